@@ -1,0 +1,90 @@
+/* A whole run: a problem, what to write about it, and the folder to write into. */
+#ifndef ICOSA_RUN_H
+#define ICOSA_RUN_H
+
+#include "icosa/solver.h"
+
+enum { ICOSA_MAX_PROBE_POINTS = 100000, ICOSA_MAX_PIXELS = 8192 };
+
+/* Intervals are in case time. Each output is also written at the first and the last step, and only
+ * there if its interval is 0. Names become file names: letters, digits, '_' and '-'. */
+
+typedef struct {
+  const char *name;
+  double from[3], to[3];
+  int points; /* 1 is the point `from` */
+  double every;
+} icosa_probe;
+
+typedef struct {
+  const char *name;
+  icosa_quantity quantity;
+  int normal; /* the axis that the slice cuts; 2 in 2-D */
+  double position;
+  double range[2]; /* equal values: each picture's own range */
+  int pixels;      /* along the longer side; default 800 */
+  double every;
+} icosa_picture;
+
+typedef struct {
+  bool enabled;
+  double start, every;
+  bool averaged[3]; /* periodic axes to average over */
+} icosa_statistics;
+
+typedef struct {
+  double diagnostics_every, fields_every;
+  double checkpoint_every; /* 0: only when the run is interrupted */
+  bool extra_fields[ICOSA_QUANTITIES];
+  int probe_count, picture_count;
+  const icosa_probe *probes;
+  const icosa_picture *pictures;
+  icosa_statistics statistics;
+} icosa_output;
+
+typedef struct {
+  icosa_problem problem;
+  icosa_output output;
+  /* For messages and the record of the run; all optional. */
+  const char *name, *source;
+  int override_count;
+  const char *const *overrides;
+} icosa_setup;
+
+typedef struct {
+  const icosa_solver_info *solver;
+  int64_t first_step, step;
+  double time, seconds, mlups, seconds_left;
+  bool finished, interrupted;
+} icosa_progress;
+
+typedef struct {
+  icosa_options solver;
+  const char *folder;
+  bool restart;   /* continue from the folder's checkpoint */
+  bool overwrite; /* replace an earlier run's results */
+  /* Called before the first step, now and then, and at the end. False interrupts the run. */
+  bool (*on_progress)(void *context, const icosa_progress *progress);
+  void *context;
+} icosa_run_options;
+
+/* Writes nothing unless the setup is valid. An interrupted run leaves a checkpoint and is ICOSA_OK.
+ */
+ICOSA_API icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
+                                 icosa_error *error);
+
+enum { ICOSA_MAX_WARNINGS = 8 };
+
+typedef struct {
+  icosa_derived derived;
+  double max_mach, temperature_ratio[2]; /* of the initial state; the least and the greatest */
+  double bytes_available;
+  int warning_count;
+  char warnings[ICOSA_MAX_WARNINGS][400];
+} icosa_review;
+
+/* Validates a setup and says what a run would take and risk. It allocates no grid. */
+ICOSA_API icosa_status icosa_check(const icosa_setup *setup, const icosa_options *options,
+                                   icosa_review *review, icosa_error *error);
+
+#endif

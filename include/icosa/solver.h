@@ -1,0 +1,113 @@
+/* Steps a problem in time and reads the flow back. One thread at a time may use a solver.
+ * Once icosa_ranks_start has joined several ranks, all of them make every call. */
+#ifndef ICOSA_SOLVER_H
+#define ICOSA_SOLVER_H
+
+#include "icosa/problem.h"
+
+#include <stddef.h>
+
+enum { ICOSA_MAX_THREADS = 1024 };
+
+typedef enum { ICOSA_AUTO, ICOSA_CPU, ICOSA_CUDA, ICOSA_REFERENCE } icosa_backend;
+typedef enum { ICOSA_DOUBLE, ICOSA_SINGLE } icosa_precision;
+
+typedef struct {
+  icosa_backend backend;
+  icosa_precision precision; /* the reference back end always takes double */
+  int threads;               /* default: all */
+  const char *path;          /* one of icosa_backend_path; by default the fastest */
+} icosa_options;
+
+typedef enum {
+  ICOSA_DENSITY,
+  ICOSA_VELOCITY_X,
+  ICOSA_VELOCITY_Y,
+  ICOSA_VELOCITY_Z,
+  ICOSA_PRESSURE,
+  ICOSA_TEMPERATURE,
+  ICOSA_MACH,
+  ICOSA_SHOCK_SENSOR,
+  /* These need gradients. */
+  ICOSA_VORTICITY_X,
+  ICOSA_VORTICITY_Y,
+  ICOSA_VORTICITY_Z,
+  ICOSA_VORTICITY, /* the magnitude in 3-D, the z component in 2-D */
+  ICOSA_DILATATION,
+  ICOSA_Q_CRITERION,
+  ICOSA_SCHLIEREN, /* |grad rho| */
+  ICOSA_QUANTITIES
+} icosa_quantity;
+
+/* Volume means, then extremes over the nodes. */
+typedef struct {
+  int64_t step;
+  double time;
+  double density, momentum[3], total_energy, kinetic_energy;
+  double enstrophy, solenoidal_dissipation, dilatational_dissipation;
+  double max_mach, min_density, min_temperature;
+} icosa_diagnostics;
+
+/* The numbers that follow from a problem. */
+typedef struct {
+  char velocity_set[64];
+  int dimensions, degree, equilibrium_order, populations;
+  int nodes[3];
+  int64_t node_count, steps;
+  double time_step, cfl;
+  double longest_shift;   /* in widths of the smallest cell */
+  double relaxation_time; /* at density 1 and the reference temperature */
+  double bytes_needed;
+} icosa_derived;
+
+typedef struct {
+  icosa_derived derived;
+  icosa_backend backend;
+  icosa_precision precision;
+  int threads, ranks;
+  char device[128], path[32];
+  size_t bytes_held; /* by this rank, on the device if there is one */
+  size_t halo_bytes; /* that this rank sends per step */
+} icosa_solver_info;
+
+typedef struct icosa_solver icosa_solver;
+
+/* Validates the problem and starts from the equilibrium of its initial state. */
+ICOSA_API icosa_status icosa_solver_create(const icosa_problem *problem,
+                                           const icosa_options *options, icosa_solver **solver,
+                                           icosa_error *error);
+ICOSA_API void icosa_solver_destroy(icosa_solver *solver);
+ICOSA_API const icosa_solver_info *icosa_solver_describe(const icosa_solver *solver);
+
+/* Several steps in one call are faster than one step in each of several, with the same result. */
+ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
+                                            icosa_error *error);
+
+/* Returns ICOSA_DIVERGED, with `diagnostics` filled, if a node's state is not physical. */
+ICOSA_API icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
+                                             icosa_error *error);
+
+/* Evaluates every quantity at `count` points with the cells' polynomials. */
+ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
+                                          const double (*points)[3],
+                                          double (*values)[ICOSA_QUANTITIES], icosa_error *error);
+
+ICOSA_API const char *icosa_backend_name(icosa_backend backend);
+ICOSA_API const char *icosa_precision_name(icosa_precision precision);
+ICOSA_API const char *icosa_quantity_name(icosa_quantity quantity);
+
+/* ICOSA_OK if this machine can run the back end, else the reason why not. */
+ICOSA_API icosa_status icosa_backend_available(icosa_backend backend, icosa_error *error);
+
+/* The code paths of a back end that this machine can run; NULL past the last. */
+ICOSA_API const char *icosa_backend_path(icosa_backend backend, int index);
+
+/* Joins the other ranks if an MPI launcher started this process, and does nothing otherwise. */
+ICOSA_API icosa_status icosa_ranks_start(icosa_error *error);
+ICOSA_API void icosa_ranks_stop(void);
+ICOSA_API int icosa_rank(void);
+
+/* Gives every rank the first failure among them, so that all can stop together. */
+ICOSA_API icosa_status icosa_ranks_agree(icosa_status status, icosa_error *error);
+
+#endif

@@ -1,0 +1,55 @@
+/* The benchmark, the self-test and the comparison of curves. */
+#ifndef ICOSA_TOOLS_H
+#define ICOSA_TOOLS_H
+
+#include "icosa/solver.h"
+
+typedef struct {
+  icosa_options solver;
+  const char *velocity_set;
+  int nodes;             /* per axis, rounded to whole cells; default 128 in 3-D and 2048 in 2-D */
+  int order;             /* default 4; 1 with an on-lattice set streams by exact shifts */
+  int repeats;           /* default 5 */
+  int steps;             /* per repeat; by default as many as take half a second */
+  int diagnostics_every; /* in steps; default never */
+  bool stretched;
+  icosa_scheme scheme;
+} icosa_bench_options;
+
+typedef struct {
+  icosa_solver_info solver;
+  int order;
+  double mlups, mlups_min, mlups_max; /* the median, and the range of the repeats */
+  double bytes_per_node, bandwidth_gbs, roofline;
+} icosa_bench_result;
+
+/* Checks the code path against the reference back end on a small grid, then times it. */
+ICOSA_API icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result *result,
+                                   icosa_error *error);
+
+typedef struct {
+  char description[160];
+  double difference, tolerance; /* in units of the reference state */
+} icosa_selftest_result;
+
+ICOSA_API int icosa_selftest_count(void);
+
+/* Runs one of the self-test's problems with `options` and on the reference back end. It has passed
+ * if difference <= tolerance. */
+ICOSA_API icosa_status icosa_selftest(int index, const icosa_options *options,
+                                      icosa_selftest_result *result, icosa_error *error);
+
+typedef struct {
+  int points;
+  double from, to; /* the common range */
+  double rms, largest, largest_at;
+} icosa_comparison;
+
+/* Interpolates the run's column linearly to each reference point within its range. The abscissa is
+ * the reference's first column; in the run it is the column of that name, else `time`, else the
+ * first. Rows may come in any order. */
+ICOSA_API icosa_status icosa_compare(const char *run_path, const char *column,
+                                     const char *reference_path, const char *reference_column,
+                                     icosa_comparison *comparison, icosa_error *error);
+
+#endif

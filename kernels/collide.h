@@ -1,0 +1,87 @@
+/* The collision of one node: relaxation, Prandtl correction, shock capturing, force and sponge. */
+#ifndef KERNELS_COLLIDE_H
+#define KERNELS_COLLIDE_H
+
+#include "equilibrium.h"
+
+/* Where a node stands in each axis's sponge table, or NULL for an axis that has none. */
+typedef struct {
+  const real *entry[3];
+  int64_t stride[3];
+} sponge_place;
+
+INLINE void add_distance(const velocity_pair *p, int i, int j, const bool paired, node n,
+                         const expansion *e, value *distance, const fluid_kind kind) {
+  value even, odd;
+  evaluate(e, p, &even, &odd, kind);
+  const value first = value_abs(get(n, i) - p->weight * (even + odd));
+  *distance += paired ? first + value_abs(get(n, j) - p->weight * (even - odd)) : first;
+}
+
+/* The least tau - 1/2 that the node needs: min(1, (3K)^2)/2, with K = sum |f - feq| / rho. */
+INLINE value shock_sensor(const model *m, node n, const flow_state *s, const fluid_kind kind) {
+  const expansion e = expand(m, s, splat(1), kind);
+  value distance = splat(0);
+  FOR_EACH_PAIR(m, add_distance, n, &e, &distance, kind);
+  const value scaled = 3 * distance / (1 + s->density);
+  return value_min(splat(1), scaled * scaled) / 2;
+}
+
+INLINE value sponge_field(const sponge_place *sponge, int field) {
+  value sum = sponge->entry[0] ? load(sponge->entry[0] + field * sponge->stride[0]) : splat(0);
+  UNROLL
+  for (int a = 1; a < 3; a++)
+    if (sponge->entry[a]) sum += sponge->entry[a][field * sponge->stride[a]];
+  return sum;
+}
+
+/* The state after one step of the body force and, implicitly, of the sponges. */
+INLINE flow_state forced_state(const model *m, const flow_state *s, const sponge_place *sponge) {
+  const value kept = 1 / (1 + sponge_field(sponge, SPONGE_RATE));
+  flow_state forced;
+  forced.density = (s->density + sponge_field(sponge, MOMENT_DENSITY)) * kept;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    forced.u[a] = (s->u[a] + m->acceleration[a] + sponge_field(sponge, MOMENT_VELOCITY + a)) * kept;
+  forced.temperature = (s->temperature + sponge_field(sponge, MOMENT_TEMPERATURE)) * kept;
+  return forced;
+}
+
+INLINE void relax(const model *m, node n, const sponge_place *sponge, const bool regularized,
+                  const fluid_kind kind) {
+  const raw_moments r = sum_moments(m, n, kind.compressible ? 3 : regularized ? 2 : 1, kind);
+  const flow_state s = state_of(m, &r, kind);
+  const hermite_terms departure = departure_of(m, &r, &s, kind);
+
+  value excess = splat(m->viscosity); /* tau - 1/2 */
+  if (kind.compressible)
+    excess *= relative_viscosity(m, &s, kind) / ((1 + s.density) * (1 + s.temperature));
+  if (m->shock_capturing) {
+    const value least = shock_sensor(m, n, &s, kind);
+    put(n, m->sensor_slot, value_max(least - excess, splat(0)));
+    excess = value_max(excess, least);
+  }
+  const value omega = 1 / (excess + (real)0.5);
+  const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
+
+  const value keep = regularized ? splat(0) : 1 - omega;
+  const value carrier[3] = {(1 - omega) * s.u[0], (1 - omega) * s.u[1], (1 - omega) * s.u[2]};
+  const hermite_terms h =
+      coefficients_of(&departure, 1 - keep - omega_heat, 1 - omega, carrier, regularized, kind);
+  /* A force swaps the whole equilibrium for that of the forced state (Kupershtokh's method). */
+  const expansion e = expand(m, &s, (real)(m->forced ? 0 : 1) - keep, kind);
+  blend(m, n, keep, &e, &h, regularized ? ADD_FLUXES | ADD_STRESS : ADD_FLUXES, kind);
+  if (m->forced) {
+    const flow_state forced = forced_state(m, &s, sponge);
+    blend_equilibrium(m, n, 1, &forced, 1, kind);
+  }
+}
+
+INLINE void collide(const model *m, node n, const sponge_place *sponge, const fluid_kind kind) {
+  if (m->regularized)
+    relax(m, n, sponge, true, kind);
+  else
+    relax(m, n, sponge, false, kind);
+}
+
+#endif

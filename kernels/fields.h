@@ -1,0 +1,43 @@
+/* The order of the fields that back ends and the host exchange, in lattice units: the reference
+ * density, the reference temperature and the scale of the velocity set are 1. */
+#ifndef KERNELS_FIELDS_H
+#define KERNELS_FIELDS_H
+
+/* Density and temperature are held less 1, so that single precision keeps small changes. */
+enum {
+  MOMENT_DENSITY,
+  MOMENT_VELOCITY,
+  MOMENT_TEMPERATURE = MOMENT_VELOCITY + 3,
+  STATE_MOMENTS,
+  MOMENT_SENSOR = STATE_MOMENTS,
+  MOST_MOMENTS
+};
+
+/* A sponge's table: each moment of its target times the rate per step, then that rate. */
+enum { SPONGE_RATE = STATE_MOMENTS, SPONGE_FIELDS };
+
+/* What a measurement returns: volume means, then maxima. */
+enum {
+  MEAN_DENSITY, /* less 1 */
+  MEAN_MOMENTUM,
+  MEAN_PRESSURE = MEAN_MOMENTUM + 3, /* less 1 */
+  MEAN_RHO_U2,
+  MEAN_CURL2,
+  MEAN_MU_CURL2, /* mu over its reference value */
+  MEAN_MU_DIV2,
+  MEANS,
+  MAX_U2_OVER_THETA = MEANS,
+  MAX_DENSITY_DEFICIT,
+  MAX_TEMPERATURE_DEFICIT,
+  TOTALS
+};
+
+typedef enum {
+  FACE_NONE, /* periodic, or filled by the next rank */
+  FACE_REFLECTING,
+  FACE_DRIVEN_WALL, /* moving or isothermal */
+  FACE_INFLOW,
+  FACE_OUTFLOW
+} face_kind;
+
+#endif

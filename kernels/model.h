@@ -1,0 +1,121 @@
+/* The constants of the per-node physics, in lattice units and in the run's precision.
+ *
+ * A node holds f, then g if the fluid is compressible, then the shock sensor if that is on. f and g
+ * are stored less their equilibria at rest, w and (2 Cv - D) w. */
+#ifndef KERNELS_MODEL_H
+#define KERNELS_MODEL_H
+
+#include "fields.h"
+#include "icosa/problem.h"
+#include "icosa/sets.h"
+#include "value.h"
+
+enum { TERMS2 = 6, TERMS3 = 10 };
+
+/* Velocities 2k and 2k+1, which share their even and odd parts. The one at rest stands alone. */
+typedef struct {
+  real weight, xi[3], norm2;
+  real hermite2[TERMS2], hermite3[TERMS3]; /* for a <= b <= c, in that order */
+} velocity_pair;
+
+typedef struct {
+  face_kind kind;
+  int depth; /* of the ghost layer, in nodes */
+  bool isothermal;
+  real velocity[3], temperature;       /* of a wall */
+  real averaging_rate;                 /* per step, of an outflow's mean velocity */
+  uint8_t image[ICOSA_MAX_VELOCITIES]; /* the velocity that each one is reflected from */
+} face_model;
+
+typedef struct {
+  int velocities, sensor_slot;
+  bool regularized, shock_capturing, forced;
+  icosa_viscosity_law viscosity_law;
+  real law_parameter;
+  real viscosity; /* tau - 1/2 in the reference state */
+  real inverse_prandtl, two_cv, gamma;
+  real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
+  real acceleration[3];
+  face_model face[3][2];
+  velocity_pair pair[ICOSA_MAX_VELOCITIES / 2];
+} model;
+
+/* Constant where a kernel is instantiated, so that loops unroll and unused terms vanish. */
+typedef struct {
+  int dimensions;
+  bool compressible;
+} fluid_kind;
+
+INLINE fluid_kind kind_of(int dimensions, bool compressible) {
+  const fluid_kind kind = {dimensions, compressible};
+  return kind;
+}
+
+/* The populations of one node, or of one vector of nodes. */
+typedef struct {
+  real *first;
+  int64_t stride;
+  const real *upcoming; /* the CPU prefetches these meanwhile, unless it is NULL */
+} node;
+
+INLINE node node_at(real *first, int64_t stride) {
+  const node n = {first, stride, 0};
+  return n;
+}
+
+/* The g of a node, with the slots of its f. */
+INLINE node second_family(const model *m, node n) {
+  n.first += m->velocities * n.stride;
+  if (n.upcoming) n.upcoming += m->velocities * n.stride;
+  return n;
+}
+
+INLINE value get(node n, int slot) { return load(n.first + slot * n.stride); }
+INLINE void put(node n, int slot, value x) { store(n.first + slot * n.stride, x); }
+
+INLINE void prefetch_upcoming(node n, int slot) {
+#ifndef __CUDACC__
+  if (n.upcoming) __builtin_prefetch(n.upcoming + slot * n.stride, 0, 2);
+#endif
+}
+
+/* Calls f(pair, i, j, paired, ...) for the slots of each pair, then for the velocity at rest. */
+#define FOR_EACH_PAIR(m, f, ...)                                                                   \
+  do {                                                                                             \
+    const int whole_pairs = (m)->velocities / 2;                                                   \
+    ROLLED                                                                                         \
+    for (int k = 0; k < whole_pairs; k++)                                                          \
+      f(&(m)->pair[k], 2 * k, 2 * k + 1, true, __VA_ARGS__);                                       \
+    if ((m)->velocities % 2)                                                                       \
+      f(&(m)->pair[whole_pairs], 2 * whole_pairs, 2 * whole_pairs, false, __VA_ARGS__);            \
+  } while (0)
+
+typedef struct {
+  value density, u[3], temperature; /* density and temperature less 1 */
+} flow_state;
+
+INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_kind kind) {
+  flow_state s;
+  s.density = load(moments + MOMENT_DENSITY * stride);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    s.u[a] = load(moments + (MOMENT_VELOCITY + a) * stride);
+  s.temperature = kind.compressible ? load(moments + MOMENT_TEMPERATURE * stride) : splat(0);
+  return s;
+}
+
+INLINE value dot(const value a[3], const value b[3], const fluid_kind kind) {
+  const value planar = a[0] * b[0] + a[1] * b[1];
+  return kind.dimensions == 3 ? planar + a[2] * b[2] : planar;
+}
+
+/* mu over its value in the reference state. */
+INLINE value relative_viscosity(const model *m, const flow_state *s, const fluid_kind kind) {
+  if (!kind.compressible) return 1 + s->density;
+  const value theta = 1 + s->temperature;
+  if (m->viscosity_law == ICOSA_SUTHERLAND)
+    return theta * value_sqrt(theta) * (1 + m->law_parameter) / (theta + m->law_parameter);
+  return m->viscosity_law == ICOSA_POWER_LAW ? value_pow(theta, m->law_parameter) : splat(1);
+}
+
+#endif

@@ -1,0 +1,180 @@
+/* From a node's populations to its state and its departure from equilibrium. */
+#ifndef KERNELS_MOMENTS_H
+#define KERNELS_MOMENTS_H
+
+#include "model.h"
+
+/* A function of velocity by its Hermite moments, or by its Hermite coefficients. */
+typedef struct {
+  value f2[TERMS2], f3[TERMS3];
+  value g0, g1[3];
+} hermite_terms;
+
+typedef struct {
+  value density, momentum[3], energy;
+  hermite_terms higher;
+} raw_moments;
+
+INLINE int terms2(const fluid_kind kind) { return kind.dimensions == 3 ? TERMS2 : 3; }
+INLINE int terms3(const fluid_kind kind) { return kind.dimensions == 3 ? TERMS3 : 4; }
+
+/* For a <= b. */
+INLINE int term2(int a, int b, const fluid_kind kind) {
+  return a * (2 * kind.dimensions - a - 1) / 2 + b;
+}
+
+/* The axis `which` (0, 1 or 2) of a third-order term. */
+INLINE int term3_axis(int term, int which, const fluid_kind kind) {
+  if (kind.dimensions == 2) return term + which >= 3;
+  /* Base-4 digits of xxx xxy xxz xyy xyz xzz yyy yyz yzz zzz: a table would not fold on the GPU. */
+  const int digits = which == 0 ? 0x95000 : which == 1 ? 0xa5940 : 0xa9a64;
+  return digits >> 2 * term & 3;
+}
+
+INLINE hermite_terms no_terms(void) {
+  hermite_terms h;
+  UNROLL
+  for (int i = 0; i < TERMS3; i++)
+    h.f3[i] = h.f2[i % TERMS2] = h.g1[i % 3] = h.g0 = splat(0);
+  return h;
+}
+
+INLINE void sum_pair(const velocity_pair *p, int i, int j, const bool paired, node f, node g,
+                     raw_moments *r, const int order, const fluid_kind kind) {
+  const value fi = get(f, i), fj = get(f, j), even = paired ? fi + fj : fi, odd = fi - fj;
+  prefetch_upcoming(f, i);
+  r->density += even;
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    if (paired) r->momentum[a] += p->xi[a] * odd;
+  UNROLL
+  for (int t = 0; t < terms2(kind); t++)
+    if (order >= 2) r->higher.f2[t] += p->hermite2[t] * even;
+  UNROLL
+  for (int t = 0; t < terms3(kind); t++)
+    if (order >= 3 && paired) r->higher.f3[t] += p->hermite3[t] * odd;
+  if (!kind.compressible) return;
+  const value gi = get(g, i), gj = get(g, j);
+  prefetch_upcoming(g, i);
+  if (order < 2) r->energy += p->norm2 * even;
+  r->higher.g0 += paired ? gi + gj : gi;
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    if (order >= 3 && paired) r->higher.g1[a] += p->xi[a] * (gi - gj);
+}
+
+/* Sums the Hermite moments of f up to `order`, which is 1, 2 or 3. */
+INLINE raw_moments sum_moments(const model *m, node n, const int order, const fluid_kind kind) {
+  raw_moments r;
+  r.density = r.energy = r.momentum[0] = r.momentum[1] = r.momentum[2] = splat(0);
+  r.higher = no_terms();
+  const node g = second_family(m, n);
+  FOR_EACH_PAIR(m, sum_pair, n, g, &r, order, kind);
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    if (order >= 2) r.energy += r.higher.f2[term2(a, a, kind)] + r.density;
+  return r;
+}
+
+INLINE flow_state state_of(const model *m, const raw_moments *r, const fluid_kind kind) {
+  flow_state s;
+  const value volume = 1 / (1 + r->density);
+  s.density = r->density;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    s.u[a] = a < kind.dimensions ? r->momentum[a] * volume : splat(0);
+  s.temperature = splat(0);
+  if (kind.compressible) {
+    const value internal = r->energy + r->higher.g0 - dot(r->momentum, s.u, kind);
+    s.temperature = (internal * (1 / m->two_cv) - r->density) * volume;
+  }
+  return s;
+}
+
+INLINE flow_state node_state(const model *m, node n, const fluid_kind kind) {
+  const raw_moments r = sum_moments(m, n, 1, kind);
+  return state_of(m, &r, kind);
+}
+
+/* A collided node has had a whole step's acceleration, and the flow at its time only half. */
+INLINE void store_moments(const model *m, node n, real *moments, int64_t stride,
+                          const fluid_kind kind) {
+  const flow_state s = node_state(m, n, kind);
+  store(moments + MOMENT_DENSITY * stride, s.density);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    store(moments + (MOMENT_VELOCITY + a) * stride, s.u[a] - m->acceleration[a] / 2);
+  if (kind.compressible || m->shock_capturing)
+    store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
+  if (m->shock_capturing) store(moments + MOMENT_SENSOR * stride, get(n, m->sensor_slot));
+}
+
+/* The term of u_a S_bc + u_b S_ac + u_c S_ab. */
+INLINE value carried_stress(const value u[3], const value stress[TERMS2], int term,
+                            const fluid_kind kind) {
+  const int a = term3_axis(term, 0, kind), b = term3_axis(term, 1, kind),
+            c = term3_axis(term, 2, kind);
+  return u[a] * stress[term2(b, c, kind)] + u[b] * stress[term2(a, c, kind)] +
+         u[c] * stress[term2(a, b, kind)];
+}
+
+/* The central moments of f - feq and g - geq: the stress, Q, the excess of g, and q. */
+INLINE hermite_terms departure_of(const model *m, const raw_moments *r, const flow_state *s,
+                                  const fluid_kind kind) {
+  hermite_terms d = no_terms();
+  const value rho = 1 + s->density, heat = rho * s->temperature;
+  value equilibrium[TERMS2]; /* such that its carried stress is feq's third Hermite moment */
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++) {
+    UNROLL
+    for (int b = 0; b < kind.dimensions; b++) {
+      if (b < a) continue;
+      const int t = term2(a, b, kind);
+      const value flux = r->momentum[a] * s->u[b];
+      d.f2[t] = r->higher.f2[t] - (a == b ? flux + heat : flux);
+      const value third = flux * (real)(1.0 / 3);
+      equilibrium[t] = d.f2[t] + m->third_order * (a == b ? third + heat : third);
+    }
+  }
+  if (!kind.compressible) return d;
+  UNROLL
+  for (int t = 0; t < terms3(kind); t++)
+    d.f3[t] = r->higher.f3[t] - carried_stress(s->u, equilibrium, t, kind);
+  const real inner = m->two_cv - (real)kind.dimensions;
+  d.g0 = r->higher.g0 - inner * (s->density + heat);
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    d.g1[a] = r->higher.g1[a] - s->u[a] * (inner + r->higher.g0);
+  return d;
+}
+
+/* The Hermite coefficients of the function that has `heat_factor` times the heat fluxes of
+ * `departure`, `stress_factor` times its stress, and the flux of that stress at velocity `carrier`.
+ */
+INLINE hermite_terms coefficients_of(const hermite_terms *departure, value heat_factor,
+                                     value stress_factor, const value carrier[3],
+                                     const bool carried, const fluid_kind kind) {
+  hermite_terms h = no_terms();
+  UNROLL
+  for (int t = 0; t < terms2(kind); t++) {
+    const bool diagonal = t == 0 || t == term2(1, 1, kind) || t == TERMS2 - 1;
+    h.f2[t] = departure->f2[t] * (diagonal ? stress_factor / 2 : stress_factor);
+  }
+  if (!kind.compressible) return h;
+  UNROLL
+  for (int t = 0; t < terms3(kind); t++) {
+    const int a = term3_axis(t, 0, kind), b = term3_axis(t, 1, kind), c = term3_axis(t, 2, kind);
+    h.f3[t] = heat_factor * departure->f3[t];
+    if (carried) h.f3[t] += carried_stress(carrier, departure->f2, t, kind);
+    h.f3[t] *= (real)(a == c ? 1.0 / 6 : a == b || b == c ? 0.5 : 1);
+  }
+  h.g0 = stress_factor * departure->g0;
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++) {
+    h.g1[a] = heat_factor * departure->g1[a];
+    if (carried) h.g1[a] += carrier[a] * departure->g0;
+  }
+  return h;
+}
+
+#endif

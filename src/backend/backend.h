@@ -1,0 +1,102 @@
+/* The one interface of all back ends. Between calls the populations have just collided.
+ * Arrays are on the host and in the plan's precision; moments come as one field after another. */
+#ifndef BACKEND_BACKEND_H
+#define BACKEND_BACKEND_H
+
+#include "backend/plan.h"
+
+#include <math.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct backend_ops backend_ops;
+
+/* Fills the ghost nodes of one axis that belong to other ranks. */
+typedef struct {
+  icosa_status (*exchange)(void *context, int axis, icosa_error *error);
+  void *context;
+} halo_hook;
+
+/* The head of each back end's own struct. */
+typedef struct {
+  const backend_ops *ops;
+  const step_plan *plan;
+  halo_hook halo;
+  char device[128], path[32];
+  size_t bytes_held;
+} backend;
+
+typedef enum { TO_HOST, FROM_HOST } copy_direction;
+
+/* Part of one slot. It may lie among the ghost nodes. */
+typedef struct {
+  int slot;
+  box nodes;
+} slot_piece;
+
+struct backend_ops {
+  void (*destroy)(backend *self);
+  icosa_status (*write_equilibrium)(backend *self, const box *rows, const void *moments,
+                                    icosa_error *error); /* whole rows along x */
+  icosa_status (*read_moments)(backend *self, const box *nodes, void *moments, icosa_error *error);
+  /* The pieces lie one after another in `values`. */
+  icosa_status (*copy_pieces)(backend *self, int count, const slot_piece *pieces, void *values,
+                              copy_direction direction, icosa_error *error);
+  icosa_status (*copy_face)(backend *self, int axis, int side, void *held, copy_direction direction,
+                            icosa_error *error);
+  icosa_status (*advance)(backend *self, int64_t first_step, int64_t steps, icosa_error *error);
+  icosa_status (*grow_mass)(backend *self, double growth, icosa_error *error);
+  icosa_status (*measure)(backend *self, double totals[TOTALS], icosa_error *error);
+  /* Seconds that `advance` takes to finish, by the device's own clock. NULL on the host. */
+  icosa_status (*time_advance)(backend *self, int64_t first_step, int64_t steps, double *seconds,
+                               icosa_error *error);
+  /* Optional: sends all moments to a buffer of the back end's while later steps run. Any thread
+   * may await it. */
+  icosa_status (*begin_snapshot)(backend *self, const void **moments, icosa_error *error);
+  icosa_status (*await_snapshot)(backend *self, icosa_error *error);
+};
+
+static inline void clear_totals(double totals[TOTALS]) {
+  for (int i = 0; i < TOTALS; i++)
+    totals[i] = i < MEANS ? 0 : -INFINITY;
+}
+
+static inline void add_to_total(double totals[TOTALS], int which, double part) {
+  if (which < MEANS)
+    totals[which] += part;
+  else if (part > totals[which])
+    totals[which] = part;
+}
+
+/* A kind of back end, before any is created. */
+typedef struct {
+  icosa_status (*available)(icosa_error *error);
+  const char *(*path)(int index);
+  /* `*self` is set even on failure, once there is something to destroy. */
+  icosa_status (*create)(const step_plan *plan, const char *path, backend **self,
+                         icosa_error *error);
+  icosa_status (*bandwidth)(int threads, double *bytes_per_second, icosa_error *error);
+  /* Optional: picks the device for a rank by its place on its node, and says what is free on it. */
+  icosa_status (*select_device)(int place, double *free_bytes, icosa_error *error);
+  /* Optional: limits a profiler's capture. */
+  icosa_status (*profile)(bool on, icosa_error *error);
+} backend_kind;
+
+extern const backend_kind reference_backend, cpu_backend, cuda_backend;
+
+/* A step streams in stages and then collides. A stage first fills the ghosts of one axis, so each
+ * boundary sees a 1-D problem and corners need no rule of their own. */
+typedef struct {
+  int filled;    /* an axis, or -1 */
+  unsigned axes; /* bit mask of those that then stream */
+} stage;
+
+int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,224 @@
+/* The CPU back end's driver: picks the vector kernels and turns steps into passes. */
+#include "backend/cpu/cpu.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/trace.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+extern const cpu_kernels cpu_portable_double, cpu_portable_single;
+extern const cpu_kernels cpu_avx2_double, cpu_avx2_single, cpu_avx512_double, cpu_avx512_single;
+
+typedef struct {
+  const char *names[2];          /* block by block, and by planes */
+  const cpu_kernels *kernels[2]; /* by icosa_precision */
+} cpu_path;
+
+/* The fastest first. */
+static int usable_paths(cpu_path paths[3]) {
+  int count = 0;
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+    paths[count++] =
+        (cpu_path){{"avx512", "avx512-planes"}, {&cpu_avx512_double, &cpu_avx512_single}};
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    paths[count++] = (cpu_path){{"avx2", "avx2-planes"}, {&cpu_avx2_double, &cpu_avx2_single}};
+#endif
+  paths[count++] =
+      (cpu_path){{"portable", "portable-planes"}, {&cpu_portable_double, &cpu_portable_single}};
+  return count;
+}
+
+static const char *path_name(int index) {
+  cpu_path paths[3];
+  return index >= 0 && index < 2 * usable_paths(paths) ? paths[index / 2].names[index % 2] : NULL;
+}
+
+/* Streaming along axes that one pass can cover: x and y of a 3-D grid, or any single one. */
+typedef struct {
+  int filled;
+  unsigned axes;
+} leg;
+
+static int legs_of_step(const step_plan *plan, int64_t step, leg legs[4]) {
+  stage stages[3];
+  const int stage_count = stages_of_step(plan, step, stages);
+  const unsigned outermost = 1U << (plan->dimensions - 1);
+  int count = 0;
+  for (const stage *s = stages; s < stages + stage_count; s++) {
+    /* Alternating the order makes the last leg of one step the first of the next. A boundary must
+     * come first, though. */
+    const bool bounded = s->filled >= 0 && !plan->axis[s->filled].grid.periodic;
+    const bool outermost_first = bounded ? 1U << s->filled == outermost : step % 2 != 0;
+    for (int i = 0; i < 2; i++) {
+      const unsigned axes = s->axes & ((i == 0) == outermost_first ? outermost : ~outermost);
+      if (axes)
+        legs[count++] = (leg){s->filled >= 0 && axes >> s->filled & 1 ? s->filled : -1, axes};
+    }
+  }
+  return count;
+}
+
+static icosa_status fill_axis(cpu_solver *self, int axis, icosa_error *error) {
+  const backend *head = &self->store.head;
+  trace_begin("boundaries");
+  for (int side = 0; side < 2; side++)
+    if (head->plan->axis[axis].face[side].kind != FACE_NONE)
+      self->kernels->fill_face(self, axis, side);
+  trace_end();
+  return head->halo.exchange ? head->halo.exchange(head->halo.context, axis, error) : ICOSA_OK;
+}
+
+static icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {
+  cpu_solver *self = (cpu_solver *)head;
+  bool begun = false; /* the previous pass has done this step's first leg */
+  for (int64_t step = first_step; step < first_step + steps; step++) {
+    leg legs[4] = {{0}}, next[4] = {{0}};
+    const int count = legs_of_step(head->plan, step, legs);
+    legs_of_step(head->plan, step + 1, next);
+    for (int i = begun; i < count; i++) {
+      const unsigned axes = legs[i].axes;
+      if (legs[i].filled >= 0) TRY(fill_axis(self, legs[i].filled, error));
+      const bool last = i == count - 1;
+      begun = last && step + 1 < first_step + steps && next[0].filled < 0 && next[0].axes == axes;
+      const cpu_pass pass = {axes & 1, axes & 4 ? 2 : axes & 2 ? 1 : 0, last, begun};
+      trace_begin(last ? "streaming and collision" : "streaming");
+      self->kernels->run_pass(self, &pass);
+      trace_end();
+    }
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
+                                      icosa_error *error) {
+  (void)error;
+  ((cpu_solver *)head)->kernels->write_equilibrium((cpu_solver *)head, rows, moments);
+  return ICOSA_OK;
+}
+
+static icosa_status read_moments(backend *head, const box *nodes, void *moments,
+                                 icosa_error *error) {
+  (void)error;
+  ((cpu_solver *)head)->kernels->read_moments((cpu_solver *)head, nodes, moments);
+  return ICOSA_OK;
+}
+
+static icosa_status grow_mass(backend *head, double growth, icosa_error *error) {
+  (void)error;
+  ((cpu_solver *)head)->kernels->grow_mass((cpu_solver *)head, growth);
+  return ICOSA_OK;
+}
+
+static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
+  (void)error;
+  ((cpu_solver *)head)->kernels->measure((cpu_solver *)head, totals);
+  return ICOSA_OK;
+}
+
+static const backend_ops ops = {.destroy = host_destroy,
+                                .write_equilibrium = write_equilibrium,
+                                .read_moments = read_moments,
+                                .copy_pieces = host_copy_pieces,
+                                .copy_face = host_copy_face,
+                                .advance = advance,
+                                .grow_mass = grow_mass,
+                                .measure = measure};
+
+static void name_processor(char *name, size_t size) {
+  snprintf(name, size, "CPU");
+  FILE *file = fopen("/proc/cpuinfo", "r");
+  if (!file) return;
+  char line[256];
+  while (fgets(line, sizeof line, file)) {
+    const char *colon = strstr(line, ": ");
+    if (strncmp(line, "model name", strlen("model name")) != 0 || !colon) continue;
+    snprintf(name, size, "%.*s", (int)strcspn(colon + 2, "\n"), colon + 2);
+    break;
+  }
+  fclose(file);
+}
+
+int64_t cpu_cached_row_bytes(const step_plan *plan) {
+  enum { USUAL_CACHE = 1 << 20, BLOCKS_IN_USE = 5 };
+  const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
+  const int rows = BLOCKS_IN_USE * sweep_block_rows(&plan->axis[1].grid);
+  return (reported > 0 ? reported : USUAL_CACHE) / ((int64_t)rows * plan->slots);
+}
+
+static int choose_path(const step_plan *plan, const char *name) {
+  for (int i = 0; name && path_name(i); i++)
+    if (strcmp(name, path_name(i)) == 0) return i;
+  const int64_t row_bytes = plan->axis[0].grid.nodes * (int64_t)plan_value_size(plan);
+  return plan->dimensions == 3 && row_bytes > cpu_cached_row_bytes(plan);
+}
+
+static icosa_status compile_sweeps(cpu_solver *self, int a, bool trailing, icosa_error *error) {
+  const axis_plan *axis = &self->store.head.plan->axis[a];
+  sweep_program *programs = self->sweeps[a][trailing] =
+      ARENA_NEW(&self->store.memory, sweep_program, axis->shift_count);
+  const sweep_order order = self->by_planes ? SWEEP_WHOLE
+                            : trailing      ? SWEEP_TRAILING
+                                            : SWEEP_LEADING;
+  if (!programs) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < axis->shift_count; i++) {
+    TRY(sweep_compile(&axis->grid, &axis->shifts[i], order, &self->store.memory, &programs[i],
+                      error));
+    self->spare_rows = max_int(self->spare_rows, programs[i].spare_rows);
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status create(const step_plan *plan, const char *path, backend **created,
+                           icosa_error *error) {
+  cpu_solver *self = calloc(1, sizeof *self);
+  if (!self) return OUT_OF_MEMORY(error);
+  backend *head = *created = &self->store.head;
+  TRY(host_store_create(&self->store, &ops, plan, error));
+  cpu_path paths[3];
+  usable_paths(paths);
+  const int chosen = choose_path(plan, path);
+  self->kernels = paths[chosen / 2].kernels[plan->precision];
+  self->by_planes = chosen % 2;
+  for (int a = 1; a < plan->dimensions; a++)
+    for (int trailing = 0; trailing <= plan->axis[a].grid.wraps; trailing++)
+      TRY(compile_sweeps(self, a, trailing, error));
+  TRY(self->kernels->prepare(self, error));
+  name_processor(head->device, sizeof head->device);
+  snprintf(head->path, sizeof head->path, "%s", path_name(chosen));
+  head->bytes_held = self->store.memory.bytes;
+  return ICOSA_OK;
+}
+
+/* The best of several loops, since a low figure would flatter the share of the roofline. */
+static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error *error) {
+  enum { PART_UNIT = 2 << 20, ROUNDS = 3 };
+  const double wanted = fmax(1 << 30, 16.0 * (double)sysconf(_SC_LEVEL3_CACHE_SIZE));
+  const size_t part =
+      (size_t)ceil(fmin(wanted, memory_available() / 2) / threads / PART_UNIT) * PART_UNIT;
+  arena memory = {0};
+  char *buffer = arena_alloc(&memory, (size_t)threads, part);
+  if (!buffer) return OUT_OF_MEMORY(error);
+  cpu_path paths[3];
+  usable_paths(paths);
+  *bytes_per_second = 0;
+  for (int trial = 0; trial < ROUNDS * STREAM_LOOPS; trial++) {
+    const double start = seconds_now();
+    double moved = 0;
+#pragma omp parallel for num_threads(threads) schedule(static) reduction(+ : moved)
+    for (int t = 0; t < threads; t++)
+      moved += paths[0].kernels[ICOSA_DOUBLE]->stream_loop(trial % STREAM_LOOPS,
+                                                           buffer + (size_t)t * part, part);
+    *bytes_per_second = fmax(*bytes_per_second, moved / (seconds_now() - start));
+  }
+  arena_free(&memory);
+  return ICOSA_OK;
+}
+
+const backend_kind cpu_backend = {.path = path_name, .create = create, .bandwidth = bandwidth};

@@ -1,0 +1,49 @@
+/* What the CPU back end's driver shares with its vector kernels, which are compiled once for each
+ * instruction set and precision. */
+#ifndef BACKEND_CPU_CPU_H
+#define BACKEND_CPU_CPU_H
+
+#include "backend/cpu/sweep.h"
+#include "backend/host_store.h"
+
+/* One trip through memory. The 1-D operators commute, so a pass can end one step along its axes,
+ * collide, and begin the next step along the same axes; the next pass does so along the others.
+ * That makes one pass per step, and none of them needs more than a plane of the grid at a time. */
+typedef struct {
+  bool along_x;
+  int swept; /* axis 1 or 2, or 0 for none */
+  bool collides, streams_again;
+} cpu_pass;
+
+typedef struct cpu_kernels cpu_kernels;
+
+typedef struct {
+  host_store store;
+  const cpu_kernels *kernels;
+  /* Rather than block by block, stream a whole plane, collide it and stream it again. That crosses
+   * the outer caches three times, but in long runs, and is faster where the blocks overflow
+   * level 2. */
+  bool by_planes;
+  sweep_program *sweeps[3][2]; /* by axis, leading or trailing, and shift */
+  int spare_rows;              /* the most that any of them needs */
+  struct cpu_tables *tables;   /* the kernels' own */
+} cpu_solver;
+
+struct cpu_kernels {
+  icosa_status (*prepare)(cpu_solver *self, icosa_error *error);
+  void (*run_pass)(cpu_solver *self, const cpu_pass *pass);
+  void (*fill_face)(cpu_solver *self, int axis, int side);
+  void (*write_equilibrium)(cpu_solver *self, const box *rows, const void *moments);
+  void (*read_moments)(cpu_solver *self, const box *nodes, void *moments);
+  void (*grow_mass)(cpu_solver *self, double growth);
+  void (*measure)(cpu_solver *self, double totals[TOTALS]);
+  /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
+  double (*stream_loop)(int way, void *buffer, size_t bytes);
+};
+
+enum { STREAM_LOOPS = 6 };
+
+/* The longest rows with which a sweep block by block stays in the level-2 cache. */
+int64_t cpu_cached_row_bytes(const step_plan *plan);
+
+#endif

@@ -1,0 +1,119 @@
+/* The vector kernels that treat each node or boundary column by itself. */
+#ifndef BACKEND_CPU_NODEWISE_H
+#define BACKEND_CPU_NODEWISE_H
+
+#include "backend/cpu/tables.h"
+#include "kernels/ghosts.h"
+
+/* Below this, starting the threads costs more than they save. */
+enum { NODES_WORTH_THREADS = 2048 };
+
+static void vector_moments(const cpu_solver *self, node n, real *moments, int64_t stride) {
+  WITH_FLUID_KIND(self->store.head.plan, store_moments, &self->tables->physics, n, moments, stride);
+}
+
+static int64_t place_in_box(const box *b, int x, int y, int z) {
+  const int64_t row = (int64_t)(z - b->from[2]) * (b->to[1] - b->from[1]) + (y - b->from[1]);
+  return row * (b->to[0] - b->from[0]) + (x - b->from[0]);
+}
+
+static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
+  const step_plan *plan = self->store.head.plan;
+  update_acceleration(plan, &self->tables->physics);
+  const int64_t count = box_nodes(nodes);
+#pragma omp parallel for collapse(2) num_threads(plan->threads) if (count > NODES_WORTH_THREADS)
+  for (int z = nodes->from[2]; z < nodes->to[2]; z++)
+    for (int y = nodes->from[1]; y < nodes->to[1]; y++)
+      for (int x = nodes->from[0] / LANES * LANES; x < nodes->to[0]; x += LANES) {
+        value fields[MOST_MOMENTS];
+        vector_moments(self, node_at(store_at(self, x, y, z), self->store.slot_stride),
+                       (real *)fields, LANES);
+        const int first = max_int(x, nodes->from[0]), end = min_int(x + LANES, nodes->to[0]);
+        for (int field = 0; field < plan->moments; field++)
+          copy_values((real *)moments + field * count + place_in_box(nodes, first, y, z),
+                      (const real *)&fields[field] + (first - x), end - first);
+      }
+}
+
+static void write_equilibrium(cpu_solver *self, const box *rows, const void *moments) {
+  const step_plan *plan = self->store.head.plan;
+  update_acceleration(plan, &self->tables->physics);
+#pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
+  for (int z = rows->from[2]; z < rows->to[2]; z++)
+    for (int y = rows->from[1]; y < rows->to[1]; y++)
+      for (int x = 0; x < rows->to[0]; x += LANES) {
+        value fields[MOST_MOMENTS] = {{0}};
+        for (int field = 0; field < plan->moments; field++)
+          copy_values((real *)&fields[field],
+                      (const real *)moments + field * box_nodes(rows) + place_in_box(rows, x, y, z),
+                      min_int(LANES, rows->to[0] - x));
+        const node n = node_at(store_at(self, x, y, z), self->store.slot_stride);
+        put(n, 0, splat(0)); /* a fresh page that is read first is faulted in twice */
+        WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, (const real *)fields,
+                        LANES);
+      }
+}
+
+static void grow_all_mass(cpu_solver *self, double growth) {
+  const step_plan *plan = self->store.head.plan;
+  const box all = plan_box(plan);
+#pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
+  for (int z = 0; z < all.to[2]; z++)
+    for (int y = 0; y < all.to[1]; y++)
+      for (int x = 0; x < all.to[0]; x += LANES)
+        grow_mass(&self->tables->physics, node_at(store_at(self, x, y, z), self->store.slot_stride),
+                  (real)growth, kind_of(plan->dimensions, plan->compressible));
+}
+
+static void fill_vector(const cpu_solver *self, const ghost_column *column) {
+  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, column);
+}
+
+/* The columns of an x face lie in different rows, so they are gathered into lanes first. */
+static void fill_gathered(const cpu_solver *self, ghost_column column, int lanes_used) {
+  const step_plan *plan = self->store.head.plan;
+  const int depth = plan->axis[0].ghosts, inner = column.held ? 1 : depth;
+  const int64_t layer_size = (int64_t)plan->populations * LANES, outward = column.outward;
+  const int64_t slot_stride = self->store.slot_stride, row_stride = self->store.stride[1];
+  real *stored = column.edge.first, *edge = own_workspace(self)->columns + depth * layer_size;
+  for (int64_t slot = 0; slot < plan->populations; slot++)
+    for (int lane = 0; lane < LANES; lane++)
+      for (int layer = 0; layer > -inner; layer--)
+        edge[layer * layer_size + slot * LANES + lane] =
+            stored[min_int(lane, lanes_used - 1) * row_stride + slot * slot_stride +
+                   layer * outward];
+  column.edge = node_at(edge, LANES);
+  column.outward = layer_size;
+  fill_vector(self, &column);
+  for (int64_t slot = 0; slot < plan->populations; slot++)
+    for (int lane = 0; lane < lanes_used; lane++)
+      for (int layer = 1; layer <= depth; layer++)
+        stored[lane * row_stride + slot * slot_stride + layer * outward] =
+            edge[layer * layer_size + slot * LANES + lane];
+}
+
+static void fill_face(cpu_solver *self, int axis, int side) {
+  const step_plan *plan = self->store.head.plan;
+  const face_shape shape = plan_face_shape(plan, axis);
+  real *held = self->store.held[axis][side];
+#pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
+  for (int row = 0; row < shape.rows; row++)
+    for (int first = 0; first < shape.columns; first += LANES) {
+      int at[3];
+      at[axis] = side ? plan->axis[axis].grid.nodes - 1 : 0;
+      at[shape.along] = first, at[shape.across] = row;
+      const ghost_column column = {
+          axis,
+          side,
+          node_at(store_at(self, at[0], at[1], at[2]), self->store.slot_stride),
+          side ? self->store.stride[axis] : -self->store.stride[axis],
+          held ? held + (int64_t)row * shape.pitch + first : NULL,
+          shape.field_size};
+      if (axis == 0)
+        fill_gathered(self, column, min_int(LANES, shape.columns - first));
+      else
+        fill_vector(self, &column);
+    }
+}
+
+#endif

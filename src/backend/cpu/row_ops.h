@@ -1,0 +1,365 @@
+/* Banded operators on rows of vectors: across rows (y, z), and within a row (x). */
+#ifndef BACKEND_CPU_ROW_OPS_H
+#define BACKEND_CPU_ROW_OPS_H
+
+#include "backend/model_setup.h"
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <limits.h>
+
+enum { MOST_UNROLLED = 10 };
+
+/* Calls f(..., terms) with the common numbers of terms as constants. */
+#define WITH_CONSTANT_TERMS(terms, f, ...)                                                         \
+  switch (terms) {                                                                                 \
+  case 2:                                                                                          \
+    f(__VA_ARGS__, 2);                                                                             \
+    break;                                                                                         \
+  case 3:                                                                                          \
+    f(__VA_ARGS__, 3);                                                                             \
+    break;                                                                                         \
+  case 4:                                                                                          \
+    f(__VA_ARGS__, 4);                                                                             \
+    break;                                                                                         \
+  case 5:                                                                                          \
+    f(__VA_ARGS__, 5);                                                                             \
+    break;                                                                                         \
+  case 6:                                                                                          \
+    f(__VA_ARGS__, 6);                                                                             \
+    break;                                                                                         \
+  case 7:                                                                                          \
+    f(__VA_ARGS__, 7);                                                                             \
+    break;                                                                                         \
+  case 8:                                                                                          \
+    f(__VA_ARGS__, 8);                                                                             \
+    break;                                                                                         \
+  case 9:                                                                                          \
+    f(__VA_ARGS__, 9);                                                                             \
+    break;                                                                                         \
+  case 10:                                                                                         \
+    f(__VA_ARGS__, 10);                                                                            \
+    break;                                                                                         \
+  default:                                                                                         \
+    f##_any(__VA_ARGS__, terms);                                                                   \
+  }
+
+typedef real loose_value __attribute__((vector_size(sizeof(value)), aligned(sizeof(real))));
+INLINE value load_loose(const real *address) { return *(const loose_value *)address; }
+INLINE void store_loose(real *address, value x) { *(loose_value *)address = x; }
+
+INLINE void copy_values(real *to, const real *from, int count) {
+  if (count < LANES) {
+    for (int i = 0; i < count; i++)
+      to[i] = from[i];
+    return;
+  }
+  for (int i = 0; i + LANES < count; i += LANES)
+    store_loose(to + i, load_loose(from + i));
+  store_loose(to + count - LANES, load_loose(from + count - LANES));
+}
+
+typedef struct {
+  real *first;
+  int64_t stride;
+} row_set;
+
+/* ---- Across rows ---- */
+
+/* Columns [from, to) of `count` rows, from `width` source rows. Each column is read whole before it
+ * is written, so the output may overwrite its sources. */
+typedef struct {
+  const real *const *sources;
+  const real *weight;
+  row_set out;
+  int from, to;
+  const real *upcoming; /* rows with the stride `upcoming_stride`, to prefetch */
+  int64_t upcoming_stride;
+} row_product;
+
+INLINE void multiply_rows(row_product job, const int count, const int width) {
+  const real *source[MOST_UNROLLED];
+  UNROLL
+  for (int k = 0; k < width; k++)
+    source[k] = job.sources[k];
+  const real *restrict weight = job.weight;
+  for (int64_t x = job.from; x < job.to; x += LANES) {
+    value in[MOST_UNROLLED];
+    UNROLL
+    for (int k = 0; k < width; k++)
+      in[k] = load(source[k] + x);
+    for (int r = 0; r < count; r++) {
+      value sum = weight[r * width] * in[0];
+      UNROLL
+      for (int k = 1; k < width; k++)
+        sum += weight[r * width + k] * in[k];
+      store(job.out.first + r * job.out.stride + x, sum);
+      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
+    }
+  }
+}
+
+/* The paper's order, with its weights held in registers. */
+INLINE void multiply_four_by_five(row_product job) {
+  const real *source[5];
+  value weight[4][5];
+  UNROLL
+  for (int i = 0; i < 20; i++)
+    source[i % 5] = job.sources[i % 5], weight[i / 5][i % 5] = splat(job.weight[i]);
+  for (int64_t x = job.from; x < job.to; x += LANES) {
+    value in[5];
+    UNROLL
+    for (int k = 0; k < 5; k++)
+      in[k] = load(source[k] + x);
+    UNROLL
+    for (int r = 0; r < 4; r++) {
+      value sum = weight[r][0] * in[0];
+      UNROLL
+      for (int k = 1; k < 5; k++)
+        sum += weight[r][k] * in[k];
+      store(job.out.first + r * job.out.stride + x, sum);
+      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
+    }
+  }
+}
+
+/* Width 1 moves source r to row r. */
+INLINE void multiply_rows_any(row_product job, int count, int width) {
+  for (int64_t x = job.from; x < job.to; x += LANES) {
+    value sums[MAX_POINTS] = {{0}};
+    UNROLL
+    for (int r = 0; r < MAX_POINTS; r++) {
+      if (r == count) break;
+      sums[r] = width == 1 ? load(job.sources[r] + x) : splat(0);
+      for (int k = 0; k < width && width > 1; k++)
+        sums[r] += job.weight[r * width + k] * load(job.sources[k] + x);
+    }
+    UNROLL
+    for (int r = 0; r < MAX_POINTS; r++) {
+      if (r == count) break;
+      store(job.out.first + r * job.out.stride + x, sums[r]);
+      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
+    }
+  }
+}
+
+static inline void apply_across(const row_product *job, int count, int width) {
+  if (count == 4 && width == 5)
+    multiply_four_by_five(*job);
+  else if (width == 1)
+    multiply_rows_any(*job, count, 1);
+  else
+    WITH_CONSTANT_TERMS(width, multiply_rows, *job, count)
+}
+
+/* ---- Within a row ---- */
+
+#if defined(__AVX512F__) && !defined(__clang__)
+enum { CAN_PERMUTE = 1 };
+INLINE value permute(value low, value high, lane_mask index) {
+  return __builtin_shuffle(low, high, index);
+}
+#else
+enum { CAN_PERMUTE = 0 };
+INLINE value permute(value low, value high, lane_mask index) {
+  for (int lane = 0; lane < LANES; lane++)
+    low[lane] = index[lane] < LANES ? low[index[lane]] : high[index[lane] - LANES];
+  return low;
+}
+#endif
+
+/* `repeats` neighbouring vectors of outputs with the same weights. If its inputs fit two vectors
+ * and the processor can pick from those, term k takes the lanes index + k. Otherwise term k is the
+ * k-th diagonal of the operator. */
+typedef struct {
+  int first, repeats, offset, terms;
+  bool permuted;
+  const value *table; /* the index, then the weights of each term */
+} lane_group;
+
+typedef struct {
+  int to, from, count;
+} move_run;
+
+typedef struct {
+  int group_count, run_count; /* runs, if there are any, stand in for the groups */
+  lane_group *groups;
+  move_run *runs;
+  int lowest, highest; /* the inputs that count; loads may reach two vectors further */
+} lane_op;
+
+static inline lane_group shape_group(const banded *op, int first) {
+  int low = INT_MAX, high = INT_MIN, low_diagonal = INT_MAX, high_diagonal = INT_MIN;
+  for (int lane = 0; lane < LANES; lane++) {
+    const int start = op->start[min_int(first + lane, op->rows - 1)];
+    low = min_int(low, start), high = max_int(high, start);
+    low_diagonal = min_int(low_diagonal, start - lane),
+    high_diagonal = max_int(high_diagonal, start - lane);
+  }
+  if (CAN_PERMUTE && high - low + op->width <= 2 * LANES && op->width <= MOST_UNROLLED) {
+    const int aligned = low - modulo(low, LANES);
+    return (lane_group){first,     1,    high - aligned + op->width <= 2 * LANES ? aligned : low,
+                        op->width, true, NULL};
+  }
+  return (lane_group){first, 1,   low_diagonal, high_diagonal - low_diagonal + op->width,
+                      false, NULL};
+}
+
+/* Lanes past the last row repeat it, so that they hold a valid state. */
+static inline void tabulate_group(const banded *op, const lane_group *group, value *table) {
+  memset(table, 0, (size_t)(group->terms + 1) * sizeof(value));
+  lane_mask index = {0};
+  for (int lane = 0; lane < LANES; lane++) {
+    const int row = min_int(group->first + lane, op->rows - 1),
+              place = op->start[row] - group->offset;
+    index[lane] = place;
+    for (int k = 0; k < op->width; k++)
+      table[1 + k + (group->permuted ? 0 : place - lane)][lane] =
+          (real)op->weight[(int64_t)row * op->width + k];
+  }
+  table[0] = (value)index;
+}
+
+static inline bool same_weights(const lane_group *a, const lane_group *b) {
+  return a->terms == b->terms && a->permuted == b->permuted &&
+         memcmp((const char *)a->table, (const char *)b->table,
+                (size_t)(a->terms + 1) * sizeof(value)) == 0;
+}
+
+static inline icosa_status lane_op_create(const banded *op, arena *memory, lane_op *lanes,
+                                          icosa_error *error) {
+  *lanes = (lane_op){
+      .group_count = divide_up(op->rows, LANES), .lowest = op->lowest, .highest = op->highest};
+  lanes->groups = ARENA_NEW(memory, lane_group, lanes->group_count);
+  if (!lanes->groups) return OUT_OF_MEMORY(error);
+  size_t vectors = 0;
+  for (int g = 0; g < lanes->group_count; g++) {
+    lanes->groups[g] = shape_group(op, g * LANES);
+    vectors += (size_t)lanes->groups[g].terms + 1;
+  }
+  value *table = ARENA_NEW(memory, value, vectors);
+  if (!table) return OUT_OF_MEMORY(error);
+  const int count = lanes->group_count;
+  lanes->group_count = 0;
+  for (int g = 0; g < count; g++) {
+    lane_group group = lanes->groups[g],
+               *previous = g ? &lanes->groups[lanes->group_count - 1] : NULL;
+    tabulate_group(op, &group, table);
+    group.table = table;
+    /* A uniform axis repeats within a cell's worth of groups; sharing keeps the tables in cache. */
+    for (int other = max_int(0, lanes->group_count - MAX_POINTS); other < lanes->group_count;
+         other++)
+      if (same_weights(&lanes->groups[other], &group)) group.table = lanes->groups[other].table;
+    if (group.table == table) table += group.terms + 1;
+    if (previous && previous->table == group.table &&
+        group.offset - previous->offset == group.first - previous->first)
+      previous->repeats++;
+    else
+      lanes->groups[lanes->group_count++] = group;
+  }
+  return ICOSA_OK;
+}
+
+/* For an operator of width 1. Its runs read within a row of `period` nodes, if that is not 0. */
+static inline icosa_status move_op_create(const banded *op, int period, arena *memory,
+                                          lane_op *lanes, icosa_error *error) {
+  enum { MOST_RUNS = 3 };
+  *lanes = (lane_op){.runs = ARENA_NEW(memory, move_run, MOST_RUNS)};
+  if (!lanes->runs) return OUT_OF_MEMORY(error);
+  for (int row = 0, previous = 0; row < op->rows; row++) {
+    const int from = period ? modulo(op->start[row], period) : op->start[row];
+    if (row == 0 || from != previous + 1)
+      lanes->runs[lanes->run_count++] = (move_run){row, from, 0};
+    lanes->runs[lanes->run_count - 1].count++;
+    previous = from;
+  }
+  return ICOSA_OK;
+}
+
+INLINE value permuted_sum(const real *in, const value *weight, const lane_mask *index,
+                          const int terms) {
+  const value low = load_loose(in), high = load_loose(in + LANES);
+  value sum = weight[0] * permute(low, high, index[0]);
+  UNROLL
+  for (int k = 1; k < terms; k++)
+    sum += weight[k] * permute(low, high, index[k]);
+  return sum;
+}
+
+INLINE value diagonal_sum(const real *in, const value *weight, const int terms) {
+  value sum = weight[0] * load_loose(in);
+  UNROLL
+  for (int k = 1; k < terms; k++)
+    sum += weight[k] * load_loose(in + k);
+  return sum;
+}
+
+INLINE void apply_group(const lane_group *group, row_set in, row_set out, int count,
+                        const bool permuted, const int terms) {
+  value weight[MOST_UNROLLED];
+  lane_mask index[MOST_UNROLLED];
+  UNROLL
+  for (int k = 0; k < terms; k++)
+    weight[k] = group->table[1 + k], index[k] = (lane_mask)group->table[0] + k;
+  const real *from = in.first + group->offset;
+  real *to = out.first + group->first;
+  const int64_t length = (int64_t)group->repeats * LANES;
+  for (int r = 0; r < count; r++, from += in.stride, to += out.stride) {
+    int64_t x = 0;
+    do
+      store(to + x, permuted ? permuted_sum(from + x, weight, index, terms)
+                             : diagonal_sum(from + x, weight, terms));
+    while ((x += LANES) < length);
+  }
+}
+
+INLINE void apply_group_any(const lane_group *group, row_set in, row_set out, int count,
+                            const bool permuted, int terms) {
+  if (terms == 1) {
+    apply_group(group, in, out, count, permuted, 1);
+    return;
+  }
+  for (int r = 0; r < count; r++)
+    for (int x = 0; x < group->repeats * LANES; x += LANES) {
+      value sum = splat(0);
+      for (int k = 0; k < terms; k++)
+        sum += group->table[1 + k] * load_loose(in.first + r * in.stride + group->offset + x + k);
+      store(out.first + r * out.stride + group->first + x, sum);
+    }
+}
+
+/* Continues a periodic row beyond its ends, as far as `op` reads. */
+INLINE void wrap_row(const lane_op *op, real *row, int nodes) {
+  if (nodes < LANES) {
+    for (int x = op->lowest; x <= op->highest; x++)
+      row[x] = row[modulo(x, nodes)];
+    return;
+  }
+  for (int x = 0; x > op->lowest; x -= LANES)
+    store(row + x - LANES, load_loose(row + nodes + x - LANES));
+  for (int x = nodes; x <= op->highest; x += LANES)
+    store_loose(row + x, load(row + x - nodes));
+}
+
+static inline void apply_within(const lane_op *op, row_set in, row_set out, int count) {
+  const lane_group *group = op->groups, *end = group + op->group_count;
+  /* A loop of its own for the paper's order keeps a stretched axis nearly as fast as a uniform one.
+   */
+  for (; CAN_PERMUTE && count == 4 && group < end && group->permuted && group->terms == 5; group++)
+    apply_group(group, in, out, 4, true, 5);
+  for (; group < end; group++) {
+    if (CAN_PERMUTE && group->permuted) {
+      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, true)
+    } else {
+      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, false)
+    }
+  }
+}
+
+static inline void move_within(const lane_op *op, const real *in, real *out, int nodes) {
+  if (nodes % LANES) store(out + nodes - nodes % LANES, splat(0));
+  for (const move_run *run = op->runs; run < op->runs + op->run_count; run++)
+    copy_values(out + run->to, in + run->from, run->count);
+}
+
+#endif

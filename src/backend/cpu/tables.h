@@ -1,0 +1,53 @@
+/* The operators and work space of the vector kernels, in their own precision and vector length. */
+#ifndef BACKEND_CPU_TABLES_H
+#define BACKEND_CPU_TABLES_H
+
+#include "backend/cpu/cpu.h"
+#include "backend/cpu/row_ops.h"
+
+#include <omp.h>
+
+/* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
+typedef struct {
+  real *spare;          /* the spare rows of each slot's two sweep programs */
+  const real **sources; /* of one instruction */
+  real *lines;          /* a block of rows with margins, on their way to an operator along x */
+  real *cell;           /* the moments of one row of cells */
+  real *columns;        /* the nodes around a piece of an x face */
+} workspace;
+
+struct cpu_tables {
+  model physics;
+  int row_length; /* nodes along x, in whole vectors */
+  int line_margin, line_pitch;
+  int strip;       /* columns that a pass without x takes at a time */
+  int point_pitch; /* quadrature points along x, in whole vectors */
+  lane_op *x_shifts, x_value, x_slope;
+  real **weights[3], *slope[3]; /* across rows: of each shift, and of the quadrature */
+  int spare_pitch;
+  real *sponge[3], *x_share;
+  double (*row_totals)[TOTALS]; /* of each row of cells */
+  workspace *work;              /* of each thread */
+};
+
+#define WITH_FLUID_KIND(plan, f, ...)                                                              \
+  ((plan)->dimensions == 3 ? ((plan)->compressible ? f(__VA_ARGS__, kind_of(3, true))              \
+                                                   : f(__VA_ARGS__, kind_of(3, false)))            \
+                           : ((plan)->compressible ? f(__VA_ARGS__, kind_of(2, true))              \
+                                                   : f(__VA_ARGS__, kind_of(2, false))))
+
+static inline real *store_at(const cpu_solver *self, int x, int y, int z) {
+  return (real *)self->store.origin + host_offset(&self->store, x, y, z);
+}
+
+static inline const workspace *own_workspace(const cpu_solver *self) {
+  return &self->tables->work[omp_get_thread_num()];
+}
+
+/* An odd number of cache lines, so that neighbouring rows fall into different cache sets. */
+static inline int odd_pitch(int columns) {
+  const int per_line = 64 / (int)sizeof(real);
+  return (divide_up(columns, per_line) | 1) * per_line;
+}
+
+#endif

@@ -1,0 +1,119 @@
+/* The CPU kernels for one instruction set and precision; the build names them CPU_VARIANT. */
+#include "backend/cpu/measure.h"
+#include "backend/cpu/nodewise.h"
+#include "backend/cpu/pass.h"
+#include "backend/cpu/stream_loops.h"
+
+static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
+  struct cpu_tables *tables = self->tables;
+  arena *memory = &self->store.memory;
+  const axis_plan *x = &self->store.head.plan->axis[0];
+  tables->x_shifts = ARENA_NEW(memory, lane_op, x->shift_count);
+  if (!tables->x_shifts) return OUT_OF_MEMORY(error);
+  int reach = x->ghosts;
+  for (int i = 0; i < x->shift_count; i++) {
+    const banded *op = &x->shifts[i];
+    reach = max_int(reach, max_int(-op->lowest, op->highest + 1 - op->rows));
+    TRY(op->width == 1
+            ? move_op_create(op, x->grid.wraps ? op->rows : 0, memory, &tables->x_shifts[i], error)
+            : lane_op_create(op, memory, &tables->x_shifts[i], error));
+  }
+  tables->row_length = round_up(x->grid.nodes, LANES);
+  tables->line_margin = round_up(reach, LANES) + 2 * LANES;
+  tables->line_pitch = odd_pitch(tables->row_length + 2 * tables->line_margin);
+  tables->point_pitch = round_up(x->rule.value.rows, LANES);
+  tables->x_share = ARENA_NEW(memory, real, tables->point_pitch);
+  if (!tables->x_share) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < x->rule.value.rows; i++)
+    tables->x_share[i] = (real)x->rule.share[i];
+  TRY(lane_op_create(&x->rule.value, memory, &tables->x_value, error));
+  return lane_op_create(&x->rule.slope, memory, &tables->x_slope, error);
+}
+
+static real *weights_of(const banded *op, arena *memory) {
+  return to_reals(op->weight, (size_t)op->rows * (size_t)op->width, memory);
+}
+
+static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) {
+  arena *memory = &self->store.memory;
+  const axis_plan *axis = &self->store.head.plan->axis[a];
+  real **weights = self->tables->weights[a] = ARENA_NEW(memory, real *, axis->shift_count);
+  self->tables->slope[a] = weights_of(&axis->rule.slope, memory);
+  if (!weights || !self->tables->slope[a]) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < axis->shift_count; i++) {
+    weights[i] = weights_of(&axis->shifts[i], memory);
+    if (!weights[i]) return OUT_OF_MEMORY(error);
+  }
+  return ICOSA_OK;
+}
+
+/* As wide as the level-2 cache holds a sweep's rows, and narrow enough to busy every thread. */
+static int choose_strip(const cpu_solver *self) {
+  enum { NARROWEST_BYTES = 512 };
+  const step_plan *plan = self->store.head.plan;
+  const int length = self->tables->row_length,
+            fitting = max_int((int)cpu_cached_row_bytes(plan), NARROWEST_BYTES);
+  int strips = self->by_planes ? 1 : divide_up(length, fitting / (int)sizeof(real));
+  if (plan->dimensions == 2) strips = round_up(strips, plan->threads);
+
+  return round_up(divide_up(length, strips), 64 / (int)sizeof(real));
+}
+
+static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_error *error) {
+  const step_plan *plan = self->store.head.plan;
+  const struct cpu_tables *tables = self->tables;
+  arena *memory = &self->store.memory;
+  int widest = MAX_POINTS;
+  for (int a = 1; a < 3; a++)
+    for (int i = 0; i < plan->axis[a].shift_count; i++)
+      widest = max_int(widest, plan->axis[a].shifts[i].width);
+  const int64_t cell_rows =
+      (int64_t)plan->axis[1].grid.cell.points * plan->axis[2].grid.cell.points;
+  work->spare =
+      ARENA_NEW(memory, real, (int64_t)tables->spare_pitch * 2 * plan->slots * self->spare_rows);
+  work->sources = ARENA_NEW(memory, const real *, widest);
+  work->lines = ARENA_NEW(memory, real, (int64_t)MAX_POINTS * tables->line_pitch);
+  work->cell = ARENA_NEW(memory, real,
+                         (int64_t)MOST_MOMENTS * tables->line_pitch +
+                             cell_rows * POINT_FIELDS * tables->point_pitch);
+  work->columns =
+      ARENA_NEW(memory, real, (int64_t)(2 * plan->axis[0].ghosts + 1) * plan->populations * LANES);
+  return work->spare && work->sources && work->lines && work->cell && work->columns
+             ? ICOSA_OK
+             : OUT_OF_MEMORY(error);
+}
+
+static icosa_status prepare(cpu_solver *self, icosa_error *error) {
+  const step_plan *plan = self->store.head.plan;
+  arena *memory = &self->store.memory;
+  struct cpu_tables *tables = self->tables = ARENA_NEW(memory, struct cpu_tables, 1);
+  if (!tables) return OUT_OF_MEMORY(error);
+  set_up_model(plan, &tables->physics);
+  TRY(prepare_x(self, error));
+  for (int a = 0; a < 3; a++) {
+    if (a > 0) TRY(prepare_across(self, a, error));
+    if (!plan->axis[a].sponge) continue;
+    tables->sponge[a] = to_reals(plan->axis[a].sponge,
+                                 (size_t)SPONGE_FIELDS * (size_t)sponge_pitch(plan, a), memory);
+    if (!tables->sponge[a]) return OUT_OF_MEMORY(error);
+  }
+  tables->strip = choose_strip(self);
+  tables->spare_pitch = odd_pitch(
+      plan->dimensions == 3 ? tables->row_length + 2 * self->store.margin : tables->strip);
+  const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
+  tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
+  tables->work = ARENA_NEW(memory, workspace, plan->threads);
+  if (!tables->row_totals || !tables->work) return OUT_OF_MEMORY(error);
+  for (int t = 0; t < plan->threads; t++)
+    TRY(prepare_workspace(self, &tables->work[t], error));
+  return ICOSA_OK;
+}
+
+const cpu_kernels CPU_VARIANT = {.prepare = prepare,
+                                 .run_pass = run_pass,
+                                 .fill_face = fill_face,
+                                 .write_equilibrium = write_equilibrium,
+                                 .read_moments = read_moments,
+                                 .grow_mass = grow_all_mass,
+                                 .measure = measure,
+                                 .stream_loop = stream_loop};

@@ -1,0 +1,79 @@
+/* Fills the kernels' constants from a plan, in the precision of the file that includes this. */
+#ifndef BACKEND_MODEL_SETUP_H
+#define BACKEND_MODEL_SETUP_H
+
+#include "backend/plan.h"
+#include "kernels/model.h"
+
+#include <string.h>
+
+static inline void set_up_pair(const step_plan *plan, int velocity, velocity_pair *pair) {
+  const double *xi = plan->set.velocity[velocity];
+  pair->weight = (real)plan->set.weight[velocity];
+  pair->norm2 = (real)(xi[0] * xi[0] + xi[1] * xi[1] + xi[2] * xi[2]);
+  int second = 0, third = 0;
+  for (int a = 0; a < plan->dimensions; a++) {
+    pair->xi[a] = (real)xi[a];
+    for (int b = a; b < plan->dimensions; b++) {
+      pair->hermite2[second++] = (real)(xi[a] * xi[b] - (a == b));
+      for (int c = b; c < plan->dimensions; c++)
+        pair->hermite3[third++] =
+            (real)(xi[a] * xi[b] * xi[c] - xi[a] * (b == c) - xi[b] * (a == c) - xi[c] * (a == b));
+    }
+  }
+}
+
+static inline void set_up_face(const axis_plan *axis, int side, face_model *face) {
+  const face_plan *given = &axis->face[side];
+  face->kind = given->kind;
+  face->depth = axis->ghosts;
+  face->isothermal = given->isothermal;
+  for (int a = 0; a < 3; a++)
+    face->velocity[a] = (real)given->velocity[a];
+  face->temperature = (real)given->temperature;
+  face->averaging_rate = (real)given->averaging_rate;
+  memcpy(face->image, given->image, sizeof face->image);
+}
+
+/* Returns whether it changed. */
+static inline bool update_acceleration(const step_plan *plan, model *m) {
+  bool changed = false;
+  for (int a = 0; a < 3; a++) {
+    changed |= m->acceleration[a] != (real)plan->acceleration[a];
+    m->acceleration[a] = (real)plan->acceleration[a];
+  }
+  return changed;
+}
+
+static inline void set_up_model(const step_plan *plan, model *m) {
+  memset(m, 0, sizeof *m);
+  m->velocities = plan->set.count;
+  m->sensor_slot = plan->populations;
+  m->regularized = plan->regularized;
+  m->shock_capturing = plan->shock_capturing;
+  m->forced = plan->forced;
+  m->viscosity_law = plan->viscosity_law;
+  m->law_parameter = (real)plan->law_parameter;
+  m->viscosity = (real)plan->viscosity;
+  m->inverse_prandtl = (real)(1 / plan->prandtl);
+  m->two_cv = (real)plan->two_cv;
+  m->gamma = (real)plan->gamma;
+  m->third_order = plan->equilibrium_order >= 3 ? 1 : 0;
+  m->fourth_order = plan->equilibrium_order >= 4 ? 1 : 0;
+  update_acceleration(plan, m);
+  for (int k = 0; 2 * k < m->velocities; k++)
+    set_up_pair(plan, 2 * k, &m->pair[k]);
+  for (int a = 0; a < 3; a++)
+    for (int side = 0; side < 2; side++)
+      set_up_face(&plan->axis[a], side, &m->face[a][side]);
+}
+
+/* A copy in the run's precision; NULL if there is no memory. */
+static inline real *to_reals(const double *numbers, size_t count, arena *memory) {
+  real *copy = ARENA_NEW(memory, real, count);
+  for (size_t i = 0; copy && i < count; i++)
+    copy[i] = (real)numbers[i];
+  return copy;
+}
+
+#endif

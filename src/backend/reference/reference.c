@@ -1,0 +1,285 @@
+/* The reference back end: plain loops in double precision, on one thread. */
+#include "backend/host_store.h"
+#include "backend/reference/physics.h"
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef struct {
+  host_store store;
+  double *line;
+  macroscopic *states;
+} reference;
+
+static double *slot_at(const host_store *store, const int node[3], int slot) {
+  return (double *)store->origin + host_offset(store, node[0], node[1], node[2]) +
+         slot * store->slot_stride;
+}
+
+/* The store holds f and g less their equilibria at rest. */
+static void read_node(const host_store *store, const int node[3], populations *p) {
+  const step_plan *plan = store->head.plan;
+  for (int i = 0; i < plan->set.count; i++) {
+    const double w = plan->set.weight[i], g_at_rest = (plan->two_cv - plan->dimensions) * w;
+    p->f[i] = *slot_at(store, node, i) + w;
+    p->g[i] = plan->compressible ? *slot_at(store, node, plan->set.count + i) + g_at_rest : 0;
+  }
+}
+
+static void write_node(const host_store *store, const int node[3], const populations *p) {
+  const step_plan *plan = store->head.plan;
+  for (int i = 0; i < plan->set.count; i++) {
+    const double w = plan->set.weight[i], g_at_rest = (plan->two_cv - plan->dimensions) * w;
+    *slot_at(store, node, i) = p->f[i] - w;
+    if (plan->compressible) *slot_at(store, node, plan->set.count + i) = p->g[i] - g_at_rest;
+  }
+}
+
+static macroscopic from_moments(const step_plan *plan, const double *moments, int64_t stride) {
+  macroscopic s = {.rho = 1 + moments[MOMENT_DENSITY * stride], .theta = 1};
+  for (int a = 0; a < 3; a++)
+    s.u[a] = moments[(MOMENT_VELOCITY + a) * stride];
+  if (plan->compressible) s.theta += moments[MOMENT_TEMPERATURE * stride];
+  return s;
+}
+
+static macroscopic flow_at(const host_store *store, const int node[3]) {
+  populations p;
+  read_node(store, node, &p);
+  macroscopic s = macroscopic_of(store->head.plan, &p);
+  for (int a = 0; a < 3; a++)
+    s.u[a] -= store->head.plan->acceleration[a] / 2;
+  return s;
+}
+
+static void fill_column(const host_store *store, int axis, int side, const int edge[3]) {
+  const step_plan *plan = store->head.plan;
+  const face_plan *face = &plan->axis[axis].face[side];
+  const face_shape shape = plan_face_shape(plan, axis);
+  const int outward = side ? 1 : -1;
+  double *held = store->held[axis][side];
+  if (held) held += edge[shape.along] + (int64_t)edge[shape.across] * shape.pitch;
+  const macroscopic state = held ? from_moments(plan, held, shape.field_size) : (macroscopic){0};
+  for (int layer = 0; layer < plan->axis[axis].ghosts; layer++) {
+    int node[3] = {edge[0], edge[1], edge[2]};
+    populations inner, ghost;
+    if (!held) node[axis] -= layer * outward;
+    read_node(store, node, &inner);
+    make_ghost(plan, axis, side, &inner, &state, &ghost);
+    node[axis] = edge[axis] + (layer + 1) * outward;
+    write_node(store, node, &ghost);
+    if (held && face->kind == FACE_OUTFLOW && layer == 0)
+      held[(MOMENT_VELOCITY + axis) * shape.field_size] +=
+          face->averaging_rate * (macroscopic_of(plan, &inner).u[axis] - state.u[axis]);
+  }
+}
+
+static void fill_ghosts(const host_store *store, int axis) {
+  for (int side = 0; side < 2; side++) {
+    if (store->head.plan->axis[axis].face[side].kind == FACE_NONE) continue;
+    box face = plan_box(store->head.plan);
+    face.from[axis] = side ? face.to[axis] - 1 : 0;
+    face.to[axis] = face.from[axis] + 1;
+    FOR_EACH_NODE (edge, face)
+      fill_column(store, axis, side, edge);
+  }
+}
+
+static void stream(const reference *self, int axis, int slot) {
+  const step_plan *plan = self->store.head.plan;
+  const grid_axis *grid = &plan->axis[axis].grid;
+  const banded *op = plan_shift(plan, axis, slot);
+  const int64_t stride = self->store.stride[axis];
+  box starts = plan_box(plan);
+  starts.to[axis] = 1;
+  FOR_EACH_NODE (node, starts) {
+    double *f = slot_at(&self->store, node, slot);
+    for (int i = 0; i < grid->nodes; i++) {
+      self->line[i] = 0;
+      for (int k = 0; k < op->width; k++) {
+        const int source = grid->wraps ? modulo(op->start[i] + k, grid->nodes) : op->start[i] + k;
+        self->line[i] += op->weight[i * op->width + k] * f[source * stride];
+      }
+    }
+    for (int i = 0; i < grid->nodes; i++)
+      f[i * stride] = self->line[i];
+  }
+}
+
+static void collide(const host_store *store) {
+  const step_plan *plan = store->head.plan;
+  const box all = plan_box(plan);
+  FOR_EACH_NODE (node, all) {
+    double sponge[SPONGE_FIELDS] = {0};
+    for (int a = 0; a < 3; a++)
+      for (int field = 0; field < SPONGE_FIELDS && plan->axis[a].sponge; field++)
+        sponge[field] += plan->axis[a].sponge[field * sponge_pitch(plan, a) + node[a]];
+    populations p;
+    read_node(store, node, &p);
+    const double sensor = collide_node(plan, sponge, &p);
+    write_node(store, node, &p);
+    if (plan->shock_capturing) *slot_at(store, node, plan->populations) = sensor;
+  }
+}
+
+static icosa_status run_stage(const reference *self, stage now, icosa_error *error) {
+  const backend *head = &self->store.head;
+  if (now.filled >= 0) {
+    fill_ghosts(&self->store, now.filled);
+    if (head->halo.exchange) TRY(head->halo.exchange(head->halo.context, now.filled, error));
+  }
+  for (int slot = 0; slot < head->plan->populations; slot++) {
+    if (now.filled >= 0) stream(self, now.filled, slot);
+    for (int a = 0; a < 3; a++)
+      if (now.axes >> a & 1 && a != now.filled) stream(self, a, slot);
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status advance(backend *self, int64_t first_step, int64_t steps, icosa_error *error) {
+  for (int64_t step = first_step; step < first_step + steps; step++) {
+    stage stages[3];
+    const int count = stages_of_step(self->plan, step, stages);
+    for (int i = 0; i < count; i++)
+      TRY(run_stage((const reference *)self, stages[i], error));
+    collide((const host_store *)self);
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status write_equilibrium(backend *self, const box *rows, const void *moments,
+                                      icosa_error *error) {
+  (void)error;
+  const double *next = moments;
+  FOR_EACH_NODE (node, *rows) {
+    macroscopic s = from_moments(self->plan, next++, box_nodes(rows));
+    for (int a = 0; a < 3; a++)
+      s.u[a] += self->plan->acceleration[a] / 2;
+    populations eq;
+    equilibrium_of(self->plan, &s, &eq);
+    write_node((const host_store *)self, node, &eq);
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status read_moments(backend *self, const box *nodes, void *moments,
+                                 icosa_error *error) {
+  (void)error;
+  const host_store *store = (const host_store *)self;
+  const step_plan *plan = self->plan;
+  double *next = moments;
+  FOR_EACH_NODE (node, *nodes) {
+    const macroscopic s = flow_at(store, node);
+    const double sensor = plan->shock_capturing ? *slot_at(store, node, plan->populations) : 0;
+    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0], s.u[1], s.u[2], s.theta - 1, sensor};
+    for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
+      next[field * box_nodes(nodes)] = all[field];
+    next++;
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status grow_mass(backend *self, double growth, icosa_error *error) {
+  (void)error;
+  const box all = plan_box(self->plan);
+  FOR_EACH_NODE (node, all) {
+    populations p;
+    read_node((const host_store *)self, node, &p);
+    for (int i = 0; i < self->plan->set.count; i++)
+      p.f[i] *= 1 + growth, p.g[i] *= 1 + growth;
+    write_node((const host_store *)self, node, &p);
+  }
+  return ICOSA_OK;
+}
+
+/* The state at a quadrature point, or at node k of that point's cell along `axis`. */
+static const macroscopic *state_near(const reference *self, const int point[3], int axis, int k) {
+  int64_t index = 0;
+  for (int a = 2; a >= 0; a--) {
+    const axis_plan *along = &self->store.head.plan->axis[a];
+    const int node =
+        a == axis ? along->rule.slope.start[point[a]] + k : along->rule.value.start[point[a]];
+    index = index * along->grid.nodes + node % along->grid.nodes;
+  }
+  return &self->states[index];
+}
+
+static void add_point(const reference *self, const int point[3], double totals[TOTALS]) {
+  const step_plan *plan = self->store.head.plan;
+  const macroscopic *s = state_near(self, point, -1, 0);
+  double share = 1, du[3][3] = {{0}};
+  for (int b = 0; b < 3; b++) {
+    const banded *slope = &plan->axis[b].rule.slope;
+    share *= plan->axis[b].rule.share[point[b]];
+    for (int k = 0; k < slope->width; k++)
+      for (int a = 0; a < 3; a++)
+        du[a][b] +=
+            slope->weight[point[b] * slope->width + k] * state_near(self, point, b, k)->u[a];
+  }
+  const double curl2 =
+      pow(du[2][1] - du[1][2], 2) + pow(du[0][2] - du[2][0], 2) + pow(du[1][0] - du[0][1], 2);
+  const double div2 = pow(du[0][0] + du[1][1] + du[2][2], 2), mu = viscosity_ratio(plan, s);
+  const double u2 = s->u[0] * s->u[0] + s->u[1] * s->u[1] + s->u[2] * s->u[2];
+  const double here[TOTALS] = {s->rho - 1,
+                               s->rho * s->u[0],
+                               s->rho * s->u[1],
+                               s->rho * s->u[2],
+                               s->rho * s->theta - 1,
+                               s->rho * u2,
+                               curl2,
+                               mu * curl2,
+                               mu * div2,
+                               u2 / s->theta,
+                               1 - s->rho,
+                               1 - s->theta};
+  for (int i = 0; i < TOTALS; i++)
+    add_to_total(totals, i, i < MEANS ? share * here[i] : here[i]);
+}
+
+static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
+  (void)error;
+  const reference *self = (const reference *)head;
+  box all = plan_box(head->plan);
+  macroscopic *next = self->states;
+  FOR_EACH_NODE (node, all)
+    *next++ = flow_at(&self->store, node);
+  clear_totals(totals);
+  for (int a = 0; a < 3; a++)
+    all.to[a] = head->plan->axis[a].rule.value.rows;
+  FOR_EACH_NODE (point, all)
+    add_point(self, point, totals);
+  return ICOSA_OK;
+}
+
+static const backend_ops ops = {.destroy = host_destroy,
+                                .write_equilibrium = write_equilibrium,
+                                .read_moments = read_moments,
+                                .copy_pieces = host_copy_pieces,
+                                .copy_face = host_copy_face,
+                                .advance = advance,
+                                .grow_mass = grow_mass,
+                                .measure = measure};
+
+static const char *path_name(int index) { return index == 0 ? "plain" : NULL; }
+
+static icosa_status create(const step_plan *plan, const char *path, backend **created,
+                           icosa_error *error) {
+  (void)path;
+  reference *self = calloc(1, sizeof *self);
+  if (!self) return OUT_OF_MEMORY(error);
+  *created = &self->store.head;
+  TRY(host_store_create(&self->store, &ops, plan, error));
+  const box all = plan_box(plan);
+  self->line = ARENA_NEW(&self->store.memory, double, all.to[0] + all.to[1] + all.to[2]);
+  self->states = ARENA_NEW(&self->store.memory, macroscopic, box_nodes(&all));
+  if (!self->line || !self->states) return OUT_OF_MEMORY(error);
+  snprintf((*created)->device, sizeof(*created)->device, "one CPU core");
+  snprintf((*created)->path, sizeof(*created)->path, "%s", path_name(0));
+  (*created)->bytes_held = self->store.memory.bytes;
+  return ICOSA_OK;
+}
+
+const backend_kind reference_backend = {.path = path_name, .create = create};

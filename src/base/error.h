@@ -1,0 +1,26 @@
+/* Raising and passing on an icosa_error. */
+#ifndef BASE_ERROR_H
+#define BASE_ERROR_H
+
+#include "icosa/status.h"
+
+void error_set(icosa_error *error, icosa_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Puts "context: " before the message. */
+void error_add_context(icosa_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Macros, so that compilers and analysers see which status is returned. */
+#define FAIL(error, status, ...) (error_set(error, status, __VA_ARGS__), status)
+#define BAD_INPUT(error, ...) FAIL(error, ICOSA_BAD_INPUT, __VA_ARGS__)
+#define SYSTEM_FAILURE(error, ...) FAIL(error, ICOSA_SYSTEM_FAILURE, __VA_ARGS__)
+#define OUT_OF_MEMORY(error) SYSTEM_FAILURE(error, "out of memory")
+
+#define TRY(call)                                                                                  \
+  do {                                                                                             \
+    const icosa_status try_status = (call);                                                        \
+    if (try_status != ICOSA_OK) return try_status;                                                 \
+  } while (0)
+
+#endif

@@ -1,0 +1,34 @@
+/* Text as people save it, and numbers that no locale changes. */
+#ifndef BASE_TEXT_H
+#define BASE_TEXT_H
+
+#include "base/memory.h"
+#include "icosa/status.h"
+
+#include <locale.h>
+#include <stdbool.h>
+
+enum { TEXT_MAX_MEGABYTES = 256 };
+
+/* Reads UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends, as UTF-8 with '\n'. */
+icosa_status text_read(const char *path, arena *memory, char **text, icosa_error *error);
+icosa_status text_decode(const char *bytes, size_t size, arena *memory, char **text,
+                         icosa_error *error);
+
+/* The length of the valid UTF-8 character at `text`, or 0. */
+int utf8_length(const char *text);
+
+/* `names` ends with NULL. Ignores letter case; -1 if the word is not there. */
+int name_index(const char *word, const char *const *names);
+
+/* "did you mean 'x'?" if one of `names` is near the word, else "choose from a, b, c". */
+typedef struct {
+  char text[400];
+} name_hint;
+name_hint hint_for(const char *word, const char *const *names);
+
+/* This thread reads and writes numbers in the C locale between the two calls. */
+locale_t c_locale_enter(void);
+void c_locale_leave(locale_t previous);
+
+#endif

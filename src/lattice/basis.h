@@ -1,0 +1,25 @@
+/* The Lagrange polynomials of one cell, on [0, 1]. */
+#ifndef LATTICE_BASIS_H
+#define LATTICE_BASIS_H
+
+#include "icosa/problem.h"
+
+enum { MAX_POINTS = ICOSA_MAX_ORDER + 1 };
+
+typedef struct {
+  int points;
+  int stride;                /* nodes from one cell's first to the next one's */
+  double point[MAX_POINTS];  /* increasing */
+  double weight[MAX_POINTS]; /* the integral of each polynomial */
+} basis;
+
+/* Chebyshev-Lobatto points, the outer two shared with the neighbouring cells. */
+basis lobatto_basis(int order);
+
+/* Gauss-Legendre points, shared with no neighbour. */
+basis gauss_basis(int order);
+
+void basis_values(const basis *cell, double x, double *values);
+void basis_slopes(const basis *cell, double x, double *slopes);
+
+#endif

@@ -1,0 +1,31 @@
+/* Banded 1-D operators: all that a back end knows of streaming and of gradients. */
+#ifndef LATTICE_OPERATORS_H
+#define LATTICE_OPERATORS_H
+
+#include "lattice/axis.h"
+
+/* out[i] = sum over k < width of weight[i * width + k] * in[start[i] + k], where `in` goes on
+ * beyond the axis as axis.h says. Width 1 is a plain move: every weight is 1. */
+typedef struct {
+  int rows, width;
+  int *start;
+  double *weight;
+  int lowest, highest; /* the range of nodes that it reads */
+} banded;
+
+typedef enum { BY_INTERPOLATION, BY_PROJECTION, BY_WHOLE_NODES } shift_method;
+
+/* Moves a function by `distance` towards greater x. A distance of 0 gives the identity. */
+icosa_status shift_operator(const grid_axis *axis, shift_method method, double distance,
+                            arena *memory, banded *shift, icosa_error *error);
+
+/* Every point of every cell, so a node that two cells share stands twice, with two slopes. */
+typedef struct {
+  banded value, slope;
+  double *share; /* in the mean over the whole axis */
+} quadrature;
+
+icosa_status quadrature_create(const grid_axis *axis, arena *memory, quadrature *rule,
+                               icosa_error *error);
+
+#endif

@@ -1,0 +1,17 @@
+/* What the solver asks of a velocity set, beyond the public interface. */
+#ifndef LATTICE_VELOCITY_SET_H
+#define LATTICE_VELOCITY_SET_H
+
+#include "icosa/sets.h"
+
+#include <stdbool.h>
+
+bool set_is_builtin(const char *name);
+
+/* The velocity that is `index` with the components in the bit mask `axes` negated, or -1. */
+int set_reflection(const icosa_set *set, int index, unsigned axes);
+
+/* The largest |xi| component along an axis. */
+double set_reach(const icosa_set *set, int axis);
+
+#endif

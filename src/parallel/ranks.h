@@ -1,0 +1,29 @@
+/* The processes of one run, through MPI if it is there. With one rank every call is trivial.
+ *
+ * Each call that takes an error first checks that all ranks have come to it. So a rank that fails
+ * only has to return to its public function's icosa_ranks_agree, and the others fail with it. */
+#ifndef PARALLEL_RANKS_H
+#define PARALLEL_RANKS_H
+
+#include "icosa/solver.h"
+
+enum { NO_RANK = -1 };
+
+int ranks_count(void);
+int ranks_on_node(void);
+int rank_place_on_node(void);
+
+icosa_status ranks_meet(icosa_error *error);
+icosa_status ranks_sum(double *values, size_t count, icosa_error *error);
+icosa_status ranks_max(double *values, size_t count, icosa_error *error);
+
+typedef struct {
+  int rank; /* or NO_RANK */
+  void *data;
+  size_t bytes;
+} message;
+
+/* Sends and receives at once. It cannot fail, so call it only after ranks_meet, on both ranks. */
+void ranks_swap(message sent, message received);
+
+#endif

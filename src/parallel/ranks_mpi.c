@@ -1,0 +1,103 @@
+/* The ranks through MPI. A failure of MPI itself ends the job, as is its default. */
+#include "parallel/ranks.h"
+
+#include "parallel/launcher.h"
+
+#include <mpi.h>
+
+/* MPI counts in int. */
+enum { MOST_PER_MESSAGE = 1 << 27 };
+
+static struct {
+  MPI_Comm comm;
+  int rank, count, on_node, place;
+  bool joined, initialised_here;
+  bool failed_together; /* every rank already has the failure that is being returned */
+} world = {.count = 1, .on_node = 1};
+
+icosa_status icosa_ranks_start(icosa_error *error) {
+  (void)error;
+  int initialised, provided;
+  MPI_Initialized(&initialised);
+  if (world.joined || (!initialised && launched_ranks() == 0)) return ICOSA_OK;
+  if (!initialised) MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+  world.joined = true;
+  world.initialised_here = !initialised;
+  MPI_Comm_dup(MPI_COMM_WORLD, &world.comm);
+  MPI_Comm_rank(world.comm, &world.rank);
+  MPI_Comm_size(world.comm, &world.count);
+  MPI_Comm node;
+  MPI_Comm_split_type(world.comm, MPI_COMM_TYPE_SHARED, world.rank, MPI_INFO_NULL, &node);
+  MPI_Comm_rank(node, &world.place);
+  MPI_Comm_size(node, &world.on_node);
+  MPI_Comm_free(&node);
+  return ICOSA_OK;
+}
+
+void icosa_ranks_stop(void) {
+  if (!world.joined) return;
+  MPI_Comm_free(&world.comm);
+  if (world.initialised_here) MPI_Finalize();
+  world.joined = false;
+  world.rank = world.place = 0;
+  world.count = world.on_node = 1;
+}
+
+int icosa_rank(void) { return world.rank; }
+int ranks_count(void) { return world.count; }
+int ranks_on_node(void) { return world.on_node; }
+int rank_place_on_node(void) { return world.place; }
+
+static icosa_status share_first_failure(icosa_status status, icosa_error *error) {
+  if (world.count == 1) return status;
+  int first = status == ICOSA_OK ? world.count : world.rank;
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, world.comm);
+  if (first == world.count) return ICOSA_OK;
+  MPI_Bcast(error, sizeof *error, MPI_BYTE, first, world.comm);
+  return error->status;
+}
+
+icosa_status icosa_ranks_agree(icosa_status status, icosa_error *error) {
+  const bool known = world.failed_together;
+  world.failed_together = false;
+  return known ? status : share_first_failure(status, error);
+}
+
+icosa_status ranks_meet(icosa_error *error) {
+  const icosa_status status = share_first_failure(ICOSA_OK, error);
+  world.failed_together = status != ICOSA_OK;
+  return status;
+}
+
+static int next_part(size_t total, size_t done) {
+  return done >= total                     ? 0
+         : total - done < MOST_PER_MESSAGE ? (int)(total - done)
+                                           : MOST_PER_MESSAGE;
+}
+
+static icosa_status reduce(double *values, size_t count, MPI_Op operation, icosa_error *error) {
+  const icosa_status status = ranks_meet(error);
+  for (size_t done = 0; status == ICOSA_OK && world.count > 1 && done < count;
+       done += MOST_PER_MESSAGE)
+    MPI_Allreduce(MPI_IN_PLACE, values + done, next_part(count, done), MPI_DOUBLE, operation,
+                  world.comm);
+  return status;
+}
+
+icosa_status ranks_sum(double *values, size_t count, icosa_error *error) {
+  return reduce(values, count, MPI_SUM, error);
+}
+icosa_status ranks_max(double *values, size_t count, icosa_error *error) {
+  return reduce(values, count, MPI_MAX, error);
+}
+
+void ranks_swap(message sent, message received) {
+  for (size_t done = 0; world.count > 1 && (done < sent.bytes || done < received.bytes);
+       done += MOST_PER_MESSAGE) {
+    const int out = sent.rank == NO_RANK ? 0 : next_part(sent.bytes, done);
+    const int in = received.rank == NO_RANK ? 0 : next_part(received.bytes, done);
+    MPI_Sendrecv(out ? (char *)sent.data + done : NULL, out, MPI_BYTE,
+                 out ? sent.rank : MPI_PROC_NULL, 0, in ? (char *)received.data + done : NULL, in,
+                 MPI_BYTE, in ? received.rank : MPI_PROC_NULL, 0, world.comm, MPI_STATUS_IGNORE);
+  }
+}

@@ -1,0 +1,88 @@
+#include "solver/backends.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "parallel/ranks.h"
+
+#include <omp.h>
+#include <unistd.h>
+
+const char *icosa_backend_name(icosa_backend which) {
+  static const char *const names[] = {"auto", "cpu", "cuda", "reference"};
+  return (unsigned)which < COUNT_OF(names) ? names[which] : NULL;
+}
+
+const char *icosa_precision_name(icosa_precision precision) {
+  return precision == ICOSA_DOUBLE ? "double" : precision == ICOSA_SINGLE ? "single" : NULL;
+}
+
+const backend_kind *backend_kind_of(icosa_backend which) {
+#ifdef ICOSA_WITH_CUDA
+  if (which == ICOSA_CUDA) return &cuda_backend;
+#endif
+  return which == ICOSA_CPU ? &cpu_backend : which == ICOSA_REFERENCE ? &reference_backend : NULL;
+}
+
+icosa_status icosa_backend_available(icosa_backend which, icosa_error *error) {
+  if (which == ICOSA_AUTO) return ICOSA_OK;
+  const backend_kind *kind = backend_kind_of(which);
+  if (!kind)
+    return SYSTEM_FAILURE(error, "this icosa was built without CUDA; put nvcc on PATH and rebuild");
+  return kind->available ? kind->available(error) : ICOSA_OK;
+}
+
+const char *icosa_backend_path(icosa_backend which, int index) {
+  const backend_kind *kind = backend_kind_of(which);
+  return kind ? kind->path(index) : NULL;
+}
+
+static icosa_status resolve_path(icosa_options *options, icosa_error *error) {
+  enum { MOST_PATHS = 15 };
+  const char *names[MOST_PATHS + 1] = {0};
+  for (int i = 0; i < MOST_PATHS; i++)
+    names[i] = icosa_backend_path(options->backend, i);
+  const int index = name_index(options->path, names);
+  if (index < 0)
+    return BAD_INPUT(error, "the %s back end has no path '%s' on this machine; %s",
+                     icosa_backend_name(options->backend), options->path,
+                     hint_for(options->path, names).text);
+  options->path = names[index];
+  return ICOSA_OK;
+}
+
+icosa_status resolve_options(const icosa_options *given, icosa_options *resolved,
+                             icosa_error *error) {
+  *resolved = *given;
+  if (!icosa_backend_name(given->backend) || !icosa_precision_name(given->precision))
+    return BAD_INPUT(error, "no back end %d in precision %d", given->backend, given->precision);
+  if (given->threads < 0 || given->threads > ICOSA_MAX_THREADS)
+    return BAD_INPUT(error, "%d threads: must be from 1 to %d", given->threads, ICOSA_MAX_THREADS);
+  if (given->backend == ICOSA_AUTO) {
+    double without_gpu = icosa_backend_available(ICOSA_CUDA, error) != ICOSA_OK;
+    TRY(ranks_max(&without_gpu, 1, error));
+    resolved->backend = without_gpu > 0 ? ICOSA_CPU : ICOSA_CUDA;
+  }
+  TRY(icosa_backend_available(resolved->backend, error));
+  if (resolved->backend == ICOSA_REFERENCE) resolved->precision = ICOSA_DOUBLE;
+  const int own_cores = max_int(1, (int)sysconf(_SC_NPROCESSORS_ONLN) / ranks_on_node());
+  if (given->threads == 0)
+    resolved->threads = min_int(min_int(omp_get_max_threads(), own_cores), ICOSA_MAX_THREADS);
+  return given->path ? resolve_path(resolved, error) : ICOSA_OK;
+}
+
+icosa_status claim_memory(const flow_domain *domain, icosa_backend which, double *available,
+                          icosa_error *error) {
+  const backend_kind *kind = backend_kind_of(which);
+  *available = memory_available() / ranks_on_node();
+  if (kind->select_device) TRY(kind->select_device(rank_place_on_node(), available, error));
+  TRY(ranks_sum(available, 1, error));
+  const icosa_derived *derived = &domain->derived;
+  if (derived->bytes_needed <= *available) return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "grid: %d x %d x %d nodes need %.3g GB of %smemory, and %.3g GB are available; "
+                   "use fewer cells%s or more ranks",
+                   derived->nodes[0], derived->nodes[1], derived->nodes[2],
+                   derived->bytes_needed / 1e9, kind->select_device ? "GPU " : "", *available / 1e9,
+                   domain->precision == ICOSA_DOUBLE ? ", single precision" : "");
+}

@@ -1,0 +1,84 @@
+/* The diagnostics in the case's units, and where a flow has diverged. */
+#include "base/error.h"
+#include "parallel/ranks.h"
+#include "solver/patch.h"
+
+static icosa_diagnostics in_case_units(const icosa_solver *solver, const double totals[TOTALS]) {
+  const flow_domain *domain = &solver->domain;
+  const unit_scales *unit = &domain->unit;
+  const double c2 = unit->speed * unit->speed, gamma = domain_gamma(domain);
+  const double mu = domain_viscosity(domain) * unit->density * c2 * unit->time;
+  icosa_diagnostics d = {.step = solver->state.step,
+                         .time = solver_time(solver),
+                         .density = unit->density * (1 + totals[MEAN_DENSITY]),
+                         .kinetic_energy = unit->density * c2 * totals[MEAN_RHO_U2] / 2,
+                         .enstrophy = c2 * totals[MEAN_CURL2] / 2,
+                         .solenoidal_dissipation = mu * c2 * totals[MEAN_MU_CURL2],
+                         .dilatational_dissipation = 4.0 / 3 * mu * c2 * totals[MEAN_MU_DIV2],
+                         .max_mach = sqrt(totals[MAX_U2_OVER_THETA] / gamma),
+                         .min_density = unit->density * (1 - totals[MAX_DENSITY_DEFICIT]),
+                         .min_temperature =
+                             unit->temperature * (1 - totals[MAX_TEMPERATURE_DEFICIT])};
+  for (int a = 0; a < 3; a++)
+    d.momentum[a] = unit->density * unit->speed * totals[MEAN_MOMENTUM + a];
+  d.total_energy = d.kinetic_energy;
+  if (solver->plan.compressible)
+    d.total_energy += unit->density * c2 * (1 + totals[MEAN_PRESSURE]) / (gamma - 1);
+  return d;
+}
+
+typedef struct {
+  bool found;
+  int node[3];
+  double density, temperature;
+} bad_node;
+
+static void note_first_bad(void *context, const int node[3],
+                           const double values[ICOSA_QUANTITIES]) {
+  bad_node *bad = context;
+  const double rho = values[ICOSA_DENSITY], temperature = values[ICOSA_TEMPERATURE];
+  if (bad->found ||
+      (rho > 0 && temperature > 0 && isfinite(values[ICOSA_PRESSURE] + values[ICOSA_MACH])))
+    return;
+  *bad = (bad_node){true, {node[0], node[1], node[2]}, rho, temperature};
+}
+
+static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) {
+  bad_node bad = {0};
+  TRY(visit_nodes(solver, note_first_bad, &bad, error));
+  if (!bad.found) {
+    TRY(ranks_meet(error)); /* another rank may have found one */
+    error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
+  } else {
+    const grid_axis *axes = solver->domain.axes;
+    error_set(error, ICOSA_DIVERGED, "density %g and temperature %g at x = %g, y = %g, z = %g",
+              bad.density, bad.temperature, axis_position(&axes[0], bad.node[0]),
+              axis_position(&axes[1], bad.node[1]), axis_position(&axes[2], bad.node[2]));
+  }
+  const icosa_error place = *error;
+  const step_plan *plan = &solver->plan;
+  return FAIL(error, ICOSA_DIVERGED,
+              "the flow has diverged at step %lld, time %g: %s. Try a smaller time step, more "
+              "cells or more viscosity%s%s",
+              (long long)solver->state.step, solver_time(solver), place.message,
+              plan->regularized ? "" : ", or scheme.collision = \"regularized\"",
+              plan->compressible && !plan->shock_capturing ? ", or scheme.shock_capturing = true"
+                                                           : "");
+}
+
+static icosa_status diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
+                             icosa_error *error) {
+  double totals[TOTALS], sum = 0;
+  TRY(solver_measure(solver, totals, error));
+  *diagnostics = in_case_units(solver, totals);
+  for (int i = 0; i < TOTALS; i++)
+    sum += totals[i];
+  const bool physical =
+      isfinite(sum) && diagnostics->min_density > 0 && diagnostics->min_temperature > 0;
+  return physical ? ICOSA_OK : report_divergence(solver, error);
+}
+
+icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
+                                   icosa_error *error) {
+  return icosa_ranks_agree(diagnose(solver, diagnostics, error), error);
+}

@@ -1,0 +1,217 @@
+#include "solver/patch.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "parallel/ranks.h"
+#include "solver/validate.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *icosa_quantity_name(icosa_quantity quantity) {
+  static const char *const names[ICOSA_QUANTITIES] = {
+      "density",     "velocity_x", "velocity_y",   "velocity_z",  "pressure",
+      "temperature", "mach",       "shock_sensor", "vorticity_x", "vorticity_y",
+      "vorticity_z", "vorticity",  "dilatation",   "q_criterion", "schlieren"};
+  return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
+}
+
+icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, flow_patch *patch,
+                        icosa_error *error) {
+  const axis_plan *axis = solver->plan.axis;
+  *patch = (flow_patch){solver, {axis[0].grid, axis[1].grid, axis[2].grid}, *nodes, values};
+  return solver->engine->ops->read_moments(solver->engine, nodes, values, error);
+}
+
+void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes) {
+  const int first = axis_first_node(axis, cell), end = first + axis->cell.points;
+  nodes->from[a] =
+      end > axis->nodes ? 0 : first; /* the last cell of a wrapping axis ends on node 0 */
+  nodes->to[a] = min_int(end, axis->nodes);
+}
+
+/* The moments at a point, and their derivatives along each axis. */
+typedef struct {
+  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
+} local_flow;
+
+static int64_t index_of(const flow_patch *patch, const int node[3]) {
+  int64_t index = 0;
+  for (int a = 2; a >= 0; a--) {
+    const int wrapped = node[a] == patch->axes[a].nodes ? 0 : node[a];
+    index = index * (patch->nodes.to[a] - patch->nodes.from[a]) + (wrapped - patch->nodes.from[a]);
+  }
+  return index;
+}
+
+static void add_node(const flow_patch *patch, const int node[3], double weight,
+                     double sums[MOST_MOMENTS]) {
+  const step_plan *plan = &patch->solver->plan;
+  const int64_t index = index_of(patch, node), count = box_nodes(&patch->nodes);
+  for (int field = 0; field < plan->moments; field++)
+    sums[field] += weight * plan_get(plan, patch->moments, index + field * count);
+}
+
+static void derive_state(const flow_domain *domain, const double m[MOST_MOMENTS],
+                         double values[ICOSA_QUANTITIES]) {
+  const unit_scales *unit = &domain->unit;
+  const double *u = m + MOMENT_VELOCITY, theta = 1 + m[MOMENT_TEMPERATURE];
+  memset(values, 0, ICOSA_QUANTITIES * sizeof *values);
+  values[ICOSA_DENSITY] = unit->density * (1 + m[MOMENT_DENSITY]);
+  for (int a = 0; a < 3; a++)
+    values[ICOSA_VELOCITY_X + a] = unit->speed * u[a];
+  values[ICOSA_PRESSURE] = values[ICOSA_DENSITY] * unit->speed * unit->speed * theta;
+  values[ICOSA_TEMPERATURE] = unit->temperature * theta;
+  values[ICOSA_MACH] =
+      sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (domain_gamma(domain) * theta));
+  values[ICOSA_SHOCK_SENSOR] = m[MOMENT_SENSOR];
+}
+
+static void derive_gradients(const flow_domain *domain, const local_flow *flow,
+                             double values[ICOSA_QUANTITIES]) {
+  const double c = domain->unit.speed;
+  double curl2 = 0, schlieren2 = 0;
+  for (int a = 0; a < 3; a++) {
+    const int b = (a + 1) % 3, d = (a + 2) % 3;
+    const double curl =
+        c * (flow->slope[b][MOMENT_VELOCITY + d] - flow->slope[d][MOMENT_VELOCITY + b]);
+    values[ICOSA_VORTICITY_X + a] = curl;
+    curl2 += curl * curl;
+    schlieren2 += flow->slope[a][MOMENT_DENSITY] * flow->slope[a][MOMENT_DENSITY];
+    values[ICOSA_DILATATION] += c * flow->slope[a][MOMENT_VELOCITY + a];
+    for (int e = 0; e < 3; e++)
+      values[ICOSA_Q_CRITERION] -=
+          c * c * flow->slope[a][MOMENT_VELOCITY + e] * flow->slope[e][MOMENT_VELOCITY + a] / 2;
+  }
+  values[ICOSA_VORTICITY] = domain->set.dimensions == 2 ? values[ICOSA_VORTICITY_Z] : sqrt(curl2);
+  values[ICOSA_SCHLIEREN] = domain->unit.density * sqrt(schlieren2);
+}
+
+void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
+                   double values[ICOSA_QUANTITIES]) {
+  const icosa_solver *solver = patch->solver;
+  local_flow flow = {0};
+  add_node(patch, node, 1, flow.moment);
+  derive_state(&solver->domain, flow.moment, values);
+  if (!gradients) return;
+  for (int a = 0; a < solver->plan.dimensions; a++) {
+    const grid_axis *axis = &patch->axes[a];
+    int cell, point, other[3] = {node[0], node[1], node[2]};
+    axis_locate_node(axis, node[a], &cell, &point);
+    /* The slopes of the rank's first cell serve any other, once scaled. */
+    const double *slopes =
+        solver->plan.axis[a].rule.slope.weight + (int64_t)point * axis->cell.points;
+    const double scale = axis_width(axis, 0) / axis_width(axis, cell);
+    for (int k = 0; k < axis->cell.points; k++) {
+      other[a] = node[a] - point + k;
+      add_node(patch, other, scale * slopes[k], flow.slope[a]);
+    }
+  }
+  derive_gradients(&solver->domain, &flow, values);
+}
+
+axis_point locate(const icosa_solver *solver, int axis, double position) {
+  const grid_axis *whole = &solver->domain.axes[axis], *part = &solver->plan.axis[axis].grid;
+  if (whole->periodic)
+    position -= axis_length(whole) * floor((position - axis_edge(whole, 0)) / axis_length(whole));
+  const int cell = axis_find_cell(whole, position);
+  const double width = axis_width(whole, cell), x = (position - axis_edge(whole, cell)) / width;
+  axis_point point = {.cell = cell - part->first_cell};
+  point.ours = point.cell >= 0 && point.cell < part->cells;
+  basis_values(&whole->cell, x, point.value);
+  basis_slopes(&whole->cell, x, point.slope);
+  for (int k = 0; k < whole->cell.points; k++)
+    point.slope[k] /= width;
+  return point;
+}
+
+void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
+                    double values[ICOSA_QUANTITIES]) {
+  box cell;
+  for (int a = 0; a < 3; a++) {
+    cell.from[a] = axis_first_node(&patch->axes[a], point[a]->cell);
+    cell.to[a] = cell.from[a] + patch->axes[a].cell.points;
+  }
+  local_flow flow = {0};
+  FOR_EACH_NODE (node, cell) {
+    const int i = node[0] - cell.from[0], j = node[1] - cell.from[1], k = node[2] - cell.from[2];
+    const double x = point[0]->value[i], y = point[1]->value[j], z = point[2]->value[k];
+    double here[MOST_MOMENTS] = {0};
+    add_node(patch, node, 1, here);
+    for (int field = 0; field < MOST_MOMENTS; field++) {
+      flow.moment[field] += x * y * z * here[field];
+      flow.slope[0][field] += point[0]->slope[i] * y * z * here[field];
+      flow.slope[1][field] += x * point[1]->slope[j] * z * here[field];
+      flow.slope[2][field] += x * y * point[2]->slope[k] * here[field];
+    }
+  }
+  derive_state(&patch->solver->domain, flow.moment, values);
+  derive_gradients(&patch->solver->domain, &flow, values);
+}
+
+icosa_status require_inside(const flow_domain *domain, int axis, double position,
+                            icosa_error *error) {
+  const grid_axis *whole = &domain->axes[axis];
+  const double from = axis_edge(whole, 0), to = axis_edge(whole, whole->cells),
+               slack = 1e-9 * (to - from);
+  if (whole->periodic ? isfinite(position) : position >= from - slack && position <= to + slack)
+    return ICOSA_OK;
+  return BAD_INPUT(error, "%c = %g lies outside the grid, which runs from %g to %g",
+                   AXIS_NAME(axis), position, from, to);
+}
+
+static icosa_status probe_point(icosa_solver *solver, const double position[3], void **buffer,
+                                double values[ICOSA_QUANTITIES], icosa_error *error) {
+  memset(values, 0, ICOSA_QUANTITIES * sizeof *values);
+  axis_point at[3];
+  box nodes;
+  for (int a = 0; a < 3; a++) {
+    TRY(require_inside(&solver->domain, a, position[a], error));
+    at[a] = locate(solver, a, position[a]);
+    box_take_cell(&solver->plan.axis[a].grid, a, at[a].cell, &nodes);
+  }
+  if (!at[0].ours || !at[1].ours || !at[2].ours) return ICOSA_OK;
+  free(*buffer);
+  *buffer = malloc((size_t)box_nodes(&nodes) * MOST_MOMENTS * sizeof(double));
+  if (!*buffer) return OUT_OF_MEMORY(error);
+  flow_patch patch;
+  TRY(patch_read(solver, &nodes, *buffer, &patch, error));
+  patch_at_point(&patch, (const axis_point *[]){&at[0], &at[1], &at[2]}, values);
+  return ICOSA_OK;
+}
+
+icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*points)[3],
+                                double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
+  void *buffer = NULL;
+  icosa_status status = count < 0 ? BAD_INPUT(error, "cannot probe %d points", count) : ICOSA_OK;
+  for (int i = 0; i < count && status == ICOSA_OK; i++)
+    status = probe_point(solver, points[i], &buffer, values[i], error);
+  free(buffer);
+  if (status == ICOSA_OK)
+    status = ranks_sum((double *)values, (size_t)count * ICOSA_QUANTITIES, error);
+  return icosa_ranks_agree(status, error);
+}
+
+icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context,
+                         icosa_error *error) {
+  const axis_plan *axis = solver->plan.axis;
+  box layer = {{0}, {axis_own_nodes(&axis[0].grid), axis_own_nodes(&axis[1].grid), 1}};
+  void *buffer = malloc((size_t)box_nodes(&layer) * MOST_MOMENTS * sizeof(double));
+  icosa_status status = buffer ? ICOSA_OK : OUT_OF_MEMORY(error);
+  for (; status == ICOSA_OK && layer.from[2] < axis_own_nodes(&axis[2].grid);
+       layer.from[2]++, layer.to[2]++) {
+    flow_patch patch;
+    status = patch_read(solver, &layer, buffer, &patch, error);
+    if (status != ICOSA_OK) break;
+    FOR_EACH_NODE (node, layer) {
+      double values[ICOSA_QUANTITIES];
+      patch_at_node(&patch, node, false, values);
+      visit(context,
+            (int[]){node[0] + axis[0].grid.first_node, node[1] + axis[1].grid.first_node,
+                    node[2] + axis[2].grid.first_node},
+            values);
+    }
+  }
+  free(buffer);
+  return status;
+}

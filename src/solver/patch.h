@@ -1,0 +1,48 @@
+/* The flow on a box of nodes, read from the back end, and every quantity that follows from it. */
+#ifndef SOLVER_PATCH_H
+#define SOLVER_PATCH_H
+
+#include "solver/solver.h"
+
+typedef struct {
+  const icosa_solver *solver;
+  grid_axis axes[3];
+  box nodes;
+  const void *moments;
+} flow_patch;
+
+/* Reads this rank's nodes within `nodes` into `values`, which has room for plan.moments fields. */
+icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, flow_patch *patch,
+                        icosa_error *error);
+
+/* Narrows a box to the nodes that one cell along an axis needs. */
+void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes);
+
+/* In the case's units. A node that two cells share takes the gradient of the upper one. Without
+ * `gradients`, the quantities that need them are 0. */
+void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
+                   double values[ICOSA_QUANTITIES]);
+
+/* A position along one axis, in the cell that holds it. */
+typedef struct {
+  bool ours; /* that cell is this rank's */
+  int cell;
+  double value[MAX_POINTS], slope[MAX_POINTS];
+} axis_point;
+
+/* A periodic axis takes any position. */
+axis_point locate(const icosa_solver *solver, int axis, double position);
+void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
+                    double values[ICOSA_QUANTITIES]);
+
+/* Refuses a position beyond the ends of a bounded axis. */
+icosa_status require_inside(const flow_domain *domain, int axis, double position,
+                            icosa_error *error);
+
+/* Calls `visit` for each node that this rank owns, reading one layer of the grid at a time. */
+typedef void (*node_visitor)(void *context, const int global_node[3],
+                             const double values[ICOSA_QUANTITIES]);
+icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context,
+                         icosa_error *error);
+
+#endif

@@ -1,0 +1,159 @@
+#include "solver/planning.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "lattice/velocity_set.h"
+#include "parallel/ranks.h"
+#include "solver/validate.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* An outflow averages its velocity over this many crossings of the domain by sound: long enough to
+ * let a pulse out, and short enough to follow a start from rest. */
+static const double OUTFLOW_MEMORY = 4;
+
+/* The most cells that one shift can span. */
+static int cells_spanned(const grid_axis *axis, double distance) {
+  int most = 1, end = 0;
+  double span = 0;
+  for (int first = 0; first < axis->cells; span -= axis_width(axis, first++)) {
+    while (span < distance * (1 - 1e-12) && end - first < axis->cells)
+      span += axis_width(axis, end++);
+    most = max_int(most, end - first);
+  }
+  return most;
+}
+
+icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
+                          icosa_error *error) {
+  int fewest[3];
+  for (int a = 0; a < 3; a++) {
+    const bool padded =
+        domain->problem.scheme.streaming == ICOSA_PROJECTION && !domain->axes[a].uniform;
+    fewest[a] = cells_spanned(&domain->axes[a], domain_reach(domain, a)) + padded;
+  }
+  return partition_create(domain->axes, domain->set.dimensions, fewest, ranks, split, error);
+}
+
+static icosa_status plan_shifts(const flow_domain *domain, int a, arena *memory, axis_plan *axis,
+                                icosa_error *error) {
+  const icosa_set *set = &domain->set;
+  const shift_method method = domain->problem.time.on_lattice ? BY_WHOLE_NODES
+                              : domain->problem.scheme.streaming == ICOSA_PROJECTION
+                                  ? BY_PROJECTION
+                                  : BY_INTERPOLATION;
+  double speeds[ICOSA_MAX_VELOCITIES + 1] = {0};
+  axis->shift_count = 1;
+  for (int i = 0; i < set->count; i++) {
+    int s = 0;
+    while (s < axis->shift_count && speeds[s] != set->velocity[i][a])
+      s++;
+    if (s == axis->shift_count) speeds[axis->shift_count++] = set->velocity[i][a];
+    axis->shift_of[i] = (uint16_t)s;
+    if (domain->problem.fluid.compressible) axis->shift_of[set->count + i] = (uint16_t)s;
+  }
+  axis->shifts = ARENA_NEW(memory, banded, axis->shift_count);
+  if (!axis->shifts) return OUT_OF_MEMORY(error);
+  for (int s = 0; s < axis->shift_count; s++) {
+    banded *op = &axis->shifts[s];
+    TRY(shift_operator(&axis->grid, method, speeds[s] * domain->unit.speed * domain->unit.time,
+                       memory, op, error));
+    if (!axis->grid.wraps)
+      axis->ghosts = max_int(axis->ghosts, max_int(-op->lowest, op->highest + 1 - op->rows));
+  }
+  if (axis->ghosts <= axis->grid.nodes) return ICOSA_OK;
+  return BAD_INPUT(error, "time.step = %g: too long for the %d cells of axis %c", domain->unit.time,
+                   axis->grid.cells, AXIS_NAME(a));
+}
+
+static face_plan plan_face(const flow_domain *domain, int axis, int side) {
+  const icosa_boundary *boundary = &domain->problem.boundaries[axis][side];
+  const unit_scales *unit = &domain->unit;
+  const bool wall = boundary->type == ICOSA_WALL, symmetry = boundary->type == ICOSA_SYMMETRY;
+  face_plan face = {.kind = wall || symmetry                 ? FACE_REFLECTING
+                            : boundary->type == ICOSA_INFLOW ? FACE_INFLOW
+                                                             : FACE_OUTFLOW};
+  for (int i = 0; i < domain->set.count; i++)
+    face.image[i] = (uint8_t)set_reflection(&domain->set, i, wall ? 7 : symmetry ? 1U << axis : 0);
+  face.averaging_rate = sqrt(domain_gamma(domain)) * unit->speed * unit->time /
+                        (OUTFLOW_MEMORY * axis_length(&domain->axes[axis]));
+  if (!wall) return face;
+  face.isothermal = boundary->temperature > 0;
+  face.temperature = boundary->temperature / unit->temperature - 1;
+  for (int a = 0; a < 3; a++) {
+    face.velocity[a] = boundary->velocity[a] / unit->speed;
+    if (face.velocity[a] != 0 || face.isothermal) face.kind = FACE_DRIVEN_WALL;
+  }
+  return face;
+}
+
+static icosa_status plan_sponge(const flow_domain *domain, int a, int side, arena *memory,
+                                step_plan *plan, icosa_error *error) {
+  const icosa_sponge *sponge = &domain->problem.sponges[a][side];
+  if (sponge->strength == 0) return ICOSA_OK;
+  char key[32];
+  snprintf(key, sizeof key, "sponges.%s.state", side_name(a, side));
+  double target[SPONGE_FIELDS] = {[SPONGE_RATE] = 1};
+  TRY(domain_moments(domain, &(icosa_flow){.uniform = sponge->state}, key, (double[3]){0}, 0,
+                     target, error));
+  axis_plan *axis = &plan->axis[a];
+  const int pitch = sponge_pitch(plan, a);
+  if (!axis->sponge) axis->sponge = ARENA_NEW(memory, double, (size_t)SPONGE_FIELDS *(size_t)pitch);
+  if (!axis->sponge) return OUT_OF_MEMORY(error);
+  const grid_axis *whole = &domain->axes[a];
+  const double end = axis_edge(whole, side ? whole->cells : 0);
+  for (int node = 0; node < axis->grid.nodes; node++) {
+    const double x = axis_position(whole, (axis->grid.first_node + node) % whole->nodes);
+    const double depth = fmax(0, 1 - fabs(x - end) / sponge->width);
+    for (int field = 0; field < SPONGE_FIELDS; field++)
+      axis->sponge[field * pitch + node] +=
+          sponge->strength * domain->unit.time * depth * depth * target[field];
+  }
+  plan->forced = true;
+  return ICOSA_OK;
+}
+
+static void plan_physics(const flow_domain *domain, step_plan *plan) {
+  const icosa_problem *problem = &domain->problem;
+  plan->set = domain->set;
+  plan->precision = domain->precision;
+  plan->dimensions = domain->set.dimensions;
+  plan->compressible = problem->fluid.compressible;
+  plan->regularized = problem->scheme.collision == ICOSA_REGULARIZED;
+  plan->shock_capturing = problem->scheme.shock_capturing;
+  plan->populations = domain->derived.populations;
+  plan->slots = plan->populations + plan->shock_capturing;
+  plan->moments = domain->moments;
+  plan->equilibrium_order = domain->derived.equilibrium_order;
+  plan->viscosity_law = problem->fluid.viscosity_law;
+  plan->law_parameter = problem->fluid.law_parameter;
+  plan->viscosity = domain_viscosity(domain);
+  plan->gamma = domain_gamma(domain);
+  plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
+  plan->two_cv = plan->compressible ? 2 / (plan->gamma - 1) : plan->dimensions;
+  plan->forced = problem->mass_flux.held;
+  for (int a = 0; a < 3; a++) {
+    plan->acceleration[a] = problem->acceleration[a] * domain->unit.time / domain->unit.speed;
+    plan->forced |= plan->acceleration[a] != 0;
+  }
+}
+
+icosa_status plan_create(const flow_domain *domain, const partition *split, int rank, int threads,
+                         arena *memory, step_plan *plan, icosa_error *error) {
+  *plan = (step_plan){.threads = threads};
+  plan_physics(domain, plan);
+  for (int a = 0; a < 3; a++) {
+    axis_plan *axis = &plan->axis[a];
+    axis->grid = partition_axis(split, domain->axes, rank, a);
+    TRY(plan_shifts(domain, a, memory, axis, error));
+    TRY(quadrature_create(&axis->grid, memory, &axis->rule, error));
+    for (int side = 0; side < 2; side++) {
+      if (!axis->grid.periodic &&
+          partition_neighbour(split, domain->axes, rank, a, side) == NO_RANK)
+        axis->face[side] = plan_face(domain, a, side);
+      TRY(plan_sponge(domain, a, side, memory, plan, error));
+    }
+  }
+  return ICOSA_OK;
+}

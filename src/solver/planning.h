@@ -1,0 +1,15 @@
+/* From the domain to what one rank's back end is told. */
+#ifndef SOLVER_PLANNING_H
+#define SOLVER_PLANNING_H
+
+#include "backend/plan.h"
+#include "parallel/partition.h"
+#include "solver/domain.h"
+
+icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
+                          icosa_error *error);
+
+icosa_status plan_create(const flow_domain *domain, const partition *split, int rank, int threads,
+                         arena *memory, step_plan *plan, icosa_error *error);
+
+#endif

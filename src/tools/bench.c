@@ -1,0 +1,160 @@
+/* Times whole steps of a Taylor-Green vortex and relates them to the memory's bandwidth. */
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/trace.h"
+#include "parallel/ranks.h"
+#include "solver/backends.h"
+#include "solver/solver.h"
+#include "tools/trial.h"
+
+#include <stdlib.h>
+
+enum { MOST_REPEATS = 1000, FEWEST_STEPS = 20, MOST_STEPS = 2000, WARM_UP_STEPS = 4 };
+
+static icosa_status vortex(void *context, const double x[3], double time, icosa_state *state,
+                           icosa_error *error) {
+  (void)context, (void)time, (void)error;
+  const double amplitude = 0.1 * cos(x[2]);
+  state->velocity[0] = amplitude * sin(x[0]) * cos(x[1]);
+  state->velocity[1] = -amplitude * cos(x[0]) * sin(x[1]);
+  return ICOSA_OK;
+}
+
+static icosa_status choose_trial(const icosa_bench_options *options, trial *t, int *cells,
+                                 icosa_error *error) {
+  icosa_set set;
+  TRY(icosa_set_load(options->velocity_set ? options->velocity_set : "", &set, error));
+  const int order = options->order ? options->order : 4;
+  if (order < 1 || order > ICOSA_MAX_ORDER)
+    return BAD_INPUT(error, "order %d: must be from 1 to %d", order, ICOSA_MAX_ORDER);
+  if (options->nodes < 0 || options->nodes > ICOSA_MAX_CELLS)
+    return BAD_INPUT(error, "%d nodes per axis: must be from 1 to %d", options->nodes,
+                     ICOSA_MAX_CELLS);
+  if (options->repeats < 0 || options->repeats > MOST_REPEATS || options->steps < 0 ||
+      options->diagnostics_every < 0)
+    return BAD_INPUT(error, "repeats must be from 1 to %d, and counts of steps positive",
+                     MOST_REPEATS);
+  const bool projection = options->scheme.streaming == ICOSA_PROJECTION,
+             compressible = set.degree >= 9;
+  const bool on_lattice = order == 1 && set.spacing > 0 && !options->stretched && !projection;
+  const int stride = order + projection, nodes = options->nodes        ? options->nodes
+                                                 : set.dimensions == 3 ? 128
+                                                                       : 2048;
+  *cells = max_int(1, (nodes + stride / 2) / stride);
+  /* The shifts of the paper's runs: 0.15 of a cell for its isothermal vortex, one for the other. */
+  *t = (trial){options->velocity_set,
+               order,
+               {3, 2, set.dimensions == 3 ? 2 : 0},
+               on_lattice     ? 0
+               : compressible ? 0.9985 * stride
+                              : 0.146 * stride,
+               compressible,
+               options->stretched,
+               .scheme = options->scheme};
+  t->cells[set.dimensions - 1] = min_int(TRIAL_MOST_CELLS, (on_lattice ? 4 : 2) * ranks_count());
+  return ICOSA_OK;
+}
+
+static icosa_status create_solver(const icosa_bench_options *options, const trial *t, int cells,
+                                  arena *memory, icosa_solver **solver, icosa_error *error) {
+  trial_problem described;
+  trial_describe(t, &described);
+  icosa_problem *problem = &described.problem;
+  problem->initial = (icosa_flow){.function = vortex};
+  problem->fluid.dynamic_viscosity = problem->fluid.kinematic_viscosity = 0.1 / cells;
+  double *edges = ARENA_NEW(memory, double, cells + 1);
+  if (!edges) return icosa_ranks_agree(OUT_OF_MEMORY(error), error);
+  for (int i = 0; i <= cells; i++)
+    edges[i] = 2 * M_PI * i / cells + 0.5 * sin(2 * M_PI * i / cells);
+  for (int a = 0; a < 3; a++)
+    if (t->cells[a])
+      problem->axes[a] = (icosa_axis){0, 2 * M_PI, cells, t->stretched ? edges : NULL};
+  return icosa_solver_create(problem, &options->solver, solver, error);
+}
+
+static icosa_status check_path(const trial *t, const icosa_solver_info *info, icosa_error *error) {
+  icosa_selftest_result check;
+  TRY(trial_run(t, &(icosa_options){info->backend, info->precision, info->threads, info->path},
+                &check, error));
+  if (check.difference <= check.tolerance) return ICOSA_OK;
+  return SYSTEM_FAILURE(error, "the path %s differs from the reference back end by %g on %s",
+                        info->path, check.difference, check.description);
+}
+
+static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_every,
+                               double *seconds, icosa_error *error) {
+  backend *engine = solver->engine;
+  TRY(ranks_meet(error));
+  const double start = seconds_now();
+  if (engine->ops->time_advance && diagnostics_every == 0) {
+    TRY(engine->ops->time_advance(engine, solver->state.step, steps, seconds, error));
+    solver->state.step += steps;
+  } else {
+    for (int done = 0, count; done < steps; done += count) {
+      double totals[TOTALS];
+      count = min_int(steps - done, diagnostics_every ? diagnostics_every : steps);
+      TRY(icosa_solver_advance(solver, count, error));
+      if (diagnostics_every) TRY(solver_measure(solver, totals, error));
+    }
+    *seconds = seconds_now() - start;
+  }
+  return ranks_max(seconds, 1, error);
+}
+
+static icosa_status time_solver(const icosa_bench_options *options, icosa_solver *solver,
+                                icosa_bench_result *result, icosa_error *error) {
+  const backend_kind *kind = backend_kind_of(solver->info.backend);
+  const int repeats = options->repeats ? options->repeats : 5;
+  double seconds, rates[MOST_REPEATS];
+  TRY(time_steps(solver, WARM_UP_STEPS, 0, &seconds, error));
+  const double in_half_a_second = fmin(MOST_STEPS, 0.5 * WARM_UP_STEPS / seconds);
+  const int steps = options->steps ? options->steps
+                                   : round_up(max_int(FEWEST_STEPS, (int)in_half_a_second),
+                                              max_int(2, options->diagnostics_every));
+  if (kind->profile) TRY(kind->profile(true, error));
+  for (int i = 0; i < repeats; i++) {
+    TRY(time_steps(solver, steps, options->diagnostics_every, &seconds, error));
+    rates[i] = (double)solver->info.derived.node_count * steps / seconds / 1e6;
+  }
+  if (kind->profile) TRY(kind->profile(false, error));
+  qsort(rates, (size_t)repeats, sizeof *rates, compare_doubles);
+  result->mlups = (rates[(repeats - 1) / 2] + rates[repeats / 2]) / 2;
+  result->mlups_min = rates[0], result->mlups_max = rates[repeats - 1];
+  icosa_diagnostics unused;
+  return icosa_solver_diagnose(solver, &unused, error); /* a diverged flow may time differently */
+}
+
+static icosa_status relate_to_memory(icosa_bench_result *result, icosa_error *error) {
+  const icosa_solver_info *info = &result->solver;
+  const backend_kind *kind =
+      backend_kind_of(info->backend)->bandwidth ? backend_kind_of(info->backend) : &cpu_backend;
+  double figures[2] = {0, (double)info->bytes_held};
+  TRY(ranks_meet(error));
+  TRY(kind->bandwidth(info->threads, &figures[0], error));
+  TRY(ranks_sum(figures, 2, error));
+  result->bandwidth_gbs = figures[0] / 1e9;
+  result->bytes_per_node = figures[1] / (double)info->derived.node_count;
+  const double bytes_per_update =
+      2.0 * info->derived.populations * (info->precision == ICOSA_SINGLE ? 4 : 8);
+  result->roofline = result->mlups * 1e6 * bytes_per_update / figures[0];
+  return ICOSA_OK;
+}
+
+icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result *result,
+                         icosa_error *error) {
+  trial t;
+  int cells = 0;
+  arena memory = {0};
+  icosa_solver *solver = NULL;
+  icosa_status status = icosa_ranks_agree(choose_trial(options, &t, &cells, error), error);
+  if (status == ICOSA_OK) status = create_solver(options, &t, cells, &memory, &solver, error);
+  if (status == ICOSA_OK) {
+    *result = (icosa_bench_result){.solver = solver->info, .order = t.order};
+    status = check_path(&t, &solver->info, error);
+  }
+  if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
+  icosa_solver_destroy(solver);
+  arena_free(&memory);
+  if (status == ICOSA_OK) status = relate_to_memory(result, error);
+  return icosa_ranks_agree(status, error);
+}

@@ -1,0 +1,146 @@
+#include "tools/trial.h"
+
+#include "base/error.h"
+#include "parallel/ranks.h"
+#include "solver/patch.h"
+
+#include <stdio.h>
+
+/* Of order 1 in every quantity, with no symmetry, and never a whole wave in the box. */
+static icosa_status uneven_flow(void *context, const double x[3], double time, icosa_state *state,
+                                icosa_error *error) {
+  (void)error;
+  const icosa_problem *problem = context;
+  state->density = 1.2 + 0.1 * cos(x[0] + 2 * x[1] - x[2] + time);
+  state->velocity[0] = 0.15 + 0.2 * sin(x[0] + 0.3) * cos(x[1] + x[2] + time);
+  state->velocity[1] = -0.1 + 0.15 * cos(x[0] - x[2]) * sin(x[1] + 1);
+  if (problem->axes[2].cells) state->velocity[2] = 0.05 + 0.1 * sin(x[0] + x[1]) * cos(x[2] + 2);
+  if (problem->fluid.compressible) state->temperature = 1.05 + 0.1 * sin(2 * x[0] - x[1] + x[2]);
+  return ICOSA_OK;
+}
+
+static void describe_sides(const trial *t, icosa_problem *problem) {
+  icosa_boundary(*sides)[2] = problem->boundaries;
+  const icosa_boundary wall = {.type = ICOSA_WALL}, outflow = {.type = ICOSA_OUTFLOW};
+  const icosa_boundary inflow = {.type = ICOSA_INFLOW, .state = problem->initial};
+  const double heated = t->compressible ? 1.1 : 0;
+  const int last = t->cells[2] ? 2 : 1;
+  switch (t->sides) {
+  case TRIAL_CHANNEL:
+    sides[1][0] = (icosa_boundary){.type = ICOSA_WALL, .temperature = heated};
+    sides[1][1] = (icosa_boundary){.type = ICOSA_WALL, .velocity = {0.1}};
+    problem->acceleration[0] = 0.02, problem->acceleration[1] = -0.01;
+    problem->mass_flux = (icosa_mass_flux){true, 0, 0.2};
+    break;
+  case TRIAL_CAVITY:
+    for (int a = 0; a <= last; a++)
+      sides[a][0] = sides[a][1] = wall;
+    sides[0][1] = (icosa_boundary){.type = ICOSA_WALL, .velocity = {0, 0.1}, .temperature = heated};
+    break;
+  case TRIAL_OPEN:
+    sides[0][0] = sides[last][1] = inflow;
+    sides[0][1] = sides[last][0] = outflow;
+    problem->sponges[0][1] = problem->sponges[1][0] =
+        (icosa_sponge){2, 3, {1.1, {0.1, 0.05}, heated}};
+    break;
+  case TRIAL_MIRRORED:
+    sides[0][0] = sides[0][1] = sides[last][0] = (icosa_boundary){.type = ICOSA_SYMMETRY};
+    sides[last][1] = wall;
+    break;
+  case TRIAL_PERIODIC:
+    break;
+  }
+}
+
+void trial_describe(const trial *t, trial_problem *described) {
+  icosa_problem *problem = &described->problem;
+  *problem = (icosa_problem){.velocity_set = t->set,
+                             .order = t->order,
+                             .scheme = t->scheme,
+                             .fluid = {.compressible = t->compressible,
+                                       .sound_speed = 1,
+                                       .kinematic_viscosity = 0.02,
+                                       .gamma = 1.4,
+                                       .prandtl = 0.75,
+                                       .dynamic_viscosity = t->scheme.shock_capturing ? 1e-4 : 0.02,
+                                       .reference_temperature = 1,
+                                       .viscosity_law = t->law,
+                                       .law_parameter = 0.6},
+                             .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
+                             .initial = {.function = uneven_flow, .context = problem}};
+  for (int a = 0; a < 3; a++) {
+    const double length = t->cfl == 0 ? 0.5 * t->cells[a] : 2 * M_PI;
+    problem->axes[a] =
+        (icosa_axis){0, length, t->cells[a], t->stretched ? described->edges[a] : NULL};
+    for (int i = 0; t->stretched && t->cells[a] && i <= t->cells[a]; i++)
+      described->edges[a][i] =
+          length * i / t->cells[a] + (0.6 - 0.15 * a) * sin(2 * M_PI * i / t->cells[a]);
+  }
+  describe_sides(t, problem);
+}
+
+/* A NaN counts as the largest difference. */
+static void note_difference(double a, double b, double *largest) {
+  *largest = isnan(a - b) ? INFINITY : fmax(*largest, fabs(a - b));
+}
+
+static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, double *largest,
+                                    icosa_error *error) {
+  const box all = plan_box(&pair[0]->plan);
+  const int64_t count = box_nodes(&all) * pair[0]->plan.moments;
+  flow_patch flow[2];
+  double totals[2][TOTALS];
+  for (int s = 0; s < 2; s++) {
+    /* Odd and even starts, and calls both shorter and longer than a fused group of steps. */
+    TRY(icosa_solver_advance(pair[s], 1, error));
+    TRY(icosa_solver_advance(pair[s], 3, error));
+    TRY(pair[s]->engine->ops->grow_mass(pair[s]->engine, 0.01, error));
+    void *values = ARENA_NEW(memory, double, count);
+    if (!values) return OUT_OF_MEMORY(error);
+    TRY(patch_read(pair[s], &all, values, &flow[s], error));
+    TRY(solver_measure(pair[s], totals[s], error));
+  }
+  *largest = 0;
+  for (int64_t i = 0; i < count; i++)
+    note_difference(plan_get(&pair[0]->plan, flow[0].moments, i),
+                    plan_get(&pair[1]->plan, flow[1].moments, i), largest);
+  for (int i = 0; i < TOTALS; i++)
+    note_difference(totals[0][i], totals[1][i], largest);
+  return ranks_max(largest, 1, error);
+}
+
+static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
+  static const char *const sides[] = {"", ", channel", ", cavity", ", open", ", mirrored"};
+  const int *nodes = solver->info.derived.nodes;
+  snprintf(result->description, sizeof result->description,
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s", solver->plan.set.name,
+           t->compressible ? "compressible" : "isothermal", t->order, nodes[0], nodes[1], nodes[2],
+           t->cfl == 0    ? ", on-lattice"
+           : t->stretched ? ", stretched"
+                          : "",
+           sides[t->sides], t->scheme.streaming == ICOSA_PROJECTION ? ", projection" : "",
+           t->scheme.collision == ICOSA_REGULARIZED ? ", regularized" : "",
+           t->scheme.shock_capturing ? ", sensor" : "");
+}
+
+icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,
+                       icosa_error *error) {
+  trial_problem described;
+  trial_describe(t, &described);
+  icosa_solver *pair[2] = {0};
+  arena memory = {0};
+  icosa_status status = icosa_solver_create(&described.problem, options, &pair[0], error);
+  if (status == ICOSA_OK)
+    status = icosa_solver_create(&described.problem,
+                                 &(icosa_options){.backend = ICOSA_REFERENCE, .threads = 1},
+                                 &pair[1], error);
+  if (status == ICOSA_OK) {
+    name_trial(t, pair[0], result);
+    result->tolerance = options->precision == ICOSA_SINGLE ? 5e-6 : 1e-12;
+    status = icosa_ranks_agree(compare_solvers(pair, &memory, &result->difference, error), error);
+  }
+  arena_free(&memory);
+  icosa_solver_destroy(pair[0]);
+  icosa_solver_destroy(pair[1]);
+  return status;
+}

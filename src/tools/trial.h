@@ -1,0 +1,37 @@
+/* Small problems that exercise a back end, and their comparison with the reference one. */
+#ifndef TOOLS_TRIAL_H
+#define TOOLS_TRIAL_H
+
+#include "icosa/tools.h"
+
+enum { TRIAL_MOST_CELLS = 64 };
+
+typedef enum {
+  TRIAL_PERIODIC,
+  TRIAL_CHANNEL,
+  TRIAL_CAVITY,
+  TRIAL_OPEN,
+  TRIAL_MIRRORED
+} trial_sides;
+
+typedef struct {
+  const char *set;
+  int order, cells[3];
+  double cfl; /* 0 streams on the lattice */
+  bool compressible, stretched;
+  trial_sides sides;
+  icosa_viscosity_law law;
+  icosa_scheme scheme;
+} trial;
+
+/* Points into itself, so it must not be copied. */
+typedef struct {
+  icosa_problem problem;
+  double edges[3][TRIAL_MOST_CELLS + 1];
+} trial_problem;
+
+void trial_describe(const trial *t, trial_problem *described);
+icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,
+                       icosa_error *error);
+
+#endif
