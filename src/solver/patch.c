@@ -16,10 +16,14 @@ const char *icosa_quantity_name(icosa_quantity quantity) {
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
 
+flow_patch patch_of(const icosa_solver *solver, const box *nodes, const void *moments) {
+  const axis_plan *axis = solver->plan.axis;
+  return (flow_patch){solver, {axis[0].grid, axis[1].grid, axis[2].grid}, *nodes, moments};
+}
+
 icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, flow_patch *patch,
                         icosa_error *error) {
-  const axis_plan *axis = solver->plan.axis;
-  *patch = (flow_patch){solver, {axis[0].grid, axis[1].grid, axis[2].grid}, *nodes, values};
+  *patch = patch_of(solver, nodes, values);
   return solver->engine->ops->read_moments(solver->engine, nodes, values, error);
 }
 

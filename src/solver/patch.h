@@ -11,6 +11,8 @@ typedef struct {
   const void *moments;
 } flow_patch;
 
+flow_patch patch_of(const icosa_solver *solver, const box *nodes, const void *moments);
+
 /* Reads this rank's nodes within `nodes` into `values`, which has room for plan.moments fields. */
 icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, flow_patch *patch,
                         icosa_error *error);

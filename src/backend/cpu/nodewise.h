@@ -12,11 +12,6 @@ static void vector_moments(const cpu_solver *self, node n, real *moments, int64_
   WITH_FLUID_KIND(self->store.head.plan, store_moments, &self->tables->physics, n, moments, stride);
 }
 
-static int64_t place_in_box(const box *b, int x, int y, int z) {
-  const int64_t row = (int64_t)(z - b->from[2]) * (b->to[1] - b->from[1]) + (y - b->from[1]);
-  return row * (b->to[0] - b->from[0]) + (x - b->from[0]);
-}
-
 static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
   const step_plan *plan = self->store.head.plan;
   update_acceleration(plan, &self->tables->physics);
@@ -30,7 +25,7 @@ static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
                        (real *)fields, LANES);
         const int first = max_int(x, nodes->from[0]), end = min_int(x + LANES, nodes->to[0]);
         for (int field = 0; field < plan->moments; field++)
-          copy_values((real *)moments + field * count + place_in_box(nodes, first, y, z),
+          copy_values((real *)moments + field * count + box_index(nodes, first, y, z),
                       (const real *)&fields[field] + (first - x), end - first);
       }
 }
@@ -45,7 +40,7 @@ static void write_equilibrium(cpu_solver *self, const box *rows, const void *mom
         value fields[MOST_MOMENTS] = {{0}};
         for (int field = 0; field < plan->moments; field++)
           copy_values((real *)&fields[field],
-                      (const real *)moments + field * box_nodes(rows) + place_in_box(rows, x, y, z),
+                      (const real *)moments + field * box_nodes(rows) + box_index(rows, x, y, z),
                       min_int(LANES, rows->to[0] - x));
         const node n = node_at(store_at(self, x, y, z), self->store.slot_stride);
         put(n, 0, splat(0)); /* a fresh page that is read first is faulted in twice */

@@ -1,0 +1,24 @@
+-- The lid-driven cavity: a square of fluid under a sliding lid.
+local Re, Ma = param("Re", 1000), param("Ma", 0.1)
+
+-- Cells are finest at the walls.
+local side = { from = 0, to = 1, cells = param("cells", 16), map = function(X) return X - 0.5 * sin(2 * pi * X) / (2 * pi) end }
+local wall = { type = "wall" }
+
+return {
+  velocity_set = param("set", "D2Q9"),
+  grid = { order = 4, x = side, y = side },
+  fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
+  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "bgk") },
+  time = { cfl = param("cfl", 0.5), stop = param("stop", 40) },
+  boundaries = { x_min = wall, x_max = wall, y_min = wall, y_max = { type = "wall", velocity = { 1, 0 } } },
+  output = {
+    diagnostics_every = 0.5,
+    fields_every = 10,
+    probes = {
+      { name = "vertical", from = { 0.5, 0 }, to = { 0.5, 1 }, points = 129, every = 10 },
+      { name = "horizontal", from = { 0, 0.5 }, to = { 1, 0.5 }, points = 129, every = 10 },
+    },
+    pictures = { { field = "vorticity", range = { -6, 6 } }, { field = "mach" } },
+  },
+}

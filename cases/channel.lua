@@ -1,0 +1,38 @@
+-- Turbulent channel flow at Re_tau 180, in a small box, with the mass flow held.
+-- Lengths are in half heights and velocities in the bulk velocity; Re 2800 gives Re_tau 178.
+local Re, Ma = param("Re", 2800), param("Ma", 0.2)
+local length, span = param("length", pi), param("span", pi / 2)
+local stop = param("stop", 300)
+local wall = { type = "wall" }
+
+return {
+  velocity_set = param("set", "D3Q13"),
+  grid = {
+    order = 4,
+    x = { from = 0, to = length, cells = param("cells_x", 12) },
+    y = { from = -1, to = 1, cells = param("cells_y", 14), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
+    z = { from = 0, to = span, cells = param("cells_z", 10) },
+  },
+  fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
+  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
+  time = { step = param("dt", 0.002), stop = stop },
+  boundaries = { y_min = wall, y_max = wall },
+  mass_flux = { x = 1 },
+  -- A flat profile with wavy streamwise rolls, free of divergence, which break down quickly.
+  initial = function(x, y, z)
+    local a, b = 2 * pi / length, 4 * pi / span
+    local shape, slope = (1 - y ^ 2) ^ 2, -4 * y * (1 - y ^ 2)
+    local roll, wave = b * z + 1.5 * sin(a * x) + 0.7 * y, 2 * a * x + sin(b * z / 2 + 1)
+    return {
+      u = 7 / 6 * (1 - y ^ 6) + 0.03 * slope * sin(wave),
+      v = 0.015 * b * shape * cos(roll) - 0.06 * a * shape * cos(wave),
+      w = -0.015 * (slope * sin(roll) + 0.7 * shape * cos(roll)),
+    }
+  end,
+  output = {
+    diagnostics_every = 1,
+    checkpoint_every = 50,
+    statistics = { start = param("settle", 60), every = 0.5, average = { "x", "z" } },
+    pictures = { { field = "velocity_x", every = 50 } },
+  },
+}

@@ -1,0 +1,77 @@
+#include "case/keys.h"
+
+enum { MOST_PROBES = 256, MOST_PICTURES = 64 };
+
+#define AXES NAMES("x", "y", "z")
+
+static icosa_probe get_probe(const section *list, int position, int dimensions,
+                             double usual_interval) {
+  const section table =
+      open_item(list, position, NAMES("name", "at", "from", "to", "points", "every"));
+  const bool single = has_key(&table, "at");
+  if (single) allow_keys(&table, NAMES("name", "at", "every"));
+  require_keys(&table, single ? NAMES("name") : NAMES("name", "from", "to", "points"));
+  icosa_probe probe = {.name = get_text(&table, "name", NULL),
+                       .every = get_positive(&table, "every", usual_interval),
+                       .points = (int)get_whole(&table, "points", 1, 2, ICOSA_MAX_PROBE_POINTS)};
+  get_numbers(&table, single ? "at" : "from", dimensions, dimensions, probe.from);
+  get_numbers(&table, "to", dimensions, dimensions, probe.to);
+  return probe;
+}
+
+static icosa_picture get_picture(const section *list, int position, const icosa_problem *problem,
+                                 const char *const *quantities, double usual_interval) {
+  const section table =
+      open_item(list, position, NAMES("field", "name", "normal", "at", "range", "pixels", "every"));
+  require_keys(&table, NAMES("field"));
+  icosa_picture picture = {.quantity = get_choice(&table, "field", quantities, 0),
+                           .normal = get_choice(&table, "normal", AXES, 2),
+                           .pixels = (int)get_whole(&table, "pixels", 0, 16, ICOSA_MAX_PIXELS),
+                           .every = get_positive(&table, "every", usual_interval)};
+  picture.name = get_text(&table, "name", quantities[picture.quantity]);
+  const icosa_axis *axis = &problem->axes[picture.normal];
+  const double middle =
+      axis->edges ? (axis->edges[0] + axis->edges[axis->cells]) / 2 : (axis->from + axis->to) / 2;
+  picture.position = get_number(&table, "at", middle);
+  if (get_numbers(&table, "range", 2, 2, picture.range) && picture.range[0] >= picture.range[1])
+    section_error(&table, "range", "= {%g, %g}: must increase", picture.range[0], picture.range[1]);
+  return picture;
+}
+
+static void read_statistics(const section *output, double usual_interval,
+                            icosa_statistics *statistics) {
+  const section table = open_section(output, "statistics", NAMES("start", "every", "average"));
+  statistics->enabled = table.index != 0;
+  statistics->start = get_number(&table, "start", 0);
+  statistics->every = get_positive(&table, "every", usual_interval);
+  get_choices(&table, "average", AXES, statistics->averaged);
+}
+
+void read_output(const section *root, const icosa_problem *problem, icosa_output *output) {
+  const section table = open_section(root, "output",
+                                     NAMES("diagnostics_every", "fields_every", "checkpoint_every",
+                                           "extra_fields", "probes", "pictures", "statistics"));
+  output->diagnostics_every = get_positive(&table, "diagnostics_every", 0);
+  output->fields_every = get_positive(&table, "fields_every", 0);
+  output->checkpoint_every = get_positive(&table, "checkpoint_every", 0);
+  const char *quantities[ICOSA_QUANTITIES + 1] = {0};
+  for (int q = 0; q < ICOSA_QUANTITIES; q++)
+    quantities[q] = icosa_quantity_name(q);
+  get_choices(&table, "extra_fields", quantities + ICOSA_MACH, output->extra_fields + ICOSA_MACH);
+
+  const section probe_list = open_section(&table, "probes", NULL);
+  output->probe_count = list_length(&probe_list, MOST_PROBES);
+  icosa_probe *probes = section_alloc(&table, (size_t)output->probe_count, sizeof *probes);
+  for (int i = 0; i < output->probe_count; i++)
+    probes[i] =
+        get_probe(&probe_list, i, problem->axes[2].cells ? 3 : 2, output->diagnostics_every);
+  output->probes = probes;
+
+  const section picture_list = open_section(&table, "pictures", NULL);
+  output->picture_count = list_length(&picture_list, MOST_PICTURES);
+  icosa_picture *pictures = section_alloc(&table, (size_t)output->picture_count, sizeof *pictures);
+  for (int i = 0; i < output->picture_count; i++)
+    pictures[i] = get_picture(&picture_list, i, problem, quantities, output->fields_every);
+  output->pictures = pictures;
+  read_statistics(&table, output->diagnostics_every, &output->statistics);
+}

@@ -1,0 +1,30 @@
+/* A Lua state that can only compute: no files, no commands, limited time and memory. */
+#ifndef CASE_SANDBOX_H
+#define CASE_SANDBOX_H
+
+#include "icosa/status.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { SANDBOX_SECONDS = 3, SANDBOX_MEGABYTES = 256 };
+
+/* Must stay at one address while its state lives. */
+typedef struct {
+  lua_State *lua;
+  size_t bytes;
+  double deadline; /* 0 until the first look at the clock in a call */
+  uint64_t random;
+} sandbox;
+
+icosa_status sandbox_open(sandbox *box, icosa_error *error);
+void sandbox_close(sandbox *box);
+
+/* Runs body(context), with the context as light user data at index 1. A Lua error is bad input.
+ * math.random starts from `seed`. */
+icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64_t seed,
+                         icosa_error *error);
+
+#endif

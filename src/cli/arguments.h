@@ -1,0 +1,56 @@
+/* The command line after the command's name. */
+#ifndef CLI_ARGUMENTS_H
+#define CLI_ARGUMENTS_H
+
+#include "icosa/icosa.h"
+
+enum { MOST_ARGUMENTS = 512, MOST_LISTED = 64 };
+
+typedef struct {
+  const char *name, *value; /* the value is "" for a switch */
+} flag;
+
+typedef struct {
+  int operand_count, flag_count;
+  const char *operands[MOST_ARGUMENTS];
+  flag flags[MOST_ARGUMENTS];
+} arguments;
+
+icosa_status refuse(icosa_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#define PASS_ON(call)                                                                              \
+  do {                                                                                             \
+    const icosa_status passed_on = (call);                                                         \
+    if (passed_on != ICOSA_OK) return passed_on;                                                   \
+  } while (0)
+
+/* `allowed` lists the flags between spaces, with '=' after those that take a value. */
+icosa_status parse_arguments(int count, char **words, const char *allowed, arguments *parsed,
+                             icosa_error *error);
+
+/* The last value given, or NULL. */
+const char *flag_value(const arguments *parsed, const char *name);
+
+/* Each leaves the result alone if `text` is NULL. */
+icosa_status parse_count(const char *name, const char *text, int most, int *count,
+                         icosa_error *error);
+icosa_status parse_choice(const char *name, const char *text, const char *const *choices,
+                          int *choice, icosa_error *error);
+icosa_status parse_precision(const char *text, icosa_precision *precision, icosa_error *error);
+
+/* --backend, --threads and --path. */
+icosa_status parse_solver_options(const arguments *parsed, icosa_options *options,
+                                  icosa_error *error);
+
+/* A flag's comma-separated values; one NULL if it is not given. */
+typedef struct {
+  int count;
+  const char *items[MOST_LISTED];
+  char text[4096];
+} value_list;
+
+icosa_status parse_list(const arguments *parsed, const char *name, const char *otherwise,
+                        value_list *list, icosa_error *error);
+
+#endif

@@ -1,0 +1,105 @@
+/* The command that sweeps the benchmark. */
+#include "commands.h"
+
+#include <stdio.h>
+
+static void print_json_text(const char *key, const char *text) {
+  printf("\"%s\": \"", key);
+  for (; *text; text++)
+    if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
+      printf("\\u%04x", *text);
+    else
+      putchar(*text);
+  fputs("\", ", stdout);
+}
+
+static void print_json(const icosa_bench_result *r, bool first) {
+  const icosa_solver_info *s = &r->solver;
+  fputs(first ? "[\n  {" : ",\n  {", stdout);
+  print_json_text("set", s->derived.velocity_set);
+  print_json_text("backend", icosa_backend_name(s->backend));
+  print_json_text("precision", icosa_precision_name(s->precision));
+  print_json_text("path", s->path);
+  print_json_text("device", s->device);
+  printf("\"threads\": %d, \"ranks\": %d, \"order\": %d, \"nodes\": %lld, \"populations\": %d, "
+         "\"mlups\": %.6g, \"mlups_min\": %.6g, "
+         "\"mlups_max\": %.6g, \"bytes_per_node\": %.6g, \"halo_bytes\": %zu, \"bandwidth_gbs\": "
+         "%.6g, \"roofline\": %.6g}",
+         s->threads, s->ranks, r->order, (long long)s->derived.node_count, s->derived.populations,
+         r->mlups, r->mlups_min, r->mlups_max, r->bytes_per_node, s->halo_bytes, r->bandwidth_gbs,
+         r->roofline);
+}
+
+static void print_row(const icosa_bench_result *r, bool first) {
+  const icosa_solver_info *s = &r->solver;
+  if (first)
+    printf("back end %s on %s, threads %d, ranks %d\n%-8s %5s %9s %10s %9s %19s %10s %7s %8s  %s\n",
+           icosa_backend_name(s->backend), s->device, s->threads, s->ranks, "set", "order",
+           "precision", "nodes", "MLUPS", "range", "bytes/node", "GB/s", "roofline", "path");
+  char range[48];
+  snprintf(range, sizeof range, "%.4g to %.4g", r->mlups_min, r->mlups_max);
+  printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %s\n", s->derived.velocity_set,
+         r->order, icosa_precision_name(s->precision), (long long)s->derived.node_count, r->mlups,
+         range, r->bytes_per_node, r->bandwidth_gbs, r->roofline, s->path);
+}
+
+typedef struct {
+  value_list sets, nodes, orders, precisions;
+} sweep;
+
+static icosa_status choose_run(const sweep *lists, int index, icosa_bench_options *options,
+                               icosa_error *error) {
+  icosa_set set;
+  options->velocity_set = lists->sets.items[index % lists->sets.count];
+  PASS_ON(icosa_set_load(options->velocity_set, &set, error));
+  index /= lists->sets.count;
+  PASS_ON(parse_count("--orders", lists->orders.items[index % lists->orders.count], ICOSA_MAX_ORDER,
+                      &options->order, error));
+  index /= lists->orders.count;
+  PASS_ON(parse_count("--nodes", lists->nodes.items[index % lists->nodes.count], ICOSA_MAX_CELLS,
+                      &options->nodes, error));
+  return parse_precision(lists->precisions.items[index / lists->nodes.count],
+                         &options->solver.precision, error);
+}
+
+static icosa_status parse_options(const arguments *given, icosa_bench_options *options,
+                                  sweep *lists, icosa_error *error) {
+  enum { MOST_REPEATS = 1000, MOST_STEPS = 1000000 };
+  int streaming = ICOSA_INTERPOLATION;
+  PASS_ON(parse_solver_options(given, &options->solver, error));
+  PASS_ON(parse_count("--repeats", flag_value(given, "--repeats"), MOST_REPEATS, &options->repeats,
+                      error));
+  PASS_ON(parse_count("--steps", flag_value(given, "--steps"), MOST_STEPS, &options->steps, error));
+  PASS_ON(parse_count("--diagnostics-every", flag_value(given, "--diagnostics-every"), MOST_STEPS,
+                      &options->diagnostics_every, error));
+  PASS_ON(parse_choice("--streaming", flag_value(given, "--streaming"),
+                       (const char *[]){"interpolation", "projection", NULL}, &streaming, error));
+  options->stretched = flag_value(given, "--stretched");
+  options->scheme = (icosa_scheme){.streaming = streaming,
+                                   .shock_capturing = flag_value(given, "--shock-capturing")};
+  PASS_ON(parse_list(given, "--sets", "D3Q13,D3Q27,D3Q45", &lists->sets, error));
+  PASS_ON(parse_list(given, "--nodes", NULL, &lists->nodes, error));
+  PASS_ON(parse_list(given, "--orders", NULL, &lists->orders, error));
+  return parse_list(given, "--precision", NULL, &lists->precisions, error);
+}
+
+icosa_status command_bench(const arguments *given, icosa_error *error) {
+  icosa_bench_options options = {0};
+  sweep lists;
+  PASS_ON(parse_options(given, &options, &lists, error));
+  const int runs =
+      lists.sets.count * lists.nodes.count * lists.orders.count * lists.precisions.count;
+  for (int i = 0; i < runs; i++) /* a mistake in the last should not wait for the others */
+    PASS_ON(choose_run(&lists, i, &options, error));
+  const bool json = flag_value(given, "--json");
+  icosa_status status = ICOSA_OK;
+  int done = 0;
+  for (icosa_bench_result result; done < runs; done++) {
+    status = choose_run(&lists, done, &options, error);
+    if (status == ICOSA_OK) status = icosa_bench(&options, &result, error);
+    if (status != ICOSA_OK) break;
+    (json ? print_json : print_row)(&result, done == 0);
+  }
+  if (json && done > 0) puts("\n]");
+  return status;
+}

@@ -1,0 +1,87 @@
+/* The command that copies a shipped case. */
+#include "commands.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char USUAL_CASE[] = "cavity";
+
+/* They lie beside the program in a build folder, and under share/ once installed. */
+static icosa_status find_cases(char folder[PATH_MAX], icosa_error *error) {
+  char program[PATH_MAX / 2] = "";
+  if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 && strrchr(program, '/'))
+    *strrchr(program, '/') = '\0';
+  const char *const places[] = {ICOSA_INSTALLED_CASES, "cases"};
+  for (int i = 0; i < 2; i++) {
+    snprintf(folder, PATH_MAX, "%s/%s", program, places[i]);
+    if (access(folder, R_OK) == 0) return ICOSA_OK;
+  }
+  refuse(error, "the shipped cases are not in %s/%s", program, places[0]);
+  return ICOSA_SYSTEM_FAILURE;
+}
+
+static void list_cases(void) {
+  glob_t found;
+  if (glob("*.lua", 0, NULL, &found) != 0) return;
+  for (size_t i = 0; i < found.gl_pathc; i++) {
+    char title[200] = "";
+    FILE *file = fopen(found.gl_pathv[i], "r");
+    if (!file) continue;
+    if (fgets(title, sizeof title, file))
+      printf("%-26.*s %s", (int)strcspn(found.gl_pathv[i], "."), found.gl_pathv[i],
+             title + strspn(title, "- "));
+    fclose(file);
+  }
+  globfree(&found);
+}
+
+static icosa_status copy_case(FILE *source, const char *target_path, icosa_error *error) {
+  FILE *target = fopen(target_path, "wx");
+  if (!target && errno == EEXIST) return refuse(error, "%s already exists", target_path);
+  if (target) {
+    for (int c; (c = fgetc(source)) != EOF;)
+      fputc(c, target);
+    const bool failed = ferror(source) || ferror(target);
+    if (fclose(target) == 0 && !failed) return ICOSA_OK;
+  }
+  refuse(error, "cannot write %s: %s", target_path, strerror(errno));
+  if (target) unlink(target_path);
+  return ICOSA_SYSTEM_FAILURE;
+}
+
+static int stem_length(const char *name) {
+  const size_t length = strlen(name), suffix = strlen(".lua");
+  return (int)(length > suffix && strcmp(name + length - suffix, ".lua") == 0 ? length - suffix
+                                                                              : length);
+}
+
+static FILE *open_shipped(const char *folder, const char *name) {
+  char path[2 * PATH_MAX];
+  snprintf(path, sizeof path, "%s/%.*s.lua", folder, stem_length(name), name);
+  return strchr(name, '/') ? NULL : fopen(path, "r");
+}
+
+icosa_status command_new(const arguments *given, icosa_error *error) {
+  char folder[PATH_MAX], target[PATH_MAX];
+  PASS_ON(find_cases(folder, error));
+  if (icosa_rank() != 0) return ICOSA_OK;
+  if (given->operand_count == 0) {
+    if (chdir(folder) == 0) list_cases();
+    return ICOSA_OK;
+  }
+  const char *name = given->operands[0], *from = flag_value(given, "--from"),
+             *origin = from ? from : name;
+  FILE *source = open_shipped(folder, origin);
+  if (!source && !from) source = open_shipped(folder, origin = USUAL_CASE);
+  if (!source) return refuse(error, "there is no shipped case '%s'; icosa new lists them", origin);
+  snprintf(target, sizeof target, "%.*s.lua", stem_length(name), name);
+  const icosa_status status = copy_case(source, target, error);
+  fclose(source);
+  if (status == ICOSA_OK)
+    printf("copied the case %s to %s; next: icosa run %s\n", origin, target, target);
+  return status;
+}

@@ -1,0 +1,65 @@
+/* The command that compares each back end with the reference one. */
+#include "commands.h"
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+  int passed, failed, skipped;
+} tally;
+
+static icosa_status test_path(const icosa_options *options, tally *total, icosa_error *error) {
+  icosa_selftest_result result = {0};
+  double largest = 0;
+  const int failed_before = total->failed;
+  for (int i = 0; i < icosa_selftest_count(); i++) {
+    PASS_ON(icosa_selftest(i, options, &result, error));
+    const bool passed = result.difference <= result.tolerance;
+    if (!passed) printf("FAILED %s: off by %.2g\n", result.description, result.difference);
+    *(passed ? &total->passed : &total->failed) += 1;
+    largest = fmax(largest, result.difference);
+  }
+  printf("%-4s %-16s %-6s  %d problems, largest difference %.1e of %.0e allowed: %s\n",
+         icosa_backend_name(options->backend), options->path,
+         icosa_precision_name(options->precision), icosa_selftest_count(), largest,
+         result.tolerance, total->failed == failed_before ? "ok" : "FAILED");
+  return ICOSA_OK;
+}
+
+static icosa_status test_backend(const arguments *given, icosa_options options, tally *total,
+                                 icosa_error *error) {
+  const char *only_path = options.path, *only_precision = flag_value(given, "--precision");
+  for (int i = 0;
+       only_path ? i == 0 : (options.path = icosa_backend_path(options.backend, i)) != NULL; i++)
+    for (int precision = ICOSA_DOUBLE; precision <= (only_precision ? ICOSA_DOUBLE : ICOSA_SINGLE);
+         precision++) {
+      options.precision = precision;
+      PASS_ON(parse_precision(only_precision, &options.precision, error));
+      PASS_ON(test_path(&options, total, error));
+    }
+  return ICOSA_OK;
+}
+
+icosa_status command_selftest(const arguments *given, icosa_error *error) {
+  icosa_options options;
+  tally total = {0};
+  PASS_ON(parse_solver_options(given, &options, error));
+  if (options.backend != ICOSA_AUTO) {
+    PASS_ON(icosa_backend_available(options.backend, error));
+    PASS_ON(test_backend(given, options, &total, error));
+  } else if (options.path) {
+    return refuse(error, "--path needs --backend here");
+  } else {
+    for (options.backend = ICOSA_CPU; options.backend <= ICOSA_CUDA; options.backend++)
+      if (icosa_backend_available(options.backend, error) == ICOSA_OK) {
+        PASS_ON(test_backend(given, options, &total, error));
+      } else {
+        printf("%-4s skipped: %s\n", icosa_backend_name(options.backend), error->message);
+        total.skipped += icosa_selftest_count();
+      }
+  }
+  printf("selftest: %d passed, %d failed, %d skipped\n", total.passed, total.failed, total.skipped);
+  if (total.failed == 0) return ICOSA_OK;
+  refuse(error, "the self-test has failed");
+  return ICOSA_SYSTEM_FAILURE;
+}

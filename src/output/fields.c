@@ -1,0 +1,228 @@
+#include "output/fields.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "base/trace.h"
+#include "parallel/ranks.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+  const char *name;
+  icosa_quantity first;
+  int components;
+} point_array;
+
+static int list_arrays(const icosa_output *output, point_array arrays[ICOSA_QUANTITIES]) {
+  int count = 0;
+  for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++) {
+    const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE;
+    if (q == ICOSA_VELOCITY_X)
+      arrays[count++] = (point_array){"velocity", q, 3};
+    else if (q == ICOSA_VORTICITY && output->extra_fields[q])
+      arrays[count++] = (point_array){"vorticity", ICOSA_VORTICITY_X, 3};
+    else if (always || (q >= ICOSA_MACH && output->extra_fields[q]))
+      arrays[count++] = (point_array){icosa_quantity_name(q), q, 1};
+  }
+  return count;
+}
+
+/* A rank's nodes in the whole grid. VTK needs pieces to overlap by one. */
+static box piece_of(const icosa_solver *solver, int rank) {
+  box piece;
+  for (int a = 0; a < 3; a++) {
+    const grid_axis part = partition_axis(&solver->split, solver->domain.axes, rank, a);
+    piece.from[a] = part.first_node;
+    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, part.all_nodes);
+  }
+  return piece;
+}
+
+static void print_extent(FILE *file, const char *attribute, const box *b) {
+  fprintf(file, " %s=\"%d %d %d %d %d %d\"", attribute, b->from[0], b->to[0] - 1, b->from[1],
+          b->to[1] - 1, b->from[2], b->to[2] - 1);
+}
+
+static void print_opening(FILE *file, const char *type) {
+  fprintf(file,
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" "
+          "header_type=\"UInt64\">\n<%s",
+          type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
+}
+
+/* The arrays' declarations: of a piece, or with "P" before each tag of the whole. */
+static void declare_arrays(FILE *file, const field_writer *writer, const box *piece) {
+  const char *p = piece ? "" : "P";
+  const size_t size = plan_value_size(&writer->snapshot.patch.solver->plan);
+  point_array arrays[ICOSA_QUANTITIES];
+  const int count = list_arrays(writer->output, arrays);
+  uint64_t offset = 0;
+  fprintf(file, "<%sPointData Scalars=\"density\" Vectors=\"velocity\">\n", p);
+  for (int i = 0; i < count + 3; i++) {
+    const int axis = i - count;
+    if (axis == 0) fprintf(file, "</%sPointData>\n<%sCoordinates>\n", p, p);
+    if (axis < 0)
+      fprintf(file, "<%sDataArray type=\"Float%zu\" Name=\"%s\" NumberOfComponents=\"%d\"", p,
+              8 * size, arrays[i].name, arrays[i].components);
+    else
+      fprintf(file, "<%sDataArray type=\"Float64\" Name=\"%c\"", p, "xyz"[axis]);
+    if (piece) {
+      fprintf(file, " format=\"appended\" offset=\"%llu\"", (unsigned long long)offset);
+      offset += sizeof offset +
+                (axis < 0 ? (uint64_t)(box_nodes(piece) * arrays[i].components) * size
+                          : (uint64_t)(piece->to[axis] - piece->from[axis]) * sizeof(double));
+    }
+    fputs("/>\n", file);
+  }
+  fprintf(file, "</%sCoordinates>\n", p);
+}
+
+static void append_array(FILE *file, const flow_patch *patch, const box *piece,
+                         const point_array *array) {
+  enum { BATCH = 3 * 1024 };
+  const step_plan *plan = &patch->solver->plan;
+  const uint64_t bytes = (uint64_t)(box_nodes(piece) * array->components) * plan_value_size(plan);
+  fwrite(&bytes, sizeof bytes, 1, file);
+  const box local = {{0},
+                     {piece->to[0] - piece->from[0], piece->to[1] - piece->from[1],
+                      piece->to[2] - piece->from[2]}};
+  union {
+    double doubles[BATCH];
+    float floats[BATCH];
+  } batch;
+  size_t filled = 0;
+  FOR_EACH_NODE (node, local) {
+    double values[ICOSA_QUANTITIES];
+    patch_at_node(patch, node, array->first >= ICOSA_VORTICITY_X, values);
+    for (int c = 0; c < array->components; c++)
+      plan_put(plan, &batch, (int64_t)filled++, values[(int)array->first + c]);
+    if (filled < BATCH) continue;
+    if (fwrite(&batch, plan_value_size(plan), filled, file) != filled) return;
+    filled = 0;
+  }
+  fwrite(&batch, plan_value_size(plan), filled, file);
+}
+
+static void fill_piece(FILE *file, const void *context) {
+  const field_writer *writer = context;
+  const flow_patch *patch = &writer->snapshot.patch;
+  const box piece = piece_of(patch->solver, icosa_rank());
+  print_opening(file, "RectilinearGrid");
+  print_extent(file, "WholeExtent", &piece);
+  fputs(">\n<Piece", file);
+  print_extent(file, "Extent", &piece);
+  fputs(">\n", file);
+  declare_arrays(file, writer, &piece);
+  fputs("</Piece>\n</RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_", file);
+  point_array arrays[ICOSA_QUANTITIES];
+  for (int i = 0, count = list_arrays(writer->output, arrays); i < count && !ferror(file); i++)
+    append_array(file, patch, &piece, &arrays[i]);
+  for (int a = 0; a < 3; a++) {
+    const uint64_t bytes = (uint64_t)(piece.to[a] - piece.from[a]) * sizeof(double);
+    fwrite(&bytes, sizeof bytes, 1, file);
+    for (int node = piece.from[a]; node < piece.to[a]; node++)
+      fwrite(&(double){axis_position(&patch->solver->domain.axes[a], node)}, sizeof(double), 1,
+             file);
+  }
+  fputs("\n</AppendedData>\n</VTKFile>\n", file);
+}
+
+#define WHOLE_NAME "fields_%08lld.%s"
+#define PIECE_NAME "fields_%08lld.rank%d.vtr"
+
+static void fill_whole(FILE *file, const void *context) {
+  const field_writer *writer = context;
+  const icosa_solver *solver = writer->snapshot.patch.solver;
+  const int *nodes = solver->info.derived.nodes;
+  print_opening(file, "PRectilinearGrid");
+  print_extent(file, "WholeExtent", &(box){{0}, {nodes[0], nodes[1], nodes[2]}});
+  fputs(" GhostLevel=\"0\">\n", file);
+  declare_arrays(file, writer, NULL);
+  for (int rank = 0; rank < ranks_count(); rank++) {
+    const box piece = piece_of(solver, rank);
+    fputs("<Piece", file);
+    print_extent(file, "Extent", &piece);
+    fprintf(file, " Source=\"" PIECE_NAME "\"/>\n", (long long)writer->step, rank);
+  }
+  fputs("</PRectilinearGrid>\n</VTKFile>\n", file);
+}
+
+typedef struct {
+  const folder *out;
+  double time_step;
+  long long *steps;
+  int count;
+} collection;
+
+static void fill_collection(FILE *file, const void *context) {
+  const collection *c = context;
+  print_opening(file, "Collection");
+  fputs(">\n", file);
+  for (const long long *step = c->steps; step < c->steps + c->count; step++) {
+    const bool in_pieces = access(path_in(c->out, WHOLE_NAME, *step, "pvtr").text, F_OK) == 0;
+    fprintf(file, "<DataSet timestep=\"%.17g\" part=\"0\" file=\"" WHOLE_NAME "\"/>\n",
+            (double)*step * c->time_step, *step, in_pieces ? "pvtr" : "vtr");
+  }
+  fputs("</Collection>\n</VTKFile>\n", file);
+}
+
+/* Made from the files that are there, so it is right after any restart. */
+static icosa_status write_collection(const folder *out, double time_step, icosa_error *error) {
+  collection c = {.out = out, .time_step = time_step};
+  icosa_status status = folder_list_steps(out, "fields", ".?(p)vtr", &c.steps, &c.count, error);
+  if (status == ICOSA_OK)
+    status = write_file(path_in(out, "fields.pvd"), fill_collection, &c, error);
+  free(c.steps);
+  return status;
+}
+
+static icosa_status write_step(field_writer *writer, icosa_error *error) {
+  const folder *out = writer->out;
+  const long long step = writer->step;
+  TRY(snapshot_await(&writer->snapshot, error));
+  const bool alone = ranks_count() == 1;
+  TRY(write_file(alone ? path_in(out, WHOLE_NAME, step, "vtr")
+                       : path_in(out, PIECE_NAME, step, icosa_rank()),
+                 fill_piece, writer, error));
+  if (icosa_rank() != 0) return ICOSA_OK;
+  if (!alone) TRY(write_file(path_in(out, WHOLE_NAME, step, "pvtr"), fill_whole, writer, error));
+  return write_collection(out, writer->snapshot.patch.solver->domain.unit.time, error);
+}
+
+static void *write_in_background(void *context) {
+  field_writer *writer = context;
+  const locale_t previous = c_locale_enter();
+  trace_begin("writing fields");
+  writer->outcome.status = write_step(writer, &writer->outcome);
+  snapshot_release(&writer->snapshot);
+  trace_end();
+  c_locale_leave(previous);
+  return NULL;
+}
+
+icosa_status fields_finish(field_writer *writer, icosa_error *error) {
+  if (writer->writing) pthread_join(writer->thread, NULL);
+  writer->writing = false;
+  snapshot_release(&writer->snapshot);
+  if (writer->outcome.status != ICOSA_OK) *error = writer->outcome;
+  return writer->outcome.status;
+}
+
+icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error) {
+  TRY(fields_finish(writer, error));
+  TRY(snapshot_take(solver, &writer->snapshot, error));
+  writer->step = solver->state.step;
+  writer->writing = pthread_create(&writer->thread, NULL, write_in_background, writer) == 0;
+  if (!writer->writing) write_in_background(writer);
+  return ICOSA_OK;
+}
+
+icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept,
+                        icosa_error *error) {
+  if (icosa_rank() != 0) return ICOSA_OK;
+  TRY(folder_remove_after(out, "fields", last_kept, error));
+  return write_collection(out, time_step, error);
+}

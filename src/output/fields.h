@@ -1,0 +1,31 @@
+/* The fields for ParaView: a .vtr file per step and rank, and fields.pvd, which lists the steps.
+ * A thread of its own writes them while the solver goes on. */
+#ifndef OUTPUT_FIELDS_H
+#define OUTPUT_FIELDS_H
+
+#include "icosa/run.h"
+#include "output/folder.h"
+#include "solver/snapshot.h"
+
+#include <pthread.h>
+
+/* Starts with `out` and `output` set and the rest zero. */
+typedef struct {
+  const folder *out;
+  const icosa_output *output;
+  flow_snapshot snapshot;
+  int64_t step;
+  pthread_t thread;
+  bool writing;
+  icosa_error outcome;
+} field_writer;
+
+icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error);
+
+/* Waits for the last write and returns its outcome. Call it before the solver is destroyed. */
+icosa_status fields_finish(field_writer *writer, icosa_error *error);
+
+/* Removes the steps after `last_kept`. */
+icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept, icosa_error *error);
+
+#endif

@@ -1,0 +1,18 @@
+/* Slices as PNG files, in true proportions, with a labelled scale. */
+#ifndef OUTPUT_PICTURES_H
+#define OUTPUT_PICTURES_H
+
+#include "icosa/run.h"
+#include "output/folder.h"
+
+/* The files are PREFIX_STEP.png. */
+typedef struct {
+  char text[96];
+} picture_prefix;
+
+picture_prefix prefix_of_picture(const icosa_picture *picture);
+file_path picture_path(const folder *out, const icosa_picture *picture, int64_t step);
+icosa_status picture_write(const folder *out, const icosa_picture *picture, icosa_solver *solver,
+                           icosa_error *error);
+
+#endif

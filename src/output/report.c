@@ -1,0 +1,177 @@
+#include "output/report.h"
+
+#include "base/csv.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "output/chart.h"
+#include "output/pictures.h"
+#include "output/series.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  const folder *out;
+  const icosa_setup *setup;
+  const icosa_progress *progress;
+  const char *outcome;
+} report;
+
+static const char style[] =
+    "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em "
+    "auto;padding:0 1em}"
+    "h1{font-size:1.5em;overflow-wrap:anywhere}h2{font-size:1.15em;margin-top:1.8em;border-bottom:"
+    "1px solid #d5dae1}"
+    "th{text-align:left;font-weight:400;color:#566070;padding-right:2em}"
+    ".tiles{display:grid;grid-template-columns:repeat(auto-fill,minmax(330px,1fr));gap:1em}"
+    "figure{margin:0}figcaption{font-weight:600}img{max-width:100%}"
+    "svg "
+    "text{font-size:12px;fill:#566070}.grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-"
+    "width:2}"
+    "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
+
+static void print_text(FILE *file, const char *text) {
+  while (*text) {
+    const int length = utf8_length(text);
+    if (length == 0 || ((unsigned char)*text < ' ' && *text != '\n' && *text != '\t'))
+      fputs("&#xfffd;", file);
+    else if (strchr("<>&\"'", *text))
+      fprintf(file, "&#%d;", *text);
+    else
+      fwrite(text, 1, (size_t)length, file);
+    text += max_int(length, 1);
+  }
+}
+
+static void print_element(FILE *file, const char *tag, const char *text) {
+  fprintf(file, "<%s>", tag);
+  print_text(file, text);
+  fprintf(file, "</%s>\n", tag);
+}
+
+static void print_numbers(FILE *file, const icosa_progress *progress) {
+  const icosa_solver_info *s = progress->solver;
+  const icosa_derived *d = &s->derived;
+  fputs("<div class=\"tiles\"><table>\n<tr><th>Velocity set</th>", file);
+  print_element(file, "td", d->velocity_set);
+  fprintf(file, "</tr><tr><th>Degree</th><td>%d, with an equilibrium of order %d</td></tr>\n",
+          d->degree, d->equilibrium_order);
+  fprintf(file, "<tr><th>Nodes</th><td>%d &times; %d &times; %d</td></tr>\n", d->nodes[0],
+          d->nodes[1], d->nodes[2]);
+  fprintf(file, "<tr><th>Time step</th><td>%.6g (CFL %.3g)</td></tr>\n", d->time_step, d->cfl);
+  fprintf(file,
+          "<tr><th>Relaxation time</th><td>%.6g</td></tr>\n</table><table>\n<tr><th>Device</th>",
+          d->relaxation_time);
+  print_element(file, "td", s->device);
+  fprintf(file, "</tr><tr><th>Back end</th><td>%s (%s), %s</td></tr>\n",
+          icosa_backend_name(s->backend), s->path, icosa_precision_name(s->precision));
+  fprintf(file, "<tr><th>Ranks &times; threads</th><td>%d &times; %d</td></tr>\n</table><table>\n",
+          s->ranks, s->threads);
+  fprintf(file, "<tr><th>Steps</th><td>%lld to %lld, of %lld</td></tr>\n",
+          (long long)progress->first_step, (long long)progress->step, (long long)d->steps);
+  fprintf(file,
+          "<tr><th>Wall time</th><td>%.1f s</td></tr>\n<tr><th>Throughput</th><td>%.3g MLUPS, "
+          "output included</td></tr>\n",
+          progress->seconds, progress->mlups);
+  fprintf(file, "<tr><th>Version</th><td>icosa %s</td></tr>\n</table></div>\n", icosa_version());
+}
+
+static icosa_status print_curves(FILE *file, const folder *out, arena *memory, icosa_error *error) {
+  static const char *const shown[] = {"kinetic_energy",
+                                      "solenoidal_dissipation",
+                                      "dilatational_dissipation",
+                                      "enstrophy",
+                                      "density",
+                                      "total_energy",
+                                      "max_mach",
+                                      "min_density",
+                                      "min_temperature"};
+  csv_table table;
+  int column;
+  double *time, *values;
+  TRY(csv_read(diagnostics_path(out).text, memory, &table, error));
+  TRY(csv_find(&table, "time", &column, error));
+  TRY(csv_numbers(&table, column, memory, &time, error));
+  for (int i = 0; i < COUNT_OF(shown); i++) {
+    TRY(csv_find(&table, shown[i], &column, error));
+    TRY(csv_numbers(&table, column, memory, &values, error));
+    fprintf(file, "<figure><figcaption>%s</figcaption>\n", shown[i]);
+    print_chart(file, time, values, table.rows);
+    fputs("</figure>\n", file);
+  }
+  return ICOSA_OK;
+}
+
+static void print_base64(FILE *file, FILE *source) {
+  static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  unsigned char bytes[3];
+  for (size_t count;
+       memset(bytes, 0, sizeof bytes), (count = fread(bytes, 1, sizeof bytes, source)) > 0;) {
+    const unsigned group = (unsigned)bytes[0] << 16 | (unsigned)bytes[1] << 8 | bytes[2];
+    for (size_t i = 0; i < 4; i++)
+      fputc(i <= count ? digits[group >> (18 - 6 * i) & 63] : '=', file);
+  }
+}
+
+/* The first, the middle and the last of a series. */
+static void print_pictures(FILE *file, const folder *out, const icosa_picture *picture) {
+  long long *steps;
+  int count;
+  icosa_error unused;
+  folder_list_steps(out, prefix_of_picture(picture).text, ".png", &steps, &count, &unused);
+  for (int i = 0; i < count; i++) {
+    FILE *source = i == 0 || i == count / 2 || i == count - 1
+                       ? fopen(picture_path(out, picture, steps[i]).text, "rb")
+                       : NULL;
+    if (!source) continue;
+    fprintf(file, "<figure><img alt=\"%s at step %lld\" src=\"data:image/png;base64,",
+            icosa_quantity_name(picture->quantity), steps[i]);
+    print_base64(file, source);
+    fputs("\"></figure>\n", file);
+    fclose(source);
+  }
+  free(steps);
+}
+
+static void fill_report(FILE *file, const void *context) {
+  const report *r = context;
+  const icosa_setup *setup = r->setup;
+  const char *name = setup->name ? setup->name : "icosa run";
+  fprintf(file,
+          "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+          "<meta name=\"viewport\" content=\"width=device-width\"><style>%s</style>\n",
+          style);
+  print_element(file, "title", name);
+  fputs("</head><body>\n", file);
+  print_element(file, "h1", name);
+  print_element(file, "p", r->outcome);
+  print_numbers(file, r->progress);
+  fputs("<h2>Curves</h2>\n<div class=\"tiles\">\n", file);
+  arena memory = {0};
+  icosa_error error;
+  if (print_curves(file, r->out, &memory, &error) != ICOSA_OK)
+    print_element(file, "p", error.message);
+  arena_free(&memory);
+  fputs("</div>\n", file);
+  for (int i = 0; i < setup->output.picture_count; i++) {
+    print_element(file, "h2", setup->output.pictures[i].name);
+    fputs("<div class=\"tiles\">\n", file);
+    print_pictures(file, r->out, &setup->output.pictures[i]);
+    fputs("</div>\n", file);
+  }
+  if (setup->source) fputs("<h2>Case</h2>\n", file);
+  for (int i = 0; i < setup->override_count; i++) {
+    fputs("--set ", file);
+    print_element(file, "code", setup->overrides[i]);
+  }
+  if (setup->source) print_element(file, "pre", setup->source);
+  fputs("</body></html>\n", file);
+}
+
+icosa_status report_write(const folder *out, const icosa_setup *setup,
+                          const icosa_progress *progress, const char *outcome, icosa_error *error) {
+  if (icosa_rank() != 0) return ICOSA_OK;
+  return write_file(path_in(out, "report.html"), fill_report,
+                    &(report){out, setup, progress, outcome}, error);
+}

@@ -1,0 +1,95 @@
+/* Refuses outputs that cannot be written, before anything is. */
+#include "base/error.h"
+#include "run/outputs.h"
+#include "solver/validate.h"
+
+#include <string.h>
+#include <strings.h>
+
+static icosa_status check_name(const char *name, icosa_error *error) {
+  enum { LONGEST = 64 };
+  const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
+  if (name && *name && strlen(name) <= LONGEST && name[strspn(name, allowed)] == '\0')
+    return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "name = \"%.80s\": it names a file, so use 1 to %d letters, digits, '_' and '-'",
+                   name ? name : "", LONGEST);
+}
+
+static icosa_status check_probe(const icosa_probe *probes, int index, const flow_domain *domain,
+                                icosa_error *error) {
+  const icosa_probe *probe = &probes[index];
+  TRY(check_name(probe->name, error));
+  TRY(require_not_negative("every", probe->every, error));
+  if (probe->points < 1 || probe->points > ICOSA_MAX_PROBE_POINTS)
+    return BAD_INPUT(error, "points = %d: must be from 1 to %d", probe->points,
+                     ICOSA_MAX_PROBE_POINTS);
+  for (int a = 0; a < 3; a++) {
+    TRY(require_inside(domain, a, probe->from[a], error));
+    if (probe->points > 1) TRY(require_inside(domain, a, probe->to[a], error));
+  }
+  for (int i = 0; i < index; i++)
+    if (strcasecmp(probes[i].name, probe->name) == 0)
+      return BAD_INPUT(error, "name = \"%s\": another probe has it", probe->name);
+  return ICOSA_OK;
+}
+
+static icosa_status check_quantity(icosa_quantity quantity, const flow_domain *domain,
+                                   icosa_error *error) {
+  if (!icosa_quantity_name(quantity)) return BAD_INPUT(error, "there is no quantity %d", quantity);
+  if (quantity != ICOSA_SHOCK_SENSOR || domain->problem.scheme.shock_capturing) return ICOSA_OK;
+  return BAD_INPUT(error, "the output \"shock_sensor\" needs scheme.shock_capturing = true");
+}
+
+static icosa_status check_picture(const icosa_picture *pictures, int index,
+                                  const flow_domain *domain, icosa_error *error) {
+  const icosa_picture *picture = &pictures[index];
+  TRY(check_name(picture->name, error));
+  TRY(require_not_negative("every", picture->every, error));
+  TRY(check_quantity(picture->quantity, domain, error));
+  if (picture->normal > 2 || picture->normal < (domain->set.dimensions == 2 ? 2 : 0))
+    return BAD_INPUT(error, "normal: must be an axis, and z on a 2-D grid");
+  if (picture->pixels < 0 || picture->pixels > ICOSA_MAX_PIXELS)
+    return BAD_INPUT(error, "pixels = %d: the limit is %d", picture->pixels, ICOSA_MAX_PIXELS);
+  TRY(require_not_negative("the width of range", picture->range[1] - picture->range[0], error));
+  for (int i = 0; i < index; i++)
+    if (strcasecmp(pictures[i].name, picture->name) == 0)
+      return BAD_INPUT(error, "another picture is named \"%s\"; give this one a name",
+                       picture->name);
+  return require_inside(domain, picture->normal, picture->position, error);
+}
+
+static icosa_status check_statistics(const icosa_statistics *statistics, const flow_domain *domain,
+                                     icosa_error *error) {
+  if (!statistics->enabled) return ICOSA_OK;
+  TRY(require_positive("output.statistics.every", statistics->every, error));
+  TRY(require_not_negative("output.statistics.start", statistics->start, error));
+  double rows = 1;
+  for (int a = 0; a < 3; a++) {
+    if (statistics->averaged[a] && !domain->axes[a].periodic)
+      return BAD_INPUT(error, "output.statistics.average: %c is not periodic", AXIS_NAME(a));
+    if (!statistics->averaged[a]) rows *= domain->axes[a].nodes;
+  }
+  if (rows <= STATISTICS_MAX_ROWS) return ICOSA_OK;
+  return BAD_INPUT(error, "output.statistics: %.0f rows, and the limit is %d; average over an axis",
+                   rows, STATISTICS_MAX_ROWS);
+}
+
+icosa_status validate_output(const icosa_output *output, const flow_domain *domain,
+                             icosa_error *error) {
+  TRY(require_not_negative("output.diagnostics_every", output->diagnostics_every, error));
+  TRY(require_not_negative("output.fields_every", output->fields_every, error));
+  TRY(require_not_negative("output.checkpoint_every", output->checkpoint_every, error));
+  if (output->extra_fields[ICOSA_SHOCK_SENSOR])
+    TRY(check_quantity(ICOSA_SHOCK_SENSOR, domain, error));
+  for (int i = 0; i < output->probe_count + output->picture_count; i++) {
+    const bool probe = i < output->probe_count;
+    const int index = probe ? i : i - output->probe_count;
+    if ((probe ? check_probe(output->probes, index, domain, error)
+               : check_picture(output->pictures, index, domain, error)) == ICOSA_OK)
+      continue;
+    error_add_context(error, "output.%s[%d]", probe ? "probes" : "pictures", index + 1);
+    return ICOSA_BAD_INPUT;
+  }
+  return check_statistics(&output->statistics, domain, error);
+}
