@@ -1,0 +1,42 @@
+# The CUDA back end, if there is a compiler for it.
+include(CheckLanguage)
+if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+  find_program(ICOSA_NVCC nvcc PATHS /usr/local/cuda/bin)
+  if(ICOSA_NVCC)
+    set(ENV{CUDACXX} ${ICOSA_NVCC})
+  endif()
+  unset(CMAKE_CUDA_COMPILER CACHE)
+endif()
+check_language(CUDA)
+if(NOT CMAKE_CUDA_COMPILER)
+  message(STATUS "No nvcc found: building without the CUDA back end")
+  return()
+endif()
+
+# The PTX of the oldest architecture runs on every later one; the driver compiles it once.
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES 75 CACHE STRING "CUDA architectures to compile for")
+endif()
+set(CMAKE_CUDA_RUNTIME_LIBRARY Shared)
+set(CMAKE_CUDA_STANDARD 17)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+enable_language(CUDA)
+find_package(CUDAToolkit 11.7 REQUIRED)
+
+target_compile_definitions(icosa_flags INTERFACE ICOSA_WITH_CUDA ICOSA_WITH_NVTX)
+target_compile_options(icosa_flags INTERFACE
+  "$<$<COMPILE_LANGUAGE:CUDA>:-lineinfo;-Xcompiler=-Wall,-Wextra>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ICOSA_WERROR}>>:--Werror=all-warnings>")
+target_link_libraries(icosa_flags INTERFACE CUDA::cudart CUDA::cublas stdc++ ${CMAKE_DL_LIBS})
+target_sources(icosa_core PRIVATE src/backend/cuda/cuda.c)
+add_library(cuda_bandwidth OBJECT src/backend/cuda/bandwidth.cu)
+target_link_libraries(cuda_bandwidth PRIVATE icosa_flags)
+list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_bandwidth>)
+
+foreach(precision double single)
+  add_library(cuda_${precision} OBJECT src/backend/cuda/variant.cu)
+  target_link_libraries(cuda_${precision} PRIVATE icosa_flags)
+  target_compile_definitions(cuda_${precision} PRIVATE CUDA_VARIANT=cuda_create_${precision})
+  list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_${precision}>)
+endforeach()
+target_compile_definitions(cuda_single PRIVATE KERNELS_SINGLE)

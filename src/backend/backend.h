@@ -7,10 +7,6 @@
 
 #include <math.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
 typedef struct backend_ops backend_ops;
 
 /* Fills the ghost nodes of one axis that belong to other ranks. */
@@ -94,9 +90,5 @@ typedef struct {
 } stage;
 
 int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
-
-#ifdef __cplusplus
-}
-#endif
 
 #endif

@@ -28,25 +28,26 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
 }
 
 typedef struct {
-  bool found;
+  int64_t count, wanted;
   int node[3];
   double density, temperature;
 } bad_node;
 
-static void note_first_bad(void *context, const int node[3],
-                           const double values[ICOSA_QUANTITIES]) {
+static void count_bad(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
   bad_node *bad = context;
   const double rho = values[ICOSA_DENSITY], temperature = values[ICOSA_TEMPERATURE];
-  if (bad->found ||
-      (rho > 0 && temperature > 0 && isfinite(values[ICOSA_PRESSURE] + values[ICOSA_MACH])))
-    return;
-  *bad = (bad_node){true, {node[0], node[1], node[2]}, rho, temperature};
+  if (rho > 0 && temperature > 0 && isfinite(values[ICOSA_PRESSURE] + values[ICOSA_MACH])) return;
+  if (bad->count++ == bad->wanted)
+    *bad = (bad_node){bad->count, bad->wanted, {node[0], node[1], node[2]}, rho, temperature};
 }
 
 static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) {
   bad_node bad = {0};
-  TRY(visit_nodes(solver, note_first_bad, &bad, error));
-  if (!bad.found) {
+  TRY(visit_nodes(solver, count_bad, &bad, error));
+  /* The damage has spread since it began, so its middle is the best guess at the cause. */
+  bad = (bad_node){.wanted = bad.count / 2};
+  TRY(visit_nodes(solver, count_bad, &bad, error));
+  if (bad.count == 0) {
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
   } else {

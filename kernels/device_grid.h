@@ -1,0 +1,39 @@
+/* How the GPU addresses populations and operators. The order is slot, z, y, x. */
+#ifndef KERNELS_DEVICE_GRID_H
+#define KERNELS_DEVICE_GRID_H
+
+#include "value.h"
+
+enum { WARP = 32, SECTOR = 32 / sizeof(real) };
+
+/* Offsets within a slot fit an int; offsets between slots do not. */
+typedef struct {
+  int nodes[3], stride[3];
+  bool wraps[3];
+  int64_t slot_stride;
+} device_grid;
+
+/* Entry k of row i is weight[k * pitch + i] along x, where a warp reads neighbouring rows, and
+ * weight[i * width + k] along y and z, where a block reads whole rows. */
+typedef struct {
+  const int *start;
+  const real *weight;
+  int width, pitch;
+} device_operator;
+
+INLINE int offset_of(const device_grid *grid, int x, int y, int z) {
+  return x + y * grid->stride[1] + z * grid->stride[2];
+}
+
+/* The stored node that an operator's index stands for. It is at most a few periods away. */
+INLINE int stored_index(const device_grid *grid, int axis, int index) {
+  const int period = grid->nodes[axis];
+  if (!grid->wraps[axis]) return index;
+  while (index < 0)
+    index += period;
+  while (index >= period)
+    index -= period;
+  return index;
+}
+
+#endif

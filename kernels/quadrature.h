@@ -1,0 +1,41 @@
+/* The diagnostics at one quadrature point, from the nodes' moments in device_grid order. */
+#ifndef KERNELS_QUADRATURE_H
+#define KERNELS_QUADRATURE_H
+
+#include "device_grid.h"
+#include "integrands.h"
+
+typedef struct {
+  device_operator slope[3]; /* the point's node is start + point % width */
+  int points[3];
+} device_quadrature;
+
+/* `grid` describes the moments, and its slots are their fields. */
+INLINE void integrands_at(const model *m, const device_grid *grid, const device_quadrature *rule,
+                          const real *moments, const int point[3], real out[TOTALS],
+                          const fluid_kind kind) {
+  int first[3], own[3];
+  UNROLL
+  for (int a = 0; a < 3; a++) {
+    first[a] = rule->slope[a].start[point[a]];
+    own[a] = stored_index(grid, a, first[a] + point[a] % rule->slope[a].width) * grid->stride[a];
+  }
+  const real *here = moments + (own[0] + own[1] + own[2]);
+  real gradient[3][3] = {{0}};
+  UNROLL
+  for (int b = 0; b < kind.dimensions; b++) {
+    const device_operator *slope = &rule->slope[b];
+    for (int k = 0; k < slope->width; k++) {
+      const real weight =
+          slope->weight[b == 0 ? k * slope->pitch + point[b] : point[b] * slope->width + k];
+      const real *there = here + (stored_index(grid, b, first[b] + k) * grid->stride[b] - own[b]);
+      UNROLL
+      for (int a = 0; a < kind.dimensions; a++)
+        gradient[a][b] += weight * there[(MOMENT_VELOCITY + a) * grid->slot_stride];
+    }
+  }
+  const flow_state s = load_state(here, grid->slot_stride, kind);
+  integrands(m, &s, gradient, out, kind);
+}
+
+#endif

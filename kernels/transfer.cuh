@@ -1,0 +1,107 @@
+/* The kernels outside the time step: moments in and out, halos, and the diagnostics. */
+#ifndef KERNELS_TRANSFER_CUH
+#define KERNELS_TRANSFER_CUH
+
+#include "quadrature.h"
+#include "step.cuh"
+
+/* A box of nodes, and its values packed one field after another. */
+struct box_arguments {
+  device_grid grid;
+  int extent[3];
+  real *first_node, *packed;
+};
+
+INLINE bool locate_in_box(const box_arguments &box, node *stored, real **packed) {
+  int at[3];
+  const bool inside = node_of_thread(box.extent, at);
+  *stored =
+      node_at(box.first_node + offset_of(&box.grid, at[0], at[1], at[2]), box.grid.slot_stride);
+  *packed = box.packed + (at[0] + box.extent[0] * (at[1] + (int64_t)box.extent[1] * at[2]));
+  return inside;
+}
+
+enum class node_task { read_moments, write_equilibrium, grow_mass };
+
+template <int DIMENSIONS, bool COMPRESSIBLE>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    visit_box(const __grid_constant__ box_arguments box, node_task task, real growth) {
+  const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
+  const int64_t field_size = (int64_t)box.extent[0] * box.extent[1] * box.extent[2];
+  node n;
+  real *packed;
+  if (!locate_in_box(box, &n, &packed)) return;
+  if (task == node_task::read_moments)
+    store_moments(&constants.physics, n, packed, field_size, kind);
+  if (task == node_task::write_equilibrium)
+    load_equilibrium(&constants.physics, n, packed, field_size, kind);
+  if (task == node_task::grow_mass) grow_mass(&constants.physics, n, growth, kind);
+}
+
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    copy_box(const __grid_constant__ box_arguments box, bool packing) {
+  node n;
+  real *packed;
+  if (!locate_in_box(box, &n, &packed)) return;
+  if (packing)
+    *packed = *n.first;
+  else
+    *n.first = *packed;
+}
+
+INLINE double combine_in_warp(double x, bool maximum) {
+  for (int distance = WARP / 2; distance > 0; distance /= 2) {
+    const double other = __shfl_xor_sync(~0U, x, distance);
+    x = maximum ? fmax(x, other) : x + other;
+  }
+  return x;
+}
+
+/* One warp per row of quadrature points. row_totals has a column of rows for each total. */
+template <int DIMENSIONS, bool COMPRESSIBLE>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    integrate_rows(const __grid_constant__ device_grid grid,
+                   const __grid_constant__ device_quadrature rule, const real *moments,
+                   const real *x_share, double *row_totals) {
+  const int rows = rule.points[1] * rule.points[2], row = blockIdx.x * NODE_ROWS + threadIdx.y;
+  if (row >= rows) return;
+  double totals[TOTALS];
+  UNROLL
+  for (int i = 0; i < TOTALS; i++)
+    totals[i] = i < MEANS ? 0 : -INFINITY;
+  for (int x = threadIdx.x; x < rule.points[0]; x += WARP) {
+    const int point[3] = {x, row % rule.points[1], row / rule.points[1]};
+    real here[TOTALS];
+    integrands_at(&constants.physics, &grid, &rule, moments, point, here,
+                  kind_of(DIMENSIONS, COMPRESSIBLE));
+    UNROLL
+    for (int i = 0; i < TOTALS; i++)
+      totals[i] =
+          i < MEANS ? totals[i] + (double)(x_share[x] * here[i]) : fmax(totals[i], (double)here[i]);
+  }
+  UNROLL
+  for (int i = 0; i < TOTALS; i++) {
+    const double total = combine_in_warp(totals[i], i >= MEANS);
+    if (threadIdx.x == 0) row_totals[(int64_t)i * rows + row] = total;
+  }
+}
+
+enum { MAXIMUM_WARPS = 16 };
+
+/* One block for each of the maxima. */
+static __global__ void __launch_bounds__(WARP *MAXIMUM_WARPS)
+    find_maxima(const double *row_totals, int rows, double *totals) {
+  __shared__ double of_warp[MAXIMUM_WARPS];
+  const int which = MEANS + blockIdx.x;
+  double largest = -INFINITY;
+  for (int row = threadIdx.x; row < rows; row += blockDim.x)
+    largest = fmax(largest, row_totals[(int64_t)which * rows + row]);
+  largest = combine_in_warp(largest, true);
+  if (threadIdx.x % WARP == 0) of_warp[threadIdx.x / WARP] = largest;
+  __syncthreads();
+  if (threadIdx.x >= WARP) return;
+  largest = combine_in_warp(of_warp[threadIdx.x % MAXIMUM_WARPS], true);
+  if (threadIdx.x == 0) totals[which] = largest;
+}
+
+#endif

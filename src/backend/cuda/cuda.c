@@ -1,0 +1,82 @@
+/* Finds and picks a GPU, and hands over to the code of one precision. */
+#include "backend/cuda/cuda.h"
+
+#include <cublas_v2.h>
+#include <cuda_profiler_api.h>
+#include <cuda_runtime_api.h>
+#include <string.h>
+
+const cuda_path cuda_paths[CUDA_PATHS] = {
+    {"fused-32x8x4", FUSED, 8, 4}, {"fused-32x8x2", FUSED, 8, 2},   {"fused-32x4x4", FUSED, 4, 4},
+    {"split-32x8x4", SPLIT, 8, 4}, {"split-32x16x4", SPLIT, 16, 4}, {"split-32x2x1", SPLIT, 2, 1},
+    {"gemm", GEMM, 0, 0}};
+
+icosa_status cuda_outcome(int result, const char *call, icosa_error *error) {
+  if (result == cudaSuccess) return ICOSA_OK;
+  cudaGetLastError(); /* or the next launch would be blamed */
+  return SYSTEM_FAILURE(error, "CUDA: %s, in %.*s", cudaGetErrorString(result),
+                        (int)strcspn(call, "("), call);
+}
+
+icosa_status cublas_outcome(int result, const char *call, icosa_error *error) {
+  if (result == CUBLAS_STATUS_SUCCESS) return ICOSA_OK;
+  return SYSTEM_FAILURE(error, "cuBLAS: %s, in %.*s", cublasGetStatusString(result),
+                        (int)strcspn(call, "("), call);
+}
+
+static icosa_status count_devices(int *count, icosa_error *error) {
+  const cudaError_t result = cudaGetDeviceCount(count);
+  if (result == cudaSuccess && *count > 0) return ICOSA_OK;
+  cudaGetLastError();
+  if (result == cudaErrorInsufficientDriver)
+    return SYSTEM_FAILURE(error,
+                          "no CUDA device: the NVIDIA driver is missing or too old for CUDA %d",
+                          CUDART_VERSION / 1000);
+  return SYSTEM_FAILURE(error, "no CUDA device: %s",
+                        cudaGetErrorString(result == cudaSuccess ? cudaErrorNoDevice : result));
+}
+
+static icosa_status available(icosa_error *error) {
+  int count;
+  return count_devices(&count, error);
+}
+
+static icosa_status select_device(int place, double *free_bytes, icosa_error *error) {
+  int count;
+  size_t unused, total;
+  TRY(count_devices(&count, error));
+  CUDA_TRY(cudaSetDevice(place % count));
+  CUDA_TRY(cudaMemGetInfo(&unused, &total));
+  *free_bytes = (double)unused;
+  return ICOSA_OK;
+}
+
+static const char *path_name(int index) {
+  return index >= 0 && index < CUDA_PATHS ? cuda_paths[index].name : NULL;
+}
+
+static icosa_status create(const step_plan *plan, const char *path, backend **self,
+                           icosa_error *error) {
+  const cuda_path *wanted = NULL;
+  for (int i = 0; path && i < CUDA_PATHS; i++)
+    if (strcmp(path, cuda_paths[i].name) == 0) wanted = &cuda_paths[i];
+  return (plan->precision == ICOSA_SINGLE ? cuda_create_single : cuda_create_double)(plan, wanted,
+                                                                                     self, error);
+}
+
+static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error *error) {
+  (void)threads;
+  return cuda_bandwidth(bytes_per_second, error);
+}
+
+static icosa_status profile(bool on, icosa_error *error) {
+  return on ? cuda_outcome(cudaProfilerStart(), "cudaProfilerStart", error)
+            : cuda_outcome(cudaProfilerStop(), "cudaProfilerStop", error);
+}
+
+const backend_kind cuda_backend = {.available = available,
+                                   .path = path_name,
+                                   .create = create,
+                                   .bandwidth = bandwidth,
+                                   .select_device = select_device,
+                                   .profile = profile};

@@ -1,0 +1,48 @@
+/* What the CUDA back end's two precisions share. */
+#ifndef BACKEND_CUDA_CUDA_H
+#define BACKEND_CUDA_CUDA_H
+
+#include "icosa/icosa.h"
+
+#include <math.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#include "backend/backend.h"
+#include "base/error.h"
+
+typedef enum {
+  FUSED, /* one kernel streams and collides each tile, into a second copy of the populations */
+  SPLIT, /* a few populations at a time stream into spare slots; then all collide */
+  GEMM   /* as SPLIT, with each operator as a dense matrix for cuBLAS: the baseline */
+} cuda_method;
+
+typedef struct {
+  const char *name;
+  cuda_method method;
+  int rows, planes; /* of a tile */
+} cuda_path;
+
+enum { CUDA_PATHS = 7 };
+extern const cuda_path cuda_paths[CUDA_PATHS];
+
+/* `wanted` is NULL to time the paths and take the fastest. */
+icosa_status cuda_create_double(const step_plan *plan, const cuda_path *wanted, backend **self,
+                                icosa_error *error);
+icosa_status cuda_create_single(const step_plan *plan, const cuda_path *wanted, backend **self,
+                                icosa_error *error);
+icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
+
+icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
+icosa_status cublas_outcome(int result, const char *call, icosa_error *error);
+
+#define CUDA_TRY(call) TRY(cuda_outcome(call, #call, error))
+#define CUBLAS_TRY(call) TRY(cublas_outcome(call, #call, error))
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,140 @@
+/* What passes between the device and the host: moments, pieces of slots, faces and diagnostics. */
+#ifndef BACKEND_CUDA_EXCHANGE_CUH
+#define BACKEND_CUDA_EXCHANGE_CUH
+
+#include "backend/cuda/state.cuh"
+
+namespace {
+
+box_arguments arguments_for(const cuda_solver *self, const box *nodes, int slot, real *packed) {
+  box_arguments arguments = {
+      self->grid, {}, populations(self, self->now.raised) + slot * self->grid.slot_stride, packed};
+  for (int a = 0; a < 3; a++) {
+    arguments.extent[a] = nodes->to[a] - nodes->from[a];
+    arguments.first_node += nodes->from[a] * self->grid.stride[a];
+  }
+  return arguments;
+}
+
+/* A snapshot may still be leaving the staging buffer on the other stream. */
+icosa_status await_staging(const cuda_solver *self, icosa_error *error) {
+  return cuda_outcome(cudaStreamWaitEvent(self->stream, self->moments_copied, 0),
+                      "cudaStreamWaitEvent", error);
+}
+
+icosa_status visit(cuda_solver *self, const box *nodes, node_task task, double growth,
+                   icosa_error *error) {
+  const box_arguments arguments = arguments_for(self, nodes, 0, self->staging);
+  return launch_on_nodes(self, error, FOR_FLUID_KIND(self->head.plan, visit_box), arguments.extent,
+                         arguments, task, (real)growth);
+}
+
+size_t moment_bytes(const backend *head, const box *nodes) {
+  return box_nodes(nodes) * head->plan->moments * sizeof(real);
+}
+
+icosa_status stage_moments(cuda_solver *self, const box *nodes, icosa_error *error) {
+  TRY(await_staging(self, error));
+  return visit(self, nodes, node_task::read_moments, 0, error);
+}
+
+icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
+                               icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  WITH_CONSTANTS(self);
+  TRY(await_staging(self, error));
+  TRY(copy(self, self->staging, (void *)moments, moment_bytes(head, rows), FROM_HOST, error));
+  return visit(self, rows, node_task::write_equilibrium, 0, error);
+}
+
+icosa_status read_moments(backend *head, const box *nodes, void *moments, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  WITH_CONSTANTS(self);
+  TRY(stage_moments(self, nodes, error));
+  return copy(self, self->staging, moments, moment_bytes(head, nodes), TO_HOST, error);
+}
+
+icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  const box all = plan_box(head->plan);
+  WITH_CONSTANTS(self);
+  return visit(self, &all, node_task::grow_mass, growth, error);
+}
+
+/* As many pieces at a time as the staging buffer holds. */
+icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, void *values,
+                         copy_direction direction, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  CUDA_TRY(cudaSetDevice(self->device));
+  TRY(await_staging(self, error));
+  real *host = (real *)values;
+  for (int first = 0, end = 0; first < count; first = end) {
+    size_t filled = 0;
+    while (end < count && filled + box_nodes(&pieces[end].nodes) <= self->staging_count)
+      filled += box_nodes(&pieces[end++].nodes);
+    if (direction == FROM_HOST)
+      TRY(copy(self, self->staging, host, filled * sizeof(real), FROM_HOST, error));
+    real *packed = self->staging;
+    for (const slot_piece *piece = pieces + first; piece < pieces + end;
+         packed += box_nodes(&piece++->nodes)) {
+      const box_arguments arguments = arguments_for(self, &piece->nodes, piece->slot, packed);
+      TRY(launch_on_nodes(self, error, copy_box, arguments.extent, arguments,
+                          direction == TO_HOST));
+    }
+    if (direction == TO_HOST)
+      TRY(copy(self, self->staging, host, filled * sizeof(real), TO_HOST, error));
+    host += filled;
+  }
+  return ICOSA_OK;
+}
+
+icosa_status copy_face(backend *head, int axis, int side, void *held, copy_direction direction,
+                       icosa_error *error) {
+  const cuda_solver *self = (cuda_solver *)head;
+  CUDA_TRY(cudaSetDevice(self->device));
+  return copy(self, self->held[axis][side], held,
+              plan_face_shape(head->plan, axis).field_size * STATE_MOMENTS * sizeof(real),
+              direction, error);
+}
+
+icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  const box all = plan_box(head->plan);
+  const int rows = self->rule.points[1] * self->rule.points[2];
+  const double one = 1, zero = 0;
+  WITH_CONSTANTS(self);
+  TRY(stage_moments(self, &all, error));
+  TRY(launch(self, error, FOR_FLUID_KIND(head->plan, integrate_rows), divide_up(rows, NODE_ROWS),
+             dim3(WARP, NODE_ROWS), 0, lay_out_moments(head->plan), self->rule, self->staging,
+             self->x_share, self->row_totals));
+  CUBLAS_TRY(cublasDgemv(self->blas, CUBLAS_OP_T, rows, MEANS, &one, self->row_totals, rows,
+                         self->row_share, 1, &zero, self->totals, 1));
+  TRY(launch(self, error, find_maxima, TOTALS - MEANS, WARP * MAXIMUM_WARPS, 0, self->row_totals,
+             rows, self->totals));
+  return copy(self, self->totals, totals, TOTALS * sizeof(double), TO_HOST, error);
+}
+
+icosa_status begin_snapshot(backend *head, const void **moments, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  const box all = plan_box(head->plan);
+  WITH_CONSTANTS(self);
+  if (!self->pinned) CUDA_TRY(cudaMallocHost(&self->pinned, moment_bytes(head, &all)));
+  TRY(stage_moments(self, &all, error));
+  CUDA_TRY(cudaEventRecord(self->moments_ready, self->stream));
+  CUDA_TRY(cudaStreamWaitEvent(self->copy_stream, self->moments_ready, 0));
+  CUDA_TRY(cudaMemcpyAsync(self->pinned, self->staging, moment_bytes(head, &all),
+                           cudaMemcpyDeviceToHost, self->copy_stream));
+  CUDA_TRY(cudaEventRecord(self->moments_copied, self->copy_stream));
+  *moments = self->pinned;
+  return ICOSA_OK;
+}
+
+icosa_status await_snapshot(backend *head, icosa_error *error) {
+  const cuda_solver *self = (cuda_solver *)head;
+  CUDA_TRY(cudaSetDevice(self->device));
+  return cuda_outcome(cudaEventSynchronize(self->moments_copied), "cudaEventSynchronize", error);
+}
+
+} // namespace
+
+#endif

@@ -1,0 +1,171 @@
+/* The CUDA back end's state in one precision, and the upkeep of its memory and constants. */
+#ifndef BACKEND_CUDA_STATE_CUH
+#define BACKEND_CUDA_STATE_CUH
+
+#include "backend/cuda/cuda.h"
+#include "backend/cuda/geometry.h"
+#include "base/trace.h"
+#include "kernels/transfer.cuh"
+
+#include <cublas_v2.h>
+#include <mutex>
+
+namespace {
+
+enum { MOST_BLOCKS = 32, STEPS_PER_GRAPH = 2 };
+
+/* Device memory that is freed all at once. */
+struct device_memory {
+  void *blocks[MOST_BLOCKS];
+  int count;
+  size_t bytes;
+  char *spare; /* the rest of the last block of small tables */
+  size_t spare_bytes;
+};
+
+/* What belongs to the chosen path. */
+struct path_state {
+  const cuda_path *path;
+  device_memory memory;
+  real *origin;    /* node (0, 0, 0) of the lowest slot */
+  int spare_slots; /* each streaming moves the populations up or down by this many */
+  bool raised;
+  tile_shape shape;
+  const tile_operator *operators[3];
+  const real *matrices[3];      /* GEMM: the dense operators, one after another */
+  cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
+};
+
+struct cuda_solver {
+  backend head;
+  int device;
+  cudaStream_t stream, copy_stream;
+  cudaEvent_t started, stopped, moments_ready, moments_copied;
+  cublasHandle_t blas;
+  arena host_memory;
+  device_memory memory;
+  step_constants values;
+  device_grid grid;
+  int64_t origin_offset;
+  sponge_tables sponges;
+  real *held[3][2];
+  real *staging; /* the moments of all nodes, or other values on their way */
+  size_t staging_count;
+  real *pinned; /* as large, once fields have been written */
+  device_quadrature rule;
+  const real *x_share;
+  const double *row_share;
+  double *row_totals, *totals;
+  path_state now;
+};
+
+struct traced {
+  explicit traced(const char *name) { trace_begin(name); }
+  ~traced() { trace_end(); }
+};
+
+#define FOR_FLUID_KIND(plan, kernel)                                                               \
+  ((plan)->dimensions == 3 ? ((plan)->compressible ? kernel<3, true> : kernel<3, false>)           \
+                           : ((plan)->compressible ? kernel<2, true> : kernel<2, false>))
+
+template <typename... Parameters, typename... Arguments>
+icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(Parameters...),
+                    dim3 blocks, dim3 threads, size_t shared_bytes, Arguments... arguments) {
+  kernel<<<blocks, threads, shared_bytes, self->stream>>>(arguments...);
+  return cuda_outcome(cudaGetLastError(), "a kernel's launch", error);
+}
+
+template <typename Kernel, typename... Arguments>
+icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel kernel,
+                             const int extent[3], Arguments... arguments) {
+  const unsigned blocks = divide_up(extent[0], WARP) * divide_up(extent[1], NODE_ROWS) * extent[2];
+  return launch(self, error, kernel, blocks, dim3(WARP, NODE_ROWS), 0, arguments...);
+}
+
+/* Zeroed, in the order of the solver's stream. Small tables share blocks that double in size. */
+template <typename T>
+icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t count, T **address,
+                      icosa_error *error) {
+  const size_t alignment = 256, bytes = (count * sizeof(T) + alignment - 1) / alignment * alignment;
+  if (bytes > memory->spare_bytes) {
+    const size_t least = (size_t)1 << (16 + memory->count),
+                 block_bytes = bytes > least ? bytes : least;
+    if (memory->count == MOST_BLOCKS) return OUT_OF_MEMORY(error);
+    CUDA_TRY(cudaMalloc(&memory->blocks[memory->count], block_bytes));
+    memory->spare = (char *)memory->blocks[memory->count++];
+    memory->spare_bytes = block_bytes;
+    memory->bytes += block_bytes;
+    CUDA_TRY(cudaMemsetAsync(memory->spare, 0, block_bytes, self->stream));
+  }
+  *address = (T *)memory->spare;
+  memory->spare += bytes, memory->spare_bytes -= bytes;
+  return ICOSA_OK;
+}
+
+void release(device_memory *memory) {
+  while (memory->count > 0)
+    cudaFree(memory->blocks[--memory->count]);
+  *memory = device_memory{};
+}
+
+/* Returns once the host's side is free to be used again. */
+icosa_status copy(const cuda_solver *self, void *device, void *host, size_t bytes,
+                  copy_direction direction, icosa_error *error) {
+  if (direction == TO_HOST)
+    CUDA_TRY(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, self->stream));
+  else
+    CUDA_TRY(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice, self->stream));
+  return cuda_outcome(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
+}
+
+template <typename T>
+icosa_status upload(const cuda_solver *self, device_memory *memory, const T *host, size_t count,
+                    const T **device, icosa_error *error) {
+  if (!host) return OUT_OF_MEMORY(error);
+  T *address;
+  TRY(allocate(self, memory, count, &address, error));
+  *device = address;
+  return copy(self, address, (void *)host, count * sizeof(T), FROM_HOST, error);
+}
+
+icosa_status upload_operator(cuda_solver *self, device_memory *memory, const banded *op, int axis,
+                             device_operator *device, icosa_error *error) {
+  arena scratch = {};
+  const device_operator host = *device = arrange_operator(op, axis, &scratch);
+  const icosa_status status =
+      upload(self, memory, host.weight, (size_t)host.pitch * host.width, &device->weight, error);
+  arena_free(&scratch);
+  return status == ICOSA_OK ? upload(self, memory, host.start, op->rows, &device->start, error)
+                            : status;
+}
+
+real *populations(const cuda_solver *self, bool raised) {
+  return self->now.origin + (raised ? self->now.spare_slots * self->grid.slot_stride : 0);
+}
+
+/* Constant memory is shared by the process's solvers. Hold the lock from claiming it until the
+ * last launch that reads it. */
+std::mutex constants_lock;
+const cuda_solver *constants_owner;
+
+icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
+  CUDA_TRY(cudaSetDevice(self->device));
+  const bool changed = update_acceleration(self->head.plan, &self->values.physics);
+  if (constants_owner == self && !changed) return ICOSA_OK;
+  if (constants_owner != self)
+    CUDA_TRY(cudaDeviceSynchronize()); /* the last owner's kernels may still run */
+  constants_owner = nullptr;
+  CUDA_TRY(cudaMemcpyToSymbolAsync(constants, &self->values, sizeof self->values, 0,
+                                   cudaMemcpyHostToDevice, self->stream));
+  CUDA_TRY(cudaStreamSynchronize(self->stream));
+  constants_owner = self;
+  return ICOSA_OK;
+}
+
+#define WITH_CONSTANTS(self)                                                                       \
+  const std::lock_guard<std::mutex> constants_held(constants_lock);                                \
+  TRY(claim_constants(self, error))
+
+} // namespace
+
+#endif

@@ -1,0 +1,105 @@
+/* Creates the CUDA back end in one precision; the build names the entry CUDA_VARIANT. */
+#include "backend/cuda/exchange.cuh"
+#include "backend/cuda/paths.cuh"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+namespace {
+
+/* A failure here has no one left to tell. */
+void destroy(backend *head) {
+  cuda_solver *self = (cuda_solver *)head;
+  const std::lock_guard<std::mutex> constants_held(constants_lock);
+  cudaSetDevice(self->device);
+  cudaDeviceSynchronize();
+  if (constants_owner == self) constants_owner = nullptr;
+  leave_path(self);
+  if (self->blas) cublasDestroy(self->blas);
+  release(&self->memory);
+  if (self->pinned) cudaFreeHost(self->pinned);
+  for (cudaEvent_t event :
+       {self->started, self->stopped, self->moments_ready, self->moments_copied})
+    if (event) cudaEventDestroy(event);
+  for (cudaStream_t stream : {self->stream, self->copy_stream})
+    if (stream) cudaStreamDestroy(stream);
+  arena_free(&self->host_memory);
+  free(self);
+}
+
+const backend_ops ops = {destroy,      write_equilibrium, read_moments,  copy_pieces,
+                         copy_face,    advance,           grow_all_mass, measure,
+                         time_advance, begin_snapshot,    await_snapshot};
+
+icosa_status open_device(cuda_solver *self, icosa_error *error) {
+  cudaDeviceProp properties;
+  CUDA_TRY(cudaGetDevice(&self->device));
+  CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
+  snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
+  for (cudaStream_t *stream : {&self->stream, &self->copy_stream})
+    CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
+  for (cudaEvent_t *event :
+       {&self->started, &self->stopped, &self->moments_ready, &self->moments_copied})
+    CUDA_TRY(cudaEventCreate(event));
+  CUBLAS_TRY(cublasCreate(&self->blas));
+  return cublas_outcome(cublasSetStream(self->blas, self->stream), "cublasSetStream", error);
+}
+
+icosa_status upload_quadrature(cuda_solver *self, icosa_error *error) {
+  const axis_plan *axis = self->head.plan->axis;
+  int *points = self->rule.points;
+  for (int a = 0; a < 3; a++) {
+    points[a] = axis[a].rule.slope.rows;
+    TRY(upload_operator(self, &self->memory, &axis[a].rule.slope, a, &self->rule.slope[a], error));
+  }
+  const int rows = points[1] * points[2];
+  double *share = ARENA_NEW(&self->host_memory, double, rows);
+  for (int row = 0; share && row < rows; row++)
+    share[row] = axis[1].rule.share[row % points[1]] * axis[2].rule.share[row / points[1]];
+  TRY(upload(self, &self->memory, share, rows, &self->row_share, error));
+  TRY(upload(self, &self->memory, to_reals(axis[0].rule.share, points[0], &self->host_memory),
+             points[0], &self->x_share, error));
+  TRY(allocate(self, &self->memory, (size_t)rows * TOTALS, &self->row_totals, error));
+  return allocate(self, &self->memory, TOTALS, &self->totals, error);
+}
+
+icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  for (int side = 0; side < 2; side++)
+    if (face_is_open(&plan->axis[a].face[side]))
+      TRY(allocate(self, &self->memory, plan_face_shape(plan, a).field_size * STATE_MOMENTS,
+                   &self->held[a][side], error));
+  if (!plan->axis[a].sponge) return ICOSA_OK;
+  self->sponges.pitch[a] = sponge_pitch(plan, a);
+  const size_t count = (size_t)SPONGE_FIELDS * sponge_pitch(plan, a);
+  return upload(self, &self->memory, to_reals(plan->axis[a].sponge, count, &self->host_memory),
+                count, &self->sponges.table[a], error);
+}
+
+} // namespace
+
+icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backend **created,
+                          icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)calloc(1, sizeof *self);
+  if (!self) return OUT_OF_MEMORY(error);
+  self->head.ops = &ops, self->head.plan = plan;
+  *created = &self->head;
+  self->origin_offset = lay_out_slots(plan, &self->grid);
+  if (self->grid.slot_stride > INT_MAX)
+    return BAD_INPUT(error, "grid: %lld nodes on one GPU; the limit is %d, so use more ranks",
+                     (long long)self->grid.slot_stride, INT_MAX);
+  TRY(open_device(self, error));
+  set_up_model(plan, &self->values.physics);
+  for (int a = 0; a < 3; a++) {
+    memcpy(self->values.shift_of[a], plan->axis[a].shift_of, sizeof self->values.shift_of[a]);
+    TRY(upload_sides(self, a, error));
+  }
+  TRY(upload_quadrature(self, error));
+  const box all = plan_box(plan);
+  self->staging_count = box_nodes(&all) * plan->moments;
+  TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));
+  TRY(wanted ? enter_path(self, wanted, error) : choose_path(self, error));
+  snprintf(self->head.path, sizeof self->head.path, "%s", self->now.path->name);
+  self->head.bytes_held = self->memory.bytes + self->now.memory.bytes;
+  return ICOSA_OK;
+}
