@@ -24,8 +24,10 @@ INLINE void copy_reflected(const model *m, const face_model *face, node from, no
   }
 }
 
-/* Turns a bounced-back node into the smooth continuation of the flow beyond a moving or isothermal
- * wall: the same pressure and stress, with velocity and temperature reflected about the wall's. */
+/* Turns a copy of the mirror node into the smooth continuation of the flow beyond a moving or
+ * isothermal wall: the same pressure and stress, with velocity and temperature reflected about the
+ * wall's. An isothermal fluid's copy has bounced back already. A compressible one's has not, since
+ * that would reverse its heat flux and leave a jump in temperature at the wall. */
 INLINE void drive_wall(const model *m, const face_model *face, node ghost, const fluid_kind kind) {
   const raw_moments r = sum_moments(m, ghost, kind.compressible ? 3 : 1, kind);
   const flow_state s = state_of(m, &r, kind);
@@ -33,7 +35,7 @@ INLINE void drive_wall(const model *m, const face_model *face, node ghost, const
   value gain[3];
   UNROLL
   for (int a = 0; a < 3; a++) {
-    gain[a] = splat(2 * face->velocity[a]);
+    gain[a] = 2 * (face->velocity[a] - (kind.compressible ? s.u[a] : splat(0)));
     beyond.u[a] += gain[a];
   }
   if (kind.compressible && face->isothermal) {
@@ -43,9 +45,9 @@ INLINE void drive_wall(const model *m, const face_model *face, node ghost, const
     beyond.density += (1 + s.density) * excess * (2 + excess);
   }
   const hermite_terms departure = departure_of(m, &r, &s, kind);
-  /* Bounce-back has reversed the heat flux, which is right for an adiabatic wall only. */
+
   const hermite_terms h =
-      coefficients_of(&departure, splat(face->isothermal ? -2 : 0), splat(0), gain, true, kind);
+      coefficients_of(&departure, splat(face->isothermal ? 0 : -2), splat(0), gain, true, kind);
   const expansion e = expand(m, &s, splat(-1), kind);
   blend(m, ghost, splat(1), &e, &h, ADD_FLUXES, kind);
   blend_equilibrium(m, ghost, 1, &beyond, 1, kind);

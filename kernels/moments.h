@@ -123,7 +123,8 @@ INLINE hermite_terms departure_of(const model *m, const raw_moments *r, const fl
                                   const fluid_kind kind) {
   hermite_terms d = no_terms();
   const value rho = 1 + s->density, heat = rho * s->temperature;
-  value equilibrium[TERMS2]; /* such that its carried stress is feq's third Hermite moment */
+  value equilibrium[TERMS2] = {
+      d.g0}; /* such that its carried stress is feq's third Hermite moment */
   UNROLL
   for (int a = 0; a < kind.dimensions; a++) {
     UNROLL

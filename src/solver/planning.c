@@ -74,17 +74,22 @@ static face_plan plan_face(const flow_domain *domain, int axis, int side) {
   face_plan face = {.kind = wall || symmetry                 ? FACE_REFLECTING
                             : boundary->type == ICOSA_INFLOW ? FACE_INFLOW
                                                              : FACE_OUTFLOW};
-  for (int i = 0; i < domain->set.count; i++)
-    face.image[i] = (uint8_t)set_reflection(&domain->set, i, wall ? 7 : symmetry ? 1U << axis : 0);
   face.averaging_rate = sqrt(domain_gamma(domain)) * unit->speed * unit->time /
                         (OUTFLOW_MEMORY * axis_length(&domain->axes[axis]));
-  if (!wall) return face;
+
   face.isothermal = boundary->temperature > 0;
   face.temperature = boundary->temperature / unit->temperature - 1;
-  for (int a = 0; a < 3; a++) {
+  for (int a = 0; a < 3 && wall; a++) {
     face.velocity[a] = boundary->velocity[a] / unit->speed;
     if (face.velocity[a] != 0 || face.isothermal) face.kind = FACE_DRIVEN_WALL;
   }
+  const bool bounces =
+      wall && !(face.kind == FACE_DRIVEN_WALL && domain->problem.fluid.compressible);
+  for (int i = 0; i < domain->set.count; i++)
+    face.image[i] = (uint8_t)set_reflection(&domain->set, i,
+                                            bounces    ? 7
+                                            : symmetry ? 1U << axis
+                                                       : 0);
   return face;
 }
 

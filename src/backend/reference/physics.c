@@ -55,15 +55,16 @@ typedef struct {
 
 static departure departure_of(const step_plan *plan, const populations *p, const populations *eq,
                               const double u[3]) {
+  const int D = plan->dimensions;
   departure d = {0};
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i], v[3] = {xi[0] - u[0], xi[1] - u[1], xi[2] - u[2]};
     d.n += p->g[i] - eq->g[i];
-    for (int a = 0; a < 3; a++) {
+    for (int a = 0; a < D; a++) {
       d.q[a] += v[a] * (p->g[i] - eq->g[i]);
-      for (int b = 0; b < 3; b++) {
+      for (int b = 0; b < D; b++) {
         d.P[a][b] += v[a] * v[b] * (p->f[i] - eq->f[i]);
-        for (int c = 0; c < 3; c++)
+        for (int c = 0; c < D && plan->compressible; c++)
           d.Q[a][b][c] += v[a] * v[b] * v[c] * (p->f[i] - eq->f[i]);
       }
     }
@@ -138,9 +139,9 @@ double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], p
   return excess - physical;
 }
 
-static macroscopic beyond_wall(const face_plan *face, macroscopic s) {
+static macroscopic beyond_wall(const face_plan *face, const double gain[3], macroscopic s) {
   for (int a = 0; a < 3; a++)
-    s.u[a] += 2 * face->velocity[a];
+    s.u[a] += gain[a];
   if (!face->isothermal) return s;
   const double pressure = s.rho * s.theta, wall = 1 + face->temperature;
   s.theta = wall * wall / s.theta;
@@ -180,12 +181,15 @@ void make_ghost(const step_plan *plan, int axis, int side, const populations *in
   populations eq;
   equilibrium_of(plan, &s, &eq);
   const bool wall = face->kind == FACE_DRIVEN_WALL;
+  double gain[3];
+  for (int a = 0; a < 3;
+       a++) /* an isothermal fluid has bounced back, so its u is reversed already */
+    gain[a] = 2 * face->velocity[a] - (plan->compressible ? 2 * s.u[a] : 0);
   if (wall) {
     const departure d = departure_of(plan, ghost, &eq, s.u);
-    const double gain[3] = {2 * face->velocity[0], 2 * face->velocity[1], 2 * face->velocity[2]};
-    add_terms(plan, &d, 0, face->isothermal ? -2 : 0, gain, ghost);
+    add_terms(plan, &d, 0, face->isothermal ? 0 : -2, gain, ghost);
   }
   const macroscopic beyond =
-      wall ? beyond_wall(face, s) : beyond_outflow(plan, axis, normal, held, s);
+      wall ? beyond_wall(face, gain, s) : beyond_outflow(plan, axis, normal, held, s);
   swap_equilibrium(plan, &eq, &beyond, ghost);
 }

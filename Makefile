@@ -1,0 +1,44 @@
+# The everyday commands. Each installs what it lacks and says so. CMake does the building.
+BUILD ?= build
+CMAKE_FLAGS ?=
+JOBS ?= $(shell nproc)
+PYTHON := .venv/bin/python
+export ICOSA_BUILD := $(abspath $(BUILD))
+
+.PHONY: build run test sanitize bench validate lint package python
+
+build:
+	@scripts/install.sh build
+	cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
+	cmake --build $(BUILD) --parallel $(JOBS)
+
+run: build
+	$(BUILD)/icosa run cases/compressible_taylor_green.lua --output results/run-$$(date +%Y%m%d-%H%M%S)
+
+test: build python
+	cmake --build $(BUILD) --parallel $(JOBS) --target icosa_tests
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+	$(PYTHON) -m pytest -q -rs tests
+
+sanitize:
+	@scripts/install.sh build
+	cmake -S . -B $(BUILD)-sanitize -DICOSA_SANITIZE=ON -DICOSA_CUDA=OFF -DICOSA_MPI=OFF
+	cmake --build $(BUILD)-sanitize --parallel $(JOBS) --target icosa_cli icosa_tests
+	ctest --test-dir $(BUILD)-sanitize --parallel $(JOBS) --output-on-failure
+
+bench: build
+	$(BUILD)/icosa bench
+
+validate: build python
+	$(PYTHON) tests/validation/validate.py $(if $(FULL),--full) $(ONLY)
+
+lint: build python
+	@scripts/install.sh lint
+	scripts/lint.sh $(BUILD)
+
+package: build
+	@scripts/install.sh package
+	cd $(BUILD) && cpack -G DEB
+
+python:
+	@scripts/install.sh python

@@ -1,0 +1,236 @@
+/* The GPU's index and physics code, compiled for the host, so that a machine without one guards it.
+ */
+#include "backend/cuda/geometry.h"
+#include "kernels/collide.h"
+#include "kernels/quadrature.h"
+#include "solver/patch.h"
+#include "suites.h"
+#include "tools/trial.h"
+
+#include <stdlib.h>
+
+static icosa_solver *plan_for(const trial *t, trial_problem *described) {
+  icosa_solver *solver;
+  trial_describe(t, described);
+  MUST(icosa_solver_create(&described->problem,
+                           &(icosa_options){.backend = ICOSA_REFERENCE, .threads = 1}, &solver,
+                           &error));
+  return solver;
+}
+
+/* The mean of (u + sqrt(theta) Z)^power for a standard normal Z. */
+static double maxwell_moment(double u, double theta, int power) {
+  return power == 0
+             ? 1
+             : u * maxwell_moment(u, theta, power - 1) +
+                   (power > 1 ? (power - 1) * theta * maxwell_moment(u, theta, power - 2) : 0);
+}
+
+typedef struct {
+  trial_problem described;
+  icosa_solver *solver;
+  model physics;
+  fluid_kind kind;
+} one_node;
+
+static void prepare_node(int set_index, icosa_scheme scheme, one_node *n) {
+  icosa_set set;
+  MUST(icosa_set_load(icosa_set_name(set_index), &set, &error));
+  const trial t = {icosa_set_name(set_index),
+                   1,
+                   {1, 1, set.dimensions == 3},
+                   1,
+                   set.degree >= 9,
+                   .law = ICOSA_SUTHERLAND,
+                   .scheme = scheme};
+  n->solver = plan_for(&t, &n->described);
+  set_up_model(&n->solver->plan, &n->physics);
+  n->kind = kind_of(set.dimensions, t.compressible);
+}
+
+START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
+  one_node n;
+  prepare_node(_i, (icosa_scheme){0}, &n);
+  const step_plan *plan = &n.solver->plan;
+  const flow_state s = {
+      0.3, {0.4, -0.2, n.kind.dimensions == 3 ? 0.3 : 0}, n.kind.compressible ? 0.25 : 0};
+  double f[MAX_SLOTS] = {0};
+  blend_equilibrium(&n.physics, node_at(f, 1), 0, &s, 1, n.kind);
+  const box powers = {{0}, {5, 5, n.kind.dimensions == 3 ? 5 : 1}};
+  FOR_EACH_NODE (power, powers) {
+    if (power[0] + power[1] + power[2] > plan->equilibrium_order) continue;
+    double of_f = 0, of_g = 0, expected = 1 + s.density;
+    const double inner = plan->two_cv - plan->dimensions;
+    for (int i = 0; i < plan->set.count; i++) {
+      const double *xi = plan->set.velocity[i],
+                   term = pow(xi[0], power[0]) * pow(xi[1], power[1]) * pow(xi[2], power[2]);
+      of_f += term * (f[i] + plan->set.weight[i]);
+      of_g += term * (f[plan->set.count + i] + inner * plan->set.weight[i]);
+    }
+    for (int a = 0; a < 3; a++)
+      expected *= maxwell_moment(s.u[a], 1 + s.temperature, power[a]);
+    ASSERT_NEAR(of_f, expected, 1e-12);
+    ASSERT_NEAR(of_g, inner * (1 + s.temperature) * expected, 1e-12);
+  }
+  icosa_solver_destroy(n.solver);
+}
+END_TEST
+
+static void sum_invariants(const step_plan *plan, const double *f, double sums[5]) {
+  memset(sums, 0, 5 * sizeof *sums);
+  for (int i = 0; i < plan->set.count; i++) {
+    sums[3] += f[i];
+    for (int a = 0; a < 3; a++) {
+      sums[a] += plan->set.velocity[i][a] * f[i];
+      if (plan->compressible) sums[4] += pow(plan->set.velocity[i][a], 2) * f[i];
+    }
+    if (plan->compressible) sums[4] += f[plan->set.count + i];
+  }
+}
+
+START_TEST(collision_conserves_mass_momentum_and_energy) {
+  one_node n;
+  prepare_node(_i / 4, (icosa_scheme){.collision = _i % 2, .shock_capturing = _i / 2 % 2}, &n);
+  const step_plan *plan = &n.solver->plan;
+  uint64_t seed = (uint64_t)_i;
+  double f[MAX_SLOTS] = {0}, before[5], after[5];
+  for (int i = 0; i < plan->populations; i++)
+    f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
+  const double first = f[0];
+  sum_invariants(plan, f, before);
+  collide(&n.physics, node_at(f, 1), &(sponge_place){0}, n.kind);
+  sum_invariants(plan, f, after);
+  ck_assert_double_gt(fabs(f[0] - first), 1e-6);
+  for (int i = 0; i < 5; i++)
+    ASSERT_NEAR(after[i], before[i], 1e-14);
+  icosa_solver_destroy(n.solver);
+}
+END_TEST
+
+static const trial grids[] = {
+    {"D3Q13", 4, {9, 3, 2}, .cfl = 5, .stretched = true},
+    {"D3Q13",
+     2,
+     {12, 4, 3},
+     .cfl = 2,
+     .stretched = true,
+     .sides = TRIAL_CAVITY,
+     .scheme.streaming = ICOSA_PROJECTION},
+    {"D3Q27", 1, {35, 9, 5}, .cfl = 0},
+    {"D2Q19", 7, {6, 2}, .cfl = 3, .compressible = true, .sides = TRIAL_OPEN},
+    {"D2Q9", 3, {1, 1}, .cfl = 2}};
+
+/* As a block does, with a barrier after each phase, on exactly as much shared memory as it gets. */
+static void run_tiles(const step_plan *plan, const device_grid *grid, const tile_shape *shape,
+                      int slot, tile_job job) {
+  box tiles = {{0}, {0}};
+  for (int a = 0; a < 3; a++)
+    tiles.to[a] = divide_up(grid->nodes[a], shape->size[a]);
+  real *shared = malloc(TILE_BYTES(*shape));
+  ck_assert_ptr_nonnull(shared);
+  const tile_memory memory = carve_tile(shape, shared);
+  FOR_EACH_NODE (tile, tiles) {
+    memset(shared, 0xff, TILE_BYTES(*shape));
+    for (int a = 0; a < 2; a++)
+      job.span[a] = span_of_tile(plan_shift(plan, a, slot), a, shape->size[a], tile[a]);
+    for (int phase = 0; phase < TILE_PHASES; phase++)
+      for (int thread = 0; thread < WARP * shape->size[1]; thread++)
+        tile_phase(phase, grid, shape, &job,
+                   &(tile_thread){{tile[0], tile[1], tile[2]}, thread % WARP, thread / WARP},
+                   &memory);
+  }
+  free(shared);
+}
+
+static double assembled_product(const step_plan *plan, const device_grid *grid, int slot,
+                                const double *source, const int at[3]) {
+  const box terms = {{0},
+                     {plan_shift(plan, 0, slot)->width, plan_shift(plan, 1, slot)->width,
+                      plan_shift(plan, 2, slot)->width}};
+  double sum = 0;
+  FOR_EACH_NODE (k, terms) {
+    double weight = 1;
+    int offset = 0;
+    for (int a = 0; a < 3; a++) {
+      const banded *op = plan_shift(plan, a, slot);
+      const int index = op->start[at[a]] + k[a];
+      weight *= op->weight[at[a] * op->width + k[a]];
+      offset += (grid->wraps[a] ? modulo(index, grid->nodes[a]) : index) * grid->stride[a];
+    }
+    sum += weight * source[offset];
+  }
+  return sum;
+}
+
+START_TEST(tiles_equal_the_assembled_operator) {
+  trial_problem described;
+  icosa_solver *solver = plan_for(&grids[_i / 2], &described);
+  const step_plan *plan = &solver->plan;
+  device_grid grid;
+  const int64_t origin = lay_out_slots(plan, &grid);
+  const tile_shape shape = _i % 2 ? shape_tiles(plan, 8, 4) : shape_tiles(plan, 2, 1);
+  arena memory = {0};
+  double *source = ARENA_NEW(&memory, double, grid.slot_stride),
+         *target = ARENA_NEW(&memory, double, grid.slot_stride);
+  uint64_t seed = 1;
+  for (int64_t i = 0; i < grid.slot_stride; i++)
+    source[i] = random_unit(&seed);
+  const box all = plan_box(plan);
+  for (int slot = 0; slot < plan->set.count; slot++) {
+    tile_job job = {.source = source + origin, .target = target + origin};
+    for (int a = 0; a < 3; a++)
+      job.op[a] = arrange_operator(plan_shift(plan, a, slot), a, &memory);
+    run_tiles(plan, &grid, &shape, slot, job);
+    int wrong = 0;
+    FOR_EACH_NODE (at, all)
+      wrong += !(fabs(job.target[offset_of(&grid, at[0], at[1], at[2])] -
+                      assembled_product(plan, &grid, slot, job.source, at)) < 1e-13);
+    ck_assert_int_eq(wrong, 0);
+  }
+  arena_free(&memory);
+  icosa_solver_destroy(solver);
+}
+END_TEST
+
+START_TEST(quadrature_equals_the_reference) {
+  trial_problem described;
+  icosa_solver *solver = plan_for(&grids[_i], &described);
+  const step_plan *plan = &solver->plan;
+  const device_grid grid = lay_out_moments(plan);
+  arena memory = {0};
+  device_quadrature rule;
+  box points = plan_box(plan);
+  flow_patch patch;
+  MUST(patch_read(solver, &points, ARENA_NEW(&memory, double, box_nodes(&points) * MOST_MOMENTS),
+                  &patch, &error));
+  for (int a = 0; a < 3; a++) {
+    rule.slope[a] = arrange_operator(&plan->axis[a].rule.slope, a, &memory);
+    points.to[a] = plan->axis[a].rule.slope.rows;
+  }
+  model physics;
+  set_up_model(plan, &physics);
+  double found[TOTALS], expected[TOTALS], here[TOTALS];
+  clear_totals(found);
+  FOR_EACH_NODE (p, points) {
+    integrands_at(&physics, &grid, &rule, patch.moments, p, here,
+                  kind_of(plan->dimensions, plan->compressible));
+    const double share = plan->axis[0].rule.share[p[0]] * plan->axis[1].rule.share[p[1]] *
+                         plan->axis[2].rule.share[p[2]];
+    for (int i = 0; i < TOTALS; i++)
+      add_to_total(found, i, i < MEANS ? share * here[i] : here[i]);
+  }
+  MUST(solver_measure(solver, expected, &error));
+  for (int i = 0; i < TOTALS; i++)
+    ASSERT_NEAR(found[i], expected[i], 1e-13);
+  arena_free(&memory);
+  icosa_solver_destroy(solver);
+}
+END_TEST
+
+void add_kernel_tests(TCase *tests) {
+  enum { SETS = 14 };
+  tcase_add_loop_test(tests, equilibrium_has_the_moments_of_a_maxwellian, 0, SETS);
+  tcase_add_loop_test(tests, collision_conserves_mass_momentum_and_energy, 0, 4 * SETS);
+  tcase_add_loop_test(tests, tiles_equal_the_assembled_operator, 0, 2 * COUNT_OF(grids));
+  tcase_add_loop_test(tests, quadrature_equals_the_reference, 0, COUNT_OF(grids));
+}

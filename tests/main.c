@@ -1,0 +1,83 @@
+/* icosa_tests units | reference | cpu | cuda */
+#include "suites.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { SKIPPED = 77 };
+
+icosa_options tested = {.threads = 1};
+
+icosa_problem line_problem(const char *set, bool compressible, double viscosity, int cells) {
+  const icosa_axis thin = {0, 2 * M_PI / cells, 1, NULL};
+  return (icosa_problem){
+      .velocity_set = set,
+      .order = 4,
+      .axes = {{0, 2 * M_PI, cells, NULL}, thin, set[1] == '3' ? thin : (icosa_axis){0}},
+      .fluid = {.compressible = compressible,
+                .sound_speed = 1,
+                .kinematic_viscosity = viscosity,
+                .gamma = 1.4,
+                .prandtl = 0.75,
+                .dynamic_viscosity = viscosity,
+                .reference_temperature = 1},
+      .time.cfl = 1};
+}
+
+icosa_solver *start(const icosa_problem *problem) {
+  icosa_solver *solver;
+  MUST(icosa_solver_create(problem, &tested, &solver, &error));
+  return solver;
+}
+
+icosa_diagnostics diagnose(icosa_solver *solver) {
+  icosa_diagnostics diagnostics;
+  MUST(icosa_solver_diagnose(solver, &diagnostics, &error));
+  return diagnostics;
+}
+
+double run_until(icosa_solver *solver, double time) {
+  const int64_t steps =
+      llround(time / icosa_solver_describe(solver)->derived.time_step) - diagnose(solver).step;
+  MUST(icosa_solver_advance(solver, steps, &error));
+  return diagnose(solver).time;
+}
+
+double value_at(icosa_solver *solver, icosa_quantity quantity, double x, double y) {
+  double values[1][ICOSA_QUANTITIES];
+  MUST(icosa_solver_probe(solver, 1, (const double[][3]){{x, y, 0}}, values, &error));
+  return values[0][quantity];
+}
+
+static void add_case(Suite *suite, const char *name, void (*add_tests)(TCase *tests)) {
+  TCase *tests = tcase_create(name);
+  add_tests(tests);
+  suite_add_tcase(suite, tests);
+}
+
+int main(int count, char **words) {
+  const char *wanted = count > 1 ? words[1] : "units";
+  for (icosa_backend backend = ICOSA_CPU; backend <= ICOSA_REFERENCE; backend++)
+    if (strcmp(wanted, icosa_backend_name(backend)) == 0) tested.backend = backend;
+  icosa_error error;
+  if (icosa_backend_available(tested.backend, &error) != ICOSA_OK) {
+    printf("skipped: %s\n", error.message);
+    return SKIPPED;
+  }
+  Suite *suite = suite_create(wanted);
+  if (tested.backend == ICOSA_AUTO) {
+    add_case(suite, "lattice", add_lattice_tests);
+    add_case(suite, "readers", add_reader_tests);
+    add_case(suite, "kernels", add_kernel_tests);
+  } else {
+    add_case(suite, "waves", add_wave_tests);
+    add_case(suite, "scheme", add_scheme_tests);
+    add_case(suite, "boundaries", add_boundary_tests);
+  }
+  SRunner *runner = srunner_create(suite);
+  srunner_set_fork_status(runner, CK_NOFORK); /* neither CUDA nor OpenMP survives a fork */
+  srunner_run_all(runner, CK_NORMAL);
+  const bool passed = srunner_ntests_failed(runner) == 0 && srunner_ntests_run(runner) > 0;
+  srunner_free(runner);
+  return passed ? 0 : 1;
+}

@@ -1,0 +1,120 @@
+"""Mistakes are refused with their cause, and files read alike however they were saved."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import CASE, ROOT, edited_case, icosa, run, table
+
+OUTPUT = "output = {"
+WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("prandtl", "prandlt", ["fluid.prandlt = 0.75", "did you mean 'prandtl'"]),
+        ("output", "ouptut", ["did you mean 'output'"]),
+        ("rho =", "roh =", ["initial", "roh", "did you mean 'rho'"]),
+        ("order = 4", "order = 'four'", ['grid.order = "four"']),
+        ("order = 4", "order = 9", ["grid.order = 9", "1 to 8"]),
+        ("= 0.01", "= -0.01", ["fluid.dynamic_viscosity = -0.01"]),
+        ("gamma = 1.4", "gamma = 1,4", ["fluid", "decimal comma"]),
+        ("gamma = 1.4", "gamma = 1.4, Gamma = 2", ["fluid.gamma", "twice"]),
+        ("rho = 1 +", "rho = -1 +", ["initial at", "rho = -0.9"]),
+        ("T = 2.1", "T = 0", ["T = 0"]),
+        ("0.2 * sin(x)", "x > 6 and 0 / 0 or 0", ["u = ", "NaN"]),
+        ("0.2 * sin(x)", "speed", ["line 8", "'speed' has no value"]),
+        ("x = side", "x = { edges = { 0, 2, 1 } }", ["grid.x", "edge 2 is 2 and edge 3 is 1"]),
+        ("D2Q19", "D3Q45", ["velocity_set = D3Q45", "3 dimensions"]),
+        ("D2Q19", "D2Q9", ["velocity_set = D2Q9", "degree is 5"]),
+        ("D2Q19", "D2Q91", ["velocity_set", "D2Q91", "did you mean"]),
+        ("step = 0.05", "step = 'lattice'", ["time.step", "off-lattice"]),
+        ("stop = 0.5", "stop = 0.5, steps = 3", ["either stop or steps"]),
+        (OUTPUT, "boundaries = { y_min = { type = 'wall' } }," + OUTPUT, ["y_max needs"]),
+        (OUTPUT, WALLS + "{ type = 'wall', velocity = { 1, 0 } } }," + OUTPUT, ["its plane"]),
+        (OUTPUT, OUTPUT + "probes = { { name = '../up', at = { 1, 1 } } },", ["../up"]),
+        ('param("cells", 3)', "1000000", ["GB of", "are available"]),
+        ("local side", "io.open('x', 'w') local side", ["'io' is not available"]),
+        ("local side", "os.execute('true') local side", ["'os' is not available"]),
+        ("local side", "while true do end local side", ["time limit"]),
+        ("return { rho", "while x > 6 do end return { rho", ["initial at", "time limit"]),
+        ("local side", "s = 'x' while true do s = s .. s end local side", ["memory limit"]),
+        ("local side", "('a'):rep(99):find(('a*'):rep(30) .. 'b') local side", ["too long"]),
+    ],
+)
+def test_a_mistake_is_named_before_anything_is_written(old, new, words):
+    message = run(edited_case(old, new), "out", status=2)
+    for word in ["flow.lua", *words]:
+        assert word in message
+    assert not Path("out").exists()
+
+
+def test_overrides_must_be_declared_and_typed():
+    assert "did you mean 'cells'" in run(edited_case(), "out", cels=4, status=2)
+    assert "cells=many: must be a number" in run(edited_case(), "out", cells="many", status=2)
+    assert "20 x 20" in icosa("check", edited_case(), cells=5)
+
+
+def test_the_command_line():
+    assert re.fullmatch(r"icosa \d+\.\d+\.\d+\n", icosa("--version"))
+    assert "selftest" in icosa("--help")
+    assert "unknown command" in icosa("rum", status=2)
+    assert "--treads" in icosa("run", "x.lua", "--treads", 1, status=2)
+    assert "x.lua" in icosa("run", "x.lua", status=2)
+    assert "choose from double, single" in icosa("bench", "--precision", "half", status=2)
+
+
+def test_a_symmetry_plane_needs_a_mirror_in_the_set():
+    planes = "boundaries = { x_min = { type = 'symmetry' }, x_max = { type = 'symmetry' } },"
+    case = edited_case("D2Q19", "D3Q45", "y = side", "y = side, z = side", OUTPUT, planes + OUTPUT)
+    assert "mirror image in x" in icosa("check", case, status=2)
+
+
+def test_the_lattice_needs_equal_spacing():
+    wide = "y = { from = 0, to = 1, cells = 3 }"
+    case = edited_case("D2Q19", "D2V37", "= 4", "= 1", "0.05", "'lattice'", "y = side", wide)
+    assert "equal spacing" in icosa("check", case, status=2)
+
+
+@pytest.mark.parametrize("case", sorted(ROOT.glob("cases/*.lua")), ids=lambda path: path.stem)
+def test_shipped_cases_are_valid(case):
+    assert "relaxation time" in icosa("check", case)
+
+
+@pytest.mark.parametrize(("mach", "tau"), [(0.5, 0.553), (1, 0.606), (1.5, 0.943), (2, 1.681)])
+def test_relaxation_times_are_those_of_wilde_et_al(mach, tau):
+    text = icosa("check", ROOT / "cases/compressible_taylor_green.lua", cells=64, Ma=mach)
+    assert float(re.search(r"relaxation time +(\S+)", text)[1]) == pytest.approx(tau, abs=0.005)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_case_reads_alike_in_any_encoding_and_letter_case(encoding):
+    run(edited_case(), "clean")
+    text = "-- Strömung bei 20 °C\n" + CASE.replace("gamma", "Gamma").replace("D2Q19", "d2q19")
+    Path("saved.lua").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    run("saved.lua", "saved")
+    assert Path("saved/diagnostics.csv").read_text() == Path("clean/diagnostics.csv").read_text()
+
+
+def test_a_set_from_a_file_runs_like_the_built_in_one():
+    rows = [line.split(",") for line in icosa("sets", "D2Q19").splitlines()[4:]]
+    scaled = [f"{float(y) * 3};{float(w) * 7};{float(x) * 3}" for w, x, y in rows[::-1]]
+    Path("cases").mkdir()
+    Path("cases/own.csv").write_text("My rule\n\nY;W;X\n" + "\n".join(scaled).replace(".", ","))
+    assert re.search(r"degree 9.*\nscale 3,", icosa("sets", "cases/own.csv"))
+    run(edited_case(), "built_in")
+    run(Path(edited_case("D2Q19", "own.csv")).rename("cases/flow.lua"), "own")
+    found, expected = (table(f"{name}/diagnostics.csv").tolist() for name in ("own", "built_in"))
+    np.testing.assert_allclose(found, expected, atol=1e-12)
+    Path("odd.csv").write_text("w,x,y\n0.5,1,0\n0.5,0,1\n")
+    assert "no opposite" in icosa("sets", "odd.csv", status=2)
+
+
+def test_compare_takes_digitised_curves_as_they_are():
+    Path("run.csv").write_text("step,time,k\n0,0,0\n10,1,2\n20,2,4\n")
+    Path("paper.csv").write_text("t,E\n1.5,3.3\n0.5,1\n1.5,2.6\n7,100\n")
+    text = icosa("compare", "run.csv", "paper.csv", "--column", "k=E")
+    assert f"{(0.25 / 3) ** 0.5:.6e}" in text and "4.000000e-01 at 1.5" in text
+    assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)

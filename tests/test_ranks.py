@@ -1,0 +1,84 @@
+"""Several ranks give the results of one."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import BUILD, EVERYTHING, assert_same_tables, edited_case, fields, run
+from matplotlib.image import imread
+
+pytestmark = pytest.mark.skipif(
+    "ranks_mpi.c" not in (BUILD / "compile_commands.json").read_text(), reason="built without MPI"
+)
+
+BOX = """
+local function side(cells)
+  return { from = 0, to = 2 * pi, cells = cells, map = function(X) return X + 0.2 * sin(X) end }
+end
+local wall = param("walls", false) and { type = "wall", velocity = { 0.05, 0, 0 } } or nil
+return {
+  velocity_set = "D3Q21",
+  grid = { order = 2, x = side(3), y = side(param("ny", 3)), z = side(param("nz", 13)) },
+  fluid = { sound_speed = 1, kinematic_viscosity = 0.05 },
+  scheme = { streaming = param("streaming", "interpolation") },
+  time = { cfl = param("cfl", 3), steps = param("steps", 36) },
+  boundaries = { y_min = wall, y_max = wall, z_min = wall, z_max = wall },
+  initial = function(x, y, z) return { u = 0.1 * sin(y + z), w = 0.1 * cos(x + z) } end,
+  output = {
+    diagnostics_every = 1,
+    checkpoint_every = 100,
+    extra_fields = { "vorticity" },
+    probes = { { name = "line", from = { 0, 0, 0 }, to = { 6, 6, 6 }, points = 9 } },
+    pictures = { { field = "vorticity", normal = "x", pixels = 40 } },
+    statistics = { average = { "x" } },
+  },
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("ranks", "params"),
+    [
+        (2, {}),
+        (3, {"walls": "true"}),
+        (4, {"streaming": "projection"}),
+        (4, {"ny": 5, "nz": 3, "cfl": 1}),
+        (4, {"ny": 3, "nz": 3, "cfl": 1}),
+        (4, {"ny": 4, "nz": 5, "cfl": 1, "streaming": "projection", "walls": "true"}),
+    ],
+)
+def test_ranks_match_one(ranks, params):
+    Path("box.lua").write_text(BOX)
+    run("box.lua", "one", **params)
+    assert run("box.lua", "many", ranks=ranks, **params).count(f"{ranks} ranks") == 1
+    assert_same_tables("many", "one", 1e-12)
+    assert "fields_00000036.pvtr" in Path("many/fields.pvd").read_text()
+    found, expected = fields("many/fields_00000036.pvtr"), fields("one/fields_00000036.vtr")
+    for name in expected:
+        np.testing.assert_allclose(found[name], expected[name], atol=1e-12)
+    pictures = [imread(f"{name}/picture_vorticity_00000036.png") for name in ("many", "one")]
+    np.testing.assert_allclose(*pictures, atol=1.1 / 255)
+
+
+def test_a_checkpoint_restarts_on_another_number_of_ranks():
+    run(EVERYTHING, "one", cells=3, steps=54)
+    run(EVERYTHING, "many", cells=3, steps=18, ranks=4)
+    run(EVERYTHING, "many", "--restart", cells=3, steps=36, ranks=3)
+    run(EVERYTHING, "many", "--restart", cells=3, steps=54)
+    assert_same_tables("many", "one", 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("new", "status", "words"),
+    [
+        ("y > 5 and 0 / 0 or 0", 2, "NaN"),
+        ("y > 5 and 9 * sin(x) or 0", 3, "diverged"),
+    ],
+)
+def test_a_failure_on_one_rank_ends_all_with_one_message(new, status, words):
+    message = run(edited_case("0.2 * sin(x)", new), "out", ranks=3, cells=9, status=status)
+    assert message.count("icosa: ") == 1 and words in message
+
+
+def test_too_many_ranks_are_refused_with_the_number_that_fits():
+    assert "fits is 4" in run(edited_case(), "out", ranks=5, cells=2, status=2)

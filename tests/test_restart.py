@@ -1,0 +1,150 @@
+"""A run that is stopped in any way continues as if it had not been."""
+
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from conftest import EVERYTHING, ROOT, assert_same_tables, command, run, table
+
+LONG = {"steps": 3000, "every": 0.5}
+
+
+def results(folder):
+    skipped = ("report.html", "case_as_run", "checkpoint.h5")
+    paths = [path for path in Path(folder).iterdir() if not path.name.startswith(skipped)]
+    return {path.name: path.read_bytes() for path in paths if "draft" not in path.name}
+
+
+def start(folder, *words, **params):
+    """Returns once the run holds its folder and has a checkpoint."""
+    words = command("run", EVERYTHING, "--output", folder, "--threads", 1, *words, **params)
+    process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True)
+    process.stdout.readline()
+    while process.poll() is None and not Path(folder, "checkpoint.h5").exists():
+        time.sleep(0.002)
+    return process
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+@pytest.mark.parametrize("streaming", ["interpolation", "projection"])
+def test_a_restart_continues_bit_for_bit(precision, streaming):
+    common = {"streaming": streaming, "cells": 5, "dt": 0.02 / 3}
+    run(EVERYTHING, "whole", "--precision", precision, steps=90, **common)
+    run(EVERYTHING, "parts", "--precision", precision, steps=45, **common)
+    run(
+        EVERYTHING,
+        "parts",
+        "--precision",
+        precision,
+        "--restart",
+        "--threads",
+        2,
+        steps=90,
+        **common,
+    )
+    assert results("parts") == results("whole")
+
+
+@pytest.mark.parametrize(
+    ("words", "tolerance"), [(["--precision", "single"], 1e-5), (["--backend", "reference"], 1e-12)]
+)
+def test_a_restart_may_change_the_precision_or_the_back_end(words, tolerance):
+    run(EVERYTHING, "whole", steps=36)
+    run(EVERYTHING, "parts")
+    run(EVERYTHING, "parts", "--restart", *words, steps=24)
+    run(EVERYTHING, "parts", "--restart", steps=36)
+    assert_same_tables("parts", "whole", tolerance)
+
+
+def test_kills_at_random_times_lose_nothing():
+    run(EVERYTHING, "whole", **LONG)
+    delays, killed = random.Random(7), 0
+    for attempt in range(12):
+        process = start("parts", *(["--restart"] if attempt else []), **LONG)
+        time.sleep(delays.uniform(0, 0.04))
+        process.kill()
+        process.communicate()
+        assert process.returncode in (0, -signal.SIGKILL)
+        killed += process.returncode != 0
+    run(EVERYTHING, "parts", "--restart", **LONG)
+    assert killed > 0 and results("parts") == results("whole")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_a_checkpoint_and_a_second_run_keeps_out(number):
+    process = start("parts", steps=10**9, every=1000)
+    try:
+        assert "in use" in run(EVERYTHING, "parts", "--overwrite", status=2)
+    finally:
+        process.send_signal(number)
+    assert "interrupted" in process.communicate()[0] and process.returncode == 0
+    later = {"steps": int(table("parts/diagnostics.csv")["step"][-1]) + 9, "every": 1000}
+    run(EVERYTHING, "parts", "--restart", **later)
+    run(EVERYTHING, "whole", **later)
+    assert results("parts") == results("whole")
+
+
+def test_a_full_disk_leaves_the_last_checkpoint_whole():
+    run(EVERYTHING, "whole", steps=24)
+    run(EVERYTHING, "parts")
+    before = Path("parts/checkpoint.h5").read_bytes()
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) - 99,) * 2)
+
+    assert "checkpoint.h5" in run(
+        EVERYTHING, "parts", "--restart", steps=24, status=1, before=limit_files
+    )
+    assert Path("parts/checkpoint.h5").read_bytes() == before
+    run(EVERYTHING, "parts", "--restart", steps=24)
+    assert results("parts") == results("whole")
+
+
+@pytest.mark.parametrize(
+    ("params", "reason"),
+    [
+        ({"cells": 3}, "another grid"),
+        ({"set": "D2Q25"}, "another velocity set"),
+        ({"dt": 0.02}, "another time step"),
+        ({"steps": 5}, "past this case's last step"),
+    ],
+)
+def test_a_checkpoint_of_another_problem_is_refused(params, reason):
+    run(EVERYTHING, "out")
+    before = results("out")
+    assert reason in run(EVERYTHING, "out", "--restart", status=2, **params)
+    assert results("out") == before
+
+
+def test_damage_is_refused_or_harmless():
+    run(EVERYTHING, "whole", steps=18)
+    run(EVERYTHING, "sound")
+    sound, places, refused = Path("sound/checkpoint.h5").read_bytes(), random.Random(3), 0
+    for trial in range(40):
+        at = places.randrange(len(sound))
+        rest = b"" if trial < 5 else bytes([sound[at] ^ 0x10]) + sound[at + 1 :]
+        folder = Path(shutil.copytree("sound", f"damaged{trial}"))
+        (folder / "checkpoint.h5").write_bytes(sound[:at] + rest)
+        words = command("run", EVERYTHING, "--output", folder, "--restart", steps=18)
+        result = subprocess.run(words, capture_output=True, text=True)
+        if result.returncode == 0 and rest:  # the bit lay in unused space
+            assert results(folder) == results("whole")
+        else:
+            assert result.returncode == 2 and "damaged," in result.stderr.replace(
+                "damaged:", "damaged,"
+            )
+            refused += 1
+    assert refused > 10
+
+
+def test_a_checkpoint_of_format_1_opens():
+    run(EVERYTHING, "whole", steps=48)
+    run(EVERYTHING, "old")
+    shutil.copy(ROOT / "tests/data/checkpoint_v1.h5", "old/checkpoint.h5")
+    run(EVERYTHING, "old", "--restart", steps=48)
+    assert_same_tables("old", "whole", 1e-12)

@@ -1,0 +1,23 @@
+"""A few values from each reference, rounded. Those from curves are read off digitised plots."""
+
+# Brachet et al. 1983: the dissipation of the Taylor-Green vortex, by Reynolds number and time.
+BRACHET = {
+    100: {1.0: 0.00779, 2.0: 0.00932, 4.0: 0.01258, 6.0: 0.01235},
+    400: {2.0: 0.00274, 4.0: 0.00607, 6.0: 0.01080, 8.0: 0.01074, 9.5: 0.01032},
+    1600: {2.0: 0.00073, 4.0: 0.00208, 6.0: 0.00555, 8.0: 0.01038, 9.5: 0.01169},
+}
+
+# Chapelier et al. 2024: the kinetic energy of the compressible vortex, by time.
+CHAPELIER_MA05_RE500 = {2.0: 0.1226, 4.0: 0.1164, 6.0: 0.1007, 8.0: 0.08015, 10.0: 0.05855}
+CHAPELIER_MA125_RE1600 = {2.0: 0.1275, 5.0: 0.1239, 10.0: 0.08664, 15.0: 0.04452, 20.0: 0.02487}
+
+# Ghia, Ghia and Shin 1982, Re 1000: u along the vertical centre line, v along the horizontal one.
+GHIA_U = {0.0703: -0.22220, 0.1719: -0.38289, 0.5: -0.06080, 0.8516: 0.33304, 0.9609: 0.51117}
+GHIA_V = {0.0703: 0.29012, 0.1563: 0.37095, 0.5: 0.02526, 0.9063: -0.51550, 0.9531: -0.33714}
+
+# Moser, Kim and Mansour 1999, Re_tau 178: U+ by the distance from the wall, in half heights.
+MOSER = {0.03: 5.118, 0.1: 11.74, 0.2: 14.39, 0.5: 16.83, 1.0: 18.30}
+
+# The shock-vortex's case b at t = 8: sound pressure by radius. Not published: a solution of the
+# Navier-Stokes equations by sixth-order finite differences, whose two grids agree to 8e-6.
+SOUND_AT_8 = {4.0: -0.000341, 5.5: -0.006018, 6.5: -0.001599, 7.5: 0.002244, 9.0: 0.003677}

@@ -1,0 +1,99 @@
+"""Runs the shipped cases, and keeps each run so that an unfinished validation can go on."""
+
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+ROOT = Path(__file__).resolve().parents[2]
+ICOSA = Path(os.environ.get("ICOSA_BUILD", ROOT / "build")) / "icosa"
+DIVERGED = 3
+
+Array = NDArray[Any]
+
+
+@dataclass
+class Run:
+    folder: Path
+    log: str
+
+    @property
+    def diverged(self) -> bool:
+        return "diverged" in self.log
+
+    @property
+    def seconds(self) -> float:
+        return float(re.findall(r"after (\S+) s", self.log)[-1])
+
+    def table(self, name: str = "diagnostics") -> Array:
+        return np.genfromtxt(self.folder / f"{name}.csv", delimiter=",", names=True)
+
+    def probe(self, name: str, time: float = np.inf) -> Array:
+        """The rows of the first step that reaches the time, or else of the last."""
+        rows = self.table(f"probe_{name}")
+        later = rows["step"][rows["time"] >= time - 1e-9]
+        return np.asarray(rows[rows["step"] == (later[0] if len(later) else rows["step"][-1])])
+
+
+@dataclass
+class Runner:
+    folder: Path
+    full: bool
+
+    def __call__(self, case: str, precision: str = "single", **params: object) -> Run:
+        """`case` is a file in cases/, or else in this folder."""
+        overrides = [
+            f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+            for key, value in sorted(params.items())
+        ]
+        folder = self.folder / ",".join([case, precision, *overrides])
+        log = folder / "log.txt"
+        if not log.exists():
+            shipped = ROOT / f"cases/{case}.lua"
+            source = shipped if shipped.exists() else Path(__file__).with_name(shipped.name)
+            words = [str(ICOSA), "run", str(source), "--precision", precision, "--overwrite"]
+            words += ["--output", str(folder), *(f"--set={override}" for override in overrides)]
+            result = subprocess.run(words, capture_output=True, text=True, check=False)
+            if result.returncode not in (0, DIVERGED) or "interrupted" in result.stdout:
+                raise RuntimeError(result.stdout + result.stderr)
+            log.write_text(result.stdout + result.stderr)
+        return Run(folder, log.read_text())
+
+
+@dataclass
+class Finding:
+    """A measured figure. It has failed if it lies outside its bounds or is not a number."""
+
+    name: str
+    value: float
+    most: float = np.inf
+    least: float = -np.inf
+
+    @property
+    def passed(self) -> bool:
+        return self.least <= self.value <= self.most
+
+    def __str__(self) -> str:
+        bounds = [
+            f"{word} {bound:g}"
+            for word, bound in (("at least", self.least), ("at most", self.most))
+            if np.isfinite(bound)
+        ]
+        verdict = "FAILED" if not self.passed else "ok" if bounds else "measured"
+        return f"{verdict:9}{self.name:66}{self.value:<11.4g}{', '.join(bounds)}"
+
+
+def differences(x: Array, y: Array, published: dict[float, float]) -> Array:
+    """At each published point; infinite where the run has not come near it."""
+    at = np.array(list(published))
+    found = np.where(at <= x[-1] + 1e-6, np.interp(at, x, y), np.inf)
+    return np.asarray(np.abs(found - np.array(list(published.values()))))
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
