@@ -2,7 +2,7 @@
 local Re, Ma = param("Re", 1000), param("Ma", 0.1)
 
 -- Cells are finest at the walls.
-local side = { from = 0, to = 1, cells = param("cells", 16), map = function(X) return X - 0.5 * sin(2 * pi * X) / (2 * pi) end }
+local side = { from = 0, to = 1, cells = param("cells", 24), map = function(X) return X - 0.5 * sin(2 * pi * X) / (2 * pi) end }
 local wall = { type = "wall" }
 
 return {
@@ -10,7 +10,7 @@ return {
   grid = { order = 4, x = side, y = side },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "bgk") },
-  time = { cfl = param("cfl", 0.5), stop = param("stop", 40) },
+  time = { cfl = param("cfl", 1), stop = param("stop", 60) },
   boundaries = { x_min = wall, x_max = wall, y_min = wall, y_max = { type = "wall", velocity = { 1, 0 } } },
   output = {
     diagnostics_every = 0.5,

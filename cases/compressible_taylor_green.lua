@@ -7,7 +7,7 @@ local T0 = 1 / (1.4 * Ma ^ 2)
 
 -- The paper's time steps at 64 cells; at other Mach numbers, that of the next higher one.
 local paper_step = Ma <= 0.5 and 0.033 * Ma or Ma <= 1 and 0.0329 * Ma or Ma <= 1.5 and 0.0178 or 0.0119
-local step = param("dt", paper_step * min(1, 64 / cells) )
+local step = param("dt", paper_step * min(1, 64 / cells))
 
 -- The paper's density varies by B; that of Chapelier et al. 2024 by gamma Ma^2 B.
 local chapelier = param("chapelier", false)

@@ -47,8 +47,17 @@ INLINE flow_state forced_state(const model *m, const flow_state *s, const sponge
   return forced;
 }
 
-INLINE void relax(const model *m, node n, const sponge_place *sponge, const bool regularized,
-                  const fluid_kind kind) {
+/* What a node's populations relax towards. It stands apart from the update so that the CPU can work
+ * it out for one vector while it updates the one before. */
+typedef struct {
+  flow_state state;
+  value keep;
+  expansion equilibrium;
+  hermite_terms correction;
+} relaxation;
+
+INLINE relaxation plan_relaxation(const model *m, node n, const bool regularized,
+                                  const fluid_kind kind) {
   const raw_moments r = sum_moments(m, n, kind.compressible ? 3 : regularized ? 2 : 1, kind);
   const flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
@@ -61,7 +70,8 @@ INLINE void relax(const model *m, node n, const sponge_place *sponge, const bool
     put(n, m->sensor_slot, value_max(least - excess, splat(0)));
     excess = value_max(excess, least);
   }
-  const value omega = 1 / (excess + (real)0.5);
+  const bool uniform = !kind.compressible && !m->shock_capturing;
+  const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
   const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
 
   const value keep = regularized ? splat(0) : 1 - omega;
@@ -70,18 +80,28 @@ INLINE void relax(const model *m, node n, const sponge_place *sponge, const bool
       coefficients_of(&departure, 1 - keep - omega_heat, 1 - omega, carrier, regularized, kind);
   /* A force swaps the whole equilibrium for that of the forced state (Kupershtokh's method). */
   const expansion e = expand(m, &s, (real)(m->forced ? 0 : 1) - keep, kind);
-  blend(m, n, keep, &e, &h, regularized ? ADD_FLUXES | ADD_STRESS : ADD_FLUXES, kind);
+  const relaxation plan = {s, keep, e, h};
+  return plan;
+}
+
+INLINE void relax(const model *m, node n, const relaxation *plan, const sponge_place *sponge,
+                  const bool regularized, const fluid_kind kind) {
+  blend(m, n, plan->keep, &plan->equilibrium, &plan->correction,
+        regularized ? ADD_FLUXES | ADD_STRESS : ADD_FLUXES, kind);
   if (m->forced) {
-    const flow_state forced = forced_state(m, &s, sponge);
+    const flow_state forced = forced_state(m, &plan->state, sponge);
     blend_equilibrium(m, n, 1, &forced, 1, kind);
   }
 }
 
-INLINE void collide(const model *m, node n, const sponge_place *sponge, const fluid_kind kind) {
-  if (m->regularized)
-    relax(m, n, sponge, true, kind);
-  else
-    relax(m, n, sponge, false, kind);
+INLINE void collide(const model *m, node n, const sponge_place *sponge, const bool regularized,
+                    const fluid_kind kind) {
+  const relaxation plan = plan_relaxation(m, n, regularized, kind);
+  relax(m, n, &plan, sponge, regularized, kind);
 }
+
+/* Calls f(..., regularized, kind) with the choice of collision as a constant. */
+#define WITH_COLLISION(m, kind, f, ...)                                                            \
+  ((m)->regularized ? f(m, __VA_ARGS__, true, kind) : f(m, __VA_ARGS__, false, kind))
 
 #endif

@@ -32,7 +32,8 @@ typedef struct {
   bool regularized, shock_capturing, forced;
   icosa_viscosity_law viscosity_law;
   real law_parameter;
-  real viscosity; /* tau - 1/2 in the reference state */
+  real reference_rate; /* 1/tau in the reference state */
+  real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
   real acceleration[3];

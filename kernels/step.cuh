@@ -83,9 +83,8 @@ INLINE void collide_at(const device_grid &grid, real *populations, const sponge_
     sponge.entry[a] = sponges.table[a] ? sponges.table[a] + at[a] : nullptr;
     sponge.stride[a] = sponges.pitch[a];
   }
-  collide(&constants.physics,
-          node_at(populations + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride), &sponge,
-          kind_of(DIMENSIONS, COMPRESSIBLE));
+  const node n = node_at(populations + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride);
+  WITH_COLLISION(&constants.physics, kind_of(DIMENSIONS, COMPRESSIBLE), collide, n, &sponge);
 }
 
 template <int DIMENSIONS, bool COMPRESSIBLE>

@@ -98,7 +98,7 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
     f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
   const double first = f[0];
   sum_invariants(plan, f, before);
-  collide(&n.physics, node_at(f, 1), &(sponge_place){0}, n.kind);
+  collide(&n.physics, node_at(f, 1), &(sponge_place){0}, n.physics.regularized, n.kind);
   sum_invariants(plan, f, after);
   ck_assert_double_gt(fabs(f[0] - first), 1e-6);
   for (int i = 0; i < 5; i++)
@@ -206,6 +206,7 @@ START_TEST(quadrature_equals_the_reference) {
   for (int a = 0; a < 3; a++) {
     rule.slope[a] = arrange_operator(&plan->axis[a].rule.slope, a, &memory);
     points.to[a] = plan->axis[a].rule.slope.rows;
+    if (!rule.slope[a].weight) abort();
   }
   model physics;
   set_up_model(plan, &physics);
@@ -213,7 +214,7 @@ START_TEST(quadrature_equals_the_reference) {
   clear_totals(found);
   FOR_EACH_NODE (p, points) {
     integrands_at(&physics, &grid, &rule, patch.moments, p, here,
-                  kind_of(plan->dimensions, plan->compressible));
+                  kind_of(plan->dimensions == 3 ? 3 : 2, plan->compressible));
     const double share = plan->axis[0].rule.share[p[0]] * plan->axis[1].rule.share[p[1]] *
                          plan->axis[2].rule.share[p[2]];
     for (int i = 0; i < TOTALS; i++)

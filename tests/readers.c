@@ -28,6 +28,7 @@ static icosa_status read_column(sample file, const char *name, arena *memory, cs
 
 static const sample same_tables[] = {
     BYTES("t,y\n0,1.5\n1,-2e-3\n"),
+    BYTES("y,t\n[m],-\n1.5,\n-2e-3,1\n"),
     BYTES("\xef\xbb\xbft,y\r\n0,1.5\r\n1,-2e-3"),
     BYTES("t,y\r0,1.5\r1,-2D-3\r"),
     BYTES("Messung \xfc"
@@ -68,6 +69,7 @@ static const struct {
 } unclear_tables[] = {{BYTES("t,y\n0,1,5\n"), "decimal commas need semicolons"},
                       {BYTES("t;y\n0;1.234\n1;0,5\n"), "one decimal mark"},
                       {BYTES("t,y\n0,1\n1,n/a\n"), "line 3, column 'y': 'n/a'"},
+                      {BYTES("y,t\n#DIV/0!,0\n1,2\n"), "line 2, column 'y': '#DIV/0!'"},
                       {BYTES("t,y,y\n0,1,2\n"), "2 columns are named"},
                       {BYTES("0,1\n1,2\n"), "no column names"},
                       {BYTES("t,y\n"), "no row"},

@@ -24,7 +24,7 @@ WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
         ("gamma = 1.4", "gamma = 1.4, Gamma = 2", ["fluid.gamma", "twice"]),
         ("rho = 1 +", "rho = -1 +", ["initial at", "rho = -0.9"]),
         ("T = 2.1", "T = 0", ["T = 0"]),
-        ("0.2 * sin(x)", "x > 6 and 0 / 0 or 0", ["u = ", "NaN"]),
+        ("0.2 * sin(x)", "x > 5 and 0 / 0 or 0", ["u = ", "NaN"]),
         ("0.2 * sin(x)", "speed", ["line 8", "'speed' has no value"]),
         ("x = side", "x = { edges = { 0, 2, 1 } }", ["grid.x", "edge 2 is 2 and edge 3 is 1"]),
         ("D2Q19", "D3Q45", ["velocity_set = D3Q45", "3 dimensions"]),
@@ -39,7 +39,7 @@ WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
         ("local side", "io.open('x', 'w') local side", ["'io' is not available"]),
         ("local side", "os.execute('true') local side", ["'os' is not available"]),
         ("local side", "while true do end local side", ["time limit"]),
-        ("return { rho", "while x > 6 do end return { rho", ["initial at", "time limit"]),
+        ("return { rho", "while x > 5 do end return { rho", ["initial at", "time limit"]),
         ("local side", "s = 'x' while true do s = s .. s end local side", ["memory limit"]),
         ("local side", "('a'):rep(99):find(('a*'):rep(30) .. 'b') local side", ["too long"]),
     ],
@@ -117,4 +117,6 @@ def test_compare_takes_digitised_curves_as_they_are():
     Path("paper.csv").write_text("t,E\n1.5,3.3\n0.5,1\n1.5,2.6\n7,100\n")
     text = icosa("compare", "run.csv", "paper.csv", "--column", "k=E")
     assert f"{(0.25 / 3) ** 0.5:.6e}" in text and "4.000000e-01 at 1.5" in text
+    Path("swapped.csv").write_text("E,t\n3.3,1.5\n1,0.5\n2.6,1.5\n100,7\n")
+    assert icosa("compare", "run.csv", "swapped.csv", "--column", "k=E") == text
     assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)

@@ -100,7 +100,8 @@ def test_a_full_disk_is_a_failure_of_the_system(limit):
 
 def test_statistics_average_over_time_and_space():
     wanted = OUTPUT + "statistics = { every = 0.05, average = { 'x' } },"
-    line = "probes = { { name = 'row', from = { 0, 0 }, to = { 2 * pi, 0 }, points = 401, every = 0.05 } },"
+    ends = "from = { 0, 0 }, to = { 2 * pi, 0 }"
+    line = "probes = { { name = 'row', " + ends + ", points = 401, every = 0.05 } },"
     run(edited_case(OUTPUT, wanted + line), "out", cells=8)
     means, probed = table("out/statistics.csv")[0], table("out/probe_row.csv")
     probed = probed[probed["x"] < 6.28]
@@ -115,7 +116,7 @@ def test_a_picture_has_true_proportions_and_the_right_way_up():
     run(edited_case("y = side", stretched, "stop = 0.5", "steps = 0", OUTPUT, picture), "out")
     column = imread("out/picture_density_00000000.png")[64:, 300, :3].mean(axis=1)
     height = np.argmax(column == 1)
-    assert height == 300 and column[0] < column[150] < column[299]
+    assert height == 300 and column[150] < column[220] < column[299]
 
 
 def test_the_users_text_stays_text_in_the_report():

@@ -46,8 +46,8 @@ typedef struct {
 } icosa_comparison;
 
 /* Interpolates the run's column linearly to each reference point within its range. The abscissa is
- * the reference's first column; in the run it is the column of that name, else `time`, else the
- * first. Rows may come in any order. */
+ * the reference's column `time` or `t`, else its first other one. The run's is the column of that
+ * name, else chosen likewise. Rows may come in any order. */
 ICOSA_API icosa_status icosa_compare(const char *run_path, const char *column,
                                      const char *reference_path, const char *reference_column,
                                      icosa_comparison *comparison, icosa_error *error);

@@ -55,6 +55,7 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->viscosity_law = plan->viscosity_law;
   m->law_parameter = (real)plan->law_parameter;
   m->viscosity = (real)plan->viscosity;
+  m->reference_rate = (real)(1 / (plan->viscosity + 0.5));
   m->inverse_prandtl = (real)(1 / plan->prandtl);
   m->two_cv = (real)plan->two_cv;
   m->gamma = (real)plan->gamma;

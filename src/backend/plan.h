@@ -27,10 +27,12 @@ static inline int64_t box_index(const box *b, int x, int y, int z) {
   return row * (b->to[0] - b->from[0]) + (x - b->from[0]);
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `index` is being declared */
 #define FOR_EACH_NODE(index, b)                                                                    \
   for (int index[3] = {0, 0, (b).from[2]}; (index)[2] < (b).to[2]; (index)[2]++)                   \
     for ((index)[1] = (b).from[1]; (index)[1] < (b).to[1]; (index)[1]++)                           \
       for ((index)[0] = (b).from[0]; (index)[0] < (b).to[0]; (index)[0]++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef struct {
   face_kind kind;

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "base/text.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,18 +65,37 @@ static int split(char *line, char separator, const char **cells, int room) {
 }
 
 static bool is_blank(const char *line) { return line[strspn(line, " \t,;|\"")] == '\0'; }
-static bool is_comment(const char *line) { return line[strspn(line, " \t\"")] == '#'; }
 
-/* A row of data has two numbers or more, and more numbers than words. */
-static bool holds_data(const char *line, char separator, char *scratch) {
+/* A spreadsheet's #N/A or #DIV/0! is a bad value, and must not pass as a comment. */
+static bool is_comment(const char *line) {
+  line += strspn(line, " \t\"");
+  if (*line != '#') return false;
+  const char after = line[1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0")];
+  return after != '!' && after != '?' && strncmp(line, "#N/A", strlen("#N/A")) != 0;
+}
+
+typedef struct {
+  int numbers, words, units; /* units are the words like "[m]", "(s)" and "-" */
+} cell_count;
+
+static cell_count count_cells(const char *line, char separator, char *scratch) {
   memcpy(scratch, line, strlen(line) + 1);
-  int numbers = 0, words = 0;
+  cell_count count = {0};
   double number;
   for (char *rest = scratch; rest;) {
     const char *cell = next_cell(&rest, separator);
-    if (*cell) *(parse_number(cell, &number) ? &numbers : &words) += 1;
+    if (!*cell) continue;
+    const bool numeric = parse_number(cell, &number);
+    count.numbers += numeric, count.words += !numeric,
+        count.units += !numeric && strchr("[(-", *cell);
   }
-  return numbers >= 2 && numbers > words;
+  return count;
+}
+
+/* A row of data has two numbers or more, and more numbers than words. */
+static bool holds_data(const char *line, char separator, char *scratch) {
+  const cell_count count = count_cells(line, separator, scratch);
+  return count.numbers >= 2 && count.numbers > count.words;
 }
 
 /* Commas come late, since they may be decimal ones. */
@@ -119,6 +137,24 @@ static icosa_status read_rows(char **lines, int first, int count, arena *memory,
   return ICOSA_OK;
 }
 
+/* The nearest line of names above the data; a comment serves if there is no other. Rows on the way
+ * that hold a number are data with bad or empty cells, and move `first` up. */
+static int find_header(char **lines, int *first, char separator, char *scratch) {
+  int comment = -1;
+  for (int i = *first - 1; i >= 0; i--) {
+    if (is_blank(lines[i])) continue;
+    const cell_count count = count_cells(lines[i], separator, scratch);
+    if (is_comment(lines[i])) {
+      if (comment < 0) comment = i;
+    } else if (count.numbers > 0) {
+      *first = i;
+    } else if (count.units < count.words) {
+      return i;
+    }
+  }
+  return comment < *first ? comment : -1;
+}
+
 icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error *error) {
   *table = (csv_table){0};
   int count = 1;
@@ -130,14 +166,11 @@ icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error 
   for (int i = 0; i < count; i++)
     lines[i] = strsep(&text, "\n");
 
-  int first = 0, header = -1;
-  for (; first < count; first++) {
-    table->separator = data_separator(lines[first], scratch);
-    if (table->separator) break;
-    const bool outranked = is_comment(lines[first]) && header >= 0 && !is_comment(lines[header]);
-    if (!is_blank(lines[first]) && !outranked) header = first;
-  }
+  int first = 0;
+  while (first < count && !(table->separator = data_separator(lines[first], scratch)))
+    first++;
   if (first == count) return BAD_INPUT(error, "no row of two or more numbers");
+  const int header = find_header(lines, &first, table->separator, scratch);
   if (header < 0) return BAD_INPUT(error, "no column names above line %d", first + 1);
   TRY(read_header(lines[header], memory, table, error));
   return read_rows(lines, first, count, memory, table, error);

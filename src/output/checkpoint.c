@@ -38,8 +38,9 @@ static void identify(const flow_domain *domain, problem_identity *id) {
                            .compressible = problem->fluid.compressible,
                            .gamma = domain_gamma(domain)};
   for (int i = 0; i < 6; i++) {
-    id->open_sides[i] = problem->boundaries[i / 2][i % 2].type == ICOSA_OUTFLOW;
-    id->periodic[i / 2] = domain->axes[i / 2].periodic;
+    const int a = i / 2;
+    id->open_sides[i] = problem->boundaries[a][i % 2].type == ICOSA_OUTFLOW;
+    id->periodic[a] = domain->axes[a].periodic;
   }
   const invariant list[] = {
       {"weights", "velocity set", domain->set.weight, velocities},

@@ -117,7 +117,7 @@ static void label_slice(const canvas *image, const icosa_picture *picture,
   char cut[32] = "";
   if (solver->plan.dimensions == 3)
     snprintf(cut, sizeof cut, ", %c=%.4g", "xyz"[picture->normal], picture -> position);
-  canvas_print(image, MARGIN, MARGIN, "%s, t=%.5g%s", icosa_quantity_name(picture->quantity),
+  canvas_print(image, MARGIN, MARGIN, "%s, time %.5g%s", icosa_quantity_name(picture->quantity),
                solver_time(solver), cut);
   canvas_print(image, MARGIN, MARGIN + LINE, "%c %.3g to %.3g across, %c %.3g to %.3g up",
                "xyz"[s->axis[0]], axis_edge(u, 0), axis_edge(u, u->cells), "xyz"[s->axis[1]],

@@ -142,17 +142,18 @@ static icosa_status relate_to_memory(icosa_bench_result *result, icosa_error *er
 
 icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result *result,
                          icosa_error *error) {
-  trial t;
+  trial t = {0};
   int cells = 0;
   arena memory = {0};
   icosa_solver *solver = NULL;
   icosa_status status = icosa_ranks_agree(choose_trial(options, &t, &cells, error), error);
   if (status == ICOSA_OK) status = create_solver(options, &t, cells, &memory, &solver, error);
-  if (status == ICOSA_OK) {
+  if (solver) {
     *result = (icosa_bench_result){.solver = solver->info, .order = t.order};
     status = check_path(&t, &solver->info, error);
+    if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
   }
-  if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
+
   icosa_solver_destroy(solver);
   arena_free(&memory);
   if (status == ICOSA_OK) status = relate_to_memory(result, error);

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
   double x, y;
@@ -74,10 +75,14 @@ static icosa_status measure(const curve *run, const curve *reference, icosa_comp
   return ICOSA_OK;
 }
 
-/* Spreadsheets and pandas may put a nameless column first. */
-static int first_named_column(const csv_table *table) {
+/* The time if there is one. Else the first other column that has a name: pandas puts a nameless one
+ * first. */
+static int abscissa_of(const csv_table *table, const char *ordinate) {
+  const int time = max_int(name_index("time", table->names), name_index("t", table->names));
+  const int taken = name_index(ordinate, table->names);
+  if (time >= 0 && time != taken && strcmp(table->names[time], "T") != 0) return time;
   int column = 0;
-  while (column + 1 < table->columns && !*table->names[column])
+  while (column + 1 < table->columns && (!*table->names[column] || column == taken))
     column++;
   return column;
 }
@@ -89,16 +94,9 @@ static icosa_status compare(const char *run_path, const char *column, const char
   curve run, reference;
   TRY(csv_read(run_path, memory, &run_table, error));
   TRY(csv_read(reference_path, memory, &reference_table, error));
-  int reference_x = first_named_column(&reference_table);
-  if (name_index("step", reference_table.names) == reference_x &&
-      name_index("time", reference_table.names) >= 0)
-    reference_x = name_index("time", reference_table.names);
-  if (name_index(reference_column, reference_table.names) == reference_x)
-    return BAD_INPUT(error, "%s: '%s' is its first column, which must be the abscissa",
-                     reference_path, reference_column);
+  const int reference_x = abscissa_of(&reference_table, reference_column);
   int run_x = name_index(reference_table.names[reference_x], run_table.names);
-  if (run_x < 0) run_x = name_index("time", run_table.names);
-  if (run_x < 0) run_x = first_named_column(&run_table);
+  if (run_x < 0) run_x = abscissa_of(&run_table, column);
   TRY(in_file(take_curve(&run_table, run_x, column, memory, &run, error), run_path, error));
   TRY(in_file(require_one_value(&run, run_table.names[run_x], error), run_path, error));
   TRY(in_file(

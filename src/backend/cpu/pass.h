@@ -15,13 +15,23 @@ typedef struct {
   const workspace *work;
 } sheet;
 
-INLINE void collide_vectors(const model *m, node n, sponge_place sponge, int columns,
-                            const fluid_kind kind) {
-  for (int x = 0; x < columns; x += LANES) {
-    collide(m, n, &sponge, kind);
-    n.first += LANES, n.upcoming += LANES;
+/* Planning one vector ahead hides the long chain from the sums through the divisions. */
+INLINE void collide_pipelined(const model *m, node n, sponge_place sponge, int columns,
+                              const bool regularized, const fluid_kind kind) {
+  relaxation now = {0}, next = now;
+  for (int x = -LANES; x < columns; x += LANES, now = next) {
+    if (x + LANES < columns)
+      next = plan_relaxation(m, (node){n.first + x + LANES, n.stride, n.upcoming + x + LANES},
+                             regularized, kind);
+    if (x < 0) continue;
+    relax(m, (node){n.first + x, n.stride, n.upcoming + x}, &now, &sponge, regularized, kind);
     if (sponge.entry[0]) sponge.entry[0] += LANES;
   }
+}
+
+INLINE void collide_vectors(const model *m, node n, sponge_place sponge, int columns,
+                            const fluid_kind kind) {
+  WITH_COLLISION(m, kind, collide_pipelined, n, sponge, columns);
 }
 
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {

@@ -55,12 +55,12 @@ typedef struct {
 
 static departure departure_of(const step_plan *plan, const populations *p, const populations *eq,
                               const double u[3]) {
-  const int D = plan->dimensions;
+  const int D = plan->dimensions == 3 ? 3 : 2;
   departure d = {0};
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i], v[3] = {xi[0] - u[0], xi[1] - u[1], xi[2] - u[2]};
     d.n += p->g[i] - eq->g[i];
-    for (int a = 0; a < D; a++) {
+    for (int a = 0; a < 3; a++) {
       d.q[a] += v[a] * (p->g[i] - eq->g[i]);
       for (int b = 0; b < D; b++) {
         d.P[a][b] += v[a] * v[b] * (p->f[i] - eq->f[i]);
