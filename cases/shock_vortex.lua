@@ -23,8 +23,7 @@ return {
     y = { from = 0, to = 24, cells = cells },
   },
   fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1 / Re, reference_temperature = T_up },
-  scheme = { shock_capturing = param("shock_capturing", false) },
-  time = { step = param("dt", 0.002 * 256 / cells), stop = param("stop", 10) },
+  time = { step = param("dt", 0.002 * min(1, 256 / cells)), stop = param("stop", 10) },
   boundaries = {
     x_min = { type = "outflow" },
     x_max = { type = "inflow", state = { rho = 1, u = -Ma, T = T_up } },

@@ -120,3 +120,11 @@ def test_compare_takes_digitised_curves_as_they_are():
     Path("swapped.csv").write_text("E,t\n3.3,1.5\n1,0.5\n2.6,1.5\n100,7\n")
     assert icosa("compare", "run.csv", "swapped.csv", "--column", "k=E") == text
     assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)
+
+
+def test_check_warns_outside_the_stable_range_and_its_advice_lies_within_it():
+    assert "warning" not in icosa("check", edited_case())
+    text = icosa("check", edited_case("T = 2.1", "T = 9"))
+    advice = re.search(r"warning: .* 4\.5 .* reference_temperature = (\S+)", text)[1]
+    advised = edited_case("T = 2.1", "T = 9", "temperature = 2", f"temperature = {advice}")
+    assert "warning" not in icosa("check", advised)

@@ -23,7 +23,7 @@ def curve(axes: Axes, run: Run, column: str, label: str) -> tuple[Array, Array]:
 
 
 def taylor_green(run: Runner, axes: Axes) -> Findings:
-    reynolds, size = (400, {}) if run.full else (100, {"cells": 8, "Re": 100, "stop": 6})
+    reynolds, size = (400, {}) if run.full else (100, {"cells": 10, "Re": 100, "stop": 6})
     for name in ("D3Q13", "D3Q21", "D3V27", "D3Q27"):
         found = curve(
             axes, run("taylor_green", "single", set=name, **size), "solenoidal_dissipation", name
@@ -46,8 +46,7 @@ def taylor_green_1600(run: Runner, axes: Axes) -> Findings:
 
 
 def shock_vortex(run: Runner, axes: Axes) -> Findings:
-    """The coarse form cannot resolve the shock, so it captures it."""
-    size = {} if run.full else {"cells": 64, "shock_capturing": True, "dt": 0.02, "stop": 8}
+    size = {} if run.full else {"cells": 64, "stop": 8}
     for name in ("D2Q19", "D2Q25"):
         ray = run("shock_vortex", "single", set=name, **size).probe("ray_t8", 8)
         radius, behind = np.linspace(0, 12, len(ray)), (2.8 * 1.2**2 - 0.4) / 2.4 / 1.4
@@ -176,7 +175,7 @@ def couette(run: Runner, axes: Axes) -> Findings:
 
 
 def cavity(run: Runner, axes: Axes) -> Findings:
-    result = run("cavity") if run.full else run("cavity", cells=12, stop=30)
+    result = run("cavity") if run.full else run("cavity", cells=16, stop=30)
     lines = (
         ("vertical", "y", "velocity_x", published.GHIA_U),
         ("horizontal", "x", "velocity_y", published.GHIA_V),
