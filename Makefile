@@ -3,6 +3,7 @@ BUILD ?= build
 CMAKE_FLAGS ?=
 JOBS ?= $(shell nproc)
 PYTHON := .venv/bin/python
+MAKEFLAGS += --no-print-directory
 export ICOSA_BUILD := $(abspath $(BUILD))
 
 .PHONY: build run test sanitize bench validate lint package python

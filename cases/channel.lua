@@ -1,21 +1,21 @@
 -- Turbulent channel flow at Re_tau 180, in a small box, with the mass flow held.
 -- Lengths are in half heights and velocities in the bulk velocity; Re 2800 gives Re_tau 178.
 local Re, Ma = param("Re", 2800), param("Ma", 0.2)
-local length, span = param("length", 2.6), param("span", pi / 2)
-local stop = param("stop", 200)
+local length, span = param("length", 2.6), param("span", 1.3)
+local stop = param("stop", 140)
 local wall = { type = "wall" }
 
 return {
   velocity_set = param("set", "D3Q13"),
   grid = {
     order = 4,
-    x = { from = 0, to = length, cells = param("cells_x", 9) },
-    y = { from = -1, to = 1, cells = param("cells_y", 12), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
-    z = { from = 0, to = span, cells = param("cells_z", 10) },
+    x = { from = 0, to = length, cells = param("cells_x", 16) },
+    y = { from = -1, to = 1, cells = param("cells_y", 16), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
+    z = { from = 0, to = span, cells = param("cells_z", 12) },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = { streaming = param("streaming", "projection"), collision = param("collision", "bgk") },
-  time = { step = param("dt", 0.003), stop = stop },
+  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
+  time = { step = param("dt", 0.0016), stop = stop },
   boundaries = { y_min = wall, y_max = wall },
   mass_flux = { x = 1 },
   -- A flat profile with wavy streamwise rolls, free of divergence, which break down quickly.
@@ -31,8 +31,8 @@ return {
   end,
   output = {
     diagnostics_every = 1,
-    checkpoint_every = 25,
-    statistics = { start = param("settle", 50), every = 0.5, average = { "x", "z" } },
+    checkpoint_every = 20,
+    statistics = { start = param("settle", 40), every = 0.5, average = { "x", "z" } },
     pictures = { { field = "velocity_x", every = 50 } },
   },
 }

@@ -1,7 +1,7 @@
 """Runs the shipped cases, and keeps each run so that an unfinished validation can go on."""
 
 import os
-import re
+
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,10 +25,6 @@ class Run:
     @property
     def diverged(self) -> bool:
         return "diverged" in self.log
-
-    @property
-    def seconds(self) -> float:
-        return float(re.findall(r"after (\S+) s", self.log)[-1])
 
     def table(self, name: str = "diagnostics") -> Array:
         return np.genfromtxt(self.folder / f"{name}.csv", delimiter=",", names=True)
