@@ -14,7 +14,7 @@ try:
     from lbmpy import LBMConfig, LBStencil, Method, Stencil
     from lbmpy.scenarios import create_fully_periodic_flow
 except ImportError:
-    sys.exit("lbmpy is missing: run `make python` and `.venv/bin/pip install lbmpy`")
+    sys.exit("lbmpy is missing: run `make python` and `.venv/bin/pip install lbmpy py-cpuinfo`")
 import numpy as np
 
 ICOSA = os.environ.get("ICOSA", str(Path(__file__).resolve().parent.parent / "build/icosa"))
@@ -25,7 +25,7 @@ def lbmpy_mlups(nodes: int, precision: str, threads: int) -> float:
     config = pystencils.CreateKernelConfig(
         default_dtype="float32" if precision == "single" else "float64"
     )
-    config.target = pystencils.Target.CurrentCPU
+    config.target = pystencils.Target.auto_cpu()
     config.cpu.openmp.enable = True
     config.cpu.openmp.num_threads = threads
     config.cpu.vectorize.enable = True
