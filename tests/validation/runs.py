@@ -1,7 +1,6 @@
 """Runs the shipped cases, and keeps each run so that an unfinished validation can go on."""
 
 import os
-
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
