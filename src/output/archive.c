@@ -92,12 +92,32 @@ static hid_t create_array(archive *a, const char *name, hid_t type, int rank, co
   return array;
 }
 
-void archive_put(archive *a, const char *name, const double *numbers, size_t count) {
-  if (!usable(a)) return;
-  const hid_t array = create_array(a, name, H5T_IEEE_F64LE, 1, (hsize_t[]){count},
-                                   (hsize_t[]){count < CHUNK_VALUES ? count : CHUNK_VALUES});
-  note(a, name, H5Dwrite(array, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) >= 0);
+/* Writes if `written` is not NULL, and else reads. Closes the array. */
+static void move_range(archive *a, const char *name, hid_t array, list_range range,
+                       const double *written, double *read) {
+  const hsize_t first = range.first, count = range.count;
+  const hid_t in_file = H5Dget_space(array), in_memory = H5Screate_simple(1, &count, NULL);
+  note(a, name,
+       H5Sget_simple_extent_ndims(in_file) == 1 &&
+           H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &first, NULL, &count, NULL) >= 0 &&
+           (written
+                ? H5Dwrite(array, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, written)
+                : H5Dread(array, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, read)) >= 0);
+  H5Sclose(in_memory);
+  H5Sclose(in_file);
   note(a, name, H5Dclose(array) >= 0);
+}
+
+void archive_put_range(archive *a, const char *name, list_range range, const double *numbers) {
+  if (!usable(a)) return;
+  const hsize_t length = range.length, chunk = length < CHUNK_VALUES ? length : CHUNK_VALUES;
+  const hid_t array = range.first ? H5Dopen2(a->file, name, H5P_DEFAULT)
+                                  : create_array(a, name, H5T_IEEE_F64LE, 1, &length, &chunk);
+  move_range(a, name, array, range, numbers, NULL);
+}
+
+void archive_put(archive *a, const char *name, const double *numbers, size_t count) {
+  archive_put_range(a, name, (list_range){0, count, count}, numbers);
 }
 
 size_t archive_length(archive *a, const char *name) {
@@ -112,12 +132,13 @@ size_t archive_length(archive *a, const char *name) {
   return count > 0 ? (size_t)count : 0;
 }
 
+void archive_get_range(archive *a, const char *name, list_range range, double *numbers) {
+  note(a, name, archive_length(a, name) == range.length);
+  if (usable(a)) move_range(a, name, H5Dopen2(a->file, name, H5P_DEFAULT), range, NULL, numbers);
+}
+
 void archive_get(archive *a, const char *name, double *numbers, size_t count) {
-  note(a, name, archive_length(a, name) == count);
-  if (!usable(a)) return;
-  const hid_t array = H5Dopen2(a->file, name, H5P_DEFAULT);
-  note(a, name, H5Dread(array, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) >= 0);
-  H5Dclose(array);
+  archive_get_range(a, name, (list_range){0, count, count}, numbers);
 }
 
 /* Moves the piece of a part that has run past the end along the axes in the mask `wrapped`. */

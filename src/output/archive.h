@@ -28,6 +28,14 @@ void archive_put(archive *a, const char *name, const double *numbers, size_t cou
 size_t archive_length(archive *a, const char *name);
 void archive_get(archive *a, const char *name, double *numbers, size_t count);
 
+/* `count` numbers from `first` on, of a list of `length`. Put the first range first. */
+typedef struct {
+  size_t first, count, length;
+} list_range;
+
+void archive_put_range(archive *a, const char *name, list_range range, const double *numbers);
+void archive_get_range(archive *a, const char *name, list_range range, double *numbers);
+
 /* One rank's part of one layer of an array of `layers` x all[2] x all[1] x all[0] values. A part
  * that runs past the end continues at the start. */
 typedef struct {

@@ -151,7 +151,7 @@ static icosa_status save(transfer *t, const folder *out, const flow_statistics *
   const double records = 1 << 18,
                values = (double)solver->info.derived.node_count * solver->plan.slots;
   const double bytes = 1.02 * values * (double)plan_value_size(&solver->plan) +
-                       8.0 * (double)statistics->sum_count + records;
+                       statistics_bytes(statistics) + records;
   TRY(archive_create(&t->file, path_in(out, "checkpoint.h5"), bytes, error));
   archive_put(&t->file, "format_version", (double[]){CHECKPOINT_FORMAT}, 1);
   problem_identity id;
@@ -167,11 +167,7 @@ static icosa_status save(transfer *t, const folder *out, const flow_statistics *
                                     a[1],
                                     a[2]};
   archive_put(&t->file, "state", state, STATE_SIZE);
-  if (statistics->sums) {
-    archive_put(&t->file, "statistics", statistics->sums, statistics->sum_count);
-    archive_put(&t->file, "statistics_extent",
-                (double[]){statistics->extent[0], statistics->extent[1], statistics->extent[2]}, 3);
-  }
+  TRY(statistics_save(statistics, &t->file, error));
   TRY(move_arrays(t, memory, error));
   return archive_commit(&t->file, error);
 }
@@ -209,21 +205,6 @@ static icosa_status check_invariant(archive *file, const invariant *wanted, aren
   return ICOSA_OK;
 }
 
-/* Statistics may begin at a restart. Dropping or reshaping them would lose the sums. */
-static icosa_status restore_statistics(archive *file, flow_statistics *statistics,
-                                       icosa_error *error) {
-  if (archive_length(file, "statistics") == 0) return archive_check(file, error);
-  double extent[3] = {0};
-  archive_get(file, "statistics_extent", extent, 3);
-  TRY(archive_check(file, error));
-  for (int a = 0; a < 3; a++)
-    if (extent[a] != statistics->extent[a])
-      return BAD_INPUT(error, "it holds statistics, which this case would lose: keep "
-                              "output.statistics and its averaged axes");
-  archive_get(file, "statistics", statistics->sums, statistics->sum_count);
-  return archive_check(file, error);
-}
-
 static icosa_status restore(transfer *t, const folder *out, flow_statistics *statistics,
                             bool *interrupted, arena *memory, icosa_error *error) {
   icosa_solver *solver = t->solver;
@@ -240,7 +221,7 @@ static icosa_status restore(transfer *t, const folder *out, flow_statistics *sta
   for (int i = 0; i < id.count; i++)
     TRY(check_invariant(&t->file, &id.list[i], memory, error));
   archive_get(&t->file, "state", state, STATE_SIZE);
-  TRY(restore_statistics(&t->file, statistics, error));
+  TRY(statistics_restore(statistics, &t->file, error));
   if (!(state[STATE_STEP] >= 0 && state[STATE_STEP] <= (double)solver->info.derived.steps))
     return BAD_INPUT(error, "it is at step %.0f, past this case's last step, %lld",
                      state[STATE_STEP], (long long)solver->info.derived.steps);

@@ -18,38 +18,81 @@ static const struct {
     {"ww", ICOSA_VELOCITY_Z, ICOSA_VELOCITY_Z}, {"uv", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Y},
     {"uw", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Z}, {"vw", ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Z}};
 
-enum { SUMS = FIRST_MOMENTS + COUNT_OF(covariances) };
-
-static box table_of(const flow_statistics *s) {
-  return (box){{0}, {s->extent[0], s->extent[1], s->extent[2]}};
-}
+enum { SUMS = FIRST_MOMENTS + COUNT_OF(covariances), PAGE_ROWS = 1 << 15 };
 
 icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solver *solver,
                                flow_statistics *statistics, icosa_error *error) {
   flow_statistics *s = statistics;
-  *s = (flow_statistics){.solver = solver};
+  *s = (flow_statistics){.solver = solver, .reports = true};
   if (!wanted->enabled) return ICOSA_OK;
   for (int a = 0; a < 3; a++) {
-    const grid_axis *axis = &solver->domain.axes[a];
-    s->extent[a] = wanted->averaged[a] ? 1 : axis->nodes;
+    const grid_axis *axis = &solver->domain.axes[a], *part = &solver->plan.axis[a].grid;
+    const bool averaged = wanted->averaged[a];
+    s->table.to[a] = averaged ? 1 : axis->nodes;
+    s->held.from[a] = averaged ? 0 : part->first_node;
+    s->held.to[a] = averaged ? 1 : part->first_node + axis_own_nodes(part);
+    s->shared |= averaged && solver->split.parts[a] > 1;
+    s->reports &= !averaged || part->first_node == 0;
     s->share[a] = ARENA_NEW(&s->memory, double, axis->nodes);
     if (!s->share[a]) return OUT_OF_MEMORY(error);
     for (int node = 0; node < axis->nodes; node++)
-      s->share[a][node] = wanted->averaged[a] ? axis_node_share(axis, node) : 1;
+      s->share[a][node] = averaged ? axis_node_share(axis, node) : 1;
   }
-  const box table = table_of(s);
-  s->sum_count = (size_t)box_nodes(&table) * SUMS + 1;
-  s->sums = ARENA_NEW(&s->memory, double, s->sum_count);
-  s->sample = ARENA_NEW(&s->memory, double, s->sum_count);
-  return s->sums && s->sample ? ICOSA_OK : OUT_OF_MEMORY(error);
+  s->sums = ARENA_NEW(&s->memory, double, box_nodes(&s->held) * SUMS);
+  s->sample = s->shared ? ARENA_NEW(&s->memory, double, box_nodes(&s->held) * SUMS) : s->sums;
+  s->page = ARENA_NEW(&s->memory, double, (size_t)PAGE_ROWS *SUMS);
+  return s->sums && s->sample && s->page ? ICOSA_OK : OUT_OF_MEMORY(error);
+}
+
+/* The rows of the table from `first` on that fit a page. */
+typedef struct {
+  int64_t first, count;
+} row_range;
+
+#define FOR_EACH_PAGE(rows, s)                                                                     \
+  for (row_range rows = page_from(s, 0); (rows).count > 0;                                         \
+       (rows) = page_from(s, (rows).first + PAGE_ROWS))
+
+static row_range page_from(const flow_statistics *s, int64_t first) {
+  const int64_t left = box_nodes(&s->table) - first;
+  return (row_range){first, left < PAGE_ROWS ? left : PAGE_ROWS};
+}
+
+/* Returns the row's place among those that this rank holds, or -1. */
+static int64_t locate_row(const flow_statistics *s, int64_t row, int node[3]) {
+  bool held = true;
+  for (int a = 0; a < 3; row /= s->table.to[a++]) {
+    node[a] = (int)(row % s->table.to[a]);
+    held &= node[a] >= s->held.from[a] && node[a] < s->held.to[a];
+  }
+  return held ? box_index(&s->held, node[0], node[1], node[2]) : -1;
+}
+
+/* Fills the page with the sum of all ranks' `values`, which may be NULL. */
+static icosa_status gather(const flow_statistics *s, row_range rows, const double *values,
+                           icosa_error *error) {
+  memset(s->page, 0, (size_t)rows.count * SUMS * sizeof(double));
+  for (int64_t i = 0; values && i < rows.count; i++) {
+    const int64_t place = locate_row(s, rows.first + i, (int[3]){0});
+    if (place >= 0) memcpy(s->page + i * SUMS, values + place * SUMS, SUMS * sizeof(double));
+  }
+  return ranks_sum(s->page, (size_t)rows.count * SUMS, error);
+}
+
+static void add_page(flow_statistics *s, row_range rows) {
+  for (int64_t i = 0; i < rows.count; i++) {
+    const int64_t place = locate_row(s, rows.first + i, (int[3]){0});
+    for (int k = 0; k < SUMS && place >= 0; k++)
+      s->sums[place * SUMS + k] += s->page[i * SUMS + k];
+  }
 }
 
 static void add_node(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
   const flow_statistics *s = context;
-  const box table = table_of(s);
+  const int *extent = s->table.to;
   const double share = s->share[0][node[0]] * s->share[1][node[1]] * s->share[2][node[2]];
-  double *sums = s->sample + SUMS * box_index(&table, node[0] % s->extent[0],
-                                              node[1] % s->extent[1], node[2] % s->extent[2]);
+  double *sums = s->sample + SUMS * box_index(&s->held, node[0] % extent[0], node[1] % extent[1],
+                                              node[2] % extent[2]);
   for (int q = 0; q < FIRST_MOMENTS; q++)
     sums[q] += share * values[q];
   for (int i = 0; i < COUNT_OF(covariances); i++)
@@ -58,44 +101,116 @@ static void add_node(void *context, const int node[3], const double values[ICOSA
 
 icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
                                icosa_error *error) {
-  memset(statistics->sample, 0, statistics->sum_count * sizeof(double));
-  TRY(visit_nodes(solver, add_node, statistics, error));
-  TRY(ranks_sum(statistics->sample, statistics->sum_count, error));
-  statistics->sample[statistics->sum_count - 1] = 1;
-  for (size_t i = 0; i < statistics->sum_count; i++)
-    statistics->sums[i] += statistics->sample[i];
+  flow_statistics *s = statistics;
+  TRY(visit_nodes(solver, add_node, s, error));
+  s->samples++;
+  if (!s->shared) return ICOSA_OK;
+  FOR_EACH_PAGE (rows, s) {
+    TRY(gather(s, rows, s->sample, error));
+    add_page(s, rows);
+  }
+  memset(s->sample, 0, (size_t)box_nodes(&s->held) * SUMS * sizeof(double));
   return ICOSA_OK;
 }
 
-static void fill_table(FILE *file, const void *context) {
-  const flow_statistics *s = context;
+static void print_row(FILE *file, const flow_statistics *s, int64_t row, const double sums[SUMS]) {
+  int node[3];
+  locate_row(s, row, node);
   for (int a = 0; a < 3; a++)
-    if (s->extent[a] > 1) fprintf(file, "%c,", "xyz"[a]);
+    if (s->table.to[a] > 1)
+      fprintf(file, "%.17g,", axis_position(&s->solver->domain.axes[a], node[a]));
+  for (int q = 0; q < FIRST_MOMENTS; q++)
+    fprintf(file, "%.17g,", sums[q] / s->samples);
+  for (int i = 0; i < COUNT_OF(covariances); i++)
+    fprintf(
+        file, "%.17g,",
+        (sums[FIRST_MOMENTS + i] - sums[covariances[i].a] * sums[covariances[i].b] / s->samples) /
+            s->samples);
+  fprintf(file, "%.0f\n", s->samples);
+}
+
+/* `file` is NULL on every rank but the first. */
+static icosa_status print_rows(FILE *file, const flow_statistics *s, icosa_error *error) {
+  FOR_EACH_PAGE (rows, s) {
+    TRY(gather(s, rows, s->reports ? s->sums : NULL, error));
+    for (int64_t i = 0; file && i < rows.count; i++)
+      print_row(file, s, rows.first + i, s->page + i * SUMS);
+  }
+  return ICOSA_OK;
+}
+
+typedef struct {
+  const flow_statistics *statistics;
+  icosa_status *status;
+  icosa_error *error;
+} table_job;
+
+static void fill_table(FILE *file, const void *context) {
+  const table_job *job = context;
+  for (int a = 0; a < 3; a++)
+    if (job->statistics->table.to[a] > 1) fprintf(file, "%c,", "xyz"[a]);
   for (int i = 0; i < SUMS; i++)
     fprintf(file, "%s,",
             i < FIRST_MOMENTS ? icosa_quantity_name(i) : covariances[i - FIRST_MOMENTS].name);
   fputs("samples\n", file);
-  const double samples = s->sums[s->sum_count - 1], *sums = s->sums;
-  const box table = table_of(s);
-  FOR_EACH_NODE (node, table) {
-    for (int a = 0; a < 3; a++)
-      if (s->extent[a] > 1)
-        fprintf(file, "%.17g,", axis_position(&s->solver->domain.axes[a], node[a]));
-    for (int q = 0; q < FIRST_MOMENTS; q++)
-      fprintf(file, "%.17g,", sums[q] / samples);
-    for (int i = 0; i < COUNT_OF(covariances); i++)
-      fprintf(
-          file, "%.17g,",
-          (sums[FIRST_MOMENTS + i] - sums[covariances[i].a] * sums[covariances[i].b] / samples) /
-              samples);
-    fprintf(file, "%.0f\n", samples);
-    sums += SUMS;
-  }
+  *job->status = print_rows(file, job->statistics, job->error);
 }
 
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error) {
-  if (icosa_rank() != 0 || !statistics->sums || statistics->sums[statistics->sum_count - 1] == 0)
-    return ICOSA_OK;
-  return write_file(path_in(out, "statistics.csv"), fill_table, statistics, error);
+  if (statistics->samples == 0) return ICOSA_OK;
+  TRY(ranks_meet(error)); /* a rank that has failed must not leave a table without rows */
+  if (icosa_rank() != 0) return print_rows(NULL, statistics, error);
+  icosa_status status = ICOSA_OK;
+  TRY(write_file(path_in(out, "statistics.csv"), fill_table,
+                 &(table_job){statistics, &status, error}, error));
+  return status;
+}
+
+/* A checkpoint lists the sums row by row, and then the number of samples. */
+static size_t stored_length(const flow_statistics *s) {
+  return (size_t)box_nodes(&s->table) * SUMS + 1;
+}
+
+static list_range stored_rows(const flow_statistics *s, row_range rows) {
+  return (list_range){(size_t)rows.first * SUMS, (size_t)rows.count * SUMS, stored_length(s)};
+}
+
+static list_range stored_samples(const flow_statistics *s) {
+  return (list_range){stored_length(s) - 1, 1, stored_length(s)};
+}
+
+double statistics_bytes(const flow_statistics *statistics) {
+  return (double)(stored_length(statistics) * sizeof(double));
+}
+
+icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error) {
+  const flow_statistics *s = statistics;
+  if (!s->sums) return ICOSA_OK;
+  FOR_EACH_PAGE (rows, s) {
+    TRY(gather(s, rows, s->reports ? s->sums : NULL, error));
+    archive_put_range(file, "statistics", stored_rows(s, rows), s->page);
+  }
+  archive_put_range(file, "statistics", stored_samples(s), &s->samples);
+  archive_put(file, "statistics_extent", (double[]){s->table.to[0], s->table.to[1], s->table.to[2]},
+              3);
+  return ICOSA_OK;
+}
+
+icosa_status statistics_restore(flow_statistics *statistics, archive *file, icosa_error *error) {
+  flow_statistics *s = statistics;
+  if (archive_length(file, "statistics") == 0) return archive_check(file, error);
+  double extent[3] = {0};
+  archive_get(file, "statistics_extent", extent, 3);
+  TRY(archive_check(file, error));
+  for (int a = 0; a < 3; a++)
+    if (extent[a] != s->table.to[a])
+      return BAD_INPUT(error, "it holds statistics, which this case would lose: keep "
+                              "output.statistics and its averaged axes");
+  FOR_EACH_PAGE (rows, s) {
+    archive_get_range(file, "statistics", stored_rows(s, rows), s->page);
+    add_page(s, rows);
+  }
+  archive_get_range(file, "statistics", stored_samples(s), &s->samples);
+  return archive_check(file, error);
 }

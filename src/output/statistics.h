@@ -3,19 +3,20 @@
 #define OUTPUT_STATISTICS_H
 
 #include "icosa/run.h"
-#include "output/folder.h"
+#include "output/archive.h"
 #include "solver/solver.h"
 
 enum { STATISTICS_MAX_ROWS = 1 << 24 };
 
-/* Every rank holds the same sums. */
+/* The table has a row for each node of the axes that are not averaged. A rank holds the rows of its
+ * own nodes, and the whole table passes through `page`, a part at a time. */
 typedef struct {
   arena memory;
   const icosa_solver *solver;
-  int extent[3]; /* 1 along an averaged axis */
-  size_t sum_count;
-  double *sums; /* the last is the number of samples */
-  double *sample, *share[3];
+  box table, held;      /* 1 long along an averaged axis */
+  bool shared, reports; /* other ranks hold the same rows; this one speaks for them */
+  double samples;
+  double *sums, *sample, *page, *share[3]; /* `sums` is NULL if there are no statistics */
 } flow_statistics;
 
 /* Free `memory` even if it fails. */
@@ -24,8 +25,13 @@ icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solve
 icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
                                icosa_error *error);
 
-/* Writes nothing before the first sample. */
+/* Call it on all ranks. Writes nothing before the first sample. */
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error);
+
+/* In a checkpoint. Statistics may begin at a restart, but dropping or reshaping them is refused. */
+double statistics_bytes(const flow_statistics *statistics);
+icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error);
+icosa_status statistics_restore(flow_statistics *statistics, archive *file, icosa_error *error);
 
 #endif
