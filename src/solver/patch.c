@@ -137,16 +137,29 @@ void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
     cell.to[a] = cell.from[a] + patch->axes[a].cell.points;
   }
   local_flow flow = {0};
+  const step_plan *plan = &patch->solver->plan;
+  const int columns = cell.to[0] - cell.from[0];
+  const int64_t field_size = box_nodes(&patch->nodes);
+  int64_t column[MAX_POINTS]; /* from the first, which the last may lie before if the axis wraps */
+  const int64_t corner = index_of(patch, cell.from);
+  for (int i = 0; i < columns; i++)
+    column[i] = index_of(patch, (int[]){cell.from[0] + i, cell.from[1], cell.from[2]}) - corner;
+  cell.to[0] = cell.from[0] + 1;
   FOR_EACH_NODE (node, cell) {
-    const int i = node[0] - cell.from[0], j = node[1] - cell.from[1], k = node[2] - cell.from[2];
-    const double x = point[0]->value[i], y = point[1]->value[j], z = point[2]->value[k];
-    double here[MOST_MOMENTS] = {0};
-    add_node(patch, node, 1, here);
-    for (int field = 0; field < MOST_MOMENTS; field++) {
-      flow.moment[field] += x * y * z * here[field];
-      flow.slope[0][field] += point[0]->slope[i] * y * z * here[field];
-      flow.slope[1][field] += x * point[1]->slope[j] * z * here[field];
-      flow.slope[2][field] += x * y * point[2]->slope[k] * here[field];
+    const int j = node[1] - cell.from[1], k = node[2] - cell.from[2];
+    const double y = point[1]->value[j], z = point[2]->value[k];
+    const int64_t row = index_of(patch, node);
+    for (int field = 0; field < plan->moments; field++) {
+      double value = 0, slope = 0;
+      for (int i = 0; i < columns; i++) {
+        const double here = plan_get(plan, patch->moments, row + field * field_size + column[i]);
+        value += point[0]->value[i] * here;
+        slope += point[0]->slope[i] * here;
+      }
+      flow.moment[field] += y * z * value;
+      flow.slope[0][field] += y * z * slope;
+      flow.slope[1][field] += point[1]->slope[j] * z * value;
+      flow.slope[2][field] += y * point[2]->slope[k] * value;
     }
   }
   derive_state(&patch->solver->domain, flow.moment, values);
