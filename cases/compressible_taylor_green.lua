@@ -36,7 +36,7 @@ return {
     return { rho = 1 + contrast * B, u = sin(x) * cos(y) * cos(z), v = -cos(x) * sin(y) * cos(z), T = T0 }
   end,
   output = {
-    diagnostics_every = 0.1,
+    diagnostics_every = param("diagnostics_every", 0.1),
     fields_every = param("fields_every", 5),
     pictures = { { field = "density", at = 0, pixels = 520 } },
   },

@@ -2,30 +2,13 @@
 #ifndef KERNELS_COLLIDE_H
 #define KERNELS_COLLIDE_H
 
-#include "equilibrium.h"
+#include "sensor.h"
 
 /* Where a node stands in each axis's sponge table, or NULL for an axis that has none. */
 typedef struct {
   const real *entry[3];
   int64_t stride[3];
 } sponge_place;
-
-INLINE void add_distance(const velocity_pair *p, int i, int j, const bool paired, node n,
-                         const expansion *e, value *distance, const fluid_kind kind) {
-  value even, odd;
-  evaluate(e, p, &even, &odd, kind);
-  const value first = value_abs(get(n, i) - p->weight * (even + odd));
-  *distance += paired ? first + value_abs(get(n, j) - p->weight * (even - odd)) : first;
-}
-
-/* The least tau - 1/2 that the node needs: min(1, (3K)^2)/2, with K = sum |f - feq| / rho. */
-INLINE value shock_sensor(const model *m, node n, const flow_state *s, const fluid_kind kind) {
-  const expansion e = expand(m, s, splat(1), kind);
-  value distance = splat(0);
-  FOR_EACH_PAIR(m, add_distance, n, &e, &distance, kind);
-  const value scaled = 3 * distance / (1 + s->density);
-  return value_min(splat(1), scaled * scaled) / 2;
-}
 
 INLINE value sponge_field(const sponge_place *sponge, int field) {
   value sum = sponge->entry[0] ? load(sponge->entry[0] + field * sponge->stride[0]) : splat(0);
@@ -65,12 +48,13 @@ INLINE relaxation plan_relaxation(const model *m, node n, const bool regularized
   value excess = splat(m->viscosity); /* tau - 1/2 */
   if (kind.compressible)
     excess *= relative_viscosity(m, &s, kind) / ((1 + s.density) * (1 + s.temperature));
-  if (m->shock_capturing) {
-    const value least = shock_sensor(m, n, &s, kind);
-    put(n, m->sensor_slot, value_max(least - excess, splat(0)));
-    excess = value_max(excess, least);
+  const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
+  if (captures) {
+    const value least = shock_sensor(m, n, &s, &departure, excess, kind);
+    put(n, m->sensor_slot, value_max(splat(0), least - excess));
+    excess = value_max(least, excess);
   }
-  const bool uniform = !kind.compressible && !m->shock_capturing;
+  const bool uniform = !kind.compressible && !captures;
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
   const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
 
@@ -79,7 +63,7 @@ INLINE relaxation plan_relaxation(const model *m, node n, const bool regularized
   const hermite_terms h =
       coefficients_of(&departure, 1 - keep - omega_heat, 1 - omega, carrier, regularized, kind);
   /* A force swaps the whole equilibrium for that of the forced state (Kupershtokh's method). */
-  const expansion e = expand(m, &s, (real)(m->forced ? 0 : 1) - keep, kind);
+  const expansion e = expand(m, &s, (real)(forced ? 0 : 1) - keep, kind);
   const relaxation plan = {s, keep, e, h};
   return plan;
 }
@@ -88,7 +72,7 @@ INLINE void relax(const model *m, node n, const relaxation *plan, const sponge_p
                   const bool regularized, const fluid_kind kind) {
   blend(m, n, plan->keep, &plan->equilibrium, &plan->correction,
         regularized ? ADD_FLUXES | ADD_STRESS : ADD_FLUXES, kind);
-  if (m->forced) {
+  if (!kind.plain && m->forced) {
     const flow_state forced = forced_state(m, &plan->state, sponge);
     blend_equilibrium(m, n, 1, &forced, 1, kind);
   }

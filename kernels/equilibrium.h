@@ -28,6 +28,7 @@ INLINE expansion expand(const model *m, const flow_state *state, value factor,
   e.ssss = rho4 * (real)(1.0 / 24);
   e.s = rho - rho3 * uu * half;
   e.sss = rho3 * (real)(1.0 / 6);
+  if (kind.plain) e.one = factor * state->density - uu * rho * half, e.ss = rho * half, e.s = rho;
   e.x = e.xx = e.ssx = e.sx = e.g_ratio = e.g_offset = splat(0);
   if (!kind.compressible) return e;
   e.sx = rho3 * t * half;
@@ -51,6 +52,9 @@ INLINE void evaluate(const expansion *e, const velocity_pair *p, value *even, va
   if (kind.compressible) {
     *even = e->one + x * (e->x + x * e->xx) + ss * (e->ss + x * e->ssx + ss * e->ssss);
     *odd = s * (e->s + x * e->sx + ss * e->sss);
+  } else if (kind.plain) {
+    *even = e->one + ss * e->ss;
+    *odd = s * e->s;
   } else {
     *even = e->one + ss * (e->ss + ss * e->ssss);
     *odd = s * (e->s + ss * e->sss);

@@ -37,6 +37,8 @@ typedef struct {
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
   real acceleration[3];
+
+  real node_spacing, dilatation_per_trace; /* see step_plan */
   face_model face[3][2];
   velocity_pair pair[ICOSA_MAX_VELOCITIES / 2];
 } model;
@@ -45,10 +47,16 @@ typedef struct {
 typedef struct {
   int dimensions;
   bool compressible;
+  bool plain; /* known to have an equilibrium of order 2, no force and no shock capturing */
 } fluid_kind;
 
 INLINE fluid_kind kind_of(int dimensions, bool compressible) {
-  const fluid_kind kind = {dimensions, compressible};
+  const fluid_kind kind = {dimensions, compressible, false};
+  return kind;
+}
+
+INLINE fluid_kind plain_kind(fluid_kind kind) {
+  kind.plain = true;
   return kind;
 }
 

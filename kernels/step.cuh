@@ -12,6 +12,7 @@ enum { NODE_ROWS = 4, MOST_TILE_ROWS = 16, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES
 static __constant__ struct step_constants {
   model physics;
   uint16_t shift_of[3][MOST_SLOTS];
+  tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
 } constants;
 
 struct sponge_tables {
@@ -24,9 +25,9 @@ struct stream_arguments {
   tile_shape shape;
   const real *source;
   real *target;
-  const tile_operator *operators[3];
+
   unsigned axes; /* the others take operator 0, the identity */
-  int tiles[3];
+  int first_tile[3], tiles[3];
 };
 
 /* Grids of blocks are flat, since CUDA limits their other dimensions to 65535. */
@@ -45,6 +46,9 @@ INLINE bool node_of_thread(const int extent[3], int at[3]) {
 INLINE tile_thread thread_in_tile(const stream_arguments &job) {
   tile_thread t;
   unflatten(blockIdx.x, job.tiles[0], job.tiles[1], t.index);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    t.index[a] += job.first_tile[a];
   t.lane = threadIdx.x, t.row = threadIdx.y;
   return t;
 }
@@ -58,7 +62,7 @@ INLINE void stream_slot(const stream_arguments &arguments, const tile_thread &t,
   UNROLL
   for (int a = 0; a < 3; a++) {
     const tile_operator *op =
-        &arguments.operators[a][arguments.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
+        &constants.operators[a][arguments.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
     job.op[a] = op->op;
     if (a < 2) job.span[a] = op->spans[t.index[a]];
   }
@@ -87,13 +91,21 @@ INLINE void collide_at(const device_grid &grid, real *populations, const sponge_
   WITH_COLLISION(&constants.physics, kind_of(DIMENSIONS, COMPRESSIBLE), collide, n, &sponge);
 }
 
+struct node_range {
+  int first[3], extent[3];
+};
+
 template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    collide_nodes(const __grid_constant__ device_grid grid, real *populations,
+    collide_nodes(const __grid_constant__ device_grid grid,
+                  const __grid_constant__ node_range range, real *populations,
                   const __grid_constant__ sponge_tables sponges) {
   int at[3];
-  if (node_of_thread(grid.nodes, at))
-    collide_at<DIMENSIONS, COMPRESSIBLE>(grid, populations, sponges, at);
+  if (!node_of_thread(range.extent, at)) return;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    at[a] += range.first[a];
+  collide_at<DIMENSIONS, COMPRESSIBLE>(grid, populations, sponges, at);
 }
 
 /* Each thread collides the nodes that it has just written, while they are still in the caches. */

@@ -9,9 +9,28 @@
 
 typedef struct backend_ops backend_ops;
 
-/* Fills the ghost nodes of one axis that belong to other ranks. */
+/* Part of one slot. It may lie among the ghost nodes. */
 typedef struct {
-  icosa_status (*exchange)(void *context, int axis, icosa_error *error);
+  int slot;
+  box nodes;
+} slot_piece;
+
+/* What passes to or from one neighbouring rank. The pieces lie one after another in `values`. */
+typedef struct {
+  int count, depth; /* that of the deepest piece */
+  slot_piece *pieces;
+  void *values;
+  size_t bytes;
+} halo_parcel;
+
+/* The exchange of ghost nodes between ranks, one axis at a time. The back end packs the axis's sent
+ * parcels and calls `start`; after `finish` it unpacks the received ones. */
+typedef struct {
+  halo_parcel sent[3][2], received[3][2]; /* by axis and side */
+  bool joined[3];                         /* to other ranks, along this axis */
+  bool takes_device_memory;
+  icosa_status (*start)(void *context, int axis, icosa_error *error);
+  void (*finish)(void *context);
   void *context;
 } halo_hook;
 
@@ -25,12 +44,6 @@ typedef struct {
 } backend;
 
 typedef enum { TO_HOST, FROM_HOST } copy_direction;
-
-/* Part of one slot. It may lie among the ghost nodes. */
-typedef struct {
-  int slot;
-  box nodes;
-} slot_piece;
 
 struct backend_ops {
   void (*destroy)(backend *self);
@@ -52,6 +65,8 @@ struct backend_ops {
    * may await it. */
   icosa_status (*begin_snapshot)(backend *self, const void **moments, icosa_error *error);
   icosa_status (*await_snapshot)(backend *self, icosa_error *error);
+  /* Optional: gives the halo's parcels their `values`, in place of plain host memory. */
+  icosa_status (*allocate_halo)(backend *self, icosa_error *error);
 };
 
 static inline void clear_totals(double totals[TOTALS]) {
@@ -90,5 +105,17 @@ typedef struct {
 } stage;
 
 int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
+
+static inline bool has_halo(const backend *self, int axis) {
+  return axis >= 0 && self->halo.joined[axis];
+}
+
+/* The nodes that an axis's halo is sent from, and the others. Any of the boxes may be empty. */
+typedef struct {
+  box edge[2], interior;
+} halo_layers;
+
+/* The boxes part at multiples of `unit` nodes. */
+halo_layers split_off_halo(const backend *self, int axis, int unit);
 
 #endif

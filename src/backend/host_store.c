@@ -87,3 +87,22 @@ icosa_status host_copy_face(backend *self, int axis, int side, void *held, copy_
              direction);
   return ICOSA_OK;
 }
+
+static icosa_status copy_parcels(backend *self, const halo_parcel parcels[2],
+                                 copy_direction direction, icosa_error *error) {
+  for (const halo_parcel *parcel = parcels; parcel < parcels + 2; parcel++)
+    TRY(host_copy_pieces(self, parcel->count, parcel->pieces, parcel->values, direction, error));
+  return ICOSA_OK;
+}
+
+icosa_status host_send_halo(backend *self, int axis, icosa_error *error) {
+  if (!has_halo(self, axis)) return ICOSA_OK;
+  TRY(copy_parcels(self, self->halo.sent[axis], TO_HOST, error));
+  return self->halo.start(self->halo.context, axis, error);
+}
+
+icosa_status host_receive_halo(backend *self, int axis, icosa_error *error) {
+  if (!has_halo(self, axis)) return ICOSA_OK;
+  self->halo.finish(self->halo.context);
+  return copy_parcels(self, self->halo.received[axis], FROM_HOST, error);
+}

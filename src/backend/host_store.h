@@ -30,4 +30,8 @@ icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces
 icosa_status host_copy_face(backend *self, int axis, int side, void *held, copy_direction direction,
                             icosa_error *error);
 
+/* The two halves of an exchange with other ranks, if the axis has any. */
+icosa_status host_send_halo(backend *self, int axis, icosa_error *error);
+icosa_status host_receive_halo(backend *self, int axis, icosa_error *error);
+
 #endif

@@ -48,6 +48,8 @@ static inline bool update_acceleration(const step_plan *plan, model *m) {
 static inline void set_up_model(const step_plan *plan, model *m) {
   memset(m, 0, sizeof *m);
   m->velocities = plan->set.count;
+  m->node_spacing = (real)plan->node_spacing;
+  m->dilatation_per_trace = (real)plan->dilatation_per_trace;
   m->sensor_slot = plan->populations;
   m->regularized = plan->regularized;
   m->shock_capturing = plan->shock_capturing;

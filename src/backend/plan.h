@@ -58,11 +58,14 @@ typedef struct {
   int dimensions, threads;
   int populations, slots; /* f and g; those and the shock sensor */
   int moments;            /* how many of fields.h's the back end reads out */
-  bool compressible, regularized, shock_capturing, forced;
+  bool on_lattice, compressible, regularized, shock_capturing, forced;
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;
   double law_parameter, viscosity, prandtl, gamma, two_cv;
-  double acceleration[3]; /* velocity gained per step; may change between calls */
+  double node_spacing;         /* the finest cell's width over its nodes */
+  double dilatation_per_trace; /* mu div u over the viscous stress's trace; 0 if that is too weak to
+                                  tell */
+  double acceleration[3];      /* velocity gained per step; may change between calls */
   axis_plan axis[3];
 } step_plan;
 

@@ -1,5 +1,7 @@
 #include "backend/backend.h"
 
+#include "base/numbers.h"
+
 int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]) {
   int count = 0;
   unsigned wrapping = 0;
@@ -19,4 +21,16 @@ int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]) {
   if (count == 0) stages[count++] = (stage){-1, 0};
   stages[count - 1].axes |= wrapping;
   return count;
+}
+
+halo_layers split_off_halo(const backend *self, int axis, int unit) {
+  const box all = plan_box(self->plan);
+  const halo_parcel *sent = self->halo.sent[axis];
+  const int low = min_int(round_up(sent[0].depth, unit), all.to[axis]);
+  const int high =
+      sent[1].depth ? max_int(low, (all.to[axis] - sent[1].depth) / unit * unit) : all.to[axis];
+  halo_layers layers = {{all, all}, all};
+  layers.edge[0].to[axis] = layers.interior.from[axis] = low;
+  layers.interior.to[axis] = layers.edge[1].from[axis] = high;
+  return layers;
 }

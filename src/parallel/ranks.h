@@ -26,4 +26,12 @@ typedef struct {
 /* Sends and receives at once. It cannot fail, so call it only after ranks_meet, on both ranks. */
 void ranks_swap(message sent, message received);
 
+/* The same for a swap each way along an axis, which goes on until ranks_finish_swaps. One pair of
+ * swaps is under way at a time. */
+void ranks_start_swaps(const message sent[2], const message received[2]);
+void ranks_finish_swaps(void);
+
+/* Whether a message may lie in a GPU's memory. */
+bool ranks_take_device_memory(void);
+
 #endif

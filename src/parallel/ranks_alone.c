@@ -32,3 +32,8 @@ icosa_status ranks_max(double *values, size_t count, icosa_error *error) {
   return ranks_sum(values, count, error);
 }
 void ranks_swap(message sent, message received) { (void)sent, (void)received; }
+void ranks_start_swaps(const message sent[2], const message received[2]) {
+  (void)sent, (void)received;
+}
+void ranks_finish_swaps(void) {}
+bool ranks_take_device_memory(void) { return false; }

@@ -3,6 +3,7 @@
 
 #include "parallel/launcher.h"
 
+#include <dlfcn.h>
 #include <mpi.h>
 
 /* MPI counts in int. */
@@ -11,6 +12,8 @@ enum { MOST_PER_MESSAGE = 1 << 27 };
 static struct {
   MPI_Comm comm;
   int rank, count, on_node, place;
+  MPI_Request requests[4];
+  int posted;
   bool joined, initialised_here;
   bool failed_together; /* every rank already has the failure that is being returned */
 } world = {.count = 1, .on_node = 1};
@@ -70,9 +73,7 @@ icosa_status ranks_meet(icosa_error *error) {
 }
 
 static int next_part(size_t total, size_t done) {
-  return done >= total                     ? 0
-         : total - done < MOST_PER_MESSAGE ? (int)(total - done)
-                                           : MOST_PER_MESSAGE;
+  return total - done < MOST_PER_MESSAGE ? (int)(total - done) : MOST_PER_MESSAGE;
 }
 
 static icosa_status reduce(double *values, size_t count, MPI_Op operation, icosa_error *error) {
@@ -91,13 +92,53 @@ icosa_status ranks_max(double *values, size_t count, icosa_error *error) {
   return reduce(values, count, MPI_MAX, error);
 }
 
+/* Any number of bytes, as one element. */
+static MPI_Datatype type_of_bytes(size_t bytes) {
+  MPI_Datatype block, whole;
+  const size_t blocks = bytes / MOST_PER_MESSAGE;
+  MPI_Type_contiguous(MOST_PER_MESSAGE, MPI_BYTE, &block);
+  MPI_Type_create_struct(2, (int[]){(int)blocks, (int)(bytes % MOST_PER_MESSAGE)},
+                         (MPI_Aint[]){0, (MPI_Aint)(blocks * MOST_PER_MESSAGE)},
+                         (MPI_Datatype[]){block, MPI_BYTE}, &whole);
+  MPI_Type_free(&block);
+  MPI_Type_commit(&whole);
+  return whole;
+}
+
+static void post(message m, bool receiving, int tag) {
+  if (m.rank == NO_RANK || m.bytes == 0) return;
+  const bool large = m.bytes > MOST_PER_MESSAGE;
+  MPI_Datatype type = large ? type_of_bytes(m.bytes) : MPI_BYTE;
+  MPI_Request *request = &world.requests[world.posted++];
+  const int count = large ? 1 : (int)m.bytes;
+  if (receiving)
+    MPI_Irecv(m.data, count, type, m.rank, tag, world.comm, request);
+  else
+    MPI_Isend(m.data, count, type, m.rank, tag, world.comm, request);
+  if (large) MPI_Type_free(&type);
+}
+
+void ranks_start_swaps(const message sent[2], const message received[2]) {
+  for (int way = 0; way < 2; way++)
+    post(received[way], true, way);
+  for (int way = 0; way < 2; way++)
+    post(sent[way], false, way);
+}
+
+void ranks_finish_swaps(void) {
+  if (world.posted) MPI_Waitall(world.posted, world.requests, MPI_STATUSES_IGNORE);
+  world.posted = 0;
+}
+
 void ranks_swap(message sent, message received) {
-  for (size_t done = 0; world.count > 1 && (done < sent.bytes || done < received.bytes);
-       done += MOST_PER_MESSAGE) {
-    const int out = sent.rank == NO_RANK ? 0 : next_part(sent.bytes, done);
-    const int in = received.rank == NO_RANK ? 0 : next_part(received.bytes, done);
-    MPI_Sendrecv(out ? (char *)sent.data + done : NULL, out, MPI_BYTE,
-                 out ? sent.rank : MPI_PROC_NULL, 0, in ? (char *)received.data + done : NULL, in,
-                 MPI_BYTE, in ? received.rank : MPI_PROC_NULL, 0, world.comm, MPI_STATUS_IGNORE);
-  }
+  post(received, true, 0);
+  post(sent, false, 0);
+  ranks_finish_swaps();
+}
+
+/* Open MPI and MPICH name this alike; other libraries lack it. */
+bool ranks_take_device_memory(void) {
+  int (*query)(void) = NULL;
+  *(void **)&query = dlsym(RTLD_DEFAULT, "MPIX_Query_cuda_support");
+  return world.joined && query && query() == 1;
 }

@@ -5,38 +5,33 @@
 #include "base/trace.h"
 #include "parallel/ranks.h"
 
-static message message_of(const halo_part *part) {
-  return (message){part->rank, part->values, part->bytes};
-}
-
-static icosa_status copy_parts(backend *owner, const halo_part parts[2], copy_direction direction,
-                               icosa_error *error) {
-  for (const halo_part *part = parts; part < parts + 2; part++)
-    if (part->count)
-      TRY(owner->ops->copy_pieces(owner, part->count, part->pieces, part->values, direction,
-                                  error));
+static icosa_status start(void *context, int axis, icosa_error *error) {
+  const halo_exchange *halo = context;
+  message sent[2], received[2];
+  for (int side = 0; side < 2; side++) {
+    const halo_parcel *out = &halo->hook->sent[axis][side],
+                      *in = &halo->hook->received[axis][!side];
+    sent[side] = (message){halo->neighbours[axis][side], out->values, out->bytes};
+    received[side] = (message){halo->neighbours[axis][!side], in->values, in->bytes};
+  }
+  TRY(ranks_meet(error));
+  ranks_start_swaps(sent, received);
   return ICOSA_OK;
 }
 
-static icosa_status exchange(void *context, int axis, icosa_error *error) {
-  const halo_exchange *halo = context;
-  if (halo->sent[axis][0].rank == NO_RANK && halo->sent[axis][1].rank == NO_RANK) return ICOSA_OK;
-  TRY(copy_parts(halo->owner, halo->sent[axis], TO_HOST, error));
-  TRY(ranks_meet(error));
-  trace_begin("halo exchange");
-  for (int side = 0; side < 2; side++)
-    ranks_swap(message_of(&halo->sent[axis][side]), message_of(&halo->received[axis][!side]));
+static void finish(void *context) {
+  (void)context;
+  trace_begin("waiting for the halo");
+  ranks_finish_swaps();
   trace_end();
-  return copy_parts(halo->owner, halo->received[axis], FROM_HOST, error);
 }
 
 /* The layers of each slot that lie against one end of the axis, within it or beyond it. */
-static icosa_status describe_part(const step_plan *plan, int axis, int side, bool beyond,
-                                  const int *depths, arena *memory, halo_part *part,
-                                  icosa_error *error) {
-  if (part->rank == NO_RANK) return ICOSA_OK;
-  part->pieces = ARENA_NEW(memory, slot_piece, plan->populations);
-  if (!part->pieces) return OUT_OF_MEMORY(error);
+static icosa_status describe_parcel(const step_plan *plan, int axis, int side, bool beyond,
+                                    const int *depths, arena *memory, halo_parcel *parcel,
+                                    icosa_error *error) {
+  parcel->pieces = ARENA_NEW(memory, slot_piece, plan->populations);
+  if (!parcel->pieces) return OUT_OF_MEMORY(error);
   const int end = side ? plan->axis[axis].grid.nodes : 0;
   for (int slot = 0; slot < plan->populations; slot++) {
     if (depths[slot] == 0) continue;
@@ -47,34 +42,44 @@ static icosa_status describe_part(const step_plan *plan, int axis, int side, boo
     box layers = plan_box(plan);
     layers.from[axis] = side == beyond ? end : end - depths[slot];
     layers.to[axis] = layers.from[axis] + depths[slot];
-    part->pieces[part->count++] = (slot_piece){slot, layers};
-    part->bytes += (size_t)box_nodes(&layers) * plan_value_size(plan);
+    parcel->pieces[parcel->count++] = (slot_piece){slot, layers};
+    parcel->depth = max_int(parcel->depth, depths[slot]);
+    parcel->bytes += (size_t)box_nodes(&layers) * plan_value_size(plan);
   }
-  part->values = arena_alloc(memory, part->bytes, 1);
-  return part->values ? ICOSA_OK : OUT_OF_MEMORY(error);
+  return ICOSA_OK;
 }
 
-icosa_status halo_create(backend *owner, int neighbours[3][2], arena *memory, halo_exchange *halo,
-                         icosa_error *error) {
-  const step_plan *plan = owner->plan;
-  *halo = (halo_exchange){.owner = owner};
-  for (int a = 0; a < 3; a++)
-    for (int side = 0; side < 2; side++) {
-      int needed[MAX_SLOTS] = {0}, asked[MAX_SLOTS] = {0};
-      for (int slot = 0; slot < plan->populations; slot++) {
-        const banded *op = plan_shift(plan, a, slot);
-        needed[slot] = max_int(0, side ? op->highest + 1 - op->rows : -op->lowest);
-      }
-      halo_part *received = &halo->received[a][side], *sent = &halo->sent[a][!side];
-      received->rank = neighbours[a][side];
-      sent->rank = neighbours[a][!side];
-      TRY(ranks_meet(error));
-      ranks_swap((message){received->rank, needed, sizeof needed},
-                 (message){sent->rank, asked, sizeof asked});
-      TRY(describe_part(plan, a, side, true, needed, memory, received, error));
-      TRY(describe_part(plan, a, !side, false, asked, memory, sent, error));
-      halo->bytes_sent += sent->bytes;
-    }
-  owner->halo = (halo_hook){exchange, halo};
+/* Tells the neighbour on `side` what this rank reads there, and learns the same from the other. */
+static icosa_status agree_on_parcels(const step_plan *plan, int a, int side, arena *memory,
+                                     halo_exchange *halo, icosa_error *error) {
+  int needed[MAX_SLOTS] = {0}, asked[MAX_SLOTS] = {0};
+  const int from = halo->neighbours[a][side], to = halo->neighbours[a][!side];
+  for (int slot = 0; slot < plan->populations && from != NO_RANK; slot++) {
+    const banded *op = plan_shift(plan, a, slot);
+    needed[slot] = max_int(0, side ? op->highest + 1 - op->rows : -op->lowest);
+  }
+  TRY(ranks_meet(error));
+  ranks_swap((message){from, needed, sizeof needed}, (message){to, asked, sizeof asked});
+  TRY(describe_parcel(plan, a, side, true, needed, memory, &halo->hook->received[a][side], error));
+  TRY(describe_parcel(plan, a, !side, false, asked, memory, &halo->hook->sent[a][!side], error));
+  halo->bytes_sent += halo->hook->sent[a][!side].bytes;
+  halo->hook->joined[a] |= from != NO_RANK;
+  return ICOSA_OK;
+}
+
+icosa_status halo_create(backend *owner, arena *memory, halo_exchange *halo, icosa_error *error) {
+  halo_hook *hook = halo->hook = &owner->halo;
+  *hook = (halo_hook){.takes_device_memory = ranks_take_device_memory(),
+                      .start = start,
+                      .finish = finish,
+                      .context = halo};
+  for (int i = 0; i < 6; i++)
+    TRY(agree_on_parcels(owner->plan, i / 2, i % 2, memory, halo, error));
+  if (owner->ops->allocate_halo) return owner->ops->allocate_halo(owner, error);
+  for (int i = 0; i < 12; i++) {
+    halo_parcel *parcel = &(i < 6 ? hook->sent : hook->received)[i % 6 / 2][i % 2];
+    parcel->values = arena_alloc(memory, parcel->bytes, 1);
+    if (!parcel->values) return OUT_OF_MEMORY(error);
+  }
   return ICOSA_OK;
 }

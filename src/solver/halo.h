@@ -6,20 +6,12 @@
 #include "backend/backend.h"
 
 typedef struct {
-  int rank, count;
-  slot_piece *pieces;
-  void *values;
-  size_t bytes;
-} halo_part;
-
-typedef struct {
-  backend *owner;
-  halo_part sent[3][2], received[3][2]; /* by axis and side */
+  halo_hook *hook;
+  int neighbours[3][2]; /* ranks or NO_RANK, by axis and side */
   size_t bytes_sent;
 } halo_exchange;
 
-/* Hooks the exchange into the back end. `neighbours` are ranks or NO_RANK, by axis and side. */
-icosa_status halo_create(backend *owner, int neighbours[3][2], arena *memory, halo_exchange *halo,
-                         icosa_error *error);
+/* Hooks the exchange into the back end, once `neighbours` is set. */
+icosa_status halo_create(backend *owner, arena *memory, halo_exchange *halo, icosa_error *error);
 
 #endif

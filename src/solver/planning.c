@@ -119,11 +119,22 @@ static icosa_status plan_sponge(const flow_domain *domain, int a, int side, aren
   return ICOSA_OK;
 }
 
+/* The trace of the stress vanishes as the gas becomes monatomic. */
+static void plan_sensor(const flow_domain *domain, step_plan *plan) {
+  const double trace = plan->compressible ? 2 - plan->dimensions * (plan->gamma - 1) : 2;
+  plan->dilatation_per_trace = trace > 0.05 ? 1 / trace : 0;
+  plan->node_spacing = INFINITY;
+  for (const grid_axis *axis = domain->axes; axis < domain->axes + plan->dimensions; axis++)
+    plan->node_spacing = fmin(plan->node_spacing, axis_smallest_cell(axis) / axis->cell.stride);
+  plan->node_spacing /= domain->unit.speed * domain->unit.time;
+}
+
 static void plan_physics(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
   plan->set = domain->set;
   plan->precision = domain->precision;
   plan->dimensions = domain->set.dimensions;
+  plan->on_lattice = problem->time.on_lattice;
   plan->compressible = problem->fluid.compressible;
   plan->regularized = problem->scheme.collision == ICOSA_REGULARIZED;
   plan->shock_capturing = problem->scheme.shock_capturing;
@@ -148,6 +159,7 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
                          arena *memory, step_plan *plan, icosa_error *error) {
   *plan = (step_plan){.threads = threads};
   plan_physics(domain, plan);
+  plan_sensor(domain, plan);
   for (int a = 0; a < 3; a++) {
     axis_plan *axis = &plan->axis[a];
     axis->grid = partition_axis(split, domain->axes, rank, a);

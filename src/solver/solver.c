@@ -127,11 +127,11 @@ static icosa_status set_up(icosa_solver *solver, const icosa_problem *problem,
                   &solver->plan, error));
   TRY(backend_kind_of(options.backend)
           ->create(&solver->plan, options.path, &solver->engine, error));
-  int neighbours[3][2];
+
   for (int i = 0; i < 6; i++)
-    neighbours[i / 2][i % 2] =
+    solver->halo.neighbours[i / 2][i % 2] =
         partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), i / 2, i % 2);
-  TRY(halo_create(solver->engine, neighbours, &solver->memory, &solver->halo, error));
+  TRY(halo_create(solver->engine, &solver->memory, &solver->halo, error));
   TRY(solver_initialise(solver, error));
   describe(solver, &options);
   double totals[TOTALS];

@@ -54,20 +54,21 @@ static void describe_sides(const trial *t, icosa_problem *problem) {
 
 void trial_describe(const trial *t, trial_problem *described) {
   icosa_problem *problem = &described->problem;
-  *problem = (icosa_problem){.velocity_set = t->set,
-                             .order = t->order,
-                             .scheme = t->scheme,
-                             .fluid = {.compressible = t->compressible,
-                                       .sound_speed = 1,
-                                       .kinematic_viscosity = 0.02,
-                                       .gamma = 1.4,
-                                       .prandtl = 0.75,
-                                       .dynamic_viscosity = t->scheme.shock_capturing ? 1e-4 : 0.02,
-                                       .reference_temperature = 1,
-                                       .viscosity_law = t->law,
-                                       .law_parameter = 0.6},
-                             .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
-                             .initial = {.function = uneven_flow, .context = problem}};
+  *problem =
+      (icosa_problem){.velocity_set = t->set,
+                      .order = t->order,
+                      .scheme = t->scheme,
+                      .fluid = {.compressible = t->compressible,
+                                .sound_speed = 1,
+                                .kinematic_viscosity = 0.02,
+                                .gamma = t->monatomic ? 1 + 2.0 / (t->cells[2] ? 3 : 2) : 1.4,
+                                .prandtl = 0.75,
+                                .dynamic_viscosity = t->scheme.shock_capturing ? 1e-4 : 0.02,
+                                .reference_temperature = 1,
+                                .viscosity_law = t->law,
+                                .law_parameter = 0.6},
+                      .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
+                      .initial = {.function = uneven_flow, .context = problem}};
   for (int a = 0; a < 3; a++) {
     const double length = t->cfl == 0 ? 0.5 * t->cells[a] : 2 * M_PI;
     problem->axes[a] =

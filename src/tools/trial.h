@@ -22,6 +22,7 @@ typedef struct {
   trial_sides sides;
   icosa_viscosity_law law;
   icosa_scheme scheme;
+  bool monatomic;
 } trial;
 
 /* Points into itself, so it must not be copied. */

@@ -65,34 +65,83 @@ static int legs_of_step(const step_plan *plan, int64_t step, leg legs[4]) {
   return count;
 }
 
-static icosa_status fill_axis(cpu_solver *self, int axis, icosa_error *error) {
-  const backend *head = &self->store.head;
+/* `sent` says that the halo is on its way already. */
+static icosa_status fill_axis(cpu_solver *self, int axis, bool sent, icosa_error *error) {
+  backend *head = &self->store.head;
+  if (!sent) TRY(host_send_halo(head, axis, error));
   trace_begin("boundaries");
   for (int side = 0; side < 2; side++)
     if (head->plan->axis[axis].face[side].kind != FACE_NONE)
       self->kernels->fill_face(self, axis, side);
   trace_end();
-  return head->halo.exchange ? head->halo.exchange(head->halo.context, axis, error) : ICOSA_OK;
+  return host_receive_halo(head, axis, error);
+}
+
+static void run_pass(cpu_solver *self, cpu_pass pass, box nodes) {
+  pass.nodes = nodes;
+  trace_begin(pass.collides ? "streaming and collision" : "streaming");
+  self->kernels->run_pass(self, &pass);
+  trace_end();
+}
+
+/* The layers that other ranks need go first, and travel while the interior follows. */
+static icosa_status run_pass_and_send(cpu_solver *self, cpu_pass pass, int axis,
+                                      icosa_error *error) {
+  const halo_layers layers = split_off_halo(&self->store.head, axis, 1);
+  for (int side = 0; side < 2; side++)
+    run_pass(self, pass, layers.edge[side]);
+  TRY(host_send_halo(&self->store.head, axis, error));
+  run_pass(self, pass, layers.interior);
+  return ICOSA_OK;
+}
+
+static icosa_status advance_by_passes(cpu_solver *self, int64_t first_step, int64_t end,
+                                      icosa_error *error) {
+  const backend *head = &self->store.head;
+  bool begun = false; /* the previous pass has done this step's first leg */
+  bool sent = false;
+  for (int64_t step = first_step; step < end; step++) {
+    leg legs[4] = {{0}}, next[4] = {{0}};
+    const int count = legs_of_step(head->plan, step, legs);
+    const int next_count = legs_of_step(head->plan, step + 1, next);
+    for (int i = begun; i < count; i++) {
+      const unsigned axes = legs[i].axes;
+      if (legs[i].filled >= 0) TRY(fill_axis(self, legs[i].filled, sent, error));
+      const bool last = i == count - 1, more = step + 1 < end;
+      begun = last && more && next[0].filled < 0 && next[0].axes == axes;
+      const int filled_next = !last                        ? legs[i + 1].filled
+                              : more && begun < next_count ? next[begun].filled
+                                                           : -1;
+      const cpu_pass pass = {.along_x = axes & 1,
+                             .swept = axes & 4   ? 2
+                                      : axes & 2 ? 1
+                                                 : 0,
+                             .collides = last,
+                             .streams_again = begun};
+      sent = filled_next > 0 && filled_next != pass.swept && has_halo(head, filled_next);
+      if (sent)
+        TRY(run_pass_and_send(self, pass, filled_next, error));
+      else
+        run_pass(self, pass, plan_box(head->plan));
+    }
+  }
+  return ICOSA_OK;
+}
+
+static bool is_periodic_lattice(const step_plan *plan) {
+  for (int a = 0; a < plan->dimensions; a++)
+    if (!plan->axis[a].grid.wraps) return false;
+  return plan->on_lattice;
 }
 
 static icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {
   cpu_solver *self = (cpu_solver *)head;
-  bool begun = false; /* the previous pass has done this step's first leg */
-  for (int64_t step = first_step; step < first_step + steps; step++) {
-    leg legs[4] = {{0}}, next[4] = {{0}};
-    const int count = legs_of_step(head->plan, step, legs);
-    legs_of_step(head->plan, step + 1, next);
-    for (int i = begun; i < count; i++) {
-      const unsigned axes = legs[i].axes;
-      if (legs[i].filled >= 0) TRY(fill_axis(self, legs[i].filled, error));
-      const bool last = i == count - 1;
-      begun = last && step + 1 < first_step + steps && next[0].filled < 0 && next[0].axes == axes;
-      const cpu_pass pass = {axes & 1, axes & 4 ? 2 : axes & 2 ? 1 : 0, last, begun};
-      trace_begin(last ? "streaming and collision" : "streaming");
-      self->kernels->run_pass(self, &pass);
-      trace_end();
-    }
-  }
+  if (!is_periodic_lattice(head->plan))
+    return advance_by_passes(self, first_step, first_step + steps, error);
+  trace_begin("streaming and collision");
+  for (int64_t left = steps; left > 0; left -= 2)
+    self->kernels->run_lattice_steps(self, left > 1);
+  trace_end();
   return ICOSA_OK;
 }
 
@@ -156,8 +205,8 @@ static int choose_path(const step_plan *plan, const char *name) {
   for (int i = 0; name && path_name(i); i++)
     if (strcmp(name, path_name(i)) == 0) return i;
   const int64_t row_bytes = plan->axis[0].grid.nodes * (int64_t)plan_value_size(plan);
-  /* Blocks that only just fit are slower than planes. */
-  return plan->dimensions == 3 && 3 * row_bytes > 2 * cpu_cached_row_bytes(plan);
+  /* Blocks that fill much of the cache are slower than planes whenever another thread shares it. */
+  return plan->dimensions == 3 && 5 * row_bytes > 2 * cpu_cached_row_bytes(plan);
 }
 
 static icosa_status compile_sweeps(cpu_solver *self, int a, bool trailing, icosa_error *error) {

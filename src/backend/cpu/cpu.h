@@ -13,6 +13,7 @@ typedef struct {
   bool along_x;
   int swept; /* axis 1 or 2, or 0 for none */
   bool collides, streams_again;
+  box nodes; /* whole along x and along the swept axis */
 } cpu_pass;
 
 typedef struct cpu_kernels cpu_kernels;
@@ -32,6 +33,8 @@ typedef struct {
 struct cpu_kernels {
   icosa_status (*prepare)(cpu_solver *self, icosa_error *error);
   void (*run_pass)(cpu_solver *self, const cpu_pass *pass);
+  /* One or two steps, if every axis wraps and every shift is by whole nodes. */
+  void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, int axis, int side);
   void (*write_equilibrium)(cpu_solver *self, const box *rows, const void *moments);
   void (*read_moments)(cpu_solver *self, const box *nodes, void *moments);

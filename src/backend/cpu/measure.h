@@ -39,14 +39,23 @@ typedef struct {
   const real *cell_start[3], *slope[3]; /* along y and z */
   int64_t stride[3];
   double share;
+  const real *upcoming; /* a row of nodes, whose even slots the moments have prefetched */
 } point_row;
 
 INLINE void sum_points(const cpu_solver *self, const point_row *row, wide_value *sums,
                        value *maxima, const fluid_kind kind, const int points) {
   const struct cpu_tables *tables = self->tables;
   const int64_t pitch = tables->point_pitch;
+  const int64_t pair_stride = 2 * self->store.slot_stride;
+  const int velocities = tables->physics.velocities;
   value partial[MEANS] = {{0}};
   for (int x = 0; x < pitch; x += LANES) {
+    for (int family = 0; family <= kind.compressible && x < tables->row_length; family++) {
+      const real *odd = row->upcoming + (family * velocities + 1) * self->store.slot_stride + x;
+      for (int pair = 0; pair < velocities / 2; pair++)
+        __builtin_prefetch(odd + pair * pair_stride, 0, 2);
+    }
+
     const flow_state s = load_state(row->fields + x, pitch, kind);
     value gradient[3][3] = {{{0}}}, here[TOTALS];
     UNROLL
@@ -79,7 +88,20 @@ INLINE void sum_row(const cpu_solver *self, const point_row *row, wide_value *su
     sum_points(self, row, sums, maxima, kind, points);
 }
 
-static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, double totals[TOTALS]) {
+static int node_of_point(const axis_plan *axis, int64_t point) {
+  return axis->rule.value.start[point] % axis->grid.nodes;
+}
+
+/* The same row of the next cell. */
+static const real *upcoming_row(const cpu_solver *self, int64_t point_y, int64_t point_z) {
+  const axis_plan *axis = self->store.head.plan->axis;
+  const int y = (node_of_point(&axis[1], point_y) + axis[1].grid.cell.stride) % axis[1].grid.nodes;
+  return store_at(self, 0, y, node_of_point(&axis[2], point_z));
+}
+
+/* `follows` says that this thread has just measured the cells before these along y. */
+static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool follows,
+                          double totals[TOTALS]) {
   const step_plan *plan = self->store.head.plan;
   const struct cpu_tables *tables = self->tables;
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
@@ -88,11 +110,13 @@ static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, double
   real *rows = own_workspace(self)->cell + (int64_t)MOST_MOMENTS * tables->line_pitch;
   for (int k = 0; k < nz; k++)
     for (int j = 0; j < ny; j++) {
-      const int node_y = y->rule.value.start[cell_y * ny + j] % y->grid.nodes;
-      const int node_z = z->rule.value.start[cell_z * nz + k] % z->grid.nodes;
-      const real *upcoming =
-          store_at(self, 0, (node_y + y->grid.cell.stride) % y->grid.nodes, node_z);
-      expand_row(self, node_y, node_z, upcoming, rows + j * y_stride + k * z_stride);
+      const int64_t point_y = cell_y * ny + j, point_z = cell_z * nz + k;
+      real *out = rows + j * y_stride + k * z_stride;
+      if (j == 0 && follows && y->grid.cell.stride < ny)
+        copy_values(out, out + (ny - 1) * y_stride, (int)y_stride);
+      else
+        expand_row(self, node_of_point(y, point_y), node_of_point(z, point_z),
+                   upcoming_row(self, point_y, point_z), out);
     }
 
   wide_value sums[MEANS] = {{0}};
@@ -107,7 +131,8 @@ static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, double
           {NULL, rows + k * z_stride, rows + j * y_stride},
           {NULL, tables->slope[1] + point_y * ny, tables->slope[2] + point_z * nz},
           {0, y_stride, z_stride},
-          y->rule.share[point_y] * z->rule.share[point_z]};
+          y->rule.share[point_y] * z->rule.share[point_z],
+          upcoming_row(self, point_y, point_z)};
       WITH_FLUID_KIND(plan, sum_row, self, &row, sums, maxima);
     }
   clear_totals(totals);
@@ -120,9 +145,16 @@ static void measure(cpu_solver *self, double totals[TOTALS]) {
   const step_plan *plan = self->store.head.plan;
   update_acceleration(plan, &self->tables->physics);
   const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
-#pragma omp parallel for num_threads(plan->threads) schedule(static)
-  for (int row = 0; row < rows; row++)
-    measure_cells(self, row % cells_y, row / cells_y, self->tables->row_totals[row]);
+#pragma omp parallel num_threads(plan->threads)
+  {
+    int previous = -1;
+#pragma omp for schedule(static)
+    for (int row = 0; row < rows; row++) {
+      const bool follows = row % cells_y > 0 && previous == row - 1;
+      measure_cells(self, row % cells_y, row / cells_y, follows, self->tables->row_totals[row]);
+      previous = row;
+    }
+  }
   clear_totals(totals);
   for (int row = 0; row < rows; row++)
     for (int i = 0; i < TOTALS; i++)

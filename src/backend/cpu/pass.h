@@ -10,8 +10,11 @@
 typedef struct {
   const cpu_solver *solver;
   const cpu_pass *pass;
-  int corner[3], columns;
-  row_set lines;
+  int corner[3], columns, swept_nodes;
+  int x_from, x_to; /* the columns that an operator along x reads */
+  const grid_axis *x;
+  bool by_planes;
+  row_set rows, lines;
   const workspace *work;
 } sheet;
 
@@ -31,7 +34,11 @@ INLINE void collide_pipelined(const model *m, node n, sponge_place sponge, int c
 
 INLINE void collide_vectors(const model *m, node n, sponge_place sponge, int columns,
                             const fluid_kind kind) {
-  WITH_COLLISION(m, kind, collide_pipelined, n, sponge, columns);
+  if (!kind.compressible && !m->regularized && !m->shock_capturing && !m->forced &&
+      m->third_order == 0)
+    collide_pipelined(m, n, sponge, columns, false, plain_kind(kind));
+  else
+    WITH_COLLISION(m, kind, collide_pipelined, n, sponge, columns);
 }
 
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
@@ -45,104 +52,102 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
   WITH_FLUID_KIND(plan, collide_vectors, &self->tables->physics, n, sponge, columns);
 }
 
-/* Streams the sheet's `count` lines along x into `out`. */
-static void stream_lines(const sheet *s, const lane_op *op, int count, row_set out) {
-  const grid_axis *x = &s->solver->store.head.plan->axis[0].grid;
+/* Streams `count` lines along x into `out`. */
+INLINE void stream_lines(const grid_axis *x, const lane_op *op, row_set lines, int count,
+                         row_set out) {
   for (int r = 0; r < count; r++) {
-    real *line = s->lines.first + r * s->lines.stride;
+    real *line = lines.first + r * lines.stride;
     if (op->run_count)
       move_within(op, line, out.first + r * out.stride, x->nodes);
     else if (x->wraps)
       wrap_row(op, line, x->nodes);
   }
-  apply_within(op, s->lines, out, count);
+  apply_within(op, lines, out, count);
 }
 
-/* The rows that a sweep by planes writes a little after instruction `now`, in this slot or the
- * next. */
-static const real *upcoming_rows(const sheet *s, int slot, row_set rows,
-                                 const sweep_instruction *now, const sweep_instruction *end) {
-  enum { AHEAD = 3 };
-  if (end - now > AHEAD) return rows.first + now[AHEAD].row * rows.stride;
-  const step_plan *plan = s->solver->store.head.plan;
-  const int axis = s->pass->swept, within = AHEAD - (int)(end - now);
-  const sweep_program *next = &s->solver->sweeps[axis][0][plan->axis[axis].shift_of[slot + 1]];
-  if (slot + 1 == plan->populations || within >= next->first_of_block[1]) return NULL;
-  return rows.first + s->solver->store.slot_stride + next->instructions[within].row * rows.stride;
+INLINE void save_row(const slot_group *group, real *spare, const real *row, int from, int to) {
+  for (int slot = 0; slot < group->slots; slot++)
+    for (int64_t x = group->offset[slot] + from; x < group->offset[slot] + to; x += LANES)
+      store(spare + x, load(row + x));
 }
 
-/* Runs the part of one slot's sweep program that goes with `block`, and streams what it writes
- * along x as well if the pass does. */
-static void stream_block(const sheet *s, int slot, int block, bool trailing) {
+/* Streams a few rows of a group of slots across, and along x as well if the group does. */
+INLINE void run_line(const sheet *s, const script_line *line, real *upcoming) {
+  const slot_group *group = line->group;
+  const int from = group->along_x ? s->x_from : 0, to = group->along_x ? s->x_to : s->columns;
+  real *const *rows = s->work->rows;
+  const int *number = line->rows;
+  for (int save = 0; save < line->save_count; save++, number += 2)
+    save_row(group, rows[number[1]], rows[number[0]], from, to);
+  for (int k = 0; k < (group->width == 1 ? line->count : group->width); k++)
+    s->work->sources[k] = rows[number[k]];
+  const row_set out = {rows[line->row], s->rows.stride};
+  const row_product job = {s->work->sources,
+                           line->weight,
+                           group->along_x ? s->lines : out,
+                           from,
+                           to,
+                           group->slots,
+                           group->offset,
+                           group->along_x ? s->solver->tables->line_offset : group->offset,
+                           {upcoming, out.stride}};
+  apply_across(job, line->count, group->width);
+  for (int slot = 0; slot < group->slots && group->along_x; slot++)
+    stream_lines(s->x, group->x_shift[slot],
+                 (row_set){s->lines.first + job.out_offset[slot], s->lines.stride}, line->count,
+                 (row_set){out.first + group->offset[slot], out.stride});
+}
+
+/* What a line prefetches, at the offsets of its own slots. A sweep by blocks leaves that to the
+ * collision, if it has one. */
+INLINE real *upcoming_rows(const sheet *s, const script_line *line, const script_line *end) {
+  enum { LINES_AHEAD = 2, ROWS_AHEAD = 8 };
+  real *const *rows = s->work->rows;
+  if (!s->by_planes)
+    return s->pass->collides || line->row + ROWS_AHEAD >= s->swept_nodes
+               ? NULL
+               : rows[line->row + ROWS_AHEAD];
+  if (end - line <= LINES_AHEAD) return NULL;
+  return rows[line[LINES_AHEAD].row] +
+         (line[LINES_AHEAD].group->offset[0] - line->group->offset[0]);
+}
+
+static void run_block(const sheet *s, const sweep_script *script, int block) {
+  const script_line *end = script->lines + script->first_of_block[block + 1];
+  for (const script_line *line = script->lines + script->first_of_block[block]; line < end; line++)
+    if (!line->trailing || s->pass->streams_again) run_line(s, line, upcoming_rows(s, line, end));
+}
+
+static void number_rows(const sheet *s, const axis_plan *axis) {
   const cpu_solver *self = s->solver;
-  const struct cpu_tables *tables = self->tables;
-  const step_plan *plan = self->store.head.plan;
-  const int axis = s->pass->swept, shift = plan->axis[axis].shift_of[slot];
-  const int x_shift = s->pass->along_x ? plan->axis[0].shift_of[slot] : 0;
-  if (shift == 0 && x_shift == 0) return;
-
-  const int ghosts = x_shift ? plan->axis[0].ghosts : 0,
-            width = plan->axis[axis].shifts[shift].width;
-  const int from = -round_up(ghosts, LANES),
-            to = ghosts ? round_up(plan->axis[0].grid.nodes + ghosts, LANES) : s->columns;
-  const row_set rows = {store_at(self, s->corner[0], s->corner[1], s->corner[2]) +
-                            slot * self->store.slot_stride,
-                        self->store.stride[axis]};
-  const row_set spares = {
-      s->work->spare + (self->by_planes ? 0 : 2 * slot + trailing) * (int64_t)tables->spare_pitch -
-          from,
-      (int64_t)2 * plan->slots * tables->spare_pitch};
-  const sweep_program *program = &self->sweeps[axis][trailing][shift];
-  const sweep_instruction *end = program->instructions + program->first_of_block[block + 1];
-  for (const sweep_instruction *i = program->instructions + program->first_of_block[block]; i < end;
-       i++) {
-    for (const row_save *save = i->saves; save < i->saves + i->save_count; save++)
-      copy_values(spares.first + save->spare * spares.stride + from,
-                  rows.first + save->row * rows.stride + from, to - from);
-    for (int k = 0; k < (width == 1 ? i->count : width); k++) {
-      const row_set *home = i->sources[k].spare ? &spares : &rows;
-      s->work->sources[k] = home->first + i->sources[k].index * home->stride;
-    }
-    const row_set out = {rows.first + i->row * rows.stride, rows.stride};
-    const real *upcoming = self->by_planes ? upcoming_rows(s, slot, rows, i, end) : NULL;
-    const row_product job = {s->work->sources,
-                             tables->weights[axis][shift] + (int64_t)i->row * width,
-                             x_shift ? s->lines : out,
-                             from,
-                             to,
-                             upcoming,
-                             rows.stride};
-    apply_across(&job, i->count, width);
-    if (x_shift) stream_lines(s, &tables->x_shifts[x_shift], i->count, out);
-  }
+  const int first_spare = axis->grid.nodes + axis->ghosts;
+  for (int row = -axis->ghosts; row < first_spare; row++)
+    s->work->rows[row] = s->rows.first + row * s->rows.stride;
+  for (int spare = 0; spare < 2 * self->spare_rows; spare++)
+    s->work->rows[first_spare + spare] =
+        s->work->spare + self->store.margin + spare * self->store.stride[1];
 }
 
 static void sweep_sheet(const sheet *s) {
   const cpu_solver *self = s->solver;
-  const step_plan *plan = self->store.head.plan;
-  const int axis = s->pass->swept;
-  const grid_axis *grid = &plan->axis[axis].grid;
-  const int block_rows = self->by_planes ? grid->nodes : sweep_block_rows(grid);
-  const int blocks = divide_up(grid->nodes, block_rows),
-            ahead = self->by_planes ? 1 : 2 * block_rows - 1;
-  const int64_t slot_stride = self->store.slot_stride, stride = self->store.stride[axis];
-  real *origin = store_at(self, s->corner[0], s->corner[1], s->corner[2]);
+  const int a = s->pass->swept;
+  const axis_plan *axis = &self->store.head.plan->axis[a];
+  const int nodes = axis->grid.nodes,
+            block_rows = s->by_planes ? nodes : sweep_block_rows(&axis->grid);
+  const int blocks = divide_up(nodes, block_rows), ahead = s->by_planes ? 1 : 2 * block_rows - 1;
+  number_rows(s, axis);
   for (int b = 0; b <= blocks; b++) {
-    for (int slot = 0; slot < plan->populations; slot++) {
-      if (b > 0 && s->pass->streams_again && !self->by_planes) stream_block(s, slot, b - 1, true);
-      if (b < blocks) stream_block(s, slot, b, false);
-    }
-    for (int row = b * block_rows;
-         row < min_int(grid->nodes, (b + 1) * block_rows) && s->pass->collides; row++) {
+    run_block(s, &self->tables->scripts[a][s->pass->along_x], b);
+    for (int row = b * block_rows; row < min_int(nodes, (b + 1) * block_rows) && s->pass->collides;
+         row++) {
       int first_node[3] = {s->corner[0], s->corner[1], s->corner[2]};
-      first_node[axis] = row;
-      const int upcoming = min_int(row + ahead, grid->nodes - 1);
-      collide_row(self, (node){origin + row * stride, slot_stride, origin + upcoming * stride},
+      first_node[a] = row;
+      real *const *rows = s->work->rows;
+      collide_row(self,
+                  (node){rows[row], self->store.slot_stride, rows[min_int(row + ahead, nodes - 1)]},
                   first_node, s->columns);
     }
   }
-  for (int slot = 0; slot < plan->populations && s->pass->streams_again && self->by_planes; slot++)
-    stream_block(s, slot, 0, true);
 }
 
 static void stream_row_in_place(const sheet *s, real *row) {
@@ -153,7 +158,8 @@ static void stream_row_in_place(const sheet *s, real *row) {
     if (x->shift_of[slot] == 0) continue;
     copy_values(s->lines.first - before, row - before,
                 before + round_up(x->grid.nodes + x->ghosts, LANES));
-    stream_lines(s, &s->solver->tables->x_shifts[x->shift_of[slot]], 1, (row_set){row, 0});
+    stream_lines(s->x, &s->solver->tables->x_shifts[x->shift_of[slot]], s->lines, 1,
+                 (row_set){row, 0});
   }
 }
 
@@ -174,20 +180,29 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass) {
   struct cpu_tables *tables = self->tables;
   update_acceleration(plan, &tables->physics);
   const int width = pass->along_x ? tables->row_length : tables->strip;
+  const axis_plan *x = &plan->axis[0];
   const int strips = divide_up(tables->row_length, width);
-  const int ys = pass->swept == 1 ? 1 : plan->axis[1].grid.nodes;
-  const int zs = pass->swept == 2 ? 1 : plan->axis[2].grid.nodes;
+  box sheets = pass->nodes;
+  if (pass->swept) sheets.to[pass->swept] = 1;
 #pragma omp parallel for collapse(3) num_threads(plan->threads) schedule(static)
-  for (int z = 0; z < zs; z++)
-    for (int y = 0; y < ys; y++)
+  for (int z = sheets.from[2]; z < sheets.to[2]; z++)
+    for (int y = sheets.from[1]; y < sheets.to[1]; y++)
       for (int strip = 0; strip < strips; strip++) {
         const workspace *work = own_workspace(self);
-        const sheet s = {self,
-                         pass,
-                         {strip * width, y, z},
-                         min_int(width, tables->row_length - strip * width),
-                         {work->lines + tables->line_margin, tables->line_pitch},
-                         work};
+        const sheet s = {
+            .solver = self,
+            .pass = pass,
+            .corner = {strip * width, y, z},
+            .columns = min_int(width, tables->row_length - strip * width),
+            .swept_nodes = plan->axis[pass->swept].grid.nodes,
+            .x_from = -round_up(x->ghosts, LANES),
+            .x_to = round_up(x->grid.nodes + x->ghosts, LANES),
+            .x = &x->grid,
+            .by_planes = self->by_planes,
+            .rows = {store_at(self, strip * width, y, z), self->store.stride[pass->swept]},
+
+            .lines = {work->lines + tables->line_margin, tables->line_pitch},
+            .work = work};
         if (pass->swept)
           sweep_sheet(&s);
         else

@@ -8,7 +8,7 @@
 
 #include <limits.h>
 
-enum { MOST_UNROLLED = 10 };
+enum { MOST_UNROLLED = 10, MOST_HELD = 20 };
 
 /* Calls f(..., terms) with the common numbers of terms as constants. */
 #define WITH_CONSTANT_TERMS(terms, f, ...)                                                         \
@@ -66,90 +66,99 @@ typedef struct {
 
 /* ---- Across rows ---- */
 
-/* Columns [from, to) of `count` rows, from `width` source rows. Each column is read whole before it
- * is written, so the output may overwrite its sources. */
+/* Columns [from, to) of `count` rows, from `width` source rows, for each of `slots` slots. Each
+ * column is read whole before it is written, so the output may overwrite its sources. */
 typedef struct {
   const real *const *sources;
   const real *weight;
   row_set out;
-  int from, to;
-  const real *upcoming; /* rows with the stride `upcoming_stride`, to prefetch */
-  int64_t upcoming_stride;
+  int from, to, slots;
+  const int64_t *source_offset, *out_offset; /* of each slot */
+  row_set upcoming; /* rows to prefetch, at the sources' offsets, unless `first` is NULL */
 } row_product;
 
-INLINE void multiply_rows(row_product job, const int count, const int width) {
-  const real *source[MOST_UNROLLED];
+/* Weights stay in registers if `held`, which takes MOST_HELD of them. */
+INLINE void multiply_slots(row_product job, const int count, const int width, const bool held,
+                           const bool prefetches) {
+  const real *source[MOST_UNROLLED], *restrict weight = job.weight;
+  value held_weight[MOST_HELD];
   UNROLL
   for (int k = 0; k < width; k++)
     source[k] = job.sources[k];
-  const real *restrict weight = job.weight;
-  for (int64_t x = job.from; x < job.to; x += LANES) {
-    value in[MOST_UNROLLED];
-    UNROLL
-    for (int k = 0; k < width; k++)
-      in[k] = load(source[k] + x);
-    for (int r = 0; r < count; r++) {
-      value sum = weight[r * width] * in[0];
+  UNROLL
+  for (int i = 0; i < MOST_HELD; i++)
+    held_weight[i] = splat(held ? weight[i] : 0);
+  for (int slot = 0; slot < job.slots; slot++) {
+    const int64_t offset = job.source_offset[slot], end = offset + job.to;
+    real *out = job.out.first + job.out_offset[slot] + job.from;
+    for (int64_t x = offset + job.from; x < end; x += LANES, out += LANES) {
+      value in[MOST_UNROLLED];
       UNROLL
-      for (int k = 1; k < width; k++)
-        sum += weight[r * width + k] * in[k];
-      store(job.out.first + r * job.out.stride + x, sum);
-      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
+      for (int k = 0; k < width; k++)
+        in[k] = load(source[k] + x);
+      for (int r = 0; r < count; r++) {
+        value sum = (held ? held_weight[r * width] : splat(weight[r * width])) * in[0];
+        UNROLL
+        for (int k = 1; k < width; k++)
+          sum += (held ? held_weight[r * width + k] : splat(weight[r * width + k])) * in[k];
+        store(out + r * job.out.stride, sum);
+        if (prefetches) __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
+      }
     }
   }
 }
 
-/* The paper's order, with its weights held in registers. */
-INLINE void multiply_four_by_five(row_product job) {
-  const real *source[5];
-  value weight[4][5];
-  UNROLL
-  for (int i = 0; i < 20; i++)
-    source[i % 5] = job.sources[i % 5], weight[i / 5][i % 5] = splat(job.weight[i]);
-  for (int64_t x = job.from; x < job.to; x += LANES) {
-    value in[5];
-    UNROLL
-    for (int k = 0; k < 5; k++)
-      in[k] = load(source[k] + x);
-    UNROLL
-    for (int r = 0; r < 4; r++) {
-      value sum = weight[r][0] * in[0];
-      UNROLL
-      for (int k = 1; k < 5; k++)
-        sum += weight[r][k] * in[k];
-      store(job.out.first + r * job.out.stride + x, sum);
-      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
-    }
-  }
+INLINE void multiply_rows(row_product job, int count, const int width) {
+  multiply_slots(job, count, width, false, job.upcoming.first != NULL);
 }
 
 /* Width 1 moves source r to row r. */
 INLINE void multiply_rows_any(row_product job, int count, int width) {
-  for (int64_t x = job.from; x < job.to; x += LANES) {
-    value sums[MAX_POINTS] = {{0}};
-    UNROLL
-    for (int r = 0; r < MAX_POINTS; r++) {
-      if (r == count) break;
-      sums[r] = width == 1 ? load(job.sources[r] + x) : splat(0);
-      for (int k = 0; k < width && width > 1; k++)
-        sums[r] += job.weight[r * width + k] * load(job.sources[k] + x);
-    }
-    UNROLL
-    for (int r = 0; r < MAX_POINTS; r++) {
-      if (r == count) break;
-      store(job.out.first + r * job.out.stride + x, sums[r]);
-      if (job.upcoming) __builtin_prefetch(job.upcoming + r * job.upcoming_stride + x, 0, 2);
+  for (int slot = 0; slot < job.slots; slot++) {
+    const int64_t offset = job.source_offset[slot];
+    real *out = job.out.first + job.out_offset[slot] + job.from;
+    for (int64_t x = offset + job.from; x < offset + job.to; x += LANES, out += LANES) {
+      value sums[MAX_POINTS] = {{0}};
+      UNROLL
+      for (int r = 0; r < MAX_POINTS; r++) {
+        if (r == count) break;
+        sums[r] = width == 1 ? load(job.sources[r] + x) : splat(0);
+        for (int k = 0; k < width && width > 1; k++)
+          sums[r] += job.weight[r * width + k] * load(job.sources[k] + x);
+      }
+      UNROLL
+      for (int r = 0; r < MAX_POINTS; r++) {
+        if (r == count) break;
+        store(out + r * job.out.stride, sums[r]);
+        if (job.upcoming.first)
+          __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
+      }
     }
   }
 }
 
-static inline void apply_across(const row_product *job, int count, int width) {
-  if (count == 4 && width == 5)
-    multiply_four_by_five(*job);
+static __attribute__((noinline)) void apply_across_any(const row_product *job, int count,
+                                                       int width) {
+  if (width == 1 && count == 1)
+    multiply_rows_any(*job, 1, 1);
   else if (width == 1)
     multiply_rows_any(*job, count, 1);
   else
     WITH_CONSTANT_TERMS(width, multiply_rows, *job, count)
+}
+
+/* The paper's order has loops of its own. */
+INLINE void apply_across(row_product job, int count, int width) {
+  if (count == 4 && width == 5 && job.upcoming.first)
+    multiply_slots(job, 4, 5, true, true);
+  else if (count == 4 && width == 5)
+    multiply_slots(job, 4, 5, true, false);
+  else if (count == 4 && width == 1)
+    multiply_rows_any(job, 4, 1);
+  else
+    apply_across_any(&(row_product){job.sources, job.weight, job.out, job.from, job.to, job.slots,
+                                    job.source_offset, job.out_offset, job.upcoming},
+                     count, width);
 }
 
 /* ---- Within a row ---- */

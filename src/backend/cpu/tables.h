@@ -2,14 +2,14 @@
 #ifndef BACKEND_CPU_TABLES_H
 #define BACKEND_CPU_TABLES_H
 
-#include "backend/cpu/cpu.h"
-#include "backend/cpu/row_ops.h"
+#include "backend/cpu/script.h"
 
 #include <omp.h>
 
 /* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
 typedef struct {
-  real *spare;          /* the spare rows of each slot's two sweep programs */
+  real *spare;          /* the sweep programs' spare rows, with all slots as in the grid */
+  real **rows;          /* of the sheet, by their numbers in a script */
   const real **sources; /* of one instruction */
   real *lines;          /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
@@ -23,8 +23,12 @@ struct cpu_tables {
   int strip;       /* columns that a pass without x takes at a time */
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
-  real **weights[3], *slope[3]; /* across rows: of each shift, and of the quadrature */
-  int spare_pitch;
+  real *slope[3];                     /* of the quadrature, across rows */
+  sweep_script scripts[3][2];         /* by swept axis, and whether the pass streams along x too */
+  int64_t line_offset[MOST_IN_GROUP]; /* of the lines of each slot in a group */
+
+  /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
+  int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];
   real *sponge[3], *x_share;
   double (*row_totals)[TOTALS]; /* of each row of cells */
   workspace *work;              /* of each thread */

@@ -1,4 +1,5 @@
 /* The CPU kernels for one instruction set and precision; the build names them CPU_VARIANT. */
+#include "backend/cpu/lattice_pass.h"
 #include "backend/cpu/measure.h"
 #include "backend/cpu/nodewise.h"
 #include "backend/cpu/pass.h"
@@ -30,19 +31,31 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   return lane_op_create(&x->rule.slope, memory, &tables->x_slope, error);
 }
 
-static real *weights_of(const banded *op, arena *memory) {
-  return to_reals(op->weight, (size_t)op->rows * (size_t)op->width, memory);
+/* Few enough for their lines to stay in the level-1 cache. */
+static int most_along_x(const cpu_solver *self) {
+  enum { LINES_BYTES = 12 << 10 };
+  const int rows = sweep_block_rows(&self->store.head.plan->axis[1].grid);
+  return max_int(1, min_int(MOST_IN_GROUP,
+                            LINES_BYTES / (int)sizeof(real) / (rows * self->tables->line_pitch)));
 }
 
 static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) {
   arena *memory = &self->store.memory;
-  const axis_plan *axis = &self->store.head.plan->axis[a];
-  real **weights = self->tables->weights[a] = ARENA_NEW(memory, real *, axis->shift_count);
-  self->tables->slope[a] = weights_of(&axis->rule.slope, memory);
-  if (!weights || !self->tables->slope[a]) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < axis->shift_count; i++) {
-    weights[i] = weights_of(&axis->shifts[i], memory);
-    if (!weights[i]) return OUT_OF_MEMORY(error);
+  const step_plan *plan = self->store.head.plan;
+  const banded *slope = &plan->axis[a].rule.slope;
+  self->tables->slope[a] =
+      to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
+  if (!self->tables->slope[a]) return OUT_OF_MEMORY(error);
+  const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
+  for (int with_x = 0; with_x < variants; with_x++) {
+    const script_recipe recipe = {plan,
+                                  a,
+                                  self->by_planes ? 1 : sweep_blocks(&plan->axis[a].grid),
+                                  self->store.slot_stride,
+                                  with_x ? self->tables->x_shifts : NULL,
+                                  most_along_x(self),
+                                  self->sweeps[a]};
+    TRY(script_create(&recipe, memory, &self->tables->scripts[a][with_x], error));
   }
   return ICOSA_OK;
 }
@@ -69,10 +82,15 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
       widest = max_int(widest, plan->axis[a].shifts[i].width);
   const int64_t cell_rows =
       (int64_t)plan->axis[1].grid.cell.points * plan->axis[2].grid.cell.points;
-  work->spare =
-      ARENA_NEW(memory, real, (int64_t)tables->spare_pitch * 2 * plan->slots * self->spare_rows);
+  work->spare = ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, 2 * self->spare_rows));
+  const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts),
+            rows = max_int(plan->axis[1].grid.nodes, plan->axis[2].grid.nodes);
+  work->rows = ARENA_NEW(memory, real *, rows + 2 * (ghosts + self->spare_rows));
+  if (!work->rows) return OUT_OF_MEMORY(error);
+  work->rows += ghosts;
   work->sources = ARENA_NEW(memory, const real *, widest);
-  work->lines = ARENA_NEW(memory, real, (int64_t)MAX_POINTS * tables->line_pitch);
+  work->lines =
+      ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
   work->cell = ARENA_NEW(memory, real,
                          (int64_t)MOST_MOMENTS * tables->line_pitch +
                              cell_rows * POINT_FIELDS * tables->point_pitch);
@@ -98,8 +116,11 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
     if (!tables->sponge[a]) return OUT_OF_MEMORY(error);
   }
   tables->strip = choose_strip(self);
-  tables->spare_pitch = odd_pitch(
-      plan->dimensions == 3 ? tables->row_length + 2 * self->store.margin : tables->strip);
+  prepare_lattice(self);
+  for (int slot = 0; slot < MOST_IN_GROUP; slot++)
+    tables->line_offset[slot] =
+        (int64_t)slot * sweep_block_rows(&plan->axis[1].grid) * tables->line_pitch;
+
   const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
   tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
   tables->work = ARENA_NEW(memory, workspace, plan->threads);
@@ -111,6 +132,7 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
 
 const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .run_pass = run_pass,
+                                 .run_lattice_steps = run_lattice_steps,
                                  .fill_face = fill_face,
                                  .write_equilibrium = write_equilibrium,
                                  .read_moments = read_moments,

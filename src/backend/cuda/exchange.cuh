@@ -61,6 +61,17 @@ icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
   return visit(self, &all, node_task::grow_mass, growth, error);
 }
 
+/* Between the populations and `packed`, which is on the device. */
+icosa_status move_pieces(const cuda_solver *self, int count, const slot_piece *pieces, real *packed,
+                         copy_direction direction, icosa_error *error) {
+  for (const slot_piece *piece = pieces; piece < pieces + count;
+       packed += box_nodes(&piece++->nodes)) {
+    const box_arguments arguments = arguments_for(self, &piece->nodes, piece->slot, packed);
+    TRY(launch_on_nodes(self, error, copy_box, arguments.extent, arguments, direction == TO_HOST));
+  }
+  return ICOSA_OK;
+}
+
 /* As many pieces at a time as the staging buffer holds. */
 icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, void *values,
                          copy_direction direction, icosa_error *error) {
@@ -74,13 +85,7 @@ icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, voi
       filled += box_nodes(&pieces[end++].nodes);
     if (direction == FROM_HOST)
       TRY(copy(self, self->staging, host, filled * sizeof(real), FROM_HOST, error));
-    real *packed = self->staging;
-    for (const slot_piece *piece = pieces + first; piece < pieces + end;
-         packed += box_nodes(&piece++->nodes)) {
-      const box_arguments arguments = arguments_for(self, &piece->nodes, piece->slot, packed);
-      TRY(launch_on_nodes(self, error, copy_box, arguments.extent, arguments,
-                          direction == TO_HOST));
-    }
+    TRY(move_pieces(self, end - first, pieces + first, self->staging, direction, error));
     if (direction == TO_HOST)
       TRY(copy(self, self->staging, host, filled * sizeof(real), TO_HOST, error));
     host += filled;

@@ -49,16 +49,17 @@ icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, ico
   const axis_plan *axis = &self->head.plan->axis[a];
   path_state &now = self->now;
   const int tiles = divide_up(axis->grid.nodes, now.shape.size[a]);
-  tile_operator *operators = ARENA_NEW(scratch, tile_operator, axis->shift_count);
+  tile_operator *operators = self->values.operators[a];
+  self->values_changed = true;
   tile_span *spans = ARENA_NEW(scratch, tile_span, tiles);
-  if (!operators || !spans) return OUT_OF_MEMORY(error);
+  if (!spans) return OUT_OF_MEMORY(error);
   for (int i = 0; i < axis->shift_count; i++) {
     for (int tile = 0; tile < tiles; tile++)
       spans[tile] = span_of_tile(&axis->shifts[i], a, now.shape.size[a], tile);
     TRY(upload(self, &now.memory, spans, tiles, &operators[i].spans, error));
     TRY(upload_operator(self, &now.memory, &axis->shifts[i], a, &operators[i].op, error));
   }
-  return upload(self, &now.memory, operators, axis->shift_count, &now.operators[a], error);
+  return ICOSA_OK;
 }
 
 icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_error *error) {

@@ -31,7 +31,7 @@ struct path_state {
   int spare_slots; /* each streaming moves the populations up or down by this many */
   bool raised;
   tile_shape shape;
-  const tile_operator *operators[3];
+
   const real *matrices[3];      /* GEMM: the dense operators, one after another */
   cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
 };
@@ -39,19 +39,22 @@ struct path_state {
 struct cuda_solver {
   backend head;
   int device;
-  cudaStream_t stream, copy_stream;
-  cudaEvent_t started, stopped, moments_ready, moments_copied;
+  cudaStream_t stream, copy_stream, halo_stream;
+  cudaEvent_t started, stopped, moments_ready, moments_copied, halo_packed;
   cublasHandle_t blas;
   arena host_memory;
   device_memory memory;
   step_constants values;
+  bool values_changed;
   device_grid grid;
   int64_t origin_offset;
   sponge_tables sponges;
   real *held[3][2];
   real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;
-  real *pinned; /* as large, once fields have been written */
+  real *pinned;                    /* as large, once fields have been written */
+  char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
+  bool halo_is_packed;
   device_quadrature rule;
   const real *x_share;
   const double *row_share;
@@ -151,7 +154,7 @@ const cuda_solver *constants_owner;
 icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
   CUDA_TRY(cudaSetDevice(self->device));
   const bool changed = update_acceleration(self->head.plan, &self->values.physics);
-  if (constants_owner == self && !changed) return ICOSA_OK;
+  if (constants_owner == self && !changed && !self->values_changed) return ICOSA_OK;
   if (constants_owner != self)
     CUDA_TRY(cudaDeviceSynchronize()); /* the last owner's kernels may still run */
   constants_owner = nullptr;
@@ -159,6 +162,7 @@ icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
                                    cudaMemcpyHostToDevice, self->stream));
   CUDA_TRY(cudaStreamSynchronize(self->stream));
   constants_owner = self;
+  self->values_changed = false;
   return ICOSA_OK;
 }
 

@@ -1,8 +1,9 @@
-/* Turns steps into launches, and launches into graphs. Nothing here waits for the device. */
+/* Turns steps into launches, and launches into graphs. Only an exchange of halos waits for the
+ * device. */
 #ifndef BACKEND_CUDA_STEPPING_CUH
 #define BACKEND_CUDA_STEPPING_CUH
 
-#include "backend/cuda/state.cuh"
+#include "backend/cuda/halo.cuh"
 
 namespace {
 
@@ -34,7 +35,18 @@ int slot_in_turn(const cuda_solver *self, int done, int count) {
   return self->now.raised ? done : self->head.plan->populations - done - count;
 }
 
-icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, icosa_error *error) {
+/* Returns the number of tiles. */
+unsigned cover_with_tiles(const box &nodes, stream_arguments *arguments) {
+  unsigned tiles = 1;
+  for (int a = 0; a < 3; a++) {
+    arguments->first_tile[a] = nodes.from[a] / arguments->shape.size[a];
+    tiles *= arguments->tiles[a] = divide_up(nodes.to[a] - nodes.from[a], arguments->shape.size[a]);
+  }
+  return tiles;
+}
+
+icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, int next_axis,
+                             icosa_error *error) {
   const traced range(colliding ? "streaming and collision" : "streaming");
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
@@ -42,20 +54,26 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
                                 now.shape,
                                 populations(self, now.raised),
                                 populations(self, !now.raised),
-                                {now.operators[0], now.operators[1], now.operators[2]},
+
                                 axes,
+                                {},
                                 {}};
-  unsigned tiles = 1;
-  for (int a = 0; a < 3; a++)
-    tiles *= arguments.tiles[a] = divide_up(self->grid.nodes[a], now.shape.size[a]);
   const dim3 threads(WARP, now.shape.size[1]);
-  if (colliding)
-    TRY(launch(self, error, FOR_FLUID_KIND(plan, stream_and_collide_tiles), tiles, threads,
-               TILE_BYTES(now.shape), arguments, self->sponges));
-  for (int done = 0; !colliding && done < plan->populations; done += now.spare_slots) {
+  const auto stream = [&](const box &nodes, int first_slot, int count) {
+    const unsigned tiles = cover_with_tiles(nodes, &arguments);
+    return colliding ? launch(self, error, FOR_FLUID_KIND(plan, stream_and_collide_tiles), tiles,
+                              threads, TILE_BYTES(now.shape), arguments, self->sponges)
+                     : launch(self, error, stream_tiles, dim3(tiles, count), threads,
+                              TILE_BYTES(now.shape), arguments, first_slot);
+  };
+  if (now.path->method == FUSED) {
+    now.raised = !now.raised;
+    return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
+                       [&](const box &nodes) { return stream(nodes, 0, plan->populations); });
+  }
+  for (int done = 0; done < plan->populations; done += now.spare_slots) {
     const int count = min_int(now.spare_slots, plan->populations - done);
-    TRY(launch(self, error, stream_tiles, dim3(tiles, count), threads, TILE_BYTES(now.shape),
-               arguments, slot_in_turn(self, done, count)));
+    TRY(stream(plan_box(plan), slot_in_turn(self, done, count), count));
   }
   now.raised = !now.raised;
   return ICOSA_OK;
@@ -95,32 +113,39 @@ icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
   return ICOSA_OK;
 }
 
-icosa_status run_stage(cuda_solver *self, stage now, bool last, icosa_error *error) {
-  const cuda_method method = self->now.path->method;
-  const halo_hook &halo = self->head.halo;
-  if (now.filled >= 0) {
-    TRY(fill_axis(self, now.filled, error));
-    if (halo.exchange) TRY(halo.exchange(halo.context, now.filled, error));
-  }
-  if (method != GEMM) return stream_by_tiles(self, now.axes, last && method == FUSED, error);
-  if (now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
+icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error) {
+  const traced range("collision");
+  node_range part;
   for (int a = 0; a < 3; a++)
+    part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
+  return launch_on_nodes(self, error, FOR_FLUID_KIND(self->head.plan, collide_nodes), part.extent,
+                         self->grid, part, populations(self, self->now.raised), self->sponges);
+}
+
+/* The last stage of a step collides too. `next_axis` is the one that the next stage fills. */
+icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, icosa_error *error) {
+  const cuda_method method = self->now.path->method;
+  if (now.filled >= 0) TRY(fill_axis(self, now.filled, error));
+  if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
+  if (method == FUSED) return stream_by_tiles(self, now.axes, last, next_axis, error);
+  if (method == SPLIT) TRY(stream_by_tiles(self, now.axes, false, next_axis, error));
+  if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
+  for (int a = 0; a < 3 && method == GEMM; a++)
     if (now.axes >> a & 1 && a != now.filled) TRY(stream_by_gemm(self, a, error));
-  return ICOSA_OK;
+  if (!last) return ICOSA_OK;
+  return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
+                     [&](const box &nodes) { return collide_box(self, nodes, error); });
 }
 
 icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps,
                           icosa_error *error) {
-  const step_plan *plan = self->head.plan;
-  for (int64_t step = first_step; step < first_step + steps; step++) {
-    stage stages[3];
-    const int count = stages_of_step(plan, step, stages);
+  for (int64_t step = first_step, end = first_step + steps; step < end; step++) {
+    stage stages[6];
+    const int count = stages_of_step(self->head.plan, step, stages);
+    stages_of_step(self->head.plan, step + 1, stages + count);
+    if (step + 1 == end) stages[count].filled = -1;
     for (int i = 0; i < count; i++)
-      TRY(run_stage(self, stages[i], i == count - 1, error));
-    if (self->now.path->method == FUSED) continue;
-    const traced range("collision");
-    TRY(launch_on_nodes(self, error, FOR_FLUID_KIND(plan, collide_nodes), self->grid.nodes,
-                        self->grid, populations(self, self->now.raised), self->sponges));
+      TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1].filled, error));
   }
   return ICOSA_OK;
 }
@@ -140,12 +165,9 @@ icosa_status capture_graph(cuda_solver *self, int64_t first_step, cudaGraphExec_
   return status;
 }
 
-/* A halo passes through the host in the middle of a step, which no graph can hold. */
+/* The host calls MPI in the middle of a step, which no graph can hold. */
 bool exchanges_halos(const cuda_solver *self) {
-  const axis_plan *axis = self->head.plan->axis;
-  return self->head.halo.exchange && (axis[0].grid.cells < axis[0].grid.all_cells ||
-                                      axis[1].grid.cells < axis[1].grid.all_cells ||
-                                      axis[2].grid.cells < axis[2].grid.all_cells);
+  return has_halo(&self->head, 0) || has_halo(&self->head, 1) || has_halo(&self->head, 2);
 }
 
 icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {

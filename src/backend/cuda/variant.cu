@@ -18,28 +18,29 @@ void destroy(backend *head) {
   if (self->blas) cublasDestroy(self->blas);
   release(&self->memory);
   if (self->pinned) cudaFreeHost(self->pinned);
+  if (self->pinned_halo) cudaFreeHost(self->pinned_halo);
   for (cudaEvent_t event :
-       {self->started, self->stopped, self->moments_ready, self->moments_copied})
+       {self->started, self->stopped, self->moments_ready, self->moments_copied, self->halo_packed})
     if (event) cudaEventDestroy(event);
-  for (cudaStream_t stream : {self->stream, self->copy_stream})
+  for (cudaStream_t stream : {self->stream, self->copy_stream, self->halo_stream})
     if (stream) cudaStreamDestroy(stream);
   arena_free(&self->host_memory);
   free(self);
 }
 
-const backend_ops ops = {destroy,      write_equilibrium, read_moments,  copy_pieces,
-                         copy_face,    advance,           grow_all_mass, measure,
-                         time_advance, begin_snapshot,    await_snapshot};
+const backend_ops ops = {destroy,      write_equilibrium, read_moments,   copy_pieces,
+                         copy_face,    advance,           grow_all_mass,  measure,
+                         time_advance, begin_snapshot,    await_snapshot, allocate_halo};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
   CUDA_TRY(cudaGetDevice(&self->device));
   CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
   snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
-  for (cudaStream_t *stream : {&self->stream, &self->copy_stream})
+  for (cudaStream_t *stream : {&self->stream, &self->copy_stream, &self->halo_stream})
     CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
-  for (cudaEvent_t *event :
-       {&self->started, &self->stopped, &self->moments_ready, &self->moments_copied})
+  for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
+                             &self->moments_copied, &self->halo_packed})
     CUDA_TRY(cudaEventCreate(event));
   CUBLAS_TRY(cublasCreate(&self->blas));
   return cublas_outcome(cublasSetStream(self->blas, self->stream), "cublasSetStream", error);

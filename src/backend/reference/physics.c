@@ -111,6 +111,23 @@ static macroscopic forced_state(const step_plan *plan, const double sponge[SPONG
   return s;
 }
 
+/* The least tau - 1/2 that shock capturing asks for. */
+static double shock_sensor(const step_plan *plan, const populations *p, const populations *eq,
+                           const macroscopic *s, const departure *d, double tau) {
+  double K = 0, trace = 0, stress2 = 0;
+  for (int i = 0; i < plan->set.count; i++)
+    K += fabs(p->f[i] - eq->f[i]) / s->rho;
+  for (int a = 0; a < plan->dimensions; a++) {
+    trace += d->P[a][a];
+    for (int b = a; b < plan->dimensions; b++)
+      stress2 += d->P[a][b] * d->P[a][b];
+  }
+  const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace
+                                              : sqrt(3 * stress2 / 8);
+  const double h = plan->node_spacing, J = h * C / (s->rho * s->theta * tau);
+  return fmax(h * fmin(0.2 * J * J, 0.3), pow(fmin(3 * K, 1), 4) / 2);
+}
+
 double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], populations *p) {
   const macroscopic s = macroscopic_of(plan, p);
   populations eq;
@@ -118,10 +135,9 @@ double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], p
   const departure d = departure_of(plan, p, &eq, s.u);
 
   const double physical = plan->viscosity * viscosity_ratio(plan, &s) / (s.rho * s.theta);
-  double K = 0;
-  for (int i = 0; i < plan->set.count && plan->shock_capturing; i++)
-    K += fabs(p->f[i] - eq.f[i]) / s.rho;
-  const double excess = fmax(physical, fmin(1, 9 * K * K) / 2);
+  const double excess = plan->shock_capturing
+                            ? fmax(physical, shock_sensor(plan, p, &eq, &s, &d, physical + 0.5))
+                            : physical;
   const double omega = 1 / (excess + 0.5), omega_h = 1 / (excess / plan->prandtl + 0.5);
 
   const double kept = plan->regularized ? 0 : 1 - omega, rebuilt = 1 - omega - kept;
@@ -136,7 +152,7 @@ double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], p
     const macroscopic forced = forced_state(plan, sponge, s);
     swap_equilibrium(plan, &eq, &forced, p);
   }
-  return excess - physical;
+  return fmax(0, excess - physical);
 }
 
 static macroscopic beyond_wall(const face_plan *face, const double gain[3], macroscopic s) {

@@ -125,11 +125,12 @@ static void collide(const host_store *store) {
   }
 }
 
-static icosa_status run_stage(const reference *self, stage now, icosa_error *error) {
-  const backend *head = &self->store.head;
+static icosa_status run_stage(reference *self, stage now, icosa_error *error) {
+  backend *head = &self->store.head;
   if (now.filled >= 0) {
     fill_ghosts(&self->store, now.filled);
-    if (head->halo.exchange) TRY(head->halo.exchange(head->halo.context, now.filled, error));
+    TRY(host_send_halo(head, now.filled, error));
+    TRY(host_receive_halo(head, now.filled, error));
   }
   for (int slot = 0; slot < head->plan->populations; slot++) {
     if (now.filled >= 0) stream(self, now.filled, slot);
@@ -144,7 +145,7 @@ static icosa_status advance(backend *self, int64_t first_step, int64_t steps, ic
     stage stages[3];
     const int count = stages_of_step(self->plan, step, stages);
     for (int i = 0; i < count; i++)
-      TRY(run_stage((const reference *)self, stages[i], error));
+      TRY(run_stage((reference *)self, stages[i], error));
     collide((const host_store *)self);
   }
   return ICOSA_OK;

@@ -1,0 +1,101 @@
+/* The vector kernel of on-lattice steps on a periodic grid, in place (the AA pattern of Bailey et
+ * al. 2009). A row of nodes takes each population from where it comes from, and leaves the opposite
+ * one in its place, which is where that one goes to. So no two rows touch the same memory. */
+#ifndef BACKEND_CPU_LATTICE_PASS_H
+#define BACKEND_CPU_LATTICE_PASS_H
+
+#include "backend/cpu/pass.h"
+
+/* A slot's row that a row of nodes reads, and how far it is turned along x. */
+typedef struct {
+  real *row;
+  int turn;
+} source_row;
+
+INLINE source_row source_of(const cpu_solver *self, int slot, int y, int z, bool moves) {
+  const step_plan *plan = self->store.head.plan;
+  const int *back = self->tables->steps_back[moves ? slot : plan->slots];
+  const int ny = plan->axis[1].grid.nodes, nz = plan->axis[2].grid.nodes;
+  y += back[1], z += back[2];
+  real *row = store_at(self, 0, y < ny ? y : y - ny, z < nz ? z : z - nz);
+  return (source_row){row + slot * self->store.slot_stride, back[0]};
+}
+
+INLINE void prefetch_row(const real *row, int nodes) {
+  for (int x = 0; x < nodes; x += 64 / (int)sizeof(real))
+    __builtin_prefetch(row + x, 0, 2);
+}
+
+/* With only the first of each pair moving, the two swap places, and so stream once. */
+static void exchange_row(const cpu_solver *self, int y, int z, bool collides) {
+  const step_plan *plan = self->store.head.plan;
+  const int nodes = plan->axis[0].grid.nodes, length = self->tables->row_length;
+  const int next_y = min_int(y + 1, plan->axis[1].grid.nodes - 1);
+  const int64_t stride = self->store.slot_stride;
+  const int *opposite = self->tables->opposite;
+  real *held = own_workspace(self)->spare;
+  for (int slot = 0; slot < plan->slots; slot++) {
+    const bool moves = collides || slot < opposite[slot];
+    const source_row from = source_of(self, slot, y, z, moves);
+    if (nodes < length) store(held + slot * stride + length - LANES, splat(0));
+    copy_values(held + slot * stride, from.row + from.turn, nodes - from.turn);
+    copy_values(held + slot * stride + nodes - from.turn, from.row, from.turn);
+    if (slot % 2) prefetch_row(source_of(self, slot, next_y, z, moves).row, nodes);
+  }
+  if (collides) collide_row(self, (node){held, stride, held}, (int[]){0, y, z}, length);
+  for (int slot = 0; slot < plan->slots; slot++) {
+    const bool moves = collides || slot < opposite[slot];
+    const source_row to = source_of(self, slot, y, z, moves);
+    copy_values(to.row + to.turn, held + opposite[slot] * stride, nodes - to.turn);
+    copy_values(to.row, held + opposite[slot] * stride + nodes - to.turn, to.turn);
+    if (slot % 2 == 0) prefetch_row(source_of(self, slot, next_y, z, moves).row, nodes);
+  }
+}
+
+static void restore_and_collide_row(const cpu_solver *self, int y, int z) {
+  const step_plan *plan = self->store.head.plan;
+  const int length = self->tables->row_length;
+  const int64_t stride = self->store.slot_stride;
+  real *row = store_at(self, 0, y, z);
+  for (int slot = 0; slot < plan->populations; slot++) {
+    if (self->tables->opposite[slot] != slot + 1) continue;
+    for (real *at = row + slot * stride; at < row + slot * stride + length; at += LANES) {
+      const value first = load(at);
+      store(at, load(at + stride));
+      store(at + stride, first);
+    }
+  }
+  const real *next = store_at(self, 0, min_int(y + 1, plan->axis[1].grid.nodes - 1), z);
+  collide_row(self, (node){row, stride, next}, (int[]){0, y, z}, length);
+}
+
+static void run_lattice_steps(cpu_solver *self, bool two) {
+  const step_plan *plan = self->store.head.plan;
+  const int ys = plan->axis[1].grid.nodes, zs = plan->axis[2].grid.nodes;
+  update_acceleration(plan, &self->tables->physics);
+#pragma omp parallel num_threads(plan->threads)
+  for (int pass = 0; pass < 2; pass++) {
+#pragma omp for collapse(2) schedule(static)
+    for (int z = 0; z < zs; z++)
+      for (int y = 0; y < ys; y++)
+        if (pass == 0)
+          exchange_row(self, y, z, two);
+        else
+          restore_and_collide_row(self, y, z);
+  }
+}
+
+static void prepare_lattice(cpu_solver *self) {
+  const step_plan *plan = self->store.head.plan;
+  const int velocities = plan->set.count;
+  for (int slot = 0; slot < plan->slots; slot++) {
+    const int velocity = slot % velocities;
+    const bool paired = slot < plan->populations && (velocity ^ 1) < velocities;
+    self->tables->opposite[slot] = paired ? slot - velocity + (velocity ^ 1) : slot;
+    for (int a = 0; a < 3; a++)
+      self->tables->steps_back[slot][a] =
+          modulo(plan_shift(plan, a, slot)->start[0], plan->axis[a].grid.nodes);
+  }
+}
+
+#endif
