@@ -53,9 +53,15 @@ INLINE void drive_wall(const model *m, const face_model *face, node ghost, const
   blend_equilibrium(m, ghost, 1, &beyond, 1, kind);
 }
 
+/* A factor, since picking a component by its index would put the state into the GPU's slow memory.
+ */
+INLINE real normal_of(const ghost_column *column, int axis) {
+  return (real)(axis != column->axis ? 0 : column->side ? 1 : -1);
+}
+
 INLINE value outward_velocity(const ghost_column *column, const flow_state *s) {
-  const value u = column->axis == 0 ? s->u[0] : column->axis == 1 ? s->u[1] : s->u[2];
-  return column->side ? u : -u;
+  return normal_of(column, 0) * s->u[0] + normal_of(column, 1) * s->u[1] +
+         normal_of(column, 2) * s->u[2];
 }
 
 INLINE value excess_pressure(const flow_state *s) {
@@ -83,19 +89,19 @@ INLINE void fill_outflow(const model *m, const face_model *face, const ghost_col
               surge = speed - outward_velocity(column, &mean);
   const value wave = (excess_pressure(&inner) - excess_pressure(&mean) - rho * sound * surge) / 2;
   const value incoming = if_less(speed, sound, wave, splat(0));
-  const real sign = column->side ? 1 : -1;
 
   flow_state beyond = inner;
   beyond.density -= incoming / (sound * sound);
   beyond.temperature = (excess_pressure(&inner) - incoming - beyond.density) / (1 + beyond.density);
   UNROLL
   for (int a = 0; a < 3; a++)
-    if (a == column->axis) beyond.u[a] += sign * incoming / (rho * sound);
+    beyond.u[a] += normal_of(column, a) * incoming / (rho * sound);
   blend_equilibrium(m, layer_of(column, 1), 1, &inner, -1, kind);
   blend_equilibrium(m, layer_of(column, 1), 1, &beyond, 1, kind);
 
   real *mean_velocity = column->held + (MOMENT_VELOCITY + column->axis) * column->held_stride;
-  store(mean_velocity, load(mean_velocity) + sign * face->averaging_rate * surge);
+  store(mean_velocity,
+        load(mean_velocity) + normal_of(column, column->axis) * face->averaging_rate * surge);
 }
 
 INLINE void fill_ghosts(const model *m, const ghost_column *column, const fluid_kind kind) {

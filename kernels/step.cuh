@@ -6,7 +6,12 @@
 #include "ghosts.h"
 #include "tile.h"
 
-enum { NODE_ROWS = 4, MOST_TILE_ROWS = 16, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 };
+enum {
+  NODE_ROWS = 4,
+  MOST_TILE_ROWS = 16,
+  FUSED_THREADS = 8 * WARP,
+  MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1
+};
 
 /* One per process and precision, so the host checks whose it is before it launches. */
 static __constant__ struct step_constants {
@@ -91,12 +96,21 @@ INLINE void collide_at(const device_grid &grid, real *populations, const sponge_
   WITH_COLLISION(&constants.physics, kind_of(DIMENSIONS, COMPRESSIBLE), collide, n, &sponge);
 }
 
+/* The most blocks of `threads` per multiprocessor that leave a collision the registers it needs.
+ * Left to itself, the compiler spills some to fit in another block. */
+constexpr int blocks_without_spills(int threads, int dimensions, bool compressible) {
+  const int in_single = !compressible ? 64 : dimensions == 2 ? 80 : 102;
+  const int in_double = !compressible ? 80 : dimensions == 2 ? 128 : 168;
+  return 65536 / (threads * (sizeof(real) == sizeof(float) ? in_single : in_double));
+}
+
 struct node_range {
   int first[3], extent[3];
 };
 
 template <int DIMENSIONS, bool COMPRESSIBLE>
-static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+static __global__ void
+__launch_bounds__(WARP *NODE_ROWS, blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS, COMPRESSIBLE))
     collide_nodes(const __grid_constant__ device_grid grid,
                   const __grid_constant__ node_range range, real *populations,
                   const __grid_constant__ sponge_tables sponges) {
@@ -110,7 +124,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
 
 /* Each thread collides the nodes that it has just written, while they are still in the caches. */
 template <int DIMENSIONS, bool COMPRESSIBLE>
-static __global__ void __launch_bounds__(WARP *MOST_TILE_ROWS / 2)
+static __global__ void
+__launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS, COMPRESSIBLE))
     stream_and_collide_tiles(const __grid_constant__ stream_arguments arguments,
                              const __grid_constant__ sponge_tables sponges) {
   const tile_thread t = thread_in_tile(arguments);
@@ -137,7 +152,7 @@ struct face_arguments {
 };
 
 template <int DIMENSIONS, bool COMPRESSIBLE>
-static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     fill_face(const __grid_constant__ face_arguments face) {
   int at[3];
   if (!node_of_thread(face.extent, at)) return;

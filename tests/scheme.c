@@ -68,7 +68,8 @@ END_TEST
 
 /* Their constants and their timing must not get mixed up. */
 START_TEST(two_solvers_and_any_grouping_of_steps_agree_exactly) {
-  const trial t = {"D3Q13", 2, {3, 4, 3}, .cfl = 1.5},
+  const trial on_lattice = {"D3Q39", 1, {7, 4, 5}, .cfl = 0},
+              t = _i ? on_lattice : (trial){"D3Q13", 2, {3, 4, 3}, .cfl = 1.5},
               other = {"D2Q19", 2, {3, 3}, 1, .compressible = true};
   trial_problem described[2];
   trial_describe(&t, &described[0]);
@@ -83,6 +84,28 @@ START_TEST(two_solvers_and_any_grouping_of_steps_agree_exactly) {
   ck_assert(diagnose(solvers[0]).enstrophy == diagnose(solvers[1]).enstrophy);
   for (int i = 0; i < 3; i++)
     icosa_solver_destroy(solvers[i]);
+}
+END_TEST
+
+FLOW(squeezed_and_sheared) {
+  state->velocity[0] = p[0] * sin(x[0]);
+  state->velocity[1] = p[1] * sin(x[0]);
+}
+
+/* One step from equilibrium leaves the stress of tau = 1, where the sensor assumes the fluid's 1/2.
+ */
+START_TEST(the_sensor_sees_compression_alone_whatever_the_step) {
+  icosa_problem problem = line_problem("D2Q19", _i > 0, 1e-12, 8);
+  problem.scheme.shock_capturing = true;
+  problem.time.cfl = _i == 2 ? 0.02 : 0.1;
+  problem.initial = (icosa_flow){.function = squeezed_and_sheared, .context = (double[]){0.1, 0.1}};
+  icosa_solver *solver = start(&problem);
+  MUST(icosa_solver_advance(solver, 1, &error));
+  const double h = 2 * M_PI / 32, jump = 2 * 0.1 * h, viscosity = 0.2 * h * jump * jump;
+  const double dt = icosa_solver_describe(solver)->derived.time_step;
+  ASSERT_NEAR(dt * value_at(solver, ICOSA_SHOCK_SENSOR, M_PI, 0), viscosity, 0.02 * viscosity);
+  ASSERT_NEAR(dt * value_at(solver, ICOSA_SHOCK_SENSOR, 0, 0), 0, 1e-3 * viscosity);
+  icosa_solver_destroy(solver);
 }
 END_TEST
 
@@ -138,7 +161,8 @@ void add_scheme_tests(TCase *tests) {
   tcase_add_loop_test(tests, diagnostics_and_probes_match_the_integrals, 0, 2);
   tcase_add_loop_test(tests, projection_conserves_for_a_thousand_steps, 0, 2);
   tcase_add_loop_test(tests, a_force_accelerates_and_does_not_heat, 0, 2);
-  tcase_add_test(tests, two_solvers_and_any_grouping_of_steps_agree_exactly);
+  tcase_add_loop_test(tests, two_solvers_and_any_grouping_of_steps_agree_exactly, 0, 2);
+  tcase_add_loop_test(tests, the_sensor_sees_compression_alone_whatever_the_step, 0, 3);
   if (tested.backend == ICOSA_REFERENCE) return;
   tcase_add_loop_test(tests, random_grids_match_the_reference, 0, 42);
   tcase_add_test(tests, long_rows_match_the_reference);

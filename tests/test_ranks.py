@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import BUILD, EVERYTHING, assert_same_tables, edited_case, fields, run
+from conftest import BUILD, EVERYTHING, assert_same_tables, edited_case, fields, run, table
 from matplotlib.image import imread
 
 pytestmark = pytest.mark.skipif(
@@ -66,6 +66,22 @@ def test_a_checkpoint_restarts_on_another_number_of_ranks():
     run(EVERYTHING, "many", "--restart", cells=3, steps=36, ranks=3)
     run(EVERYTHING, "many", "--restart", cells=3, steps=54)
     assert_same_tables("many", "one", 1e-12)
+
+
+@pytest.mark.parametrize("average", ["", '"y"', '"x"'])
+def test_ranks_share_statistics_that_fill_several_pages(average):
+    case = edited_case(
+        "diagnostics_every = 0.2",
+        f"checkpoint_every = 1, statistics = {{ every = 0.01, average = {{ {average} }} }}",
+        "step = 0.05, stop = 0.5",
+        'step = 0.01, steps = param("steps", 3)',
+    )
+    run(case, "one", cells=47)
+    run(case, "many", cells=47, steps=1, ranks=2)
+    run(case, "many", "--restart", cells=47, ranks=3)
+    found, expected = table("many/statistics.csv"), table("one/statistics.csv")
+    assert len(found) == (188 if average else 188**2) and found["samples"][-1] == 4
+    np.testing.assert_allclose(found.tolist(), expected.tolist(), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -107,6 +107,10 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   icosa_status status = load_case(given, &options.solver, &loaded, error);
   if (status == ICOSA_OK) status = icosa_run(icosa_case_setup(loaded), &options, error);
   close_bar(&d);
+  icosa_review review; /* its warnings may name the cause */
+  if (status == ICOSA_DIVERGED && icosa_check(icosa_case_setup(loaded), &options.solver, &review,
+                                              &(icosa_error){0}) == ICOSA_OK)
+    print_warnings(&review);
   icosa_case_free(loaded);
   return status;
 }

@@ -50,6 +50,8 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
   if (bad.count == 0) {
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
+  } else if (bad.count == solver->info.derived.node_count) {
+    error_set(error, ICOSA_DIVERGED, "no node is physical any more");
   } else {
     const grid_axis *axes = solver->domain.axes;
     error_set(error, ICOSA_DIVERGED, "density %g and temperature %g at x = %g, y = %g, z = %g",

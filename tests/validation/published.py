@@ -7,9 +7,18 @@ BRACHET = {
     1600: {2.0: 0.00073, 4.0: 0.00208, 6.0: 0.00555, 8.0: 0.01038, 9.5: 0.01169},
 }
 
+# The 512^3 spectral solution of the High-Order CFD Workshop (van Rees et al. 2011), Re 1600.
+SPECTRAL_DISSIPATION = {2.0: 0.000708, 4.0: 0.002066, 6.0: 0.005531, 8.0: 0.010373, 10.0: 0.011272}
+
 # Chapelier et al. 2024: the kinetic energy of the compressible vortex, by time.
 CHAPELIER_MA05_RE500 = {2.0: 0.1226, 4.0: 0.1164, 6.0: 0.1007, 8.0: 0.08015, 10.0: 0.05855}
 CHAPELIER_MA125_RE1600 = {2.0: 0.1275, 5.0: 0.1239, 10.0: 0.08664, 15.0: 0.04452, 20.0: 0.02487}
+
+# The same at Ma 1.25: the solenoidal and the dilatational dissipation.
+CHAPELIER_MA125_DISSIPATION = {
+    "solenoidal": {2.5: 0.00084, 6.5: 0.00476, 9.0: 0.00892, 12.0: 0.01049, 16.0: 0.00496},
+    "dilatational": {2.5: 0.00114, 6.5: 0.00101, 9.0: 0.00030, 12.0: 0.00011, 16.0: 0.00005},
+}
 
 # Ghia, Ghia and Shin 1982, Re 1000: u along the vertical centre line, v along the horizontal one.
 GHIA_U = {0.0703: -0.22220, 0.1719: -0.38289, 0.5: -0.06080, 0.8516: 0.33304, 0.9609: 0.51117}
@@ -18,6 +27,9 @@ GHIA_V = {0.0703: 0.29012, 0.1563: 0.37095, 0.5: 0.02526, 0.9063: -0.51550, 0.95
 # Moser, Kim and Mansour 1999, Re_tau 178: U+ by the distance from the wall, in half heights.
 MOSER = {0.03: 5.118, 0.1: 11.74, 0.2: 14.39, 0.5: 16.83, 1.0: 18.30}
 
-# The shock-vortex's case b at t = 8: sound pressure by radius. Not published: a solution of the
+# The shock-vortex's case b: sound pressure by time and radius. Not published: a solution of the
 # Navier-Stokes equations by sixth-order finite differences, whose two grids agree to 8e-6.
-SOUND_AT_8 = {4.0: -0.000341, 5.5: -0.006018, 6.5: -0.001599, 7.5: 0.002244, 9.0: 0.003677}
+SOUND = {
+    8: {4.0: -0.000341, 5.5: -0.006018, 6.5: -0.001599, 7.5: 0.002244, 9.0: 0.003677},
+    10: {6.0: -0.000014, 7.5: -0.005123, 8.5: -0.002474, 9.5: 0.001208, 11.0: 0.003327},
+}

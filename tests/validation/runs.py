@@ -1,17 +1,22 @@
 """Runs the shipped cases, and keeps each run so that an unfinished validation can go on."""
 
 import os
+import re
 import subprocess
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 ROOT = Path(__file__).resolve().parents[2]
 ICOSA = Path(os.environ.get("ICOSA_BUILD", ROOT / "build")) / "icosa"
 DIVERGED = 3
+VORTEX = "compressible_taylor_green"
 
 Array = NDArray[Any]
 
@@ -24,6 +29,20 @@ class Run:
     @property
     def diverged(self) -> bool:
         return "diverged" in self.log
+
+    @property
+    def seconds(self) -> float:
+        found = re.search(r"after (\S+) s", self.log)
+        return float(found[1]) if found else np.nan
+
+    def last_plane(self, name: str) -> tuple[Array, Array, Array]:
+        """x, y and one field of a 2-D run, as it last wrote them."""
+        reader = vtkXMLRectilinearGridReader()
+        reader.SetFileName(str(max(self.folder.glob("fields_*.vtr"))))
+        reader.Update()
+        grid = reader.GetOutput()
+        x, y = vtk_to_numpy(grid.GetXCoordinates()), vtk_to_numpy(grid.GetYCoordinates())
+        return x, y, vtk_to_numpy(grid.GetPointData().GetArray(name)).reshape(len(y), len(x))
 
     def table(self, name: str = "diagnostics") -> Array:
         return np.genfromtxt(self.folder / f"{name}.csv", delimiter=",", names=True)
@@ -83,6 +102,9 @@ class Finding:
         return f"{verdict:9}{self.name:66}{self.value:<11.4g}{', '.join(bounds)}"
 
 
+Findings = Iterator[Finding]
+
+
 def differences(x: Array, y: Array, published: dict[float, float]) -> Array:
     """At each published point; infinite where the run has not come near it."""
     at = np.array(list(published))
@@ -92,3 +114,7 @@ def differences(x: Array, y: Array, published: dict[float, float]) -> Array:
 
 def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2)))
+
+
+def order_of(sizes: list[float], errors: list[float]) -> float:
+    return float(np.polyfit(np.log(sizes), np.log(errors), 1)[0])

@@ -11,9 +11,8 @@ from runs import Runner
 
 
 def main() -> int:
-    by_name = {experiment.__name__: experiment for experiment in EXPERIMENTS}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(by_name)}")
+    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(EXPERIMENTS)}")
     parser.add_argument("--full", action="store_true", help="at full size, which takes hours")
     parser.add_argument(
         "--output",
@@ -22,18 +21,19 @@ def main() -> int:
         help="finished runs in this folder are used again",
     )
     arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(by_name):
-        parser.error(f"no experiment {', '.join(unknown)}; choose from {', '.join(by_name)}")
+    if unknown := set(arguments.names) - set(EXPERIMENTS):
+        parser.error(f"no experiment {', '.join(unknown)}; choose from {', '.join(EXPERIMENTS)}")
 
     failed = 0
-    for name in arguments.names or by_name:
+    for name in arguments.names or EXPERIMENTS:
         print(name, flush=True)
         figure = Figure(figsize=(6, 3.6), layout="constrained")
         axes = figure.add_subplot()
-        for finding in by_name[name](Runner(arguments.output, arguments.full), axes):
+        for finding in EXPERIMENTS[name](Runner(arguments.output, arguments.full), axes):
             print(f"  {finding}", flush=True)
             failed += not finding.passed
-        axes.legend(fontsize=8)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(fontsize=8)
         figure.savefig(arguments.output / f"{name}.png", dpi=100)
     print(f"{failed} checks failed. Runs and plots are in {arguments.output}")
     return 1 if failed else 0
