@@ -21,11 +21,12 @@ test: build python
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
 	$(PYTHON) -m pytest -q -rs tests
 
+# The CPU suite runs the reference back end too, whose own suite would add a quarter of an hour.
 sanitize:
 	@scripts/install.sh build
 	cmake -S . -B $(BUILD)-sanitize -DICOSA_SANITIZE=ON -DICOSA_CUDA=OFF -DICOSA_MPI=OFF
 	cmake --build $(BUILD)-sanitize --parallel $(JOBS) --target icosa_cli icosa_tests
-	ctest --test-dir $(BUILD)-sanitize --parallel $(JOBS) --output-on-failure
+	ctest --test-dir $(BUILD)-sanitize --parallel $(JOBS) --output-on-failure --exclude-regex reference
 
 bench: build
 	$(BUILD)/icosa bench

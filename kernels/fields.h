@@ -16,22 +16,6 @@ enum {
 /* A sponge's table: each moment of its target times the rate per step, then that rate. */
 enum { SPONGE_RATE = STATE_MOMENTS, SPONGE_FIELDS };
 
-/* What a measurement returns: volume means, then maxima. */
-enum {
-  MEAN_DENSITY, /* less 1 */
-  MEAN_MOMENTUM,
-  MEAN_PRESSURE = MEAN_MOMENTUM + 3, /* less 1 */
-  MEAN_RHO_U2,
-  MEAN_CURL2,
-  MEAN_MU_CURL2, /* mu over its reference value */
-  MEAN_MU_DIV2,
-  MEANS,
-  MAX_U2_OVER_THETA = MEANS,
-  MAX_DENSITY_DEFICIT,
-  MAX_TEMPERATURE_DEFICIT,
-  TOTALS
-};
-
 typedef enum {
   FACE_NONE, /* periodic, or filled by the next rank */
   FACE_REFLECTING,

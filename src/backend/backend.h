@@ -4,6 +4,7 @@
 #define BACKEND_BACKEND_H
 
 #include "backend/plan.h"
+#include "kernels/totals.h"
 
 #include <math.h>
 

@@ -21,7 +21,9 @@ typedef struct {
   int orbit_count;
 } builtin_set;
 
-enum { BUILTIN_SETS = 14 };
-extern const builtin_set builtin_sets[BUILTIN_SETS];
+enum { MOST_BUILTIN_SETS = 64 };
+
+/* Those past the last have no name. */
+extern const builtin_set builtin_sets[MOST_BUILTIN_SETS + 1];
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "kernels/totals.h"
 #include "output/chart.h"
 #include "output/pictures.h"
 #include "output/series.h"
@@ -79,25 +80,19 @@ static void print_numbers(FILE *file, const icosa_progress *progress) {
 }
 
 static icosa_status print_curves(FILE *file, const folder *out, arena *memory, icosa_error *error) {
-  static const char *const shown[] = {"kinetic_energy",
-                                      "solenoidal_dissipation",
-                                      "dilatational_dissipation",
-                                      "enstrophy",
-                                      "density",
-                                      "total_energy",
-                                      "max_mach",
-                                      "min_density",
-                                      "min_temperature"};
+  static const char *const columns[] = {ALL_TOTALS(TOTAL_COLUMN)};
   csv_table table;
   int column;
   double *time, *values;
   TRY(csv_read(diagnostics_path(out).text, memory, &table, error));
   TRY(csv_find(&table, "time", &column, error));
   TRY(csv_numbers(&table, column, memory, &time, error));
-  for (int i = 0; i < COUNT_OF(shown); i++) {
-    TRY(csv_find(&table, shown[i], &column, error));
+  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + TOTALS; i++) { /* the kinetic energy leads */
+    const char *name = columns[i % TOTALS];
+    if (i % TOTALS >= MEAN_MOMENTUM && i % TOTALS <= MEAN_MOMENTUM_Z) continue;
+    TRY(csv_find(&table, name, &column, error));
     TRY(csv_numbers(&table, column, memory, &values, error));
-    fprintf(file, "<figure><figcaption>%s</figcaption>\n", shown[i]);
+    fprintf(file, "<figure><figcaption>%s</figcaption>\n", name);
     print_chart(file, time, values, table.rows);
     fputs("</figure>\n", file);
   }

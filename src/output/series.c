@@ -57,32 +57,10 @@ file_path diagnostics_path(const folder *out) { return path_in(out, "diagnostics
 
 icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
                                 icosa_error *error) {
-  static const char *const names[] = {"time",
-                                      "density",
-                                      "momentum_x",
-                                      "momentum_y",
-                                      "momentum_z",
-                                      "total_energy",
-                                      "kinetic_energy",
-                                      "enstrophy",
-                                      "solenoidal_dissipation",
-                                      "dilatational_dissipation",
-                                      "max_mach",
-                                      "min_density",
-                                      "min_temperature"};
-  const double numbers[COUNT_OF(names)] = {row->time,
-                                           row->density,
-                                           row->momentum[0],
-                                           row->momentum[1],
-                                           row->momentum[2],
-                                           row->total_energy,
-                                           row->kinetic_energy,
-                                           row->enstrophy,
-                                           row->solenoidal_dissipation,
-                                           row->dilatational_dissipation,
-                                           row->max_mach,
-                                           row->min_density,
-                                           row->min_temperature};
+#define MEMBER(index, column, member, at_point, in_units) row->member,
+  static const char *const names[] = {"time", ALL_TOTALS(TOTAL_COLUMN)};
+  const double numbers[] = {row->time, ALL_TOTALS(MEMBER)};
+#undef MEMBER
   const file_path path = diagnostics_path(out);
   return append_rows(&path, names, COUNT_OF(names), row->step, numbers, 1, error);
 }

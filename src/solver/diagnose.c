@@ -7,23 +7,14 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   const flow_domain *domain = &solver->domain;
   const unit_scales *unit = &domain->unit;
   const double c2 = unit->speed * unit->speed, gamma = domain_gamma(domain);
-  const double mu = domain_viscosity(domain) * unit->density * c2 * unit->time;
-  icosa_diagnostics d = {.step = solver->state.step,
-                         .time = solver_time(solver),
-                         .density = unit->density * (1 + totals[MEAN_DENSITY]),
-                         .kinetic_energy = unit->density * c2 * totals[MEAN_RHO_U2] / 2,
-                         .enstrophy = c2 * totals[MEAN_CURL2] / 2,
-                         .solenoidal_dissipation = mu * c2 * totals[MEAN_MU_CURL2],
-                         .dilatational_dissipation = 4.0 / 3 * mu * c2 * totals[MEAN_MU_DIV2],
-                         .max_mach = sqrt(totals[MAX_U2_OVER_THETA] / gamma),
-                         .min_density = unit->density * (1 - totals[MAX_DENSITY_DEFICIT]),
-                         .min_temperature =
-                             unit->temperature * (1 - totals[MAX_TEMPERATURE_DEFICIT])};
-  for (int a = 0; a < 3; a++)
-    d.momentum[a] = unit->density * unit->speed * totals[MEAN_MOMENTUM + a];
-  d.total_energy = d.kinetic_energy;
-  if (solver->plan.compressible)
-    d.total_energy += unit->density * c2 * (1 + totals[MEAN_PRESSURE]) / (gamma - 1);
+  const double viscosity = domain_viscosity(domain) * unit->density * c2 * unit->time;
+  const double heat_capacity = solver->plan.compressible ? 1 / (gamma - 1) : 0;
+  icosa_diagnostics d = {.step = solver->state.step, .time = solver_time(solver)};
+  double total;
+#define CONVERT(index, column, member, at_point, in_units)                                         \
+  total = totals[index], d.member = (in_units);
+  ALL_TOTALS(CONVERT)
+#undef CONVERT
   return d;
 }
 

@@ -2,16 +2,13 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "lattice/velocity_set.h"
+
 #include "parallel/ranks.h"
+#include "solver/boundaries.h"
 #include "solver/validate.h"
 
 #include <math.h>
 #include <stdio.h>
-
-/* An outflow averages its velocity over this many crossings of the domain by sound: long enough to
- * let a pulse out, and short enough to follow a start from rest. */
-static const double OUTFLOW_MEMORY = 4;
 
 /* The most cells that one shift can span. */
 static int cells_spanned(const grid_axis *axis, double distance) {
@@ -65,32 +62,6 @@ static icosa_status plan_shifts(const flow_domain *domain, int a, arena *memory,
   if (axis->ghosts <= axis->grid.nodes) return ICOSA_OK;
   return BAD_INPUT(error, "time.step = %g: too long for the %d cells of axis %c", domain->unit.time,
                    axis->grid.cells, AXIS_NAME(a));
-}
-
-static face_plan plan_face(const flow_domain *domain, int axis, int side) {
-  const icosa_boundary *boundary = &domain->problem.boundaries[axis][side];
-  const unit_scales *unit = &domain->unit;
-  const bool wall = boundary->type == ICOSA_WALL, symmetry = boundary->type == ICOSA_SYMMETRY;
-  face_plan face = {.kind = wall || symmetry                 ? FACE_REFLECTING
-                            : boundary->type == ICOSA_INFLOW ? FACE_INFLOW
-                                                             : FACE_OUTFLOW};
-  face.averaging_rate = sqrt(domain_gamma(domain)) * unit->speed * unit->time /
-                        (OUTFLOW_MEMORY * axis_length(&domain->axes[axis]));
-
-  face.isothermal = boundary->temperature > 0;
-  face.temperature = boundary->temperature / unit->temperature - 1;
-  for (int a = 0; a < 3 && wall; a++) {
-    face.velocity[a] = boundary->velocity[a] / unit->speed;
-    if (face.velocity[a] != 0 || face.isothermal) face.kind = FACE_DRIVEN_WALL;
-  }
-  const bool bounces =
-      wall && !(face.kind == FACE_DRIVEN_WALL && domain->problem.fluid.compressible);
-  for (int i = 0; i < domain->set.count; i++)
-    face.image[i] = (uint8_t)set_reflection(&domain->set, i,
-                                            bounces    ? 7
-                                            : symmetry ? 1U << axis
-                                                       : 0);
-  return face;
 }
 
 static icosa_status plan_sponge(const flow_domain *domain, int a, int side, arena *memory,

@@ -5,6 +5,7 @@
 #include "base/trace.h"
 #include "parallel/ranks.h"
 #include "solver/backends.h"
+#include "solver/boundaries.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,31 +22,11 @@ icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_e
   return ranks_max(totals + MEANS, TOTALS - MEANS, error);
 }
 
-/* How often a domain with walls and no source of mass gets back what the scheme lost; 0 for never.
- */
+/* How often a closed domain gets back the mass that the scheme lost; 0 for never. */
 static int mass_interval(const icosa_problem *problem) {
-  bool walls = false, driven = false;
-  for (int a = 0; a < 3; a++)
-    for (int side = 0; side < 2; side++) {
-      const icosa_boundary *b = &problem->boundaries[a][side];
-      if (b->type == ICOSA_INFLOW || b->type == ICOSA_OUTFLOW ||
-          problem->sponges[a][side].strength > 0)
-        return 0;
-      if (b->type != ICOSA_WALL) continue;
-      walls = true;
-      driven |=
-          b->temperature > 0 || b->velocity[0] != 0 || b->velocity[1] != 0 || b->velocity[2] != 0;
-    }
-  if (problem->scheme.streaming == ICOSA_PROJECTION) return driven ? 1 : 0;
-  return walls ? CONTROL_INTERVAL : 0;
-}
-
-static bool has_unsteady_inflow(const icosa_problem *problem) {
-  for (int i = 0; i < 6; i++) {
-    const icosa_boundary *b = &problem->boundaries[i / 2][i % 2];
-    if (b->type == ICOSA_INFLOW && b->state.function && !b->state.steady) return true;
-  }
-  return false;
+  const boundary_traits sides = traits_of_boundaries(problem);
+  if (sides.open || !sides.walls) return 0;
+  return problem->scheme.streaming == ICOSA_PROJECTION ? sides.driven : CONTROL_INTERVAL;
 }
 
 static icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
@@ -81,7 +62,7 @@ static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *er
   const icosa_problem *problem = &solver->domain.problem;
   const int mass_every = mass_interval(problem),
             flux_every = problem->mass_flux.held ? CONTROL_INTERVAL : 0;
-  const bool unsteady = has_unsteady_inflow(problem);
+  const bool unsteady = traits_of_boundaries(problem).unsteady;
   int64_t *step = &solver->state.step;
   for (const int64_t end = *step + steps; *step < end;) {
     const int64_t count = steps_to_multiple(

@@ -1,7 +1,7 @@
 #include "solver/validate.h"
 
 #include "base/error.h"
-#include "lattice/velocity_set.h"
+#include "solver/boundaries.h"
 
 #include <math.h>
 
@@ -21,8 +21,8 @@ icosa_status require_not_negative(const char *key, double value, icosa_error *er
                                        : BAD_INPUT(error, "%s = %g: must be 0 or more", key, value);
 }
 
-static icosa_status check_vector(const char *key, const double vector[3], int dimensions,
-                                 icosa_error *error) {
+icosa_status require_vector(const char *key, const double vector[3], int dimensions,
+                            icosa_error *error) {
   for (int a = 0; a < 3; a++)
     if (!isfinite(vector[a]) || (a >= dimensions && vector[a] != 0))
       return BAD_INPUT(error, "%s: the %c component is %g, and must be %s", key, AXIS_NAME(a),
@@ -111,30 +111,6 @@ static icosa_status check_time(const icosa_time *time, icosa_error *error) {
   return ICOSA_OK;
 }
 
-static icosa_status check_boundary(const icosa_problem *problem, const icosa_set *set, int axis,
-                                   int side, icosa_error *error) {
-  const icosa_boundary *boundary = &problem->boundaries[axis][side];
-  if (boundary->type == ICOSA_PERIODIC) return ICOSA_OK;
-  if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such side");
-  if (problem->boundaries[axis][!side].type == ICOSA_PERIODIC)
-    return BAD_INPUT(error, "%s needs a boundary too", side_name(axis, !side));
-  for (int i = 0; i < set->count && boundary->type == ICOSA_SYMMETRY; i++)
-    if (set_reflection(set, i, 1U << axis) < 0)
-      return BAD_INPUT(
-          error, "a symmetry plane needs a set that is its own mirror image in %c, and %s is not",
-          AXIS_NAME(axis), set->name);
-  if (boundary->type != ICOSA_WALL) return ICOSA_OK;
-  TRY(check_vector("velocity", boundary->velocity, set->dimensions, error));
-  if (boundary->velocity[axis] != 0)
-    return BAD_INPUT(error,
-                     "velocity: the %c component is %g, but a wall moves within its plane only",
-                     AXIS_NAME(axis), boundary->velocity[axis]);
-  if (boundary->temperature != 0 && !problem->fluid.compressible)
-    return BAD_INPUT(error, "temperature = %g: an isothermal fluid has none",
-                     boundary->temperature);
-  return require_not_negative("temperature", boundary->temperature, error);
-}
-
 static icosa_status check_sponge(const icosa_sponge *sponge, bool side_exists, icosa_error *error) {
   if (sponge->width == 0 && sponge->strength == 0) return ICOSA_OK;
   if (!side_exists) return BAD_INPUT(error, "a 2-D grid has no such side");
@@ -175,6 +151,6 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
   TRY(check_degree(problem, set, error));
   TRY(check_time(&problem->time, error));
   TRY(check_sides(problem, set, error));
-  TRY(check_vector("acceleration", problem->acceleration, set->dimensions, error));
+  TRY(require_vector("acceleration", problem->acceleration, set->dimensions, error));
   return check_mass_flux(problem, set->dimensions, error);
 }

@@ -15,4 +15,8 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
 icosa_status require_positive(const char *key, double value, icosa_error *error);
 icosa_status require_not_negative(const char *key, double value, icosa_error *error);
 
+/* Finite, and 0 beyond the grid's dimensions. */
+icosa_status require_vector(const char *key, const double vector[3], int dimensions,
+                            icosa_error *error);
+
 #endif

@@ -57,7 +57,7 @@ def shock_vortex_contours(run: Runner, axes: Axes) -> Findings:
     size = {} if run.full else {"cells": 48}
     densities = []
     for name, colour, style in (("D2Q19", "C0", "solid"), ("D2Q25", "C1", "dashed")):
-        result = run("shock_vortex", set=name, Mv=0.5, Re=400, stop=8, **size)
+        result = run("shock_vortex", "single", set=name, Mv=0.5, Re=400, stop=8, **size)
         yield Finding(f"{name}: time reached", result.table()["time"][-1], least=8)
         x, y, density = result.last_plane("density")
         axes.contour(

@@ -95,7 +95,7 @@ def smooth_flow(run: Runner, axes: Axes) -> Findings:
     plain, sensed = (
         curve(
             axes,
-            run(VORTEX, Ma=0.5, shock_capturing=on, fields_every=100, **size),
+            run(VORTEX, "single", Ma=0.5, shock_capturing=on, fields_every=100, **size),
             "kinetic_energy",
             name,
         )[1]

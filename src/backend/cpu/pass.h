@@ -134,7 +134,8 @@ static void sweep_sheet(const sheet *s) {
   const axis_plan *axis = &self->store.head.plan->axis[a];
   const int nodes = axis->grid.nodes,
             block_rows = s->by_planes ? nodes : sweep_block_rows(&axis->grid);
-  const int blocks = divide_up(nodes, block_rows), ahead = s->by_planes ? 1 : 2 * block_rows - 1;
+  const int blocks = divide_up(nodes, block_rows),
+            ahead = s->by_planes ? 1 : block_rows + self->tables->reach[a];
   number_rows(s, axis);
   for (int b = 0; b <= blocks; b++) {
     run_block(s, &self->tables->scripts[a][s->pass->along_x], b);

@@ -139,7 +139,11 @@ INLINE void multiply_rows_any(row_product job, int count, int width) {
 
 static __attribute__((noinline)) void apply_across_any(const row_product *job, int count,
                                                        int width) {
-  if (width == 1 && count == 1)
+  if (count == 4 && width == 8 && job->upcoming.first) /* projection with four nodes a cell */
+    multiply_slots(*job, 4, 8, false, true);
+  else if (count == 4 && width == 8)
+    multiply_slots(*job, 4, 8, false, false);
+  else if (width == 1 && count == 1)
     multiply_rows_any(*job, 1, 1);
   else if (width == 1)
     multiply_rows_any(*job, count, 1);
@@ -352,10 +356,12 @@ INLINE void wrap_row(const lane_op *op, real *row, int nodes) {
 
 static inline void apply_within(const lane_op *op, row_set in, row_set out, int count) {
   const lane_group *group = op->groups, *end = group + op->group_count;
-  /* A loop of its own for the paper's order keeps a stretched axis nearly as fast as a uniform one.
+  /* Loops of their own for four nodes a cell keep a stretched axis nearly as fast as a uniform one.
    */
   for (; CAN_PERMUTE && count == 4 && group < end && group->permuted && group->terms == 5; group++)
     apply_group(group, in, out, 4, true, 5);
+  for (; CAN_PERMUTE && count == 4 && group < end && group->permuted && group->terms == 8; group++)
+    apply_group(group, in, out, 4, true, 8);
   for (; group < end; group++) {
     if (CAN_PERMUTE && group->permuted) {
       WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, true)

@@ -20,6 +20,7 @@ struct cpu_tables {
   model physics;
   int row_length; /* nodes along x, in whole vectors */
   int line_margin, line_pitch;
+  int reach[3];    /* the most rows beyond a block that its streaming reads */
   int strip;       /* columns that a pass without x takes at a time */
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;

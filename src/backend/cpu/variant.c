@@ -46,6 +46,9 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
   self->tables->slope[a] =
       to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
   if (!self->tables->slope[a]) return OUT_OF_MEMORY(error);
+  for (const banded *op = plan->axis[a].shifts;
+       op < plan->axis[a].shifts + plan->axis[a].shift_count; op++)
+    self->tables->reach[a] = max_int(self->tables->reach[a], op->highest + 1 - op->rows);
   const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
   for (int with_x = 0; with_x < variants; with_x++) {
     const script_recipe recipe = {plan,

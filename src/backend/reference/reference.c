@@ -223,21 +223,13 @@ static void add_point(const reference *self, const int point[3], double totals[T
   const double curl2 =
       pow(du[2][1] - du[1][2], 2) + pow(du[0][2] - du[2][0], 2) + pow(du[1][0] - du[0][1], 2);
   const double div2 = pow(du[0][0] + du[1][1] + du[2][2], 2), mu = viscosity_ratio(plan, s);
-  const double u2 = s->u[0] * s->u[0] + s->u[1] * s->u[1] + s->u[2] * s->u[2];
-  const double here[TOTALS] = {s->rho - 1,
-                               s->rho * s->u[0],
-                               s->rho * s->u[1],
-                               s->rho * s->u[2],
-                               s->rho * s->theta - 1,
-                               s->rho * u2,
-                               curl2,
-                               mu * curl2,
-                               mu * div2,
-                               u2 / s->theta,
-                               1 - s->rho,
-                               1 - s->theta};
+  const double *u = s->u, uu = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
+  const double rho = s->rho, theta = s->theta, rho1 = rho - 1, theta1 = theta - 1;
+  const double heat_capacity = plan->compressible ? plan->two_cv / 2 : 0;
+  double out[TOTALS];
+  ALL_TOTALS(TOTAL_AT_POINT)
   for (int i = 0; i < TOTALS; i++)
-    add_to_total(totals, i, i < MEANS ? share * here[i] : here[i]);
+    add_to_total(totals, i, i < MEANS ? share * out[i] : out[i]);
 }
 
 static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {

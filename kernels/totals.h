@@ -1,0 +1,42 @@
+/* The diagnostics, in the order of their columns. Back ends, solver and output all follow this. */
+#ifndef KERNELS_TOTALS_H
+#define KERNELS_TOTALS_H
+
+/* Each line is X(index, column, member of icosa_diagnostics, at a point, in the case's units).
+ *
+ * A point has, in lattice units: rho, u[3], uu, theta, mu over its reference value, curl2, div2,
+ * heat_capacity (0 if isothermal), and rho1 and theta1, which are rho - 1 and theta - 1 without the
+ * rounding. The last expression takes the mean or the maximum, `total`, and the case's `unit`,
+ * `gamma`, `c2`, `heat_capacity` and `viscosity`. */
+/* clang-format off */
+#define VOLUME_MEANS(X) \
+  X(MEAN_DENSITY, "density", density, rho1, unit->density * (1 + total)) \
+  X(MEAN_MOMENTUM, "momentum_x", momentum[0], rho * u[0], unit->density * unit->speed * total) \
+  X(MEAN_MOMENTUM_Y, "momentum_y", momentum[1], rho * u[1], unit->density * unit->speed * total) \
+  X(MEAN_MOMENTUM_Z, "momentum_z", momentum[2], rho * u[2], unit->density * unit->speed * total) \
+  X(MEAN_ENERGY, "total_energy", total_energy, \
+    rho * uu / 2 + heat_capacity * (rho1 + rho * theta1), \
+    unit->density * c2 * (total + heat_capacity)) \
+  X(MEAN_RHO_U2, "kinetic_energy", kinetic_energy, rho * uu, unit->density * c2 * total / 2) \
+  X(MEAN_CURL2, "enstrophy", enstrophy, curl2, c2 * total / 2) \
+  X(MEAN_MU_CURL2, "solenoidal_dissipation", solenoidal_dissipation, \
+    mu * curl2, viscosity * c2 * total) \
+  X(MEAN_MU_DIV2, "dilatational_dissipation", dilatational_dissipation, \
+    mu * div2, 4.0 / 3 * viscosity * c2 * total)
+
+#define NODE_MAXIMA(X) \
+  X(MAX_U2_OVER_THETA, "max_mach", max_mach, uu / theta, sqrt(total / gamma)) \
+  X(MAX_DENSITY_DEFICIT, "min_density", min_density, -rho1, unit->density * (1 - total)) \
+  X(MAX_TEMPERATURE_DEFICIT, "min_temperature", min_temperature, \
+    -theta1, unit->temperature * (1 - total))
+/* clang-format on */
+
+#define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X)
+
+#define TOTAL_INDEX(index, column, member, at_point, in_units) index,
+#define TOTAL_COLUMN(index, column, member, at_point, in_units) column,
+#define TOTAL_AT_POINT(index, column, member, at_point, in_units) out[index] = (at_point);
+
+enum { VOLUME_MEANS(TOTAL_INDEX) MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
+
+#endif
