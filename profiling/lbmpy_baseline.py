@@ -11,35 +11,40 @@ from pathlib import Path
 
 try:
     import pystencils
-    from lbmpy import LBMConfig, LBStencil, Method, Stencil
-    from lbmpy.scenarios import create_fully_periodic_flow
+    from lbmpy import LBMConfig, LBMOptimisation, LBStencil, Method, Stencil, create_lb_function
 except ImportError:
     sys.exit("lbmpy is missing: run `make python` and `.venv/bin/pip install lbmpy py-cpuinfo`")
-import numpy as np
 
 ICOSA = os.environ.get("ICOSA", str(Path(__file__).resolve().parent.parent / "build/icosa"))
-STEPS, REPEATS = 20, 5
+STEPS, REPEATS = 10, 5
 
 
 def lbmpy_mlups(nodes: int, precision: str, threads: int) -> float:
-    config = pystencils.CreateKernelConfig(
-        default_dtype="float32" if precision == "single" else "float64"
-    )
+    """Of its kernel alone: the copies that make its grid periodic are left out, in its favour."""
+    dtype = "float32" if precision == "single" else "float64"
+    config = pystencils.CreateKernelConfig(default_dtype=dtype)
     config.target = pystencils.Target.auto_cpu()
     config.cpu.openmp.enable = True
     config.cpu.openmp.num_threads = threads
     config.cpu.vectorize.enable = True
     config.cpu.vectorize.assume_inner_stride_one = True
+    config.cpu.vectorize.assume_aligned = True
+    config.cpu.vectorize.use_nontemporal_stores = True
     method = LBMConfig(
         stencil=LBStencil(Stencil.D3Q27), method=Method.SRT, relaxation_rate=1.8, compressible=True
     )
-    flow = create_fully_periodic_flow(
-        np.full((nodes, nodes, nodes, 3), 0.01), lbm_config=method, config=config
-    )
-    loop, rates = flow.get_time_loop(), []
+    data = pystencils.create_data_handling((nodes, nodes, nodes), default_layout="fzyx")
+    source, target = (data.add_array(name, 27, dtype=dtype, alignment=64) for name in "fg")
+    for name in "fg":
+        data.fill(name, 1 / 27, ghost_layers=True)
+    fields = LBMOptimisation(symbolic_field=source, symbolic_temporary_field=target)
+    kernel = create_lb_function(lbm_config=method, lbm_optimisation=fields, config=config)
+    rates = []
     for _ in range(1 + REPEATS):
         start = time.perf_counter()
-        loop.run(STEPS)
+        for _ in range(STEPS):
+            data.run_kernel(kernel)
+            data.swap("f", "g")
         rates.append(nodes**3 * STEPS / (time.perf_counter() - start) / 1e6)
     return statistics.median(rates[1:])
 
