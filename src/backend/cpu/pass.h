@@ -125,7 +125,7 @@ static void number_rows(const sheet *s, const axis_plan *axis) {
     s->work->rows[row] = s->rows.first + row * s->rows.stride;
   for (int spare = 0; spare < 2 * self->spare_rows; spare++)
     s->work->rows[first_spare + spare] =
-        s->work->spare + self->store.margin + spare * self->store.stride[1];
+        s->work->spare + self->store.margin + s->corner[0] + spare * self->store.stride[1];
 }
 
 static void sweep_sheet(const sheet *s) {

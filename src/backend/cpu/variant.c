@@ -85,7 +85,11 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
       widest = max_int(widest, plan->axis[a].shifts[i].width);
   const int64_t cell_rows =
       (int64_t)plan->axis[1].grid.cell.points * plan->axis[2].grid.cell.points;
-  work->spare = ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, 2 * self->spare_rows));
+  /* The sheets of a 2-D grid are strips of the same long rows, so they share their spares too. */
+  const bool shares = plan->dimensions == 2 && !plan->on_lattice && work != tables->work;
+  work->spare =
+      shares ? tables->work->spare
+             : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, 2 * self->spare_rows));
   const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts),
             rows = max_int(plan->axis[1].grid.nodes, plan->axis[2].grid.nodes);
   work->rows = ARENA_NEW(memory, real *, rows + 2 * (ghosts + self->spare_rows));
