@@ -205,8 +205,8 @@ static int choose_path(const step_plan *plan, const char *name) {
   for (int i = 0; name && path_name(i); i++)
     if (strcmp(name, path_name(i)) == 0) return i;
   const int64_t row_bytes = plan->axis[0].grid.nodes * (int64_t)plan_value_size(plan);
-  /* Blocks that fill much of the cache are slower than planes whenever another thread shares it. */
-  return plan->dimensions == 3 && 5 * row_bytes > 2 * cpu_cached_row_bytes(plan);
+  /* Blocks that only just fit are slower than planes. */
+  return plan->dimensions == 3 && 3 * row_bytes > 2 * cpu_cached_row_bytes(plan);
 }
 
 static icosa_status compile_sweeps(cpu_solver *self, int a, bool trailing, icosa_error *error) {
