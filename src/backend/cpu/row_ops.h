@@ -77,7 +77,7 @@ typedef struct {
   row_set upcoming; /* rows to prefetch, at the sources' offsets, unless `first` is NULL */
 } row_product;
 
-/* Weights stay in registers if `held`, which takes MOST_HELD of them. */
+/* If `held`, there are at least MOST_HELD weights, and that many stay in registers. */
 INLINE void multiply_slots(row_product job, const int count, const int width, const bool held,
                            const bool prefetches) {
   const real *source[MOST_UNROLLED], *restrict weight = job.weight;
@@ -97,10 +97,13 @@ INLINE void multiply_slots(row_product job, const int count, const int width, co
       for (int k = 0; k < width; k++)
         in[k] = load(source[k] + x);
       for (int r = 0; r < count; r++) {
-        value sum = (held ? held_weight[r * width] : splat(weight[r * width])) * in[0];
+        value sum = splat(0);
         UNROLL
-        for (int k = 1; k < width; k++)
-          sum += (held ? held_weight[r * width + k] : splat(weight[r * width + k])) * in[k];
+        for (int k = 0; k < width; k++) {
+          const int i = r * width + k;
+          const value term = (held && i < MOST_HELD ? held_weight[i] : splat(weight[i])) * in[k];
+          sum = k ? sum + term : term;
+        }
         store(out + r * job.out.stride, sum);
         if (prefetches) __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
       }
@@ -140,9 +143,9 @@ INLINE void multiply_rows_any(row_product job, int count, int width) {
 static __attribute__((noinline)) void apply_across_any(const row_product *job, int count,
                                                        int width) {
   if (count == 4 && width == 8 && job->upcoming.first) /* projection with four nodes a cell */
-    multiply_slots(*job, 4, 8, false, true);
+    multiply_slots(*job, 4, 8, true, true);
   else if (count == 4 && width == 8)
-    multiply_slots(*job, 4, 8, false, false);
+    multiply_slots(*job, 4, 8, true, false);
   else if (width == 1 && count == 1)
     multiply_rows_any(*job, 1, 1);
   else if (width == 1)
