@@ -195,9 +195,12 @@ static void name_processor(char *name, size_t size) {
 }
 
 int64_t cpu_cached_row_bytes(const step_plan *plan) {
-  enum { USUAL_CACHE = 1 << 20, BLOCKS_IN_USE = 5 };
+  enum { USUAL_CACHE = 1 << 20 };
+  const grid_axis *y = &plan->axis[1].grid;
+  const int blocks_in_use =
+      y->cell.stride == y->cell.points ? 7 : 5; /* projection reads two cells */
   const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
-  const int rows = BLOCKS_IN_USE * sweep_block_rows(&plan->axis[1].grid);
+  const int rows = blocks_in_use * sweep_block_rows(y);
   return (reported > 0 ? reported : USUAL_CACHE) / ((int64_t)rows * plan->slots);
 }
 
