@@ -1,5 +1,5 @@
 -- A 2-D Riemann problem: four shocks of Mach number Ms meet in a corner.
-local Ms, gamma = param("Ms", 1.8), 1.4
+local Ms, gamma = param("Ms", 2.4), 1.4
 local rho = (gamma + 1) * Ms ^ 2 / ((gamma - 1) * Ms ^ 2 + 2)
 local p = (2 * gamma * Ms ^ 2 - (gamma - 1)) / (gamma + 1)
 local speed = sqrt((p - 1) * (1 - 1 / rho)) / 2 -- of each quadrant towards the middle, along each axis
@@ -21,7 +21,7 @@ return {
   grid = { order = 3, x = side, y = side },
   fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1e-6, reference_temperature = p / rho },
   scheme = { streaming = "projection", shock_capturing = true },
-  time = { cfl = param("cfl", 3), stop = param("stop", 0.3 / Ms) },
+  time = { cfl = param("cfl", 0.7), stop = param("stop", 0.3 / Ms) },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },
   initial = quadrants,
   output = { diagnostics_every = 0.01, pictures = { { field = "density" }, { field = "schlieren", range = { 0, 60 } } } },

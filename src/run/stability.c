@@ -55,7 +55,7 @@ static double limit_over(const double mach[2][RATIOS], double tau, const flow_su
 static void warn_of_range(const flow_domain *domain, const flow_survey *survey,
                           const double mach[2][RATIOS], icosa_review *review) {
   const double tau = domain->derived.relaxation_time;
-  /* Where it is needed, the sensor raises tau to 1. */
+  /* Where it is needed, the sensor raises tau to 1 or more. */
   const double limit =
       limit_over(mach, domain->problem.scheme.shock_capturing ? 1 : tau, survey, 1);
   if (survey->max_mach <= limit + 1e-6) return;
@@ -78,7 +78,7 @@ static void warn_of_range(const flow_domain *domain, const flow_survey *survey,
                                         : "shock_capturing = true with a time step of",
               domain->unit.time * (tau > RELAXATION_TIMES[0]
                                        ? fmin(1, 2 * tau - 1)
-                                       : 2 / domain->derived.cfl / sqrt(best)));
+                                       : 0.7 / domain->derived.cfl / sqrt(best)));
 }
 
 void warn_of_instability(const flow_domain *domain, const flow_survey *survey,

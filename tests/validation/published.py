@@ -8,6 +8,7 @@ BRACHET = {
 }
 
 # The 512^3 spectral solution of the High-Order CFD Workshop (van Rees et al. 2011), Re 1600.
+SPECTRAL_ENERGY = {2.0: 0.12392, 4.0: 0.12151, 6.0: 0.11358, 8.0: 0.09829, 10.0: 0.07448}
 SPECTRAL_DISSIPATION = {2.0: 0.000708, 4.0: 0.002066, 6.0: 0.005531, 8.0: 0.010373, 10.0: 0.011272}
 
 # Chapelier et al. 2024: the kinetic energy of the compressible vortex, by time.

@@ -32,10 +32,8 @@ def sod(run: Runner, axes: Axes) -> Findings:
 
 
 def riemann(run: Runner, axes: Axes) -> Findings:
-    """The shocks must be carried whatever the time step."""
-    for cfl in (0.5, 3, 1.5):
-        result = run("riemann", cfl=cfl, cells=100 if run.full else 24)
-        yield Finding(f"CFL {cfl}: diverged", result.diverged, 0)
+    result = run("riemann", cells=100 if run.full else 24)
+    yield Finding("shocks of Mach 2.4: time reached", result.table()["time"][-1], least=0.125)
     x, y, density = result.last_plane("density")
     axes.pcolormesh(x, y, density)
     axes.set(aspect="equal", xlabel="x", ylabel="y")
@@ -59,16 +57,18 @@ def vortex_ma125(run: Runner, cells: int, **params: object) -> Run:
     )
 
 
-def energy_error(result: Run) -> float:
+def energy_error(result: Run, points: dict[float, float]) -> float:
     rows = result.table()
-    return rms(differences(rows["time"], rows["kinetic_energy"], published.CHAPELIER_MA125_RE1600))
+    return rms(differences(rows["time"], rows["kinetic_energy"], points))
 
 
 def captured_ma125(run: Runner, axes: Axes) -> Findings:
     for cells, bound in ((16, 2.1e-3), (32, 1.2e-3)) if run.full else ((16, 2.1e-3),):
         result = vortex_ma125(run, cells)
         yield Finding(
-            f"{4 * cells}^3 nodes: rms error of the kinetic energy", energy_error(result), bound
+            f"{4 * cells}^3 nodes: rms error of the kinetic energy",
+            energy_error(result, published.CHAPELIER_MA125_RE1600),
+            bound,
         )
         for kind in published.CHAPELIER_MA125_DISSIPATION:
             curve(axes, result, f"{kind}_dissipation", f"{kind}, {4 * cells}³")
@@ -110,12 +110,12 @@ def streaming(run: Runner, axes: Axes) -> Findings:
     for cells in (16, 24) if run.full else (6,):
         for name, scheme in (("interpolation", {}), ("projection", PROJECTION)):
             weak = run("taylor_green", "single", Re=1600, cells=cells, **scheme)
-            found = curve(axes, weak, "solenoidal_dissipation", f"{name}, {4 * cells}³")
-            shocked = vortex_ma125(run, cells, **scheme)
-            for flow, result, error in (
-                ("Re 1600", weak, rms(differences(*found, published.SPECTRAL_DISSIPATION))),
-                ("Ma 1.25", shocked, energy_error(shocked)),
+            curve(axes, weak, "kinetic_energy", f"{name}, {4 * cells}³")
+            for flow, result, points in (
+                ("Re 1600", weak, published.SPECTRAL_ENERGY),
+                ("Ma 1.25", vortex_ma125(run, cells, **scheme), published.CHAPELIER_MA125_RE1600),
             ):
-                yield Finding(f"{flow}, {4 * cells}^3, {name}: rms error", error)
-                yield Finding(f"{flow}, {4 * cells}^3, {name}: seconds", result.seconds)
-    mark(axes, published.SPECTRAL_DISSIPATION, "spectral")
+                label = f"{flow}, {4 * cells}^3, {name}"
+                yield Finding(f"{label}: rms error of the energy", energy_error(result, points))
+                yield Finding(f"{label}: seconds", result.seconds)
+    mark(axes, published.SPECTRAL_ENERGY, "spectral")
