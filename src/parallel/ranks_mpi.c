@@ -126,6 +126,7 @@ void ranks_start_swaps(const message sent[2], const message received[2]) {
 }
 
 void ranks_finish_swaps(void) {
+  /* NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): it takes the whole array as posted */
   if (world.posted) MPI_Waitall(world.posted, world.requests, MPI_STATUSES_IGNORE);
   world.posted = 0;
 }
