@@ -101,7 +101,7 @@ INLINE void run_line(const sheet *s, const script_line *line, real *upcoming) {
 /* What a line prefetches, at the offsets of its own slots. A sweep by blocks leaves that to the
  * collision, if it has one. */
 INLINE real *upcoming_rows(const sheet *s, const script_line *line, const script_line *end) {
-  enum { LINES_AHEAD = 2, ROWS_AHEAD = 8 };
+  enum { LINES_AHEAD = 3, ROWS_AHEAD = 8 };
   real *const *rows = s->work->rows;
   if (!s->by_planes)
     return s->pass->collides || line->row + ROWS_AHEAD >= s->swept_nodes

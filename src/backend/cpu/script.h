@@ -37,7 +37,7 @@ typedef struct {
   int axis, blocks;
   int64_t slot_stride;
   const lane_op *x_shifts; /* NULL unless the pass streams along x */
-  int most_along_x;
+  int most_along_x, most_in_group;
   sweep_program *const *programs; /* leading and trailing, by shift; the second may be NULL */
 } script_recipe;
 
@@ -50,8 +50,10 @@ static inline int group_slots(const script_recipe *r, slot_group *groups) {
     const bool along_x = x_shift != 0;
     if (shift == 0 && !along_x) continue;
     slot_group *group = groups;
-    while (group < groups + count && (group->shift != shift || group->along_x != along_x ||
-                                      group->slots == (along_x ? r->most_along_x : MOST_IN_GROUP)))
+    while (
+        group < groups + count &&
+        (group->shift != shift || group->along_x != along_x ||
+         group->slots == (along_x ? min_int(r->most_along_x, r->most_in_group) : r->most_in_group)))
       group++;
     if (group == groups + count)
       groups[count++] =

@@ -49,6 +49,8 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
   for (const banded *op = plan->axis[a].shifts;
        op < plan->axis[a].shifts + plan->axis[a].shift_count; op++)
     self->tables->reach[a] = max_int(self->tables->reach[a], op->highest + 1 - op->rows);
+  /* Long rows gain little from groups, and planes prefetch best one slot at a time. */
+  const bool long_planes = self->by_planes && self->tables->row_length >= 16 * LANES;
   const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
   for (int with_x = 0; with_x < variants; with_x++) {
     const script_recipe recipe = {plan,
@@ -57,6 +59,7 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
                                   self->store.slot_stride,
                                   with_x ? self->tables->x_shifts : NULL,
                                   most_along_x(self),
+                                  long_planes ? 1 : MOST_IN_GROUP,
                                   self->sweeps[a]};
     TRY(script_create(&recipe, memory, &self->tables->scripts[a][with_x], error));
   }
