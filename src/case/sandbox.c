@@ -130,9 +130,22 @@ static void make_maths_global(lua_State *lua) {
   }
 }
 
-static int hyperbolic(lua_State *lua) {
-  double (*const functions[])(double) = {sinh, cosh, tanh, erf};
-  lua_pushnumber(lua, functions[lua_tointeger(lua, lua_upvalueindex(1))](luaL_checknumber(lua, 1)));
+static const struct {
+  const char *name;
+  double (*function)(double);
+} costly[] = {{"sin", sin},   {"cos", cos},   {"exp", exp}, {"sinh", sinh},
+              {"cosh", cosh}, {"tanh", tanh}, {"erf", erf}};
+
+static int call_costly(lua_State *lua) {
+  const lua_Integer which = lua_tointeger(lua, lua_upvalueindex(1));
+  const double x = luaL_checknumber(lua, 1);
+  uint64_t bits;
+  memcpy(&bits, &x, sizeof bits);
+  const uint64_t hash = (bits + (uint64_t)which) * 0x9e3779b97f4a7c15U;
+  remembered_call *call = &box_of(lua)->calls[hash >> (64 - REMEMBERED_BITS)];
+  if (call->function != costly[which].function || call->argument != bits)
+    *call = (remembered_call){bits, costly[which].function(x), costly[which].function};
+  lua_pushnumber(lua, call->result);
   return 1;
 }
 
@@ -142,13 +155,12 @@ static int furnish(lua_State *lua) {
                                        {LUA_STRLIBNAME, luaopen_string},
                                        {LUA_MATHLIBNAME, luaopen_math}};
   static const char *const matchers[] = {"find", "match", "gmatch", "gsub"};
-  static const char *const added[] = {"sinh", "cosh", "tanh", "erf"};
   for (int i = 0; i < COUNT_OF(libraries); i++)
     luaL_requiref(lua, libraries[i].name, libraries[i].func, 1);
-  for (int i = 0; i < COUNT_OF(added); i++) {
+  for (int i = 0; i < COUNT_OF(costly); i++) {
     lua_pushinteger(lua, i);
-    lua_pushcclosure(lua, hyperbolic, 1);
-    lua_setfield(lua, -2, added[i]);
+    lua_pushcclosure(lua, call_costly, 1);
+    lua_setfield(lua, -2, costly[i].name);
   }
   make_maths_global(lua);
   for (int i = 0; i < COUNT_OF(matchers); i++)
@@ -193,6 +205,7 @@ icosa_status sandbox_open(sandbox *box, icosa_error *error) {
   box->lua = lua_newstate(allocate, box);
   if (!box->lua) return OUT_OF_MEMORY(error);
   *(sandbox **)lua_getextraspace(box->lua) = box;
+  lua_gc(box->lua, LUA_GCINC, 1000, 0, 0); /* the heap is small, so collect seldom */
   lua_sethook(box->lua, check_time, LUA_MASKCOUNT, INSTRUCTIONS_PER_CHECK);
   return sandbox_run(box, furnish, NULL, 0, error);
 }

@@ -11,12 +11,22 @@
 
 enum { SANDBOX_SECONDS = 3, SANDBOX_MEGABYTES = 256 };
 
+/* A result of a costly function, which a grid asks for again in every row. */
+typedef struct {
+  uint64_t argument; /* its bits */
+  double result;
+  double (*function)(double);
+} remembered_call;
+
+enum { REMEMBERED_BITS = 12 };
+
 /* Must stay at one address while its state lives. */
 typedef struct {
   lua_State *lua;
   size_t bytes;
   double deadline; /* 0 until the first look at the clock in a call */
   uint64_t random;
+  remembered_call calls[1 << REMEMBERED_BITS];
 } sandbox;
 
 icosa_status sandbox_open(sandbox *box, icosa_error *error);

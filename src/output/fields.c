@@ -82,28 +82,25 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
 
 static void append_array(FILE *file, const flow_patch *patch, const box *piece,
                          const point_array *array) {
-  enum { BATCH = 3 * 1024 };
+  enum { BATCH = 1024 };
   const step_plan *plan = &patch->solver->plan;
   const uint64_t bytes = (uint64_t)(box_nodes(piece) * array->components) * plan_value_size(plan);
   fwrite(&bytes, sizeof bytes, 1, file);
-  const box local = {{0},
-                     {piece->to[0] - piece->from[0], piece->to[1] - piece->from[1],
-                      piece->to[2] - piece->from[2]}};
+  const int columns = piece->to[0] - piece->from[0];
+  const box batches = {
+      {0},
+      {divide_up(columns, BATCH), piece->to[1] - piece->from[1], piece->to[2] - piece->from[2]}};
   union {
-    double doubles[BATCH];
-    float floats[BATCH];
-  } batch;
-  size_t filled = 0;
-  FOR_EACH_NODE (node, local) {
-    double values[ICOSA_QUANTITIES];
-    patch_at_node(patch, node, array->first >= ICOSA_VORTICITY_X, values);
-    for (int c = 0; c < array->components; c++)
-      plan_put(plan, &batch, (int64_t)filled++, values[(int)array->first + c]);
-    if (filled < BATCH) continue;
-    if (fwrite(&batch, plan_value_size(plan), filled, file) != filled) return;
-    filled = 0;
+    double doubles[3 * BATCH];
+    float floats[3 * BATCH];
+  } values;
+  FOR_EACH_NODE (batch, batches) {
+    const int first = batch[0] * BATCH, nodes = min_int(BATCH, columns - first);
+    const size_t count = (size_t)nodes * (size_t)array->components;
+    patch_along_row(patch, (int[]){first, batch[1], batch[2]}, nodes, array->first,
+                    array->components, &values);
+    if (fwrite(&values, plan_value_size(plan), count, file) != count) return;
   }
-  fwrite(&batch, plan_value_size(plan), filled, file);
 }
 
 static void fill_piece(FILE *file, const void *context) {

@@ -18,36 +18,41 @@ typedef struct {
   void *values;
 } evaluation;
 
-static icosa_status evaluate_node(const icosa_solver *solver, const evaluation *job, int64_t index,
-                                  icosa_error *error) {
-  double position[3], moments[STATE_MOMENTS];
-  int64_t offset = 0;
-  for (int a = 0; a < 3; a++) {
-    const int extent = job->nodes.to[a] - job->nodes.from[a], within = (int)(index % extent);
-    const grid_axis *whole = &solver->domain.axes[a];
-    position[a] = axis_position(
-        whole, (solver->plan.axis[a].grid.first_node + job->nodes.from[a] + within) % whole->nodes);
-    offset += within * job->stride[a];
-    index /= extent;
+/* Of a node, counted from the corner of the job's box. */
+static double position_of(const icosa_solver *solver, const evaluation *job, int a, int node) {
+  const grid_axis *whole = &solver->domain.axes[a];
+  node += solver->plan.axis[a].grid.first_node + job->nodes.from[a];
+  return axis_position(whole, node == whole->nodes ? 0 : node);
+}
+
+static icosa_status evaluate_row(const icosa_solver *solver, const evaluation *job, int64_t row,
+                                 icosa_error *error) {
+  const int rows = job->nodes.to[1] - job->nodes.from[1], y = (int)(row % rows),
+            z = (int)(row / rows);
+  double position[3] = {0, position_of(solver, job, 1, y), position_of(solver, job, 2, z)};
+  for (int x = 0; x < job->nodes.to[0] - job->nodes.from[0]; x++) {
+    const int64_t offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
+    double moments[STATE_MOMENTS];
+    position[0] = position_of(solver, job, 0, x);
+    TRY(domain_moments(&solver->domain, job->flow, job->key, position, job->time, moments, error));
+    for (int field = 0; field < job->fields; field++)
+      plan_put(&solver->plan, job->values, offset + field * job->field_stride,
+               field < STATE_MOMENTS ? moments[field] : 0);
   }
-  TRY(domain_moments(&solver->domain, job->flow, job->key, position, job->time, moments, error));
-  for (int field = 0; field < job->fields; field++)
-    plan_put(&solver->plan, job->values, offset + field * job->field_stride,
-             field < STATE_MOMENTS ? moments[field] : 0);
   return ICOSA_OK;
 }
 
 static icosa_status evaluate(const icosa_solver *solver, const evaluation *job,
                              icosa_error *error) {
-  const int64_t count = box_nodes(&job->nodes);
+  const int64_t count = box_nodes(&job->nodes) / (job->nodes.to[0] - job->nodes.from[0]);
   _Atomic int64_t first_failure = count;
-#pragma omp parallel for num_threads(solver->plan.threads) schedule(dynamic, 256)
-  for (int64_t index = 0; index < count; index++) {
+#pragma omp parallel for num_threads(solver->plan.threads) schedule(dynamic)
+  for (int64_t row = 0; row < count; row++) {
     icosa_error own;
-    if (index > first_failure || evaluate_node(solver, job, index, &own) == ICOSA_OK) continue;
+    if (row > first_failure || evaluate_row(solver, job, row, &own) == ICOSA_OK) continue;
 #pragma omp critical(icosa_first_failure)
-    if (index < first_failure) {
-      first_failure = index;
+    if (row < first_failure) {
+      first_failure = row;
       *error = own;
     }
   }

@@ -56,19 +56,32 @@ static void add_node(const flow_patch *patch, const int node[3], double weight,
     sums[field] += weight * plan_get(plan, patch->moments, index + field * count);
 }
 
-static void derive_state(const flow_domain *domain, const double m[MOST_MOMENTS],
-                         double values[ICOSA_QUANTITIES]) {
+/* A quantity that needs no gradient. */
+static inline double state_quantity(const flow_domain *domain, const double m[MOST_MOMENTS],
+                                    icosa_quantity quantity) {
   const unit_scales *unit = &domain->unit;
   const double *u = m + MOMENT_VELOCITY, theta = 1 + m[MOMENT_TEMPERATURE];
-  memset(values, 0, ICOSA_QUANTITIES * sizeof *values);
-  values[ICOSA_DENSITY] = unit->density * (1 + m[MOMENT_DENSITY]);
-  for (int a = 0; a < 3; a++)
-    values[ICOSA_VELOCITY_X + a] = unit->speed * u[a];
-  values[ICOSA_PRESSURE] = values[ICOSA_DENSITY] * unit->speed * unit->speed * theta;
-  values[ICOSA_TEMPERATURE] = unit->temperature * theta;
-  values[ICOSA_MACH] =
-      sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (domain_gamma(domain) * theta));
-  values[ICOSA_SHOCK_SENSOR] = m[MOMENT_SENSOR];
+  const double density = unit->density * (1 + m[MOMENT_DENSITY]);
+  switch (quantity) {
+  case ICOSA_DENSITY:
+    return density;
+  case ICOSA_PRESSURE:
+    return density * unit->speed * unit->speed * theta;
+  case ICOSA_TEMPERATURE:
+    return unit->temperature * theta;
+  case ICOSA_MACH:
+    return sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (domain_gamma(domain) * theta));
+  case ICOSA_SHOCK_SENSOR:
+    return m[MOMENT_SENSOR];
+  default:
+    return unit->speed * u[quantity - ICOSA_VELOCITY_X];
+  }
+}
+
+static void derive_state(const flow_domain *domain, const double m[MOST_MOMENTS],
+                         double values[ICOSA_QUANTITIES]) {
+  for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++)
+    values[q] = q < ICOSA_VORTICITY_X ? state_quantity(domain, m, q) : 0;
 }
 
 static void derive_gradients(const flow_domain *domain, const local_flow *flow,
@@ -112,6 +125,25 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
     }
   }
   derive_gradients(&solver->domain, &flow, values);
+}
+
+void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
+                     icosa_quantity first, int quantities, void *out) {
+  const step_plan *plan = &patch->solver->plan;
+  const int64_t row = index_of(patch, first_node), field_size = box_nodes(&patch->nodes);
+  double values[ICOSA_QUANTITIES], m[MOST_MOMENTS] = {0};
+  for (int64_t i = 0; i < nodes; i++) {
+    const bool gradients = first >= ICOSA_VORTICITY_X;
+    if (gradients)
+      patch_at_node(patch, (int[]){first_node[0] + (int)i, first_node[1], first_node[2]}, true,
+                    values);
+    for (int field = 0; field < plan->moments; field++)
+      m[field] = plan_get(plan, patch->moments, row + i + field * field_size);
+    for (int c = 0; c < quantities; c++)
+      plan_put(plan, out, i * quantities + c,
+               gradients ? values[first + c]
+                         : state_quantity(&patch->solver->domain, m, first + c));
+  }
 }
 
 axis_point locate(const icosa_solver *solver, int axis, double position) {

@@ -25,6 +25,10 @@ void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes);
 void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
                    double values[ICOSA_QUANTITIES]);
 
+/* Neighbouring quantities of `nodes` nodes along x, node by node and in the run's precision. */
+void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
+                     icosa_quantity first, int quantities, void *out);
+
 /* A position along one axis, in the cell that holds it. */
 typedef struct {
   bool ours; /* that cell is this rank's */
