@@ -60,6 +60,25 @@ def test_ranks_match_one(ranks, params):
     np.testing.assert_allclose(*pictures, atol=1.1 / 255)
 
 
+@pytest.mark.parametrize("path", ["portable", "portable-planes"])
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"cfl": 0.3},
+        {"cfl": 0.3, "streaming": "projection"},
+        {"cfl": 2.5, "streaming": "projection"},
+        {"cfl": 1.5, "streaming": "projection", "ny": 13, "nz": 1},
+    ],
+)
+def test_ranks_match_one_when_passes_span_two_steps(path, params):
+    Path("box.lua").write_text(BOX.replace("diagnostics_every = 1", "diagnostics_every = 100"))
+    run("box.lua", "one", **params)
+    run("box.lua", "many", "--path", path, ranks=2, **params)
+    found, expected = fields("many/fields_00000036.pvtr"), fields("one/fields_00000036.vtr")
+    for name in expected:
+        np.testing.assert_allclose(found[name], expected[name], atol=1e-12)
+
+
 def test_a_checkpoint_restarts_on_another_number_of_ranks():
     run(EVERYTHING, "one", cells=3, steps=54)
     run(EVERYTHING, "many", cells=3, steps=18, ranks=4)

@@ -1,9 +1,8 @@
-/* The CPU back end's driver: picks the vector kernels and turns steps into passes. */
+/* The CPU back end's driver: picks the vector kernels and prepares their sweeps. */
 #include "backend/cpu/cpu.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/trace.h"
 
 #include <math.h>
 #include <omp.h>
@@ -40,111 +39,6 @@ static const char *path_name(int index) {
   return index >= 0 && index < 2 * usable_paths(paths) ? paths[index / 2].names[index % 2] : NULL;
 }
 
-/* Streaming along axes that one pass can cover: x and y of a 3-D grid, or any single one. */
-typedef struct {
-  int filled;
-  unsigned axes;
-} leg;
-
-static int legs_of_step(const step_plan *plan, int64_t step, leg legs[4]) {
-  stage stages[3];
-  const int stage_count = stages_of_step(plan, step, stages);
-  const unsigned outermost = 1U << (plan->dimensions - 1);
-  int count = 0;
-  for (const stage *s = stages; s < stages + stage_count; s++) {
-    /* Alternating the order makes the last leg of one step the first of the next. A boundary must
-     * come first, though. */
-    const bool bounded = s->filled >= 0 && !plan->axis[s->filled].grid.periodic;
-    const bool outermost_first = bounded ? 1U << s->filled == outermost : step % 2 != 0;
-    for (int i = 0; i < 2; i++) {
-      const unsigned axes = s->axes & ((i == 0) == outermost_first ? outermost : ~outermost);
-      if (axes)
-        legs[count++] = (leg){s->filled >= 0 && axes >> s->filled & 1 ? s->filled : -1, axes};
-    }
-  }
-  return count;
-}
-
-/* `sent` says that the halo is on its way already. */
-static icosa_status fill_axis(cpu_solver *self, int axis, bool sent, icosa_error *error) {
-  backend *head = &self->store.head;
-  if (!sent) TRY(host_send_halo(head, axis, error));
-  trace_begin("boundaries");
-  for (int side = 0; side < 2; side++)
-    if (head->plan->axis[axis].face[side].kind != FACE_NONE)
-      self->kernels->fill_face(self, axis, side);
-  trace_end();
-  return host_receive_halo(head, axis, error);
-}
-
-static void run_pass(cpu_solver *self, cpu_pass pass, box nodes) {
-  pass.nodes = nodes;
-  trace_begin(pass.collides ? "streaming and collision" : "streaming");
-  self->kernels->run_pass(self, &pass);
-  trace_end();
-}
-
-/* The layers that other ranks need go first, and travel while the interior follows. */
-static icosa_status run_pass_and_send(cpu_solver *self, cpu_pass pass, int axis,
-                                      icosa_error *error) {
-  const halo_layers layers = split_off_halo(&self->store.head, axis, 1);
-  for (int side = 0; side < 2; side++)
-    run_pass(self, pass, layers.edge[side]);
-  TRY(host_send_halo(&self->store.head, axis, error));
-  run_pass(self, pass, layers.interior);
-  return ICOSA_OK;
-}
-
-static icosa_status advance_by_passes(cpu_solver *self, int64_t first_step, int64_t end,
-                                      icosa_error *error) {
-  const backend *head = &self->store.head;
-  bool begun = false; /* the previous pass has done this step's first leg */
-  bool sent = false;
-  for (int64_t step = first_step; step < end; step++) {
-    leg legs[4] = {{0}}, next[4] = {{0}};
-    const int count = legs_of_step(head->plan, step, legs);
-    const int next_count = legs_of_step(head->plan, step + 1, next);
-    for (int i = begun; i < count; i++) {
-      const unsigned axes = legs[i].axes;
-      if (legs[i].filled >= 0) TRY(fill_axis(self, legs[i].filled, sent, error));
-      const bool last = i == count - 1, more = step + 1 < end;
-      begun = last && more && next[0].filled < 0 && next[0].axes == axes;
-      const int filled_next = !last                        ? legs[i + 1].filled
-                              : more && begun < next_count ? next[begun].filled
-                                                           : -1;
-      const cpu_pass pass = {.along_x = axes & 1,
-                             .swept = axes & 4   ? 2
-                                      : axes & 2 ? 1
-                                                 : 0,
-                             .collides = last,
-                             .streams_again = begun};
-      sent = filled_next > 0 && filled_next != pass.swept && has_halo(head, filled_next);
-      if (sent)
-        TRY(run_pass_and_send(self, pass, filled_next, error));
-      else
-        run_pass(self, pass, plan_box(head->plan));
-    }
-  }
-  return ICOSA_OK;
-}
-
-static bool is_periodic_lattice(const step_plan *plan) {
-  for (int a = 0; a < plan->dimensions; a++)
-    if (!plan->axis[a].grid.wraps) return false;
-  return plan->on_lattice;
-}
-
-static icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {
-  cpu_solver *self = (cpu_solver *)head;
-  if (!is_periodic_lattice(head->plan))
-    return advance_by_passes(self, first_step, first_step + steps, error);
-  trace_begin("streaming and collision");
-  for (int64_t left = steps; left > 0; left -= 2)
-    self->kernels->run_lattice_steps(self, left > 1);
-  trace_end();
-  return ICOSA_OK;
-}
-
 static icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
                                       icosa_error *error) {
   (void)error;
@@ -176,7 +70,7 @@ static const backend_ops ops = {.destroy = host_destroy,
                                 .read_moments = read_moments,
                                 .copy_pieces = host_copy_pieces,
                                 .copy_face = host_copy_face,
-                                .advance = advance,
+                                .advance = cpu_advance,
                                 .grow_mass = grow_mass,
                                 .measure = measure};
 
@@ -212,17 +106,14 @@ static int choose_path(const step_plan *plan, const char *name) {
   return plan->dimensions == 3 && 3 * row_bytes > 2 * cpu_cached_row_bytes(plan);
 }
 
-static icosa_status compile_sweeps(cpu_solver *self, int a, bool trailing, icosa_error *error) {
+static icosa_status compile_sweeps(cpu_solver *self, int a, sweep_role role, icosa_error *error) {
   const axis_plan *axis = &self->store.head.plan->axis[a];
-  sweep_program *programs = self->sweeps[a][trailing] =
+  sweep_program *programs = self->sweeps[a][role] =
       ARENA_NEW(&self->store.memory, sweep_program, axis->shift_count);
-  const sweep_order order = self->by_planes ? SWEEP_WHOLE
-                            : trailing      ? SWEEP_TRAILING
-                                            : SWEEP_LEADING;
   if (!programs) return OUT_OF_MEMORY(error);
   for (int i = 0; i < axis->shift_count; i++) {
-    TRY(sweep_compile(&axis->grid, &axis->shifts[i], order, &self->store.memory, &programs[i],
-                      error));
+    TRY(sweep_compile(&axis->grid, &axis->shifts[i], role, self->by_planes, &self->store.memory,
+                      &programs[i], error));
     self->spare_rows = max_int(self->spare_rows, programs[i].spare_rows);
   }
   return ICOSA_OK;
@@ -239,9 +130,12 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   const int chosen = choose_path(plan, path);
   self->kernels = paths[chosen / 2].kernels[plan->precision];
   self->by_planes = chosen % 2;
-  for (int a = 1; a < plan->dimensions; a++)
-    for (int trailing = 0; trailing <= plan->axis[a].grid.wraps; trailing++)
-      TRY(compile_sweeps(self, a, trailing, error));
+  for (int a = 1; a < plan->dimensions; a++) {
+    const grid_axis *grid = &plan->axis[a].grid;
+    TRY(compile_sweeps(self, a, SWEEP_LEADING, error));
+    if (grid->periodic) TRY(compile_sweeps(self, a, SWEEP_TRAILING, error));
+    if (grid->periodic && !grid->wraps) TRY(compile_sweeps(self, a, SWEEP_SEAMS, error));
+  }
   TRY(self->kernels->prepare(self, error));
   name_processor(head->device, sizeof head->device);
   snprintf(head->path, sizeof head->path, "%s", path_name(chosen));

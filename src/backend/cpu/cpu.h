@@ -13,7 +13,8 @@ typedef struct {
   bool along_x;
   int swept; /* axis 1 or 2, or 0 for none */
   bool collides, streams_again;
-  box nodes; /* whole along x and along the swept axis */
+  bool seams_only; /* streams just the rows that an earlier pass left, see opens_seams */
+  box nodes;       /* whole along x and along the swept axis */
 } cpu_pass;
 
 typedef struct cpu_kernels cpu_kernels;
@@ -25,9 +26,9 @@ typedef struct {
    * the outer caches three times, but in long runs, and is faster where the blocks overflow
    * level 2. */
   bool by_planes;
-  sweep_program *sweeps[3][2]; /* by axis, leading or trailing, and shift */
-  int spare_rows;              /* the most that any of them needs */
-  struct cpu_tables *tables;   /* the kernels' own */
+  sweep_program *sweeps[3][SWEEP_ROLES]; /* by axis, role and shift */
+  int spare_rows;                        /* the most that any of them needs */
+  struct cpu_tables *tables;             /* the kernels' own */
 } cpu_solver;
 
 struct cpu_kernels {
@@ -45,6 +46,20 @@ struct cpu_kernels {
 };
 
 enum { STREAM_LOOPS = 6 };
+
+/* A pass that streams again along a split axis lacks the neighbours' collided layers. It packs its
+ * own for them, and leaves the rows that read a halo to a later pass. */
+static inline bool opens_seams(const cpu_solver *self, const cpu_pass *pass) {
+  return pass->streams_again && has_halo(&self->store.head, pass->swept);
+}
+
+/* The ends of all rows are slow to reach, so a pass fills these ghosts while a row is in cache. */
+static inline bool pass_fills_face(const step_plan *plan, int axis, int side) {
+  return axis == 0 && plan->axis[0].face[side].kind == FACE_REFLECTING;
+}
+
+/* An entry of backend_ops. */
+icosa_status cpu_advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error);
 
 /* The longest rows with which a sweep block by block stays in the level-2 cache. */
 int64_t cpu_cached_row_bytes(const step_plan *plan);

@@ -6,97 +6,117 @@
 #include "backend/cpu/nodewise.h"
 #include "kernels/integrands.h"
 
-/* The fields of each row of quadrature points: the state, then the slope of the velocity along x.
- */
-enum { X_SLOPE = STATE_MOMENTS, POINT_FIELDS = X_SLOPE + 3 };
-
 typedef double wide_value __attribute__((vector_size(LANES * sizeof(double))));
 
-/* Evaluates the row of nodes (y, z) at the quadrature points along x. */
-static void expand_row(const cpu_solver *self, int y, int z, const real *upcoming, real *out) {
-  const step_plan *plan = self->store.head.plan;
-  const struct cpu_tables *tables = self->tables;
-  const grid_axis *x_axis = &plan->axis[0].grid;
-  const row_set lines = {own_workspace(self)->cell + tables->line_margin, tables->line_pitch};
-  const int64_t slot_stride = self->store.slot_stride, pitch = tables->point_pitch;
-  const int fields = min_int(plan->moments, STATE_MOMENTS);
-  for (int x = 0; x < tables->row_length; x += LANES)
-    vector_moments(self, (node){store_at(self, x, y, z), slot_stride, upcoming + x},
-                   lines.first + x, lines.stride);
-  for (int field = 0; field < fields; field++) {
-    real *line = lines.first + field * lines.stride;
-    store_loose(line + x_axis->nodes, splat(line[0]));
-  }
-  apply_within(&tables->x_value, lines, (row_set){out, pitch}, fields);
-  apply_within(&tables->x_slope,
-               (row_set){lines.first + MOMENT_VELOCITY * lines.stride, lines.stride},
-               (row_set){out + X_SLOPE * pitch, pitch}, plan->dimensions);
-}
-
-/* A row of quadrature points within its cell's rows. */
+/* One row of cells along x. Its rows of nodes are numbered along y first. */
 typedef struct {
-  const real *fields;
-  const real *cell_start[3], *slope[3]; /* along y and z */
-  int64_t stride[3];
-  double share;
-  const real *upcoming; /* a row of nodes, whose even slots the moments have prefetched */
-} point_row;
+  int rows;
+  row_set lines;        /* the moments on each of them, one field after another */
+  const real *slope[3]; /* along y and z */
+  real share[MAX_POINTS * MAX_POINTS];
+  const real *upcoming[MAX_POINTS * MAX_POINTS]; /* the same rows of the next cells */
+} cell_row;
 
-INLINE void sum_points(const cpu_solver *self, const point_row *row, wide_value *sums,
-                       value *maxima, const fluid_kind kind, const int points) {
-  const struct cpu_tables *tables = self->tables;
-  const int64_t pitch = tables->point_pitch;
-  const int64_t pair_stride = 2 * self->store.slot_stride;
-  const int velocities = tables->physics.velocities;
-  value partial[MEANS] = {{0}};
-  for (int x = 0; x < pitch; x += LANES) {
-    for (int family = 0; family <= kind.compressible && x < tables->row_length; family++) {
-      const real *odd = row->upcoming + (family * velocities + 1) * self->store.slot_stride + x;
-      for (int pair = 0; pair < velocities / 2; pair++)
-        __builtin_prefetch(odd + pair * pair_stride, 0, 2);
-    }
+/* Goes through an operator along x one vector of outputs at a time. */
+typedef struct {
+  const lane_group *group;
+  int repeat;
+} lane_cursor;
 
-    const flow_state s = load_state(row->fields + x, pitch, kind);
-    value gradient[3][3] = {{{0}}}, here[TOTALS];
-    UNROLL
-    for (int a = 0; a < kind.dimensions; a++) {
-      gradient[a][0] = load(row->fields + (X_SLOPE + a) * pitch + x);
-      UNROLL
-      for (int b = 1; b < kind.dimensions; b++)
-        for (int k = 0; k < points; k++)
-          gradient[a][b] += row->slope[b][k] * load(row->cell_start[b] + k * row->stride[b] +
-                                                    (MOMENT_VELOCITY + a) * pitch + x);
-    }
-    integrands(&tables->physics, &s, gradient, here, kind);
-    UNROLL
-    for (int i = 0; i < MEANS; i++)
-      partial[i] += load(tables->x_share + x) * here[i];
-    UNROLL
-    for (int i = MEANS; i < TOTALS; i++)
-      maxima[i - MEANS] = value_max(maxima[i - MEANS], here[i]);
-  }
-  for (int i = 0; i < MEANS; i++)
-    sums[i] += row->share * __builtin_convertvector(partial[i], wide_value);
+static void apply_next_vector(lane_cursor *cursor, row_set in, real *out, int count) {
+  lane_group one = *cursor->group;
+  one.first = 0, one.repeats = 1, one.offset += cursor->repeat * LANES;
+  apply_within(&(lane_op){.group_count = 1, .groups = &one}, in, (row_set){out, LANES}, count);
+  if (++cursor->repeat == cursor->group->repeats) *cursor = (lane_cursor){cursor->group + 1, 0};
 }
 
-INLINE void sum_row(const cpu_solver *self, const point_row *row, wide_value *sums, value *maxima,
-                    const fluid_kind kind) {
+/* The moments prefetch the even slots. */
+INLINE void prefetch_odd_slots(const cpu_solver *self, const real *nodes, const fluid_kind kind) {
+  const int64_t stride = self->store.slot_stride;
+  const int velocities = self->tables->physics.velocities;
+  for (int family = 0; family <= kind.compressible; family++, nodes += velocities * stride)
+    for (int slot = 1; slot < velocities; slot += 2)
+      __builtin_prefetch(nodes + slot * stride, 0, 2);
+}
+
+/* Adds the vector of quadrature points at `x` of all the cells' rows. `state` and `x_slope` hold
+ * them field by field, and stay in the level-1 cache. */
+INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, const real *state,
+                       const real *x_slope, wide_value *sums, value *maxima, const fluid_kind kind,
+                       const int points) {
+  const struct cpu_tables *tables = self->tables;
+  const int64_t layers = kind.dimensions == 3 ? points : 1, field = points * layers * LANES;
+  value partial[MEANS] = {{0}};
+  for (int64_t k = 0; k < layers; k++)
+    for (int64_t j = 0; j < points; j++) {
+      const int64_t row = k * points + j;
+      if (x < tables->row_length) prefetch_odd_slots(self, cells->upcoming[row] + x, kind);
+      const flow_state s = load_state(state + row * LANES, field, kind);
+      value gradient[3][3] = {{{0}}}, here[TOTALS];
+      UNROLL
+      for (int a = 0; a < kind.dimensions; a++) {
+        const real *u = state + (MOMENT_VELOCITY + a) * field;
+        gradient[a][0] = load(x_slope + a * field + row * LANES);
+        for (int n = 0; n < points; n++) {
+          gradient[a][1] += cells->slope[1][j * points + n] * load(u + (k * points + n) * LANES);
+          if (kind.dimensions == 3)
+            gradient[a][2] += cells->slope[2][k * points + n] * load(u + (n * points + j) * LANES);
+        }
+      }
+      integrands(&tables->physics, &s, gradient, here, kind);
+      UNROLL
+      for (int i = 0; i < MEANS; i++)
+        partial[i] += cells->share[row] * here[i];
+      UNROLL
+      for (int i = MEANS; i < TOTALS; i++)
+        maxima[i - MEANS] = value_max(maxima[i - MEANS], here[i]);
+    }
+  UNROLL
+  for (int i = 0; i < MEANS; i++)
+    sums[i] += __builtin_convertvector(load(tables->x_share + x) * partial[i], wide_value);
+}
+
+INLINE void sum_cells(const cpu_solver *self, const cell_row *cells, wide_value *sums,
+                      value *maxima, const fluid_kind kind) {
+  const struct cpu_tables *tables = self->tables;
   const int points = self->store.head.plan->axis[1].grid.cell.points;
-  if (points == 5)
-    sum_points(self, row, sums, maxima, kind, 5);
-  else
-    sum_points(self, row, sums, maxima, kind, points);
+  const int state_rows = (MOMENT_TEMPERATURE + kind.compressible) * cells->rows;
+  const row_set velocity = {cells->lines.first +
+                                cells->lines.stride * cells->rows * MOMENT_VELOCITY,
+                            cells->lines.stride};
+  real *state = own_workspace(self)->points, *x_slope = state + (int64_t)state_rows * LANES;
+  lane_cursor values = {tables->x_value.groups, 0}, slopes = {tables->x_slope.groups, 0};
+  for (int x = 0; x < tables->point_pitch; x += LANES) {
+    apply_next_vector(&values, cells->lines, state, state_rows);
+    apply_next_vector(&slopes, velocity, x_slope, kind.dimensions * cells->rows);
+    if (points == 5)
+      sum_points(self, cells, x, state, x_slope, sums, maxima, kind, 5);
+    else
+      sum_points(self, cells, x, state, x_slope, sums, maxima, kind, points);
+  }
+}
+
+/* Fills one row of `cells` from the grid's. The node after the last is the first, if x wraps. */
+static void read_row(const cpu_solver *self, const cell_row *cells, int row, real *nodes) {
+  const step_plan *plan = self->store.head.plan;
+  real *line = cells->lines.first + row * cells->lines.stride;
+  const int64_t field_stride = cells->rows * cells->lines.stride;
+  row_moments(self, (node){nodes, self->store.slot_stride, cells->upcoming[row]}, line,
+              field_stride, self->tables->row_length);
+  for (int field = 0; field < plan->moments; field++, line += field_stride)
+    store_loose(line + plan->axis[0].grid.nodes, splat(line[0]));
+}
+
+static void copy_row(const cpu_solver *self, const cell_row *cells, int to, int from) {
+  const row_set lines = cells->lines;
+  for (int64_t field = 0; field < self->store.head.plan->moments; field++)
+    copy_values(lines.first + (field * cells->rows + to) * lines.stride,
+                lines.first + (field * cells->rows + from) * lines.stride,
+                self->tables->row_length + LANES);
 }
 
 static int node_of_point(const axis_plan *axis, int64_t point) {
   return axis->rule.value.start[point] % axis->grid.nodes;
-}
-
-/* The same row of the next cell. */
-static const real *upcoming_row(const cpu_solver *self, int64_t point_y, int64_t point_z) {
-  const axis_plan *axis = self->store.head.plan->axis;
-  const int y = (node_of_point(&axis[1], point_y) + axis[1].grid.cell.stride) % axis[1].grid.nodes;
-  return store_at(self, 0, y, node_of_point(&axis[2], point_z));
 }
 
 /* `follows` says that this thread has just measured the cells before these along y. */
@@ -106,35 +126,27 @@ static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool f
   const struct cpu_tables *tables = self->tables;
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
   const int ny = y->grid.cell.points, nz = z->grid.cell.points;
-  const int64_t y_stride = (int64_t)POINT_FIELDS * tables->point_pitch, z_stride = ny * y_stride;
-  real *rows = own_workspace(self)->cell + (int64_t)MOST_MOMENTS * tables->line_pitch;
-  for (int k = 0; k < nz; k++)
-    for (int j = 0; j < ny; j++) {
-      const int64_t point_y = cell_y * ny + j, point_z = cell_z * nz + k;
-      real *out = rows + j * y_stride + k * z_stride;
-      if (j == 0 && follows && y->grid.cell.stride < ny)
-        copy_values(out, out + (ny - 1) * y_stride, (int)y_stride);
-      else
-        expand_row(self, node_of_point(y, point_y), node_of_point(z, point_z),
-                   upcoming_row(self, point_y, point_z), out);
-    }
+  cell_row cells;
+  cells.rows = ny * nz;
+  cells.lines = (row_set){own_workspace(self)->cell + tables->line_margin, tables->line_pitch};
+  cells.slope[1] = tables->slope[1] + (int64_t)cell_y * ny * ny;
+  cells.slope[2] = tables->slope[2] + (int64_t)cell_z * nz * nz;
+  for (int row = 0; row < cells.rows; row++) {
+    const int64_t point_y = cell_y * ny + row % ny, point_z = cell_z * nz + row / ny;
+    const int node_y = node_of_point(y, point_y), node_z = node_of_point(z, point_z);
+    cells.share[row] = (real)(y->rule.share[point_y] * z->rule.share[point_z]);
+    cells.upcoming[row] = store_at(self, 0, (node_y + y->grid.cell.stride) % y->grid.nodes, node_z);
+    if (row % ny == 0 && follows && y->grid.cell.stride < ny)
+      copy_row(self, &cells, row, row + ny - 1);
+    else
+      read_row(self, &cells, row, store_at(self, 0, node_y, node_z));
+  }
 
   wide_value sums[MEANS] = {{0}};
   value maxima[TOTALS - MEANS];
   for (int i = MEANS; i < TOTALS; i++)
     maxima[i - MEANS] = splat(-INFINITY);
-  for (int k = 0; k < nz; k++)
-    for (int j = 0; j < ny; j++) {
-      const int64_t point_y = cell_y * ny + j, point_z = cell_z * nz + k;
-      const point_row row = {
-          rows + j * y_stride + k * z_stride,
-          {NULL, rows + k * z_stride, rows + j * y_stride},
-          {NULL, tables->slope[1] + point_y * ny, tables->slope[2] + point_z * nz},
-          {0, y_stride, z_stride},
-          y->rule.share[point_y] * z->rule.share[point_z],
-          upcoming_row(self, point_y, point_z)};
-      WITH_FLUID_KIND(plan, sum_row, self, &row, sums, maxima);
-    }
+  WITH_FLUID_KIND(plan, sum_cells, self, &cells, sums, maxima);
   clear_totals(totals);
   for (int lane = 0; lane < LANES; lane++)
     for (int i = 0; i < TOTALS; i++)

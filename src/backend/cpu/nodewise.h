@@ -8,8 +8,17 @@
 /* Below this, starting the threads costs more than they save. */
 enum { NODES_WORTH_THREADS = 2048 };
 
-static void vector_moments(const cpu_solver *self, node n, real *moments, int64_t stride) {
-  WITH_FLUID_KIND(self->store.head.plan, store_moments, &self->tables->physics, n, moments, stride);
+INLINE void store_vectors(const model *m, node n, real *moments, int64_t stride, int columns,
+                          const fluid_kind kind) {
+  for (int x = 0; x < columns; x += LANES)
+    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x}, moments + x, stride, kind);
+}
+
+static void row_moments(const cpu_solver *self, node n, real *moments, int64_t stride,
+                        int columns) {
+  if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
+  WITH_FLUID_KIND(self->store.head.plan, store_vectors, &self->tables->physics, n, moments, stride,
+                  columns);
 }
 
 static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
@@ -21,8 +30,9 @@ static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
     for (int y = nodes->from[1]; y < nodes->to[1]; y++)
       for (int x = nodes->from[0] / LANES * LANES; x < nodes->to[0]; x += LANES) {
         value fields[MOST_MOMENTS];
-        vector_moments(self, node_at(store_at(self, x, y, z), self->store.slot_stride),
-                       (real *)fields, LANES);
+        real *stored = store_at(self, x, y, z);
+        row_moments(self, (node){stored, self->store.slot_stride, stored + LANES}, (real *)fields,
+                    LANES, LANES);
         const int first = max_int(x, nodes->from[0]), end = min_int(x + LANES, nodes->to[0]);
         for (int field = 0; field < plan->moments; field++)
           copy_values((real *)moments + field * count + box_index(nodes, first, y, z),
@@ -71,8 +81,8 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int lanes
   const int64_t layer_size = (int64_t)plan->populations * LANES, outward = column.outward;
   const int64_t slot_stride = self->store.slot_stride, row_stride = self->store.stride[1];
   real *stored = column.edge.first, *edge = own_workspace(self)->columns + depth * layer_size;
-  for (int64_t slot = 0; slot < plan->populations; slot++)
-    for (int lane = 0; lane < LANES; lane++)
+  for (int lane = 0; lane < LANES; lane++)
+    for (int64_t slot = 0; slot < plan->populations; slot++)
       for (int layer = 0; layer > -inner; layer--)
         edge[layer * layer_size + slot * LANES + lane] =
             stored[min_int(lane, lanes_used - 1) * row_stride + slot * slot_stride +
@@ -80,8 +90,8 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int lanes
   column.edge = node_at(edge, LANES);
   column.outward = layer_size;
   fill_vector(self, &column);
-  for (int64_t slot = 0; slot < plan->populations; slot++)
-    for (int lane = 0; lane < lanes_used; lane++)
+  for (int lane = 0; lane < lanes_used; lane++)
+    for (int64_t slot = 0; slot < plan->populations; slot++)
       for (int layer = 1; layer <= depth; layer++)
         stored[lane * row_stride + slot * slot_stride + layer * outward] =
             edge[layer * layer_size + slot * LANES + lane];

@@ -128,6 +128,41 @@ static void number_rows(const sheet *s, const axis_plan *axis) {
         s->work->spare + self->store.margin + s->corner[0] + spare * self->store.stride[1];
 }
 
+/* Copies what other ranks need of a row that has just collided. */
+static void pack_row(const sheet *s, const real *row, const int at[3]) {
+  const host_store *store = &s->solver->store;
+  const int a = s->pass->swept, columns = min_int(s->columns, s->x->nodes - at[0]);
+  for (int side = 0; side < 2; side++) {
+    const halo_parcel *parcel = &store->head.halo.sent[a][side];
+    if ((side ? s->swept_nodes - 1 - at[a] : at[a]) >= parcel->depth) continue;
+    real *values = parcel->values;
+    for (const slot_piece *p = parcel->pieces; p < parcel->pieces + parcel->count; p++) {
+      if (at[a] >= p->nodes.from[a] && at[a] < p->nodes.to[a])
+        copy_values(values + box_index(&p->nodes, at[0], at[1], at[2]),
+                    row + p->slot * store->slot_stride, columns);
+      values += box_nodes(&p->nodes);
+    }
+  }
+}
+
+/* The ghosts of the faces that pass_fills_face names, as fill_ghosts would write them. */
+static void reflect_row_ends(const cpu_solver *self, real *row) {
+  const step_plan *plan = self->store.head.plan;
+  const int64_t stride = self->store.slot_stride, velocities = plan->set.count;
+  for (int side = 0; side < 2; side++) {
+    if (!pass_fills_face(plan, 0, side)) continue;
+    const int64_t outward = side ? 1 : -1;
+    real *edge = row + (side ? plan->axis[0].grid.nodes - 1 : 0);
+    for (int family = 0; family <= plan->compressible; family++, edge += velocities * stride)
+      for (int i = 0; i < velocities; i++) {
+        if (plan->set.velocity[i][0] * (double)outward >= 0) continue; /* reads no ghost here */
+        const real *image = edge + plan->axis[0].face[side].image[i] * stride;
+        for (int layer = 0; layer < plan->axis[0].ghosts; layer++)
+          edge[i * stride + (layer + 1) * outward] = image[-layer * outward];
+      }
+  }
+}
+
 static void sweep_sheet(const sheet *s) {
   const cpu_solver *self = s->solver;
   const int a = s->pass->swept;
@@ -137,6 +172,12 @@ static void sweep_sheet(const sheet *s) {
   const int blocks = divide_up(nodes, block_rows),
             ahead = s->by_planes ? 1 : block_rows + self->tables->reach[a];
   number_rows(s, axis);
+  if (s->pass->seams_only) {
+    run_block(s, &self->tables->seams[a][s->pass->along_x], 0);
+    return;
+  }
+  for (int row = 0; row < nodes && s->pass->along_x && !s->x->wraps; row++)
+    reflect_row_ends(self, s->work->rows[row]);
   for (int b = 0; b <= blocks; b++) {
     run_block(s, &self->tables->scripts[a][s->pass->along_x], b);
     for (int row = b * block_rows; row < min_int(nodes, (b + 1) * block_rows) && s->pass->collides;
@@ -147,6 +188,7 @@ static void sweep_sheet(const sheet *s) {
       collide_row(self,
                   (node){rows[row], self->store.slot_stride, rows[min_int(row + ahead, nodes - 1)]},
                   first_node, s->columns);
+      if (opens_seams(self, s->pass)) pack_row(s, rows[row], first_node);
     }
   }
 }
@@ -155,6 +197,7 @@ static void stream_row_in_place(const sheet *s, real *row) {
   const step_plan *plan = s->solver->store.head.plan;
   const axis_plan *x = &plan->axis[0];
   const int before = round_up(x->ghosts, LANES);
+  reflect_row_ends(s->solver, row);
   for (int slot = 0; slot < plan->slots; slot++, row += s->solver->store.slot_stride) {
     if (x->shift_of[slot] == 0) continue;
     copy_values(s->lines.first - before, row - before,
@@ -201,7 +244,6 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass) {
             .x = &x->grid,
             .by_planes = self->by_planes,
             .rows = {store_at(self, strip * width, y, z), self->store.stride[pass->swept]},
-
             .lines = {work->lines + tables->line_margin, tables->line_pitch},
             .work = work};
         if (pass->swept)

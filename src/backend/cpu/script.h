@@ -38,7 +38,7 @@ typedef struct {
   int64_t slot_stride;
   const lane_op *x_shifts; /* NULL unless the pass streams along x */
   int most_along_x, most_in_group;
-  sweep_program *const *programs; /* leading and trailing, by shift; the second may be NULL */
+  const sweep_program *programs[2]; /* leading and trailing, by shift; the second may be NULL */
 } script_recipe;
 
 static inline int group_slots(const script_recipe *r, slot_group *groups) {

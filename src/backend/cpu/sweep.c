@@ -12,6 +12,8 @@ typedef struct {
 typedef struct {
   const grid_axis *axis;
   const banded *op;
+  sweep_role role;
+  bool whole;
   row_run *runs;
   int run_count;
   int *last_reader; /* of each row's old value, among the runs */
@@ -39,20 +41,36 @@ static int by_falling_row(const void *a, const void *b) {
   return ((const row_run *)b)->row - ((const row_run *)a)->row;
 }
 
-static void order_runs(compiler *c, sweep_order order) {
-  const int block_rows = sweep_block_rows(c->axis);
-  for (int row = 0; row < c->op->rows; c->run_count++) {
-    row_run *run = &c->runs[c->run_count];
-    *run = (row_run){order == SWEEP_WHOLE ? 0 : row / block_rows, row, 0};
-    while (row < c->op->rows && run->count < block_rows &&
-           (c->op->width == 1 || c->op->start[row] == c->op->start[run->row]))
-      row++, run->count++;
-    if (order != SWEEP_TRAILING) continue;
-    run->block = (row - 1) / block_rows;
-    for (int k = 0; k < source_count(c, run); k++)
-      run->block = max_int(run->block, source_row(c, run, k) / block_rows);
+/* Zero weights don't count: a run that has only those on ghosts may need rows that go early. */
+static bool reads_ghosts(const compiler *c, const row_run *run) {
+  const int width = c->op->width;
+  for (int i = 0; i < run->count * width; i++)
+    if (c->op->weight[(int64_t)run->row * width + i] != 0 &&
+        !is_inner(c, source_row(c, run, width == 1 ? i : i % width)))
+      return true;
+  return false;
+}
+
+static int block_of_run(const compiler *c, const row_run *run) {
+  if (c->whole) return 0;
+  int row = run->row;
+  if (c->role == SWEEP_TRAILING) row += run->count - 1;
+  for (int k = 0; k < source_count(c, run) && c->role == SWEEP_TRAILING; k++)
+    row = max_int(row, min_int(source_row(c, run, k), c->axis->nodes - 1));
+  return row / sweep_block_rows(c->axis);
+}
+
+static void order_runs(compiler *c) {
+  for (int row = 0; row < c->op->rows;) {
+    row_run run = {.row = row};
+    while (row < c->op->rows && run.count < sweep_block_rows(c->axis) &&
+           (c->op->width == 1 || c->op->start[row] == c->op->start[run.row]))
+      row++, run.count++;
+    run.block = block_of_run(c, &run);
+    if (c->role == SWEEP_LEADING || reads_ghosts(c, &run) == (c->role == SWEEP_SEAMS))
+      c->runs[c->run_count++] = run;
   }
-  const bool falling = order == SWEEP_WHOLE && c->op->lowest < 0;
+  const bool falling = c->whole && c->op->lowest < 0;
   qsort(c->runs, (size_t)c->run_count, sizeof *c->runs,
         falling ? by_falling_row : by_block_then_row);
   for (int row = 0; row < c->op->rows; row++)
@@ -95,9 +113,9 @@ static void emit(compiler *c, row_place *places, row_save *saves, sweep_program 
     program->first_of_block[b + 1] += program->first_of_block[b];
 }
 
-static icosa_status compile(compiler *c, sweep_order order, arena *memory, sweep_program *program,
+static icosa_status compile(compiler *c, arena *memory, sweep_program *program,
                             icosa_error *error) {
-  order_runs(c, order);
+  order_runs(c);
   *program = (sweep_program){.instructions = ARENA_NEW(memory, sweep_instruction, c->run_count),
                              .first_of_block = ARENA_NEW(memory, int, sweep_blocks(c->axis) + 1)};
   row_place *places =
@@ -109,18 +127,20 @@ static icosa_status compile(compiler *c, sweep_order order, arena *memory, sweep
   return ICOSA_OK;
 }
 
-icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_order order,
+icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_role role, bool whole,
                            arena *memory, sweep_program *program, icosa_error *error) {
   arena scratch = {0};
   compiler c = {axis,
                 op,
+                role,
+                whole || role == SWEEP_SEAMS,
                 ARENA_NEW(&scratch, row_run, op->rows),
                 0,
                 ARENA_NEW(&scratch, int, op->rows),
                 ARENA_NEW(&scratch, int, op->rows),
                 ARENA_NEW(&scratch, int, op->rows)};
   const icosa_status status = c.runs && c.last_reader && c.saved_in && c.busy_until
-                                  ? compile(&c, order, memory, program, error)
+                                  ? compile(&c, memory, program, error)
                                   : OUT_OF_MEMORY(error);
   arena_free(&scratch);
   return status;

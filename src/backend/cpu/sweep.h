@@ -38,11 +38,13 @@ static inline int sweep_blocks(const grid_axis *axis) {
   return (axis->nodes + sweep_block_rows(axis) - 1) / sweep_block_rows(axis);
 }
 
-/* Only a wrapping axis can have a trailing program. A whole one waits for no collision: all of it
- * is in block 0, and it runs in the direction that needs the fewest spare rows. */
-typedef enum { SWEEP_LEADING, SWEEP_TRAILING, SWEEP_WHOLE } sweep_order;
+/* Only a periodic axis can have a trailing program. Where ranks split it, that leaves out the rows
+ * that read the halo, and the seams' program writes those afterwards. */
+typedef enum { SWEEP_LEADING, SWEEP_TRAILING, SWEEP_SEAMS, SWEEP_ROLES } sweep_role;
 
-icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_order order,
+/* A `whole` program, as the seams' always is, waits for no collision: all of it is in block 0, and
+ * it runs in the direction that needs the fewest spare rows. */
+icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_role role, bool whole,
                            arena *memory, sweep_program *program, icosa_error *error);
 
 #endif

@@ -13,6 +13,7 @@ typedef struct {
   const real **sources; /* of one instruction */
   real *lines;          /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
+  real *points;         /* those and the slopes along x, at one vector of its quadrature points */
   real *columns;        /* the nodes around a piece of an x face */
 } workspace;
 
@@ -26,6 +27,7 @@ struct cpu_tables {
   lane_op *x_shifts, x_value, x_slope;
   real *slope[3];                     /* of the quadrature, across rows */
   sweep_script scripts[3][2];         /* by swept axis, and whether the pass streams along x too */
+  sweep_script seams[3][2];           /* likewise, of a split axis */
   int64_t line_offset[MOST_IN_GROUP]; /* of the lines of each slot in a group */
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */

@@ -53,15 +53,19 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
   const bool long_planes = self->by_planes && self->tables->row_length >= 16 * LANES;
   const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
   for (int with_x = 0; with_x < variants; with_x++) {
-    const script_recipe recipe = {plan,
-                                  a,
-                                  self->by_planes ? 1 : sweep_blocks(&plan->axis[a].grid),
-                                  self->store.slot_stride,
-                                  with_x ? self->tables->x_shifts : NULL,
-                                  most_along_x(self),
-                                  long_planes ? 1 : MOST_IN_GROUP,
-                                  self->sweeps[a]};
+    script_recipe recipe = {plan,
+                            a,
+                            self->by_planes ? 1 : sweep_blocks(&plan->axis[a].grid),
+                            self->store.slot_stride,
+                            with_x ? self->tables->x_shifts : NULL,
+                            most_along_x(self),
+                            long_planes ? 1 : MOST_IN_GROUP,
+                            {self->sweeps[a][SWEEP_LEADING], self->sweeps[a][SWEEP_TRAILING]}};
     TRY(script_create(&recipe, memory, &self->tables->scripts[a][with_x], error));
+    if (!self->sweeps[a][SWEEP_SEAMS]) continue;
+    recipe.blocks = 1;
+    recipe.programs[false] = self->sweeps[a][SWEEP_SEAMS], recipe.programs[true] = NULL;
+    TRY(script_create(&recipe, memory, &self->tables->seams[a][with_x], error));
   }
   return ICOSA_OK;
 }
@@ -101,12 +105,11 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
   work->sources = ARENA_NEW(memory, const real *, widest);
   work->lines =
       ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
-  work->cell = ARENA_NEW(memory, real,
-                         (int64_t)MOST_MOMENTS * tables->line_pitch +
-                             cell_rows * POINT_FIELDS * tables->point_pitch);
+  work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
+  work->points = ARENA_NEW(memory, real, cell_rows * (STATE_MOMENTS + 3) * LANES);
   work->columns =
       ARENA_NEW(memory, real, (int64_t)(2 * plan->axis[0].ghosts + 1) * plan->populations * LANES);
-  return work->spare && work->sources && work->lines && work->cell && work->columns
+  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns
              ? ICOSA_OK
              : OUT_OF_MEMORY(error);
 }
