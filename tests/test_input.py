@@ -122,6 +122,15 @@ def test_compare_takes_digitised_curves_as_they_are():
     assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)
 
 
+def test_crowded_points_count_less_in_the_rms_over_the_range():
+    Path("run.csv").write_text("t,k\n0,0\n9,0\n")
+    Path("paper.csv").write_text("t,k\n0,0\n4,0\n6,1\n7,1\n7,1\n8,1\n")
+    text = icosa("compare", "run.csv", "paper.csv", "--column", "k")
+    # The points stand for 4, 3, 1.5, 0.5, 0.5 and 1.
+    assert re.search(f"rms difference +{(4 / 6) ** 0.5:.6e}", text)
+    assert re.search(f"rms over the range +{(3.5 / 10.5) ** 0.5:.6e}", text)
+
+
 def test_check_warns_outside_the_stable_range_and_its_advice_lies_within_it():
     assert "warning" not in icosa("check", edited_case())
     text = icosa("check", edited_case("T = 2.1", "T = 9"))

@@ -43,6 +43,7 @@ typedef struct {
   int points;
   double from, to; /* the common range */
   double rms, largest, largest_at;
+  double rms_over_range; /* weighs each point by its spacing, so that crowded ones count less */
 } icosa_comparison;
 
 /* Interpolates the run's column linearly to each reference point within its range. The abscissa is

@@ -41,8 +41,10 @@ icosa_status command_compare(const arguments *given, icosa_error *error) {
   icosa_comparison result;
   PASS_ON(icosa_compare(given->operands[0], column, given->operands[1],
                         columns[length] ? columns + length + 1 : column, &result, error));
-  printf("rms difference      %.6e\nlargest difference  %.6e at %g\ncommon range        %g to %g, "
-         "%d reference points\n",
-         result.rms, result.largest, result.largest_at, result.from, result.to, result.points);
+  printf("rms difference      %.6e\n", result.rms);
+  printf("largest difference  %.6e at %g\n", result.largest, result.largest_at);
+  printf("rms over the range  %.6e\n", result.rms_over_range);
+  printf("common range        %g to %g, %d reference points\n", result.from, result.to,
+         result.points);
   return ICOSA_OK;
 }

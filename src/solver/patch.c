@@ -111,7 +111,7 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
   add_node(patch, node, 1, flow.moment);
   derive_state(&solver->domain, flow.moment, values);
   if (!gradients) return;
-  for (int a = 0; a < solver->plan.dimensions; a++) {
+  for (int a = 0; a < 3 && a < solver->plan.dimensions; a++) {
     const grid_axis *axis = &patch->axes[a];
     int cell, point, other[3] = {node[0], node[1], node[2]};
     axis_locate_node(axis, node[a], &cell, &point);

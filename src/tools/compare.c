@@ -47,15 +47,28 @@ static icosa_status require_one_value(const curve *run, const char *abscissa, ic
   return ICOSA_OK;
 }
 
+/* The length of axis that each point at one abscissa stands for, given the first of them. An end
+ * has as much outside as inside, so that evenly spaced points weigh the same. */
+static double spacing_at(const curve_point *first, const curve_point *end, const curve_point *p) {
+  const curve_point *above = p;
+  while (above < end && above->x == p->x)
+    above++;
+  const double before = p > first ? p->x - p[-1].x : 0, after = above < end ? above->x - p->x : 0;
+  const double length = before > 0 && after > 0 ? (before + after) / 2 : fmax(before, after);
+  return (length > 0 ? length : 1) / (double)(above - p);
+}
+
 static icosa_status measure(const curve *run, const curve *reference, icosa_comparison *result,
                             icosa_error *error) {
   const curve_point *left = run->points, *last = run->points + run->count - 1;
-  const curve_point *end = reference->points + reference->count;
-  *result = (icosa_comparison){.from = fmax(left->x, reference->points->x),
-                               .to = fmin(last->x, end[-1].x)};
-  double squares = 0;
-  for (const curve_point *p = reference->points; p < end; p++) {
-    if (p->x < result->from || p->x > result->to) continue;
+  const curve_point *first = reference->points, *end = first + reference->count;
+  *result = (icosa_comparison){.from = fmax(left->x, first->x), .to = fmin(last->x, end[-1].x)};
+  while (first < end && first->x < result->from)
+    first++;
+  while (end > first && end[-1].x > result->to)
+    end--;
+  double squares = 0, integral = 0, length = 0, spacing = 0;
+  for (const curve_point *p = first; p < end; p++) {
     while (left < last && left[1].x <= p->x)
       left++;
     const double y =
@@ -64,14 +77,18 @@ static icosa_status measure(const curve *run, const curve *reference, icosa_comp
     const double difference = fabs(y - p->y);
     if (result->points++ == 0 || difference > result->largest)
       result->largest = difference, result->largest_at = p->x;
+    if (p == first || p->x != p[-1].x) spacing = spacing_at(first, end, p);
     squares += difference * difference;
+    integral += spacing * difference * difference, length += spacing;
   }
   if (result->points == 0)
     return BAD_INPUT(error,
                      "no common range: the run covers %g to %g, and none of the reference's "
                      "points, from %g to %g, lies in that",
-                     run->points->x, last->x, reference->points->x, end[-1].x);
+                     run->points->x, last->x, reference->points->x,
+                     reference->points[reference->count - 1].x);
   result->rms = sqrt(squares / result->points);
+  result->rms_over_range = sqrt(integral / length);
   return ICOSA_OK;
 }
 
