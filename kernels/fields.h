@@ -16,12 +16,4 @@ enum {
 /* A sponge's table: each moment of its target times the rate per step, then that rate. */
 enum { SPONGE_RATE = STATE_MOMENTS, SPONGE_FIELDS };
 
-typedef enum {
-  FACE_NONE, /* periodic, or filled by the next rank */
-  FACE_REFLECTING,
-  FACE_DRIVEN_WALL, /* moving or isothermal */
-  FACE_INFLOW,
-  FACE_OUTFLOW
-} face_kind;
-
 #endif

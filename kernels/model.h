@@ -5,6 +5,7 @@
 #ifndef KERNELS_MODEL_H
 #define KERNELS_MODEL_H
 
+#include "boundary_types.h"
 #include "fields.h"
 #include "icosa/problem.h"
 #include "icosa/sets.h"

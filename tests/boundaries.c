@@ -146,6 +146,16 @@ START_TEST(an_inflow_follows_the_time) {
 }
 END_TEST
 
+START_TEST(an_unknown_type_of_boundary_is_refused) {
+  const icosa_problem problem = gap("D2Q9", false, 0.1, 4, (icosa_boundary){.type = 99}, OUTFLOW);
+  icosa_solver *solver;
+  icosa_error error;
+  ck_assert_int_eq(icosa_solver_create(&problem, &(icosa_options){0}, &solver, &error),
+                   ICOSA_BAD_INPUT);
+  ck_assert_msg(strstr(error.message, "type = 99"), "%s", error.message);
+}
+END_TEST
+
 void add_boundary_tests(TCase *tests) {
   tcase_add_loop_test(tests, poiseuille_flow_has_its_parabola, 0, 6);
   tcase_add_loop_test(tests, couette_flow_heats_as_it_should, 0, 6);
@@ -154,4 +164,5 @@ void add_boundary_tests(TCase *tests) {
   tcase_add_test(tests, a_sponge_swallows_sound);
   tcase_add_loop_test(tests, an_inflow_replaces_the_fluid, 0, 2);
   tcase_add_test(tests, an_inflow_follows_the_time);
+  tcase_add_test(tests, an_unknown_type_of_boundary_is_refused);
 }

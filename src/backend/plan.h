@@ -5,6 +5,7 @@
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
+#include "kernels/boundary_types.h"
 #include "kernels/fields.h"
 #include "lattice/operators.h"
 

@@ -1,5 +1,8 @@
 #include "case/keys.h"
 
+#include "base/text.h"
+#include "kernels/boundary_types.h"
+
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -151,14 +154,20 @@ static void read_boundary(const section *sides, const char *name, int dimensions
       open_section(sides, name, NAMES("type", "velocity", "temperature", "state"));
   if (!table.index) return;
   require_keys(&table, NAMES("type"));
-  boundary->type =
-      ICOSA_WALL + get_choice(&table, "type", NAMES("wall", "symmetry", "inflow", "outflow"), 0);
-  allow_keys(&table, boundary->type == ICOSA_WALL     ? NAMES("type", "velocity", "temperature")
-                     : boundary->type == ICOSA_INFLOW ? NAMES("type", "state")
-                                                      : NAMES("type"));
+#define NAME(type, name, rule, ...) name,
+#define TYPE_AND_KEYS(type, name, rule, ...) {type, NAMES(__VA_ARGS__)},
+  const struct {
+    icosa_boundary_type type;
+    const char *const *keys;
+  } types[] = {BOUNDARY_TYPES(TYPE_AND_KEYS)};
+  const int choice = get_choice(&table, "type", NAMES(BOUNDARY_TYPES(NAME) NULL), 0);
+#undef NAME
+#undef TYPE_AND_KEYS
+  boundary->type = types[choice].type;
+  allow_keys(&table, types[choice].keys);
   get_numbers(&table, "velocity", dimensions, 3, boundary->velocity);
   boundary->temperature = get_positive(&table, "temperature", 0);
-  if (boundary->type != ICOSA_INFLOW) return;
+  if (name_index("state", types[choice].keys) < 0) return;
   require_keys(&table, NAMES("state"));
   get_flow(&table, "state", dimensions, &boundary->state, flow);
 }
