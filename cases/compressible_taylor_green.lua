@@ -13,7 +13,10 @@ local step = param("dt", paper_step * min(1, 64 / cells))
 local chapelier = param("chapelier", false)
 local contrast = chapelier and 1.4 * Ma ^ 2 or 1
 
-local side = { from = 0, to = 2 * pi, cells = on_lattice and cells * order or cells }
+-- The flow is its own mirror image, so a set that is too (D3Q45 is not) needs an eighth of the box.
+local octant = param("octant", false)
+local part, mirror = octant and 0.5 or 1, octant and { type = "symmetry" } or nil
+local side = { from = 0, to = 2 * pi * part, cells = (on_lattice and cells * order or cells) * part }
 
 return {
   velocity_set = param("set", "D3Q45"),
@@ -31,6 +34,7 @@ return {
     shock_capturing = param("shock_capturing", false),
   },
   time = { step = on_lattice and "lattice" or step, stop = param("stop", 10) },
+  boundaries = { x_min = mirror, x_max = mirror, y_min = mirror, y_max = mirror, z_min = mirror, z_max = mirror },
   initial = function(x, y, z)
     local B = (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16
     return { rho = 1 + contrast * B, u = sin(x) * cos(y) * cos(z), v = -cos(x) * sin(y) * cos(z), T = T0 }

@@ -1,7 +1,11 @@
 -- The weakly compressible Taylor-Green vortex (Wilde et al. 2021, section 4.2).
 local Ma, Re = param("Ma", 0.1), param("Re", 400)
 local cells = param("cells", 32)
-local side = { from = 0, to = 2 * pi, cells = cells }
+
+-- The flow is its own mirror image, so a set that is too needs only an eighth of the box.
+local octant = param("octant", false)
+local part, mirror = octant and 0.5 or 1, octant and { type = "symmetry" } or nil
+local side = { from = 0, to = 2 * pi * part, cells = cells * part }
 
 -- The paper's time steps, scaled with the cells and the speed of sound.
 local step = (Re > 400 and 0.00075 or 0.0015) * (32 / cells) * (Ma / 0.1)
@@ -12,6 +16,7 @@ return {
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "bgk") },
   time = { step = param("dt", step), stop = param("stop", 10) },
+  boundaries = { x_min = mirror, x_max = mirror, y_min = mirror, y_max = mirror, z_min = mirror, z_max = mirror },
   initial = function(x, y, z)
     local B = (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16
     return { rho = 1 + B * Ma ^ 2, u = sin(x) * cos(y) * cos(z), v = -cos(x) * sin(y) * cos(z) }

@@ -11,6 +11,8 @@ from runs import Runner
     [
         "taylor_green",
         "shock_vortex",
+        "on_lattice",
+        "octant",
         "vortex_ma05",
         "poiseuille",
         "cavity",

@@ -16,6 +16,8 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         paper.shock_vortex,
         paper.shock_vortex_contours,
         paper.compressible_vortex,
+        paper.on_lattice,
+        paper.octant,
         paper.vortex_ma05,
         paper.convergence,
         walls.poiseuille,

@@ -19,19 +19,22 @@ def taylor_green(run: Runner, axes: Axes) -> Findings:
 
 
 def taylor_green_1600(run: Runner, axes: Axes) -> Findings:
-    for name in ("D3Q13", "D3Q21", "D3V27", "D3Q27") if run.full else ("D3Q13",):
+    errors = {}
+    for name in published.WILDE_ERRORS if run.full else ("D3Q13",):
         result = run("taylor_green", set=name, Re=1600, cells=32 if run.full else 8)
         found = curve(axes, result, "solenoidal_dissipation", name)
-        yield Finding(f"Re 1600, {name}: time reached", found[0][-1], least=10)
-        for source, points in (
-            ("Brachet et al.", published.BRACHET[1600]),
-            ("spectral", published.SPECTRAL_DISSIPATION),
-        ):
-            yield Finding(
-                f"Re 1600, {name}: rms error of the dissipation, {source}",
-                rms(differences(*found, points)),
-            )
+        yield Finding(f"{name}: time reached", found[0][-1], least=10)
+        errors[name] = rms(differences(*found, published.BRACHET[1600]))
+        spectral = rms(differences(*found, published.SPECTRAL_DISSIPATION))
+        yield Finding(f"{name}: rms error of the dissipation, Brachet et al.", errors[name])
+        yield Finding(f"{name}: rms error of the dissipation, spectral", spectral)
     mark(axes, published.BRACHET[1600], "Brachet et al.")
+    if not run.full:
+        return
+    for name, theirs in published.WILDE_ERRORS.items():
+        yield Finding(f"{name}: error over the paper's", errors[name] / theirs, 1.15, 0.85)
+    ranked = [errors[name] for name in sorted(errors, key=published.WILDE_ERRORS.__getitem__)]
+    yield Finding("sets out of the paper's ranking", int((np.diff(ranked) < 0).sum()), 0)
 
 
 def shock_vortex(run: Runner, axes: Axes) -> Findings:
@@ -80,26 +83,54 @@ def shock_vortex_contours(run: Runner, axes: Axes) -> Findings:
 def paper_vortex(run: Runner, mach: float, name: str) -> Run:
     """The coarse form keeps the paper's cell Reynolds number."""
     size = {"cells": 64, "diagnostics_every": 0.25} if run.full else {"cells": 4, "Re": 25}
-    return run(
-        VORTEX, "single", Ma=mach, set=name, lattice=name != "D3Q45", fields_every=100, **size
-    )
+    lattice = {"lattice": True, "octant": True} if name != "D3Q45" else {"lattice": False}
+    return run(VORTEX, "single", Ma=mach, set=name, fields_every=100, **size, **lattice)
 
 
 def compressible_vortex(run: Runner, axes: Axes) -> Findings:
     for mach in (0.5, 1, 1.5, 2):
-        for name in ("D3Q45", "D3Q103", "D3V107"):
-            result = paper_vortex(run, mach, name)
-            time, _ = curve(axes, result, "kinetic_energy", f"Ma {mach}, {name}")
-            yield Finding(
-                f"Ma {mach}, {name}: time reached",
-                time[-1],
-                least=10 if name == "D3Q45" else -np.inf,
-            )
+        time, _ = curve(axes, paper_vortex(run, mach, "D3Q45"), "kinetic_energy", f"Ma {mach}")
+        yield Finding(f"Ma {mach}: time reached", time[-1], least=10)
     energies = [
         run(VORTEX, precision, cells=4, Re=25).table() for precision in ("single", "double")
     ]
     gap = np.abs(energies[0]["kinetic_energy"] - energies[1]["kinetic_energy"]).max()
     yield Finding("kinetic energy, single less double precision", gap, 1e-5)
+
+
+def on_lattice(run: Runner, axes: Axes) -> Findings:
+    for colour, mach in enumerate((0.5, 1, 1.5, 2)):
+        beside = paper_vortex(run, mach, "D3Q45").table() if mach <= 1 else None
+        if beside is not None:
+            label = f"Ma {mach}, D3Q45"
+            axes.plot(beside["time"], beside["kinetic_energy"], f"C{colour}", label=label)
+        for (name, steps), marker in zip(published.WILDE_LATTICE_STEPS.items(), "x+", strict=True):
+            rows, label = paper_vortex(run, mach, name).table(), f"Ma {mach}, {name}"
+            rows = rows[(rows["min_density"] > 0) & (rows["min_temperature"] > 0)]
+            time, energy = rows["time"], rows["kinetic_energy"]
+            axes.plot(time, energy, f"C{colour}{marker}", markersize=4, label=label)
+            # The coarse form's nodes are 16 times as far apart.
+            step = time[-1] / rows["step"][-1] / (1 if run.full else 16)
+            yield Finding(f"{label}: time step less the paper's", abs(step - steps[mach]), 5e-5)
+            yield Finding(f"{label}: time reached", time[-1], least=10 if mach <= 1 else -np.inf)
+            if beside is not None:
+                gaps = np.abs(np.interp(time, beside["time"], beside["kinetic_energy"]) - energy)
+                yield Finding(f"{label}: kinetic energy less D3Q45's", gaps[time <= 10].max())
+    axes.set(xlabel="time", ylabel="kinetic_energy")
+
+
+def octant(run: Runner, axes: Axes) -> Findings:
+    """An eighth of the box between symmetry planes gives the flow of the whole."""
+    on_nodes = {"set": "D3V107", "lattice": True, "cells": 4, "Re": 25}
+    for case, params in (
+        ("taylor_green", {"set": "D3V27", "cells": 4, "Re": 100}),
+        (VORTEX, on_nodes),
+    ):
+        (_, whole), (_, eighth) = (
+            curve(axes, run(case, "double", octant=part, **params), "enstrophy", f"{case}, {name}")
+            for part, name in ((False, "whole"), (True, "octant"))
+        )
+        yield Finding(f"{case}: difference of the enstrophy", np.abs(whole - eighth).max(), 1e-12)
 
 
 def vortex_ma05(run: Runner, axes: Axes) -> Findings:
