@@ -23,10 +23,17 @@ typedef struct {
   int repeat;
 } lane_cursor;
 
+/* The paper's order has loops of its own. */
 static void apply_next_vector(lane_cursor *cursor, row_set in, real *out, int count) {
   lane_group one = *cursor->group;
   one.first = 0, one.repeats = 1, one.offset += cursor->repeat * LANES;
-  apply_within(&(lane_op){.group_count = 1, .groups = &one}, in, (row_set){out, LANES}, count);
+  const row_set vectors = {out, LANES};
+  if (CAN_PERMUTE && one.permuted && one.terms == 1)
+    apply_group(&one, in, vectors, count, true, 1);
+  else if (CAN_PERMUTE && one.permuted && one.terms == 5)
+    apply_group(&one, in, vectors, count, true, 5);
+  else
+    apply_within(&(lane_op){.group_count = 1, .groups = &one}, in, vectors, count);
   if (++cursor->repeat == cursor->group->repeats) *cursor = (lane_cursor){cursor->group + 1, 0};
 }
 
@@ -115,8 +122,9 @@ static void copy_row(const cpu_solver *self, const cell_row *cells, int to, int 
                 self->tables->row_length + LANES);
 }
 
-static int node_of_point(const axis_plan *axis, int64_t point) {
-  return axis->rule.value.start[point] % axis->grid.nodes;
+/* For nodes within twice the axis. A division would show in the profile. */
+static int wrapped(const axis_plan *axis, int index) {
+  return index < axis->grid.nodes ? index : index - axis->grid.nodes;
 }
 
 /* `follows` says that this thread has just measured the cells before these along y. */
@@ -131,16 +139,18 @@ static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool f
   cells.lines = (row_set){own_workspace(self)->cell + tables->line_margin, tables->line_pitch};
   cells.slope[1] = tables->slope[1] + (int64_t)cell_y * ny * ny;
   cells.slope[2] = tables->slope[2] + (int64_t)cell_z * nz * nz;
-  for (int row = 0; row < cells.rows; row++) {
-    const int64_t point_y = cell_y * ny + row % ny, point_z = cell_z * nz + row / ny;
-    const int node_y = node_of_point(y, point_y), node_z = node_of_point(z, point_z);
-    cells.share[row] = (real)(y->rule.share[point_y] * z->rule.share[point_z]);
-    cells.upcoming[row] = store_at(self, 0, (node_y + y->grid.cell.stride) % y->grid.nodes, node_z);
-    if (row % ny == 0 && follows && y->grid.cell.stride < ny)
-      copy_row(self, &cells, row, row + ny - 1);
-    else
-      read_row(self, &cells, row, store_at(self, 0, node_y, node_z));
-  }
+  for (int k = 0, row = 0; k < nz; k++)
+    for (int j = 0; j < ny; j++, row++) {
+      const int64_t point_y = (int64_t)cell_y * ny + j, point_z = (int64_t)cell_z * nz + k;
+      const int node_y = wrapped(y, y->rule.value.start[point_y]),
+                node_z = wrapped(z, z->rule.value.start[point_z]);
+      cells.share[row] = (real)(y->rule.share[point_y] * z->rule.share[point_z]);
+      cells.upcoming[row] = store_at(self, 0, wrapped(y, node_y + y->grid.cell.stride), node_z);
+      if (j == 0 && follows && y->grid.cell.stride < ny)
+        copy_row(self, &cells, row, row + ny - 1);
+      else
+        read_row(self, &cells, row, store_at(self, 0, node_y, node_z));
+    }
 
   wide_value sums[MEANS] = {{0}};
   value maxima[TOTALS - MEANS];
