@@ -104,14 +104,17 @@ def on_lattice(run: Runner, axes: Axes) -> Findings:
         if beside is not None:
             label = f"Ma {mach}, D3Q45"
             axes.plot(beside["time"], beside["kinetic_energy"], f"C{colour}", label=label)
-        for (name, steps), marker in zip(published.WILDE_LATTICE_STEPS.items(), "x+", strict=True):
+        for (name, their_step), marker in zip(
+            published.WILDE_LATTICE_STEPS.items(), "x+", strict=True
+        ):
             rows, label = paper_vortex(run, mach, name).table(), f"Ma {mach}, {name}"
             rows = rows[(rows["min_density"] > 0) & (rows["min_temperature"] > 0)]
             time, energy = rows["time"], rows["kinetic_energy"]
             axes.plot(time, energy, f"C{colour}{marker}", markersize=4, label=label)
             # The coarse form's nodes are 16 times as far apart.
             step = time[-1] / rows["step"][-1] / (1 if run.full else 16)
-            yield Finding(f"{label}: time step less the paper's", abs(step - steps[mach]), 5e-5)
+            gap = abs(step / mach - their_step)
+            yield Finding(f"{label}: time step over Ma, less the paper's", gap, 5e-5)
             yield Finding(f"{label}: time reached", time[-1], least=10 if mach <= 1 else -np.inf)
             if beside is not None:
                 gaps = np.abs(np.interp(time, beside["time"], beside["kinetic_energy"]) - energy)

@@ -11,11 +11,8 @@ BRACHET = {
 # Wilde et al. 2021: the rms error of the dissipation at Re 1600 against Brachet et al.
 WILDE_ERRORS = {"D3Q13": 0.00141, "D3Q21": 0.00116, "D3V27": 0.00107, "D3Q27": 0.00158}
 
-# The same: the on-lattice time steps at 256^3 nodes, by Mach number.
-WILDE_LATTICE_STEPS = {
-    "D3Q103": {0.5: 0.0121, 1: 0.0243, 1.5: 0.0364, 2: 0.0485},
-    "D3V107": {0.5: 0.0136, 1: 0.0271, 1.5: 0.0407, 2: 0.0542},
-}
+# The same: the on-lattice time steps at 256^3 nodes and Ma 1. They grow in proportion to Ma.
+WILDE_LATTICE_STEPS = {"D3Q103": 0.0243, "D3V107": 0.0271}
 
 # The 512^3 spectral solution of the High-Order CFD Workshop (van Rees et al. 2011), Re 1600.
 SPECTRAL_ENERGY = {2.0: 0.12392, 4.0: 0.12151, 6.0: 0.11358, 8.0: 0.09829, 10.0: 0.07448}
