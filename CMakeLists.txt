@@ -43,7 +43,7 @@ if(ICOSA_SANITIZE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/lattice/*.c src/backend/*.c
-  src/backend/reference/*.c src/solver/*.c src/output/*.c src/run/*.c src/tools/*.c src/case/*.c)
+  src/backend/reference/*.c src/problem/*.c src/solver/*.c src/output/*.c src/run/*.c src/tools/*.c src/case/*.c)
 add_library(icosa_core OBJECT ${sources}
   src/backend/cpu/cpu.c src/backend/cpu/schedule.c src/backend/cpu/sweep.c
   src/parallel/partition.c)

@@ -3,8 +3,8 @@
 #ifndef BACKEND_BACKEND_H
 #define BACKEND_BACKEND_H
 
-#include "backend/plan.h"
-#include "kernels/totals.h"
+#include "plan/plan.h"
+#include "kernels/physics/totals.h"
 
 #include <math.h>
 

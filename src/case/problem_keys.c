@@ -1,7 +1,7 @@
 #include "case/keys.h"
 
 #include "base/text.h"
-#include "kernels/boundary_types.h"
+#include "kernels/physics/boundary_types.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "base/numbers.h"
 #include "output/archive.h"
 #include "parallel/ranks.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <string.h>
 

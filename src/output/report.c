@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "kernels/totals.h"
+#include "kernels/physics/totals.h"
 #include "output/chart.h"
 #include "output/pictures.h"
 #include "output/series.h"

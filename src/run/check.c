@@ -5,7 +5,7 @@
 #include "run/outputs.h"
 #include "run/stability.h"
 #include "solver/backends.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 enum { SURVEYED_NODES = 1 << 18 };
 

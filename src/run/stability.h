@@ -3,7 +3,7 @@
 #define RUN_STABILITY_H
 
 #include "icosa/run.h"
-#include "solver/domain.h"
+#include "problem/domain.h"
 
 void add_warning(icosa_review *review, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -1,7 +1,7 @@
 /* Refuses outputs that cannot be written, before anything is. */
 #include "base/error.h"
 #include "run/outputs.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <string.h>
 #include <strings.h>

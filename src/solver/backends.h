@@ -3,7 +3,7 @@
 #define SOLVER_BACKENDS_H
 
 #include "backend/backend.h"
-#include "solver/domain.h"
+#include "problem/domain.h"
 
 /* NULL for one that this build lacks. */
 const backend_kind *backend_kind_of(icosa_backend which);

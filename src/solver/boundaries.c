@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "lattice/velocity_set.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <math.h>
 

@@ -3,8 +3,8 @@
 #ifndef SOLVER_BOUNDARIES_H
 #define SOLVER_BOUNDARIES_H
 
-#include "backend/plan.h"
-#include "solver/domain.h"
+#include "plan/plan.h"
+#include "problem/domain.h"
 
 icosa_status check_boundary(const icosa_problem *problem, const icosa_set *set, int axis, int side,
                             icosa_error *error);

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <stdatomic.h>
 #include <stdio.h>

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "parallel/ranks.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 
 #include "parallel/ranks.h"
 #include "solver/boundaries.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <math.h>
 #include <stdio.h>

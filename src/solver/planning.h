@@ -2,9 +2,9 @@
 #ifndef SOLVER_PLANNING_H
 #define SOLVER_PLANNING_H
 
-#include "backend/plan.h"
+#include "plan/plan.h"
 #include "parallel/partition.h"
-#include "solver/domain.h"
+#include "problem/domain.h"
 
 icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
                           icosa_error *error);

@@ -4,7 +4,7 @@
 #define BACKEND_CPU_MEASURE_H
 
 #include "backend/cpu/nodewise.h"
-#include "kernels/integrands.h"
+#include "kernels/physics/integrands.h"
 
 typedef double wide_value __attribute__((vector_size(LANES * sizeof(double))));
 

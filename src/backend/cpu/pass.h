@@ -3,7 +3,7 @@
 #define BACKEND_CPU_PASS_H
 
 #include "backend/cpu/tables.h"
-#include "kernels/collide.h"
+#include "kernels/physics/collide.h"
 
 /* The part of the grid that one thread takes through a pass: `columns` nodes from `corner` along x,
  * and all along the swept axis. */

@@ -2,7 +2,7 @@
 #ifndef BACKEND_CPU_ROW_OPS_H
 #define BACKEND_CPU_ROW_OPS_H
 
-#include "backend/model_setup.h"
+#include "plan/model_setup.h"
 #include "base/error.h"
 #include "base/numbers.h"
 

@@ -2,7 +2,7 @@
 #ifndef BACKEND_CPU_STREAM_LOOPS_H
 #define BACKEND_CPU_STREAM_LOOPS_H
 
-#include "kernels/value.h"
+#include "kernels/physics/value.h"
 
 #include <string.h>
 

@@ -7,7 +7,7 @@
 #ifndef BACKEND_CPU_SWEEP_H
 #define BACKEND_CPU_SWEEP_H
 
-#include "backend/plan.h"
+#include "plan/plan.h"
 
 /* A row of the grid, which may be a ghost row, or a spare one. */
 typedef struct {

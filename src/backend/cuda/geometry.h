@@ -3,9 +3,9 @@
 #ifndef BACKEND_CUDA_GEOMETRY_H
 #define BACKEND_CUDA_GEOMETRY_H
 
-#include "backend/model_setup.h"
+#include "plan/model_setup.h"
 #include "base/numbers.h"
-#include "kernels/tile.h"
+#include "kernels/cuda/tile.h"
 
 #include <limits.h>
 

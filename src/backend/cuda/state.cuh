@@ -5,7 +5,7 @@
 #include "backend/cuda/cuda.h"
 #include "backend/cuda/geometry.h"
 #include "base/trace.h"
-#include "kernels/transfer.cuh"
+#include "kernels/cuda/transfer.cuh"
 
 #include <cublas_v2.h>
 #include <mutex>

@@ -3,7 +3,7 @@
 #ifndef BACKEND_REFERENCE_PHYSICS_H
 #define BACKEND_REFERENCE_PHYSICS_H
 
-#include "backend/plan.h"
+#include "plan/plan.h"
 
 typedef struct {
   double f[ICOSA_MAX_VELOCITIES], g[ICOSA_MAX_VELOCITIES];

@@ -1,9 +1,9 @@
-#include "solver/domain.h"
+#include "problem/domain.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include <math.h>
 #include <stdio.h>

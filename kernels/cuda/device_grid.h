@@ -2,7 +2,7 @@
 #ifndef KERNELS_DEVICE_GRID_H
 #define KERNELS_DEVICE_GRID_H
 
-#include "value.h"
+#include "kernels/physics/value.h"
 
 enum { WARP = 32, SECTOR = 32 / sizeof(real) };
 

@@ -2,8 +2,8 @@
 #ifndef BACKEND_MODEL_SETUP_H
 #define BACKEND_MODEL_SETUP_H
 
-#include "backend/plan.h"
-#include "kernels/model.h"
+#include "plan/plan.h"
+#include "kernels/physics/model.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "solver/validate.h"
+#include "problem/validate.h"
 
 #include "base/error.h"
 #include "solver/boundaries.h"

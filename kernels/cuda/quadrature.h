@@ -3,7 +3,7 @@
 #define KERNELS_QUADRATURE_H
 
 #include "device_grid.h"
-#include "integrands.h"
+#include "kernels/physics/integrands.h"
 
 typedef struct {
   device_operator slope[3]; /* the point's node is start + point % width */

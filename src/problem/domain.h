@@ -5,7 +5,7 @@
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
-#include "kernels/fields.h"
+#include "kernels/physics/fields.h"
 #include "lattice/axis.h"
 
 /* What 1 in lattice units is in the case's. */

@@ -5,8 +5,8 @@
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
-#include "kernels/boundary_types.h"
-#include "kernels/fields.h"
+#include "kernels/physics/boundary_types.h"
+#include "kernels/physics/fields.h"
 #include "lattice/operators.h"
 
 enum {

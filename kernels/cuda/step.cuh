@@ -2,8 +2,8 @@
 #ifndef KERNELS_STEP_CUH
 #define KERNELS_STEP_CUH
 
-#include "collide.h"
-#include "ghosts.h"
+#include "kernels/physics/collide.h"
+#include "kernels/physics/ghosts.h"
 #include "tile.h"
 
 enum {
