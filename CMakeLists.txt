@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(icosa VERSION 0.1.0 LANGUAGES C
+project(icosa VERSION 0.2.0 LANGUAGES C
   DESCRIPTION "Semi-Lagrangian lattice Boltzmann solver for compressible flow")
 
 option(ICOSA_CUDA "Build the CUDA back end if nvcc is found" ON)
@@ -23,6 +23,7 @@ find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua>=5.4)
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+pkg_search_module(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 if(ICOSA_MPI)
   find_package(MPI COMPONENTS C)
 endif()
@@ -35,7 +36,8 @@ target_compile_options(icosa_flags INTERFACE
   "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-g1>"
   "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${ICOSA_WERROR}>>:-Werror>")
 target_link_libraries(icosa_flags INTERFACE
-  OpenMP::OpenMP_C Threads::Threads PNG::PNG PkgConfig::LUA PkgConfig::HDF5 m)
+  OpenMP::OpenMP_C Threads::Threads PNG::PNG PkgConfig::LUA PkgConfig::HDF5
+  PkgConfig::LAPACKE m)
 if(ICOSA_SANITIZE)
   add_compile_options(
     "$<$<COMPILE_LANGUAGE:C>:-fsanitize=address,undefined;-fno-sanitize-recover=all;-O1>")

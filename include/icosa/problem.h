@@ -10,12 +10,15 @@
 
 enum { ICOSA_MAX_ORDER = 8, ICOSA_MAX_CELLS = 1000000 };
 
+/* A positive `pressure` sets the temperature if that is 0 and the density is not, else the density.
+ */
 typedef struct {
   double density, velocity[3], temperature;
+  double pressure;
 } icosa_state;
 
 /* Called from several OpenMP threads at once. `state` arrives with density 1, at rest and at the
- * reference temperature. */
+ * reference temperature, which is 0 if the automatic scheme is to pick it. */
 typedef icosa_status (*icosa_state_function)(void *context, const double position[3], double time,
                                              icosa_state *state, icosa_error *error);
 
@@ -27,6 +30,18 @@ typedef struct {
   void *context;
   bool steady; /* `function` ignores the time */
 } icosa_flow;
+
+/* A number or a vector that varies in place or time. It stands in for its constant counterpart
+ * unless `function` is NULL. Called from several OpenMP threads at once, with `value` zeroed. */
+typedef struct {
+  icosa_status (*function)(void *context, const double position[3], double time, double value[3],
+                           icosa_error *error);
+  void *context;
+  bool steady; /* it ignores the time */
+  /* An acceleration is first asked with `position` NULL, and answers ICOSA_OK to that only if its
+   * value at this time holds everywhere. */
+  bool may_be_uniform;
+} icosa_formula;
 
 typedef struct {
   double from, to;
@@ -44,10 +59,13 @@ typedef struct {
   double gamma, prandtl, dynamic_viscosity, reference_temperature;
   double gas_constant; /* default 1 */
   icosa_viscosity_law viscosity_law;
-  double law_parameter; /* Sutherland's S over the reference temperature, or the exponent */
+  double law_parameter; /* Sutherland's S over `at_temperature`, or the exponent */
+  double at_temperature;         /* where dynamic_viscosity holds; default: the reference one */
+  double sutherland_temperature; /* S itself, in place of `law_parameter` */
 } icosa_fluid;
 
-/* One of `step`, `cfl` and `on_lattice`, and one of `stop` and `steps`. */
+/* One of `stop` and `steps`, and one of `step`, `cfl` and `on_lattice`, which the automatic scheme
+ * can do without. */
 typedef struct {
   double step;
   double cfl; /* the longest shift, in mean node spacings of the smallest cell */
@@ -61,14 +79,26 @@ typedef enum {
   ICOSA_WALL,
   ICOSA_SYMMETRY,
   ICOSA_INFLOW,
-  ICOSA_OUTFLOW
+  ICOSA_OUTFLOW,
+  ICOSA_FIXED_PRESSURE,
+  ICOSA_EXTRAPOLATE,
+  ICOSA_FAR_FIELD,
+  ICOSA_TOTAL_INFLOW /* from a reservoir at `pressure` and `temperature` */
 } icosa_boundary_type;
 
-typedef struct {
+enum { ICOSA_MAX_PATCHES = 64 };
+
+typedef struct icosa_boundary {
   icosa_boundary_type type;
   double velocity[3]; /* of a wall, in its plane */
-  double temperature; /* of a wall; 0 is adiabatic */
-  icosa_flow state;   /* of an inflow */
+  double temperature; /* of a wall, where 0 is adiabatic; of gas that enters at a given pressure */
+  icosa_flow state;   /* of an inflow or a far field */
+  double pressure;    /* 0 at an outflow is the initial one */
+  double heat_flux;   /* through a wall without a temperature, into the fluid */
+  icosa_formula velocity_formula, temperature_formula, pressure_formula, heat_flux_formula;
+  /* Several boundaries on one side: this one holds where `where` is not 0, and else `next`. */
+  icosa_formula where;
+  const struct icosa_boundary *next;
 } icosa_boundary;
 
 /* A layer along one side that pulls the flow towards `state`, at a rate that grows with the square
@@ -76,6 +106,7 @@ typedef struct {
 typedef struct {
   double width, strength;
   icosa_state state;
+  icosa_flow flow; /* in place of `state`, if it has a function */
 } icosa_sponge;
 
 /* A uniform force along a periodic axis that holds the volume mean of rho u at `value`. */
@@ -85,14 +116,31 @@ typedef struct {
   double value;
 } icosa_mass_flux;
 
-typedef enum { ICOSA_INTERPOLATION, ICOSA_PROJECTION } icosa_streaming;
-typedef enum { ICOSA_BGK, ICOSA_REGULARIZED } icosa_collision;
+typedef enum { ICOSA_INTERPOLATION, ICOSA_PROJECTION, ICOSA_DAMPED } icosa_streaming;
+typedef enum { ICOSA_BGK, ICOSA_REGULARIZED, ICOSA_CENTRAL } icosa_collision;
+
+/* Bits of icosa_scheme.fixed. */
+enum {
+  ICOSA_FIXED_STREAMING = 1,
+  ICOSA_FIXED_COLLISION = 2,
+  ICOSA_FIXED_CAPTURING = 4,
+  ICOSA_FIXED_POSITIVITY = 8,
+  ICOSA_FIXED_FLOOR = 16,
+  ICOSA_FIXED_FRAME = 32
+};
 
 typedef struct {
   int equilibrium_order; /* 2 to 4; by default the highest that the set carries */
   icosa_streaming streaming;
   icosa_collision collision;
   bool shock_capturing;
+  bool positivity;
+  bool no_viscosity_floor; /* which the central collision has with shock capturing */
+  double frame[3];         /* the velocity that the set is centred on */
+  /* icosa picks each member above that is 0, unless `fixed` names it. It picks a time step and a
+   * reference temperature too, if they are 0. */
+  bool automatic;
+  unsigned fixed;
 } icosa_scheme;
 
 typedef struct {
@@ -107,6 +155,7 @@ typedef struct {
   double acceleration[3];
   icosa_mass_flux mass_flux;
   icosa_scheme scheme;
+  icosa_formula acceleration_formula;
 } icosa_problem;
 
 #endif

@@ -34,12 +34,15 @@ typedef struct {
 
 typedef struct {
   double diagnostics_every, fields_every;
-  double checkpoint_every; /* 0: only when the run is interrupted */
+  double checkpoint_every; /* 0: only when the run ends or is interrupted */
   bool extra_fields[ICOSA_QUANTITIES];
   int probe_count, picture_count;
   const icosa_probe *probes;
   const icosa_picture *pictures;
   icosa_statistics statistics;
+  double checkpoint_every_seconds; /* of wall time */
+  bool no_final_checkpoint;
+  bool closing_plane; /* the fields repeat a periodic axis's first nodes one period on */
 } icosa_output;
 
 typedef struct {
@@ -49,13 +52,28 @@ typedef struct {
   const char *name, *source;
   int override_count;
   const char *const *overrides;
+  bool ran_in_single; /* the case is the record of a run in single precision */
 } icosa_setup;
+
+enum { ICOSA_MAX_WARNINGS = 24 };
+
+typedef struct {
+  icosa_derived derived;
+  double max_mach, temperature_ratio[2]; /* of the initial state; the least and the greatest */
+  double bytes_available;
+  int warning_count;
+  char warnings[ICOSA_MAX_WARNINGS][400];
+  double noise_growth; /* the linear analysis's factor over the run; 1 if nothing grows */
+} icosa_review;
 
 typedef struct {
   const icosa_solver_info *solver;
   int64_t first_step, step;
   double time, seconds, mlups, seconds_left;
   bool finished, interrupted;
+  const icosa_review *review; /* the run adds warnings to it, and keeps their figures current */
+  double mass_restored;       /* to a closed domain, as a share of its mass */
+  bool saved;                 /* the folder's checkpoint is of this step */
 } icosa_progress;
 
 typedef struct {
@@ -66,22 +84,16 @@ typedef struct {
   /* Called before the first step, now and then, and at the end. False interrupts the run. */
   bool (*on_progress)(void *context, const icosa_progress *progress);
   void *context;
+  double wall_time; /* seconds after which the run interrupts itself; 0 for never */
+  bool rewind;      /* a restart may drop what a finished run wrote after its checkpoint */
+  /* Called with each warning as it comes up, and with all again when the run ends, in any way. */
+  void (*on_warning)(void *context, const char *warning, bool repeated);
 } icosa_run_options;
 
 /* Writes nothing unless the setup is valid. An interrupted run leaves a checkpoint and is ICOSA_OK.
  */
 ICOSA_API icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
                                  icosa_error *error);
-
-enum { ICOSA_MAX_WARNINGS = 8 };
-
-typedef struct {
-  icosa_derived derived;
-  double max_mach, temperature_ratio[2]; /* of the initial state; the least and the greatest */
-  double bytes_available;
-  int warning_count;
-  char warnings[ICOSA_MAX_WARNINGS][400];
-} icosa_review;
 
 /* Validates a setup and says what a run would take and risk. It allocates no grid. */
 ICOSA_API icosa_status icosa_check(const icosa_setup *setup, const icosa_options *options,

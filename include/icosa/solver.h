@@ -36,6 +36,8 @@ typedef enum {
   ICOSA_DILATATION,
   ICOSA_Q_CRITERION,
   ICOSA_SCHLIEREN, /* |grad rho| */
+  /* These do not. */
+  ICOSA_ADDED_VISCOSITY, /* the dynamic viscosity that shock capturing adds */
   ICOSA_QUANTITIES
 } icosa_quantity;
 
@@ -46,6 +48,8 @@ typedef struct {
   double density, momentum[3], total_energy, kinetic_energy;
   double enstrophy, solenoidal_dissipation, dilatational_dissipation;
   double max_mach, min_density, min_temperature;
+  double added_viscosity, added_dissipation; /* of shock capturing; volume means */
+  double noise; /* the rms velocity in the cells' highest polynomials */
 } icosa_diagnostics;
 
 /* The numbers that follow from a problem. */
@@ -58,6 +62,10 @@ typedef struct {
   double longest_shift;   /* in widths of the smallest cell */
   double relaxation_time; /* at density 1 and the reference temperature */
   double bytes_needed;
+  /* What will run, with all that the automatic scheme has picked, and why; else "". */
+  icosa_scheme scheme;
+  double reference_temperature;
+  char reason[240];
 } icosa_derived;
 
 typedef struct {
@@ -79,7 +87,8 @@ ICOSA_API icosa_status icosa_solver_create(const icosa_problem *problem,
 ICOSA_API void icosa_solver_destroy(icosa_solver *solver);
 ICOSA_API const icosa_solver_info *icosa_solver_describe(const icosa_solver *solver);
 
-/* Several steps in one call are faster than one step in each of several, with the same result. */
+/* Several steps in one call are faster than one step in each of several, with the same result.
+ * Stops with ICOSA_DIVERGED if a control of the mass or its flux meets a flow that has diverged. */
 ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
                                             icosa_error *error);
 
@@ -92,6 +101,9 @@ ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
                                           const double (*points)[3],
                                           double (*values)[ICOSA_QUANTITIES], icosa_error *error);
 
+/* Writes a scheme as the keys of a case, and returns `text`. */
+ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text, size_t size);
+
 ICOSA_API const char *icosa_backend_name(icosa_backend backend);
 ICOSA_API const char *icosa_precision_name(icosa_precision precision);
 ICOSA_API const char *icosa_quantity_name(icosa_quantity quantity);
@@ -102,7 +114,8 @@ ICOSA_API icosa_status icosa_backend_available(icosa_backend backend, icosa_erro
 /* The code paths of a back end that this machine can run; NULL past the last. */
 ICOSA_API const char *icosa_backend_path(icosa_backend backend, int index);
 
-/* Joins the other ranks if an MPI launcher started this process, and does nothing otherwise. */
+/* Joins the other ranks if an MPI launcher started this process, and does nothing otherwise. Bad
+ * input if a launcher started several that MPI cannot join. */
 ICOSA_API icosa_status icosa_ranks_start(icosa_error *error);
 ICOSA_API void icosa_ranks_stop(void);
 ICOSA_API int icosa_rank(void);

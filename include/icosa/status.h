@@ -24,4 +24,8 @@ typedef struct {
 
 ICOSA_API const char *icosa_version(void);
 
+/* Replaces control characters and broken UTF-8 by '?', as has been done in every message. Returns
+ * `text`. */
+ICOSA_API char *icosa_make_printable(char *text);
+
 #endif

@@ -20,9 +20,11 @@ static __constant__ struct step_constants {
   tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
 } constants;
 
-struct sponge_tables {
+/* What a node_place is made from. */
+struct place_tables {
   const real *table[3];
   int pitch[3];
+  real *fields; /* of node (0, 0, 0) */
 };
 
 struct stream_arguments {
@@ -83,24 +85,33 @@ static __global__ void __launch_bounds__(WARP *MOST_TILE_ROWS)
   stream_slot(arguments, thread_in_tile(arguments), first_slot + blockIdx.y);
 }
 
-template <int DIMENSIONS, bool COMPRESSIBLE>
-INLINE void collide_at(const device_grid &grid, real *populations, const sponge_tables &sponges,
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
+INLINE void collide_at(const device_grid &grid, real *populations, const place_tables &places,
                        const int at[3]) {
-  sponge_place sponge;
+  const int offset = offset_of(&grid, at[0], at[1], at[2]);
+  node_place place;
   UNROLL
   for (int a = 0; a < 3; a++) {
-    sponge.entry[a] = sponges.table[a] ? sponges.table[a] + at[a] : nullptr;
-    sponge.stride[a] = sponges.pitch[a];
+    place.entry[a] = places.table[a] ? places.table[a] + at[a] : nullptr;
+    place.pitch[a] = places.pitch[a];
   }
-  const node n = node_at(populations + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride);
-  WITH_COLLISION(&constants.physics, kind_of(DIMENSIONS, COMPRESSIBLE), collide, n, &sponge);
+  place.fields = node_at(places.fields + offset, grid.slot_stride);
+  const node n = node_at(populations + offset, grid.slot_stride);
+  const model *m = &constants.physics;
+  const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
+  if (CENTRAL)
+    collide(m, n, &place, ICOSA_CENTRAL, kind);
+  else if (m->collision == ICOSA_REGULARIZED)
+    collide(m, n, &place, ICOSA_REGULARIZED, kind);
+  else
+    collide(m, n, &place, ICOSA_BGK, kind);
 }
 
 /* The most blocks of `threads` per multiprocessor that leave a collision the registers it needs.
  * Left to itself, the compiler spills some to fit in another block. */
-constexpr int blocks_without_spills(int threads, int dimensions, bool compressible) {
-  const int in_single = !compressible ? 64 : dimensions == 2 ? 80 : 102;
-  const int in_double = !compressible ? 80 : dimensions == 2 ? 128 : 168;
+constexpr int blocks_without_spills(int threads, int dimensions, bool compressible, bool central) {
+  const int in_single = !compressible ? 64 : dimensions == 2 ? 80 : central ? 128 : 102;
+  const int in_double = !compressible ? 80 : central ? 256 : dimensions == 2 ? 128 : 168;
   return 65536 / (threads * (sizeof(real) == sizeof(float) ? in_single : in_double));
 }
 
@@ -108,26 +119,26 @@ struct node_range {
   int first[3], extent[3];
 };
 
-template <int DIMENSIONS, bool COMPRESSIBLE>
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 static __global__ void
-__launch_bounds__(WARP *NODE_ROWS, blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS, COMPRESSIBLE))
+__launch_bounds__(WARP *NODE_ROWS, blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS, COMPRESSIBLE, CENTRAL))
     collide_nodes(const __grid_constant__ device_grid grid,
                   const __grid_constant__ node_range range, real *populations,
-                  const __grid_constant__ sponge_tables sponges) {
+                  const __grid_constant__ place_tables places) {
   int at[3];
   if (!node_of_thread(range.extent, at)) return;
   UNROLL
   for (int a = 0; a < 3; a++)
     at[a] += range.first[a];
-  collide_at<DIMENSIONS, COMPRESSIBLE>(grid, populations, sponges, at);
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, populations, places, at);
 }
 
 /* Each thread collides the nodes that it has just written, while they are still in the caches. */
-template <int DIMENSIONS, bool COMPRESSIBLE>
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 static __global__ void
-__launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS, COMPRESSIBLE))
+__launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS, COMPRESSIBLE, CENTRAL))
     stream_and_collide_tiles(const __grid_constant__ stream_arguments arguments,
-                             const __grid_constant__ sponge_tables sponges) {
+                             const __grid_constant__ place_tables places) {
   const tile_thread t = thread_in_tile(arguments);
   const int populations = constants.physics.velocities * (COMPRESSIBLE ? 2 : 1);
   for (int slot = 0; slot < populations; slot++)
@@ -139,16 +150,15 @@ __launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS
   for (int plane = 0; plane < tile_extent(&arguments.grid, &shape, &t, 2); plane++) {
     const int at[3] = {t.index[0] * WARP + t.lane, t.index[1] * shape.size[1] + t.row,
                        t.index[2] * shape.size[2] + plane};
-    collide_at<DIMENSIONS, COMPRESSIBLE>(arguments.grid, arguments.target, sponges, at);
+    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(arguments.grid, arguments.target, places, at);
   }
 }
 
 struct face_arguments {
-  int axis, side;
+  ghost_column first; /* of the face's first node and frame */
   int extent[3], stride[2]; /* along the face, then across it */
-  real *first_edge, *held;
-  int64_t outward, slot_stride, held_stride;
-  int held_pitch;
+  int pitch, frames;
+  const unsigned *clock; /* the step, if there are several frames */
 };
 
 template <int DIMENSIONS, bool COMPRESSIBLE>
@@ -156,15 +166,18 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     fill_face(const __grid_constant__ face_arguments face) {
   int at[3];
   if (!node_of_thread(face.extent, at)) return;
-  const ghost_column column = {
-      face.axis,
-      face.side,
-      node_at(face.first_edge + (at[0] * face.stride[0] + at[1] * face.stride[1]),
-              face.slot_stride),
-      face.outward,
-      face.held ? face.held + (at[0] + at[1] * face.held_pitch) : nullptr,
-      face.held_stride};
+  const int in_grid = at[0] * face.stride[0] + at[1] * face.stride[1], in_face = at[0] + at[1] * face.pitch;
+  const unsigned frame = face.frames > 1 ? *face.clock % face.frames : 0;
+  ghost_column column = face.first;
+  column.edge.first += in_grid, column.fields.first += in_grid;
+  column.held += in_face, column.given += in_face + frame * GIVEN_FIELDS * column.stride;
+  column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, kind_of(DIMENSIONS, COMPRESSIBLE));
+}
+
+/* A graph's arguments are fixed, so the faces learn the step from the device's memory. */
+static __global__ void move_clock(unsigned *clock, bool from_zero, unsigned steps) {
+  *clock = (from_zero ? 0 : *clock) + steps;
 }
 
 #endif

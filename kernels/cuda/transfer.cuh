@@ -2,14 +2,14 @@
 #ifndef KERNELS_TRANSFER_CUH
 #define KERNELS_TRANSFER_CUH
 
+#include "limit.cuh"
 #include "quadrature.h"
-#include "step.cuh"
 
 /* A box of nodes, and its values packed one field after another. */
 struct box_arguments {
   device_grid grid;
   int extent[3];
-  real *first_node, *packed;
+  real *first_node, *first_fields, *packed;
 };
 
 INLINE bool locate_in_box(const box_arguments &box, node *stored, real **packed) {
@@ -31,10 +31,11 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   node n;
   real *packed;
   if (!locate_in_box(box, &n, &packed)) return;
+  const node fields = node_at(box.first_fields + (n.first - box.first_node), n.stride);
   if (task == node_task::read_moments)
-    store_moments(&constants.physics, n, packed, field_size, kind);
+    store_moments(&constants.physics, n, fields, packed, field_size, kind);
   if (task == node_task::write_equilibrium)
-    load_equilibrium(&constants.physics, n, packed, field_size, kind);
+    load_equilibrium(&constants.physics, n, fields, packed, field_size, kind);
   if (task == node_task::grow_mass) grow_mass(&constants.physics, n, growth, kind);
 }
 

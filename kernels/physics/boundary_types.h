@@ -4,18 +4,45 @@
 
 /* The rules of ghosts.h. */
 typedef enum {
-  FACE_NONE, /* periodic, or filled by the next rank */
-  FACE_REFLECTING,
-  FACE_DRIVEN_WALL, /* moving or isothermal */
+  FACE_SYMMETRY,
+  FACE_WALL, /* at rest and adiabatic */
+  FACE_MOVING_WALL,
+  FACE_HEATED_WALL, /* by a given flux; it may move, as may the next */
+  FACE_ISOTHERMAL_WALL,
+  /* The open ones. */
+  FACE_PRESSURE,
+  FACE_TOTAL_INFLOW,
   FACE_INFLOW,
-  FACE_OUTFLOW
+  FACE_OUTFLOW,
+  FACE_OUTFLOW_AT_PRESSURE,
+  FACE_EXTRAPOLATE,
+  FACE_FAR_FIELD,
+  FACE_KINDS
 } face_kind;
 
-/* Each line is X(icosa_boundary_type, its name in a case, its rule, its keys...). */
-#define BOUNDARY_TYPES(X)                                                                          \
-  X(ICOSA_WALL, "wall", FACE_REFLECTING, "type", "velocity", "temperature")                        \
-  X(ICOSA_SYMMETRY, "symmetry", FACE_REFLECTING, "type")                                           \
-  X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "type", "state")                                          \
-  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "type")
+/* Sets of rules, as bits. */
+enum {
+  REFLECTING_FACES = 1 << FACE_SYMMETRY | 1 << FACE_WALL,
+  CLOSED_FACES = (1 << FACE_PRESSURE) - 1,
+  WALL_FACES = CLOSED_FACES & ~(1 << FACE_SYMMETRY),
+  OPEN_FACES = (1 << FACE_KINDS) - 1 - CLOSED_FACES,
+  OUTFLOW_FACES = 1 << FACE_OUTFLOW | 1 << FACE_OUTFLOW_AT_PRESSURE,
+  MIRRORING_FACES = (1 << FACE_INFLOW) - 1 /* the others continue the last inner node */
+};
+
+/* Gas that enters faster than this Mach number has only the outside's entropy and cross flow.
+ * Slower gas has a blend, so that the to and fro of sound does not switch the rule. */
+#define FULL_ENTRY_MACH 0.02
+
+/* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */
+#define BOUNDARY_TYPES(X) \
+  X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux") \
+  X(ICOSA_SYMMETRY, "symmetry", FACE_SYMMETRY, NULL) \
+  X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "state") \
+  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure") \
+  X(ICOSA_FIXED_PRESSURE, "pressure", FACE_PRESSURE, "pressure", "temperature") \
+  X(ICOSA_EXTRAPOLATE, "extrapolate", FACE_EXTRAPOLATE, NULL) \
+  X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state") \
+  X(ICOSA_TOTAL_INFLOW, "total_inflow", FACE_TOTAL_INFLOW, "pressure", "temperature")
 
 #endif

@@ -1,33 +1,39 @@
-/* The collision of one node: relaxation, Prandtl correction, shock capturing, force and sponge. */
+/* The collision of one node: relaxation, Prandtl correction, shock capturing, force and sponge.
+ *
+ * A node whose density is not positive becomes NaN, so that a divergence cannot pass between two
+ * looks at the flow. So does one whose temperature is not, unless shock capturing mends that. */
 #ifndef KERNELS_COLLIDE_H
 #define KERNELS_COLLIDE_H
 
 #include "sensor.h"
 
-/* Where a node stands in each axis's sponge table, or NULL for an axis that has none. */
-typedef struct {
-  const real *entry[3];
-  int64_t stride[3];
-} sponge_place;
-
-INLINE value sponge_field(const sponge_place *sponge, int field) {
-  value sum = sponge->entry[0] ? load(sponge->entry[0] + field * sponge->stride[0]) : splat(0);
+INLINE value sponge_field(const model *m, const node_place *place, int field) {
+  value sum = m->sponge_field < 0 || field == SPONGE_RATE ? splat(0)
+                                                          : get(place->fields, m->sponge_field + field);
   UNROLL
-  for (int a = 1; a < 3; a++)
-    if (sponge->entry[a]) sum += sponge->entry[a][field * sponge->stride[a]];
+  for (int a = 0; a < 3; a++)
+    if (place->entry[a]) sum += axis_field(place, a, field);
   return sum;
 }
 
 /* The state after one step of the body force and, implicitly, of the sponges. */
-INLINE flow_state forced_state(const model *m, const flow_state *s, const sponge_place *sponge) {
-  const value kept = 1 / (1 + sponge_field(sponge, SPONGE_RATE));
+INLINE flow_state forced_state(const model *m, const flow_state *s, const node_place *place) {
+  const value kept = 1 / (1 + sponge_field(m, place, SPONGE_RATE));
   flow_state forced;
-  forced.density = (s->density + sponge_field(sponge, MOMENT_DENSITY)) * kept;
+  forced.density = (s->density + sponge_field(m, place, MOMENT_DENSITY)) * kept;
   UNROLL
   for (int a = 0; a < 3; a++)
-    forced.u[a] = (s->u[a] + m->acceleration[a] + sponge_field(sponge, MOMENT_VELOCITY + a)) * kept;
-  forced.temperature = (s->temperature + sponge_field(sponge, MOMENT_TEMPERATURE)) * kept;
+    forced.u[a] = (s->u[a] + acceleration_at(m, place->fields, a) +
+                   sponge_field(m, place, MOMENT_VELOCITY + a)) *
+                  kept;
+  forced.temperature = (s->temperature + sponge_field(m, place, MOMENT_TEMPERATURE)) * kept;
   return forced;
+}
+
+/* Raises tau - 1/2 to `least`, and notes by how much. */
+INLINE value raise_excess(const model *m, node n, value excess, value least) {
+  put(n, m->sensor_slot, value_max(splat(0), least - excess));
+  return value_max(least, excess);
 }
 
 /* What a node's populations relax towards. It stands apart from the update so that the CPU can work
@@ -39,21 +45,18 @@ typedef struct {
   hermite_terms correction;
 } relaxation;
 
-INLINE relaxation plan_relaxation(const model *m, node n, const bool regularized,
-                                  const fluid_kind kind) {
-  const raw_moments r = sum_moments(m, n, kind.compressible ? 3 : regularized ? 2 : 1, kind);
-  const flow_state s = state_of(m, &r, kind);
+INLINE relaxation plan_relaxation(const model *m, node n, const node_place *place,
+                                  const bool regularized, const fluid_kind kind) {
+  const raw_moments r =
+      sum_moments(m, n, kind.compressible ? TO_THIRD : regularized ? TO_SECOND : TO_FIRST, kind);
+  flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
-
-  value excess = splat(m->viscosity); /* tau - 1/2 */
-  if (kind.compressible)
-    excess *= relative_viscosity(m, &s, kind) / ((1 + s.density) * (1 + s.temperature));
   const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
-  if (captures) {
-    const value least = shock_sensor(m, n, &s, &departure, excess, kind);
-    put(n, m->sensor_slot, value_max(splat(0), least - excess));
-    excess = value_max(least, excess);
-  }
+  value excess = own_excess(m, &s, kind);
+  if (captures)
+    excess = raise_excess(m, n, excess, shock_sensor(m, n, place, &s, &departure, excess, kind));
+  s.density = spoilt_unless_above(
+      kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1, s.density);
   const bool uniform = !kind.compressible && !captures;
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
   const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
@@ -68,24 +71,79 @@ INLINE relaxation plan_relaxation(const model *m, node n, const bool regularized
   return plan;
 }
 
-INLINE void relax(const model *m, node n, const relaxation *plan, const sponge_place *sponge,
+INLINE void relax(const model *m, node n, const relaxation *plan, const node_place *place,
                   const bool regularized, const fluid_kind kind) {
   blend(m, n, plan->keep, &plan->equilibrium, &plan->correction,
         regularized ? ADD_FLUXES | ADD_STRESS : ADD_FLUXES, kind);
-  if (!kind.plain && m->forced) {
-    const flow_state forced = forced_state(m, &plan->state, sponge);
-    blend_equilibrium(m, n, 1, &forced, 1, kind);
+  if (kind.plain || !m->forced) return;
+  const flow_state forced = forced_state(m, &plan->state, place);
+  const expansion e = expand(m, &forced, splat(1), kind);
+  blend(m, node_at(n.first, n.stride), splat(1), &e, &plan->correction, ADD_NOTHING, kind);
+}
+
+/* Also raises the state's temperature to the least that the collision takes. */
+INLINE central_moments central_moments_of(const model *m, const raw_moments *r, flow_state *s,
+                                          const fluid_kind kind) {
+  central_moments c;
+  const value rho = 1 + s->density, actual = s->temperature;
+  c.energy = excess_pressure(s);
+  s->temperature = value_max(actual, splat((real)(LEAST_THETA - 1)));
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++) {
+    UNROLL
+    for (int b = 0; b < kind.dimensions; b++)
+      if (b >= a)
+        c.stress[term2(a, b, kind)] = r->higher.f2[term2(a, b, kind)] - r->momentum[a] * s->u[b] -
+                                      (a == b ? rho * s->temperature : splat(0));
   }
+  const value enthalpy = m->two_cv * (1 + c.energy) + 2 * rho * (1 + s->temperature) +
+                         dot(r->momentum, s->u, kind);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    c.heat_flux[a] = a >= kind.dimensions ? splat(0)
+                                          : r->higher.g1[a] - s->u[a] * enthalpy -
+                                                2 * stress_times(c.stress, s->u, a, kind);
+  s->density = spoilt_unless_above(
+      m->shock_capturing ? s->density : value_min(s->density, actual), -1, s->density);
+  return c;
 }
 
-INLINE void collide(const model *m, node n, const sponge_place *sponge, const bool regularized,
+INLINE void collide_central(const model *m, node n, const node_place *place, const fluid_kind kind) {
+  const raw_moments r = sum_moments(m, n, TO_ENERGY_FLUX, kind);
+  flow_state s = state_of(m, &r, kind);
+  central_moments c = central_moments_of(m, &r, &s, kind);
+  value excess = own_excess(m, &s, kind);
+  if (m->shock_capturing)
+    excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess, kind));
+  const value keep = 1 - 1 / (excess + (real)0.5),
+              keep_heat = 1 - 1 / (excess * m->inverse_prandtl + (real)0.5);
+  UNROLL
+  for (int t = 0; t < terms2(kind); t++)
+    c.stress[t] *= keep;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    c.heat_flux[a] *= keep_heat;
+  if (m->forced) {
+    c.energy -= excess_pressure(&s);
+    s = forced_state(m, &s, place);
+    c.energy += excess_pressure(&s);
+  }
+  const central_expansion e = expand_central(m, &s, &c, kind);
+  blend_central(m, n, 0, 1, &e, kind);
+}
+
+INLINE void collide(const model *m, node n, const node_place *place, const icosa_collision collision,
                     const fluid_kind kind) {
-  const relaxation plan = plan_relaxation(m, n, regularized, kind);
-  relax(m, n, &plan, sponge, regularized, kind);
+  if (collision == ICOSA_CENTRAL) {
+    if (kind.compressible) collide_central(m, n, place, kind);
+    return;
+  }
+  const relaxation plan = plan_relaxation(m, n, place, collision == ICOSA_REGULARIZED, kind);
+  relax(m, n, &plan, place, collision == ICOSA_REGULARIZED, kind);
 }
 
-/* Calls f(..., regularized, kind) with the choice of collision as a constant. */
-#define WITH_COLLISION(m, kind, f, ...)                                                            \
-  ((m)->regularized ? f(m, __VA_ARGS__, true, kind) : f(m, __VA_ARGS__, false, kind))
+/* Calls f(m, ..., collision, kind) with the choice of collision as a constant. */
+#define WITH_COLLISION(m, kind, f, ...) \
+  ((m)->collision == ICOSA_BGK ? f(m, __VA_ARGS__, ICOSA_BGK, kind) : (m)->collision == ICOSA_REGULARIZED ? f(m, __VA_ARGS__, ICOSA_REGULARIZED, kind) : f(m, __VA_ARGS__, ICOSA_CENTRAL, kind))
 
 #endif

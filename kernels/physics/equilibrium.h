@@ -103,24 +103,6 @@ INLINE void blend(const model *m, node n, value keep, const expansion *e, const 
   FOR_EACH_PAIR(m, blend_pair, n, g, keep, e, h, added, kind);
 }
 
-/* Each population becomes `keep` times itself plus `factor` times its equilibrium in `state`. */
-INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_state *state,
-                              real factor, const fluid_kind kind) {
-  const expansion e = expand(m, state, splat(factor), kind);
-  const hermite_terms none = no_terms();
-  blend(m, node_at(n.first, n.stride), splat(keep), &e, &none, ADD_NOTHING, kind);
-}
-
-/* The inverse of store_moments, for populations that hold any finite values. */
-INLINE void load_equilibrium(const model *m, node n, const real *moments, int64_t stride,
-                             const fluid_kind kind) {
-  flow_state s = load_state(moments, stride, kind);
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    s.u[a] += m->acceleration[a] / 2;
-  blend_equilibrium(m, n, 0, &s, 1, kind);
-}
-
 /* Multiplies f and g, and so the density, by 1 + growth. */
 INLINE void grow_mass(const model *m, node n, real growth, const fluid_kind kind) {
   const real inner = m->two_cv - (real)kind.dimensions;

@@ -13,7 +13,12 @@ enum {
   MOST_MOMENTS
 };
 
-/* A sponge's table: each moment of its target times the rate per step, then that rate. */
-enum { SPONGE_RATE = STATE_MOMENTS, SPONGE_FIELDS };
+/* An axis's table: each moment of its sponges' target times the rate per step, that rate, and the
+ * spacing of the nodes. */
+enum { SPONGE_RATE = STATE_MOMENTS, AXIS_SPACING, AXIS_FIELDS };
+
+/* What is given at a node of a face: a state, and the node's face_kind. A wall has its heat flux
+ * in place of the density. */
+enum { GIVEN_HEAT_FLUX = MOMENT_DENSITY, GIVEN_KIND = STATE_MOMENTS, GIVEN_FIELDS };
 
 #endif

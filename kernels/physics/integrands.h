@@ -5,8 +5,8 @@
 #include "model.h"
 #include "totals.h"
 
-/* gradient[a][b] is the derivative of u_a along axis b. */
-INLINE void integrands(const model *m, const flow_state *s, value gradient[3][3], value out[TOTALS],
+/* gradient[a][b] is the derivative of u_a along axis b. The noise is left at 0. */
+INLINE void integrands(const model *m, const flow_state *s, value sensor, value gradient[3][3], value out[TOTALS],
                        const fluid_kind kind) {
   const value rho1 = s->density, theta1 = s->temperature, rho = 1 + rho1, theta = 1 + theta1;
   const value *u = s->u, uu = dot(u, u, kind), mu = relative_viscosity(m, s, kind);
@@ -20,7 +20,7 @@ INLINE void integrands(const model *m, const flow_state *s, value gradient[3][3]
     if (a < kind.dimensions && b < kind.dimensions)
       curl2 += (gradient[a][b] - gradient[b][a]) * (gradient[a][b] - gradient[b][a]);
   }
-  const value div2 = divergence * divergence;
+  const value div2 = divergence * divergence, added = sensor * rho * theta;
   ALL_TOTALS(TOTAL_AT_POINT)
 }
 

@@ -1,7 +1,8 @@
 /* The constants of the per-node physics, in lattice units and in the run's precision.
  *
  * A node holds f, then g if the fluid is compressible, then the shock sensor if that is on. f and g
- * are stored less their equilibria at rest, w and (2 Cv - D) w. */
+ * are stored less their equilibria at rest, w and (2 Cv - D) w. Its fields are values that no step
+ * changes. Velocities are relative to the frame, except in what the host reads and writes. */
 #ifndef KERNELS_MODEL_H
 #define KERNELS_MODEL_H
 
@@ -20,27 +21,19 @@ typedef struct {
 } velocity_pair;
 
 typedef struct {
-  face_kind kind;
-  int depth; /* of the ghost layer, in nodes */
-  bool isothermal;
-  real velocity[3], temperature;       /* of a wall */
-  real averaging_rate;                 /* per step, of an outflow's mean velocity */
-  uint8_t image[ICOSA_MAX_VELOCITIES]; /* the velocity that each one is reflected from */
-} face_model;
-
-typedef struct {
   int velocities, sensor_slot;
-  bool regularized, shock_capturing, forced;
+  icosa_collision collision;
+  bool shock_capturing, forced;
+  int force_field, sponge_field; /* the first among a node's fields, or -1 */
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
   real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
-  real acceleration[3];
-
-  real node_spacing, dilatation_per_trace; /* see step_plan */
-  face_model face[3][2];
+  real acceleration[3], frame[3];
+  real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
+  uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
   velocity_pair pair[ICOSA_MAX_VELOCITIES / 2];
 } model;
 
@@ -114,6 +107,12 @@ INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_ki
   return s;
 }
 
+/* The velocity that a step's force adds. */
+INLINE value acceleration_at(const model *m, node fields, int axis) {
+  return m->force_field < 0 ? splat(m->acceleration[axis])
+                            : m->acceleration[axis] + get(fields, m->force_field + axis);
+}
+
 INLINE value dot(const value a[3], const value b[3], const fluid_kind kind) {
   const value planar = a[0] * b[0] + a[1] * b[1];
   return kind.dimensions == 3 ? planar + a[2] * b[2] : planar;
@@ -126,6 +125,25 @@ INLINE value relative_viscosity(const model *m, const flow_state *s, const fluid
   if (m->viscosity_law == ICOSA_SUTHERLAND)
     return theta * value_sqrt(theta) * (1 + m->law_parameter) / (theta + m->law_parameter);
   return m->viscosity_law == ICOSA_POWER_LAW ? value_pow(theta, m->law_parameter) : splat(1);
+}
+
+/* The fluid's own tau - 1/2. */
+INLINE value own_excess(const model *m, const flow_state *s, const fluid_kind kind) {
+  if (!kind.compressible) return splat(m->viscosity);
+  return m->viscosity * (relative_viscosity(m, s, kind) / ((1 + s->density) * (1 + s->temperature)));
+}
+
+/* What belongs to a node's position: its entry in each axis's table, or NULL for an axis that has
+ * none, and its fields. */
+typedef struct {
+  const real *entry[3];
+  int64_t pitch[3];
+  node fields;
+} node_place;
+
+INLINE value axis_field(const node_place *place, int axis, int field) {
+  const real *entry = place->entry[axis] + field * place->pitch[axis];
+  return axis == 0 ? load(entry) : splat(*entry);
 }
 
 #endif

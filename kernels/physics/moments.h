@@ -23,6 +23,10 @@ INLINE int term2(int a, int b, const fluid_kind kind) {
   return a * (2 * kind.dimensions - a - 1) / 2 + b;
 }
 
+INLINE bool on_diagonal(int term, const fluid_kind kind) {
+  return term == 0 || term == term2(1, 1, kind) || term == TERMS2 - 1;
+}
+
 /* The axis `which` (0, 1 or 2) of a third-order term. */
 INLINE int term3_axis(int term, int which, const fluid_kind kind) {
   if (kind.dimensions == 2) return term + which >= 3;
@@ -39,6 +43,10 @@ INLINE hermite_terms no_terms(void) {
   return h;
 }
 
+/* What to sum: the moments up to order 1, 2 or 3, or those up to 2 and, in g1, the flux of energy.
+ */
+enum { TO_FIRST = 1, TO_SECOND, TO_THIRD, TO_ENERGY_FLUX };
+
 INLINE void sum_pair(const velocity_pair *p, int i, int j, const bool paired, node f, node g,
                      raw_moments *r, const int order, const fluid_kind kind) {
   const value fi = get(f, i), fj = get(f, j), even = paired ? fi + fj : fi, odd = fi - fj;
@@ -49,21 +57,21 @@ INLINE void sum_pair(const velocity_pair *p, int i, int j, const bool paired, no
     if (paired) r->momentum[a] += p->xi[a] * odd;
   UNROLL
   for (int t = 0; t < terms2(kind); t++)
-    if (order >= 2) r->higher.f2[t] += p->hermite2[t] * even;
+    if (order >= TO_SECOND) r->higher.f2[t] += p->hermite2[t] * even;
   UNROLL
   for (int t = 0; t < terms3(kind); t++)
-    if (order >= 3 && paired) r->higher.f3[t] += p->hermite3[t] * odd;
+    if (order == TO_THIRD && paired) r->higher.f3[t] += p->hermite3[t] * odd;
   if (!kind.compressible) return;
   const value gi = get(g, i), gj = get(g, j);
   prefetch_upcoming(g, i);
-  if (order < 2) r->energy += p->norm2 * even;
+  if (order < TO_SECOND) r->energy += p->norm2 * even;
   r->higher.g0 += paired ? gi + gj : gi;
+  const value flux = order == TO_ENERGY_FLUX ? gi - gj + p->norm2 * odd : gi - gj;
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
-    if (order >= 3 && paired) r->higher.g1[a] += p->xi[a] * (gi - gj);
+    if (order >= TO_THIRD && paired) r->higher.g1[a] += p->xi[a] * flux;
 }
 
-/* Sums the Hermite moments of f up to `order`, which is 1, 2 or 3. */
 INLINE raw_moments sum_moments(const model *m, node n, const int order, const fluid_kind kind) {
   raw_moments r;
   r.density = r.energy = r.momentum[0] = r.momentum[1] = r.momentum[2] = splat(0);
@@ -72,7 +80,7 @@ INLINE raw_moments sum_moments(const model *m, node n, const int order, const fl
   FOR_EACH_PAIR(m, sum_pair, n, g, &r, order, kind);
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
-    if (order >= 2) r.energy += r.higher.f2[term2(a, a, kind)] + r.density;
+    if (order >= TO_SECOND) r.energy += r.higher.f2[term2(a, a, kind)] + r.density;
   return r;
 }
 
@@ -92,18 +100,18 @@ INLINE flow_state state_of(const model *m, const raw_moments *r, const fluid_kin
 }
 
 INLINE flow_state node_state(const model *m, node n, const fluid_kind kind) {
-  const raw_moments r = sum_moments(m, n, 1, kind);
+  const raw_moments r = sum_moments(m, n, TO_FIRST, kind);
   return state_of(m, &r, kind);
 }
 
 /* A collided node has had a whole step's acceleration, and the flow at its time only half. */
-INLINE void store_moments(const model *m, node n, real *moments, int64_t stride,
+INLINE void store_moments(const model *m, node n, node fields, real *moments, int64_t stride,
                           const fluid_kind kind) {
   const flow_state s = node_state(m, n, kind);
   store(moments + MOMENT_DENSITY * stride, s.density);
   UNROLL
   for (int a = 0; a < 3; a++)
-    store(moments + (MOMENT_VELOCITY + a) * stride, s.u[a] - m->acceleration[a] / 2);
+    store(moments + (MOMENT_VELOCITY + a) * stride, s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
   if (kind.compressible || m->shock_capturing)
     store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
   if (m->shock_capturing) store(moments + MOMENT_SENSOR * stride, get(n, m->sensor_slot));
@@ -157,10 +165,8 @@ INLINE hermite_terms coefficients_of(const hermite_terms *departure, value heat_
                                      const bool carried, const fluid_kind kind) {
   hermite_terms h = no_terms();
   UNROLL
-  for (int t = 0; t < terms2(kind); t++) {
-    const bool diagonal = t == 0 || t == term2(1, 1, kind) || t == TERMS2 - 1;
-    h.f2[t] = departure->f2[t] * (diagonal ? stress_factor / 2 : stress_factor);
-  }
+  for (int t = 0; t < terms2(kind); t++)
+    h.f2[t] = departure->f2[t] * (on_diagonal(t, kind) ? stress_factor / 2 : stress_factor);
   if (!kind.compressible) return h;
   UNROLL
   for (int t = 0; t < terms3(kind); t++) {

@@ -2,7 +2,8 @@
 #ifndef KERNELS_SENSOR_H
 #define KERNELS_SENSOR_H
 
-#include "equilibrium.h"
+#include "central.h"
+#include "sensor_constants.h"
 
 /* Sums of |f - feq|, and of |xi|^2 (f - feq) where the collision has no use for the stress. */
 typedef struct {
@@ -19,36 +20,66 @@ INLINE void add_departure(const velocity_pair *p, int i, int j, const bool paire
   if (!kind.compressible) sums->trace += p->norm2 * (first + second);
 }
 
-/* The square of P tau dt div u where the gas is being compressed. */
-INLINE value squared_compression(const model *m, value trace, const hermite_terms *departure,
+/* The square of P tau dt div u where the gas is being compressed. A monatomic gas's stress has no
+ * trace, so there it is that of the plane compression which has a stress of this size. */
+INLINE value squared_compression(const model *m, value trace, const value stress[TERMS2],
                                  const fluid_kind kind) {
   if (kind.compressible && m->dilatation_per_trace == 0) {
     value sum = splat(0);
     UNROLL
     for (int t = 0; t < terms2(kind); t++)
-      sum += departure->f2[t] * departure->f2[t];
+      sum += stress[t] * stress[t];
     return sum * (real)(3.0 / 8);
   }
   const value compression = value_max(trace, splat(0)) * m->dilatation_per_trace;
   return compression * compression;
 }
 
+/* The least spacing of the nodes in this cell, along any axis. */
+INLINE value local_spacing(const model *m, const node_place *place) {
+  value least = splat(m->node_spacing);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    if (place->entry[a]) least = value_min(least, axis_field(place, a, AXIS_SPACING));
+  return least;
+}
+
 /* `excess` is the fluid's own tau - 1/2. It is NaN for a step if an overshoot takes T below 0; the
  * order of each minimum's arguments then gives the limit. */
-INLINE value shock_sensor(const model *m, node n, const flow_state *s,
+INLINE value needed_excess(value h, value compression2, value pressure, value excess,
+                           value distance2) {
+  const value viscosity = pressure * (excess + (real)0.5);
+  const value jump2 = h * h * compression2 / (viscosity * viscosity);
+  const value far = value_min((real)(PER_DISTANCE * PER_DISTANCE) * distance2, splat(1));
+  return value_max(
+      h * value_min((real)VISCOSITY_PER_JUMP2 * jump2, splat((real)MOST_SHOCK_VISCOSITY)),
+      far * far / 2);
+}
+
+INLINE value shock_sensor(const model *m, node n, const node_place *place, const flow_state *s,
                           const hermite_terms *departure, value excess, const fluid_kind kind) {
   const expansion e = expand(m, s, splat(1), kind);
   departure_sums sums = {splat(0), splat(0)};
   FOR_EACH_PAIR(m, add_departure, n, &e, &sums, kind);
-  const value rho = 1 + s->density, scaled = 3 * sums.distance / rho;
-  const value far = value_min(scaled * scaled, splat(1));
-
-  const real h = m->node_spacing;
-  const value viscosity = rho * (1 + s->temperature) * (excess + (real)0.5);
+  const value rho = 1 + s->density, distance = sums.distance / rho;
   const value trace = kind.compressible ? -departure->g0 : sums.trace;
-  const value jump2 =
-      h * h * squared_compression(m, trace, departure, kind) / (viscosity * viscosity);
-  return value_max(h * value_min((real)0.2 * jump2, splat((real)0.3)), far * far / 2);
+  return needed_excess(local_spacing(m, place), squared_compression(m, trace, departure->f2, kind),
+                       rho * (1 + s->temperature), excess, distance * distance);
+}
+
+INLINE value central_sensor(const model *m, const node_place *place, const flow_state *s,
+                            const central_moments *c, value excess, const fluid_kind kind) {
+  const value theta = 1 + s->temperature, pressure = (1 + s->density) * theta, cold = 1 / theta;
+  value trace = splat(0), size2 = dot(c->heat_flux, c->heat_flux, kind) * cold * (1 / (m->two_cv + 2));
+  UNROLL
+  for (int t = 0; t < terms2(kind); t++) {
+    if (on_diagonal(t, kind)) trace += c->stress[t];
+    size2 += c->stress[t] * c->stress[t] * (real)(on_diagonal(t, kind) ? 1 : 2);
+  }
+  return value_max(m->viscosity_floor * cold,
+                   needed_excess(local_spacing(m, place) * value_sqrt(cold),
+                                 squared_compression(m, trace, c->stress, kind), pressure, excess,
+                                 size2 / (pressure * pressure)));
 }
 
 #endif

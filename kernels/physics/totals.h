@@ -4,10 +4,14 @@
 
 /* Each line is X(index, column, member of icosa_diagnostics, at a point, in the case's units).
  *
- * A point has, in lattice units: rho, u[3], uu, theta, mu over its reference value, curl2, div2,
- * heat_capacity (0 if isothermal), and rho1 and theta1, which are rho - 1 and theta - 1 without the
- * rounding. The last expression takes the mean or the maximum, `total`, and the case's `unit`,
- * `gamma`, `c2`, `heat_capacity` and `viscosity`. */
+ * A point has, in lattice units: rho, u[3], uu, theta, mu over its reference value, the viscosity
+ * `added` to it, curl2, div2, heat_capacity (0 if isothermal), and rho1 and theta1, which are
+ * rho - 1 and theta - 1 without the rounding. The last expression takes the mean or the maximum,
+ * `total`, and the case's `unit`, `gamma`, `c2`, `heat_capacity`, `viscosity`, and `rate2`, which is
+ * one over the squared time step.
+ *
+ * The noise is no sum over points. Each cell adds the squares of the velocity's highest polynomial,
+ * along the line of nodes that leaves its first corner in each direction. */
 /* clang-format off */
 #define VOLUME_MEANS(X) \
   X(MEAN_DENSITY, "density", density, rho1, unit->density * (1 + total)) \
@@ -18,11 +22,18 @@
     rho * uu / 2 + heat_capacity * (rho1 + rho * theta1), \
     unit->density * c2 * (total + heat_capacity)) \
   X(MEAN_RHO_U2, "kinetic_energy", kinetic_energy, rho * uu, unit->density * c2 * total / 2) \
-  X(MEAN_CURL2, "enstrophy", enstrophy, curl2, c2 * total / 2) \
+  X(MEAN_CURL2, "enstrophy", enstrophy, curl2, rate2 * total / 2) \
   X(MEAN_MU_CURL2, "solenoidal_dissipation", solenoidal_dissipation, \
-    mu * curl2, viscosity * c2 * total) \
+    mu * curl2, viscosity * rate2 * total) \
   X(MEAN_MU_DIV2, "dilatational_dissipation", dilatational_dissipation, \
-    mu * div2, 4.0 / 3 * viscosity * c2 * total)
+    mu * div2, 4.0 / 3 * viscosity * rate2 * total)
+
+/* Only runs with the automatic scheme or the central collision write these. */
+#define SCHEME_MEANS(X) \
+  X(MEAN_ADDED_MU, "added_viscosity", added_viscosity, added, unit->density * c2 * unit->time * total) \
+  X(MEAN_ADDED_LOSS, "added_dissipation", added_dissipation, \
+    added * (curl2 + div2 * 4 / 3), unit->density * c2 / unit->time * total) \
+  X(MEAN_NOISE2, "noise", noise, 0 * rho1, unit->speed * sqrt(total))
 
 #define NODE_MAXIMA(X) \
   X(MAX_U2_OVER_THETA, "max_mach", max_mach, uu / theta, sqrt(total / gamma)) \
@@ -31,12 +42,15 @@
     -theta1, unit->temperature * (1 - total))
 /* clang-format on */
 
-#define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X)
+#define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X) SCHEME_MEANS(X)
 
 #define TOTAL_INDEX(index, column, member, at_point, in_units) index,
 #define TOTAL_COLUMN(index, column, member, at_point, in_units) column,
 #define TOTAL_AT_POINT(index, column, member, at_point, in_units) out[index] = (at_point);
 
-enum { VOLUME_MEANS(TOTAL_INDEX) MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
+/* clang-format off */
+enum { VOLUME_MEANS(TOTAL_INDEX) SCHEME_MEANS(TOTAL_INDEX) MEANS, LAST_MEAN = MEANS - 1,
+       NODE_MAXIMA(TOTAL_INDEX) TOTALS };
+/* clang-format on */
 
 #endif

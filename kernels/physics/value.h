@@ -22,10 +22,12 @@ typedef int64_t real_bits;
 #define INLINE static __device__ __forceinline__
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 2")
+#define NEVER_UNROLL _Pragma("unroll 1")
 #else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 20")
 #define ROLLED
+#define NEVER_UNROLL _Pragma("GCC unroll 1")
 #endif
 
 #ifdef KERNELS_LANES
@@ -40,6 +42,11 @@ INLINE value splat(real x) { return x - (value){0}; }
 INLINE value if_less(value a, value b, value then, value otherwise) {
   const lane_mask less = (lane_mask)(a < b);
   return (value)((less & (lane_mask)then) | (~less & (lane_mask)otherwise));
+}
+
+/* x, or NaN where `test` is not above `least`. */
+INLINE value spoilt_unless_above(value test, real least, value x) {
+  return (value)((lane_mask)x | (lane_mask)(test <= splat(least)));
 }
 
 INLINE value value_abs(value x) { return (value)((lane_mask)x & ~(lane_mask)splat((real)-0.0)); }
@@ -58,6 +65,12 @@ INLINE value value_pow(value x, real exponent) {
   return x;
 }
 
+INLINE value value_exp(value x) {
+  for (int lane = 0; lane < LANES; lane++)
+    x[lane] = REAL_FUNCTION(exp)(x[lane]);
+  return x;
+}
+
 #else
 
 typedef real value;
@@ -65,7 +78,9 @@ INLINE value splat(real x) { return x; }
 INLINE value if_less(value a, value b, value then, value otherwise) {
   return a < b ? then : otherwise;
 }
+INLINE value spoilt_unless_above(value test, real least, value x) { return test > least ? x : NAN; }
 INLINE value value_abs(value x) { return REAL_FUNCTION(fabs)(x); }
+INLINE value value_exp(value x) { return REAL_FUNCTION(exp)(x); }
 INLINE value value_sqrt(value x) { return REAL_FUNCTION(sqrt)(x); }
 INLINE value value_pow(value x, real exponent) {
   return REAL_FUNCTION(exp)(exponent * REAL_FUNCTION(log)(x));
@@ -75,6 +90,9 @@ INLINE value value_pow(value x, real exponent) {
 
 INLINE value value_max(value a, value b) { return if_less(a, b, b, a); }
 INLINE value value_min(value a, value b) { return if_less(a, b, a, b); }
+INLINE value value_clamp(value x, real low, real high) {
+  return value_min(value_max(x, splat(low)), splat(high));
+}
 INLINE value load(const real *address) { return *(const value *)address; }
 INLINE void store(real *address, value x) { *(value *)address = x; }
 

@@ -16,6 +16,11 @@ typedef struct {
   box nodes;
 } slot_piece;
 
+/* Some of the fields of a face. */
+typedef struct {
+  int axis, side, first_field, fields;
+} face_piece;
+
 /* What passes to or from one neighbouring rank. The pieces lie one after another in `values`. */
 typedef struct {
   int count, depth; /* that of the deepest piece */
@@ -54,8 +59,8 @@ struct backend_ops {
   /* The pieces lie one after another in `values`. */
   icosa_status (*copy_pieces)(backend *self, int count, const slot_piece *pieces, void *values,
                               copy_direction direction, icosa_error *error);
-  icosa_status (*copy_face)(backend *self, int axis, int side, void *held, copy_direction direction,
-                            icosa_error *error);
+  icosa_status (*copy_face)(backend *self, const face_piece *piece, void *values,
+                            copy_direction direction, icosa_error *error);
   icosa_status (*advance)(backend *self, int64_t first_step, int64_t steps, icosa_error *error);
   icosa_status (*grow_mass)(backend *self, double growth, icosa_error *error);
   icosa_status (*measure)(backend *self, double totals[TOTALS], icosa_error *error);
@@ -68,6 +73,8 @@ struct backend_ops {
   icosa_status (*await_snapshot)(backend *self, icosa_error *error);
   /* Optional: gives the halo's parcels their `values`, in place of plain host memory. */
   icosa_status (*allocate_halo)(backend *self, icosa_error *error);
+  /* Optional: returns once the steps that `advance` has begun are done. */
+  icosa_status (*await_steps)(backend *self, icosa_error *error);
 };
 
 static inline void clear_totals(double totals[TOTALS]) {
@@ -102,7 +109,7 @@ extern const backend_kind reference_backend, cpu_backend, cuda_backend;
  * boundary sees a 1-D problem and corners need no rule of their own. */
 typedef struct {
   int filled;    /* an axis, or -1 */
-  unsigned axes; /* bit mask of those that then stream */
+  unsigned axes, streamed; /* bit masks of those that then stream, and of those that have */
 } stage;
 
 int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);

@@ -40,10 +40,9 @@ icosa_status host_store_create(host_store *store, const backend_ops *ops, const 
   store->head = (backend){.ops = ops, .plan = plan};
   for (int a = 0; a < plan->dimensions; a++)
     for (int side = 0; side < 2; side++) {
-      if (!face_is_open(&plan->axis[a].face[side])) continue;
-      const size_t count = (size_t)plan_face_shape(plan, a).field_size * STATE_MOMENTS;
-      store->held[a][side] = arena_alloc(&store->memory, count, plan_value_size(plan));
-      if (!store->held[a][side]) return OUT_OF_MEMORY(error);
+      if (!plan->axis[a].face[side].kinds) continue;
+      store->face[a][side] = arena_alloc(&store->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
+      if (!store->face[a][side]) return OUT_OF_MEMORY(error);
     }
   return allocate_populations(store, error);
 }
@@ -79,12 +78,12 @@ icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces
   return ICOSA_OK;
 }
 
-icosa_status host_copy_face(backend *self, int axis, int side, void *held, copy_direction direction,
-                            icosa_error *error) {
+icosa_status host_copy_face(backend *self, const face_piece *piece, void *values,
+                            copy_direction direction, icosa_error *error) {
   (void)error;
-  const size_t count = (size_t)plan_face_shape(self->plan, axis).field_size * STATE_MOMENTS;
-  copy_bytes(((host_store *)self)->held[axis][side], held, count * plan_value_size(self->plan),
-             direction);
+  const size_t field = (size_t)plan_face_shape(self->plan, piece->axis).field_size * plan_value_size(self->plan);
+  char *face = ((host_store *)self)->face[piece->axis][piece->side];
+  copy_bytes(face + (size_t)piece->first_field * field, values, (size_t)piece->fields * field, direction);
   return ICOSA_OK;
 }
 

@@ -12,7 +12,7 @@ typedef struct {
   void *origin; /* slot 0 of node (0, 0, 0); rows start on cache lines */
   int64_t stride[3], slot_stride;
   int margin;       /* entries before node 0 of a row */
-  void *held[3][2]; /* of the open faces */
+  void *face[3][2];
 } host_store;
 
 /* `store` is the zeroed head of a struct from malloc, which host_destroy frees. */
@@ -27,7 +27,7 @@ static inline int64_t host_offset(const host_store *store, int x, int y, int z) 
 void host_destroy(backend *self);
 icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces, void *values,
                               copy_direction direction, icosa_error *error);
-icosa_status host_copy_face(backend *self, int axis, int side, void *held, copy_direction direction,
+icosa_status host_copy_face(backend *self, const face_piece *piece, void *values, copy_direction direction,
                             icosa_error *error);
 
 /* The two halves of an exchange with other ranks, if the axis has any. */

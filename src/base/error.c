@@ -1,5 +1,7 @@
 #include "base/error.h"
 
+#include "base/memory.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,7 +13,12 @@ void error_set(icosa_error *error, icosa_status status, const char *format, ...)
   va_start(arguments, format);
   vsnprintf(error->message, sizeof error->message, format, arguments);
   va_end(arguments);
+  icosa_make_printable(error->message);
   error->status = status;
+}
+
+void error_out_of_memory(icosa_error *error) {
+  error_set(error, ICOSA_SYSTEM_FAILURE, "out of memory: %.3g MB more were needed, with %.3g MB in use", (double)memory_last_refused() / 1e6, memory_in_use() / 1e6);
 }
 
 void error_add_context(icosa_error *error, const char *format, ...) {

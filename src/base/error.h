@@ -11,11 +11,14 @@ void error_set(icosa_error *error, icosa_status status, const char *format, ...)
 void error_add_context(icosa_error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* For the allocation of memory.h that this thread was last refused. */
+void error_out_of_memory(icosa_error *error);
+
 /* Macros, so that compilers and analysers see which status is returned. */
 #define FAIL(error, status, ...) (error_set(error, status, __VA_ARGS__), status)
 #define BAD_INPUT(error, ...) FAIL(error, ICOSA_BAD_INPUT, __VA_ARGS__)
 #define SYSTEM_FAILURE(error, ...) FAIL(error, ICOSA_SYSTEM_FAILURE, __VA_ARGS__)
-#define OUT_OF_MEMORY(error) SYSTEM_FAILURE(error, "out of memory")
+#define OUT_OF_MEMORY(error) (error_out_of_memory(error), ICOSA_SYSTEM_FAILURE)
 
 #define TRY(call)                                                                                  \
   do {                                                                                             \

@@ -1,6 +1,8 @@
 #include "base/memory.h"
 
+#include <limits.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,11 +33,22 @@ static struct arena_block *heap_block(size_t bytes) {
   return memset(block, 0, bytes);
 }
 
+static _Thread_local size_t last_refused;
+
+static void *noting_refusal(void *block, size_t bytes) {
+  if (!block) last_refused = bytes;
+  return block;
+}
+
+size_t memory_last_refused(void) { return last_refused; }
+void *heap_new(size_t bytes) { return noting_refusal(calloc(1, bytes), bytes); }
+void *heap_resize(void *block, size_t bytes) { return noting_refusal(realloc(block, bytes), bytes); }
+
 void *arena_alloc(arena *memory, size_t count, size_t size) {
-  if (size != 0 && count > (SIZE_MAX / 2) / size) return NULL;
+  if (size != 0 && count > (SIZE_MAX / 2) / size) return noting_refusal(NULL, SIZE_MAX);
   const size_t bytes = count * size + ALIGNMENT;
   struct arena_block *block = bytes >= HUGE_PAGE ? map_block(bytes) : heap_block(bytes);
-  if (!block) return NULL;
+  if (!block) return noting_refusal(NULL, bytes);
   block->previous = memory->last;
   memory->last = block;
   memory->bytes += bytes;
@@ -75,11 +88,44 @@ static double read_figure(const char *path, const char *label) {
   return figure;
 }
 
+static double figure_in(const char *folder, const char *name, const char *label) {
+  char path[PATH_MAX + 64];
+  snprintf(path, sizeof path, "%s/%s", folder, name);
+  return read_figure(path, label);
+}
+
+double memory_in_use(void) { return 1024 * read_figure("/proc/self/status", "VmRSS:"); }
+
+/* What is left in a group and in those above it. Cached files do not count, as they give way. */
+static double left_in_groups(const char *root, const char *group, bool unified) {
+  char folder[PATH_MAX];
+  double left = INFINITY;
+  snprintf(folder, sizeof folder, "%s%s%.*s", root, unified ? "" : "/memory", (int)strcspn(group, "\n"), group);
+  for (char *end; strlen(folder) >= strlen(root) && (end = strrchr(folder, '/')); *end = '\0') {
+    const double used = figure_in(folder, "memory.stat", unified ? "anon " : "total_rss ");
+    left = fmin(left, figure_in(folder, unified ? "memory.max" : "memory.limit_in_bytes", "") - (isfinite(used) ? used : 0));
+  }
+  return left;
+}
+
+double memory_left_in_groups(const char *listing, const char *root) {
+  FILE *file = fopen(listing, "r");
+  double left = INFINITY;
+  char line[PATH_MAX / 2];
+  while (file && fgets(line, sizeof line, file)) {
+    const char *controllers = strchr(line, ':'), *group = controllers ? strchr(controllers + 1, ':') : NULL;
+    const bool unified = group && group == controllers + 1;
+    if (unified || (group && memmem(controllers, (size_t)(group - controllers), "memory", strlen("memory"))))
+      left = fmin(left, left_in_groups(root, group + 1, unified));
+  }
+  if (file) fclose(file);
+  return left;
+}
+
 double memory_available(void) {
   double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
   bytes = fmin(bytes, 1024 * read_figure("/proc/meminfo", "MemAvailable:"));
-  bytes = fmin(bytes, read_figure("/sys/fs/cgroup/memory.max", ""));
-  bytes = fmin(bytes, read_figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
+  bytes = fmin(bytes, memory_left_in_groups("/proc/self/cgroup", "/sys/fs/cgroup"));
   struct rlimit limit;
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
     bytes = fmin(bytes, (double)limit.rlim_cur);

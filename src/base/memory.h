@@ -18,7 +18,18 @@ void arena_free(arena *memory);
 
 #define ARENA_NEW(memory, type, count) ((type *)arena_alloc(memory, (size_t)(count), sizeof(type)))
 
-/* Bytes that this process can still take, within the limits of its control group. */
+/* As calloc and realloc, but a refusal is noted for the message. */
+void *heap_new(size_t bytes);
+void *heap_resize(void *block, size_t bytes);
+
+size_t memory_last_refused(void);
+double memory_in_use(void);
+
+/* Bytes that this process can still take, within the limits of its control group and of all above
+ * that. */
 double memory_available(void);
+
+/* The groups' part of that, given where the process's groups are listed and where they are mounted. */
+double memory_left_in_groups(const char *listing, const char *root);
 
 #endif

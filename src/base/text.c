@@ -22,6 +22,17 @@ int utf8_length(const char *text) {
   return length;
 }
 
+char *icosa_make_printable(char *text) {
+  for (unsigned char *c = (unsigned char *)text; *c;) {
+    const int length = utf8_length((char *)c);
+    if (length == 0 || *c < ' ' || *c == 0x7f || (*c == 0xc2 && c[1] < 0xa0))
+      *c++ = '?';
+    else
+      c += length;
+  }
+  return text;
+}
+
 static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t room,
                     size_t *written) {
   iconv_t converter = iconv_open("UTF-8", encoding);
@@ -90,7 +101,7 @@ icosa_status text_decode(const char *bytes, size_t size, arena *memory, char **t
 static icosa_status read_all(FILE *file, char **bytes, size_t *size, icosa_error *error) {
   const size_t limit = (size_t)TEXT_MAX_MEGABYTES << 20;
   for (size_t room = 1 << 16;; room = 2 * room > limit ? limit + 1 : 2 * room) {
-    char *grown = realloc(*bytes, room);
+    char *grown = heap_resize(*bytes, room);
     if (!grown) return OUT_OF_MEMORY(error);
     *bytes = grown;
     *size += fread(grown + *size, 1, room - *size, file);

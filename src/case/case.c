@@ -12,56 +12,70 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
+#include <strings.h>
 #include <unistd.h>
 
-enum { MOST_PARAMS = 256 };
+enum { MOST_PARAMS = 256, MOST_RECORDED = 1024 };
 
 /* One run of the case's code. */
 typedef struct {
-  const icosa_case *owner;
+  icosa_case *owner;
   sandbox box;
   arena memory;
   icosa_setup setup;
-  lua_flow flows[FLOW_SLOTS];
-  const char *params[MOST_PARAMS + 1];
-  int param_count;
+  function_table functions;
+  const char *recorded[MOST_RECORDED + 1], *recorded_set; /* by as_run */
+  int recorded_count;
+  bool has_record;
 } instance;
-
-typedef struct {
-  icosa_case *owner;
-  int slot;
-} flow_handle;
 
 struct icosa_case {
   arena memory;
   icosa_setup setup;
-  flow_handle handles[FLOW_SLOTS];
+  const char *params[MOST_PARAMS + 1];
+  int param_count;
+  bool *in_any_case; /* of each override */
   instance *instances[ICOSA_MAX_THREADS];
 };
 
-/* The value of the last override of `name`, or NULL. */
-static const char *override_of(const icosa_setup *setup, const char *name) {
-  const size_t length = strlen(name);
-  for (int i = setup->override_count; i-- > 0;)
-    if (strncmp(setup->overrides[i], name, length) == 0 && setup->overrides[i][length] == '=')
-      return setup->overrides[i] + length + 1;
+static bool sets_name(const char *override, const char *name, int (*compare)(const char *, const char *, size_t)) {
+  return compare(override, name, strlen(name)) == 0 && override[strlen(name)] == '=';
+}
+
+static bool declares_exactly(const char *const *params, const char *override) {
+  for (; *params; params++)
+    if (sets_name(override, *params, strncmp)) return true;
+  return false;
+}
+
+/* The value of the last override of `name`, or NULL. Letter case counts only where it tells two of
+ * the case's params apart, as it does Ma and ma. */
+static const char *override_of(const instance *self, const char *name) {
+  const icosa_case *owner = self->owner;
+  for (int i = owner->setup.override_count; i-- > 0;) {
+    const char *override = owner->setup.overrides[i];
+    if (sets_name(override, name, owner->in_any_case[i] ? strncasecmp : strncmp)) return override + strlen(name) + 1;
+  }
+  for (const char *const *override = self->recorded; *override; override++)
+    if (sets_name(*override, name, strncmp)) return *override + strlen(name) + 1;
   return NULL;
 }
 
 static void declare(instance *self, const char *name) {
-  for (int i = 0; i < self->param_count; i++)
-    if (strcmp(self->params[i], name) == 0) return;
-  const char *copy = self->param_count < MOST_PARAMS ? arena_copy_text(&self->memory, name) : NULL;
+  icosa_case *owner = self->owner;
+  if (omp_get_thread_num() != 0) return; /* the first thread has seen them all */
+  for (int i = 0; i < owner->param_count; i++)
+    if (strcmp(owner->params[i], name) == 0) return;
+  const char *copy = owner->param_count < MOST_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
   if (!copy) luaL_error(self->box.lua, "more than the limit of %d params", MOST_PARAMS);
-  self->params[self->param_count++] = copy;
+  owner->params[owner->param_count++] = copy;
 }
 
 static int param(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   size_t length;
   const char *name = luaL_checklstring(lua, 1, &length),
-             *value = override_of(&self->owner->setup, name);
+             *value = override_of(self, name);
   luaL_argcheck(lua, length < 256, 1, "the name is too long");
   declare(self, name);
   lua_settop(lua, 2);
@@ -80,19 +94,43 @@ static int param(lua_State *lua) {
   return 1;
 }
 
-static void check_overrides(const instance *self) {
-  const icosa_setup *setup = &self->owner->setup;
-  for (int i = 0; i < setup->override_count; i++) {
-    const char *override = setup->overrides[i];
-    const char *name = lua_pushlstring(self->box.lua, override, strcspn(override, "="));
-    bool declared = false;
-    for (int p = 0; p < self->param_count; p++)
-      declared |= strcmp(self->params[p], name) == 0;
-    if (!declared)
-      luaL_error(self->box.lua, "--set %s: the case declares no param '%s'; %s", override, name,
-                 hint_for(name, self->params).text);
-    lua_pop(self->box.lua, 1);
+/* The first line of case_as_run.lua. In the record of a record, the first call is the later run's. */
+static int as_run(lua_State *lua) {
+  instance *self = lua_touserdata(lua, lua_upvalueindex(1));
+  luaL_checktype(lua, 1, LUA_TTABLE);
+  const section table = {lua, &self->memory, 1, "as_run"};
+  allow_keys(&table, NAMES("precision", "velocity_set", "set"));
+  if (!self->has_record) {
+    self->setup.ran_in_single = get_choice(&table, "precision", NAMES("double", "single"), 0);
+    self->recorded_set = get_text(&table, "velocity_set", NULL);
   }
+  self->has_record = true;
+  const section list = open_section(&table, "set", NULL);
+  for (int i = list_length(&list, MOST_RECORDED - self->recorded_count); i > 0; i--, lua_pop(lua, 1)) {
+    if (lua_rawgeti(lua, list.index, i) != LUA_TSTRING) wrong_value(&table, "set", "a list of \"NAME=VALUE\"");
+    char *copy = section_alloc(&table, lua_rawlen(lua, -1) + 1, 1);
+    self->recorded[self->recorded_count++] = memcpy(copy, lua_tostring(lua, -1), lua_rawlen(lua, -1));
+  }
+  return 0;
+}
+
+/* Also spells each as the case does, for the record. */
+static int check_overrides(lua_State *lua) {
+  const icosa_case *self = lua_touserdata(lua, 1);
+  const icosa_setup *setup = &self->setup;
+  for (int i = 0; i < setup->override_count; i++, lua_pop(lua, 1)) {
+    const char *override = setup->overrides[i], *name = lua_pushlstring(lua, override, strcspn(override, "="));
+    int alike = 0;
+    const char *spelling = NULL;
+    for (int p = 0; p < self->param_count; p++)
+      if (strcasecmp(self->params[p], name) == 0) alike++, spelling = self->params[p];
+    if (alike == 0)
+      luaL_error(lua, "--set %s: the case declares no param '%s'; %s", override, name, hint_for(name, self->params).text);
+    if (alike > 1 && self->in_any_case[i])
+      luaL_error(lua, "--set %s: %d params differ from it in letter case alone; spell it as one of them", override, alike);
+    if (spelling && self->in_any_case[i]) memcpy((char *)override, spelling, strlen(name));
+  }
+  return 0;
 }
 
 static int run_case(lua_State *lua) {
@@ -101,6 +139,9 @@ static int run_case(lua_State *lua) {
   lua_pushlightuserdata(lua, self);
   lua_pushcclosure(lua, param, 1);
   lua_setglobal(lua, "param");
+  lua_pushlightuserdata(lua, self);
+  lua_pushcclosure(lua, as_run, 1);
+  lua_setglobal(lua, "as_run");
   if (luaL_loadbufferx(lua, source, strlen(source), "=line", "t") != LUA_OK) return lua_error(lua);
   lua_call(lua, 0, 1);
   if (!lua_istable(lua, -1))
@@ -109,16 +150,9 @@ static int run_case(lua_State *lua) {
   const section root = {lua, &self->memory, lua_gettop(lua), ""};
   allow_keys(&root, NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries",
                           "sponges", "acceleration", "mass_flux", "scheme", "output"));
-  read_problem(&root, &self->setup.problem, self->flows);
+  read_problem(&root, &self->functions, &self->setup.problem);
   read_output(&root, &self->setup.problem, &self->setup.output);
   return 0;
-}
-
-/* Lua writes "line:3:", having been told that the file's name is "line". */
-static icosa_status with_plain_line(icosa_status status, icosa_error *error) {
-  if (status != ICOSA_OK && strncmp(error->message, "line:", strlen("line:")) == 0)
-    error->message[strlen("line")] = ' ';
-  return status;
 }
 
 static void free_instance(instance *self) {
@@ -128,13 +162,16 @@ static void free_instance(instance *self) {
   free(self);
 }
 
+static icosa_status own_table(void *context, function_table **table, icosa_error *error);
+
 static icosa_status start_instance(icosa_case *owner, int thread, icosa_error *error) {
-  instance *self = calloc(1, sizeof *self);
+  instance *self = heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
   self->owner = owner;
+  self->functions.first = (function_handle){own_table, owner, 0};
+  self->functions.box = &self->box;
   icosa_status status = sandbox_open(&self->box, error);
-  if (status == ICOSA_OK)
-    status = with_plain_line(sandbox_run(&self->box, run_case, self, 0, error), error);
+  if (status == ICOSA_OK) status = sandbox_run(&self->box, run_case, self, 0, error);
   if (status == ICOSA_OK)
     owner->instances[thread] = self;
   else
@@ -142,53 +179,12 @@ static icosa_status start_instance(icosa_case *owner, int thread, icosa_error *e
   return status;
 }
 
-typedef struct {
-  const lua_flow *flow;
-  double arguments[4];
-  icosa_state *state;
-} flow_call;
-
-static int call_flow(lua_State *lua) {
-  const flow_call *call = lua_touserdata(lua, 1);
-  lua_rawgeti(lua, LUA_REGISTRYINDEX, call->flow->reference);
-  for (int i = 0; i < 4; i++)
-    lua_pushnumber(lua, call->arguments[i == 2 && call->flow->time_is_third ? 3 : i]);
-  lua_call(lua, 4, 1);
-  if (!lua_istable(lua, -1))
-    return luaL_error(lua, "it must return a table such as {rho = 1, u = 0}, and returns %s",
-                      luaL_tolstring(lua, -1, NULL));
-  read_state(&(section){lua, NULL, lua_gettop(lua), ""}, call->state);
-  return 0;
-}
-
-static icosa_status evaluate(void *context, const double position[3], double time,
-                             icosa_state *state, icosa_error *error) {
-  const flow_handle *handle = context;
+static icosa_status own_table(void *context, function_table **table, icosa_error *error) {
+  icosa_case *owner = context;
   const int thread = omp_get_thread_num() % ICOSA_MAX_THREADS;
-  if (!handle->owner->instances[thread]) TRY(start_instance(handle->owner, thread, error));
-  instance *self = handle->owner->instances[thread];
-  flow_call call = {
-      &self->flows[handle->slot], {position[0], position[1], position[2], time}, state};
-  /* Random numbers follow from the place and time, so that threads and ranks change nothing. */
-  uint64_t seed = 0, words[4];
-  memcpy(words, call.arguments, sizeof words);
-  for (int i = 0; i < 4; i++) {
-    seed ^= words[i];
-    seed = random_bits(&seed);
-  }
-  return with_plain_line(sandbox_run(&self->box, call_flow, &call, seed, error), error);
-}
-
-static void connect_flows(icosa_case *self) {
-  icosa_problem *problem = &self->setup.problem;
-  for (int slot = 0; slot < FLOW_SLOTS; slot++) {
-    if (!self->instances[0]->flows[slot].reference) continue;
-    icosa_flow *flow =
-        slot == 0 ? &problem->initial : &problem->boundaries[(slot - 1) / 2][(slot - 1) % 2].state;
-    self->handles[slot] = (flow_handle){self, slot};
-    flow->function = evaluate;
-    flow->context = &self->handles[slot];
-  }
+  if (!owner->instances[thread]) TRY(start_instance(owner, thread, error));
+  *table = &owner->instances[thread]->functions;
+  return ICOSA_OK;
 }
 
 /* A set's file is looked for beside the case first. */
@@ -207,7 +203,8 @@ static icosa_status find_set_file(icosa_case *self, icosa_error *error) {
 static icosa_status copy_overrides(icosa_case *self, int count, const char *const *overrides,
                                    icosa_error *error) {
   const char **copies = ARENA_NEW(&self->memory, const char *, count);
-  if (!copies) return OUT_OF_MEMORY(error);
+  self->in_any_case = ARENA_NEW(&self->memory, bool, count);
+  if (!copies || !self->in_any_case) return OUT_OF_MEMORY(error);
   for (int i = 0; i < count; i++) {
     if (!strchr(overrides[i], '='))
       return BAD_INPUT(error, "--set %s: write NAME=VALUE", overrides[i]);
@@ -219,24 +216,34 @@ static icosa_status copy_overrides(icosa_case *self, int count, const char *cons
   return ICOSA_OK;
 }
 
-/* A function may declare a param too, so each is called once before the overrides are checked. */
-static int finish_loading(lua_State *lua) {
-  check_overrides(lua_touserdata(lua, 1));
-  return 0;
+/* Overrides first match exactly. Those that then set nothing get a second try in any letter case. */
+static bool loosen_overrides(icosa_case *self) {
+  bool loosened = false;
+  for (int i = 0; i < self->setup.override_count; i++)
+    loosened |= self->in_any_case[i] = !declares_exactly(self->params, self->setup.overrides[i]);
+  return loosened;
+}
+
+static icosa_status start_first(icosa_case *self, icosa_error *error) {
+  TRY(start_instance(self, 0, error));
+  if (self->setup.override_count) call_each_function(&self->instances[0]->functions); /* they may declare params too */
+  return ICOSA_OK;
 }
 
 static icosa_status interpret(icosa_case *self, icosa_error *error) {
-  TRY(start_instance(self, 0, error));
+  icosa_status status = start_first(self, error);
+  if (loosen_overrides(self)) {
+    free_instance(self->instances[0]);
+    self->instances[0] = NULL;
+    status = start_first(self, error);
+  }
+  TRY(status);
   instance *first = self->instances[0];
   self->setup.problem = first->setup.problem;
   self->setup.output = first->setup.output;
-  connect_flows(self);
-  for (int slot = 0; slot < FLOW_SLOTS && self->setup.override_count; slot++) {
-    icosa_state unused = {0};
-    if (first->flows[slot].reference)
-      evaluate(&self->handles[slot], (double[3]){0}, 0, &unused, error);
-  }
-  TRY(sandbox_run(&first->box, finish_loading, first, 0, error));
+  self->setup.ran_in_single = first->setup.ran_in_single;
+  if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set)) self->setup.problem.velocity_set = first->recorded_set;
+  TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
   return find_set_file(self, error);
 }
 
@@ -255,7 +262,7 @@ static icosa_status load(icosa_case *self, const char *path, int count,
 
 icosa_status icosa_case_load(const char *path, int override_count, const char *const *overrides,
                              icosa_case **loaded, icosa_error *error) {
-  *loaded = calloc(1, sizeof **loaded);
+  *loaded = heap_new(sizeof **loaded);
   const icosa_status status =
       *loaded ? load(*loaded, path, override_count, overrides, error) : OUT_OF_MEMORY(error);
   if (status != ICOSA_OK) {

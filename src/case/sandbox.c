@@ -195,9 +195,10 @@ icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64
   if (outcome == LUA_OK) return ICOSA_OK;
   if (outcome == LUA_ERRMEM)
     return BAD_INPUT(error, "stopped at the memory limit of %d MB", SANDBOX_MEGABYTES);
-  return BAD_INPUT(error, "%s",
-                   lua_type(box->lua, -1) == LUA_TSTRING ? lua_tostring(box->lua, -1)
-                                                         : "it raised an error");
+  error_set(error, ICOSA_BAD_INPUT, "%s", lua_type(box->lua, -1) == LUA_TSTRING ? lua_tostring(box->lua, -1) : "it raised an error");
+  /* Lua writes "line:3:", having been told that the file's name is "line". */
+  if (strncmp(error->message, "line:", strlen("line:")) == 0) error->message[strlen("line")] = ' ';
+  return ICOSA_BAD_INPUT;
 }
 
 icosa_status sandbox_open(sandbox *box, icosa_error *error) {

@@ -11,7 +11,15 @@ icosa_status refuse(icosa_error *error, const char *format, ...) {
   va_start(list, format);
   vsnprintf(error->message, sizeof error->message, format, list);
   va_end(list);
+  icosa_make_printable(error->message);
   return error->status = ICOSA_BAD_INPUT;
+}
+
+printable_text printable(const char *text) {
+  printable_text copy;
+  snprintf(copy.text, sizeof copy.text, "%s", text);
+  icosa_make_printable(copy.text);
+  return copy;
 }
 
 /* The flag's entry in `allowed`, or NULL. */

@@ -19,6 +19,12 @@ typedef struct {
 icosa_status refuse(icosa_error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* A copy of the user's text that is safe on a terminal. */
+typedef struct {
+  char text[1024];
+} printable_text;
+printable_text printable(const char *text);
+
 #define PASS_ON(call)                                                                              \
   do {                                                                                             \
     const icosa_status passed_on = (call);                                                         \

@@ -1,8 +1,11 @@
 #include "commands.h"
 
+#include <limits.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define SOLVER_FLAGS "--backend= --precision= --threads= --path="
 
@@ -12,8 +15,9 @@ static const struct {
   int fewest_operands, most_operands;
   const char *flags, *usage;
 } commands[] = {
-    {"run", command_run, 1, 1, "--set= --output= --restart --overwrite " SOLVER_FLAGS,
-     "run CASE.lua [--set NAME=VALUE]... [--output DIR] [--restart | --overwrite] [SOLVER]\n"
+    {"run", command_run, 1, 1, "--set= --output= --restart --overwrite --rewind --wall-time= " SOLVER_FLAGS,
+     "run CASE.lua [--set NAME=VALUE]... [--output DIR] [--restart [--rewind] | --overwrite]\n"
+"        [--wall-time 1:30:00] [SOLVER]\n"
      "      Runs a case and writes its results, by default to results/CASE."},
     {"check", command_check, 1, 1, "--set= " SOLVER_FLAGS,
      "check CASE.lua [--set NAME=VALUE]... [SOLVER]\n"
@@ -26,10 +30,10 @@ static const struct {
      "      Lists the velocity sets, or shows one, with degrees computed from the moments."},
     {"bench", command_bench, 0, 0,
      "--sets= --nodes= --orders= --repeats= --steps= --diagnostics-every= --streaming= --stretched "
-     "--shock-capturing --json " SOLVER_FLAGS,
+     "--collision= --positivity --shock-capturing --json " SOLVER_FLAGS,
      "bench [--sets A,B] [--nodes N,M] [--orders P,Q] [--repeats N] [--steps N] [--json]\n"
-     "        [--stretched] [--streaming projection] [--shock-capturing]\n"
-     "        [--diagnostics-every STEPS] [SOLVER]\n"
+     "        [--stretched] [--streaming NAME] [--collision NAME] [--shock-capturing]\n"
+     "        [--positivity] [--diagnostics-every STEPS] [SOLVER]\n"
      "      Times every combination; --precision takes a list too. Nodes are per axis."},
     {"selftest", command_selftest, 0, 0, SOLVER_FLAGS,
      "selftest [SOLVER]\n"
@@ -65,10 +69,11 @@ static icosa_status run_command(int index, int count, char **words, icosa_error 
   static arguments given;
   PASS_ON(parse_arguments(count, words, commands[index].flags, &given, error));
   if (given.operand_count < commands[index].fewest_operands ||
-      given.operand_count > commands[index].most_operands)
-    return refuse(error, "too %s arguments. Usage:\n  icosa %s",
-                  given.operand_count > commands[index].most_operands ? "many" : "few",
-                  commands[index].usage);
+      given.operand_count > commands[index].most_operands) {
+    snprintf(error->message, sizeof error->message, "too %s arguments. Usage:\n  icosa %s",
+             given.operand_count > commands[index].most_operands ? "many" : "few", commands[index].usage);
+    return ICOSA_BAD_INPUT;
+  }
   return commands[index].run(&given, error);
 }
 
@@ -82,10 +87,23 @@ static icosa_status dispatch(int count, char **words, icosa_error *error) {
   return refuse(error, "unknown command '%s'; see icosa --help", words[1]);
 }
 
+/* By default OpenMP's threads spin for milliseconds at a barrier, which on a busy machine takes the
+ * core from the thread that they wait for. The runtime reads its settings before main begins. */
+static void start_again_with_short_spins(char **words) {
+  const char *const settings[] = {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"};
+  char program[PATH_MAX] = "";
+  for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
+    if (getenv(settings[i])) return;
+  if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 && setenv("GOMP_SPINCOUNT", "1000", 0) == 0) execv(program, words);
+}
+
 int main(int count, char **words) {
+  const bool runs = count > 1 && strcmp(words[1], "run") == 0;
+  if (runs) start_again_with_short_spins(words);
   signal(SIGXFSZ, SIG_IGN); /* a limit on file size then shows as a failed write */
   icosa_error error;
   icosa_status status = icosa_ranks_start(&error);
+  if (!runs && !(count > 1 && strcmp(words[1], "bench") == 0)) status = ICOSA_OK; /* lone tasks do no harm */
   const bool speaks = icosa_rank() == 0;
   if (speaks || freopen("/dev/null", "w", stdout)) setvbuf(stdout, NULL, _IOLBF, 0);
   if (status == ICOSA_OK) status = dispatch(count, words, &error);
@@ -97,5 +115,7 @@ int main(int count, char **words) {
   status = icosa_ranks_agree(status, &error);
   if (status != ICOSA_OK && speaks) fprintf(stderr, "icosa: %s\n", error.message);
   icosa_ranks_stop();
+  /* HDF5's clean-up at exit crashes on a file that it could not flush. */
+  if (status == ICOSA_SYSTEM_FAILURE) fflush(stdout), _exit(status);
   return (int)status;
 }

@@ -1,14 +1,14 @@
 /* The commands that take a case: run and check. */
 #include "commands.h"
 
+#include "signals.h"
+
 #include <limits.h>
-#include <signal.h>
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-static volatile sig_atomic_t stop_requested;
-static void request_stop(int signal_number) { stop_requested = signal_number; }
 
 typedef struct {
   const char *name, *folder;
@@ -16,14 +16,27 @@ typedef struct {
   double last_printed;
 } display;
 
+static void print_scheme(const icosa_derived *d, const char *label) {
+  char scheme[256];
+  printf("%s%s", label, icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
+  if (!d->scheme.automatic) {
+    putchar('\n');
+    return;
+  }
+  printf(", cfl = %.3g", d->cfl);
+  if (d->reference_temperature != 1) printf(", reference_temperature = %g", d->reference_temperature);
+  printf("\n%*spicked because %s\n", (int)strlen(label), "", d->reason);
+}
+
 static void print_start(const display *d, const icosa_progress *p) {
   const icosa_solver_info *s = p->solver;
   const int *nodes = s->derived.nodes;
-  printf("%s: %s, %d x %d x %d nodes, %lld steps of %g\n", d->name, s->derived.velocity_set,
+  printf("%s: %s, %d x %d x %d nodes, %lld steps of %g\n", printable(d->name).text, s->derived.velocity_set,
          nodes[0], nodes[1], nodes[2], (long long)s->derived.steps, s->derived.time_step);
   printf("back end %s (path %s) on %s, %s precision, %d thread%s, %d rank%s\n",
          icosa_backend_name(s->backend), s->path, s->device, icosa_precision_name(s->precision),
          s->threads, s->threads == 1 ? "" : "s", s->ranks, s->ranks == 1 ? "" : "s");
+  if (s->derived.scheme.automatic) print_scheme(&s->derived, "scheme ");
   if (p->first_step > 0) printf("continuing from step %lld\n", (long long)p->first_step);
 }
 
@@ -49,11 +62,7 @@ static void close_bar(display *d) {
 static bool show_progress(void *context, const icosa_progress *p) {
   display *d = context;
   if (!d->begun) {
-    /* Until now there was nothing to save. A second signal ends the run at once. */
-    const struct sigaction action = {.sa_handler = request_stop,
-                                     .sa_flags = SA_RESETHAND | SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    catch_keyboard();
     print_start(d, p);
     d->begun = true;
   } else if (p->finished) {
@@ -61,14 +70,42 @@ static bool show_progress(void *context, const icosa_progress *p) {
     printf("%s at step %lld, time %g, after %.1f s at %.1f MLUPS\n",
            p->interrupted ? "interrupted" : "done", (long long)p->step, p->time, p->seconds,
            p->mlups);
+    if (p->mass_restored != 0) printf("mass put back: %.2g of the whole\n", p->mass_restored);
     if (p->interrupted) puts("a checkpoint is written; the same command with --restart continues");
     printf("results are in %s: open report.html in a browser, and fields.pvd in ParaView\n",
-           d->folder);
+           printable(d->folder).text);
   } else if (p->seconds - d->last_printed >= (d->on_terminal ? 0.2 : 10) ||
              p->step == p->solver->derived.steps) {
     print_step(d, p);
   }
-  return !stop_requested;
+  return !stop_is_requested();
+}
+
+static void print_warning(const char *warning) {
+  if (icosa_rank() == 0) fprintf(stderr, "warning: %s\n", warning);
+}
+
+static void show_warning(void *context, const char *warning, bool repeated) {
+  (void)repeated;
+  close_bar(context);
+  print_warning(warning);
+}
+
+/* Seconds, or MM:SS or H:MM:SS, or a number with s, m or h. */
+static icosa_status parse_duration(const char *text, double *seconds, icosa_error *error) {
+  if (!text) return ICOSA_OK;
+  char *end;
+  *seconds = strtod(text, &end);
+  for (int colons = 0; *end == ':' && end[1] && colons < 2; colons++)
+    *seconds = 60 * *seconds + strtod(end + 1, &end);
+  if (*end && !end[1] && strchr("smh", *end) && !strchr(text, ':')) *seconds *= *end == 'h' ? 3600 : *end == 'm' ? 60 : 1, end++;
+  if (!*end && *seconds > 0 && isfinite(*seconds)) return ICOSA_OK;
+  return refuse(error, "--wall-time %s: write seconds, or a time such as 90m, 2h or 1:30:00", text);
+}
+
+/* mpirun hands its ranks a pseudo-terminal even where its own output is a log. */
+static bool shows_on_terminal(void) {
+  return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_SIZE");
 }
 
 static icosa_status load_case(const arguments *given, icosa_options *options, icosa_case **loaded,
@@ -79,13 +116,9 @@ static icosa_status load_case(const arguments *given, icosa_options *options, ic
     if (strcmp(given->flags[i].name, "--set") == 0) overrides[count++] = given->flags[i].value;
   PASS_ON(parse_solver_options(given, options, error));
   PASS_ON(parse_precision(flag_value(given, "--precision"), &options->precision, error));
-  return icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error),
-                           error);
-}
-
-static void print_warnings(const icosa_review *review) {
-  for (int i = 0; i < review->warning_count; i++)
-    printf("warning: %s\n", review->warnings[i]);
+  PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error), error));
+  if (!flag_value(given, "--precision") && icosa_case_setup(*loaded)->ran_in_single) options->precision = ICOSA_SINGLE;
+  return ICOSA_OK;
 }
 
 icosa_status command_run(const arguments *given, icosa_error *error) {
@@ -97,20 +130,23 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   display d = {.name = path,
                .folder =
                    flag_value(given, "--output") ? flag_value(given, "--output") : usual_folder,
-               .on_terminal = isatty(STDOUT_FILENO)};
+               .on_terminal = shows_on_terminal()};
   icosa_run_options options = {.folder = d.folder,
                                .restart = flag_value(given, "--restart"),
                                .overwrite = flag_value(given, "--overwrite"),
                                .on_progress = show_progress,
-                               .context = &d};
+                               .context = &d,
+.rewind = flag_value(given, "--rewind"),
+.on_warning = show_warning};
+  PASS_ON(parse_duration(flag_value(given, "--wall-time"), &options.wall_time, error));
+  catch_job_signals();
   icosa_case *loaded = NULL;
   icosa_status status = load_case(given, &options.solver, &loaded, error);
   if (status == ICOSA_OK) status = icosa_run(icosa_case_setup(loaded), &options, error);
   close_bar(&d);
-  icosa_review review; /* its warnings may name the cause */
-  if (status == ICOSA_DIVERGED && icosa_check(icosa_case_setup(loaded), &options.solver, &review,
-                                              &(icosa_error){0}) == ICOSA_OK)
-    print_warnings(&review);
+  /* The results are in the folder, even if nobody reads the log any more. */
+  fflush(stdout);
+  clearerr(stdout);
   icosa_case_free(loaded);
   return status;
 }
@@ -121,6 +157,7 @@ static void print_review(const icosa_review *r, const icosa_options *options) {
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
   printf("nodes              %d x %d x %d = %lld\n", d->nodes[0], d->nodes[1], d->nodes[2],
          (long long)d->node_count);
+  print_scheme(d, "scheme             ");
   printf("time step          %.6g\nsteps              %lld, to time %.6g\n", d->time_step,
          (long long)d->steps, (double)d->steps * d->time_step);
   printf("CFL number         %.4g; the longest shift is %.4g of the smallest cell\n", d->cfl,
@@ -129,11 +166,16 @@ static void print_review(const icosa_review *r, const icosa_options *options) {
   printf("Mach number        up to %.3g at the start\n", r->max_mach);
   printf("T / reference      %.3g to %.3g at the start\n", r->temperature_ratio[0],
          r->temperature_ratio[1]);
+  if (r->noise_growth > 1.05)
+    printf("noise              would grow %.2g times over the run\n", r->noise_growth);
+  else
+    puts("noise              does not grow");
   const bool large = d->bytes_needed >= 1e9;
   printf("memory             %.3g %s needed in %s precision, %.3g GB available\n",
          d->bytes_needed / (large ? 1e9 : 1e6), large ? "GB" : "MB",
          icosa_precision_name(options->precision), r->bytes_available / 1e9);
-  print_warnings(r);
+  for (int i = 0; i < r->warning_count; i++)
+    print_warning(r->warnings[i]);
 }
 
 icosa_status command_check(const arguments *given, icosa_error *error) {

@@ -34,6 +34,11 @@ icosa_status axis_create(const icosa_axis *given, basis cell, bool periodic, are
   return ICOSA_OK;
 }
 
+void axis_set_basis(grid_axis *axis, basis cell) {
+  axis->cell = cell;
+  axis->nodes = axis->all_nodes = node_count(&cell, axis->cells, axis->wraps);
+}
+
 grid_axis flat_axis(void) {
   static const double edges[] = {0, 1};
   return (grid_axis){.cell = {.points = 1, .stride = 1, .weight = {1}},
@@ -119,6 +124,7 @@ double axis_node_share(const grid_axis *whole, int node) {
 }
 
 double axis_smallest_cell(const grid_axis *axis) {
+  if (axis->uniform) return axis_width(axis, 0);
   double smallest = INFINITY;
   for (int cell = 0; cell < axis->cells; cell++)
     smallest = fmin(smallest, axis_width(axis, cell));

@@ -44,6 +44,7 @@ basis gauss_basis(int order) {
     }
     cell.point[j] = (double)((1 + x) / 2);
     cell.weight[j] = (double)(1 / ((1 - x * x) * slope * slope));
+    cell.highest[j] = cell.weight[j] * sqrt(2 * order + 1) * (double)legendre(order, x, &slope);
   }
   return cell;
 }
@@ -54,7 +55,10 @@ basis lobatto_basis(int order) {
     cell.point[j] = (1 - cos(M_PI * j / order)) / 2;
   const basis gauss = gauss_basis(order);
   for (int g = 0; g < gauss.points; g++)
-    for (int j = 0; j <= order; j++)
-      cell.weight[j] += gauss.weight[g] * partial_product(&cell, j, j, gauss.point[g]);
+    for (int j = 0; j <= order; j++) {
+      const double value = partial_product(&cell, j, j, gauss.point[g]);
+      cell.weight[j] += gauss.weight[g] * value;
+      cell.highest[j] += gauss.highest[g] * value;
+    }
   return cell;
 }

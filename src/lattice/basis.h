@@ -11,6 +11,7 @@ typedef struct {
   int stride;                /* nodes from one cell's first to the next one's */
   double point[MAX_POINTS];  /* increasing */
   double weight[MAX_POINTS]; /* the integral of each polynomial */
+  double highest[MAX_POINTS]; /* each one's part of the highest Legendre polynomial, of rms 1 */
 } basis;
 
 /* Chebyshev-Lobatto points, the outer two shared with the neighbouring cells. */

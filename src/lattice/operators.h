@@ -19,13 +19,19 @@ typedef enum { BY_INTERPOLATION, BY_PROJECTION, BY_WHOLE_NODES } shift_method;
 icosa_status shift_operator(const grid_axis *axis, shift_method method, double distance,
                             arena *memory, banded *shift, icosa_error *error);
 
+/* The projection by distance/2 - spread and that by distance/2 + spread, one after the other and
+ * averaged over both orders. It damps every velocity alike. */
+icosa_status damped_operator(const grid_axis *axis, double distance, double spread, arena *memory,
+                             banded *shift, icosa_error *error);
+
 /* Every point of every cell, so a node that two cells share stands twice, with two slopes. */
 typedef struct {
   banded value, slope;
   double *share; /* in the mean over the whole axis */
 } quadrature;
 
-icosa_status quadrature_create(const grid_axis *axis, arena *memory, quadrature *rule,
+/* The slopes are per `length`. */
+icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory, quadrature *rule,
                                icosa_error *error);
 
 #endif

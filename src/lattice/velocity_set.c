@@ -165,6 +165,7 @@ static icosa_status read_columns(const csv_table *table, arena *memory, icosa_se
 static icosa_status read_file(const char *path, icosa_set *set, icosa_error *error) {
   const char *slash = strrchr(path, '/');
   snprintf(set->name, sizeof set->name, "%s", slash ? slash + 1 : path);
+  icosa_make_printable(set->name);
   arena memory = {0};
   csv_table table;
   icosa_status status = csv_read(path, &memory, &table, error);

@@ -18,9 +18,26 @@ static void note(archive *a, const char *name, bool worked) {
 
 static bool usable(const archive *a) { return a->file >= 0 && !*a->damage; }
 
+/* HDF5 prints its errors unless told not to. The host program gets its own choice back. */
+static _Thread_local struct {
+  bool silenced;
+  H5E_auto2_t printer;
+  void *context;
+} hosts;
+
+static void silence_errors(void) {
+  unsigned replaceable = 0;
+  if (hosts.silenced || H5Eauto_is_v2(H5E_DEFAULT, &replaceable) < 0 || !replaceable) return;
+  hosts.silenced = H5Eget_auto2(H5E_DEFAULT, &hosts.printer, &hosts.context) >= 0 && H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
+}
+
+static void restore_errors(void) {
+  if (hosts.silenced) H5Eset_auto2(H5E_DEFAULT, hosts.printer, hosts.context);
+  hosts.silenced = false;
+}
+
 static hid_t access_properties(void) {
-  H5dont_atexit(); /* its clean-up crashes on a file that could not be flushed */
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  silence_errors();
   const hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
   /* This version of the format checksums HDF5's own records too. */
   H5Pset_libver_bounds(properties, H5F_LIBVER_V110, H5F_LIBVER_V110);
@@ -54,6 +71,7 @@ icosa_status archive_create(archive *a, file_path path, double bytes, icosa_erro
 void archive_close(archive *a) {
   if (a->file >= 0) note(a, "the index", H5Fclose(a->file) >= 0);
   a->file = -1;
+  restore_errors();
 }
 
 icosa_status archive_commit(archive *a, icosa_error *error) {

@@ -21,6 +21,8 @@ icosa_status archive_open(archive *a, file_path path, icosa_error *error);
 
 /* Bad input if a read has failed. */
 icosa_status archive_check(const archive *a, icosa_error *error);
+
+/* Call it even if the archive did not open. One is open at a time. */
 void archive_close(archive *a);
 
 /* A short list of numbers that all ranks share. Its length is 0 if it is not there. */

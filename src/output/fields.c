@@ -4,10 +4,10 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "base/trace.h"
+#include "output/collection.h"
 #include "parallel/ranks.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <stdatomic.h>
 #include <unistd.h>
 
 typedef struct {
@@ -30,13 +30,23 @@ static int list_arrays(const icosa_output *output, point_array arrays[ICOSA_QUAN
   return count;
 }
 
+static int written_nodes(const field_writer *writer, int a) {
+  const flow_domain *domain = &writer->snapshot.patch.solver->domain;
+  return domain->axes[a].nodes + (writer->output->closing_plane && domain->axes[a].periodic && a < domain->set.dimensions);
+}
+
+static double written_position(const grid_axis *axis, int node) {
+  return node < axis->nodes ? axis_position(axis, node) : axis_position(axis, 0) + axis_length(axis);
+}
+
 /* A rank's nodes in the whole grid. VTK needs pieces to overlap by one. */
-static box piece_of(const icosa_solver *solver, int rank) {
+static box piece_of(const field_writer *writer, int rank) {
+  const icosa_solver *solver = writer->snapshot.patch.solver;
   box piece;
   for (int a = 0; a < 3; a++) {
     const grid_axis part = partition_axis(&solver->split, solver->domain.axes, rank, a);
     piece.from[a] = part.first_node;
-    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, part.all_nodes);
+    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, written_nodes(writer, a));
   }
   return piece;
 }
@@ -46,11 +56,9 @@ static void print_extent(FILE *file, const char *attribute, const box *b) {
           b->to[1] - 1, b->from[2], b->to[2] - 1);
 }
 
-static void print_opening(FILE *file, const char *type) {
-  fprintf(file,
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" "
-          "header_type=\"UInt64\">\n<%s",
-          type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
+static void print_time(FILE *file, const field_writer *writer) {
+  fprintf(file, "<FieldData>\n<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">%.17g</DataArray>\n</FieldData>\n",
+          (double)writer->step * writer->snapshot.patch.solver->domain.unit.time);
 }
 
 /* The arrays' declarations: of a piece, or with "P" before each tag of the whole. */
@@ -106,10 +114,12 @@ static void append_array(FILE *file, const flow_patch *patch, const box *piece,
 static void fill_piece(FILE *file, const void *context) {
   const field_writer *writer = context;
   const flow_patch *patch = &writer->snapshot.patch;
-  const box piece = piece_of(patch->solver, icosa_rank());
-  print_opening(file, "RectilinearGrid");
+  const box piece = piece_of(writer, icosa_rank());
+  print_vtk_opening(file, "RectilinearGrid");
   print_extent(file, "WholeExtent", &piece);
-  fputs(">\n<Piece", file);
+  fputs(">\n", file);
+  print_time(file, writer);
+  fputs("<Piece", file);
   print_extent(file, "Extent", &piece);
   fputs(">\n", file);
   declare_arrays(file, writer, &piece);
@@ -121,25 +131,23 @@ static void fill_piece(FILE *file, const void *context) {
     const uint64_t bytes = (uint64_t)(piece.to[a] - piece.from[a]) * sizeof(double);
     fwrite(&bytes, sizeof bytes, 1, file);
     for (int node = piece.from[a]; node < piece.to[a]; node++)
-      fwrite(&(double){axis_position(&patch->solver->domain.axes[a], node)}, sizeof(double), 1,
+      fwrite(&(double){written_position(&patch->solver->domain.axes[a], node)}, sizeof(double), 1,
              file);
   }
   fputs("\n</AppendedData>\n</VTKFile>\n", file);
 }
 
-#define WHOLE_NAME "fields_%08lld.%s"
 #define PIECE_NAME "fields_%08lld.rank%d.vtr"
 
 static void fill_whole(FILE *file, const void *context) {
   const field_writer *writer = context;
-  const icosa_solver *solver = writer->snapshot.patch.solver;
-  const int *nodes = solver->info.derived.nodes;
-  print_opening(file, "PRectilinearGrid");
-  print_extent(file, "WholeExtent", &(box){{0}, {nodes[0], nodes[1], nodes[2]}});
+  print_vtk_opening(file, "PRectilinearGrid");
+  print_extent(file, "WholeExtent", &(box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}});
   fputs(" GhostLevel=\"0\">\n", file);
+  print_time(file, writer);
   declare_arrays(file, writer, NULL);
   for (int rank = 0; rank < ranks_count(); rank++) {
-    const box piece = piece_of(solver, rank);
+    const box piece = piece_of(writer, rank);
     fputs("<Piece", file);
     print_extent(file, "Extent", &piece);
     fprintf(file, " Source=\"" PIECE_NAME "\"/>\n", (long long)writer->step, rank);
@@ -147,46 +155,17 @@ static void fill_whole(FILE *file, const void *context) {
   fputs("</PRectilinearGrid>\n</VTKFile>\n", file);
 }
 
-typedef struct {
-  const folder *out;
-  double time_step;
-  long long *steps;
-  int count;
-} collection;
-
-static void fill_collection(FILE *file, const void *context) {
-  const collection *c = context;
-  print_opening(file, "Collection");
-  fputs(">\n", file);
-  for (const long long *step = c->steps; step < c->steps + c->count; step++) {
-    const bool in_pieces = access(path_in(c->out, WHOLE_NAME, *step, "pvtr").text, F_OK) == 0;
-    fprintf(file, "<DataSet timestep=\"%.17g\" part=\"0\" file=\"" WHOLE_NAME "\"/>\n",
-            (double)*step * c->time_step, *step, in_pieces ? "pvtr" : "vtr");
-  }
-  fputs("</Collection>\n</VTKFile>\n", file);
-}
-
-/* Made from the files that are there, so it is right after any restart. */
-static icosa_status write_collection(const folder *out, double time_step, icosa_error *error) {
-  collection c = {.out = out, .time_step = time_step};
-  icosa_status status = folder_list_steps(out, "fields", ".?(p)vtr", &c.steps, &c.count, error);
-  if (status == ICOSA_OK)
-    status = write_file(path_in(out, "fields.pvd"), fill_collection, &c, error);
-  free(c.steps);
-  return status;
+static icosa_status list_step(const field_writer *writer, icosa_error *error) {
+  return collection_append(writer->out, writer->snapshot.patch.solver->domain.unit.time, writer->step, error);
 }
 
 static icosa_status write_step(field_writer *writer, icosa_error *error) {
   const folder *out = writer->out;
   const long long step = writer->step;
   TRY(snapshot_await(&writer->snapshot, error));
-  const bool alone = ranks_count() == 1;
-  TRY(write_file(alone ? path_in(out, WHOLE_NAME, step, "vtr")
-                       : path_in(out, PIECE_NAME, step, icosa_rank()),
-                 fill_piece, writer, error));
-  if (icosa_rank() != 0) return ICOSA_OK;
-  if (!alone) TRY(write_file(path_in(out, WHOLE_NAME, step, "pvtr"), fill_whole, writer, error));
-  return write_collection(out, writer->snapshot.patch.solver->domain.unit.time, error);
+  if (ranks_count() > 1) return write_file(path_in(out, PIECE_NAME, step, icosa_rank()), fill_piece, writer, error);
+  TRY(write_file(path_in(out, WHOLE_NAME, step, "vtr"), fill_piece, writer, error));
+  return list_step(writer, error);
 }
 
 static void *write_in_background(void *context) {
@@ -197,6 +176,7 @@ static void *write_in_background(void *context) {
   snapshot_release(&writer->snapshot);
   trace_end();
   c_locale_leave(previous);
+  atomic_store(&writer->written, true);
   return NULL;
 }
 
@@ -208,18 +188,38 @@ icosa_status fields_finish(field_writer *writer, icosa_error *error) {
   return writer->outcome.status;
 }
 
-icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error) {
+icosa_status fields_publish(field_writer *writer, bool waiting, icosa_error *error) {
+  double busy = writer->writing && !waiting && !atomic_load(&writer->written);
+  if (writer->unlisted) TRY(ranks_max(&busy, 1, error));
+  if (busy > 0) return ICOSA_OK;
+  const bool unlisted = writer->unlisted;
+  writer->unlisted = false;
   TRY(fields_finish(writer, error));
-  TRY(snapshot_take(solver, &writer->snapshot, error));
+  if (!unlisted) return ICOSA_OK;
+  TRY(ranks_meet(error)); /* fails if any rank's piece has */
+  if (icosa_rank() != 0) return ICOSA_OK;
+  TRY(write_file(path_in(writer->out, WHOLE_NAME, (long long)writer->step, "pvtr"), fill_whole, writer, error));
+  return list_step(writer, error);
+}
+
+icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error) {
+  TRY(fields_publish(writer, true, error));
+  TRY(snapshot_take(solver, writer->output->closing_plane, &writer->snapshot, error));
+  writer->unlisted = ranks_count() > 1;
+  atomic_store(&writer->written, false);
   writer->step = solver->state.step;
   writer->writing = pthread_create(&writer->thread, NULL, write_in_background, writer) == 0;
   if (!writer->writing) write_in_background(writer);
   return ICOSA_OK;
 }
 
+bool fields_exist(const folder *out, int64_t step) {
+  return access(path_in(out, WHOLE_NAME, (long long)step, "vtr").text, F_OK) == 0 || access(path_in(out, WHOLE_NAME, (long long)step, "pvtr").text, F_OK) == 0;
+}
+
 icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept,
                         icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
   TRY(folder_remove_after(out, "fields", last_kept, error));
-  return write_collection(out, time_step, error);
+  return collection_rebuild(out, time_step, error);
 }

@@ -16,14 +16,20 @@ typedef struct {
   flow_snapshot snapshot;
   int64_t step;
   pthread_t thread;
-  bool writing;
+  bool writing, unlisted; /* the second: pieces that no .pvtr names yet */
+  _Atomic bool written;
   icosa_error outcome;
 } field_writer;
 
 icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error);
 
+/* Lists the last step once every rank has written its piece. All ranks make the call. */
+icosa_status fields_publish(field_writer *writer, bool waiting, icosa_error *error);
+
 /* Waits for the last write and returns its outcome. Call it before the solver is destroyed. */
 icosa_status fields_finish(field_writer *writer, icosa_error *error);
+
+bool fields_exist(const folder *out, int64_t step);
 
 /* Removes the steps after `last_kept`. */
 icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept, icosa_error *error);

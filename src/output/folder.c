@@ -1,6 +1,7 @@
 #include "output/folder.h"
 
 #include "base/error.h"
+#include "base/memory.h"
 
 #include <ctype.h>
 #include <dirent.h>
@@ -10,7 +11,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -20,7 +20,7 @@ enum { LONGEST_NAME = 256 };
 static const char *const result_patterns[] = {
     "diagnostics.csv",   "statistics.csv",     "probe_*.csv",          "fields.pvd",
     "fields_[0-9]*.vtr", "fields_[0-9]*.pvtr", "picture_*_[0-9]*.png", "checkpoint.h5",
-    "report.html",       "case_as_run*.lua",   "*.icosa-draft",        NULL};
+    "report.html",       "case_as_run*.lua", "case_as_run_set.csv", "status.txt", "wall_[xyz]_m??.csv", "forces_[xyz]_m??.csv", "*.icosa-draft",        NULL};
 
 file_path path_in(const folder *out, const char *format, ...) {
   char name[LONGEST_NAME];
@@ -97,27 +97,45 @@ static icosa_status make_folders(const char *path, icosa_error *error) {
   return ICOSA_OK;
 }
 
+static file_path lock_path(const folder *out) { return path_in(out, "run.lock"); }
+
+/* A lock on a file's bytes is the kind that NFS shares between machines. Some network file systems
+ * have no locks at all, and a run must still be possible there. */
+static icosa_status take_lock(folder *out, icosa_error *error) {
+  const file_path path = lock_path(out);
+  const int descriptor = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0)
+    return FAIL(error, errno == ENOTDIR ? ICOSA_BAD_INPUT : ICOSA_SYSTEM_FAILURE,
+                "cannot use %s as the output folder: %s", out->path, strerror(errno));
+  struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+  struct stat held, named;
+  const bool taken = fcntl(descriptor, F_OFD_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES);
+  /* A run that ended just now has removed the file that was opened. */
+  if (!taken && fstat(descriptor, &held) == 0 && stat(path.text, &named) == 0 && held.st_ino == named.st_ino) {
+    out->descriptor = descriptor;
+    return ICOSA_OK;
+  }
+  close(descriptor);
+  return BAD_INPUT(error, "%s is in use by another run", out->path);
+}
+
 icosa_status folder_open(folder *out, folder_use use, icosa_error *error) {
   if (!out->path || !*out->path || strlen(out->path) > PATH_MAX - 2 * LONGEST_NAME)
     return BAD_INPUT(error, "the output folder's name must have from 1 to %d bytes",
                      PATH_MAX - 2 * LONGEST_NAME);
   if (use == FOLDER_RESTART && access(path_in(out, "checkpoint.h5").text, F_OK) != 0)
     return BAD_INPUT(error,
-                     "%s holds no checkpoint.h5 to restart from; output.checkpoint_every makes one",
+                     "%s holds no checkpoint.h5 to restart from",
                      out->path);
   TRY(make_folders(out->path, error));
-  out->descriptor = open(out->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (out->descriptor < 0)
-    return FAIL(error, errno == ENOTDIR ? ICOSA_BAD_INPUT : ICOSA_SYSTEM_FAILURE,
-                "cannot use %s as the output folder: %s", out->path, strerror(errno));
-  /* Some network file systems have no locks; a run must still be possible there. */
-  if (flock(out->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-    return BAD_INPUT(error, "%s is in use by another run", out->path);
+  TRY(take_lock(out, error));
   return use == FOLDER_FRESH ? visit_results(out, refuse_result, NULL, error) : ICOSA_OK;
 }
 
 void folder_close(folder *out) {
-  if (out->descriptor >= 0) close(out->descriptor);
+  if (out->descriptor < 0) return;
+  unlink(lock_path(out).text);
+  close(out->descriptor);
   out->descriptor = -1;
 }
 
@@ -136,8 +154,12 @@ static icosa_status abandon_draft(const file_path *path, icosa_error *error) {
 
 icosa_status publish_draft(const file_path *path, icosa_error *error) {
   const file_path draft = draft_of(path);
-  return sync_path(draft.text) && rename(draft.text, path->text) == 0 ? ICOSA_OK
-                                                                      : abandon_draft(path, error);
+  if (!sync_path(draft.text) || rename(draft.text, path->text) != 0) return abandon_draft(path, error);
+  /* The new name is on the disk only once its folder is. Not every file system can be asked. */
+  file_path parent = *path;
+  char *slash = strrchr(parent.text, '/');
+  if (slash) slash[1] = '\0', sync_path(parent.text);
+  return ICOSA_OK;
 }
 
 icosa_status write_file(file_path path, void (*fill)(FILE *file, const void *context),
@@ -173,7 +195,7 @@ static icosa_status collect_step(const folder *out, const char *name, void *cont
   char *rest;
   const long long step = step_in(name, search->prefix, &rest);
   if (step < 0 || fnmatch(search->extension, rest, FNM_EXTMATCH) != 0) return ICOSA_OK;
-  long long *grown = realloc(search->steps, ((size_t)search->count + 1) * sizeof *grown);
+  long long *grown = heap_resize(search->steps, ((size_t)search->count + 1) * sizeof *grown);
   if (!grown) return OUT_OF_MEMORY(error);
   search->steps = grown;
   grown[search->count++] = step;

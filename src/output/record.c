@@ -1,8 +1,17 @@
-#include "output/report.h"
+#include "output/record.h"
+
+#include "base/error.h"
+#include "base/text.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#define SET_COPY "case_as_run_set.csv"
 
 typedef struct {
   const icosa_setup *setup;
   const icosa_solver_info *solver;
+  bool has_set;
 } record;
 
 /* A line break in the user's text would end the comment and turn the rest into code. */
@@ -13,26 +22,60 @@ static void print_comment(FILE *file, const char *label, const char *text) {
   fputc('\n', file);
 }
 
-static void fill_record(FILE *file, const void *context) {
-  const icosa_setup *setup = ((const record *)context)->setup;
-  const icosa_solver_info *solver = ((const record *)context)->solver;
-  print_comment(file, "icosa ", icosa_version());
-  print_comment(file, "case: ", setup->name ? setup->name : "given through the C interface");
-  for (int i = 0; i < setup->override_count; i++)
-    print_comment(file, "override: --set ", setup->overrides[i]);
-  print_comment(file, "device: ", solver->device);
-  fprintf(file, "-- back end: %s, path %s, %s precision, threads %d, ranks %d\n\n",
-          icosa_backend_name(solver->backend), solver->path,
-          icosa_precision_name(solver->precision), solver->threads, solver->ranks);
-  if (setup->source) fputs(setup->source, file);
+static void print_lua_string(FILE *file, const char *text) {
+  fputc('"', file);
+  for (const unsigned char *c = (const unsigned char *)text; *c; c++)
+    if (*c < ' ' || *c > '~' || *c == '"' || *c == '\\')
+      fprintf(file, "\\%03d", *c);
+    else
+      fputc(*c, file);
+  fputs("\", ", file);
 }
 
-icosa_status record_write(const folder *out, const icosa_setup *setup,
-                          const icosa_solver_info *solver, bool restart, int64_t first_step,
-                          icosa_error *error) {
-  if (icosa_rank() != 0) return ICOSA_OK;
-  const file_path path = restart
-                             ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step)
-                             : path_in(out, "case_as_run.lua");
-  return write_file(path, fill_record, &(record){setup, solver}, error);
+static void fill_record(FILE *file, const void *context) {
+  const record *r = context;
+  const icosa_derived *d = &r->solver->derived;
+  char scheme[256];
+  print_comment(file, "icosa ", icosa_version());
+  print_comment(file, "case: ", r->setup->name ? r->setup->name : "given through the C interface");
+  for (int i = 0; i < r->setup->override_count; i++)
+    print_comment(file, "override: --set ", r->setup->overrides[i]);
+  print_comment(file, "device: ", r->solver->device);
+  fprintf(file, "-- back end: %s, path %s, %s precision, threads %d, ranks %d\n", icosa_backend_name(r->solver->backend),
+          r->solver->path, icosa_precision_name(r->solver->precision), r->solver->threads, r->solver->ranks);
+  fprintf(file, "-- scheme: %s, time step %.17g, reference temperature %.17g\n",
+          icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme), d->time_step, d->reference_temperature);
+  if (*d->reason) print_comment(file, "picked because ", d->reason);
+  if (!r->setup->source) return;
+  fprintf(file, "as_run { precision = \"%s\", %sset = { ", icosa_precision_name(r->solver->precision), r->has_set ? "velocity_set = \"" SET_COPY "\", " : "");
+  for (int i = 0; i < r->setup->override_count; i++)
+    print_lua_string(file, r->setup->overrides[i]);
+  fprintf(file, "} };\n\n%s", r->setup->source);
+}
+
+static void fill_text(FILE *file, const void *text) { fputs(text, file); }
+static void fill_line(FILE *file, const void *text) { fprintf(file, "%s\n", (const char *)text); }
+
+icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver_info *solver,
+                          const char *set_file, bool restart, int64_t first_step, icosa_error *error) {
+  const file_path path = restart ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step) : path_in(out, "case_as_run.lua");
+  if (set_file) TRY(write_file(path_in(out, SET_COPY), fill_text, set_file, error));
+  return write_file(path, fill_record, &(record){setup, solver, set_file}, error);
+}
+
+icosa_status status_write(const folder *out, const char *word, icosa_error *error) {
+  return write_file(path_in(out, "status.txt"), fill_line, word, error);
+}
+
+static bool file_says(file_path path, const char *words) {
+  arena memory = {0};
+  char *text;
+  const bool says = text_read(path.text, &memory, &text, &(icosa_error){0}) == ICOSA_OK && strstr(text, words);
+  arena_free(&memory);
+  return says;
+}
+
+bool run_had_finished(const folder *out) {
+  const file_path status = path_in(out, "status.txt");
+  return access(status.text, F_OK) == 0 ? file_says(status, "finished") : file_says(path_in(out, "report.html"), "<p>" REACHED_ITS_END);
 }

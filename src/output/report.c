@@ -31,7 +31,8 @@ static const char style[] =
     "svg "
     "text{font-size:12px;fill:#566070}.grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-"
     "width:2}"
-    "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
+    ".warning{background:#fff3d6;border-left:4px solid #d98a00;padding:.5em 1em}"
+"pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
 
 static void print_text(FILE *file, const char *text) {
   while (*text) {
@@ -79,6 +80,17 @@ static void print_numbers(FILE *file, const icosa_progress *progress) {
   fprintf(file, "<tr><th>Version</th><td>icosa %s</td></tr>\n</table></div>\n", icosa_version());
 }
 
+static void print_scheme(FILE *file, const icosa_progress *progress) {
+  const icosa_derived *d = &progress->solver->derived;
+  char scheme[256];
+  fputs("<p>Scheme: ", file);
+  print_element(file, "code", icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
+  if (*d->reason) fprintf(file, "with the reference temperature %g, picked because ", d->reference_temperature);
+  print_text(file, d->reason);
+  if (progress->mass_restored != 0) fprintf(file, "<br>Mass put back: %.2g of the whole", progress->mass_restored);
+  fputs("</p>\n", file);
+}
+
 static icosa_status print_curves(FILE *file, const folder *out, arena *memory, icosa_error *error) {
   static const char *const columns[] = {ALL_TOTALS(TOTAL_COLUMN)};
   csv_table table;
@@ -90,7 +102,8 @@ static icosa_status print_curves(FILE *file, const folder *out, arena *memory, i
   for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + TOTALS; i++) { /* the kinetic energy leads */
     const char *name = columns[i % TOTALS];
     if (i % TOTALS >= MEAN_MOMENTUM && i % TOTALS <= MEAN_MOMENTUM_Z) continue;
-    TRY(csv_find(&table, name, &column, error));
+    column = name_index(name, table.names);
+    if (column < 0) continue;
     TRY(csv_numbers(&table, column, memory, &values, error));
     fprintf(file, "<figure><figcaption>%s</figcaption>\n", name);
     print_chart(file, time, values, table.rows);
@@ -141,7 +154,13 @@ static void fill_report(FILE *file, const void *context) {
   print_element(file, "title", name);
   fputs("</head><body>\n", file);
   print_element(file, "h1", name);
+  for (int i = 0; i < r->progress->review->warning_count; i++) {
+    fputs("<p class=\"warning\"><strong>Warning:</strong> ", file);
+    print_text(file, r->progress->review->warnings[i]);
+    fputs("</p>\n", file);
+  }
   print_element(file, "p", r->outcome);
+  print_scheme(file, r->progress);
   print_numbers(file, r->progress);
   fputs("<h2>Curves</h2>\n<div class=\"tiles\">\n", file);
   arena memory = {0};

@@ -31,19 +31,40 @@ icosa_status series_sync(const file_path *path, icosa_error *error) {
   return status;
 }
 
-/* Appends `rows` rows of `columns` numbers after the step, under a header if the file is new. */
-static icosa_status append_rows(const file_path *path, const char *const *names, int columns,
-                                int64_t step, const double *numbers, int rows, icosa_error *error) {
+int64_t series_last_step(const file_path *path) {
+  FILE *file = fopen(path->text, "r");
+  char *line = NULL;
+  size_t room = 0;
+  int64_t last = 0;
+  while (file && getline(&line, &room, file) > 0)
+    last = strtoll(line, NULL, 10);
+  free(line);
+  if (file) fclose(file);
+  return last;
+}
+
+/* After the step's; 0 for a file without a header. */
+static int columns_in(FILE *file) {
+  int count = 0;
+  rewind(file);
+  for (int c; (c = fgetc(file)) != EOF && c != '\n';)
+    count += c == ',';
+  fseeko(file, 0, SEEK_END);
+  return count;
+}
+
+icosa_status series_append(const file_path *path, const series_rows *rows, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
-  FILE *file = fopen(path->text, "a");
+  FILE *file = fopen(path->text, "a+");
   if (!file) return write_failure(path->text, error);
+  const int known = columns_in(file), columns = known ? min_int(known, rows->columns) : rows->columns - rows->unwanted;
   const off_t before = ftello(file);
   for (int c = 0; c < columns && before == 0; c++)
-    fprintf(file, "%s,%s%s", c == 0 ? "step" : "", names[c], c == columns - 1 ? "\n" : "");
-  for (int row = 0; row < rows; row++) {
-    fprintf(file, "%lld", (long long)step);
+    fprintf(file, "%s,%s%s", c == 0 ? "step" : "", rows->names[c], c == columns - 1 ? "\n" : "");
+  for (int64_t row = 0; row < rows->count; row++) {
+    fprintf(file, "%lld", (long long)rows->step);
     for (int c = 0; c < columns; c++)
-      fprintf(file, ",%.17g", *numbers++);
+      fprintf(file, ",%.17g", rows->numbers[row * rows->columns + c]);
     fputc('\n', file);
   }
   const bool failed = ferror(file);
@@ -53,16 +74,19 @@ static icosa_status append_rows(const file_path *path, const char *const *names,
   return truncate(path->text, before) == 0 ? status : ICOSA_SYSTEM_FAILURE;
 }
 
+static bool has_scheme_columns(const icosa_scheme *scheme) { return scheme->automatic || scheme->collision == ICOSA_CENTRAL; }
+
 file_path diagnostics_path(const folder *out) { return path_in(out, "diagnostics.csv"); }
 
-icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
+icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row, const icosa_scheme *scheme,
                                 icosa_error *error) {
 #define MEMBER(index, column, member, at_point, in_units) row->member,
   static const char *const names[] = {"time", ALL_TOTALS(TOTAL_COLUMN)};
   const double numbers[] = {row->time, ALL_TOTALS(MEMBER)};
 #undef MEMBER
   const file_path path = diagnostics_path(out);
-  return append_rows(&path, names, COUNT_OF(names), row->step, numbers, 1, error);
+  const int unwanted = has_scheme_columns(scheme) ? 0 : MEANS - MEAN_ADDED_MU;
+  return series_append(&path, &(series_rows){names, COUNT_OF(names), unwanted, row->step, numbers, 1}, error);
 }
 
 file_path probe_path(const folder *out, const icosa_probe *probe) {
@@ -91,8 +115,8 @@ static icosa_status sample_probe(const folder *out, const icosa_probe *probe, ic
       rows[i][0] = solver_time(solver), rows[i][PLACE_COLUMNS + q] = values[i][q];
   }
   const file_path path = probe_path(out, probe);
-  return append_rows(&path, names, COLUMNS, solver->state.step, (const double *)rows, probe->points,
-                     error);
+  const int unwanted = has_scheme_columns(&solver->domain.problem.scheme) ? 0 : ICOSA_QUANTITIES - ICOSA_ADDED_VISCOSITY;
+  return series_append(&path, &(series_rows){names, COLUMNS, unwanted, solver->state.step, (const double *)rows, probe->points}, error);
 }
 
 icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,

@@ -12,8 +12,21 @@ icosa_status series_cut(const file_path *path, int64_t last_kept, icosa_error *e
 /* Waits until the file is on the disk. */
 icosa_status series_sync(const file_path *path, icosa_error *error);
 
+/* That of the last row; 0 if there is none. */
+int64_t series_last_step(const file_path *path);
+
+typedef struct {
+  const char *const *names; /* after "step" */
+  int columns, unwanted;    /* a new file leaves out that many at the end; an old one keeps its own */
+  int64_t step;
+  const double *numbers;
+  int64_t count;
+} series_rows;
+
+icosa_status series_append(const file_path *path, const series_rows *rows, icosa_error *error);
+
 file_path diagnostics_path(const folder *out);
-icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
+icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row, const icosa_scheme *scheme,
                                 icosa_error *error);
 
 file_path probe_path(const folder *out, const icosa_probe *probe);

@@ -13,6 +13,11 @@ int ranks_count(void);
 int ranks_on_node(void);
 int rank_place_on_node(void);
 
+/* How many ranks may run on this rank's cores, itself included; and how many cores of the launcher's
+ * the ranks on this node are barred from. */
+int ranks_sharing_cores(void);
+int ranks_idle_cores(void);
+
 icosa_status ranks_meet(icosa_error *error);
 icosa_status ranks_sum(double *values, size_t count, icosa_error *error);
 icosa_status ranks_max(double *values, size_t count, icosa_error *error);

@@ -15,6 +15,8 @@ int icosa_rank(void) { return 0; }
 int ranks_count(void) { return 1; }
 int ranks_on_node(void) { return 1; }
 int rank_place_on_node(void) { return 0; }
+int ranks_sharing_cores(void) { return 1; }
+int ranks_idle_cores(void) { return 0; }
 
 icosa_status icosa_ranks_agree(icosa_status status, icosa_error *error) {
   (void)error;

@@ -1,28 +1,50 @@
 /* The ranks through MPI. A failure of MPI itself ends the job, as is its default. */
 #include "parallel/ranks.h"
 
+#include "base/error.h"
 #include "parallel/launcher.h"
 
 #include <dlfcn.h>
 #include <mpi.h>
+#include <sched.h>
+#include <unistd.h>
 
 /* MPI counts in int. */
 enum { MOST_PER_MESSAGE = 1 << 27 };
 
 static struct {
   MPI_Comm comm;
-  int rank, count, on_node, place;
+  int rank, count, on_node, place, sharing, idle_cores;
   MPI_Request requests[4];
   int posted;
   bool joined, initialised_here;
   bool failed_together; /* every rank already has the failure that is being returned */
-} world = {.count = 1, .on_node = 1};
+} world = {.count = 1, .on_node = 1, .sharing = 1};
+
+static void count_cores(MPI_Comm node) {
+  cpu_set_t own, launchers;
+  int users[CPU_SETSIZE];
+  const bool known = sched_getaffinity(0, sizeof own, &own) == 0 && sched_getaffinity(getppid(), sizeof launchers, &launchers) == 0;
+  for (int core = 0; core < CPU_SETSIZE; core++)
+    users[core] = !known || CPU_ISSET(core, &own);
+  MPI_Allreduce(MPI_IN_PLACE, users, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
+  for (int core = 0; core < CPU_SETSIZE; core++) {
+    if ((!known || CPU_ISSET(core, &own)) && users[core] > world.sharing) world.sharing = users[core];
+    world.idle_cores += known && users[core] == 0 && CPU_ISSET(core, &launchers);
+  }
+}
+
+static icosa_status refuse_lone_ranks(icosa_error *error) {
+  if (launched_ranks() <= 1 || world.count > 1) return ICOSA_OK;
+  return BAD_INPUT(error, "started as one of %ld tasks, but MPI sees 1 rank, so each would run the whole case alone. Start it with "
+                          "the mpirun of the MPI that icosa was built with, or with srun --mpi=pmix; or ask for one task", launched_ranks());
+}
 
 icosa_status icosa_ranks_start(icosa_error *error) {
-  (void)error;
   int initialised, provided;
   MPI_Initialized(&initialised);
-  if (world.joined || (!initialised && launched_ranks() == 0)) return ICOSA_OK;
+  if (world.joined) return ICOSA_OK;
+  if (!initialised && !launched_for_mpi()) return refuse_lone_ranks(error);
   if (!initialised) MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
   world.joined = true;
   world.initialised_here = !initialised;
@@ -33,8 +55,9 @@ icosa_status icosa_ranks_start(icosa_error *error) {
   MPI_Comm_split_type(world.comm, MPI_COMM_TYPE_SHARED, world.rank, MPI_INFO_NULL, &node);
   MPI_Comm_rank(node, &world.place);
   MPI_Comm_size(node, &world.on_node);
+  count_cores(node);
   MPI_Comm_free(&node);
-  return ICOSA_OK;
+  return refuse_lone_ranks(error);
 }
 
 void icosa_ranks_stop(void) {
@@ -42,14 +65,16 @@ void icosa_ranks_stop(void) {
   MPI_Comm_free(&world.comm);
   if (world.initialised_here) MPI_Finalize();
   world.joined = false;
-  world.rank = world.place = 0;
-  world.count = world.on_node = 1;
+  world.rank = world.place = world.idle_cores = 0;
+  world.count = world.on_node = world.sharing = 1;
 }
 
 int icosa_rank(void) { return world.rank; }
 int ranks_count(void) { return world.count; }
 int ranks_on_node(void) { return world.on_node; }
 int rank_place_on_node(void) { return world.place; }
+int ranks_sharing_cores(void) { return world.sharing; }
+int ranks_idle_cores(void) { return world.idle_cores; }
 
 static icosa_status share_first_failure(icosa_status status, icosa_error *error) {
   if (world.count == 1) return status;

@@ -1,6 +1,6 @@
 /* Fills the kernels' constants from a plan, in the precision of the file that includes this. */
-#ifndef BACKEND_MODEL_SETUP_H
-#define BACKEND_MODEL_SETUP_H
+#ifndef PLAN_MODEL_SETUP_H
+#define PLAN_MODEL_SETUP_H
 
 #include "plan/plan.h"
 #include "kernels/physics/model.h"
@@ -23,18 +23,6 @@ static inline void set_up_pair(const step_plan *plan, int velocity, velocity_pai
   }
 }
 
-static inline void set_up_face(const axis_plan *axis, int side, face_model *face) {
-  const face_plan *given = &axis->face[side];
-  face->kind = given->kind;
-  face->depth = axis->ghosts;
-  face->isothermal = given->isothermal;
-  for (int a = 0; a < 3; a++)
-    face->velocity[a] = (real)given->velocity[a];
-  face->temperature = (real)given->temperature;
-  face->averaging_rate = (real)given->averaging_rate;
-  memcpy(face->image, given->image, sizeof face->image);
-}
-
 /* Returns whether it changed. */
 static inline bool update_acceleration(const step_plan *plan, model *m) {
   bool changed = false;
@@ -51,7 +39,9 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->node_spacing = (real)plan->node_spacing;
   m->dilatation_per_trace = (real)plan->dilatation_per_trace;
   m->sensor_slot = plan->populations;
-  m->regularized = plan->regularized;
+  m->collision = plan->collision;
+  m->force_field = plan->force_field, m->sponge_field = plan->sponge_field;
+  m->viscosity_floor = (real)plan->viscosity_floor;
   m->shock_capturing = plan->shock_capturing;
   m->forced = plan->forced;
   m->viscosity_law = plan->viscosity_law;
@@ -67,8 +57,8 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   for (int k = 0; 2 * k < m->velocities; k++)
     set_up_pair(plan, 2 * k, &m->pair[k]);
   for (int a = 0; a < 3; a++)
-    for (int side = 0; side < 2; side++)
-      set_up_face(&plan->axis[a], side, &m->face[a][side]);
+    m->frame[a] = (real)plan->frame[a];
+  memcpy(m->mirror, plan->mirror, sizeof m->mirror);
 }
 
 /* A copy in the run's precision; NULL if there is no memory. */

@@ -1,7 +1,7 @@
 /* All that a back end is told: one rank's grid, operators and constants, in lattice units.
  * The solver builds it and keeps it alive; a back end only reads it. */
-#ifndef BACKEND_PLAN_H
-#define BACKEND_PLAN_H
+#ifndef PLAN_PLAN_H
+#define PLAN_PLAN_H
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
@@ -10,7 +10,8 @@
 #include "lattice/operators.h"
 
 enum {
-  MAX_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1,
+  MOST_NODE_FIELDS = 16,
+  MAX_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 + MOST_NODE_FIELDS,
   ROW_PADDING = 16 /* tables along x are padded to this many entries, the widest vector */
 };
 
@@ -36,10 +37,9 @@ static inline int64_t box_index(const box *b, int x, int y, int z) {
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef struct {
-  face_kind kind;
-  bool isothermal;
-  double velocity[3], temperature, averaging_rate;
-  uint8_t image[ICOSA_MAX_VELOCITIES];
+  unsigned kinds;   /* the face_kinds among its nodes, as bits; 0 where there is no boundary */
+  int frames;       /* of given values: 1, or the plan's if they change with time */
+  double *distance; /* of each layer of ghosts from the side */
 } face_plan;
 
 typedef struct {
@@ -48,25 +48,34 @@ typedef struct {
   int shift_count;
   banded *shifts; /* the distinct ones; the first is the identity */
   uint16_t shift_of[MAX_SLOTS];
-  int ghosts; /* nodes beyond each end; 0 if the axis wraps */
+  int ghosts;     /* nodes beyond each end; 0 if the axis wraps */
+  unsigned kinds; /* of both ends of the whole axis, on whichever ranks they lie */
   face_plan face[2];
-  double *sponge; /* SPONGE_FIELDS rows of sponge_pitch(), or NULL */
+  double averaging_rate; /* per step, of an outflow's mean velocity */
+  double *table;         /* AXIS_FIELDS rows of table_pitch(), or NULL */
 } axis_plan;
 
 typedef struct {
   icosa_set set;
+  uint8_t mirror[3][ICOSA_MAX_VELOCITIES]; /* each velocity's image along an axis, if it has one */
   icosa_precision precision;
   int dimensions, threads;
-  int populations, slots; /* f and g; those and the shock sensor */
-  int moments;            /* how many of fields.h's the back end reads out */
-  bool on_lattice, compressible, regularized, shock_capturing, forced;
+  /* f and g; those and the shock sensor; those and the fields, which only the host changes. */
+  int populations, stepped_slots, slots;
+  int force_field, sponge_field; /* the first of three and of STATE_MOMENTS fields, or -1 */
+  int moments;                   /* how many of fields.h's the back end reads out */
+  int frames;                    /* steps that the faces are told of at a time; a power of 2 */
+  bool on_lattice, compressible, shock_capturing, positivity, forced;
+  icosa_collision collision;
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;
   double law_parameter, viscosity, prandtl, gamma, two_cv;
-  double node_spacing;         /* the finest cell's width over its nodes */
+  double node_spacing;         /* a cell's width over its nodes: the least along any uniform axis */
   double dilatation_per_trace; /* mu div u over the viscous stress's trace; 0 if that is too weak to
                                   tell */
+  double viscosity_floor;      /* the least tau - 1/2 at the reference temperature */
   double acceleration[3];      /* velocity gained per step; may change between calls */
+  double frame[3];
   axis_plan axis[3];
 } step_plan;
 
@@ -88,11 +97,12 @@ static inline int padded_row(int entries) {
   return (entries + ROW_PADDING - 1) / ROW_PADDING * ROW_PADDING;
 }
 
-static inline int sponge_pitch(const step_plan *plan, int axis) {
+static inline int table_pitch(const step_plan *plan, int axis) {
   return padded_row(plan->axis[axis].grid.nodes);
 }
 
-/* An open face holds STATE_MOMENTS fields, each of `rows` rows along axis `along`. */
+/* A face's fields each have `rows` rows along axis `along`. The first STATE_MOMENTS are an outflow's
+ * mean state; then come GIVEN_FIELDS for each frame. */
 typedef struct {
   int along, across, columns, rows, pitch;
   int64_t field_size;
@@ -106,9 +116,16 @@ static inline face_shape plan_face_shape(const step_plan *plan, int axis) {
   return shape;
 }
 
-static inline bool face_is_open(const face_plan *face) {
-  return face->kind == FACE_INFLOW || face->kind == FACE_OUTFLOW;
+static inline int first_given_field(const face_plan *face, int64_t step) {
+  return STATE_MOMENTS + GIVEN_FIELDS * (int)(step % face->frames);
 }
+
+static inline int64_t plan_face_size(const step_plan *plan, int axis, int side) {
+  const int fields = STATE_MOMENTS + GIVEN_FIELDS * plan->axis[axis].face[side].frames;
+  return fields * plan_face_shape(plan, axis).field_size;
+}
+
+static inline bool has_one_kind(unsigned kinds) { return (kinds & (kinds - 1)) == 0; }
 
 /* Access to an array in the plan's precision. */
 static inline double plan_get(const step_plan *plan, const void *values, int64_t index) {

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
+#include "problem/require.h"
 #include "problem/validate.h"
 
 #include <math.h>
@@ -14,110 +15,56 @@ double domain_gamma(const flow_domain *domain) {
   return domain->problem.fluid.compressible ? domain->problem.fluid.gamma : 1;
 }
 
+double domain_gas_constant(const flow_domain *domain) {
+  const icosa_fluid *fluid = &domain->problem.fluid;
+  if (!fluid->compressible) return fluid->sound_speed * fluid->sound_speed;
+  return fluid->gas_constant > 0 ? fluid->gas_constant : 1;
+}
+
+double domain_sutherland(const flow_domain *domain) {
+  const icosa_fluid *fluid = &domain->problem.fluid;
+  return fluid->sutherland_temperature > 0 ? fluid->sutherland_temperature
+                                           : fluid->law_parameter * fluid->at_temperature;
+}
+
+double domain_dynamic_viscosity(const flow_domain *domain, double density, double temperature) {
+  const icosa_fluid *fluid = &domain->problem.fluid;
+  if (!fluid->compressible) return density * fluid->kinematic_viscosity;
+  if (fluid->viscosity_law == ICOSA_CONSTANT_VISCOSITY) return fluid->dynamic_viscosity;
+  const double ratio = temperature / fluid->at_temperature, s = domain_sutherland(domain);
+  return fluid->dynamic_viscosity *
+         (fluid->viscosity_law == ICOSA_POWER_LAW
+              ? pow(ratio, fluid->law_parameter)
+              : pow(ratio, 1.5) * ((fluid->at_temperature + s) / (temperature + s)));
+}
+
 double domain_viscosity(const flow_domain *domain) {
   const icosa_fluid *fluid = &domain->problem.fluid;
   const unit_scales *unit = &domain->unit;
-  const double nu =
-      fluid->compressible ? fluid->dynamic_viscosity / unit->density : fluid->kinematic_viscosity;
+  const double nu = fluid->compressible
+                        ? domain_dynamic_viscosity(domain, unit->density, unit->temperature) / unit->density
+                        : fluid->kinematic_viscosity;
   return nu / (unit->speed * unit->speed * unit->time);
 }
 
+double domain_shift(const flow_domain *domain, int axis, double xi) {
+  return (xi * domain->unit.speed + domain->problem.scheme.frame[axis]) * domain->unit.time;
+}
+
+double domain_spread(const flow_domain *domain, int axis) {
+  if (domain->problem.scheme.streaming != ICOSA_DAMPED) return 0;
+  return 2 * set_reach(&domain->set, axis) * domain->unit.speed * domain->unit.time;
+}
+
 double domain_reach(const flow_domain *domain, int axis) {
-  return set_reach(&domain->set, axis) * domain->unit.speed * domain->unit.time;
+  const double xi = copysign(set_reach(&domain->set, axis), domain->problem.scheme.frame[axis]);
+  const double shift = fabs(domain_shift(domain, axis, xi));
+  return fmax(shift, shift / 2 + domain_spread(domain, axis));
 }
 
-void node_position(const grid_axis *const axes[3], const int node[3], double position[3]) {
+void node_position(const flow_domain *domain, const int node[3], double position[3]) {
   for (int a = 0; a < 3; a++)
-    position[a] = axis_position(axes[a], node[a]);
-}
-
-static icosa_status check_state(const flow_domain *domain, const icosa_state *state,
-                                icosa_error *error) {
-  TRY(require_positive("the density rho", state->density, error));
-  TRY(require_positive("the temperature T", state->temperature, error));
-  if (!domain->problem.fluid.compressible && state->temperature != 1)
-    return BAD_INPUT(error, "T = %g: an isothermal fluid has no temperature to set",
-                     state->temperature);
-  for (int a = 0; a < 3; a++)
-    if (!isfinite(state->velocity[a]) || (a >= domain->set.dimensions && state->velocity[a] != 0))
-      return BAD_INPUT(error, "the velocity %c = %g: must be %s", "uvw"[a], state -> velocity[a],
-                       isfinite(state->velocity[a]) ? "0 on a 2-D grid"
-                                                    : "finite, not NaN or infinite");
-  return ICOSA_OK;
-}
-
-icosa_status domain_moments(const flow_domain *domain, const icosa_flow *flow, const char *key,
-                            const double position[3], double time, double moments[STATE_MOMENTS],
-                            icosa_error *error) {
-  const unit_scales *unit = &domain->unit;
-  icosa_state state = flow->function ? (icosa_state){0} : flow->uniform;
-  if (state.density == 0) state.density = 1;
-  if (state.temperature == 0) state.temperature = unit->temperature;
-  icosa_status status =
-      flow->function ? flow->function(flow->context, position, time, &state, error) : ICOSA_OK;
-  if (status == ICOSA_OK) status = check_state(domain, &state, error);
-  if (status != ICOSA_OK) {
-    error->status = status;
-    if (flow->function)
-      error_add_context(error, "%s at (%g, %g, %g)", key, position[0], position[1], position[2]);
-    else
-      error_add_context(error, "%s", key);
-    return status;
-  }
-  moments[MOMENT_DENSITY] = state.density / unit->density - 1;
-  for (int a = 0; a < 3; a++)
-    moments[MOMENT_VELOCITY + a] = state.velocity[a] / unit->speed;
-  moments[MOMENT_TEMPERATURE] = state.temperature / unit->temperature - 1;
-  return ICOSA_OK;
-}
-
-icosa_status domain_survey(const flow_domain *domain, int per_axis, flow_survey *survey,
-                           icosa_error *error) {
-  const grid_axis *const axes[3] = {&domain->axes[0], &domain->axes[1], &domain->axes[2]};
-  int counts[3];
-  for (int a = 0; a < 3; a++)
-    counts[a] = min_int(per_axis, axes[a]->nodes);
-  const int total = counts[0] * counts[1] * counts[2];
-  *survey = (flow_survey){.temperature = {INFINITY, 0}};
-  for (int i = 0; i < total; i++) {
-    int node[3];
-    for (int a = 0, rest = i; a < 3; rest /= counts[a++])
-      node[a] = (int)((rest % counts[a] + 0.5) * axes[a]->nodes / counts[a]);
-    double position[3], m[STATE_MOMENTS];
-    node_position(axes, node, position);
-    TRY(domain_moments(domain, &domain->problem.initial, "initial", position, 0, m, error));
-    const double theta = 1 + m[MOMENT_TEMPERATURE], *u = m + MOMENT_VELOCITY;
-    survey->mean_density += (1 + m[MOMENT_DENSITY]) / total;
-    survey->max_mach =
-        fmax(survey->max_mach, hypot(hypot(u[0], u[1]), u[2]) / sqrt(domain_gamma(domain) * theta));
-    survey->temperature[0] = fmin(survey->temperature[0], theta);
-    survey->temperature[1] = fmax(survey->temperature[1], theta);
-  }
-  return ICOSA_OK;
-}
-
-/* About the mean density, so that populations stay near the equilibrium that they are stored less.
- */
-static icosa_status choose_density(flow_domain *domain, icosa_error *error) {
-  enum { SAMPLES_PER_AXIS = 8 };
-  const icosa_flow *initial = &domain->problem.initial;
-  icosa_state first =
-      initial->function ? (icosa_state){1, {0}, domain->unit.temperature} : initial->uniform;
-  const double corner[3] = {axis_position(&domain->axes[0], 0), axis_position(&domain->axes[1], 0),
-                            axis_position(&domain->axes[2], 0)};
-  /* Only for the order of magnitude; the survey reports what is wrong. */
-  if (initial->function &&
-      initial->function(initial->context, corner, 0, &first, error) != ICOSA_OK) {
-    error_add_context(error, "initial at (%g, %g, %g)", corner[0], corner[1], corner[2]);
-    return error->status;
-  }
-  domain->unit.density = first.density > 0 && isfinite(first.density) ? first.density : 1;
-  flow_survey survey;
-  TRY(domain_survey(domain, SAMPLES_PER_AXIS, &survey, error));
-  const double mean = domain->unit.density * survey.mean_density,
-               scale = pow(10, 2 - floor(log10(mean)));
-  domain->unit.density = round(mean * scale) / scale;
-  return ICOSA_OK;
+    position[a] = axis_position(&domain->axes[a], node[a]);
 }
 
 static icosa_status lattice_step(const flow_domain *domain, double *step, icosa_error *error) {
@@ -128,7 +75,7 @@ static icosa_status lattice_step(const flow_domain *domain, double *step, icosa_
   if (domain->problem.order != 1)
     return BAD_INPUT(error, "it needs grid.order = 1, not %d", domain->problem.order);
   if (domain->problem.scheme.streaming != ICOSA_INTERPOLATION)
-    return BAD_INPUT(error, "it streams exactly, so leave out scheme.streaming = \"projection\"");
+    return BAD_INPUT(error, "it streams exactly, so leave out scheme.streaming");
   for (int a = 0; a < domain->set.dimensions; a++)
     for (int cell = 0; cell < domain->axes[a].cells; cell++)
       if (fabs(axis_width(&domain->axes[a], cell) - width) > 1e-9 * width)
@@ -145,7 +92,7 @@ static icosa_status choose_time(flow_domain *domain, icosa_error *error) {
   icosa_derived *derived = &domain->derived;
   double cells_per_time = 0;
   for (int a = 0; a < domain->set.dimensions; a++)
-    cells_per_time = fmax(cells_per_time, set_reach(&domain->set, a) * domain->unit.speed /
+    cells_per_time = fmax(cells_per_time, (set_reach(&domain->set, a) * domain->unit.speed + fabs(domain->problem.scheme.frame[a])) /
                                               axis_smallest_cell(&domain->axes[a]));
   double step =
       time->cfl > 0 ? time->cfl / (cells_per_time * domain->axes[0].cell.stride) : time->step;
@@ -186,50 +133,59 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
   domain->moments = problem->scheme.shock_capturing ? MOST_MOMENTS
                     : problem->fluid.compressible   ? STATE_MOMENTS
                                                     : MOMENT_TEMPERATURE;
-  double nodes = 1, stored = 1;
-  for (int a = 0; a < 3; a++) {
-    const grid_axis *axis = &domain->axes[a];
-    const double ghost_cells =
-        axis->periodic
-            ? 0
-            : fmin(axis->cells, ceil(domain_reach(domain, a) / axis_smallest_cell(axis)));
-    nodes *= derived->nodes[a] = axis->nodes;
-    stored *= axis->nodes + 2 * ghost_cells * axis->cell.points;
-  }
-  derived->bytes_needed =
-      (domain->precision == ICOSA_SINGLE ? 4 : 8) *
-      (stored * (derived->populations + problem->scheme.shock_capturing) + nodes * domain->moments);
+  double nodes = 1;
+  for (int a = 0; a < 3; a++)
+    nodes *= derived->nodes[a] = domain->axes[a].nodes;
   if (nodes > 1e18)
-    return BAD_INPUT(error, "grid: %g nodes need %g GB of memory", nodes,
-                     derived->bytes_needed / 1e9);
+    return BAD_INPUT(error, "grid: %g nodes need %g GB of memory or more", nodes, nodes * derived->populations * 4e-9);
   derived->node_count = (int64_t)derived->nodes[0] * derived->nodes[1] * derived->nodes[2];
   return ICOSA_OK;
 }
 
+static basis basis_of(const icosa_problem *problem) {
+  return problem->scheme.streaming == ICOSA_INTERPOLATION ? lobatto_basis(problem->order)
+                                                          : gauss_basis(problem->order);
+}
+
+scheme_choice domain_choice(const flow_domain *domain) {
+  const icosa_problem *problem = &domain->problem;
+  return (scheme_choice){problem->scheme, problem->time.step, problem->time.cfl, problem->fluid.reference_temperature};
+}
+
+icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error) {
+  icosa_problem *problem = &domain->problem;
+  icosa_fluid *fluid = &problem->fluid;
+  problem->scheme = domain->derived.scheme = choice->scheme;
+  problem->time.step = choice->step, problem->time.cfl = choice->cfl;
+  fluid->reference_temperature = choice->reference_temperature;
+  TRY(validate_scheme(problem, &domain->set, error));
+  for (int a = 0; a < domain->set.dimensions; a++)
+    axis_set_basis(&domain->axes[a], basis_of(problem));
+  domain->derived.reference_temperature = domain->unit.temperature =
+      fluid->compressible ? fluid->reference_temperature : 1;
+  domain->unit.speed = fluid->compressible ? sqrt(domain_gas_constant(domain) * fluid->reference_temperature)
+                                           : fluid->sound_speed;
+  TRY(choose_time(domain, error));
+  domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
+  return derive_sizes(domain, error);
+}
+
 icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
                            flow_domain *domain, icosa_error *error) {
-  *domain = (flow_domain){.problem = *problem, .precision = precision};
+  const icosa_fluid *fluid = &problem->fluid;
+  *domain = (flow_domain){.problem = *problem, .precision = precision, .unit.density = 1,
+                          .default_temperature = fluid->compressible ? fluid->reference_temperature : 1};
   if (icosa_set_load(problem->velocity_set ? problem->velocity_set : "", &domain->set, error) !=
       ICOSA_OK) {
     error_add_context(error, "velocity_set");
     return error->status;
   }
   TRY(validate_problem(problem, &domain->set, error));
-  const basis cell = problem->scheme.streaming == ICOSA_PROJECTION ? gauss_basis(problem->order)
-                                                                   : lobatto_basis(problem->order);
+  if (fluid->at_temperature == 0) domain->problem.fluid.at_temperature = fluid->reference_temperature;
   domain->axes[2] = flat_axis();
   for (int a = 0; a < domain->set.dimensions; a++)
-    TRY(axis_create(&problem->axes[a], cell, problem->boundaries[a][0].type == ICOSA_PERIODIC,
+    TRY(axis_create(&problem->axes[a], basis_of(problem), problem->boundaries[a][0].type == ICOSA_PERIODIC,
                     &domain->memory, &domain->axes[a], error));
-  const icosa_fluid *fluid = &problem->fluid;
-  const double gas_constant = fluid->gas_constant > 0 ? fluid->gas_constant : 1;
-  domain->unit.temperature = fluid->compressible ? fluid->reference_temperature : 1;
-  domain->unit.speed =
-      fluid->compressible ? sqrt(gas_constant * fluid->reference_temperature) : fluid->sound_speed;
-  TRY(choose_time(domain, error));
-  TRY(derive_sizes(domain, error));
-  TRY(choose_density(domain, error));
-  domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
   return ICOSA_OK;
 }
 

@@ -1,7 +1,7 @@
-/* A validated problem with its whole grid, its time step and its scales. Small, and the same on
- * every rank. */
-#ifndef SOLVER_DOMAIN_H
-#define SOLVER_DOMAIN_H
+/* A validated problem with its whole grid, its scheme, its time step and its scales. Small, and the
+ * same on every rank. */
+#ifndef PROBLEM_DOMAIN_H
+#define PROBLEM_DOMAIN_H
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
@@ -13,9 +13,17 @@ typedef struct {
   double density, speed, temperature, time;
 } unit_scales;
 
+/* What may be picked for a problem, in place of what it gives. */
+typedef struct {
+  icosa_scheme scheme;
+  double step, cfl; /* one of them, or neither on the lattice */
+  double reference_temperature;
+} scheme_choice;
+
 typedef struct {
   arena memory;
-  icosa_problem problem;
+  icosa_problem problem;      /* with the choice in it */
+  double default_temperature; /* of a state that gives none; 0 if each must */
   icosa_set set;
   grid_axis axes[3];
   unit_scales unit;
@@ -24,34 +32,39 @@ typedef struct {
   icosa_derived derived;
 } flow_domain;
 
-/* Call domain_free even if it fails. */
+/* Validates the problem and lays out its grid, which is enough to evaluate its states. Call
+ * domain_free even if it fails. */
 icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
                            flow_domain *domain, icosa_error *error);
 void domain_free(flow_domain *domain);
 
+/* As the domain stands: as its problem gives it, or as it was last settled. */
+scheme_choice domain_choice(const flow_domain *domain);
+
+/* Sets the scheme and the scales. A copy of a domain can be settled otherwise, and is not freed. */
+icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
+
+/* 1 for an isothermal fluid, whose temperature is 1 and whose gas constant is then c^2. */
+double domain_gamma(const flow_domain *domain);
+double domain_gas_constant(const flow_domain *domain);
+
+double domain_dynamic_viscosity(const flow_domain *domain, double density, double temperature);
+
+/* Sutherland's S as a temperature. */
+double domain_sutherland(const flow_domain *domain);
+
 /* tau - 1/2 in the reference state. */
 double domain_viscosity(const flow_domain *domain);
 
-/* 1 for an isothermal fluid. */
-double domain_gamma(const flow_domain *domain);
+/* How far a velocity of the set moves along an axis in one step, and by how much damped streaming
+ * spreads that to each side. */
+double domain_shift(const flow_domain *domain, int axis, double xi);
+double domain_spread(const flow_domain *domain, int axis);
 
-/* The farthest that a population moves along an axis in one step. */
+/* The farthest that streaming reads along an axis. */
 double domain_reach(const flow_domain *domain, int axis);
 
-/* Evaluates a flow in lattice units, and refuses a state that is not physical. `key` names it. */
-icosa_status domain_moments(const flow_domain *domain, const icosa_flow *flow, const char *key,
-                            const double position[3], double time, double moments[STATE_MOMENTS],
-                            icosa_error *error);
-
-/* The position of a node of a grid or of a part of it. */
-void node_position(const grid_axis *const axes[3], const int node[3], double position[3]);
-
-typedef struct {
-  double mean_density, max_mach, temperature[2]; /* lattice units */
-} flow_survey;
-
-/* Looks at the initial state on up to `per_axis` nodes along each axis. */
-icosa_status domain_survey(const flow_domain *domain, int per_axis, flow_survey *survey,
-                           icosa_error *error);
+/* The position of a node of the grid. */
+void node_position(const flow_domain *domain, const int node[3], double position[3]);
 
 #endif

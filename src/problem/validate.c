@@ -1,34 +1,10 @@
 #include "problem/validate.h"
 
 #include "base/error.h"
-#include "solver/boundaries.h"
+#include "lattice/velocity_set.h"
+#include "problem/require.h"
 
 #include <math.h>
-
-const char *side_name(int axis, int side) {
-  static const char *const names[3][2] = {
-      {"x_min", "x_max"}, {"y_min", "y_max"}, {"z_min", "z_max"}};
-  return names[axis][side];
-}
-
-icosa_status require_positive(const char *key, double value, icosa_error *error) {
-  return value > 0 && isfinite(value) ? ICOSA_OK
-                                      : BAD_INPUT(error, "%s = %g: must be positive", key, value);
-}
-
-icosa_status require_not_negative(const char *key, double value, icosa_error *error) {
-  return value >= 0 && isfinite(value) ? ICOSA_OK
-                                       : BAD_INPUT(error, "%s = %g: must be 0 or more", key, value);
-}
-
-icosa_status require_vector(const char *key, const double vector[3], int dimensions,
-                            icosa_error *error) {
-  for (int a = 0; a < 3; a++)
-    if (!isfinite(vector[a]) || (a >= dimensions && vector[a] != 0))
-      return BAD_INPUT(error, "%s: the %c component is %g, and must be %s", key, AXIS_NAME(a),
-                       vector[a], a < dimensions ? "finite" : "0 on a 2-D grid");
-  return ICOSA_OK;
-}
 
 static icosa_status check_axis(const icosa_axis *axis, char name, icosa_error *error) {
   if (axis->cells < 1 || axis->cells > ICOSA_MAX_CELLS)
@@ -61,7 +37,21 @@ static icosa_status check_grid(const icosa_problem *problem, const icosa_set *se
                    set->dimensions, dimensions);
 }
 
-static icosa_status check_fluid(const icosa_fluid *fluid, icosa_error *error) {
+static icosa_status check_viscosity_law(const icosa_fluid *fluid, icosa_error *error) {
+  TRY(require_not_negative("fluid.viscosity_law.at_temperature", fluid->at_temperature, error));
+  TRY(require_not_negative("fluid.viscosity_law.sutherland_temperature", fluid->sutherland_temperature, error));
+  if ((unsigned)fluid->viscosity_law > ICOSA_POWER_LAW)
+    return BAD_INPUT(error, "fluid.viscosity_law = %d: no such law", (int)fluid->viscosity_law);
+  if (fluid->viscosity_law != ICOSA_CONSTANT_VISCOSITY && fluid->at_temperature == 0 && fluid->reference_temperature == 0)
+    return BAD_INPUT(error, "fluid.viscosity_law.at_temperature: missing; without a "
+                            "reference_temperature, it must say where dynamic_viscosity holds");
+  if (fluid->viscosity_law == ICOSA_SUTHERLAND)
+    return require_not_negative("fluid.viscosity_law.sutherland", fluid->law_parameter, error);
+  if (isfinite(fluid->law_parameter)) return ICOSA_OK;
+  return BAD_INPUT(error, "fluid.viscosity_law.power = %g: must be finite", fluid->law_parameter);
+}
+
+static icosa_status check_fluid(const icosa_fluid *fluid, bool automatic, icosa_error *error) {
   if (!fluid->compressible) {
     TRY(require_positive("fluid.sound_speed", fluid->sound_speed, error));
     return require_not_negative("fluid.kinematic_viscosity", fluid->kinematic_viscosity, error);
@@ -70,12 +60,10 @@ static icosa_status check_fluid(const icosa_fluid *fluid, icosa_error *error) {
     return BAD_INPUT(error, "fluid.gamma = %g: must be greater than 1", fluid->gamma);
   TRY(require_positive("fluid.prandtl", fluid->prandtl, error));
   TRY(require_not_negative("fluid.dynamic_viscosity", fluid->dynamic_viscosity, error));
-  TRY(require_positive("fluid.reference_temperature", fluid->reference_temperature, error));
+  if (!automatic || fluid->reference_temperature != 0)
+    TRY(require_positive("fluid.reference_temperature", fluid->reference_temperature, error));
   TRY(require_not_negative("fluid.gas_constant", fluid->gas_constant, error));
-  if (fluid->viscosity_law == ICOSA_SUTHERLAND)
-    return require_not_negative("fluid.viscosity_law.sutherland", fluid->law_parameter, error);
-  if (isfinite(fluid->law_parameter)) return ICOSA_OK;
-  return BAD_INPUT(error, "fluid.viscosity_law.power = %g: must be finite", fluid->law_parameter);
+  return check_viscosity_law(fluid, error);
 }
 
 static icosa_status check_degree(const icosa_problem *problem, const icosa_set *set,
@@ -84,7 +72,7 @@ static icosa_status check_degree(const icosa_problem *problem, const icosa_set *
   if (set->degree < (compressible ? 9 : 5))
     return BAD_INPUT(error, "velocity_set = %s: its degree is %d, and %s", set->name, set->degree,
                      compressible
-                         ? "a compressible fluid needs degree 9, as D2Q19 and D3Q45 have"
+                         ? "a compressible fluid needs degree 9, as D2Q19 and D3M45 have"
                          : "a flow needs degree 5; weights and velocities need ten digits or more");
   const int order = problem->scheme.equilibrium_order;
   if (order != 0 && (order < 2 || order > 4))
@@ -96,18 +84,72 @@ static icosa_status check_degree(const icosa_problem *problem, const icosa_set *
   return ICOSA_OK;
 }
 
-static icosa_status check_time(const icosa_time *time, icosa_error *error) {
+static icosa_status check_time(const icosa_time *time, bool automatic, icosa_error *error) {
   TRY(require_not_negative("time.step", time->step, error));
   TRY(require_not_negative("time.cfl", time->cfl, error));
   TRY(require_not_negative("time.stop", time->stop, error));
   TRY(require_not_negative("time.steps", (double)time->steps, error));
-  if ((time->step > 0) + (time->cfl > 0) + time->on_lattice != 1)
+  const int given = (time->step > 0) + (time->cfl > 0) + time->on_lattice;
+  if (given > 1 || (given == 0 && !automatic))
     return BAD_INPUT(error,
                      "time: give either a positive step or a positive cfl; step = %g, cfl = %g",
                      time->step, time->cfl);
   if (time->stop > 0 && time->steps > 0)
     return BAD_INPUT(error, "time: give either stop = %g or steps = %lld", time->stop,
                      (long long)time->steps);
+  return ICOSA_OK;
+}
+
+static icosa_status check_wall(const icosa_boundary *wall, const icosa_fluid *fluid, int axis,
+                               int dimensions, icosa_error *error) {
+  const bool heated = wall->heat_flux != 0 || wall->heat_flux_formula.function;
+  TRY(require_in_plane(wall->velocity, axis, dimensions, error));
+  if (!isfinite(wall->heat_flux)) return BAD_INPUT(error, "heat_flux = %g: must be finite", wall->heat_flux);
+  if (heated && (wall->temperature != 0 || wall->temperature_formula.function))
+    return BAD_INPUT(error, "give either temperature or heat_flux");
+  if (heated && !(fluid->compressible && fluid->dynamic_viscosity > 0))
+    return BAD_INPUT(error, "heat_flux: it needs a compressible fluid with viscosity, to conduct it");
+  return ICOSA_OK;
+}
+
+static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *fluid,
+                                   const icosa_set *set, int axis, icosa_error *error) {
+  const bool has_temperature = b->temperature != 0 || b->temperature_formula.function;
+  if (b->type == ICOSA_PERIODIC || (unsigned)b->type > ICOSA_TOTAL_INFLOW)
+    return BAD_INPUT(error, "type = %d: no such type of boundary", (int)b->type);
+  if (b->next && !b->where.function)
+    return BAD_INPUT(error, "where: missing; only the last of a side's boundaries holds everywhere");
+  for (int i = 0; i < set->count && b->type == ICOSA_SYMMETRY; i++)
+    if (set_reflection(set, i, 1U << axis) < 0)
+      return BAD_INPUT(
+          error, "a symmetry plane needs a set that is its own mirror image in %c, and %s is not%s",
+          AXIS_NAME(axis), set->name, set->degree >= 9 && set->dimensions == 3 ? "; D3M45 is" : "");
+  const bool pressed = b->type == ICOSA_FIXED_PRESSURE || b->type == ICOSA_TOTAL_INFLOW;
+  if (!b->pressure_formula.function && (pressed || b->pressure != 0))
+    TRY(require_positive("pressure", b->pressure, error));
+  if (!pressed && b->type != ICOSA_WALL) return ICOSA_OK;
+  if (has_temperature && !fluid->compressible)
+    return BAD_INPUT(error, "temperature = %g: an isothermal fluid has none", b->temperature);
+  if (!has_temperature && fluid->compressible && b->type == ICOSA_TOTAL_INFLOW)
+    return BAD_INPUT(error, "temperature: missing");
+  TRY(require_not_negative("temperature", b->temperature, error));
+  return pressed ? ICOSA_OK : check_wall(b, fluid, axis, set->dimensions, error);
+}
+
+static icosa_status check_side(const icosa_problem *problem, const icosa_set *set, int axis, int side,
+                               icosa_error *error) {
+  const icosa_boundary *first = &problem->boundaries[axis][side];
+  if (first->type == ICOSA_PERIODIC) return ICOSA_OK;
+  if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such side");
+  if (problem->boundaries[axis][!side].type == ICOSA_PERIODIC)
+    return BAD_INPUT(error, "%s needs a boundary too", side_name(axis, !side));
+  int count = 0;
+  for (const icosa_boundary *b = first; b; b = b->next) {
+    if (++count > ICOSA_MAX_PATCHES) return BAD_INPUT(error, "more than the limit of %d boundaries", ICOSA_MAX_PATCHES);
+    if (check_boundary(b, &problem->fluid, set, axis, error) == ICOSA_OK) continue;
+    if (first->next) error_add_context(error, "boundary %d", count);
+    return ICOSA_BAD_INPUT;
+  }
   return ICOSA_OK;
 }
 
@@ -122,7 +164,7 @@ static icosa_status check_sides(const icosa_problem *problem, const icosa_set *s
                                 icosa_error *error) {
   for (int a = 0; a < 3; a++)
     for (int side = 0; side < 2; side++) {
-      const bool bad_boundary = check_boundary(problem, set, a, side, error) != ICOSA_OK;
+      const bool bad_boundary = check_side(problem, set, a, side, error) != ICOSA_OK;
       if (!bad_boundary &&
           check_sponge(&problem->sponges[a][side], a < set->dimensions, error) == ICOSA_OK)
         continue;
@@ -147,10 +189,39 @@ static icosa_status check_mass_flux(const icosa_problem *problem, int dimensions
 icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set,
                               icosa_error *error) {
   TRY(check_grid(problem, set, error));
-  TRY(check_fluid(&problem->fluid, error));
+  TRY(check_fluid(&problem->fluid, problem->scheme.automatic, error));
   TRY(check_degree(problem, set, error));
-  TRY(check_time(&problem->time, error));
+  TRY(check_time(&problem->time, problem->scheme.automatic, error));
   TRY(check_sides(problem, set, error));
   TRY(require_vector("acceleration", problem->acceleration, set->dimensions, error));
   return check_mass_flux(problem, set->dimensions, error);
+}
+
+static icosa_status check_frame(const icosa_problem *problem, int dimensions, icosa_error *error) {
+  TRY(require_vector("scheme.frame", problem->scheme.frame, dimensions, error));
+  for (int i = 0; i < 6; i++) {
+    const int a = i / 2;
+    if (problem->scheme.frame[a] == 0) continue;
+    if (problem->time.on_lattice)
+      return BAD_INPUT(error, "scheme.frame: a moving frame does not stream on the lattice");
+    for (const icosa_boundary *b = &problem->boundaries[a][i % 2]; b; b = b->next)
+      if (b->type == ICOSA_WALL || b->type == ICOSA_SYMMETRY)
+        return BAD_INPUT(error, "scheme.frame: its %c component is %g, but it cannot move through %s",
+                         AXIS_NAME(a), problem->scheme.frame[a], side_name(a, i % 2));
+  }
+  return ICOSA_OK;
+}
+
+icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set, icosa_error *error) {
+  const icosa_scheme *scheme = &problem->scheme;
+  const bool central = scheme->collision == ICOSA_CENTRAL;
+  if ((unsigned)scheme->streaming > ICOSA_DAMPED || (unsigned)scheme->collision > ICOSA_CENTRAL)
+    return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)scheme->streaming, (int)scheme->collision);
+  if ((central || scheme->positivity) && !problem->fluid.compressible)
+    return BAD_INPUT(error, "scheme.%s: it is for a compressible fluid", central ? "collision = \"central\"" : "positivity");
+  if (central && scheme->equilibrium_order % 4 != 0)
+    return BAD_INPUT(error, "scheme.equilibrium_order = %d: the central collision has order 4", scheme->equilibrium_order);
+  if (scheme->positivity && scheme->streaming == ICOSA_INTERPOLATION)
+    return BAD_INPUT(error, "scheme.positivity: it needs streaming = \"projection\" or \"damped\"");
+  return check_frame(problem, set->dimensions, error);
 }

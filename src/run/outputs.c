@@ -4,7 +4,10 @@
 #include "base/trace.h"
 #include "output/checkpoint.h"
 #include "output/pictures.h"
+#include "output/record.h"
 #include "output/series.h"
+#include "output/walls.h"
+#include "problem/warnings.h"
 #include "parallel/ranks.h"
 
 /* Rounding must not put off an output whose time is a whole number of steps. */
@@ -37,48 +40,105 @@ int64_t outputs_next_step(const run_outputs *outputs, int64_t latest) {
   return latest;
 }
 
-/* All that was written up to now must outlast the checkpoint that a restart continues it from. */
-static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_error *error) {
-  TRY(fields_finish(&o->fields, error));
-  for (int i = -1; i < o->wanted->probe_count; i++) {
-    const file_path path =
-        i < 0 ? diagnostics_path(&o->out) : probe_path(&o->out, &o->wanted->probes[i]);
-    TRY(series_sync(&path, error));
-  }
-  return checkpoint_write(&o->out, o->solver, &o->statistics, interrupted, error);
+/* The files that grow row by row, each with its interval. */
+typedef struct {
+  file_path path;
+  double every;
+} growing_file;
+
+enum { WALL_FILES = 12 };
+
+static int count_series(const run_outputs *o) { return 1 + WALL_FILES + o->wanted->probe_count; }
+
+static double wall_interval(const run_outputs *o, wall_output which) {
+  return which == WALL_FORCES ? o->wanted->diagnostics_every : o->wanted->fields_every;
 }
 
-static icosa_status write_due(run_outputs *o, output_occasion occasion,
-                              const icosa_diagnostics *diagnostics, icosa_error *error) {
-  const icosa_output *w = o->wanted;
-  const bool all = occasion != IF_DUE, ending = occasion == AT_END || occasion == AT_INTERRUPTION;
-  if (all || is_due(o, w->diagnostics_every)) TRY(diagnostics_append(&o->out, diagnostics, error));
-  if (all || is_due(o, w->fields_every)) TRY(fields_write(&o->fields, o->solver, error));
-  for (int i = 0; i < w->probe_count; i++)
-    if (all || is_due(o, w->probes[i].every))
-      TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
-  for (int i = 0; i < w->picture_count; i++)
-    if (all || is_due(o, w->pictures[i].every))
-      TRY(picture_write(&o->out, &w->pictures[i], o->solver, error));
+static growing_file series_number(const run_outputs *o, int i) {
+  if (i == WALL_FILES) return (growing_file){diagnostics_path(&o->out), o->wanted->diagnostics_every};
+  if (i < WALL_FILES) return (growing_file){wall_path(&o->out, i % 2, i / 4, i / 2 % 2), wall_interval(o, i % 2)};
+  const icosa_probe *probe = &o->wanted->probes[i - WALL_FILES - 1];
+  return (growing_file){probe_path(&o->out, probe), probe->every};
+}
 
-  const bool begun =
-      diagnostics->time + TIME_SLACK * o->solver->domain.unit.time >= w->statistics.start;
-  if (w->statistics.enabled && begun && is_due(o, w->statistics.every))
-    TRY(statistics_sample(&o->statistics, o->solver, error));
-  const bool saves = occasion == AT_INTERRUPTION ||
-                     (w->checkpoint_every > 0 && (all || is_due(o, w->checkpoint_every)));
-  if (saves || ending) TRY(statistics_write(&o->statistics, &o->out, error));
+static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnostics *diagnostics, icosa_error *error) {
+  const icosa_output *w = o->wanted;
+  if (all || is_due(o, w->diagnostics_every)) TRY(diagnostics_append(&o->out, diagnostics, &o->solver->domain.problem.scheme, error));
+  for (int i = 0; i < WALL_FILES; i++)
+    if (side_has_walls(o->solver, i / 4, i / 2 % 2) && (all || is_due(o, wall_interval(o, i % 2))))
+      TRY(wall_append(&o->out, o->solver, i % 2, i / 4, i / 2 % 2, error));
+  for (int i = 0; i < w->probe_count; i++)
+    if (all || is_due(o, w->probes[i].every)) TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
+  return ICOSA_OK;
+}
+
+static icosa_status write_images(run_outputs *o, bool all, icosa_error *error) {
+  const icosa_output *w = o->wanted;
+  if (all || is_due(o, w->fields_every)) TRY(fields_write(&o->fields, o->solver, error));
+  for (int i = 0; i < w->picture_count; i++)
+    if (all || is_due(o, w->pictures[i].every)) TRY(picture_write(&o->out, &w->pictures[i], o->solver, error));
+  return ICOSA_OK;
+}
+
+static icosa_status sample_statistics(run_outputs *o, icosa_error *error) {
+  const icosa_statistics *wanted = &o->wanted->statistics;
+  const bool begun = solver_time(o->solver) + TIME_SLACK * o->solver->domain.unit.time >= wanted->start;
+  return wanted->enabled && begun && is_due(o, wanted->every) ? statistics_sample(&o->statistics, o->solver, error) : ICOSA_OK;
+}
+
+/* The rows up to now must outlast the checkpoint that a restart continues them from, and so must the
+ * earlier fields. */
+static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_error *error) {
+  TRY(fields_publish(&o->fields, true, error));
+  for (int i = 0; i < count_series(o); i++) {
+    const growing_file file = series_number(o, i);
+    TRY(series_sync(&file.path, error));
+  }
+  TRY(checkpoint_write(&o->out, o->solver, &(run_record){&o->statistics, o->watch.numbers, interrupted}, error));
+  TRY(ranks_meet(error));
+  o->saved_step = o->solver->state.step;
+  return ICOSA_OK;
+}
+
+/* The results matter more than the chance to extend them. */
+static icosa_status write_final_checkpoint(run_outputs *o, icosa_error *error) {
+  TRY(fields_publish(&o->fields, true, error));
+  TRY(ranks_meet(error));
+  if (icosa_ranks_agree(write_checkpoint(o, false, error), error) != ICOSA_OK)
+    add_warning(o->watch.review, "the run has no final checkpoint, and so cannot be extended: %.250s", error->message);
+  return ICOSA_OK;
+}
+
+/* The checkpoint goes before the fields and pictures, which may fill the disk or take the job's last
+ * second. A restart makes up for those of its step. */
+static icosa_status write_due(run_outputs *o, output_occasion occasion, const icosa_diagnostics *diagnostics, icosa_error *error) {
+  const icosa_output *w = o->wanted;
+  const bool all = occasion >= AT_START, ending = occasion >= AT_END;
+  const bool saves = occasion == AT_INTERRUPTION || occasion == IF_DUE_AND_SAVE || (w->checkpoint_every > 0 && (all || is_due(o, w->checkpoint_every)));
+  TRY(fields_publish(&o->fields, false, error));
+  TRY(write_series(o, all, diagnostics, error));
+  TRY(sample_statistics(o, error));
   if (saves) TRY(write_checkpoint(o, occasion == AT_INTERRUPTION, error));
-  return ending ? fields_finish(&o->fields, error) : ICOSA_OK;
+  if (saves || ending) TRY(statistics_write(&o->statistics, &o->out, error));
+  TRY(write_images(o, all, error));
+  if (occasion == AT_END && !saves && !w->no_final_checkpoint) return write_final_checkpoint(o, error);
+  return ending ? fields_publish(&o->fields, true, error) : ICOSA_OK;
 }
 
 icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa_error *error) {
   icosa_diagnostics diagnostics;
   TRY(icosa_solver_diagnose(outputs->solver, &diagnostics, error));
+  watch_flow(&outputs->watch, outputs->solver, &diagnostics);
   trace_begin("output");
   const icosa_status status = write_due(outputs, occasion, &diagnostics, error);
   trace_end();
   return icosa_ranks_agree(status, error);
+}
+
+icosa_status outputs_save(run_outputs *outputs, icosa_error *error) {
+  icosa_diagnostics unused;
+  TRY(icosa_solver_diagnose(outputs->solver, &unused, error));
+  return icosa_ranks_agree(write_checkpoint(outputs, false, error), error);
 }
 
 /* What only an interruption wrote goes, so that the files end up as those of an unbroken run. */
@@ -87,21 +147,48 @@ static int64_t last_kept(const run_outputs *o, bool interrupted, double every) {
   return interrupted && step < o->solver->info.derived.steps && !is_due(o, every) ? step - 1 : step;
 }
 
-icosa_status outputs_resume(run_outputs *outputs, icosa_error *error) {
-  const icosa_output *w = outputs->wanted;
-  const folder *out = &outputs->out;
-  bool interrupted = false;
-  TRY(checkpoint_read(out, outputs->solver, &outputs->statistics, &interrupted, error));
-  TRY(ranks_meet(error));
-  file_path path = diagnostics_path(out);
-  TRY(series_cut(&path, last_kept(outputs, interrupted, w->diagnostics_every), error));
-  for (int i = 0; i < w->probe_count; i++) {
-    path = probe_path(out, &w->probes[i]);
-    TRY(series_cut(&path, last_kept(outputs, interrupted, w->probes[i].every), error));
+static icosa_status refuse_to_rewind(const run_outputs *o, icosa_error *error) {
+  const file_path diagnostics = diagnostics_path(&o->out);
+  const int64_t last = run_had_finished(&o->out) ? series_last_step(&diagnostics) : 0;
+  if (last <= o->solver->state.step) return ICOSA_OK;
+  return BAD_INPUT(error, "%s holds a run that finished at step %lld, but its checkpoint is of step %lld. A restart would delete the "
+                   "results in between; add --rewind to do so", o->out.path, (long long)last, (long long)o->solver->state.step);
+}
+
+static icosa_status cut_files(const run_outputs *o, bool interrupted, icosa_error *error) {
+  const icosa_output *w = o->wanted;
+  for (int i = 0; i < count_series(o); i++) {
+    const growing_file file = series_number(o, i);
+    TRY(series_cut(&file.path, last_kept(o, interrupted, file.every), error));
   }
-  for (int i = 0; i < w->picture_count && icosa_rank() == 0; i++)
-    TRY(folder_remove_after(out, prefix_of_picture(&w->pictures[i]).text,
-                            last_kept(outputs, interrupted, w->pictures[i].every), error));
-  return fields_cut(out, outputs->solver->domain.unit.time,
-                    last_kept(outputs, interrupted, w->fields_every), error);
+  for (int i = 0; i < w->picture_count; i++)
+    TRY(folder_remove_after(&o->out, prefix_of_picture(&w->pictures[i]).text, last_kept(o, interrupted, w->pictures[i].every), error));
+  if (o->statistics.dropped > 0) remove(path_in(&o->out, "statistics.csv").text);
+  return fields_cut(&o->out, o->solver->domain.unit.time, last_kept(o, interrupted, w->fields_every), error);
+}
+
+/* Those of the checkpoint's step, if the run ended before it had written them. */
+static icosa_status make_up_images(run_outputs *o, icosa_error *error) {
+  const icosa_output *w = o->wanted;
+  const int64_t step = o->solver->state.step;
+  const bool all = step == o->solver->info.derived.steps;
+  double missing = icosa_rank() == 0 && !fields_exist(&o->out, step);
+  TRY(ranks_max(&missing, 1, error));
+  if (missing > 0 && (all || is_due(o, w->fields_every))) TRY(fields_write(&o->fields, o->solver, error));
+  for (const icosa_picture *p = w->pictures; p < w->pictures + w->picture_count; p++)
+    if (all || is_due(o, p->every)) TRY(picture_write(&o->out, p, o->solver, error));
+  return all ? statistics_write(&o->statistics, &o->out, error) : ICOSA_OK;
+}
+
+icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *error) {
+  run_record record = {&outputs->statistics, outputs->watch.numbers, false};
+  TRY(checkpoint_read(&outputs->out, outputs->solver, &record, error));
+  outputs->saved_step = outputs->solver->state.step;
+  if (icosa_rank() == 0 && !rewind) TRY(refuse_to_rewind(outputs, error));
+  TRY(ranks_meet(error));
+  if (icosa_rank() == 0) TRY(cut_files(outputs, record.interrupted, error));
+  if (outputs->statistics.dropped > 0)
+    add_warning(outputs->watch.review, "the statistics begin anew at their later start, without the %.0f earlier samples", outputs->statistics.dropped);
+  if (outputs->statistics.samples == 0) TRY(sample_statistics(outputs, error));
+  return make_up_images(outputs, error);
 }

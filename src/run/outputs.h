@@ -3,7 +3,7 @@
 #define RUN_OUTPUTS_H
 
 #include "output/fields.h"
-#include "output/statistics.h"
+#include "run/watch.h"
 
 typedef struct {
   folder out;
@@ -11,13 +11,12 @@ typedef struct {
   icosa_solver *solver;
   field_writer fields;
   flow_statistics statistics;
+  flow_watch watch;
+  int64_t saved_step; /* of the folder's checkpoint, or -1 */
 } run_outputs;
 
-/* Why all outputs are written at a step, whatever their intervals. */
-typedef enum { IF_DUE, AT_START, AT_END, AT_INTERRUPTION } output_occasion;
-
-icosa_status validate_output(const icosa_output *output, const flow_domain *domain,
-                             icosa_error *error);
+/* From AT_START on, all outputs are written whatever their intervals. */
+typedef enum { IF_DUE, IF_DUE_AND_SAVE, AT_START, AT_END, AT_INTERRUPTION } output_occasion;
 
 /* The first step after the present one at which something is due, if that is before `latest`. */
 int64_t outputs_next_step(const run_outputs *outputs, int64_t latest);
@@ -25,7 +24,11 @@ int64_t outputs_next_step(const run_outputs *outputs, int64_t latest);
 /* Checks the flow first, and writes nothing of one that has diverged. */
 icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa_error *error);
 
-/* Restores the checkpoint, and drops what was written after it. */
-icosa_status outputs_resume(run_outputs *outputs, icosa_error *error);
+/* A checkpoint alone, of a run that cannot go on. */
+icosa_status outputs_save(run_outputs *outputs, icosa_error *error);
+
+/* Restores the checkpoint, and drops what was written after it: of a finished run, only if `rewind`.
+ */
+icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *error);
 
 #endif

@@ -2,65 +2,100 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "lattice/velocity_set.h"
+#include "output/record.h"
 #include "output/report.h"
 #include "parallel/ranks.h"
 #include "run/outputs.h"
+#include "run/review.h"
 #include "solver/backends.h"
 
-/* A run is checked for divergence at every output, and at least this often. */
+#include <string.h>
+
+/* A run is checked for divergence and noise at every output, and at least this often. */
 enum { STEPS_PER_CHECK = 100 };
+
+/* Seconds between two looks for an interruption. A pause costs the CPU most of a pass over memory,
+ * but Open MPI kills its ranks one second after a signal. */
+static const double PAUSE_ALONE = 2, PAUSE_AMONG_RANKS = 0.2;
 
 typedef struct {
   const icosa_setup *setup;
   const icosa_run_options *options;
+  arena memory;
   run_outputs outputs;
+  icosa_review review;
   icosa_progress progress;
-  double started;
+  int warnings_shown;
+  double called, started, last_saved; /* by the clock */
+  double steps_per_pause;
+  bool save_is_due;
 } run;
 
-/* Every rank is asked, since a signal may reach any of them first. */
-static icosa_status report_progress(run *self, icosa_error *error) {
+static void show_warnings(run *self, bool repeated) {
+  for (int i = repeated ? 0 : self->warnings_shown; i < self->review.warning_count; i++)
+    if (self->options->on_warning) self->options->on_warning(self->options->context, self->review.warnings[i], repeated);
+  self->warnings_shown = self->review.warning_count;
+}
+
+static void update_progress(run *self) {
   const icosa_solver *solver = self->outputs.solver;
   icosa_progress *p = &self->progress;
   p->step = solver->state.step;
   p->time = solver_time(solver);
+  p->mass_restored = solver->state.mass_restored;
   p->seconds = seconds_now() - self->started;
   const double done = (double)(p->step - p->first_step);
   p->mlups = done * (double)solver->info.derived.node_count / p->seconds / 1e6;
-  p->seconds_left =
-      done > 0 ? p->seconds * (double)(solver->info.derived.steps - p->step) / done : 0;
-  double stop =
-      self->options->on_progress && !self->options->on_progress(self->options->context, p);
-  TRY(ranks_max(&stop, 1, error));
-  p->interrupted |= stop > 0 && p->step < solver->info.derived.steps;
+  p->seconds_left = done > 0 ? p->seconds * (double)(solver->info.derived.steps - p->step) / done : 0;
+}
+
+/* The ranks decide together, since a signal may reach any of them first and their clocks differ. */
+static icosa_status pause_run(run *self, double seconds_per_step, icosa_error *error) {
+  const icosa_run_options *options = self->options;
+  const double now = seconds_now(), saving_interval = self->setup->output.checkpoint_every_seconds;
+  update_progress(self);
+  const bool asked = options->on_progress && !options->on_progress(options->context, &self->progress);
+  double shared[] = {asked || (options->wall_time > 0 && now - self->called >= options->wall_time),
+                     saving_interval > 0 && now - self->last_saved >= saving_interval, seconds_per_step};
+  TRY(ranks_max(shared, COUNT_OF(shared), error));
+  self->progress.interrupted |= shared[0] > 0 && self->progress.step < self->progress.solver->derived.steps;
+  self->save_is_due = shared[1] > 0;
+  if (self->save_is_due) self->last_saved = now;
+  double pause = ranks_count() > 1 ? PAUSE_AMONG_RANKS : PAUSE_ALONE;
+  if (options->wall_time > 0) pause = fmin(pause, options->wall_time / 10);
+  if (saving_interval > 0) pause = fmin(pause, saving_interval / 2);
+  self->steps_per_pause = fmax(1, fmin(STEPS_PER_CHECK, pause / shared[2]));
   return ICOSA_OK;
 }
 
-/* A pause costs most of a pass over memory, but an interruption should not wait for long. */
-static int64_t steps_between_pauses(const icosa_solver *solver) {
-  const double values =
-      (double)solver->info.derived.node_count * solver->plan.populations / solver->info.ranks;
-  const double lazy = solver->info.backend == ICOSA_CUDA ? 2e9 : 2e7 * solver->info.threads;
-  return values < lazy ? STEPS_PER_CHECK : STEPS_PER_CHECK / 5;
+/* A function of the case that fails late must not cost the run so far. */
+static icosa_status save_after_failure(run *self, icosa_error *error) {
+  const icosa_error cause = *error;
+  if (cause.status != ICOSA_BAD_INPUT || outputs_save(&self->outputs, error) != ICOSA_OK) return (*error = cause).status;
+  return BAD_INPUT(error, "%s. The run has a checkpoint of step %lld; mend the case and continue with --restart", cause.message,
+                   (long long)self->outputs.solver->state.step);
+}
+
+static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *error) {
+  icosa_solver *solver = self->outputs.solver;
+  const double before = seconds_now();
+  if (icosa_solver_advance(solver, steps, error) != ICOSA_OK) return save_after_failure(self, error);
+  if (solver->engine->ops->await_steps) TRY(solver->engine->ops->await_steps(solver->engine, error));
+  return pause_run(self, (seconds_now() - before) / (double)steps, error);
 }
 
 static icosa_status step_to_end(run *self, icosa_error *error) {
-  icosa_solver *solver = self->outputs.solver;
+  const icosa_solver *solver = self->outputs.solver;
   const int64_t last = solver->info.derived.steps;
-  double pause = (double)steps_between_pauses(solver);
-  TRY(ranks_max(&pause, 1, error));
   while (solver->state.step < last && !self->progress.interrupted) {
     const int64_t now = solver->state.step, check = (now / STEPS_PER_CHECK + 1) * STEPS_PER_CHECK;
     const int64_t due = outputs_next_step(&self->outputs, check < last ? check : last);
-    const int64_t steps = due - now < 2 * (int64_t)pause ? due - now : (int64_t)pause;
-    TRY(icosa_solver_advance(solver, steps, error));
-    TRY(report_progress(self, error));
-    if (self->progress.interrupted || now + steps == due)
-      TRY(outputs_write(&self->outputs,
-                        self->progress.interrupted ? AT_INTERRUPTION
-                        : due == last              ? AT_END
-                                                   : IF_DUE,
-                        error));
+    const int64_t steps = (int64_t)fmin((double)(due - now), self->steps_per_pause);
+    TRY(advance_and_pause(self, steps, error));
+    const output_occasion occasion = self->progress.interrupted ? AT_INTERRUPTION : now + steps == last ? AT_END : self->save_is_due ? IF_DUE_AND_SAVE : IF_DUE;
+    if (occasion != IF_DUE || now + steps == due) TRY(outputs_write(&self->outputs, occasion, error));
+    if (occasion < AT_END) show_warnings(self, false);
   }
   return ICOSA_OK;
 }
@@ -68,82 +103,85 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
 static icosa_status prepare_folder(run *self, icosa_error *error) {
   const icosa_run_options *options = self->options;
   run_outputs *outputs = &self->outputs;
-  if (options->restart && options->overwrite)
-    return BAD_INPUT(error, "choose either --restart or --overwrite");
-  TRY(statistics_create(&self->setup->output.statistics, outputs->solver, &outputs->statistics,
-                        error));
+  const char *set = self->setup->problem.velocity_set;
+  char *set_file = NULL;
+  TRY(statistics_create(&self->setup->output.statistics, outputs->solver, &outputs->statistics, error));
   if (icosa_rank() == 0) {
-    TRY(folder_open(&outputs->out,
-                    options->restart     ? FOLDER_RESTART
-                    : options->overwrite ? FOLDER_OVERWRITE
-                                         : FOLDER_FRESH,
-                    error));
+    if (!set_is_builtin(set)) TRY(text_read(set, &self->memory, &set_file, error));
+    TRY(folder_open(&outputs->out, options->restart ? FOLDER_RESTART : options->overwrite ? FOLDER_OVERWRITE : FOLDER_FRESH, error));
     if (options->overwrite) TRY(folder_remove_results(&outputs->out, error));
   }
   TRY(ranks_meet(error));
-  if (options->restart) TRY(outputs_resume(outputs, error));
-  return record_write(&outputs->out, self->setup, &outputs->solver->info, options->restart,
-                      outputs->solver->state.step, error);
+  if (options->restart) TRY(outputs_resume(outputs, options->rewind, error));
+  if (icosa_rank() != 0) return ICOSA_OK;
+  TRY(status_write(&outputs->out, "running", error));
+  return record_write(&outputs->out, self->setup, &outputs->solver->info, set_file, options->restart, outputs->solver->state.step, error);
 }
 
 static icosa_status simulate(run *self, icosa_error *error) {
   icosa_solver *solver = self->outputs.solver;
   const backend_kind *kind = backend_kind_of(solver->info.backend);
-  self->progress = (icosa_progress){.solver = &solver->info, .first_step = solver->state.step};
-  self->started = seconds_now();
-  TRY(report_progress(self, error));
-  self->progress.interrupted = false; /* it is asked again after the first steps */
-  if (!self->options->restart)
-    TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
+  self->progress = (icosa_progress){.solver = &solver->info, .first_step = solver->state.step, .review = &self->review};
+  self->started = self->last_saved = seconds_now();
+  TRY(pause_run(self, INFINITY, error));
+  self->progress.interrupted = false; /* it is asked again after the first step */
+  show_warnings(self, false);
+  if (!self->options->restart) TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
   self->started = seconds_now();
   if (kind->profile) TRY(kind->profile(true, error));
   TRY(step_to_end(self, error));
   return kind->profile ? kind->profile(false, error) : ICOSA_OK;
 }
 
+static icosa_status write_ending(run *self, icosa_status status, const char *failure, icosa_error *error) {
+  const folder *out = &self->outputs.out;
+  const bool interrupted = self->progress.interrupted;
+  if (icosa_rank() == 0)
+    TRY(status_write(out, status == ICOSA_DIVERGED ? "diverged" : status != ICOSA_OK ? "failed" : interrupted ? "interrupted" : "finished", error));
+  if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
+  TRY(fields_publish(&self->outputs.fields, true, error));
+  return report_write(out, self->setup, &self->progress,
+                      status != ICOSA_OK ? failure : interrupted ? "The run was interrupted; --restart continues it." : REACHED_ITS_END, error);
+}
+
 /* A run that has diverged gets its report too. */
 static icosa_status conclude(run *self, icosa_status status, icosa_error *error) {
   icosa_error later;
-  const icosa_status written = fields_finish(&self->outputs.fields, &later);
-  if (status != ICOSA_OK && status != ICOSA_DIVERGED) return status;
-  const char *outcome = status != ICOSA_OK ? error->message
-                        : self->progress.interrupted
-                            ? "The run was interrupted; --restart continues it."
-                            : "The run reached its end.";
-  const icosa_status reported =
-      written != ICOSA_OK
-          ? written
-          : report_write(&self->outputs.out, self->setup, &self->progress, outcome, &later);
-  if (status == ICOSA_OK && reported != ICOSA_OK) *error = later;
-  TRY(icosa_ranks_agree(status != ICOSA_OK ? status : reported, error));
+  const icosa_status written = icosa_ranks_agree(write_ending(self, status, error->message, &later), &later);
+  if (status == ICOSA_OK && written != ICOSA_OK) status = (*error = later).status;
   self->progress.finished = true;
-  if (self->options->on_progress)
-    self->options->on_progress(self->options->context, &self->progress);
-  return ICOSA_OK;
-}
-
-static icosa_status create_solver(run *self, icosa_error *error) {
-  icosa_status status = icosa_solver_create(&self->setup->problem, &self->options->solver,
-                                            &self->outputs.solver, error);
-  if (status == ICOSA_OK)
-    status = validate_output(&self->setup->output, &self->outputs.solver->domain, error);
-  if (status == ICOSA_BAD_INPUT && self->setup->name)
-    error_add_context(error, "%s", self->setup->name);
+  self->progress.saved = self->outputs.saved_step == self->progress.step;
+  if (status == ICOSA_OK && self->options->on_progress) self->options->on_progress(self->options->context, &self->progress);
+  show_warnings(self, true);
   return status;
 }
 
-icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
-                       icosa_error *error) {
+static icosa_status create_solver(run *self, icosa_error *error) {
+  const icosa_run_options *options = self->options;
+  if (options->restart && options->overwrite) return BAD_INPUT(error, "choose either --restart or --overwrite");
+  if (options->rewind && !options->restart) return BAD_INPUT(error, "--rewind goes with --restart");
+  flow_domain domain = {0};
+  icosa_options resolved;
+  icosa_status status = icosa_ranks_agree(review_setup(self->setup, &options->solver, options->restart && options->folder ? &self->outputs.out : NULL,
+                                                       false, &resolved, &domain, &self->review, error), error);
+  if (status == ICOSA_OK) status = solver_create_on(&domain, &resolved, &self->outputs.solver, error);
+  domain_free(&domain);
+  if (status == ICOSA_BAD_INPUT && self->setup->name) error_add_context(error, "%s", self->setup->name);
+  return status;
+}
+
+icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options, icosa_error *error) {
   const locale_t previous = c_locale_enter();
-  run self = {.setup = setup,
-              .options = options,
-              .outputs = {.out = {options->folder, -1}, .wanted = &setup->output}};
-  self.outputs.fields = (field_writer){.out = &self.outputs.out, .output = &setup->output};
+  run self = {.setup = setup, .options = options, .called = seconds_now(),
+              .outputs = {.out = {options->folder, -1}, .wanted = &setup->output, .saved_step = -1}};
+  self.outputs.fields.out = &self.outputs.out, self.outputs.fields.output = &setup->output;
+  self.outputs.watch.review = &self.review;
   icosa_status status = create_solver(&self, error);
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
-  if (status == ICOSA_OK)
-    status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
+  if (status == ICOSA_OK) status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
+  fields_finish(&self.outputs.fields, &(icosa_error){0});
   arena_free(&self.outputs.statistics.memory);
+  arena_free(&self.memory);
   icosa_solver_destroy(self.outputs.solver);
   folder_close(&self.outputs.out);
   c_locale_leave(previous);

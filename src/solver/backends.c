@@ -6,7 +6,7 @@
 #include "parallel/ranks.h"
 
 #include <omp.h>
-#include <unistd.h>
+#include <stdio.h>
 
 const char *icosa_backend_name(icosa_backend which) {
   static const char *const names[] = {"auto", "cpu", "cuda", "reference"};
@@ -15,6 +15,19 @@ const char *icosa_backend_name(icosa_backend which) {
 
 const char *icosa_precision_name(icosa_precision precision) {
   return precision == ICOSA_DOUBLE ? "double" : precision == ICOSA_SINGLE ? "single" : NULL;
+}
+
+const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text, size_t size) {
+  static const char *const streamings[] = {"interpolation", "projection", "damped"}, *const collisions[] = {"bgk", "regularized", "central"};
+  const bool may_floor = s->collision == ICOSA_CENTRAL && s->shock_capturing;
+  char frame[96] = "";
+  if (s->frame[0] != 0 || s->frame[1] != 0 || s->frame[2] != 0)
+    snprintf(frame, sizeof frame, dimensions == 3 ? ", frame = {%g, %g, %g}" : ", frame = {%g, %g}", s->frame[0], s->frame[1], s->frame[2]);
+  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s}", streamings[(unsigned)s->streaming % COUNT_OF(streamings)],
+           collisions[(unsigned)s->collision % COUNT_OF(collisions)], s->shock_capturing ? ", shock_capturing = true" : "",
+           s->positivity ? ", positivity = true" : "",
+           !may_floor ? "" : s->no_viscosity_floor ? ", viscosity_floor = false" : ", viscosity_floor = true", frame);
+  return text;
 }
 
 const backend_kind *backend_kind_of(icosa_backend which) {
@@ -65,7 +78,7 @@ icosa_status resolve_options(const icosa_options *given, icosa_options *resolved
   }
   TRY(icosa_backend_available(resolved->backend, error));
   if (resolved->backend == ICOSA_REFERENCE) resolved->precision = ICOSA_DOUBLE;
-  const int own_cores = max_int(1, (int)sysconf(_SC_NPROCESSORS_ONLN) / ranks_on_node());
+  const int own_cores = max_int(1, omp_get_num_procs() / ranks_sharing_cores());
   if (given->threads == 0)
     resolved->threads = min_int(min_int(omp_get_max_threads(), own_cores), ICOSA_MAX_THREADS);
   return given->path ? resolve_path(resolved, error) : ICOSA_OK;

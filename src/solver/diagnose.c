@@ -7,6 +7,7 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   const flow_domain *domain = &solver->domain;
   const unit_scales *unit = &domain->unit;
   const double c2 = unit->speed * unit->speed, gamma = domain_gamma(domain);
+  const double rate2 = 1 / (unit->time * unit->time);
   const double viscosity = domain_viscosity(domain) * unit->density * c2 * unit->time;
   const double heat_capacity = solver->plan.compressible ? 1 / (gamma - 1) : 0;
   icosa_diagnostics d = {.step = solver->state.step, .time = solver_time(solver)};
@@ -50,29 +51,28 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
               axis_position(&axes[1], bad.node[1]), axis_position(&axes[2], bad.node[2]));
   }
   const icosa_error place = *error;
-  const step_plan *plan = &solver->plan;
   return FAIL(error, ICOSA_DIVERGED,
-              "the flow has diverged at step %lld, time %g: %s. Try a smaller time step, more "
-              "cells or more viscosity%s%s",
+              "the flow has diverged at step %lld, time %g: %s. Try %sa smaller time step, more cells or more viscosity",
               (long long)solver->state.step, solver_time(solver), place.message,
-              plan->regularized ? "" : ", or scheme.collision = \"regularized\"",
-              plan->compressible && !plan->shock_capturing ? ", or scheme.shock_capturing = true"
-                                                           : "");
+              solver->domain.problem.scheme.automatic ? "" : "scheme = \"auto\", ");
 }
 
-static icosa_status diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
-                             icosa_error *error) {
-  double totals[TOTALS], sum = 0;
-  TRY(solver_measure(solver, totals, error));
-  *diagnostics = in_case_units(solver, totals);
+static bool is_physical(const double totals[TOTALS]) {
+  double sum = 0;
   for (int i = 0; i < TOTALS; i++)
     sum += totals[i];
-  const bool physical =
-      isfinite(sum) && diagnostics->min_density > 0 && diagnostics->min_temperature > 0;
-  return physical ? ICOSA_OK : report_divergence(solver, error);
+  return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 && totals[MAX_TEMPERATURE_DEFICIT] < 1;
+}
+
+icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS], icosa_error *error) {
+  TRY(solver_measure(solver, totals, error));
+  return is_physical(totals) ? ICOSA_OK : report_divergence(solver, error);
 }
 
 icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
                                    icosa_error *error) {
-  return icosa_ranks_agree(diagnose(solver, diagnostics, error), error);
+  double totals[TOTALS] = {0};
+  const icosa_status status = solver_measure_sound_flow(solver, totals, error);
+  *diagnostics = in_case_units(solver, totals);
+  return icosa_ranks_agree(status, error);
 }

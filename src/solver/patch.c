@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "parallel/ranks.h"
-#include "problem/validate.h"
+#include "problem/require.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +12,7 @@ const char *icosa_quantity_name(icosa_quantity quantity) {
   static const char *const names[ICOSA_QUANTITIES] = {
       "density",     "velocity_x", "velocity_y",   "velocity_z",  "pressure",
       "temperature", "mach",       "shock_sensor", "vorticity_x", "vorticity_y",
-      "vorticity_z", "vorticity",  "dilatation",   "q_criterion", "schlieren"};
+      "vorticity_z", "vorticity",  "dilatation",   "q_criterion", "schlieren", "added_viscosity"};
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
 
@@ -56,6 +56,8 @@ static void add_node(const flow_patch *patch, const int node[3], double weight,
     sums[field] += weight * plan_get(plan, patch->moments, index + field * count);
 }
 
+static bool needs_gradients(icosa_quantity q) { return q >= ICOSA_VORTICITY_X && q <= ICOSA_SCHLIEREN; }
+
 /* A quantity that needs no gradient. */
 static inline double state_quantity(const flow_domain *domain, const double m[MOST_MOMENTS],
                                     icosa_quantity quantity) {
@@ -73,6 +75,8 @@ static inline double state_quantity(const flow_domain *domain, const double m[MO
     return sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (domain_gamma(domain) * theta));
   case ICOSA_SHOCK_SENSOR:
     return m[MOMENT_SENSOR];
+  case ICOSA_ADDED_VISCOSITY:
+    return m[MOMENT_SENSOR] * density * theta * unit->speed * unit->speed * unit->time;
   default:
     return unit->speed * u[quantity - ICOSA_VELOCITY_X];
   }
@@ -81,7 +85,7 @@ static inline double state_quantity(const flow_domain *domain, const double m[MO
 static void derive_state(const flow_domain *domain, const double m[MOST_MOMENTS],
                          double values[ICOSA_QUANTITIES]) {
   for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++)
-    values[q] = q < ICOSA_VORTICITY_X ? state_quantity(domain, m, q) : 0;
+    values[q] = needs_gradients(q) ? 0 : state_quantity(domain, m, q);
 }
 
 static void derive_gradients(const flow_domain *domain, const local_flow *flow,
@@ -118,7 +122,7 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
     /* The slopes of the rank's first cell serve any other, once scaled. */
     const double *slopes =
         solver->plan.axis[a].rule.slope.weight + (int64_t)point * axis->cell.points;
-    const double scale = axis_width(axis, 0) / axis_width(axis, cell);
+    const double scale = axis_width(axis, 0) / axis_width(axis, cell) / (solver->domain.unit.speed * solver->domain.unit.time);
     for (int k = 0; k < axis->cell.points; k++) {
       other[a] = node[a] - point + k;
       add_node(patch, other, scale * slopes[k], flow.slope[a]);
@@ -130,15 +134,16 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
 void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
                      icosa_quantity first, int quantities, void *out) {
   const step_plan *plan = &patch->solver->plan;
-  const int64_t row = index_of(patch, first_node), field_size = box_nodes(&patch->nodes);
+  int node[3];
+  for (int a = 0; a < 3; a++)
+    node[a] = first_node[a] % patch->axes[a].nodes;
+  const int64_t row = index_of(patch, node) - node[0], field_size = box_nodes(&patch->nodes);
+  const bool gradients = needs_gradients(first);
   double values[ICOSA_QUANTITIES], m[MOST_MOMENTS] = {0};
-  for (int64_t i = 0; i < nodes; i++) {
-    const bool gradients = first >= ICOSA_VORTICITY_X;
-    if (gradients)
-      patch_at_node(patch, (int[]){first_node[0] + (int)i, first_node[1], first_node[2]}, true,
-                    values);
+  for (int64_t i = 0; i < nodes; i++, node[0] = node[0] + 1 == patch->axes[0].nodes ? 0 : node[0] + 1) {
+    if (gradients) patch_at_node(patch, node, true, values);
     for (int field = 0; field < plan->moments; field++)
-      m[field] = plan_get(plan, patch->moments, row + i + field * field_size);
+      m[field] = plan_get(plan, patch->moments, row + node[0] + field * field_size);
     for (int c = 0; c < quantities; c++)
       plan_put(plan, out, i * quantities + c,
                gradients ? values[first + c]
@@ -221,7 +226,7 @@ static icosa_status probe_point(icosa_solver *solver, const double position[3], 
   }
   if (!at[0].ours || !at[1].ours || !at[2].ours) return ICOSA_OK;
   free(*buffer);
-  *buffer = malloc((size_t)box_nodes(&nodes) * MOST_MOMENTS * sizeof(double));
+  *buffer = heap_new((size_t)box_nodes(&nodes) * MOST_MOMENTS * sizeof(double));
   if (!*buffer) return OUT_OF_MEMORY(error);
   flow_patch patch;
   TRY(patch_read(solver, &nodes, *buffer, &patch, error));
@@ -245,7 +250,7 @@ icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context
                          icosa_error *error) {
   const axis_plan *axis = solver->plan.axis;
   box layer = {{0}, {axis_own_nodes(&axis[0].grid), axis_own_nodes(&axis[1].grid), 1}};
-  void *buffer = malloc((size_t)box_nodes(&layer) * MOST_MOMENTS * sizeof(double));
+  void *buffer = heap_new((size_t)box_nodes(&layer) * MOST_MOMENTS * sizeof(double));
   icosa_status status = buffer ? ICOSA_OK : OUT_OF_MEMORY(error);
   for (; status == ICOSA_OK && layer.from[2] < axis_own_nodes(&axis[2].grid);
        layer.from[2]++, layer.to[2]++) {

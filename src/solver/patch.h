@@ -25,7 +25,8 @@ void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes);
 void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
                    double values[ICOSA_QUANTITIES]);
 
-/* Neighbouring quantities of `nodes` nodes along x, node by node and in the run's precision. */
+/* Neighbouring quantities of `nodes` nodes along x, node by node and in the run's precision. The
+ * node after a wrapping axis's last is its first. */
 void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
                      icosa_quantity first, int quantities, void *out);
 

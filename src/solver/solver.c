@@ -4,14 +4,17 @@
 #include "base/error.h"
 #include "base/trace.h"
 #include "parallel/ranks.h"
+#include "problem/automatic.h"
+#include "problem/states.h"
 #include "solver/backends.h"
-#include "solver/boundaries.h"
+#include "solver/controls.h"
+#include "solver/evaluate.h"
+#include "solver/faces.h"
+#include "solver/footprint.h"
+#include "solver/forcing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-/* Steps between two corrections of the mass or of the force. */
-enum { CONTROL_INTERVAL = 32 };
 
 icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error) {
   trace_begin("diagnostics");
@@ -22,58 +25,32 @@ icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_e
   return ranks_max(totals + MEANS, TOTALS - MEANS, error);
 }
 
-/* How often a closed domain gets back the mass that the scheme lost; 0 for never. */
-static int mass_interval(const icosa_problem *problem) {
-  const boundary_traits sides = traits_of_boundaries(problem);
-  if (sides.open || !sides.walls) return 0;
-  return problem->scheme.streaming == ICOSA_PROJECTION ? sides.driven : CONTROL_INTERVAL;
-}
-
-static icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
-  double totals[TOTALS];
-  TRY(solver_measure(solver, totals, error));
-  const double growth = (solver->state.mass - totals[MEAN_DENSITY]) / (1 + totals[MEAN_DENSITY]);
-  /* A flow that has diverged somewhere stays as it is, so that the place can be found. */
-  return isfinite(growth) ? solver->engine->ops->grow_mass(solver->engine, growth, error)
-                          : ICOSA_OK;
-}
-
-/* Changes the force by half of what would stop the flux's drift and close its gap in one interval.
- */
-static icosa_status control_flux(icosa_solver *solver, icosa_error *error) {
-  const icosa_mass_flux *held = &solver->domain.problem.mass_flux;
-  double totals[TOTALS];
-  TRY(solver_measure(solver, totals, error));
-  const double flux = totals[MEAN_MOMENTUM + held->axis];
-  const double gap = held->value / (solver->domain.unit.density * solver->domain.unit.speed) - flux;
-  const double drift = solver->state.step == 0 ? 0 : flux - solver->state.previous_flux;
-  const double change = (gap / 2 - drift) / (2 * CONTROL_INTERVAL * (1 + totals[MEAN_DENSITY]));
-  if (isfinite(change)) solver->plan.acceleration[held->axis] += change;
-  solver->state.previous_flux = flux;
-  return ICOSA_OK;
-}
-
 static int64_t steps_to_multiple(int64_t step, int interval, int64_t most) {
-  return interval > 0 && interval - step % interval < most ? interval - step % interval : most;
+  return interval - step % interval < most ? interval - step % interval : most;
+}
+
+/* A function that fails leaves the flow as it was, fit for a checkpoint. */
+static icosa_status prepare_steps(icosa_solver *solver, int64_t count, icosa_error *error) {
+  const bool forcing = forcing_changes(&solver->domain.problem);
+  if (solver->plan.frames == 1 && !forcing) return ICOSA_OK;
+  if (solver->plan.frames > 1) TRY(faces_prepare(solver, (int)count, error));
+  if (forcing) TRY(forcing_update(solver, solver->state.step + 1, false, error));
+  return ranks_meet(error);
 }
 
 static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
   if (steps < 0) return BAD_INPUT(error, "cannot advance by %lld steps", (long long)steps);
-  const icosa_problem *problem = &solver->domain.problem;
-  const int mass_every = mass_interval(problem),
-            flux_every = problem->mass_flux.held ? CONTROL_INTERVAL : 0;
-  const bool unsteady = traits_of_boundaries(problem).unsteady;
+  const bool holds_mass = restores_mass(solver), holds_flux = solver->domain.problem.mass_flux.held;
   int64_t *step = &solver->state.step;
   for (const int64_t end = *step + steps; *step < end;) {
-    const int64_t count = steps_to_multiple(
-        *step, mass_every, steps_to_multiple(*step, flux_every, unsteady ? 1 : end - *step));
-    if (flux_every && *step % flux_every == 0) TRY(control_flux(solver, error));
-    if (unsteady)
-      TRY(solver_update_inflows(solver, (double)(*step + 1) * solver->domain.unit.time, false,
-                                error));
+    int64_t count = forcing_changes(&solver->domain.problem) ? 1 : end - *step;
+    if (holds_mass || holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
+    if (solver->plan.frames > 1) count = steps_to_multiple(*step, solver->plan.frames, count);
+    TRY(prepare_steps(solver, count, error));
+    if (holds_flux && *step % CONTROL_INTERVAL == 0) TRY(control_flux(solver, error));
     TRY(solver->engine->ops->advance(solver->engine, *step, count, error));
     *step += count;
-    if (mass_every && *step % mass_every == 0) TRY(restore_mass(solver, error));
+    if (holds_mass && *step % CONTROL_INTERVAL == 0) TRY(restore_mass(solver, error));
   }
   return ICOSA_OK;
 }
@@ -96,42 +73,73 @@ static void describe(icosa_solver *solver, const icosa_options *options) {
   snprintf(info->path, sizeof info->path, "%s", solver->engine->path);
 }
 
-static icosa_status set_up(icosa_solver *solver, const icosa_problem *problem,
-                           const icosa_options *given, icosa_error *error) {
-  icosa_options options;
-  double available;
-  TRY(resolve_options(given, &options, error));
-  TRY(domain_create(problem, options.precision, &solver->domain, error));
-  TRY(claim_memory(&solver->domain, options.backend, &available, error));
-  TRY(split_domain(&solver->domain, ranks_count(), &solver->split, error));
-  TRY(plan_create(&solver->domain, &solver->split, icosa_rank(), options.threads, &solver->memory,
-                  &solver->plan, error));
-  TRY(backend_kind_of(options.backend)
-          ->create(&solver->plan, options.path, &solver->engine, error));
+static icosa_status initial_moments(const evaluated_node *node, double *fields, icosa_error *error) {
+  icosa_state state;
+  double moments[STATE_MOMENTS];
+  TRY(initial_state_at(&node->solver->domain, node->position, &state, error));
+  state_to_moments(&node->solver->domain, &state, false, moments);
+  for (int field = 0; field < STATE_MOMENTS; field++)
+    fields[field] = moments[field];
+  return ICOSA_OK;
+}
 
+static icosa_status start_layers(icosa_solver *solver, const evaluation *done, icosa_error *error) {
+  return solver->engine->ops->write_equilibrium(solver->engine, &done->nodes, done->values, error);
+}
+
+static icosa_status set_up(icosa_solver *solver, const icosa_options *options, icosa_error *error) {
+  double available;
+  TRY(claim_memory(&solver->domain, options->backend, &available, error));
+  TRY(split_domain(&solver->domain, ranks_count(), &solver->split, error));
+  TRY(plan_create(&solver->domain, &solver->split, icosa_rank(), options->threads, &solver->memory,
+                  &solver->plan, error));
+  TRY(backend_kind_of(options->backend)->create(&solver->plan, options->path, &solver->engine, error));
   for (int i = 0; i < 6; i++)
     solver->halo.neighbours[i / 2][i % 2] =
         partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), i / 2, i % 2);
   TRY(halo_create(solver->engine, &solver->memory, &solver->halo, error));
-  TRY(solver_initialise(solver, error));
-  describe(solver, &options);
+  TRY(forcing_update(solver, 0, true, error));
+  TRY(evaluate_grid(solver, initial_moments, NULL, solver->plan.moments, start_layers, error));
+  TRY(faces_create(solver, error));
+  describe(solver, options);
   double totals[TOTALS];
   TRY(solver_measure(solver, totals, error));
   solver->state.mass = totals[MEAN_DENSITY];
   return ICOSA_OK;
 }
 
-icosa_status icosa_solver_create(const icosa_problem *problem, const icosa_options *options,
-                                 icosa_solver **solver, icosa_error *error) {
+icosa_status solver_create_on(flow_domain *domain, const icosa_options *options, icosa_solver **solver,
+                              icosa_error *error) {
   trace_begin("set-up");
-  *solver = calloc(1, sizeof **solver);
-  const icosa_status status = icosa_ranks_agree(
-      *solver ? set_up(*solver, problem, options, error) : OUT_OF_MEMORY(error), error);
+  *solver = heap_new(sizeof **solver);
+  if (*solver) (*solver)->domain = *domain, domain->memory = (arena){0};
+  const icosa_status status =
+      icosa_ranks_agree(*solver ? set_up(*solver, options, error) : OUT_OF_MEMORY(error), error);
   trace_end();
   if (status != ICOSA_OK) {
     icosa_solver_destroy(*solver);
     *solver = NULL;
   }
+  return status;
+}
+
+static icosa_status prepare(const icosa_problem *problem, const icosa_options *given,
+                            icosa_options *options, flow_domain *domain, icosa_error *error) {
+  TRY(resolve_options(given, options, error));
+  TRY(domain_create(problem, options->precision, domain, error));
+  TRY(settle_scheme(domain, NULL, options->threads, error));
+  estimate_footprint(domain, NULL, options);
+  return ICOSA_OK;
+}
+
+icosa_status icosa_solver_create(const icosa_problem *problem, const icosa_options *options,
+                                 icosa_solver **solver, icosa_error *error) {
+  icosa_options resolved;
+  flow_domain domain = {0};
+  *solver = NULL;
+  icosa_status status = icosa_ranks_agree(prepare(problem, options, &resolved, &domain, error), error);
+  if (status == ICOSA_OK) status = solver_create_on(&domain, &resolved, solver, error);
+  domain_free(&domain);
   return status;
 }
 

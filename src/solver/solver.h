@@ -11,7 +11,14 @@ typedef struct {
   int64_t step;
   double mass;          /* the MEAN_DENSITY that a closed domain keeps */
   double previous_flux; /* when the mass flux was last controlled */
+  double mass_restored; /* in all, as a share of the mass; negative if it was taken away */
 } solver_state;
+
+/* The host's copy of a face's fields, and the boundary that holds at each of its nodes. */
+typedef struct {
+  void *values;
+  const icosa_boundary **boundaries;
+} face_copy;
 
 struct icosa_solver {
   arena memory;
@@ -22,16 +29,18 @@ struct icosa_solver {
   halo_exchange halo;
   icosa_solver_info info;
   solver_state state;
-  void *face_values; /* room for any open face's state */
+  face_copy faces[3][2];
+  bool force_is_uniform;
 };
 
 icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error);
 
-/* Sets the populations and the open faces from the initial state. */
-icosa_status solver_initialise(icosa_solver *solver, icosa_error *error);
+/* ICOSA_DIVERGED, with the place, if a node's state is not physical. */
+icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS], icosa_error *error);
 
-/* Evaluates the inflows at `time`; with `all`, also those that are steady. */
-icosa_status solver_update_inflows(icosa_solver *solver, double time, bool all, icosa_error *error);
+/* Takes over a domain that is ready, even if it fails. The options are resolved. */
+icosa_status solver_create_on(flow_domain *domain, const icosa_options *options, icosa_solver **solver,
+                              icosa_error *error);
 
 static inline double solver_time(const icosa_solver *solver) {
   return (double)solver->state.step * solver->domain.unit.time;

@@ -34,7 +34,7 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
       options->diagnostics_every < 0)
     return BAD_INPUT(error, "repeats must be from 1 to %d, and counts of steps positive",
                      MOST_REPEATS);
-  const bool projection = options->scheme.streaming == ICOSA_PROJECTION,
+  const bool projection = options->scheme.streaming != ICOSA_INTERPOLATION,
              compressible = set.degree >= 9;
   const bool on_lattice = order == 1 && set.spacing > 0 && !options->stretched && !projection;
   const int stride = order + projection, nodes = options->nodes        ? options->nodes
@@ -46,7 +46,7 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
                order,
                {3, 2, set.dimensions == 3 ? 2 : 0},
                on_lattice     ? 0
-               : compressible ? 0.9985 * stride
+               : options->scheme.streaming == ICOSA_DAMPED ? 0.7 : compressible ? 0.9985 * stride
                               : 0.146 * stride,
                compressible,
                options->stretched,

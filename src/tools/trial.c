@@ -41,7 +41,7 @@ static void describe_sides(const trial *t, icosa_problem *problem) {
     sides[0][0] = sides[last][1] = inflow;
     sides[0][1] = sides[last][0] = outflow;
     problem->sponges[0][1] = problem->sponges[1][0] =
-        (icosa_sponge){2, 3, {1.1, {0.1, 0.05}, heated}};
+        (icosa_sponge){.width = 2, .strength = 3, .state = {.density = 1.1, .velocity = {0.1, 0.05}, .temperature = heated}};
     break;
   case TRIAL_MIRRORED:
     sides[0][0] = sides[0][1] = sides[last][0] = (icosa_boundary){.type = ICOSA_SYMMETRY};

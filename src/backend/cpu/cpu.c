@@ -121,7 +121,7 @@ static icosa_status compile_sweeps(cpu_solver *self, int a, sweep_role role, ico
 
 static icosa_status create(const step_plan *plan, const char *path, backend **created,
                            icosa_error *error) {
-  cpu_solver *self = calloc(1, sizeof *self);
+  cpu_solver *self = heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
   backend *head = *created = &self->store.head;
   TRY(host_store_create(&self->store, &ops, plan, error));

@@ -36,7 +36,8 @@ struct cpu_kernels {
   void (*run_pass)(cpu_solver *self, const cpu_pass *pass);
   /* One or two steps, if every axis wraps and every shift is by whole nodes. */
   void (*run_lattice_steps)(cpu_solver *self, bool two);
-  void (*fill_face)(cpu_solver *self, int axis, int side);
+  void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
+  void (*limit_and_collide)(cpu_solver *self);
   void (*write_equilibrium)(cpu_solver *self, const box *rows, const void *moments);
   void (*read_moments)(cpu_solver *self, const box *nodes, void *moments);
   void (*grow_mass)(cpu_solver *self, double growth);
@@ -55,7 +56,8 @@ static inline bool opens_seams(const cpu_solver *self, const cpu_pass *pass) {
 
 /* The ends of all rows are slow to reach, so a pass fills these ghosts while a row is in cache. */
 static inline bool pass_fills_face(const step_plan *plan, int axis, int side) {
-  return axis == 0 && plan->axis[0].face[side].kind == FACE_REFLECTING;
+  const unsigned kinds = plan->axis[0].face[side].kinds;
+  return axis == 0 && !plan->forced && kinds & REFLECTING_FACES && has_one_kind(kinds);
 }
 
 /* An entry of backend_ops. */

@@ -70,7 +70,8 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
             gradient[a][2] += cells->slope[2][k * points + n] * load(u + (n * points + j) * LANES);
         }
       }
-      integrands(&tables->physics, &s, gradient, here, kind);
+      const value sensor = tables->physics.shock_capturing ? load(state + MOMENT_SENSOR * field + row * LANES) : splat(0);
+      integrands(&tables->physics, &s, sensor, gradient, here, kind);
       UNROLL
       for (int i = 0; i < MEANS; i++)
         partial[i] += cells->share[row] * here[i];
@@ -87,7 +88,7 @@ INLINE void sum_cells(const cpu_solver *self, const cell_row *cells, wide_value 
                       value *maxima, const fluid_kind kind) {
   const struct cpu_tables *tables = self->tables;
   const int points = self->store.head.plan->axis[1].grid.cell.points;
-  const int state_rows = (MOMENT_TEMPERATURE + kind.compressible) * cells->rows;
+  const int state_rows = self->store.head.plan->moments * cells->rows;
   const row_set velocity = {cells->lines.first +
                                 cells->lines.stride * cells->rows * MOMENT_VELOCITY,
                             cells->lines.stride};
@@ -127,6 +128,28 @@ static int wrapped(const axis_plan *axis, int index) {
   return index < axis->grid.nodes ? index : index - axis->grid.nodes;
 }
 
+/* The sum over the row of cells, each weighted by its share of the x axis. */
+static double noise_of_cells(const cpu_solver *self, const cell_row *cells) {
+  const step_plan *plan = self->store.head.plan;
+  const grid_axis *x = &plan->axis[0].grid;
+  const int64_t step[3] = {1, cells->lines.stride, x->cell.points * cells->lines.stride};
+  double sum = 0;
+  for (int cell = 0; cell < x->cells; cell++) {
+    double squares = 0;
+    for (int a = 0; a < plan->dimensions; a++) {
+      const real *corner = cells->lines.first + (MOMENT_VELOCITY + a) * cells->rows * step[1] + cell * x->cell.stride;
+      for (int b = 0; b < plan->dimensions; b++) {
+        double highest = 0;
+        for (int k = 0; k < x->cell.points; k++)
+          highest += x->cell.highest[k] * corner[k * step[b]];
+        squares += highest * highest;
+      }
+    }
+    sum += squares * plan->axis[0].rule.share[cell * x->cell.points];
+  }
+  return sum * cells->share[0] / pow(x->cell.weight[0], plan->dimensions);
+}
+
 /* `follows` says that this thread has just measured the cells before these along y. */
 static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool follows,
                           double totals[TOTALS]) {
@@ -161,6 +184,7 @@ static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool f
   for (int lane = 0; lane < LANES; lane++)
     for (int i = 0; i < TOTALS; i++)
       add_to_total(totals, i, i < MEANS ? sums[i][lane] : maxima[i - MEANS][lane]);
+  totals[MEAN_NOISE2] = noise_of_cells(self, &cells);
 }
 
 static void measure(cpu_solver *self, double totals[TOTALS]) {

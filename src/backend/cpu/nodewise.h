@@ -1,23 +1,23 @@
-/* The vector kernels that treat each node or boundary column by itself. */
+/* The vector kernels that treat each node by itself. */
 #ifndef BACKEND_CPU_NODEWISE_H
 #define BACKEND_CPU_NODEWISE_H
 
 #include "backend/cpu/tables.h"
-#include "kernels/physics/ghosts.h"
+#include "kernels/physics/central.h"
 
 /* Below this, starting the threads costs more than they save. */
 enum { NODES_WORTH_THREADS = 2048 };
 
-INLINE void store_vectors(const model *m, node n, real *moments, int64_t stride, int columns,
+INLINE void store_vectors(const model *m, node n, node fields, real *moments, int64_t stride, int columns,
                           const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES)
-    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x}, moments + x, stride, kind);
+    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x}, node_at(fields.first + x, n.stride), moments + x, stride, kind);
 }
 
 static void row_moments(const cpu_solver *self, node n, real *moments, int64_t stride,
                         int columns) {
   if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
-  WITH_FLUID_KIND(self->store.head.plan, store_vectors, &self->tables->physics, n, moments, stride,
+  WITH_FLUID_KIND(self->store.head.plan, store_vectors, &self->tables->physics, n, fields_of(self, n), moments, stride,
                   columns);
 }
 
@@ -54,7 +54,7 @@ static void write_equilibrium(cpu_solver *self, const box *rows, const void *mom
                       min_int(LANES, rows->to[0] - x));
         const node n = node_at(store_at(self, x, y, z), self->store.slot_stride);
         put(n, 0, splat(0)); /* a fresh page that is read first is faulted in twice */
-        WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, (const real *)fields,
+        WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, fields_of(self, n), (const real *)fields,
                         LANES);
       }
 }
@@ -68,57 +68,6 @@ static void grow_all_mass(cpu_solver *self, double growth) {
       for (int x = 0; x < all.to[0]; x += LANES)
         grow_mass(&self->tables->physics, node_at(store_at(self, x, y, z), self->store.slot_stride),
                   (real)growth, kind_of(plan->dimensions, plan->compressible));
-}
-
-static void fill_vector(const cpu_solver *self, const ghost_column *column) {
-  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, column);
-}
-
-/* The columns of an x face lie in different rows, so they are gathered into lanes first. */
-static void fill_gathered(const cpu_solver *self, ghost_column column, int lanes_used) {
-  const step_plan *plan = self->store.head.plan;
-  const int depth = plan->axis[0].ghosts, inner = column.held ? 1 : depth;
-  const int64_t layer_size = (int64_t)plan->populations * LANES, outward = column.outward;
-  const int64_t slot_stride = self->store.slot_stride, row_stride = self->store.stride[1];
-  real *stored = column.edge.first, *edge = own_workspace(self)->columns + depth * layer_size;
-  for (int lane = 0; lane < LANES; lane++)
-    for (int64_t slot = 0; slot < plan->populations; slot++)
-      for (int layer = 0; layer > -inner; layer--)
-        edge[layer * layer_size + slot * LANES + lane] =
-            stored[min_int(lane, lanes_used - 1) * row_stride + slot * slot_stride +
-                   layer * outward];
-  column.edge = node_at(edge, LANES);
-  column.outward = layer_size;
-  fill_vector(self, &column);
-  for (int lane = 0; lane < lanes_used; lane++)
-    for (int64_t slot = 0; slot < plan->populations; slot++)
-      for (int layer = 1; layer <= depth; layer++)
-        stored[lane * row_stride + slot * slot_stride + layer * outward] =
-            edge[layer * layer_size + slot * LANES + lane];
-}
-
-static void fill_face(cpu_solver *self, int axis, int side) {
-  const step_plan *plan = self->store.head.plan;
-  const face_shape shape = plan_face_shape(plan, axis);
-  real *held = self->store.held[axis][side];
-#pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
-  for (int row = 0; row < shape.rows; row++)
-    for (int first = 0; first < shape.columns; first += LANES) {
-      int at[3];
-      at[axis] = side ? plan->axis[axis].grid.nodes - 1 : 0;
-      at[shape.along] = first, at[shape.across] = row;
-      const ghost_column column = {
-          axis,
-          side,
-          node_at(store_at(self, at[0], at[1], at[2]), self->store.slot_stride),
-          side ? self->store.stride[axis] : -self->store.stride[axis],
-          held ? held + (int64_t)row * shape.pitch + first : NULL,
-          shape.field_size};
-      if (axis == 0)
-        fill_gathered(self, column, min_int(LANES, shape.columns - first));
-      else
-        fill_vector(self, &column);
-    }
 }
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/collide.h"
+#include "kernels/physics/ghosts.h"
 
 /* The part of the grid that one thread takes through a pass: `columns` nodes from `corner` along x,
  * and all along the swept axis. */
@@ -18,38 +19,57 @@ typedef struct {
   const workspace *work;
 } sheet;
 
+INLINE node node_along(node n, int x) { return (node){n.first + x, n.stride, n.upcoming + x}; }
+
+INLINE node_place place_along(node_place place, int x) {
+  if (place.entry[0]) place.entry[0] += x;
+  place.fields.first += x;
+  return place;
+}
+
 /* Planning one vector ahead hides the long chain from the sums through the divisions. */
-INLINE void collide_pipelined(const model *m, node n, sponge_place sponge, int columns,
+INLINE void collide_pipelined(const model *m, node n, node_place place, int columns,
                               const bool regularized, const fluid_kind kind) {
   relaxation now = {0}, next = now;
   for (int x = -LANES; x < columns; x += LANES, now = next) {
-    if (x + LANES < columns)
-      next = plan_relaxation(m, (node){n.first + x + LANES, n.stride, n.upcoming + x + LANES},
-                             regularized, kind);
+    if (x + LANES < columns) {
+      const node_place ahead = place_along(place, x + LANES);
+      next = plan_relaxation(m, node_along(n, x + LANES), &ahead, regularized, kind);
+    }
     if (x < 0) continue;
-    relax(m, (node){n.first + x, n.stride, n.upcoming + x}, &now, &sponge, regularized, kind);
-    if (sponge.entry[0]) sponge.entry[0] += LANES;
+    const node_place here = place_along(place, x);
+    relax(m, node_along(n, x), &now, &here, regularized, kind);
   }
 }
 
-INLINE void collide_vectors(const model *m, node n, sponge_place sponge, int columns,
+INLINE void collide_along(const model *m, node n, node_place place, int columns,
+                          const icosa_collision collision, const fluid_kind kind) {
+  if (collision != ICOSA_CENTRAL) collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
+  for (int x = 0; collision == ICOSA_CENTRAL && x < columns; x += LANES) {
+    const node_place here = place_along(place, x);
+    collide(m, node_along(n, x), &here, ICOSA_CENTRAL, kind);
+  }
+}
+
+INLINE void collide_vectors(const model *m, node n, node_place place, int columns,
                             const fluid_kind kind) {
-  if (!kind.compressible && !m->regularized && !m->shock_capturing && !m->forced &&
+  if (!kind.compressible && m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced &&
       m->third_order == 0)
-    collide_pipelined(m, n, sponge, columns, false, plain_kind(kind));
+    collide_pipelined(m, n, place, columns, false, plain_kind(kind));
   else
-    WITH_COLLISION(m, kind, collide_pipelined, n, sponge, columns);
+    WITH_COLLISION(m, kind, collide_along, n, place, columns);
 }
 
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
   const step_plan *plan = self->store.head.plan;
-  sponge_place sponge;
+  node_place place = {.fields = fields_of(self, n)};
   for (int a = 0; a < 3; a++) {
-    sponge.entry[a] = self->tables->sponge[a] ? self->tables->sponge[a] + first_node[a] : NULL;
-    sponge.stride[a] = sponge_pitch(plan, a);
+    const real *table = self->tables->axis_table[a];
+    place.entry[a] = table ? table + first_node[a] : NULL;
+    place.pitch[a] = table_pitch(plan, a);
   }
   if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
-  WITH_FLUID_KIND(plan, collide_vectors, &self->tables->physics, n, sponge, columns);
+  WITH_FLUID_KIND(plan, collide_vectors, &self->tables->physics, n, place, columns);
 }
 
 /* Streams `count` lines along x into `out`. */
@@ -151,12 +171,14 @@ static void reflect_row_ends(const cpu_solver *self, real *row) {
   const int64_t stride = self->store.slot_stride, velocities = plan->set.count;
   for (int side = 0; side < 2; side++) {
     if (!pass_fills_face(plan, 0, side)) continue;
+    const face_kind rule = plan->axis[0].face[side].kinds == 1U << FACE_WALL ? FACE_WALL : FACE_SYMMETRY;
     const int64_t outward = side ? 1 : -1;
     real *edge = row + (side ? plan->axis[0].grid.nodes - 1 : 0);
     for (int family = 0; family <= plan->compressible; family++, edge += velocities * stride)
       for (int i = 0; i < velocities; i++) {
-        if (plan->set.velocity[i][0] * (double)outward >= 0) continue; /* reads no ghost here */
-        const real *image = edge + plan->axis[0].face[side].image[i] * stride;
+        const banded *op = plan_shift(plan, 0, i);
+        if (side ? op->highest < op->rows : op->lowest >= 0) continue; /* reads no ghost here */
+        const real *image = edge + image_of(&self->tables->physics, 0, rule, i) * stride;
         for (int layer = 0; layer < plan->axis[0].ghosts; layer++)
           edge[i * stride + (layer + 1) * outward] = image[-layer * outward];
       }

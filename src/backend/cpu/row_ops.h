@@ -8,7 +8,7 @@
 
 #include <limits.h>
 
-enum { MOST_UNROLLED = 10, MOST_HELD = 20 };
+enum { MOST_UNROLLED = 15, MOST_HELD = 20 };
 
 /* Calls f(..., terms) with the common numbers of terms as constants. */
 #define WITH_CONSTANT_TERMS(terms, f, ...)                                                         \
@@ -40,9 +40,17 @@ enum { MOST_UNROLLED = 10, MOST_HELD = 20 };
   case 10:                                                                                         \
     f(__VA_ARGS__, 10);                                                                            \
     break;                                                                                         \
+  case 12: \
+    f(__VA_ARGS__, 12); \
+    break; \
+  case 15: \
+    f(__VA_ARGS__, 15); \
+    break; \
   default:                                                                                         \
     f##_any(__VA_ARGS__, terms);                                                                   \
   }
+
+static inline bool is_unrolled(int terms) { return terms <= 10 || terms == 12 || terms == 15; }
 
 typedef real loose_value __attribute__((vector_size(sizeof(value)), aligned(sizeof(real))));
 INLINE value load_loose(const real *address) { return *(const loose_value *)address; }
@@ -212,7 +220,7 @@ static inline lane_group shape_group(const banded *op, int first) {
     low_diagonal = min_int(low_diagonal, start - lane),
     high_diagonal = max_int(high_diagonal, start - lane);
   }
-  if (CAN_PERMUTE && high - low + op->width <= 2 * LANES && op->width <= MOST_UNROLLED) {
+  if (CAN_PERMUTE && high - low + op->width <= 2 * LANES && is_unrolled(op->width)) {
     const int aligned = low - modulo(low, LANES);
     return (lane_group){first,     1,    high - aligned + op->width <= 2 * LANES ? aligned : low,
                         op->width, true, NULL};

@@ -13,6 +13,7 @@ typedef struct {
   const real **sources; /* of one instruction */
   real *lines;          /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
+  real *conserved;      /* what the limiter looks at, likewise */
   real *points;         /* those and the slopes along x, at one vector of its quadrature points */
   real *columns;        /* the nodes around a piece of an x face */
 } workspace;
@@ -32,7 +33,7 @@ struct cpu_tables {
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
   int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];
-  real *sponge[3], *x_share;
+  real *axis_table[3], *distance[3][2], *x_share;
   double (*row_totals)[TOTALS]; /* of each row of cells */
   workspace *work;              /* of each thread */
 };
@@ -45,6 +46,10 @@ struct cpu_tables {
 
 static inline real *store_at(const cpu_solver *self, int x, int y, int z) {
   return (real *)self->store.origin + host_offset(&self->store, x, y, z);
+}
+
+static inline node fields_of(const cpu_solver *self, node n) {
+  return node_at(n.first + self->store.head.plan->stepped_slots * n.stride, n.stride);
 }
 
 static inline const workspace *own_workspace(const cpu_solver *self) {

@@ -1,5 +1,7 @@
 /* The CPU kernels for one instruction set and precision; the build names them CPU_VARIANT. */
+#include "backend/cpu/faces.h"
 #include "backend/cpu/lattice_pass.h"
+#include "backend/cpu/limit.h"
 #include "backend/cpu/measure.h"
 #include "backend/cpu/nodewise.h"
 #include "backend/cpu/pass.h"
@@ -70,6 +72,20 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
   return ICOSA_OK;
 }
 
+static icosa_status prepare_sides(cpu_solver *self, int a, icosa_error *error) {
+  const step_plan *plan = self->store.head.plan;
+  const axis_plan *axis = &plan->axis[a];
+  arena *memory = &self->store.memory;
+  for (int side = 0; side < 2; side++) {
+    if (!axis->face[side].kinds) continue;
+    self->tables->distance[a][side] = to_reals(axis->face[side].distance, (size_t)axis->ghosts + 1, memory);
+    if (!self->tables->distance[a][side]) return OUT_OF_MEMORY(error);
+  }
+  if (!axis->table) return ICOSA_OK;
+  self->tables->axis_table[a] = to_reals(axis->table, (size_t)AXIS_FIELDS * (size_t)table_pitch(plan, a), memory);
+  return self->tables->axis_table[a] ? ICOSA_OK : OUT_OF_MEMORY(error);
+}
+
 /* As wide as the level-2 cache holds a sweep's rows, and narrow enough to busy every thread. */
 static int choose_strip(const cpu_solver *self) {
   enum { NARROWEST_BYTES = 512 };
@@ -106,10 +122,11 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
   work->lines =
       ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
-  work->points = ARENA_NEW(memory, real, cell_rows * (STATE_MOMENTS + 3) * LANES);
+  work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
   work->columns =
-      ARENA_NEW(memory, real, (int64_t)(2 * plan->axis[0].ghosts + 1) * plan->populations * LANES);
-  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns
+      ARENA_NEW(memory, real, (int64_t)(2 * max_int(ghosts, plan->axis[0].ghosts) + 1) * plan->slots * LANES);
+  work->conserved = ARENA_NEW(memory, real, plan->positivity * (cell_rows * CONSERVED + EXTREMES) * tables->row_length);
+  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns && work->conserved
              ? ICOSA_OK
              : OUT_OF_MEMORY(error);
 }
@@ -123,10 +140,7 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
   TRY(prepare_x(self, error));
   for (int a = 0; a < 3; a++) {
     if (a > 0) TRY(prepare_across(self, a, error));
-    if (!plan->axis[a].sponge) continue;
-    tables->sponge[a] = to_reals(plan->axis[a].sponge,
-                                 (size_t)SPONGE_FIELDS * (size_t)sponge_pitch(plan, a), memory);
-    if (!tables->sponge[a]) return OUT_OF_MEMORY(error);
+    TRY(prepare_sides(self, a, error));
   }
   tables->strip = choose_strip(self);
   prepare_lattice(self);
@@ -147,6 +161,7 @@ const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .run_pass = run_pass,
                                  .run_lattice_steps = run_lattice_steps,
                                  .fill_face = fill_face,
+.limit_and_collide = limit_and_collide,
                                  .write_equilibrium = write_equilibrium,
                                  .read_moments = read_moments,
                                  .grow_mass = grow_all_mass,

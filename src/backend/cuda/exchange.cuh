@@ -7,11 +7,14 @@
 namespace {
 
 box_arguments arguments_for(const cuda_solver *self, const box *nodes, int slot, real *packed) {
-  box_arguments arguments = {
-      self->grid, {}, populations(self, self->now.raised) + slot * self->grid.slot_stride, packed};
+  const int field = slot - self->head.plan->stepped_slots;
+  real *first = field < 0 ? populations(self, self->now.raised) + slot * self->grid.slot_stride
+                          : self->places.fields + field * self->grid.slot_stride;
+  box_arguments arguments = {self->grid, {}, first, self->places.fields, packed};
   for (int a = 0; a < 3; a++) {
     arguments.extent[a] = nodes->to[a] - nodes->from[a];
     arguments.first_node += nodes->from[a] * self->grid.stride[a];
+    arguments.first_fields += nodes->from[a] * self->grid.stride[a];
   }
   return arguments;
 }
@@ -93,13 +96,13 @@ icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, voi
   return ICOSA_OK;
 }
 
-icosa_status copy_face(backend *head, int axis, int side, void *held, copy_direction direction,
+icosa_status copy_face(backend *head, const face_piece *piece, void *values, copy_direction direction,
                        icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
+  const int64_t field = plan_face_shape(head->plan, piece->axis).field_size;
   CUDA_TRY(cudaSetDevice(self->device));
-  return copy(self, self->held[axis][side], held,
-              plan_face_shape(head->plan, axis).field_size * STATE_MOMENTS * sizeof(real),
-              direction, error);
+  return copy(self, self->face[piece->axis][piece->side] + piece->first_field * field, values,
+              piece->fields * field * sizeof(real), direction, error);
 }
 
 icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {

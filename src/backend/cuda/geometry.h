@@ -5,6 +5,7 @@
 
 #include "plan/model_setup.h"
 #include "base/numbers.h"
+#include "kernels/cuda/quadrature.h"
 #include "kernels/cuda/tile.h"
 
 #include <limits.h>
@@ -49,6 +50,12 @@ static inline device_operator arrange_operator(const banded *op, int axis, arena
           (real)op->weight[row * op->width + k];
   const device_operator arranged = {op->start, weight, op->width, pitch};
   return arranged;
+}
+
+static inline void weigh_highest(const step_plan *plan, device_quadrature *rule) {
+  const basis *cell = &plan->axis[0].grid.cell;
+  for (int k = 0; k < cell->points; k++)
+    rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
 static inline tile_span span_of_tile(const banded *op, int axis, int size, int tile) {

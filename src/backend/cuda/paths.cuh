@@ -14,14 +14,14 @@ enum {
 };
 
 int spare_slots_of(const step_plan *plan, const cuda_path *path) {
-  return path->method == FUSED  ? plan->slots
+  return path->method == FUSED  ? plan->stepped_slots
          : path->method == GEMM ? 1
                                 : max_int(1, plan->populations / 12);
 }
 
 icosa_status check_fit(const cuda_solver *self, const cuda_path *path, icosa_error *error) {
   const step_plan *plan = self->head.plan;
-  double bytes = (double)(plan->slots + spare_slots_of(plan, path)) *
+  double bytes = (double)(plan->stepped_slots + spare_slots_of(plan, path)) *
                  (double)self->grid.slot_stride * sizeof(real);
   for (int a = 0; a < plan->dimensions && path->method == GEMM; a++) {
     const double nodes = self->grid.nodes[a];
@@ -93,7 +93,7 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   path_state &now = self->now;
   now.path = path;
   now.spare_slots = spare_slots_of(plan, path);
-  TRY(allocate(self, &now.memory, (size_t)(plan->slots + now.spare_slots) * self->grid.slot_stride,
+  TRY(allocate(self, &now.memory, (size_t)(plan->stepped_slots + now.spare_slots) * self->grid.slot_stride,
                &now.origin, error));
   now.origin += self->origin_offset;
   if (path->method != GEMM) now.shape = shape_tiles(plan, path->rows, path->planes);

@@ -48,8 +48,10 @@ struct cuda_solver {
   bool values_changed;
   device_grid grid;
   int64_t origin_offset;
-  sponge_tables sponges;
-  real *held[3][2];
+  place_tables places;
+  real *face[3][2];
+  const real *distance[3][2];
+  unsigned *clock; /* NULL unless a face changes with time */
   real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;
   real *pinned;                    /* as large, once fields have been written */
@@ -70,6 +72,11 @@ struct traced {
 #define FOR_FLUID_KIND(plan, kernel)                                                               \
   ((plan)->dimensions == 3 ? ((plan)->compressible ? kernel<3, true> : kernel<3, false>)           \
                            : ((plan)->compressible ? kernel<2, true> : kernel<2, false>))
+
+#define FOR_COLLISION(plan, kernel) \
+  ((plan)->dimensions == 3 ? FOR_COLLISION_IN(3, plan, kernel) : FOR_COLLISION_IN(2, plan, kernel))
+#define FOR_COLLISION_IN(dimensions, plan, kernel) \
+  ((plan)->collision == ICOSA_CENTRAL ? kernel<dimensions, true, true> : (plan)->compressible ? kernel<dimensions, true, false> : kernel<dimensions, false, false>)
 
 template <typename... Parameters, typename... Arguments>
 icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(Parameters...),
@@ -93,8 +100,11 @@ icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t cou
   if (bytes > memory->spare_bytes) {
     const size_t least = (size_t)1 << (16 + memory->count),
                  block_bytes = bytes > least ? bytes : least;
-    if (memory->count == MOST_BLOCKS) return OUT_OF_MEMORY(error);
-    CUDA_TRY(cudaMalloc(&memory->blocks[memory->count], block_bytes));
+    const cudaError_t result = memory->count < MOST_BLOCKS ? cudaMalloc(&memory->blocks[memory->count], block_bytes) : cudaErrorMemoryAllocation;
+    if (cuda_outcome(result, "cudaMalloc", error) != ICOSA_OK) {
+      error_add_context(error, "%.3g MB more of GPU memory were needed", (double)block_bytes / 1e6);
+      return error->status;
+    }
     memory->spare = (char *)memory->blocks[memory->count++];
     memory->spare_bytes = block_bytes;
     memory->bytes += block_bytes;
@@ -158,9 +168,9 @@ icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
   if (constants_owner != self)
     CUDA_TRY(cudaDeviceSynchronize()); /* the last owner's kernels may still run */
   constants_owner = nullptr;
+  /* A copy from pageable memory has left the host's buffer when it returns. */
   CUDA_TRY(cudaMemcpyToSymbolAsync(constants, &self->values, sizeof self->values, 0,
                                    cudaMemcpyHostToDevice, self->stream));
-  CUDA_TRY(cudaStreamSynchronize(self->stream));
   constants_owner = self;
   self->values_changed = false;
   return ICOSA_OK;

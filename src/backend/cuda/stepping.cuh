@@ -7,27 +7,41 @@
 
 namespace {
 
-icosa_status fill_axis(cuda_solver *self, int axis, icosa_error *error) {
+icosa_status fill_axis(cuda_solver *self, const stage &now, icosa_error *error) {
   const traced range("boundaries");
   const step_plan *plan = self->head.plan;
-  const face_shape shape = plan_face_shape(plan, axis);
+  const int a = now.filled;
+  const axis_plan &axis = plan->axis[a];
+  const face_shape shape = plan_face_shape(plan, a);
   const device_grid &grid = self->grid;
   for (int side = 0; side < 2; side++) {
-    if (plan->axis[axis].face[side].kind == FACE_NONE) continue;
-    const face_arguments face = {axis,
-                                 side,
-                                 {shape.columns, shape.rows, 1},
+    if (!axis.face[side].kinds) continue;
+    const int edge = side * (grid.nodes[a] - 1) * grid.stride[a];
+    const ghost_column first = {a, side, axis.ghosts, FACE_KINDS, now.streamed,
+                                {populations(self, self->now.raised) + edge, grid.slot_stride, nullptr},
+                                {self->places.fields + edge, grid.slot_stride, nullptr},
+                                side ? grid.stride[a] : -grid.stride[a], self->distance[a][side],
+                                self->face[a][side] + first_given_field(&axis.face[side], 0) * shape.field_size,
+                                self->face[a][side], shape.field_size, (real)axis.averaging_rate};
+    const face_arguments face = {first, {shape.columns, shape.rows, 1},
                                  {grid.stride[shape.along], grid.stride[shape.across]},
-                                 populations(self, self->now.raised) +
-                                     side * (grid.nodes[axis] - 1) * grid.stride[axis],
-                                 self->held[axis][side],
-                                 side ? grid.stride[axis] : -grid.stride[axis],
-                                 grid.slot_stride,
-                                 shape.field_size,
-                                 shape.pitch};
+                                 shape.pitch, axis.face[side].frames, self->clock};
     TRY(launch_on_nodes(self, error, FOR_FLUID_KIND(plan, fill_face), face.extent, face));
   }
   return ICOSA_OK;
+}
+
+icosa_status limit(cuda_solver *self, icosa_error *error) {
+  const traced range("limiter");
+  const step_plan *plan = self->head.plan;
+  const basis &cell = plan->axis[0].grid.cell;
+  limit_arguments job = {self->grid, populations(self, self->now.raised), {}, cell.points, {}};
+  for (int a = 0; a < 3; a++)
+    job.cells[a] = plan->axis[a].grid.cells;
+  for (int k = 0; k < cell.points; k++)
+    job.weight[k] = (real)cell.weight[k];
+  return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
+                divide_up(job.cells[0] * job.cells[1] * job.cells[2], NODE_ROWS), dim3(WARP, NODE_ROWS), 0, job);
 }
 
 /* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
@@ -61,8 +75,8 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   const dim3 threads(WARP, now.shape.size[1]);
   const auto stream = [&](const box &nodes, int first_slot, int count) {
     const unsigned tiles = cover_with_tiles(nodes, &arguments);
-    return colliding ? launch(self, error, FOR_FLUID_KIND(plan, stream_and_collide_tiles), tiles,
-                              threads, TILE_BYTES(now.shape), arguments, self->sponges)
+    return colliding ? launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles), tiles,
+                              threads, TILE_BYTES(now.shape), arguments, self->places)
                      : launch(self, error, stream_tiles, dim3(tiles, count), threads,
                               TILE_BYTES(now.shape), arguments, first_slot);
   };
@@ -118,21 +132,23 @@ icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error
   node_range part;
   for (int a = 0; a < 3; a++)
     part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
-  return launch_on_nodes(self, error, FOR_FLUID_KIND(self->head.plan, collide_nodes), part.extent,
-                         self->grid, part, populations(self, self->now.raised), self->sponges);
+  return launch_on_nodes(self, error, FOR_COLLISION(self->head.plan, collide_nodes), part.extent,
+                         self->grid, part, populations(self, self->now.raised), self->places);
 }
 
 /* The last stage of a step collides too. `next_axis` is the one that the next stage fills. */
 icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, icosa_error *error) {
   const cuda_method method = self->now.path->method;
-  if (now.filled >= 0) TRY(fill_axis(self, now.filled, error));
+  if (now.filled >= 0) TRY(fill_axis(self, now, error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
-  if (method == FUSED) return stream_by_tiles(self, now.axes, last, next_axis, error);
-  if (method == SPLIT) TRY(stream_by_tiles(self, now.axes, false, next_axis, error));
+  const bool limits = last && self->head.plan->positivity;
+  if (method == FUSED && !limits) return stream_by_tiles(self, now.axes, last, next_axis, error);
+  if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
   if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
   for (int a = 0; a < 3 && method == GEMM; a++)
     if (now.axes >> a & 1 && a != now.filled) TRY(stream_by_gemm(self, a, error));
   if (!last) return ICOSA_OK;
+  if (limits) TRY(limit(self, error));
   return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
                      [&](const box &nodes) { return collide_box(self, nodes, error); });
 }
@@ -146,6 +162,7 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps,
     if (step + 1 == end) stages[count].filled = -1;
     for (int i = 0; i < count; i++)
       TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1].filled, error));
+    if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, false, 1U));
   }
   return ICOSA_OK;
 }
@@ -160,7 +177,7 @@ icosa_status capture_graph(cuda_solver *self, int64_t first_step, cudaGraphExec_
   if (status == ICOSA_OK) status = cuda_outcome(ended, "cudaStreamEndCapture", error);
   if (status == ICOSA_OK)
     status =
-        cuda_outcome(cudaGraphInstantiate(executable, graph, 0), "cudaGraphInstantiate", error);
+        cuda_outcome(cudaGraphInstantiateWithFlags(executable, graph, 0), "cudaGraphInstantiate", error);
   if (graph) cudaGraphDestroy(graph);
   return status;
 }
@@ -174,12 +191,19 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
   const traced range("steps");
+  if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, true, (unsigned)first_step));
   const int64_t in_graphs = exchanges_halos(self) ? 0 : steps - steps % STEPS_PER_GRAPH;
   cudaGraphExec_t *graph = &self->now.graphs[first_step % 2][self->now.raised];
   if (in_graphs > 0 && !*graph) TRY(capture_graph(self, first_step, graph, error));
   for (int64_t done = 0; done < in_graphs; done += STEPS_PER_GRAPH)
     CUDA_TRY(cudaGraphLaunch(*graph, self->stream));
   return launch_steps(self, first_step + in_graphs, steps - in_graphs, error);
+}
+
+icosa_status await_steps(backend *head, icosa_error *error) {
+  const cuda_solver *self = (cuda_solver *)head;
+  CUDA_TRY(cudaSetDevice(self->device));
+  return cuda_outcome(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
 }
 
 icosa_status time_advance(backend *head, int64_t first_step, int64_t steps, double *seconds,

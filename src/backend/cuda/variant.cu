@@ -30,7 +30,7 @@ void destroy(backend *head) {
 
 const backend_ops ops = {destroy,      write_equilibrium, read_moments,   copy_pieces,
                          copy_face,    advance,           grow_all_mass,  measure,
-                         time_advance, begin_snapshot,    await_snapshot, allocate_halo};
+                         time_advance, begin_snapshot,    await_snapshot, allocate_halo, await_steps};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
@@ -53,6 +53,7 @@ icosa_status upload_quadrature(cuda_solver *self, icosa_error *error) {
     points[a] = axis[a].rule.slope.rows;
     TRY(upload_operator(self, &self->memory, &axis[a].rule.slope, a, &self->rule.slope[a], error));
   }
+  weigh_highest(self->head.plan, &self->rule);
   const int rows = points[1] * points[2];
   double *share = ARENA_NEW(&self->host_memory, double, rows);
   for (int row = 0; share && row < rows; row++)
@@ -66,22 +67,33 @@ icosa_status upload_quadrature(cuda_solver *self, icosa_error *error) {
 
 icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
   const step_plan *plan = self->head.plan;
-  for (int side = 0; side < 2; side++)
-    if (face_is_open(&plan->axis[a].face[side]))
-      TRY(allocate(self, &self->memory, plan_face_shape(plan, a).field_size * STATE_MOMENTS,
-                   &self->held[a][side], error));
-  if (!plan->axis[a].sponge) return ICOSA_OK;
-  self->sponges.pitch[a] = sponge_pitch(plan, a);
-  const size_t count = (size_t)SPONGE_FIELDS * sponge_pitch(plan, a);
-  return upload(self, &self->memory, to_reals(plan->axis[a].sponge, count, &self->host_memory),
-                count, &self->sponges.table[a], error);
+  const axis_plan &axis = plan->axis[a];
+  for (int side = 0; side < 2; side++) {
+    if (!axis.face[side].kinds) continue;
+    TRY(allocate(self, &self->memory, plan_face_size(plan, a, side), &self->face[a][side], error));
+    TRY(upload(self, &self->memory, to_reals(axis.face[side].distance, axis.ghosts + 1, &self->host_memory),
+               axis.ghosts + 1, &self->distance[a][side], error));
+    if (axis.face[side].frames > 1 && !self->clock) TRY(allocate(self, &self->memory, 1, &self->clock, error));
+  }
+  if (!axis.table) return ICOSA_OK;
+  self->places.pitch[a] = table_pitch(plan, a);
+  const size_t count = (size_t)AXIS_FIELDS * table_pitch(plan, a);
+  return upload(self, &self->memory, to_reals(axis.table, count, &self->host_memory), count, &self->places.table[a], error);
+}
+
+icosa_status allocate_fields(cuda_solver *self, icosa_error *error) {
+  const int fields = self->head.plan->slots - self->head.plan->stepped_slots;
+  if (fields == 0) return ICOSA_OK;
+  TRY(allocate(self, &self->memory, (size_t)fields * self->grid.slot_stride, &self->places.fields, error));
+  self->places.fields += self->origin_offset;
+  return ICOSA_OK;
 }
 
 } // namespace
 
 icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backend **created,
                           icosa_error *error) {
-  cuda_solver *self = (cuda_solver *)calloc(1, sizeof *self);
+  cuda_solver *self = (cuda_solver *)heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
   self->head.ops = &ops, self->head.plan = plan;
   *created = &self->head;
@@ -96,6 +108,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
     TRY(upload_sides(self, a, error));
   }
   TRY(upload_quadrature(self, error));
+  TRY(allocate_fields(self, error));
   const box all = plan_box(plan);
   self->staging_count = box_nodes(&all) * plan->moments;
   TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));

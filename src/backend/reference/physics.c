@@ -1,10 +1,8 @@
 #include "backend/reference/physics.h"
 
-#include <math.h>
+#include "kernels/physics/sensor_constants.h"
 
-static double dot(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
+#include <math.h>
 
 macroscopic macroscopic_of(const step_plan *plan, const populations *p) {
   const icosa_set *set = &plan->set;
@@ -25,6 +23,10 @@ macroscopic macroscopic_of(const step_plan *plan, const populations *p) {
 }
 
 void equilibrium_of(const step_plan *plan, const macroscopic *state, populations *eq) {
+  if (plan->collision == ICOSA_CENTRAL) {
+    central_populations(plan, state, state->theta, (double[3][3]){{0}}, (double[3]){0}, eq);
+    return;
+  }
   const double D = plan->dimensions, t = state->theta - 1, U = dot(state->u, state->u);
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i], s = dot(xi, state->u), X = dot(xi, xi);
@@ -48,14 +50,11 @@ double viscosity_ratio(const step_plan *plan, const macroscopic *state) {
   return plan->viscosity_law == ICOSA_POWER_LAW ? pow(theta, plan->law_parameter) : 1;
 }
 
-/* The central moments of f - feq and g - geq. */
-typedef struct {
-  double P[3][3], Q[3][3][3], n, q[3];
-} departure;
-
-static departure departure_of(const step_plan *plan, const populations *p, const populations *eq,
-                              const double u[3]) {
+departure departure_of(const step_plan *plan, const populations *p, const double u[3]) {
   const int D = plan->dimensions == 3 ? 3 : 2;
+  const macroscopic s = macroscopic_of(plan, p);
+  populations equilibrium, *eq = &equilibrium;
+  equilibrium_of(plan, &s, eq);
   departure d = {0};
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i], v[3] = {xi[0] - u[0], xi[1] - u[1], xi[2] - u[2]};
@@ -72,8 +71,7 @@ static departure departure_of(const step_plan *plan, const populations *p, const
   return d;
 }
 
-/* Adds the Hermite terms with the moments stress (P, n) and heat (Q, q) + carrier (P, n). */
-static void add_terms(const step_plan *plan, const departure *d, double stress, double heat,
+void add_terms(const step_plan *plan, const departure *d, double stress, double heat,
                       const double carrier[3], populations *p) {
   const int D = plan->dimensions;
   for (int i = 0; i < plan->set.count; i++) {
@@ -91,56 +89,88 @@ static void add_terms(const step_plan *plan, const departure *d, double stress, 
   }
 }
 
-static void swap_equilibrium(const step_plan *plan, const populations *old,
-                             const macroscopic *state, populations *p) {
-  populations eq;
-  equilibrium_of(plan, state, &eq);
+void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to, populations *p) {
+  populations old, new;
+  equilibrium_of(plan, from, &old);
+  equilibrium_of(plan, to, &new);
   for (int i = 0; i < plan->set.count; i++) {
-    p->f[i] += eq.f[i] - old->f[i];
-    p->g[i] += eq.g[i] - old->g[i];
+    p->f[i] += new.f[i] - old.f[i];
+    p->g[i] += new.g[i] - old.g[i];
   }
 }
 
-static macroscopic forced_state(const step_plan *plan, const double sponge[SPONGE_FIELDS],
-                                macroscopic s) {
-  const double rate = sponge[SPONGE_RATE];
+static macroscopic forced_state(const surroundings *here, macroscopic s) {
+  const double *sponge = here->sponge, rate = sponge[SPONGE_RATE];
   s.rho = (s.rho + rate + sponge[MOMENT_DENSITY]) / (1 + rate);
   s.theta = (s.theta + rate + sponge[MOMENT_TEMPERATURE]) / (1 + rate);
   for (int a = 0; a < 3; a++)
-    s.u[a] = (s.u[a] + plan->acceleration[a] + sponge[MOMENT_VELOCITY + a]) / (1 + rate);
+    s.u[a] = (s.u[a] + here->acceleration[a] + sponge[MOMENT_VELOCITY + a]) / (1 + rate);
   return s;
 }
 
-/* The least tau - 1/2 that shock capturing asks for. */
-static double shock_sensor(const step_plan *plan, const populations *p, const populations *eq,
-                           const macroscopic *s, const departure *d, double tau) {
-  double K = 0, trace = 0, stress2 = 0;
-  for (int i = 0; i < plan->set.count; i++)
-    K += fabs(p->f[i] - eq->f[i]) / s->rho;
-  for (int a = 0; a < plan->dimensions; a++) {
-    trace += d->P[a][a];
-    for (int b = a; b < plan->dimensions; b++)
-      stress2 += d->P[a][b] * d->P[a][b];
+/* The least tau - 1/2 that shock capturing asks for, K away from equilibrium. */
+static double shock_sensor(const step_plan *plan, double h, double K, double P[3][3], double pressure, double tau) {
+  double trace = 0, stress2 = 0;
+  for (int a = 0; a < 3; a++) {
+    trace += P[a][a];
+    for (int b = a; b < 3; b++)
+      stress2 += P[a][b] * P[a][b];
   }
-  const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace
-                                              : sqrt(3 * stress2 / 8);
-  const double h = plan->node_spacing, J = h * C / (s->rho * s->theta * tau);
-  return fmax(h * fmin(0.2 * J * J, 0.3), pow(fmin(3 * K, 1), 4) / 2);
+  const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace : sqrt(3 * stress2 / 8);
+  const double J = h * C / (pressure * tau);
+  return fmax(h * fmin(VISCOSITY_PER_JUMP2 * J * J, MOST_SHOCK_VISCOSITY), pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 
-double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], populations *p) {
+static double own_excess(const step_plan *plan, const macroscopic *s) {
+  return plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta);
+}
+
+static double collide_central(const step_plan *plan, const surroundings *here, macroscopic s, populations *p) {
+  const double theta0 = s.theta;
+  s.theta = fmax(theta0, LEAST_THETA);
+  const double pressure = s.rho * s.theta, physical = own_excess(plan, &s);
+  double sigma[3][3] = {{0}}, q[3] = {0}, size2 = 0, excess = physical;
+  for (int i = 0; i < plan->set.count; i++) {
+    const double *xi = plan->set.velocity[i], c[3] = {xi[0] - s.u[0], xi[1] - s.u[1], xi[2] - s.u[2]};
+    for (int a = 0; a < 3; a++) {
+      q[a] += c[a] * (dot(c, c) * p->f[i] + p->g[i]);
+      for (int b = 0; b < 3; b++)
+        sigma[a][b] += c[a] * c[b] * p->f[i];
+    }
+  }
+  for (int a = 0; a < 3; a++) {
+    sigma[a][a] -= a < plan->dimensions ? pressure : 0;
+    size2 += dot(sigma[a], sigma[a]) + q[a] * q[a] / ((plan->two_cv + 2) * s.theta);
+  }
+  if (plan->shock_capturing)
+    excess = fmax(fmax(physical, plan->viscosity_floor / s.theta),
+                  shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma, pressure, physical + 0.5));
+  for (int a = 0; a < 3; a++) {
+    q[a] *= 1 - 1 / (excess / plan->prandtl + 0.5);
+    for (int b = 0; b < 3; b++)
+      sigma[a][b] *= 1 - 1 / (excess + 0.5);
+  }
+  const macroscopic forced = forced_state(here, s);
+  central_populations(plan, &forced, forced.theta + (theta0 - s.theta) * s.rho / forced.rho, sigma, q, p);
+  return excess - physical;
+}
+
+double collide_node(const step_plan *plan, const surroundings *here, populations *p) {
   const macroscopic s = macroscopic_of(plan, p);
+  if (s.rho <= 0 || (s.theta <= 0 && !plan->shock_capturing)) return p->f[0] = NAN; /* so that it cannot pass unseen */
+  if (plan->collision == ICOSA_CENTRAL) return collide_central(plan, here, s, p);
   populations eq;
   equilibrium_of(plan, &s, &eq);
-  const departure d = departure_of(plan, p, &eq, s.u);
+  departure d = departure_of(plan, p, s.u);
+  double K = 0;
+  for (int i = 0; i < plan->set.count; i++)
+    K += fabs(p->f[i] - eq.f[i]) / s.rho;
 
-  const double physical = plan->viscosity * viscosity_ratio(plan, &s) / (s.rho * s.theta);
-  const double excess = plan->shock_capturing
-                            ? fmax(physical, shock_sensor(plan, p, &eq, &s, &d, physical + 0.5))
-                            : physical;
+  const double physical = own_excess(plan, &s);
+  const double excess = plan->shock_capturing ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P, s.rho * s.theta, physical + 0.5)) : physical;
   const double omega = 1 / (excess + 0.5), omega_h = 1 / (excess / plan->prandtl + 0.5);
 
-  const double kept = plan->regularized ? 0 : 1 - omega, rebuilt = 1 - omega - kept;
+  const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega, rebuilt = 1 - omega - kept;
   for (int i = 0; i < plan->set.count; i++) {
     p->f[i] = eq.f[i] + kept * (p->f[i] - eq.f[i]);
     p->g[i] = eq.g[i] + kept * (p->g[i] - eq.g[i]);
@@ -149,63 +179,30 @@ double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], p
   add_terms(plan, &d, rebuilt, rebuilt + omega - omega_h, carrier, p);
 
   if (plan->forced) {
-    const macroscopic forced = forced_state(plan, sponge, s);
-    swap_equilibrium(plan, &eq, &forced, p);
+    const macroscopic forced = forced_state(here, s);
+    swap_equilibrium(plan, &s, &forced, p);
   }
   return fmax(0, excess - physical);
 }
 
-static macroscopic beyond_wall(const face_plan *face, const double gain[3], macroscopic s) {
-  for (int a = 0; a < 3; a++)
-    s.u[a] += gain[a];
-  if (!face->isothermal) return s;
-  const double pressure = s.rho * s.theta, wall = 1 + face->temperature;
-  s.theta = wall * wall / s.theta;
-  s.rho = pressure / s.theta;
-  return s;
-}
-
-static macroscopic beyond_outflow(const step_plan *plan, int axis, double normal,
-                                  const macroscopic *mean, macroscopic s) {
-  const double c = sqrt(plan->gamma * s.theta), pressure = s.rho * s.theta;
-  if (normal * s.u[axis] >= c) return s;
-  const double incoming =
-      (pressure - mean->rho * mean->theta - s.rho * c * normal * (s.u[axis] - mean->u[axis])) / 2;
-  s.u[axis] += normal * incoming / (s.rho * c);
-  s.rho -= incoming / (c * c);
-  s.theta = (pressure - incoming) / s.rho;
-  return s;
-}
-
-void make_ghost(const step_plan *plan, int axis, int side, const populations *inner,
-                const macroscopic *held, populations *ghost) {
-  const face_plan *face = &plan->axis[axis].face[side];
-  for (int i = 0; i < plan->set.count; i++) {
-    ghost->f[i] = inner->f[face->image[i]];
-    ghost->g[i] = inner->g[face->image[i]];
+void limit_cell(const step_plan *plan, int count, const double *shares, populations *nodes) {
+  populations mean = {0};
+  for (int n = 0; n < count; n++)
+    for (int i = 0; i < plan->set.count; i++)
+      mean.f[i] += shares[n] * nodes[n].f[i], mean.g[i] += shares[n] * nodes[n].g[i];
+  const macroscopic middle = macroscopic_of(plan, &mean);
+  for (int of_energy = 0; of_energy < 2; of_energy++) {
+    const double share = of_energy ? LEAST_ENERGY_SHARE : LEAST_DENSITY_SHARE, level = middle.rho * (of_energy ? middle.theta : 1);
+    double least = level;
+    for (int n = 0; n < count; n++) {
+      const macroscopic s = macroscopic_of(plan, &nodes[n]);
+      least = fmin(least, s.rho * (of_energy ? s.theta : 1));
+    }
+    const double scale = fmax(0, (1 - share) * level / (level - least));
+    for (int n = 0; n < count && least < share * level; n++)
+      for (int i = 0; i < plan->set.count; i++) {
+        nodes[n].f[i] = mean.f[i] + scale * (nodes[n].f[i] - mean.f[i]);
+        nodes[n].g[i] = mean.g[i] + scale * (nodes[n].g[i] - mean.g[i]);
+      }
   }
-  if (face->kind == FACE_REFLECTING) return;
-  const double normal = side ? 1 : -1;
-  const macroscopic s = macroscopic_of(plan, ghost);
-  if (face->kind == FACE_INFLOW) {
-    macroscopic given = *held;
-    if (-normal * given.u[axis] < sqrt(plan->gamma * given.theta))
-      given.rho = s.rho * s.theta / given.theta;
-    equilibrium_of(plan, &given, ghost);
-    return;
-  }
-  populations eq;
-  equilibrium_of(plan, &s, &eq);
-  const bool wall = face->kind == FACE_DRIVEN_WALL;
-  double gain[3];
-  for (int a = 0; a < 3;
-       a++) /* an isothermal fluid has bounced back, so its u is reversed already */
-    gain[a] = 2 * face->velocity[a] - (plan->compressible ? 2 * s.u[a] : 0);
-  if (wall) {
-    const departure d = departure_of(plan, ghost, &eq, s.u);
-    add_terms(plan, &d, 0, face->isothermal ? 0 : -2, gain, ghost);
-  }
-  const macroscopic beyond =
-      wall ? beyond_wall(face, gain, s) : beyond_outflow(plan, axis, normal, held, s);
-  swap_equilibrium(plan, &eq, &beyond, ghost);
 }

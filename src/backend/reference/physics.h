@@ -13,16 +13,47 @@ typedef struct {
   double rho, u[3], theta;
 } macroscopic;
 
+/* The central moments of f - feq and g - geq. */
+typedef struct {
+  double P[3][3], Q[3][3][3], n, q[3];
+} departure;
+
+/* What belongs to a node's position. */
+typedef struct {
+  double acceleration[3], sponge[SPONGE_RATE + 1], spacing;
+} surroundings;
+
+static inline double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
 macroscopic macroscopic_of(const step_plan *plan, const populations *p);
 void equilibrium_of(const step_plan *plan, const macroscopic *state, populations *eq);
+departure departure_of(const step_plan *plan, const populations *p, const double u[3]);
 double viscosity_ratio(const step_plan *plan, const macroscopic *state);
 
-/* `sponge` is the sum of the axes' tables at the node. Returns the shock sensor. */
-double collide_node(const step_plan *plan, const double sponge[SPONGE_FIELDS], populations *p);
+/* Adds the Hermite terms with the moments stress (P, n) and heat (Q, q) + carrier (P, n). */
+void add_terms(const step_plan *plan, const departure *d, double stress, double heat, const double carrier[3], populations *p);
+void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to, populations *p);
 
-/* Makes a ghost from the inner node that it continues: the mirror image for a wall or symmetry
- * plane, the last one for an open face. `held` is that face's state. */
-void make_ghost(const step_plan *plan, int axis, int side, const populations *inner,
-                const macroscopic *held, populations *ghost);
+/* The central collision's populations. `theta0` is the temperature before its floor. */
+void central_populations(const step_plan *plan, const macroscopic *state, double theta0, double sigma[3][3], const double q[3], populations *p);
+
+/* Returns the shock sensor. */
+double collide_node(const step_plan *plan, const surroundings *here, populations *p);
+
+/* Scales the nodes of one cell towards their mean. */
+void limit_cell(const step_plan *plan, int count, const double *shares, populations *nodes);
+
+/* One node of a face. */
+typedef struct {
+  int axis, side;
+  unsigned streamed;
+  face_kind kind;
+  macroscopic edge, given, mean; /* the last inner node's state; an outflow's mean one */
+  double heat_flux, acceleration[3], edge_distance;
+} face_node;
+
+/* Makes the ghost at `distance` from the inner node that it continues: the mirror image if the rule is
+ * among MIRRORING_FACES, else the last one. */
+void make_ghost(const step_plan *plan, const face_node *face, double distance, const populations *inner, populations *ghost);
 
 #endif

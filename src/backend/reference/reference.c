@@ -7,11 +7,13 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
   host_store store;
   double *line;
   macroscopic *states;
+  populations *cell;
 } reference;
 
 static double *slot_at(const host_store *store, const int node[3], int slot) {
@@ -46,45 +48,92 @@ static macroscopic from_moments(const step_plan *plan, const double *moments, in
   return s;
 }
 
+static surroundings surroundings_of(const host_store *store, const int node[3]) {
+  const step_plan *plan = store->head.plan;
+  surroundings here = {.spacing = plan->node_spacing};
+  for (int a = 0; a < 3; a++) {
+    const double *table = plan->axis[a].table;
+    here.acceleration[a] = plan->acceleration[a];
+    if (plan->force_field >= 0) here.acceleration[a] += *slot_at(store, node, plan->stepped_slots + plan->force_field + a);
+    for (int field = 0; field <= SPONGE_RATE && table; field++)
+      here.sponge[field] += table[field * table_pitch(plan, a) + node[a]];
+    if (table) here.spacing = fmin(here.spacing, table[AXIS_SPACING * table_pitch(plan, a) + node[a]]);
+  }
+  for (int field = 0; field < STATE_MOMENTS && plan->sponge_field >= 0; field++)
+    here.sponge[field] += *slot_at(store, node, plan->stepped_slots + plan->sponge_field + field);
+  return here;
+}
+
 static macroscopic flow_at(const host_store *store, const int node[3]) {
   populations p;
   read_node(store, node, &p);
   macroscopic s = macroscopic_of(store->head.plan, &p);
+  const surroundings here = surroundings_of(store, node);
   for (int a = 0; a < 3; a++)
-    s.u[a] -= store->head.plan->acceleration[a] / 2;
+    s.u[a] += store->head.plan->frame[a] - here.acceleration[a] / 2;
   return s;
 }
 
-static void fill_column(const host_store *store, int axis, int side, const int edge[3]) {
-  const step_plan *plan = store->head.plan;
-  const face_plan *face = &plan->axis[axis].face[side];
-  const face_shape shape = plan_face_shape(plan, axis);
-  const int outward = side ? 1 : -1;
-  double *held = store->held[axis][side];
-  if (held) held += edge[shape.along] + (int64_t)edge[shape.across] * shape.pitch;
-  const macroscopic state = held ? from_moments(plan, held, shape.field_size) : (macroscopic){0};
-  for (int layer = 0; layer < plan->axis[axis].ghosts; layer++) {
-    int node[3] = {edge[0], edge[1], edge[2]};
-    populations inner, ghost;
-    if (!held) node[axis] -= layer * outward;
-    read_node(store, node, &inner);
-    make_ghost(plan, axis, side, &inner, &state, &ghost);
-    node[axis] = edge[axis] + (layer + 1) * outward;
-    write_node(store, node, &ghost);
-    if (held && face->kind == FACE_OUTFLOW && layer == 0)
-      held[(MOMENT_VELOCITY + axis) * shape.field_size] +=
-          face->averaging_rate * (macroscopic_of(plan, &inner).u[axis] - state.u[axis]);
-  }
+static double sensor_at(const host_store *store, const int node[3]) {
+  return store->head.plan->shock_capturing ? *slot_at(store, node, store->head.plan->populations) : 0;
 }
 
-static void fill_ghosts(const host_store *store, int axis) {
+static void fill_column(const host_store *store, stage now, int side, int64_t step, const int edge[3]) {
+  const step_plan *plan = store->head.plan;
+  const int a = now.filled, outward = side ? 1 : -1;
+  const face_plan *face = &plan->axis[a].face[side];
+  const face_shape shape = plan_face_shape(plan, a);
+  const int64_t size = shape.field_size;
+  double *held = (double *)store->face[a][side] + edge[shape.along] + (int64_t)edge[shape.across] * shape.pitch;
+  const double *given = held + first_given_field(face, step) * size;
+  populations inner, ghost;
+  read_node(store, edge, &inner);
+  face_node here = {a, side, now.streamed, (face_kind)given[GIVEN_KIND * size], macroscopic_of(plan, &inner),
+                    from_moments(plan, given, size), from_moments(plan, held, size), given[GIVEN_HEAT_FLUX * size],
+                    .edge_distance = face->distance[0]};
+  const surroundings around = surroundings_of(store, edge);
+  memcpy(here.acceleration, around.acceleration, sizeof here.acceleration);
+  for (int layer = 0; layer < plan->axis[a].ghosts; layer++) {
+    int node[3] = {edge[0], edge[1], edge[2]};
+    if (1U << here.kind & MIRRORING_FACES) node[a] -= layer * outward;
+    read_node(store, node, &inner);
+    make_ghost(plan, &here, face->distance[layer], &inner, &ghost);
+    node[a] = edge[a] + (layer + 1) * outward;
+    write_node(store, node, &ghost);
+  }
+  if (1U << here.kind & OUTFLOW_FACES) held[(MOMENT_VELOCITY + a) * size] += plan->axis[a].averaging_rate * (here.edge.u[a] - here.mean.u[a]);
+}
+
+static void fill_ghosts(const host_store *store, stage now, int64_t step) {
+  const int axis = now.filled;
   for (int side = 0; side < 2; side++) {
-    if (store->head.plan->axis[axis].face[side].kind == FACE_NONE) continue;
+    if (!store->head.plan->axis[axis].face[side].kinds) continue;
     box face = plan_box(store->head.plan);
     face.from[axis] = side ? face.to[axis] - 1 : 0;
     face.to[axis] = face.from[axis] + 1;
     FOR_EACH_NODE (edge, face)
-      fill_column(store, axis, side, edge);
+      fill_column(store, now, side, step, edge);
+  }
+}
+
+static void limit(const reference *self) {
+  const axis_plan *axis = self->store.head.plan->axis;
+  const box cells = {{0}, {axis[0].grid.cells, axis[1].grid.cells, axis[2].grid.cells}};
+  FOR_EACH_NODE (cell, cells) {
+    box nodes;
+    double shares[MAX_POINTS * MAX_POINTS * MAX_POINTS];
+    for (int a = 0; a < 3; a++)
+      nodes.from[a] = cell[a] * axis[a].grid.cell.points, nodes.to[a] = nodes.from[a] + axis[a].grid.cell.points;
+    FOR_EACH_NODE (node, nodes) {
+      const int64_t n = box_index(&nodes, node[0], node[1], node[2]);
+      read_node(&self->store, node, &self->cell[n]);
+      shares[n] = 1;
+      for (int a = 0; a < 3; a++)
+        shares[n] *= axis[a].grid.cell.weight[node[a] - nodes.from[a]];
+    }
+    limit_cell(self->store.head.plan, (int)box_nodes(&nodes), shares, self->cell);
+    FOR_EACH_NODE (node, nodes)
+      write_node(&self->store, node, &self->cell[box_index(&nodes, node[0], node[1], node[2])]);
   }
 }
 
@@ -113,22 +162,19 @@ static void collide(const host_store *store) {
   const step_plan *plan = store->head.plan;
   const box all = plan_box(plan);
   FOR_EACH_NODE (node, all) {
-    double sponge[SPONGE_FIELDS] = {0};
-    for (int a = 0; a < 3; a++)
-      for (int field = 0; field < SPONGE_FIELDS && plan->axis[a].sponge; field++)
-        sponge[field] += plan->axis[a].sponge[field * sponge_pitch(plan, a) + node[a]];
+    const surroundings here = surroundings_of(store, node);
     populations p;
     read_node(store, node, &p);
-    const double sensor = collide_node(plan, sponge, &p);
+    const double sensor = collide_node(plan, &here, &p);
     write_node(store, node, &p);
     if (plan->shock_capturing) *slot_at(store, node, plan->populations) = sensor;
   }
 }
 
-static icosa_status run_stage(reference *self, stage now, icosa_error *error) {
+static icosa_status run_stage(reference *self, stage now, int64_t step, icosa_error *error) {
   backend *head = &self->store.head;
   if (now.filled >= 0) {
-    fill_ghosts(&self->store, now.filled);
+    fill_ghosts(&self->store, now, step);
     TRY(host_send_halo(head, now.filled, error));
     TRY(host_receive_halo(head, now.filled, error));
   }
@@ -145,7 +191,8 @@ static icosa_status advance(backend *self, int64_t first_step, int64_t steps, ic
     stage stages[3];
     const int count = stages_of_step(self->plan, step, stages);
     for (int i = 0; i < count; i++)
-      TRY(run_stage((reference *)self, stages[i], error));
+      TRY(run_stage((reference *)self, stages[i], step, error));
+    if (self->plan->positivity) limit((reference *)self);
     collide((const host_store *)self);
   }
   return ICOSA_OK;
@@ -157,8 +204,9 @@ static icosa_status write_equilibrium(backend *self, const box *rows, const void
   const double *next = moments;
   FOR_EACH_NODE (node, *rows) {
     macroscopic s = from_moments(self->plan, next++, box_nodes(rows));
+    const surroundings here = surroundings_of((const host_store *)self, node);
     for (int a = 0; a < 3; a++)
-      s.u[a] += self->plan->acceleration[a] / 2;
+      s.u[a] += here.acceleration[a] / 2 - self->plan->frame[a];
     populations eq;
     equilibrium_of(self->plan, &s, &eq);
     write_node((const host_store *)self, node, &eq);
@@ -174,8 +222,7 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
   double *next = moments;
   FOR_EACH_NODE (node, *nodes) {
     const macroscopic s = flow_at(store, node);
-    const double sensor = plan->shock_capturing ? *slot_at(store, node, plan->populations) : 0;
-    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0], s.u[1], s.u[2], s.theta - 1, sensor};
+    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0], s.u[1], s.u[2], s.theta - 1, sensor_at(store, node)};
     for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
       next[field * box_nodes(nodes)] = all[field];
     next++;
@@ -211,14 +258,20 @@ static const macroscopic *state_near(const reference *self, const int point[3], 
 static void add_point(const reference *self, const int point[3], double totals[TOTALS]) {
   const step_plan *plan = self->store.head.plan;
   const macroscopic *s = state_near(self, point, -1, 0);
-  double share = 1, du[3][3] = {{0}};
+  double share = 1, cell_share = 1, du[3][3] = {{0}}, highest[3][3] = {{0}};
+  int node[3];
   for (int b = 0; b < 3; b++) {
     const banded *slope = &plan->axis[b].rule.slope;
     share *= plan->axis[b].rule.share[point[b]];
+    const basis *cell = &plan->axis[b].grid.cell;
+    cell_share *= point[b] % cell->points ? 0 : plan->axis[b].rule.share[point[b]] / cell->weight[0];
+    node[b] = plan->axis[b].rule.value.start[point[b]] % plan->axis[b].grid.nodes;
     for (int k = 0; k < slope->width; k++)
-      for (int a = 0; a < 3; a++)
-        du[a][b] +=
-            slope->weight[point[b] * slope->width + k] * state_near(self, point, b, k)->u[a];
+      for (int a = 0; a < 3; a++) {
+        const double u = state_near(self, point, b, k)->u[a];
+        du[a][b] += slope->weight[point[b] * slope->width + k] * u;
+        highest[a][b] += cell->highest[k] * u;
+      }
   }
   const double curl2 =
       pow(du[2][1] - du[1][2], 2) + pow(du[0][2] - du[2][0], 2) + pow(du[1][0] - du[0][1], 2);
@@ -226,10 +279,13 @@ static void add_point(const reference *self, const int point[3], double totals[T
   const double *u = s->u, uu = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
   const double rho = s->rho, theta = s->theta, rho1 = rho - 1, theta1 = theta - 1;
   const double heat_capacity = plan->compressible ? plan->two_cv / 2 : 0;
+  const double added = sensor_at(&self->store, node) * rho * theta;
   double out[TOTALS];
   ALL_TOTALS(TOTAL_AT_POINT)
   for (int i = 0; i < TOTALS; i++)
     add_to_total(totals, i, i < MEANS ? share * out[i] : out[i]);
+  for (int a = 0; a < 3; a++)
+    totals[MEAN_NOISE2] += cell_share * dot(highest[a], highest[a]);
 }
 
 static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
@@ -261,14 +317,15 @@ static const char *path_name(int index) { return index == 0 ? "plain" : NULL; }
 static icosa_status create(const step_plan *plan, const char *path, backend **created,
                            icosa_error *error) {
   (void)path;
-  reference *self = calloc(1, sizeof *self);
+  reference *self = heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
   *created = &self->store.head;
   TRY(host_store_create(&self->store, &ops, plan, error));
   const box all = plan_box(plan);
   self->line = ARENA_NEW(&self->store.memory, double, all.to[0] + all.to[1] + all.to[2]);
   self->states = ARENA_NEW(&self->store.memory, macroscopic, box_nodes(&all));
-  if (!self->line || !self->states) return OUT_OF_MEMORY(error);
+  self->cell = ARENA_NEW(&self->store.memory, populations, plan->positivity * pow(plan->axis[0].grid.cell.points, plan->dimensions));
+  if (!self->line || !self->states || !self->cell) return OUT_OF_MEMORY(error);
   snprintf((*created)->device, sizeof(*created)->device, "one CPU core");
   snprintf((*created)->path, sizeof(*created)->path, "%s", path_name(0));
   (*created)->bytes_held = self->store.memory.bytes;

@@ -1,0 +1,58 @@
+/* What every rule of a boundary works on: the ghost nodes beyond one node of a face. */
+#ifndef KERNELS_GHOST_COLUMN_H
+#define KERNELS_GHOST_COLUMN_H
+
+#include "central.h"
+
+typedef struct {
+  int axis, side, depth; /* of the ghost layer, in nodes */
+  face_kind kind;
+  unsigned streamed;    /* the axes that have streamed in this step, as bits */
+  node edge, fields;    /* of the last inner node */
+  int64_t outward;      /* from one node to the next */
+  const real *distance; /* of each layer from the side */
+  const real *given;    /* GIVEN_FIELDS values */
+  real *held;           /* the mean state of an outflow */
+  int64_t stride;       /* between the fields of those two */
+  real averaging_rate;  /* per step, of that mean's velocity */
+} ghost_column;
+
+INLINE node layer_of(const ghost_column *column, int outwards) {
+  return node_at(column->edge.first + outwards * column->outward, column->edge.stride);
+}
+
+INLINE bool is_among(const ghost_column *column, unsigned kinds) { return kinds >> column->kind & 1; }
+
+/* A factor, since picking a component by its index would put the state into the GPU's slow memory.
+ */
+INLINE real normal_of(const ghost_column *column, int axis) {
+  return (real)(axis != column->axis ? 0 : column->side ? 1 : -1);
+}
+
+INLINE value outward_part(const ghost_column *column, const value v[3]) {
+  return normal_of(column, 0) * v[0] + normal_of(column, 1) * v[1] + normal_of(column, 2) * v[2];
+}
+
+/* How fast the gas passes the side, which stands still whatever the frame. */
+INLINE value outward_speed(const model *m, const ghost_column *column, const flow_state *s) {
+  return outward_part(column, s->u) + (column->side ? 1 : -1) * m->frame[column->axis];
+}
+
+/* The velocity that the populations have where gas rests under the force. They carry half a step's
+ * gain after the collision, and streaming along an axis takes a whole one off. */
+INLINE value resting_velocity(const model *m, const ghost_column *column, int axis) {
+  return acceleration_at(m, column->fields, axis) * (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);
+}
+
+/* A ghost gains the equilibrium of `to`, and loses that of `from`. */
+typedef struct {
+  flow_state from, to;
+} state_swap;
+
+INLINE void swap_equilibrium(const model *m, node ghost, state_swap swap, const fluid_kind kind) {
+  NEVER_UNROLL
+  for (int sign = -1; sign <= 1; sign += 2, swap.from = swap.to)
+    blend_equilibrium(m, ghost, 1, &swap.from, (real)sign, kind);
+}
+
+#endif

@@ -1,0 +1,25 @@
+/* The constants of shock capturing and of the positivity limiter. docs/method.md has the formulas.
+ * They are empirical: the first three were chosen on the Taylor-Green vortex at Mach 1.25, and the
+ * others on shock tubes and on uniform flows of cold gas. */
+#ifndef KERNELS_SENSOR_CONSTANTS_H
+#define KERNELS_SENSOR_CONSTANTS_H
+
+/* The viscosity of a shock, over the spacing and the speed of sound: per squared jump in velocity
+ * from node to node, and at most. */
+#define VISCOSITY_PER_JUMP2 0.2
+#define MOST_SHOCK_VISCOSITY 0.3
+
+/* tau reaches 1 where a node's relative distance from equilibrium is 1 over this. */
+#define PER_DISTANCE 3.0
+
+/* The central collision's least tau - 1/2 at the reference temperature, if it has a floor. */
+#define VISCOSITY_FLOOR 0.01
+
+/* The central collision treats colder gas as if it had this share of the reference temperature. */
+#define LEAST_THETA 0.001
+
+/* The shares of a cell's mean density and internal energy that the limiter leaves at each node. */
+#define LEAST_DENSITY_SHARE 0.1
+#define LEAST_ENERGY_SHARE 0.01
+
+#endif

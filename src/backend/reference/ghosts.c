@@ -1,0 +1,122 @@
+/* The boundaries of docs/method.md. */
+#include "backend/reference/physics.h"
+
+#include <math.h>
+
+static double normal_of(const face_node *face) { return face->side ? 1 : -1; }
+static double sound_of(const step_plan *plan, const macroscopic *s) { return sqrt(plan->gamma * s->theta); }
+
+static double outward_speed(const step_plan *plan, const face_node *face, const macroscopic *s) {
+  return normal_of(face) * (s->u[face->axis] + plan->frame[face->axis]);
+}
+
+static void move_wall(const step_plan *plan, const face_node *face, populations *ghost) {
+  const macroscopic s = macroscopic_of(plan, ghost);
+  const bool isothermal = face->kind == FACE_ISOTHERMAL_WALL; /* the others have bounced back */
+  macroscopic beyond = s;
+  double gain[3];
+  for (int a = 0; a < 3; a++)
+    beyond.u[a] += gain[a] = 2 * face->given.u[a] - (isothermal ? 2 * s.u[a] : 0);
+  if (isothermal) beyond.theta = face->given.theta * face->given.theta / s.theta;
+  beyond.rho = s.rho * s.theta / beyond.theta;
+  const departure d = departure_of(plan, ghost, s.u);
+  add_terms(plan, &d, 0, 0, gain, ghost);
+  swap_equilibrium(plan, &s, &beyond, ghost);
+}
+
+static void restore_slopes(const step_plan *plan, const face_node *face, double distance, populations *ghost) {
+  macroscopic wall = face->edge;
+  double resting[3] = {0}, slope = 0;
+  for (int a = 0; a < 3; a++) {
+    if (face->kind == FACE_SYMMETRY && a != face->axis) continue;
+    resting[a] = face->acceleration[a] * (face->streamed >> a & 1 ? -0.5 : 0.5);
+    wall.u[a] = face->given.u[a];
+  }
+  double log_slope = 2 * normal_of(face) * resting[face->axis] / (wall.theta + pow(resting[face->axis], 2));
+  wall.rho *= 1 + log_slope * face->edge_distance;
+  if (face->kind == FACE_HEATED_WALL) {
+    const double conduction = plan->viscosity * viscosity_ratio(plan, &wall) / plan->prandtl;
+    departure unit = {.n = plan->two_cv - plan->dimensions, .P = {{1}, {0, 1}, {0, 0, 1}}};
+    double flux[3] = {0};
+    slope = face->heat_flux / (conduction * (plan->two_cv / 2 + 1));
+    log_slope -= slope / wall.theta;
+    flux[face->axis] = 2 * normal_of(face) * (wall.rho * wall.theta / 2 - conduction) * slope;
+    add_terms(plan, &unit, 0, 0, flux, ghost);
+  }
+  macroscopic ends[2] = {wall, wall};
+  for (int end = 0, sign = -1; end < 2; end++, sign = 1) {
+    ends[end].rho *= 1 + sign * log_slope * distance;
+    ends[end].theta += sign * slope * distance;
+    for (int a = 0; a < 3; a++)
+      ends[end].u[a] += sign * resting[a];
+  }
+  swap_equilibrium(plan, &ends[0], &ends[1], ghost);
+}
+
+static macroscopic let_in(const step_plan *plan, const face_node *face, const macroscopic *outside, macroscopic s) {
+  const double mach = -outward_speed(plan, face, &face->edge) / sound_of(plan, &face->edge);
+  const double share = fmin(1, fmax(0, mach / FULL_ENTRY_MACH)), pressure = s.rho * s.theta;
+  s.theta += share * (outside->theta - s.theta);
+  s.rho = pressure / s.theta;
+  for (int a = 0; a < 3; a++)
+    if (a != face->axis) s.u[a] += share * (outside->u[a] - s.u[a]);
+  return s;
+}
+
+static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face, const macroscopic *outside) {
+  macroscopic s = face->edge;
+  const int a = face->axis;
+  const double c = sound_of(plan, &s), pressure = s.rho * s.theta;
+  if (outward_speed(plan, face, &s) >= c) return s;
+  const double incoming = fmin(pressure, pressure - outside->rho * outside->theta - s.rho * c * normal_of(face) * (s.u[a] - outside->u[a])) / 2;
+  s.u[a] += normal_of(face) * incoming / (s.rho * c);
+  s.rho -= incoming / (c * c);
+  s.theta = (pressure - incoming) / s.rho;
+  return let_in(plan, face, outside, s);
+}
+
+static macroscopic beyond_pressure(const step_plan *plan, const face_node *face, macroscopic s) {
+  macroscopic side = face->given;
+  const double gamma = plan->gamma, speed = outward_speed(plan, face, &face->edge);
+  if (face->kind == FACE_TOTAL_INFLOW && speed < 0) {
+    const double speed2 = fmin(speed * speed, 2 * gamma / (gamma + 1) * side.theta);
+    side.theta -= (gamma - 1) / gamma * speed2 / 2;
+    side.rho *= plan->compressible ? pow(side.theta / face->given.theta, 1 / (gamma - 1)) : exp(-speed2 / 2);
+  }
+  if (speed >= sound_of(plan, &face->edge)) return s;
+  const double pressure = s.rho * s.theta, rise = fmin(1, fmax(-0.5, pow(side.rho * side.theta / pressure, 2) - 1));
+  s.rho *= 1 + rise / gamma;
+  s.theta = pressure * (1 + rise) / s.rho;
+  return let_in(plan, face, &side, s);
+}
+
+static void open_ghost(const step_plan *plan, const face_node *face, populations *ghost) {
+  const macroscopic s = macroscopic_of(plan, ghost);
+  macroscopic given = face->given, mean = face->mean, beyond;
+  const bool supersonic = -outward_speed(plan, face, &given) >= sound_of(plan, &given);
+  if (face->kind == FACE_EXTRAPOLATE) return;
+  if (face->kind == FACE_INFLOW) {
+    if (!supersonic) given.rho = s.rho * s.theta / given.theta;
+    equilibrium_of(plan, &given, ghost);
+    return;
+  }
+  if (face->kind == FACE_OUTFLOW_AT_PRESSURE) mean.rho = given.rho * given.theta / mean.theta;
+  if (face->kind == FACE_FAR_FIELD)
+    beyond = supersonic ? given : beyond_absorbing(plan, face, &given);
+  else
+    beyond = 1U << face->kind & OUTFLOW_FACES ? beyond_absorbing(plan, face, &mean) : beyond_pressure(plan, face, s);
+  swap_equilibrium(plan, &s, &beyond, ghost);
+}
+
+void make_ghost(const step_plan *plan, const face_node *face, double distance, const populations *inner, populations *ghost) {
+  const unsigned kind = 1U << face->kind;
+  const bool bounces = kind & WALL_FACES && face->kind != FACE_ISOTHERMAL_WALL;
+  for (int i = 0; i < plan->set.count; i++) {
+    const int opposite = (i ^ 1) < plan->set.count ? i ^ 1 : i;
+    const int image = face->kind == FACE_SYMMETRY ? plan->mirror[face->axis][i] : bounces ? opposite : i;
+    ghost->f[i] = inner->f[image], ghost->g[i] = inner->g[image];
+  }
+  if (kind & OPEN_FACES) open_ghost(plan, face, ghost);
+  if (kind & CLOSED_FACES & ~(unsigned)REFLECTING_FACES) move_wall(plan, face, ghost);
+  if (kind & CLOSED_FACES && (plan->forced || face->kind == FACE_HEATED_WALL)) restore_slopes(plan, face, distance, ghost);
+}

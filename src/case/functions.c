@@ -1,0 +1,160 @@
+#include "case/functions.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#define STATE_KEYS NAMES("rho", "u", "v", "w", "T", "p")
+
+enum { HAS_RHO = 1, HAS_T = 1 << 4, HAS_P = 1 << 5 };
+
+/* Overwrites the members that the table gives. */
+static void read_state(const section *table, icosa_state *state) {
+  double *const members[] = {&state->density, state->velocity, state->velocity + 1, state->velocity + 2,
+                             &state->temperature, &state->pressure};
+  unsigned seen = 0;
+  for (lua_pushnil(table->lua); lua_next(table->lua, table->index); lua_pop(table->lua, 1)) {
+    const int index = known_key(table, STATE_KEYS);
+    if (lua_type(table->lua, -1) != LUA_TNUMBER) wrong_value(table, STATE_KEYS[index], "a number");
+    if (seen >> index & 1) section_error(table, STATE_KEYS[index], "given twice, in different letter case");
+    seen |= 1U << index;
+    *members[index] = lua_tonumber(table->lua, -1);
+  }
+  if (!(seen & HAS_P)) return;
+  /* In an icosa_state 0 stands for what follows from the others, so it must not get through. */
+  get_positive(table, "rho", 0), get_positive(table, "T", 0), get_positive(table, "p", 0);
+  if (seen & HAS_RHO && seen & HAS_T) section_error(table, "", "give two of rho, p and T, not all three");
+  if (seen & HAS_RHO) state->temperature = 0;
+}
+
+typedef struct {
+  const case_function *function;
+  const double *position; /* NULL passes nil, which no arithmetic takes */
+  double time;
+  void *result;
+} function_call;
+
+static void read_vector(lua_State *lua, int dimensions, double value[3]) {
+  const lua_Unsigned count = lua_istable(lua, -1) ? lua_rawlen(lua, -1) : 0;
+  if (count < (lua_Unsigned)dimensions || count > 3)
+    luaL_error(lua, "it must return a list of %d numbers, such as {1, 0%s}", dimensions, dimensions == 3 ? ", 0" : "");
+  for (int i = 0; i < (int)count; i++, lua_pop(lua, 1)) {
+    if (lua_rawgeti(lua, -1, i + 1) != LUA_TNUMBER) luaL_error(lua, "entry %d of the list that it returns is no number", i + 1);
+    value[i] = lua_tonumber(lua, -1);
+  }
+}
+
+static int run_function(lua_State *lua) {
+  const function_call *call = lua_touserdata(lua, 1);
+  const case_function *function = call->function;
+  lua_rawgeti(lua, LUA_REGISTRYINDEX, function->reference);
+  for (int i = 0; i < 4; i++)
+    if (i == 3 || (i == 2 && function->time_is_third))
+      lua_pushnumber(lua, call->time);
+    else if (call->position)
+      lua_pushnumber(lua, call->position[i]);
+    else
+      lua_pushnil(lua);
+  lua_call(lua, 4, 1);
+  const int type = lua_type(lua, -1);
+  if (function->result == RETURNS_VECTOR)
+    read_vector(lua, function->dimensions, call->result);
+  else if (function->result == RETURNS_STATE && type == LUA_TTABLE)
+    read_state(&(section){lua, NULL, lua_gettop(lua), ""}, call->result);
+  else if (function->result == RETURNS_NUMBER && type == LUA_TNUMBER)
+    *(double *)call->result = lua_tonumber(lua, -1);
+  else if (function->result == RETURNS_TRUTH && (type == LUA_TBOOLEAN || type == LUA_TNIL))
+    *(double *)call->result = lua_toboolean(lua, -1);
+  else
+    return luaL_error(lua, "it must return %s, and returns %s",
+                      function->result == RETURNS_STATE ? "a table such as {rho = 1, u = 0}"
+                      : function->result == RETURNS_NUMBER ? "a number" : "true or false", luaL_tolstring(lua, -1, NULL));
+  return 0;
+}
+
+static icosa_status call_function(const function_handle *handle, const double *position, double time,
+                                  void *result, icosa_error *error) {
+  function_table *table;
+  TRY(handle->own_table(handle->owner, &table, error));
+  if (handle->number >= table->count) return BAD_INPUT(error, "the case is another each time that it runs");
+  function_call call = {&table->functions[handle->number], position, time, result};
+  /* Random numbers follow from the place and time, so that threads and ranks change nothing. */
+  uint64_t seed = 0, words[4] = {0};
+  if (position) memcpy(words, position, 3 * sizeof *position);
+  if (call.function->time_seeds) memcpy(&words[3], &time, sizeof time);
+  for (int i = 0; i < 4; i++) {
+    seed ^= words[i];
+    seed = random_bits(&seed);
+  }
+  TRY(sandbox_run(table->box, run_function, &call, seed, error));
+  return position || table->box->random == seed ? ICOSA_OK : BAD_INPUT(error, "random numbers need a place");
+}
+
+static icosa_status evaluate_state(void *context, const double position[3], double time, icosa_state *state, icosa_error *error) {
+  return call_function(context, position, time, state, error);
+}
+
+static icosa_status evaluate_formula(void *context, const double position[3], double time, double value[3], icosa_error *error) {
+  return call_function(context, position, time, value, error);
+}
+
+/* In 2-D, the last of three arguments is the time, unless it is the z of a function that serves 3-D
+ * too. Returns whether the function on top of the stack takes no time. */
+static bool read_arguments(lua_State *lua, case_function *function) {
+  const char *third = function->dimensions == 2 && function->result != RETURNS_TRUTH ? lua_getlocal(lua, NULL, 3) : NULL;
+  lua_Debug about;
+  lua_pushvalue(lua, -1);
+  lua_getinfo(lua, ">u", &about);
+  const bool fourth = about.nparams > 3 || about.isvararg;
+  const bool named_time = third && (strcasecmp(third, "t") == 0 || strcasecmp(third, "time") == 0);
+  const bool named_z = third && (strcasecmp(third, "z") == 0 || strcmp(third, "_") == 0);
+  function->time_is_third = named_time || (third && !named_z && !fourth);
+  function->time_seeds = named_time || fourth;
+  return !fourth && !function->time_is_third;
+}
+
+static function_handle *add_function(const section *s, function_result result, int dimensions,
+                                     function_table *table, bool *steady) {
+  if (table->count == MOST_FUNCTIONS) section_error(s, "", "more than the limit of %d functions", MOST_FUNCTIONS);
+  function_handle *handle = table->handles[table->count] = section_alloc(s, 1, sizeof *handle);
+  case_function *function = &table->functions[table->count];
+  *handle = table->first;
+  handle->number = table->count++;
+  *function = (case_function){.result = result, .dimensions = dimensions};
+  *steady = read_arguments(s->lua, function);
+  function->reference = luaL_ref(s->lua, LUA_REGISTRYINDEX);
+  return handle;
+}
+
+icosa_flow get_flow(const section *s, const char *key, int dimensions, function_table *table) {
+  icosa_flow flow = {0};
+  const int type = push_key(s, key);
+  if (type == LUA_TFUNCTION) {
+    flow.function = evaluate_state;
+    flow.context = add_function(s, RETURNS_STATE, dimensions, table, &flow.steady);
+  } else if (type == LUA_TTABLE) {
+    const section state = open_section(s, key, STATE_KEYS);
+    get_positive(&state, "rho", 0), get_positive(&state, "T", 0);
+    get_number(&state, "u", 0), get_number(&state, "v", 0), get_number(&state, "w", 0);
+    read_state(&state, &flow.uniform);
+  } else if (type != LUA_TNIL) {
+    wrong_value(s, key, "a function or a table");
+  }
+  return flow;
+}
+
+bool get_formula(const section *s, const char *key, function_result result, int dimensions,
+                 function_table *table, icosa_formula *formula) {
+  if (push_key(s, key) != LUA_TFUNCTION) return false;
+  *formula = (icosa_formula){.function = evaluate_formula, .may_be_uniform = true};
+  formula->context = add_function(s, result, dimensions, table, &formula->steady);
+  return true;
+}
+
+void call_each_function(const function_table *table) {
+  for (int i = 0; i < table->count; i++)
+    call_function(table->handles[i], (double[3]){0}, 0, &(icosa_state){0}, &(icosa_error){0});
+}

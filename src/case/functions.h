@@ -1,0 +1,48 @@
+/* Keys that may hold a function of the place and the time. Each thread runs the case in a Lua state
+ * of its own, and so meets the same functions in the same order; a number stands for one in all. */
+#ifndef CASE_FUNCTIONS_H
+#define CASE_FUNCTIONS_H
+
+#include "case/section.h"
+#include "icosa/problem.h"
+
+enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + 16 };
+
+typedef enum { RETURNS_STATE, RETURNS_NUMBER, RETURNS_VECTOR, RETURNS_TRUTH } function_result;
+
+typedef struct {
+  int reference; /* in the registry */
+  function_result result;
+  int dimensions;
+  bool time_is_third, time_seeds; /* the second: random numbers change with time */
+} case_function;
+
+typedef struct function_table function_table;
+
+/* The context of a function in an icosa_problem. */
+typedef struct {
+  /* Finds the calling thread's table. */
+  icosa_status (*own_table)(void *owner, function_table **table, icosa_error *error);
+  void *owner;
+  int number;
+} function_handle;
+
+struct function_table {
+  function_handle first; /* which the others are copies of */
+  sandbox *box;
+  int count;
+  case_function functions[MOST_FUNCTIONS];
+  function_handle *handles[MOST_FUNCTIONS];
+};
+
+/* A table of a state's keys, or a function that returns one. */
+icosa_flow get_flow(const section *s, const char *key, int dimensions, function_table *table);
+
+/* False, and leaves `formula` alone, unless the key holds a function. */
+bool get_formula(const section *s, const char *key, function_result result, int dimensions,
+                 function_table *table, icosa_formula *formula);
+
+/* Calls each function once and ignores the outcome, for the params that it may declare. */
+void call_each_function(const function_table *table);
+
+#endif

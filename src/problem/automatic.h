@@ -1,0 +1,26 @@
+/* The automatic scheme: of a list of schemes, the most accurate first, it takes the first that the
+ * linear analysis finds stable. */
+#ifndef PROBLEM_AUTOMATIC_H
+#define PROBLEM_AUTOMATIC_H
+
+#include "problem/stability.h"
+
+/* Settles the domain on the choice, and says why in its `derived`. If no scheme is stable it takes
+ * the most robust, and the verdict is that one's. */
+icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
+                           stability_verdict *verdict, icosa_error *error);
+
+typedef struct {
+  flow_survey survey;
+  stability_verdict verdict;
+} flow_findings;
+
+/* Makes a new domain ready to run, with the scheme that its problem gives or asks for. `findings` may
+ * be NULL; a given scheme is then not analysed. */
+icosa_status settle_scheme(flow_domain *domain, flow_findings *findings, int threads, icosa_error *error);
+
+/* The same with a choice that was made before. */
+icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, flow_findings *findings,
+                              int threads, icosa_error *error);
+
+#endif

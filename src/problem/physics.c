@@ -1,0 +1,93 @@
+#include "problem/physics.h"
+
+#include "kernels/physics/sensor_constants.h"
+#include "lattice/velocity_set.h"
+#include "problem/sides.h"
+
+#include <math.h>
+
+/* The trace of the stress vanishes as the gas becomes monatomic. */
+static void plan_sensor(const flow_domain *domain, step_plan *plan) {
+  const double least_telling_trace = 0.05;
+  const double trace = plan->compressible ? 2 - plan->dimensions * (plan->gamma - 1) : 2;
+  const bool floored = plan->collision == ICOSA_CENTRAL && !domain->problem.scheme.no_viscosity_floor;
+  plan->dilatation_per_trace = trace > least_telling_trace ? 1 / trace : 0;
+  plan->viscosity_floor = floored ? VISCOSITY_FLOOR : 0;
+  plan->node_spacing = INFINITY;
+  for (const grid_axis *axis = domain->axes; axis < domain->axes + plan->dimensions; axis++)
+    if (axis->uniform) plan->node_spacing = fmin(plan->node_spacing, axis_width(axis, 0) / axis->cell.stride);
+  plan->node_spacing /= domain->unit.speed * domain->unit.time;
+}
+
+static int add_fields(step_plan *plan, bool wanted, int count) {
+  const int first = plan->slots - plan->stepped_slots;
+  plan->slots += wanted ? count : 0;
+  return wanted ? first : -1;
+}
+
+static void plan_forces(const flow_domain *domain, step_plan *plan) {
+  const icosa_problem *problem = &domain->problem;
+  const bool varies = problem->acceleration_formula.function;
+  bool sponge_varies = false;
+  plan->forced = problem->mass_flux.held || varies;
+  for (int a = 0; a < 3; a++) {
+    plan->acceleration[a] = varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
+    plan->frame[a] = problem->scheme.frame[a] / domain->unit.speed;
+    plan->forced |= plan->acceleration[a] != 0;
+    for (const icosa_sponge *s = problem->sponges[a]; s < problem->sponges[a] + 2; s++)
+      plan->forced |= s->strength > 0, sponge_varies |= s->strength > 0 && s->flow.function;
+  }
+  plan->force_field = add_fields(plan, varies, 3);
+  plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);
+}
+
+/* Enough to keep a GPU busy, if the faces that change are not too large for that. */
+static int frames_at_a_time(const flow_domain *domain) {
+  enum { MOST_FRAMES = 32, MOST_FACE_NODES = 1 << 19 };
+  double nodes = 0;
+  for (int i = 0; i < 6; i++)
+    if (side_changes(&domain->problem, i / 2, i % 2))
+      nodes += (double)domain->derived.node_count / domain->axes[i / 2].nodes;
+  int frames = nodes > 0 ? MOST_FRAMES : 1;
+  while (frames > 2 && frames * nodes > MOST_FACE_NODES)
+    frames /= 2;
+  return frames;
+}
+
+void plan_physics(const flow_domain *domain, step_plan *plan) {
+  const icosa_problem *problem = &domain->problem;
+  plan->set = domain->set;
+  for (int a = 0; a < 3; a++)
+    for (int i = 0; i < plan->set.count && problem_kinds(problem) & 1U << FACE_SYMMETRY; i++)
+      plan->mirror[a][i] = (uint8_t)set_reflection(&plan->set, i, 1U << a);
+  plan->precision = domain->precision;
+  plan->dimensions = domain->set.dimensions;
+  plan->on_lattice = problem->time.on_lattice;
+  plan->compressible = problem->fluid.compressible;
+  plan->collision = problem->scheme.collision;
+  plan->shock_capturing = problem->scheme.shock_capturing;
+  plan->positivity = problem->scheme.positivity;
+  plan->populations = domain->derived.populations;
+  plan->slots = plan->stepped_slots = plan->populations + plan->shock_capturing;
+  plan->moments = domain->moments;
+  plan->frames = frames_at_a_time(domain);
+  plan->equilibrium_order = domain->derived.equilibrium_order;
+  plan->viscosity_law = problem->fluid.viscosity_law;
+  plan->law_parameter = plan->viscosity_law == ICOSA_SUTHERLAND ? domain_sutherland(domain) / domain->unit.temperature
+                                                                : problem->fluid.law_parameter;
+  plan->viscosity = domain_viscosity(domain);
+  plan->gamma = domain_gamma(domain);
+  plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
+  plan->two_cv = plan->compressible ? 2 / (plan->gamma - 1) : plan->dimensions;
+  plan_sensor(domain, plan);
+  plan_forces(domain, plan);
+}
+
+icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
+                                arena *memory, banded *op, icosa_error *error) {
+  const double distance = domain_shift(domain, a, xi), spread = domain_spread(domain, a);
+  if (spread > 0) return damped_operator(axis, distance, spread, memory, op, error);
+  const shift_method method = domain->problem.time.on_lattice ? BY_WHOLE_NODES
+                              : domain->problem.scheme.streaming == ICOSA_INTERPOLATION ? BY_INTERPOLATION : BY_PROJECTION;
+  return shift_operator(axis, method, distance, memory, op, error);
+}

@@ -1,0 +1,183 @@
+/* The survey of what drives a flow: its sides, sponges and forces. */
+#include "problem/sampling.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "problem/sides.h"
+#include "problem/states.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { NODES_AT_START = 1 << 14, NODES_LATER = 256 };
+
+/* Shares of the run, uneven so that they miss the zeros of an oscillation. What fails at a later time
+ * is left for the run to meet. */
+static const double TIMES[] = {0, 0.013, 0.131, 0.293, 0.467, 0.619, 0.827, 1};
+
+/* A turbulent channel's middle moves about this many times as fast as its friction velocity. */
+static const double SPEED_OVER_FRICTION = 22;
+
+static double heat_capacity(const flow_domain *domain) {
+  const double gamma = domain_gamma(domain);
+  return gamma > 1 ? gamma * domain_gas_constant(domain) / (gamma - 1) : INFINITY;
+}
+
+static void note_at_pressure(const flow_domain *domain, icosa_state state, flow_survey *survey) {
+  state.density = state.pressure / (domain_gas_constant(domain) * state.temperature);
+  note_state(domain, &state, &survey->all);
+}
+
+/* The speed that a steady push, per unit of mass, gives gas in a state. */
+static double driven_speed(const flow_domain *domain, const icosa_state *state, double push) {
+  const double gap = gap_between_walls(domain), duration = expected_duration(domain);
+  const double nu = domain_dynamic_viscosity(domain, state->density, state->temperature) / state->density;
+  const double between_walls = fmin(push * gap * gap / (8 * nu), SPEED_OVER_FRICTION * sqrt(push * gap / 2));
+  return gap == 0 ? push * duration : duration == 0 ? between_walls : fmin(push * duration, between_walls);
+}
+
+/* The gas on a wall, and halfway through the layer in which friction heats it. */
+static void note_wall(const flow_domain *domain, const icosa_boundary *wall, const boundary_values *values,
+                      const icosa_state *outer, flow_survey *survey) {
+  const double prandtl = domain->problem.fluid.compressible ? domain->problem.fluid.prandtl : 1;
+  icosa_state on = values->state, within = *outer;
+  double slip2 = 0;
+  for (int a = 0; a < 3; a++) {
+    slip2 += pow(outer->velocity[a] - on.velocity[a], 2);
+    within.velocity[a] = (outer->velocity[a] + on.velocity[a]) / 2;
+  }
+  const double recovery = fmax(prandtl, sqrt(prandtl)) * slip2 / (2 * heat_capacity(domain));
+  if (rule_of(&domain->problem, wall) != FACE_ISOTHERMAL_WALL) on.temperature = outer->temperature + recovery;
+  if (values->heat_flux > 0) {
+    const double diffusivity = domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
+    const double depth = fmin(gap_between_walls(domain), sqrt(diffusivity * expected_duration(domain)));
+    on.temperature += values->heat_flux * depth / (on.density * heat_capacity(domain) * diffusivity);
+  }
+  within.temperature = (on.temperature + outer->temperature) / 2 + recovery / 4;
+  note_at_pressure(domain, on, survey);
+  note_at_pressure(domain, within, survey);
+}
+
+/* Gas that a side's pressure pushes through the box. */
+static void note_pressure(const flow_domain *domain, const side_point *point, const icosa_state *given, flow_survey *survey) {
+  const state_range *range = &survey->all;
+  const double low = fmin(given->pressure, range->at[LEAST_PRESSURE].pressure);
+  const double high = fmax(given->pressure, range->at[MOST_PRESSURE].pressure);
+  const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
+  icosa_state pushed = *given;
+  pushed.velocity[point->axis] = fmin(sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis])));
+  if ((given->pressure == high) == point->side) pushed.velocity[point->axis] *= -1;
+  note_state(domain, &pushed, &survey->all);
+}
+
+static void note_ignored_density(const flow_domain *domain, const side_point *point, const icosa_state *given,
+                                 const icosa_state *inner, side_survey *side) {
+  const bool subsonic = (point->side ? -1 : 1) * given->velocity[point->axis] < state_sound_speed(domain, given);
+  if (subsonic && given->density != 1 && fabs(given->pressure / inner->pressure - 1) > 1e-4)
+    side->ignored_density = given->density, side->density_instead = given->density * inner->pressure / given->pressure;
+}
+
+static icosa_status survey_point(const flow_domain *domain, const icosa_boundary *boundary, const side_point *point,
+                                 double time, flow_survey *survey, icosa_error *error) {
+  const int a = point->axis, side = point->side;
+  boundary_values values;
+  icosa_state pair[2];
+  TRY(boundary_values_at(domain, boundary, point, time, &values, error));
+  TRY(initial_state_at(domain, point->node, &pair[!side], error));
+  pair[side] = values.state;
+  if (boundary->type == ICOSA_WALL) {
+    note_wall(domain, boundary, &values, &pair[!side], survey);
+    note_wall(domain, boundary, &values, &survey->start.at[MOST_SPEED], survey);
+  }
+  if (1U << rule_of(&domain->problem, boundary) & CLOSED_FACES) {
+    pair[side] = pair[!side];
+    pair[side].velocity[a] *= -1;
+  } else if (boundary->type == ICOSA_FIXED_PRESSURE || boundary->type == ICOSA_TOTAL_INFLOW ||
+             rule_of(&domain->problem, boundary) == FACE_OUTFLOW_AT_PRESSURE) {
+    note_pressure(domain, point, &values.state, survey);
+    pair[side].velocity[a] = pair[!side].velocity[a];
+  } else {
+    note_state(domain, &values.state, &survey->all);
+  }
+  if (time > 0) return ICOSA_OK;
+  if (boundary->type == ICOSA_INFLOW) note_ignored_density(domain, point, &pair[side], &pair[!side], &survey->sides[a][side]);
+  double position[3];
+  side_position(domain, point, position);
+  if (!survey->sides[a][side].ignored_density) note_jump(domain, pair, a, position[a], survey);
+  return ICOSA_OK;
+}
+
+static icosa_status count_boundaries(const flow_domain *domain, const side_point *point, side_survey *side, icosa_error *error) {
+  int index = 0, holding = 0;
+  for (const icosa_boundary *b = &domain->problem.boundaries[point->axis][point->side]; b; b = b->next, index++) {
+    bool holds;
+    TRY(boundary_holds(domain, b, point, &holds, error));
+    if (holds && holding == 0) side->held[index]++;
+    if (holds && holding > 0 && b->where.function && side->overlaps++ == 0) side_position(domain, point, side->overlap_at);
+    holding += holds;
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status survey_side(const flow_domain *domain, int a, int side, double time, flow_survey *survey, icosa_error *error) {
+  const node_sample sample = sample_nodes(domain, time == 0 ? NODES_AT_START : NODES_LATER, a);
+  for (int i = 0; i < sample.total; i++) {
+    side_point point = {a, side, {0}};
+    const icosa_boundary *boundary;
+    sample_position(&sample, i, point.node);
+    point.node[a] = axis_position(&domain->axes[a], side ? domain->axes[a].nodes - 1 : 0);
+    TRY(boundary_at(domain, &point, &boundary, error));
+    if (time == 0) TRY(count_boundaries(domain, &point, &survey->sides[a][side], error));
+    TRY(survey_point(domain, boundary, &point, time, survey, error));
+  }
+  return ICOSA_OK;
+}
+
+icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
+  for (int i = 0; i < 6; i++) {
+    if (domain->axes[i / 2].periodic) continue;
+    TRY(survey_side(domain, i / 2, i % 2, 0, survey, error));
+    for (int t = 1; t < COUNT_OF(TIMES) && side_changes(&domain->problem, i / 2, i % 2) && expected_duration(domain) > 0; t++)
+      survey_side(domain, i / 2, i % 2, TIMES[t] * expected_duration(domain), survey, &(icosa_error){0});
+  }
+  return ICOSA_OK;
+}
+
+/* Adds this time's mean acceleration to `push`. */
+static icosa_status survey_volume(const flow_domain *domain, double time, double push[3], flow_survey *survey, icosa_error *error) {
+  const node_sample sample = sample_nodes(domain, 4 * NODES_LATER, -1);
+  for (int i = 0; i < sample.total; i++) {
+    double position[3], acceleration[3];
+    sample_position(&sample, i, position);
+    TRY(acceleration_at_point(domain, position, time, acceleration, error));
+    for (int a = 0; a < 3; a++)
+      push[a] += acceleration[a] / sample.total;
+    for (int s = 0; s < 6; s++) {
+      icosa_state state;
+      if (sponge_rate(domain, s / 2, s % 2, position[s / 2]) == 0) continue;
+      TRY(sponge_state_at(domain, s / 2, s % 2, position, time, &state, error));
+      note_state(domain, &state, &survey->all);
+    }
+  }
+  return ICOSA_OK;
+}
+
+icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
+  const icosa_mass_flux *flux = &domain->problem.mass_flux;
+  double push[3] = {0};
+  TRY(survey_volume(domain, 0, push, survey, error));
+  for (int t = 1; t < COUNT_OF(TIMES); t++)
+    survey_volume(domain, TIMES[t] * expected_duration(domain), push, survey, &(icosa_error){0});
+  icosa_state driven = survey->start.at[MOST_SPEED];
+  for (int a = 0; a < 3; a++) {
+    double *u = &driven.velocity[a];
+    const double gain = copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES)), push[a]);
+    const bool walled = gap_between_walls(domain) > 0;
+    if (flux->held && flux->axis == a)
+      *u = flux->value / driven.density * (walled ? 1.2 : 1);
+    else if (domain->axes[a].periodic && push[a] != 0)
+      *u = walled ? gain : *u + gain;
+  }
+  note_state(domain, &driven, &survey->all);
+  return ICOSA_OK;
+}

@@ -1,0 +1,42 @@
+#include "solver/controls.h"
+
+#include "base/error.h"
+#include "problem/sides.h"
+
+/* Of the mass, per interval. A scheme that loses more falls behind, and the drift shows. */
+static const double MOST_RESTORED = 0.01;
+
+/* The velocity that the flux's control may add in a step, in lattice units. */
+static const double MOST_ACCELERATION = 0.05;
+
+bool restores_mass(const icosa_solver *solver) {
+  const icosa_problem *problem = &solver->domain.problem;
+  const unsigned kinds = problem_kinds(problem);
+  if (!problem_is_closed(problem)) return false;
+  if (kinds && solver->plan.forced) return true;
+  return kinds & WALL_FACES & (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
+}
+
+icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
+  double totals[TOTALS];
+  TRY(solver_measure_sound_flow(solver, totals, error));
+  const double wanted = (solver->state.mass - totals[MEAN_DENSITY]) / (1 + totals[MEAN_DENSITY]);
+  const double growth = fmax(-MOST_RESTORED, fmin(MOST_RESTORED, wanted));
+  solver->state.mass_restored += growth;
+  return solver->engine->ops->grow_mass(solver->engine, growth, error);
+}
+
+/* Changes the force by half of what would stop the flux's drift and close its gap in one interval.
+ */
+icosa_status control_flux(icosa_solver *solver, icosa_error *error) {
+  const icosa_mass_flux *held = &solver->domain.problem.mass_flux;
+  double totals[TOTALS], *force = &solver->plan.acceleration[held->axis];
+  TRY(solver_measure_sound_flow(solver, totals, error));
+  const double flux = totals[MEAN_MOMENTUM + held->axis];
+  const double gap = held->value / (solver->domain.unit.density * solver->domain.unit.speed) - flux;
+  const double drift = solver->state.step == 0 ? 0 : flux - solver->state.previous_flux;
+  *force += (gap / 2 - drift) / (2 * CONTROL_INTERVAL * (1 + totals[MEAN_DENSITY]));
+  *force = fmax(-MOST_ACCELERATION, fmin(MOST_ACCELERATION, *force));
+  solver->state.previous_flux = flux;
+  return ICOSA_OK;
+}

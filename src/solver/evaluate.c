@@ -1,0 +1,76 @@
+#include "solver/evaluate.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+static double position_of(const icosa_solver *solver, int a, int node) {
+  const grid_axis *whole = &solver->domain.axes[a];
+  node += solver->plan.axis[a].grid.first_node;
+  return axis_position(whole, node == whole->nodes ? 0 : node);
+}
+
+static icosa_status evaluate_row(const icosa_solver *solver, const evaluation *job, int64_t row,
+                                 icosa_error *error) {
+  const int *from = job->nodes.from, rows = job->nodes.to[1] - from[1];
+  const int y = (int)(row % rows), z = (int)(row / rows);
+  evaluated_node node = {solver, {0, position_of(solver, 1, from[1] + y), position_of(solver, 2, from[2] + z)}, 0, job->context};
+  for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
+    double fields[MOST_EVALUATED];
+    node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
+    node.position[0] = position_of(solver, 0, from[0] + x);
+    for (int field = 0; field < job->fields; field++)
+      fields[field] = plan_get(&solver->plan, job->values, node.offset + field * job->field_stride);
+    TRY(job->function(&node, fields, error));
+    for (int field = 0; field < job->fields; field++)
+      plan_put(&solver->plan, job->values, node.offset + field * job->field_stride, fields[field]);
+  }
+  return ICOSA_OK;
+}
+
+icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, icosa_error *error) {
+  const int64_t count = box_nodes(&job->nodes) / (job->nodes.to[0] - job->nodes.from[0]);
+  _Atomic int64_t first_failure = count;
+#pragma omp parallel for num_threads(solver->plan.threads) schedule(guided) if (count > 1)
+  for (int64_t row = 0; row < count; row++) {
+    icosa_error own;
+    if (row > first_failure || evaluate_row(solver, job, row, &own) == ICOSA_OK) continue;
+#pragma omp critical(icosa_first_failure)
+    if (row < first_failure) {
+      first_failure = row;
+      *error = own;
+    }
+  }
+  return first_failure == count ? ICOSA_OK : error->status;
+}
+
+static icosa_status evaluate_layers(icosa_solver *solver, evaluation job, layer_taker take,
+                                    arena *scratch, icosa_error *error) {
+  enum { NODES_AT_ONCE = 1 << 16 };
+  const int outer = solver->plan.dimensions - 1, all = job.nodes.to[outer];
+  const int64_t layer = box_nodes(&job.nodes) / all;
+  const int layers = min_int(all, max_int(1, (int)(NODES_AT_ONCE / layer)));
+  const size_t bytes = (size_t)(layer * layers * job.fields) * plan_value_size(&solver->plan);
+  job.values = arena_alloc(scratch, bytes, 1);
+  if (!job.values) return OUT_OF_MEMORY(error);
+  for (int first = 0; first < all; first += layers) {
+    job.nodes.from[outer] = first, job.nodes.to[outer] = min_int(first + layers, all);
+    job.field_stride = box_nodes(&job.nodes);
+    memset(job.values, 0, bytes);
+    TRY(evaluate_nodes(solver, &job, error));
+    TRY(take(solver, &job, error));
+  }
+  return ICOSA_OK;
+}
+
+icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context, int fields,
+                           layer_taker take, icosa_error *error) {
+  const box all = plan_box(&solver->plan);
+  const evaluation job = {function, context, all, fields, .stride = {1, all.to[0], (int64_t)all.to[0] * all.to[1]}};
+  arena scratch = {0};
+  const icosa_status status = evaluate_layers(solver, job, take, &scratch, error);
+  arena_free(&scratch);
+  return status;
+}

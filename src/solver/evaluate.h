@@ -1,0 +1,37 @@
+/* Evaluates a function of the position on a box of this rank's nodes, on all threads. */
+#ifndef SOLVER_EVALUATE_H
+#define SOLVER_EVALUATE_H
+
+#include "solver/solver.h"
+
+enum { MOST_EVALUATED = 16 };
+
+typedef struct {
+  const icosa_solver *solver;
+  double position[3];
+  int64_t offset; /* in the values */
+  const void *context;
+} evaluated_node;
+
+/* `fields` comes with what the values hold there, and goes back into them. */
+typedef icosa_status (*node_function)(const evaluated_node *node, double *fields, icosa_error *error);
+
+typedef struct {
+  node_function function;
+  const void *context;
+  box nodes;
+  int fields;
+  void *values; /* in the plan's precision */
+  int64_t stride[3], field_stride;
+} evaluation;
+
+/* Returns the failure of the first node that has one, whatever the threads. */
+icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, icosa_error *error);
+
+/* Evaluates the whole grid a few layers at a time, and hands each to `take`. The fields start at 0.
+ */
+typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done, icosa_error *error);
+icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context, int fields,
+                           layer_taker take, icosa_error *error);
+
+#endif

@@ -1,0 +1,12 @@
+/* How much memory a run takes at its peak, worked out without taking any. */
+#ifndef SOLVER_FOOTPRINT_H
+#define SOLVER_FOOTPRINT_H
+
+#include "icosa/run.h"
+#include "problem/domain.h"
+
+/* Sets the domain's bytes_needed: those of all ranks together, on the devices if the back end is
+ * CUDA. `output` is NULL for a solver that writes nothing. */
+void estimate_footprint(flow_domain *domain, const icosa_output *output, const icosa_options *options);
+
+#endif
