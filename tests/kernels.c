@@ -98,7 +98,7 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
     f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
   const double first = f[0];
   sum_invariants(plan, f, before);
-  collide(&n.physics, node_at(f, 1), &(sponge_place){0}, n.physics.regularized, n.kind);
+  collide(&n.physics, node_at(f, 1), &(node_place){0}, n.physics.collision, n.kind);
   sum_invariants(plan, f, after);
   ck_assert_double_gt(fabs(f[0] - first), 1e-6);
   for (int i = 0; i < 5; i++)
@@ -208,6 +208,7 @@ START_TEST(quadrature_equals_the_reference) {
     points.to[a] = plan->axis[a].rule.slope.rows;
     if (!rule.slope[a].weight) abort();
   }
+  weigh_highest(plan, &rule);
   model physics;
   set_up_model(plan, &physics);
   double found[TOTALS], expected[TOTALS], here[TOTALS];
@@ -229,7 +230,7 @@ START_TEST(quadrature_equals_the_reference) {
 END_TEST
 
 void add_kernel_tests(TCase *tests) {
-  enum { SETS = 14 };
+  enum { SETS = 17 };
   tcase_add_loop_test(tests, equilibrium_has_the_moments_of_a_maxwellian, 0, SETS);
   tcase_add_loop_test(tests, collision_conserves_mass_momentum_and_energy, 0, 4 * SETS);
   tcase_add_loop_test(tests, tiles_equal_the_assembled_operator, 0, 2 * COUNT_OF(grids));

@@ -57,7 +57,7 @@ START_TEST(a_force_accelerates_and_does_not_heat) {
   icosa_problem problem = line_problem("D2Q19", true, 0.02, 2);
   problem.scheme.streaming = _i;
   problem.acceleration[1] = 0.03;
-  problem.initial.uniform = (icosa_state){1.5, {0.1, 0.2}, 1.1};
+  problem.initial.uniform = (icosa_state){1.5, {0.1, 0.2}, .temperature = 1.1};
   icosa_solver *solver = start(&problem);
   const double speed = 0.2 + 0.03 * run_until(solver, 10);
   ASSERT_NEAR(value_at(solver, ICOSA_VELOCITY_Y, 1, 1), speed, 1e-13);

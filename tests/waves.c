@@ -71,7 +71,7 @@ END_TEST
 /* p = {gamma, T, speed} */
 FLOW(sound_wave) {
   const double wave = AMPLITUDE * sin(x[0]);
-  *state = (icosa_state){1 + wave, {p[2] * wave}, p[1] * (1 + (p[0] - 1) * wave)};
+  *state = (icosa_state){1 + wave, {p[2] * wave}, .temperature = p[1] * (1 + (p[0] - 1) * wave)};
 }
 
 START_TEST(sound_travels_at_its_speed) {

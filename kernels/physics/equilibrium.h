@@ -70,7 +70,8 @@ INLINE void update_pair(node n, int i, int j, const bool paired, value keep, rea
   prefetch_upcoming(n, j);
 }
 
-enum { ADD_NOTHING = 0, ADD_FLUXES = 1, ADD_STRESS = 2 };
+/* With the last, g takes the third moments of f too, in the ratio of their equilibria. */
+enum { ADD_NOTHING = 0, ADD_FLUXES = 1, ADD_STRESS = 2, SHARE_FLUXES = 4 };
 
 INLINE void blend_pair(const velocity_pair *p, int i, int j, const bool paired, node f, node g,
                        value keep, const expansion *e, const hermite_terms *h, const int added,
@@ -91,6 +92,7 @@ INLINE void blend_pair(const velocity_pair *p, int i, int j, const bool paired, 
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
     if (fluxes) g_odd += p->xi[a] * h->g1[a];
+  if (added & SHARE_FLUXES) g_odd += e->g_ratio * flux;
   update_pair(f, i, j, paired, keep, weight, even, fluxes ? odd + flux : odd);
   if (kind.compressible) update_pair(g, i, j, paired, keep, weight, g_even, g_odd);
 }

@@ -59,7 +59,7 @@ INLINE void continue_edge(const model *m, const ghost_column *column, const flui
     state_swap swap;
     swap.from = node_state(m, column->edge, kind);
     swap.to = beyond_edge(m, column, &swap.from, kind);
-    if (column->kind == FACE_INFLOW)
+    if (column->kind == FACE_INFLOW && !m->sheared_inflow)
       blend_equilibrium(m, first, 0, &swap.to, 1, kind);
     else
       swap_equilibrium(m, first, swap, kind);

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
   int velocities, sensor_slot;
   icosa_collision collision;
-  bool shock_capturing, forced;
+  bool shock_capturing, forced, sheared_inflow;
   int force_field, sponge_field; /* the first among a node's fields, or -1 */
   icosa_viscosity_law viscosity_law;
   real law_parameter;

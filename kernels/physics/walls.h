@@ -5,6 +5,34 @@
 
 #include "ghost_column.h"
 
+/* BGK's stress S = stress:zz/2 comes with the fifth-order Hermite terms of
+ * S (s^3/6 + (theta - 1) s |z|^2/2), where s = u.z. Bouncing back reverses them, and interpolation
+ * would turn the jump into heat; this gives them back. */
+INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s, const value u[3],
+                                const value stress[TERMS2], const fluid_kind kind) {
+  const real d = (real)kind.dimensions;
+  value trace = splat(0), stress_u[3] = {trace, trace, trace};
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    trace += stress[term2(a, a, kind)], stress_u[a] = stress_times(stress, u, a, kind);
+  const value uu = dot(u, u, kind), u_stress_u = dot(u, stress_u, kind);
+  NEVER_UNROLL
+  for (int i = 0; i + 1 < m->velocities; i += 2) {
+    const velocity_pair *p = &m->pair[i / 2];
+    const value xi[3] = {splat(p->xi[0]), splat(p->xi[1]), splat(p->xi[2])};
+    const value v = dot(xi, u, kind), r = dot(xi, stress_u, kind), spread = trace * v + 2 * r;
+    value form = splat(0);
+    UNROLL
+    for (int a = 0; a < kind.dimensions; a++)
+      form += xi[a] * stress_times(stress, xi, a, kind) / 2;
+    const value fast = (form - trace / 2) * v * v * v / 3 - r * v * v + (spread / 2 - form * v) * uu + v * u_stress_u;
+    const value warm = form * v * (p->norm2 - d - 6) - spread * (p->norm2 - d - 4) / 2;
+    const value odd = fast + s->temperature * warm;
+    update_pair(ghost, i, i + 1, true, splat(1), p->weight, splat(0), odd);
+    update_pair(second_family(m, ghost), i, i + 1, true, splat(1), p->weight, splat(0), odd * (m->two_cv - d) * (1 + s->temperature));
+  }
+}
+
 /* The same pressure and stress, with velocity and temperature reflected about the wall's. The copy
  * has bounced back already, except at an isothermal wall, where that would reverse the heat flux
  * and leave a jump in temperature. */
@@ -29,8 +57,11 @@ INLINE state_swap drive_wall(const model *m, const ghost_column *column, node gh
   if (!kind.compressible) return swap;
   const hermite_terms departure = departure_of(m, &r, &s, kind);
   const hermite_terms h = coefficients_of(&departure, splat(0), splat(0), gain, true, kind);
-  const expansion nothing = expand(m, &s, splat(0), kind);
-  blend(m, ghost, splat(1), &nothing, &h, ADD_FLUXES, kind);
+  /* g has the stress of f too, unless the collision drops it. */
+  expansion nothing = expand(m, &s, splat(0), kind);
+  if (m->collision == ICOSA_REGULARIZED) nothing.g_ratio = splat(0);
+  blend(m, ghost, splat(1), &nothing, &h, ADD_FLUXES | SHARE_FLUXES, kind);
+  if (!isothermal && m->collision == ICOSA_BGK) restore_fifth_order(m, ghost, &s, wall.u, departure.f2, kind);
   return swap;
 }
 

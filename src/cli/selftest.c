@@ -9,20 +9,18 @@ typedef struct {
 } tally;
 
 static icosa_status test_path(const icosa_options *options, tally *total, icosa_error *error) {
-  icosa_selftest_result result = {0};
-  double largest = 0;
+  icosa_selftest_result result, worst = {.tolerance = 1};
   const int failed_before = total->failed;
   for (int i = 0; i < icosa_selftest_count(); i++) {
     PASS_ON(icosa_selftest(i, options, &result, error));
     const bool passed = result.difference <= result.tolerance;
     if (!passed) printf("FAILED %s: off by %.2g\n", result.description, result.difference);
     *(passed ? &total->passed : &total->failed) += 1;
-    largest = fmax(largest, result.difference);
+    if (result.difference / result.tolerance >= worst.difference / worst.tolerance) worst = result;
   }
   printf("%-4s %-16s %-6s  %d problems, largest difference %.1e of %.0e allowed: %s\n",
          icosa_backend_name(options->backend), options->path,
-         icosa_precision_name(options->precision), icosa_selftest_count(), largest,
-         result.tolerance, total->failed == failed_before ? "ok" : "FAILED");
+         icosa_precision_name(options->precision), icosa_selftest_count(), worst.difference, worst.tolerance, total->failed == failed_before ? "ok" : "FAILED");
   return ICOSA_OK;
 }
 

@@ -44,6 +44,7 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->viscosity_floor = (real)plan->viscosity_floor;
   m->shock_capturing = plan->shock_capturing;
   m->forced = plan->forced;
+  m->sheared_inflow = plan->sheared_inflow;
   m->viscosity_law = plan->viscosity_law;
   m->law_parameter = (real)plan->law_parameter;
   m->viscosity = (real)plan->viscosity;

@@ -22,6 +22,9 @@ static const double LEAST_FRAME_MACH = 0.15;
 /* The hottest gas that the central collision bears, over the reference temperature. */
 static const double MOST_THETA = 1.8;
 
+/* Walls err by the square of the step; this share of it keeps a channel's flux to 0.2% on 4 cells. */
+static const double STEP_AT_WALLS = 0.5;
+
 typedef struct {
   const char *reason;
   icosa_streaming streaming;
@@ -116,7 +119,7 @@ static scheme_choice choice_for(const flow_domain *domain, const flow_survey *su
     for (int a = 0; a < 3; a++)
       s->frame[a] = rounded(s->frame[a]);
   }
-  if (choice.step == 0 && choice.cfl == 0 && !on_lattice) choice.cfl = c->cfl;
+  if (choice.step == 0 && choice.cfl == 0 && !on_lattice) choice.cfl = c->cfl * (problem_kinds(&domain->problem) & WALL_FACES && survey->jump < STRONG_JUMP ? STEP_AT_WALLS : 1);
   if (compressible && choice.reference_temperature == 0)
     choice.reference_temperature = rounded(c->warmth * reference_for(domain, survey, s));
   return choice;

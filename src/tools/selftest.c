@@ -4,6 +4,8 @@
 #include "base/numbers.h"
 #include "tools/trial.h"
 
+#define WIDE_RANGE .streaming = ICOSA_DAMPED, .collision = ICOSA_CENTRAL, .shock_capturing = true, .positivity = true
+
 static const trial trials[] = {
     {"D2Q9", 4, {9, 3}, .cfl = 0.7},
     {"D2Q9", 1, {35, 6}, .cfl = 0, .sides = TRIAL_CAVITY},
@@ -71,6 +73,18 @@ static const trial trials[] = {
     {"D3Q77", 1, {3, 2, 3}, .cfl = 1, .compressible = true, .scheme.streaming = ICOSA_PROJECTION},
     {"D3Q103", 1, {5, 3, 4}, .cfl = 0, .compressible = true},
     {"D3V107", 1, {3, 5, 2}, .cfl = 0, .compressible = true, .sides = TRIAL_CHANNEL},
+    {"D2Q9", 4, {5, 3}, .cfl = 1, .sides = TRIAL_DRIVEN, .scheme.streaming = ICOSA_PROJECTION},
+    {"D2Q9", 3, {4, 5}, .cfl = 1, .sides = TRIAL_OPEN, .scheme = {.streaming = ICOSA_DAMPED, .frame = {0.1}}},
+    {"D2Q19", 3, {4, 4}, .cfl = 1, .compressible = true, .stretched = true, .sides = TRIAL_DRIVEN},
+    {"D2Q19", 4, {9, 3}, .cfl = 0.7, .compressible = true, .scheme = {WIDE_RANGE}, .rough = true},
+    {"D2Q19", 3, {5, 4}, .cfl = 0.7, .compressible = true, .sides = TRIAL_DRIVEN, .scheme = {WIDE_RANGE}},
+    {"D2Q25", 3, {7, 5}, .cfl = 0.7, .compressible = true, .stretched = true, .sides = TRIAL_MIRRORED, .scheme = {WIDE_RANGE}, .rough = true},
+    {"D2Q25", 5, {3, 3}, .cfl = 1, .compressible = true, .sides = TRIAL_OPEN, .scheme = {.collision = ICOSA_CENTRAL, .frame = {0.2, -0.1}}},
+    {"D2Q25", 4, {4, 3}, .cfl = 0.7, .compressible = true, .sides = TRIAL_PATCHED, .scheme = {WIDE_RANGE}},
+    {"D3Q15", 2, {3, 3, 2}, .cfl = 1, .sides = TRIAL_DRIVEN},
+    {"D3Q19", 3, {3, 3, 2}, .cfl = 1, .sides = TRIAL_PATCHED, .scheme.streaming = ICOSA_PROJECTION},
+    {"D3M45", 2, {3, 2, 3}, .cfl = 1, .compressible = true, .sides = TRIAL_MIRRORED},
+    {"D3M45", 3, {5, 2, 2}, .cfl = 0.7, .compressible = true, .scheme = {WIDE_RANGE}, .monatomic = true, .rough = true},
 };
 
 int icosa_selftest_count(void) { return COUNT_OF(trials); }

@@ -19,7 +19,54 @@ static icosa_status uneven_flow(void *context, const double x[3], double time, i
   return ICOSA_OK;
 }
 
-static void describe_sides(const trial *t, icosa_problem *problem) {
+static icosa_status rough_flow(void *context, const double x[3], double time, icosa_state *state, icosa_error *error) {
+  TRY(uneven_flow(context, x, time, state, error));
+  if (x[0] + 0.3 * x[1] > 3.3) state->density /= 12;
+  return ICOSA_OK;
+}
+
+static icosa_status wavering_number(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+  (void)context, (void)error;
+  value[0] = 1.2 + 0.05 * sin(x[0] - x[1] + 2 * x[2] + time);
+  return ICOSA_OK;
+}
+
+static icosa_status wavering_along_x(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+  TRY(wavering_number(context, x, time, value, error));
+  value[0] -= 1.19;
+  return ICOSA_OK;
+}
+
+static icosa_status in_first_part(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+  (void)context, (void)time, (void)error;
+  value[0] = x[0] + x[1] < 2.5;
+  return ICOSA_OK;
+}
+
+static void describe_driven(const trial *t, icosa_problem *problem) {
+  const icosa_formula number = {.function = wavering_number}, vector = {.function = wavering_along_x}, none = {0};
+  icosa_boundary(*sides)[2] = problem->boundaries;
+  sides[0][0] = (icosa_boundary){.type = ICOSA_TOTAL_INFLOW, .pressure = 1.4, .temperature = t->compressible ? 1.1 : 0};
+  sides[0][1] = (icosa_boundary){.type = ICOSA_FIXED_PRESSURE, .pressure_formula = number};
+  sides[1][0] = (icosa_boundary){.type = ICOSA_WALL, .velocity_formula = vector, .temperature_formula = t->compressible ? number : none};
+  sides[1][1] = (icosa_boundary){.type = ICOSA_WALL, .heat_flux = t->compressible ? 1e-4 : 0};
+  problem->acceleration_formula = vector;
+  problem->sponges[0][1] = (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
+}
+
+static void describe_patched(trial_problem *described) {
+  icosa_problem *problem = &described->problem;
+  icosa_boundary(*sides)[2] = problem->boundaries, *rest = described->patches;
+  const icosa_formula where = {.function = in_first_part, .steady = true};
+  rest[0] = rest[1] = (icosa_boundary){.type = ICOSA_WALL};
+  sides[0][0] = (icosa_boundary){.type = ICOSA_INFLOW, .state = problem->initial, .where = where, .next = &rest[0]};
+  sides[0][1] = (icosa_boundary){.type = ICOSA_OUTFLOW, .pressure = 1.2};
+  sides[1][0] = (icosa_boundary){.type = ICOSA_EXTRAPOLATE, .where = where, .next = &rest[1]};
+  sides[1][1] = (icosa_boundary){.type = ICOSA_FAR_FIELD, .state = problem->initial};
+}
+
+static void describe_sides(const trial *t, trial_problem *described) {
+  icosa_problem *problem = &described->problem;
   icosa_boundary(*sides)[2] = problem->boundaries;
   const icosa_boundary wall = {.type = ICOSA_WALL}, outflow = {.type = ICOSA_OUTFLOW};
   const icosa_boundary inflow = {.type = ICOSA_INFLOW, .state = problem->initial};
@@ -47,6 +94,12 @@ static void describe_sides(const trial *t, icosa_problem *problem) {
     sides[0][0] = sides[0][1] = sides[last][0] = (icosa_boundary){.type = ICOSA_SYMMETRY};
     sides[last][1] = wall;
     break;
+  case TRIAL_DRIVEN:
+    describe_driven(t, problem);
+    break;
+  case TRIAL_PATCHED:
+    describe_patched(described);
+    break;
   case TRIAL_PERIODIC:
     break;
   }
@@ -68,7 +121,7 @@ void trial_describe(const trial *t, trial_problem *described) {
                                 .viscosity_law = t->law,
                                 .law_parameter = 0.6},
                       .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
-                      .initial = {.function = uneven_flow, .context = problem}};
+                      .initial = {.function = t->rough ? rough_flow : uneven_flow, .context = problem}};
   for (int a = 0; a < 3; a++) {
     const double length = t->cfl == 0 ? 0.5 * t->cells[a] : 2 * M_PI;
     problem->axes[a] =
@@ -77,7 +130,7 @@ void trial_describe(const trial *t, trial_problem *described) {
       described->edges[a][i] =
           length * i / t->cells[a] + (0.6 - 0.15 * a) * sin(2 * M_PI * i / t->cells[a]);
   }
-  describe_sides(t, problem);
+  describe_sides(t, described);
 }
 
 /* A NaN counts as the largest difference. */
@@ -102,26 +155,30 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
     TRY(solver_measure(pair[s], totals[s], error));
   }
   *largest = 0;
-  for (int64_t i = 0; i < count; i++)
-    note_difference(plan_get(&pair[0]->plan, flow[0].moments, i),
-                    plan_get(&pair[1]->plan, flow[1].moments, i), largest);
-  for (int i = 0; i < TOTALS; i++)
-    note_difference(totals[0][i], totals[1][i], largest);
+  for (int64_t i = 0; i < count; i++) {
+    /* Rounding is of the populations, and dividing them by a small density magnifies it. */
+    const double weight = fmin(1, 1 + plan_get(&pair[1]->plan, flow[1].moments, i % box_nodes(&all)));
+    note_difference(weight * plan_get(&pair[0]->plan, flow[0].moments, i),
+                    weight * plan_get(&pair[1]->plan, flow[1].moments, i), largest);
+  }
+  for (int i = 0; i < TOTALS; i++) {
+    const double weight = i < MEANS ? 1 : fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
+    note_difference(weight * totals[0][i], weight * totals[1][i], largest);
+  }
   return ranks_max(largest, 1, error);
 }
 
 static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
-  static const char *const sides[] = {"", ", channel", ", cavity", ", open", ", mirrored"};
+  static const char *const sides[] = {"", ", channel", ", cavity", ", open", ", mirrored", ", driven", ", patched"};
+  static const char *const streaming[] = {"", ", projection", ", damped"}, *const collision[] = {"", ", regularized", ", central"};
   const int *nodes = solver->info.derived.nodes;
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s", solver->plan.set.name,
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s", solver->plan.set.name,
            t->compressible ? "compressible" : "isothermal", t->order, nodes[0], nodes[1], nodes[2],
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",
-           sides[t->sides], t->scheme.streaming == ICOSA_PROJECTION ? ", projection" : "",
-           t->scheme.collision == ICOSA_REGULARIZED ? ", regularized" : "",
-           t->scheme.shock_capturing ? ", sensor" : "");
+           sides[t->sides], streaming[t->scheme.streaming], collision[t->scheme.collision], t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "", t->scheme.frame[0] != 0 ? ", frame" : "");
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,
@@ -137,7 +194,8 @@ icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selft
                                  &pair[1], error);
   if (status == ICOSA_OK) {
     name_trial(t, pair[0], result);
-    result->tolerance = options->precision == ICOSA_SINGLE ? 5e-6 : 1e-12;
+    /* At a jump, the limiter and the sensor magnify rounding in either precision. */
+    result->tolerance = (options->precision == ICOSA_SINGLE ? 5e-6 : 1e-12) * (t->rough ? 10 : 1);
     status = icosa_ranks_agree(compare_solvers(pair, &memory, &result->difference, error), error);
   }
   arena_free(&memory);

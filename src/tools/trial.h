@@ -11,7 +11,9 @@ typedef enum {
   TRIAL_CHANNEL,
   TRIAL_CAVITY,
   TRIAL_OPEN,
-  TRIAL_MIRRORED
+  TRIAL_MIRRORED,
+  TRIAL_DRIVEN, /* pressures, walls, a force and a sponge that vary in place and time */
+  TRIAL_PATCHED /* several boundaries on one side */
 } trial_sides;
 
 typedef struct {
@@ -23,12 +25,14 @@ typedef struct {
   icosa_viscosity_law law;
   icosa_scheme scheme;
   bool monatomic;
+  bool rough; /* starts with a jump that the limiter must act on */
 } trial;
 
 /* Points into itself, so it must not be copied. */
 typedef struct {
   icosa_problem problem;
   double edges[3][TRIAL_MOST_CELLS + 1];
+  icosa_boundary patches[3];
 } trial_problem;
 
 void trial_describe(const trial *t, trial_problem *described);

@@ -10,6 +10,35 @@ static double outward_speed(const step_plan *plan, const face_node *face, const 
   return normal_of(face) * (s->u[face->axis] + plan->frame[face->axis]);
 }
 
+/* The Hermite polynomial of the product of z along each of `count` axes. */
+static double hermite(const double xi[3], const int *axes, int count) {
+  int power[3] = {0};
+  double product = 1;
+  while (count-- > 0)
+    power[axes[count]]++;
+  for (int a = 0; a < 3; a++) {
+    double lower = 0, h = 1;
+    for (int n = 0; n < power[a]; n++) {
+      const double next = xi[a] * h - n * lower;
+      lower = h, h = next;
+    }
+    product *= h;
+  }
+  return product;
+}
+
+static void restore_fifth_order(const step_plan *plan, const departure *d, const double u[3], double theta, populations *ghost) {
+  const int dimensions = plan->dimensions;
+  for (int term = 0; term < pow(dimensions, 5); term++) {
+    int k[5];
+    for (int n = 0, rest = term; n < 5; n++, rest /= dimensions)
+      k[n] = rest % dimensions;
+    const double factor = d->P[k[0]][k[1]] * u[k[2]] * (u[k[3]] * u[k[4]] / 6 + (theta - 1) * (k[3] == k[4]) / 2);
+    for (int i = 0; i < plan->set.count && factor != 0; i++)
+      ghost->f[i] += plan->set.weight[i] * factor * hermite(plan->set.velocity[i], k, 5);
+  }
+}
+
 static void move_wall(const step_plan *plan, const face_node *face, populations *ghost) {
   const macroscopic s = macroscopic_of(plan, ghost);
   const bool isothermal = face->kind == FACE_ISOTHERMAL_WALL; /* the others have bounced back */
@@ -20,7 +49,11 @@ static void move_wall(const step_plan *plan, const face_node *face, populations 
   if (isothermal) beyond.theta = face->given.theta * face->given.theta / s.theta;
   beyond.rho = s.rho * s.theta / beyond.theta;
   const departure d = departure_of(plan, ghost, s.u);
+  const populations before = *ghost;
   add_terms(plan, &d, 0, 0, gain, ghost);
+  if (plan->compressible && !isothermal && plan->collision == ICOSA_BGK) restore_fifth_order(plan, &d, face->given.u, s.theta, ghost);
+  for (int i = 0; i < plan->set.count && plan->collision != ICOSA_REGULARIZED; i++)
+    ghost->g[i] += (plan->two_cv - plan->dimensions) * s.theta * (ghost->f[i] - before.f[i]);
   swap_equilibrium(plan, &s, &beyond, ghost);
 }
 
@@ -97,7 +130,10 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   if (face->kind == FACE_EXTRAPOLATE) return;
   if (face->kind == FACE_INFLOW) {
     if (!supersonic) given.rho = s.rho * s.theta / given.theta;
-    equilibrium_of(plan, &given, ghost);
+    if (plan->sheared_inflow)
+      swap_equilibrium(plan, &s, &given, ghost);
+    else
+      equilibrium_of(plan, &given, ghost);
     return;
   }
   if (face->kind == FACE_OUTFLOW_AT_PRESSURE) mean.rho = given.rho * given.theta / mean.theta;
