@@ -15,7 +15,9 @@ install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN icosa.1 EXCLUDE)
 
 install(EXPORT icosa NAMESPACE icosa:: FILE icosaConfig.cmake DESTINATION ${package_folder})
-write_basic_package_version_file(icosaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+# This is about sources, which later versions keep compiling. Binaries are kept from a library with
+# other structs by its soname, which holds the minor version.
+write_basic_package_version_file(icosaConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/icosaConfigVersion.cmake DESTINATION ${package_folder})
 
 file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -53,6 +53,7 @@ typedef struct {
   int override_count;
   const char *const *overrides;
   bool ran_in_single; /* the case is the record of a run in single precision */
+  const char *warning; /* about the case's text; a review passes it on */
 } icosa_setup;
 
 enum { ICOSA_MAX_WARNINGS = 24 };

@@ -46,9 +46,30 @@ typedef struct {
   double rms_over_range; /* weighs each point by its spacing, so that crowded ones count less */
 } icosa_comparison;
 
+/* Columns go by name, or by number from 1. */
+typedef struct {
+  const char *path, *column;
+  const char *along; /* the abscissa; optional */
+} icosa_curve;
+
+typedef struct {
+  icosa_curve run, reference;
+  bool at_time; /* of a run's file that holds a profile for each time; by default the last */
+  double time;
+} icosa_compare_options;
+
+typedef struct {
+  icosa_comparison comparison;
+  char used[2][256]; /* the columns of the run and of the reference, in words */
+  char warning[512]; /* where another choice was possible, or "" */
+} icosa_compare_result;
+
 /* Interpolates the run's column linearly to each reference point within its range. The abscissa is
- * the reference's column `time` or `t`, else its first other one. The run's is the column of that
- * name, else chosen likewise. Rows may come in any order. */
+ * the reference's column `time` or `t`, else a coordinate that both files have, else its first other
+ * one. The run's is the column of that name, else chosen likewise. Rows may come in any order. */
+ICOSA_API icosa_status icosa_compare_curves(const icosa_compare_options *options, icosa_compare_result *result, icosa_error *error);
+
+/* The same, with every choice left to icosa. */
 ICOSA_API icosa_status icosa_compare(const char *run_path, const char *column,
                                      const char *reference_path, const char *reference_column,
                                      icosa_comparison *comparison, icosa_error *error);

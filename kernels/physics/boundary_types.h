@@ -34,6 +34,9 @@ enum {
  * Slower gas has a blend, so that the to and fro of sound does not switch the rule. */
 #define FULL_ENTRY_MACH 0.02
 
+/* Pressures that differ by this factor between a side and the gas inside mark a shock. */
+#define SHOCK_PRESSURE_RATIO 1.5
+
 /* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */
 #define BOUNDARY_TYPES(X) \
   X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux") \

@@ -33,13 +33,19 @@ INLINE flow_state choose_state(value a, value b, const flow_state *if_a_less, co
   return s;
 }
 
+/* Across a strong shock, no linear rule holds, and the given state stands as it is. */
+INLINE flow_state unless_at_shock(const flow_state *inner, const flow_state *given, const flow_state *otherwise) {
+  const value ratio = (1 + excess_pressure(inner)) / (1 + excess_pressure(given));
+  return choose_state(value_max(ratio, 1 / ratio), splat((real)SHOCK_PRESSURE_RATIO), otherwise, given);
+}
+
 /* Supersonic inflow imposes the whole state. Subsonic inflow takes its pressure from inside. */
 INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, const flow_state *inner,
-                                flow_state given) {
-  const value matched = (excess_pressure(inner) - given.temperature) / (1 + given.temperature);
-  given.density =
-      if_less(-outward_speed(m, column, &given), sound_speed(m, &given), matched, given.density);
-  return given;
+                                const flow_state *given) {
+  const value matched = (excess_pressure(inner) - given->temperature) / (1 + given->temperature);
+  flow_state beyond = *given;
+  beyond.density = if_less(-outward_speed(m, column, given), sound_speed(m, given), matched, given->density);
+  return m->viscosity_floor > 0 ? unless_at_shock(inner, given, &beyond) : beyond;
 }
 
 /* The inner state, less the sound wave that it carries inwards relative to `outside`. */
@@ -49,7 +55,7 @@ INLINE flow_state beyond_absorbing(const model *m, const ghost_column *column,
   const value speed = outward_speed(m, column, inner);
   const value surge = speed - outward_speed(m, column, outside);
   const value wave = (pressure - excess_pressure(outside) - rho * sound * surge) / 2;
-  const value incoming = if_less(speed, sound, value_min(wave, (1 + pressure) / 2), splat(0));
+  const value incoming = if_less(value_abs(speed), sound, value_min(wave, (1 + pressure) / 2), splat(0));
   flow_state beyond = *inner;
   beyond.density -= incoming / (sound * sound);
   beyond.temperature = (pressure - incoming - beyond.density) / (1 + beyond.density);
@@ -78,9 +84,11 @@ INLINE flow_state beyond_outflow(const model *m, const ghost_column *column, con
 INLINE flow_state beyond_edge(const model *m, const ghost_column *column, const flow_state *inner,
                               const fluid_kind kind) {
   const flow_state given = load_state(column->given, column->stride, kind);
-  if (column->kind == FACE_INFLOW) return beyond_inflow(m, column, inner, given);
+  if (column->kind == FACE_INFLOW) return beyond_inflow(m, column, inner, &given);
   if (is_among(column, OUTFLOW_FACES)) return beyond_outflow(m, column, inner, &given, kind);
-  const flow_state subsonic = beyond_absorbing(m, column, inner, &given);
+  const flow_state absorbing = beyond_absorbing(m, column, inner, &given);
+  const flow_state passing = unless_at_shock(inner, &given, &absorbing);
+  const flow_state subsonic = choose_state(outward_speed(m, column, inner), sound_speed(m, inner), &passing, inner);
   return choose_state(-outward_speed(m, column, &given), sound_speed(m, &given), &subsonic, &given);
 }
 

@@ -1,6 +1,9 @@
 #include "base/csv.h"
 
+#include "base/csv_header.h"
+#include "base/csv_line.h"
 #include "base/error.h"
+#include "base/numbers.h"
 #include "base/text.h"
 
 #include <math.h>
@@ -8,113 +11,45 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_NUMBER = 128 };
+static bool is_row(const char *line) { return !csv_is_blank(line) && !csv_is_comment(line); }
 
-/* Takes a decimal comma, Fortran's D exponent and a typographic minus too. */
-static bool parse_number(const char *cell, double *number) {
-  char plain[LONGEST_NUMBER];
-  size_t length = 0;
-  for (const char *c = cell; *c; c++) {
-    if (length + 1 == sizeof plain) return false;
-    const bool minus = strncmp(c, "\xe2\x88\x92", 3) == 0;
-    plain[length++] = (char)(minus ? '-' : *c == ',' ? '.' : *c == 'D' || *c == 'd' ? 'e' : *c);
-    if (minus) c += 2;
-  }
-  plain[length] = '\0';
-  char *end;
-  const locale_t previous = c_locale_enter();
-  *number = strtod(plain, &end);
-  c_locale_leave(previous);
-  return length > 0 && *end == '\0';
+/* The nearest line that is neither blank nor a comment, in one direction; "" if there is none. */
+static const char *neighbour(char **lines, int count, int line, int direction) {
+  for (line += direction; line >= 0 && line < count; line += direction)
+    if (is_row(lines[line])) return lines[line];
+  return "";
 }
 
-static char *trim(char *text) {
-  text += strspn(text, " \t");
-  size_t length = strlen(text);
-  while (length > 0 && (text[length - 1] == ' ' || text[length - 1] == '\t'))
-    length--;
-  text[length] = '\0';
-  return text;
-}
+typedef enum { ONLY_NUMBERS, MOSTLY_NUMBERS, LIKE_ITS_NEIGHBOUR, LIKENESSES } likeness;
 
-/* Cuts off the first cell, without its quotes; `*line` becomes NULL after the last. */
-static char *next_cell(char **line, char separator) {
-  char *in = *line + strspn(*line, " "), *cell = in, *out = in;
-  for (bool quoted = false; *in && (quoted || *in != separator); in++) {
-    if (*in == '"' && quoted && in[1] == '"')
-      *out++ = *in++;
-    else if (*in == '"')
-      quoted = !quoted;
-    else
-      *out++ = *in;
-  }
-  *line = *in ? in + 1 : NULL;
-  *out = '\0';
-  return trim(cell);
-}
-
-/* Returns the number of cells up to the last that is not empty, and stores `room` at most. */
-static int split(char *line, char separator, const char **cells, int room) {
-  int used = 0;
-  for (int count = 0; line; count++) {
-    const char *cell = next_cell(&line, separator);
-    if (count < room) cells[count] = cell;
-    if (*cell) used = count + 1;
-  }
-  return used;
-}
-
-static bool is_blank(const char *line) { return line[strspn(line, " \t,;|\"")] == '\0'; }
-
-/* A spreadsheet's #N/A or #DIV/0! is a bad value, and must not pass as a comment. */
-static bool is_comment(const char *line) {
-  line += strspn(line, " \t\"");
-  if (*line != '#') return false;
-  const char after = line[1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0")];
-  return after != '!' && after != '?' && strncmp(line, "#N/A", strlen("#N/A")) != 0;
-}
-
-typedef struct {
-  int numbers, words, units; /* units are the words like "[m]", "(s)" and "-" */
-} cell_count;
-
-static cell_count count_cells(const char *line, char separator, char *scratch) {
-  memcpy(scratch, line, strlen(line) + 1);
-  cell_count count = {0};
-  double number;
-  for (char *rest = scratch; rest;) {
-    const char *cell = next_cell(&rest, separator);
-    if (!*cell) continue;
-    const bool numeric = parse_number(cell, &number);
-    count.numbers += numeric, count.words += !numeric,
-        count.units += !numeric && strchr("[(-", *cell);
-  }
-  return count;
-}
-
-/* A row of data has two numbers or more, and more numbers than words. */
-static bool holds_data(const char *line, char separator, char *scratch) {
-  const cell_count count = count_cells(line, separator, scratch);
-  return count.numbers >= 2 && count.numbers > count.words;
+/* A row of data has two numbers or more. One with as much text must look like the next row, or be
+ * the last and fit the line above, or else it is a title. */
+static bool holds_data(char **lines, int count, int line, char separator, likeness wanted, char *scratch) {
+  const cell_count own = csv_count_cells(lines[line], separator, scratch);
+  if (own.numbers < 2) return false;
+  if (wanted != LIKE_ITS_NEIGHBOUR) return wanted == ONLY_NUMBERS ? own.words == 0 : own.numbers > own.words;
+  if (separator == ' ' && strchr(lines[line], '=')) return false;
+  const char *below = neighbour(lines, count, line, 1);
+  const cell_count other = csv_count_cells(*below ? below : neighbour(lines, count, line, -1), separator, scratch);
+  return other.cells == own.cells && (!*below || other.numbers == own.numbers);
 }
 
 /* Commas come late, since they may be decimal ones. */
-static char data_separator(const char *line, char *scratch) {
-  if (is_comment(line)) return '\0';
-  for (const char *separator = ";\t|, "; *separator; separator++)
-    if (holds_data(line, *separator, scratch)) return *separator;
+static char data_separator(char **lines, int count, int line, char *scratch) {
+  for (likeness wanted = 0; wanted < LIKENESSES && is_row(lines[line]); wanted++)
+    for (const char *separator = ";\t|, "; *separator; separator++)
+      if (holds_data(lines, count, line, *separator, wanted, scratch)) return *separator;
   return '\0';
 }
 
-static icosa_status read_header(char *line, arena *memory, csv_table *table, icosa_error *error) {
-  table->names = ARENA_NEW(memory, const char *, CSV_MAX_COLUMNS + 1);
-  if (!table->names) return OUT_OF_MEMORY(error);
-  table->columns =
-      split(line + strspn(line, "# "), table->separator, table->names, CSV_MAX_COLUMNS);
-  if (table->columns > CSV_MAX_COLUMNS)
-    return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
-  table->names[table->columns] = NULL;
-  return ICOSA_OK;
+static int widest_row(char **lines, int first, int count, char separator, char *scratch) {
+  int width = 0;
+  for (int i = first; i < count; i++) {
+    if (!is_row(lines[i])) continue;
+    const cell_count row = csv_count_cells(lines[i], separator, scratch);
+    if (row.numbers > 0 && (separator != ' ' || !strchr(lines[i], '='))) width = max_int(width, row.cells);
+  }
+  return width;
 }
 
 static icosa_status read_rows(char **lines, int first, int count, arena *memory, csv_table *table,
@@ -123,11 +58,13 @@ static icosa_status read_rows(char **lines, int first, int count, arena *memory,
   table->lines = ARENA_NEW(memory, int, count - first);
   if (!table->cells || !table->lines) return OUT_OF_MEMORY(error);
   for (int i = first; i < count; i++) {
-    if (is_blank(lines[i]) || is_comment(lines[i])) continue;
+    if (!is_row(lines[i])) continue;
+    if (strncasecmp(lines[i] + strspn(lines[i], " \t"), "zone ", strlen("zone ")) == 0 && strchr(lines[i], '='))
+      return BAD_INPUT(error, "line %d begins a second zone; keep the rows of one curve only", i + 1);
     const char **row = table->cells + (size_t)table->rows * (size_t)table->columns;
     for (int column = 0; column < table->columns; column++)
       row[column] = "";
-    const int cells = split(lines[i], table->separator, row, table->columns);
+    const int cells = csv_split(lines[i], table->separator, row, table->columns);
     if (cells > table->columns)
       return BAD_INPUT(
           error, "line %d has %d values under %d column names%s", i + 1, cells, table->columns,
@@ -137,42 +74,27 @@ static icosa_status read_rows(char **lines, int first, int count, arena *memory,
   return ICOSA_OK;
 }
 
-/* The nearest line of names above the data; a comment serves if there is no other. Rows on the way
- * that hold a number are data with bad or empty cells, and move `first` up. */
-static int find_header(char **lines, int *first, char separator, char *scratch) {
-  int comment = -1;
-  for (int i = *first - 1; i >= 0; i--) {
-    if (is_blank(lines[i])) continue;
-    const cell_count count = count_cells(lines[i], separator, scratch);
-    if (is_comment(lines[i])) {
-      if (comment < 0) comment = i;
-    } else if (count.numbers > 0) {
-      *first = i;
-    } else if (count.units < count.words) {
-      return i;
-    }
-  }
-  return comment < *first ? comment : -1;
-}
-
 icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error *error) {
   *table = (csv_table){0};
   int count = 1;
   for (const char *c = text; *c; c++)
     count += *c == '\n';
   char **lines = ARENA_NEW(memory, char *, count);
-  char *scratch = ARENA_NEW(memory, char, strlen(text) + 1);
+  char *scratch = ARENA_NEW(memory, char, strlen(text) + 2);
   if (!lines || !scratch) return OUT_OF_MEMORY(error);
   for (int i = 0; i < count; i++)
     lines[i] = strsep(&text, "\n");
 
   int first = 0;
-  while (first < count && !(table->separator = data_separator(lines[first], scratch)))
+  while (first < count && !(table->separator = data_separator(lines, count, first, scratch)))
     first++;
   if (first == count) return BAD_INPUT(error, "no row of two or more numbers");
-  const int header = find_header(lines, &first, table->separator, scratch);
-  if (header < 0) return BAD_INPUT(error, "no column names above line %d", first + 1);
-  TRY(read_header(lines[header], memory, table, error));
+  /* Columns may be named by numbers, as in "y,100,400". */
+  if (csv_count_cells(lines[first], table->separator, scratch).starts_with_word && !*neighbour(lines, count, first, -1) &&
+      *neighbour(lines, count, first, 1) && csv_count_cells(neighbour(lines, count, first, 1), table->separator, scratch).words == 0)
+    TRY(csv_name_by_line(lines[first++], memory, table, error));
+  else
+    TRY(csv_read_header(lines, &first, widest_row(lines, first, count, table->separator, scratch), memory, scratch, table, error));
   return read_rows(lines, first, count, memory, table, error);
 }
 
@@ -184,18 +106,33 @@ icosa_status csv_read(const char *path, arena *memory, csv_table *table, icosa_e
   return status;
 }
 
+bool csv_name_is(const char *name, const char *bare) {
+  name += strspn(name, "#%! ");
+  const size_t length = strlen(bare);
+  if (strncasecmp(name, bare, length) != 0) return false;
+  const char after = name[length + strspn(name + length, " ")];
+  return length > 0 && (after == '\0' || after == '[' || after == '(');
+}
+
+static bool matches(const char *name, const char *wanted, int looseness) {
+  if (looseness == 2) return csv_name_is(name, wanted) && strncmp(name, wanted, strlen(wanted)) == 0;
+  return looseness == 0 ? strcmp(name, wanted) == 0 : looseness == 1 ? strcasecmp(name, wanted) == 0 : csv_name_is(name, wanted);
+}
+
 icosa_status csv_find(const csv_table *table, const char *name, int *column, icosa_error *error) {
-  int exact = 0, alike = 0;
-  for (int i = 0; i < table->columns; i++) {
-    if (strcasecmp(name, table->names[i]) != 0) continue;
-    const bool same = strcmp(name, table->names[i]) == 0;
-    if (same || !exact) *column = i;
-    exact += same, alike++;
+  for (int looseness = 0; looseness < 4; looseness++) {
+    int found = 0;
+    for (int i = 0; i < table->columns; i++)
+      if (matches(table->names[i], name, looseness)) *column = i, found++;
+    if (found > 1) return BAD_INPUT(error, "%d columns are named '%s'", found, name);
+    if (found == 1) return ICOSA_OK;
   }
-  if (alike == 0)
-    return BAD_INPUT(error, "no column '%s'; %s", name, hint_for(name, table->names).text);
-  if (alike > 1 && exact != 1) return BAD_INPUT(error, "%d columns are named '%s'", alike, name);
-  return ICOSA_OK;
+  char *end;
+  const long number = strtol(name, &end, 10);
+  if (*name && !*end && number >= 1 && number <= table->columns) return *column = (int)number - 1, ICOSA_OK;
+  if (table->nameless)
+    return BAD_INPUT(error, "no column '%s': %s. Mend the header, or take a column by its number, from 1 to %d", name, table->doubt, table->columns);
+  return BAD_INPUT(error, "no column '%s'; %s", name, hint_for(name, table->names).text);
 }
 
 icosa_status csv_numbers(const csv_table *table, int column, arena *memory, double **numbers,
@@ -207,7 +144,7 @@ icosa_status csv_numbers(const csv_table *table, int column, arena *memory, doub
     const char *cell = table->cells[(size_t)row * (size_t)table->columns + (size_t)column];
     double *number = *numbers + row;
     *number = NAN;
-    if (*cell && (!parse_number(cell, number) || !isfinite(*number)))
+    if (*cell && (!csv_parse_number(cell, number) || !isfinite(*number)))
       return BAD_INPUT(error, "line %d, column '%s': '%.60s' is not a finite number",
                        table->lines[row], name, cell);
     if (strchr(cell, '.')) with_point = cell;

@@ -31,10 +31,12 @@ static inline int compare_doubles(const void *a, const void *b) {
   return (x > y) - (x < y);
 }
 
-static inline double seconds_now(void) {
+static inline double seconds_on(clockid_t clock) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
+
+static inline double seconds_now(void) { return seconds_on(CLOCK_MONOTONIC); }
 
 #endif

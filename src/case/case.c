@@ -242,6 +242,8 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   self->setup.problem = first->setup.problem;
   self->setup.output = first->setup.output;
   self->setup.ran_in_single = first->setup.ran_in_single;
+  if (some_function_needs_z(&first->functions, self->setup.problem.initial.context))
+    self->setup.warning = "a function(x, y, z) of this 2-D case uses z, which is always 0. For the time, write function(x, y, z, t)";
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set)) self->setup.problem.velocity_set = first->recorded_set;
   TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
   return find_set_file(self, error);

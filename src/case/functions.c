@@ -32,7 +32,7 @@ static void read_state(const section *table, icosa_state *state) {
 
 typedef struct {
   const case_function *function;
-  const double *position; /* NULL passes nil, which no arithmetic takes */
+  const double *position; /* NULL, or NaN for z, passes nil, which no arithmetic takes */
   double time;
   void *result;
 } function_call;
@@ -54,7 +54,7 @@ static int run_function(lua_State *lua) {
   for (int i = 0; i < 4; i++)
     if (i == 3 || (i == 2 && function->time_is_third))
       lua_pushnumber(lua, call->time);
-    else if (call->position)
+    else if (call->position && !(i == 2 && isnan(call->position[i])))
       lua_pushnumber(lua, call->position[i]);
     else
       lua_pushnil(lua);
@@ -112,6 +112,7 @@ static bool read_arguments(lua_State *lua, case_function *function) {
   const bool named_time = third && (strcasecmp(third, "t") == 0 || strcasecmp(third, "time") == 0);
   const bool named_z = third && (strcasecmp(third, "z") == 0 || strcmp(third, "_") == 0);
   function->time_is_third = named_time || (third && !named_z && !fourth);
+  function->z_is_third = named_z && !fourth;
   function->time_seeds = named_time || fourth;
   return !fourth && !function->time_is_third;
 }
@@ -157,4 +158,15 @@ bool get_formula(const section *s, const char *key, function_result result, int 
 void call_each_function(const function_table *table) {
   for (int i = 0; i < table->count; i++)
     call_function(table->handles[i], (double[3]){0}, 0, &(icosa_state){0}, &(icosa_error){0});
+}
+
+bool some_function_needs_z(const function_table *table, const void *initial) {
+  icosa_state unused = {0};
+  icosa_error error;
+  for (int i = 0; i < table->count; i++)
+    if (table->functions[i].z_is_third && table->handles[i] != initial &&
+        call_function(table->handles[i], (double[3]){0}, 0, &unused, &error) == ICOSA_OK &&
+        call_function(table->handles[i], (double[3]){0, 0, NAN}, 0, &unused, &error) != ICOSA_OK)
+      return true;
+  return false;
 }

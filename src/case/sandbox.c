@@ -3,13 +3,14 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "case/patterns.h"
 
 #include <lualib.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { INSTRUCTIONS_PER_CHECK = 200 };
+enum { INSTRUCTIONS_PER_CHECK = 200, MOST_MATCHING_STEPS = 1000000000 };
 
 /* Some reach outside; the others could catch or dodge the time limit. */
 static const char *const withheld[] = {
@@ -19,9 +20,16 @@ static const char *const withheld[] = {
 
 static sandbox *box_of(lua_State *lua) { return *(sandbox **)lua_getextraspace(lua); }
 
+/* The limit is on this thread's CPU time, which a suspension or a busy machine does not use up. That
+ * clock is slow to read, so it waits for the other. */
 static bool out_of_time(sandbox *box) {
-  if (box->deadline == 0) box->deadline = seconds_now() + SANDBOX_SECONDS;
-  return seconds_now() > box->deadline;
+  const double now = seconds_now(), between_looks = 0.01;
+  if (box->next_look == 0) box->next_look = now + between_looks;
+  if (now < box->next_look) return false;
+  const double used = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+  box->next_look = now + between_looks;
+  if (box->deadline == 0) box->deadline = used + SANDBOX_SECONDS;
+  return used > box->deadline;
 }
 
 static void *allocate(void *context, void *block, size_t old_size, size_t size) {
@@ -78,12 +86,7 @@ static int bounded_match(lua_State *lua) {
   size_t subject, length;
   luaL_checklstring(lua, 1, &subject);
   const char *pattern = luaL_checklstring(lua, 2, &length);
-  double attempts = ((double)subject + 1) * ((double)length + 1);
-  for (size_t i = 0; i < length; i++)
-    attempts *= pattern[i] == '?'                     ? 2
-                : strchr("*+-b123456789", pattern[i]) ? (double)subject + 1
-                                                      : 1;
-  if (attempts > 1e8)
+  if (pattern_cost(pattern, length, subject) > MOST_MATCHING_STEPS)
     return luaL_error(lua, "this pattern could take too long on a string of this length");
   check_time(lua, NULL);
   return call_wrapped(lua);
@@ -184,7 +187,7 @@ static int furnish(lua_State *lua) {
 
 icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64_t seed,
                          icosa_error *error) {
-  box->deadline = 0;
+  box->deadline = box->next_look = 0;
   box->random = seed;
   lua_settop(box->lua, 0);
   lua_pushcfunction(box->lua, body);

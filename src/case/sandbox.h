@@ -24,7 +24,7 @@ enum { REMEMBERED_BITS = 12 };
 typedef struct {
   lua_State *lua;
   size_t bytes;
-  double deadline; /* 0 until the first look at the clock in a call */
+  double deadline, next_look; /* by the CPU's clock and the wall's; 0 at the start of a call */
   uint64_t random;
   remembered_call calls[1 << REMEMBERED_BITS];
 } sandbox;

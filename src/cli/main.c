@@ -38,9 +38,11 @@ static const struct {
     {"selftest", command_selftest, 0, 0, SOLVER_FLAGS,
      "selftest [SOLVER]\n"
      "      Compares every back end, path and precision with the reference back end."},
-    {"compare", command_compare, 2, 2, "--column=",
+    {"compare", command_compare, 2, 2, "--column= --along= --time=",
      "compare RUN.csv REFERENCE.csv --column NAME[=REFERENCE_NAME]\n"
-     "      Prints the rms and the largest difference between two curves."},
+"        [--along NAME[=REFERENCE_NAME]] [--time T]\n"
+     "      Prints the rms and the largest difference between two curves. A name may be a\n"
+"      column's number. Of a line probe it takes the last profile, or the one at --time."},
 };
 
 enum { COMMANDS = sizeof commands / sizeof *commands };

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 /* The wide-range scheme has run rarefactions that leave this share of the density. */
-static const double LEAST_THINNING = 0.04;
+static const double LEAST_THINNING = 0.02;
 
 typedef struct {
   char text[160];
@@ -91,6 +91,17 @@ static icosa_status find_remedy(search *self, icosa_error *error) {
   return try_automatic(self, false, error);
 }
 
+static double fastest_in_frame(const flow_domain *domain, const flow_survey *survey) {
+  double most = 0;
+  for (int i = 0; i < EXTREMES_SURVEYED; i++) {
+    icosa_state state = survey->all.at[i];
+    for (int a = 0; a < 3; a++)
+      state.velocity[a] -= domain->problem.scheme.frame[a];
+    most = fmax(most, state_mach(domain, &state));
+  }
+  return most;
+}
+
 icosa_status warn_of_instability(const flow_domain *domain, const flow_findings *findings, int threads,
                                  icosa_review *review, icosa_error *error) {
   const stability_verdict *verdict = &findings->verdict;
@@ -98,6 +109,9 @@ icosa_status warn_of_instability(const flow_domain *domain, const flow_findings 
   if (tears)
     add_warning(review, "a rarefaction will leave only %.2g of the density. So near a vacuum, the case is out of reach: "
                         "the run may diverge", findings->survey.thinning);
+  const double mach = fastest_in_frame(domain, &findings->survey);
+  if (!tears && !growth_matters(verdict) && mach > MOST_COLD_MACH)
+    add_warning(review, "gas moves at Mach %.2g through the scheme's frame. Above %g the case is out of reach: the run may diverge", mach, MOST_COLD_MACH);
   if (tears || !growth_matters(verdict)) return ICOSA_OK;
   search self = {domain, &findings->survey, threads, {""}};
   TRY(find_remedy(&self, error));

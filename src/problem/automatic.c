@@ -17,7 +17,13 @@ static const double WEAK_JUMP = 1.1, STRONG_JUMP = 2;
 static const double STEEPENING_MACH = 0.25;
 
 /* A mean flow slower than this Mach number gains nothing from a moving frame. */
-static const double LEAST_FRAME_MACH = 0.15;
+static const double LEAST_FRAME_MACH = 0.15, LEAST_FRAME_MACH_AT_WALLS = 0.4;
+
+/* Among strong jumps, a frame must lower the reference temperature to this share. */
+static const double FRAME_GAIN = 0.6;
+
+/* Below this share of the reference temperature, a wall needs damped streaming. */
+static const double LEAST_THETA_AT_WALLS = 0.5;
 
 /* The hottest gas that the central collision bears, over the reference temperature. */
 static const double MOST_THETA = 1.8;
@@ -57,17 +63,6 @@ static const candidate for_jumps[] = {
 
 static double velocity_bound(const flow_survey *survey, extreme which, int a) { return survey->all.at[which + a].velocity[a]; }
 
-/* The middle of the velocities, where nothing stands still in the box to set them apart. */
-static void choose_frame(const flow_domain *domain, const flow_survey *survey, double frame[3]) {
-  const double sound = state_sound_speed(domain, &survey->all.at[LEAST_TEMPERATURE]);
-  const bool free = !(problem_kinds(&domain->problem) & WALL_FACES) && !domain->problem.time.on_lattice && survey->jump < STRONG_JUMP;
-  for (int a = 0; a < 3; a++) {
-    const double middle = (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
-    const bool mirrored = (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) & CLOSED_FACES;
-    frame[a] = free && !mirrored && fabs(middle) > LEAST_FRAME_MACH * sound ? middle : 0;
-  }
-}
-
 static bool may_steepen(const flow_domain *domain, const flow_survey *survey) {
   const state_range *all = &survey->all;
   const double sound = state_sound_speed(domain, &all->at[LEAST_TEMPERATURE]);
@@ -100,6 +95,23 @@ static double reference_for(const flow_domain *domain, const flow_survey *survey
   return fmax(signal * signal / (4 * gas_constant), survey->jump < STRONG_JUMP ? (cold + hot) / 2 : hot / MOST_THETA);
 }
 
+/* The middle of the velocities. Among strong jumps, that of the coldest gas, which bears the least
+ * motion; but only if it pays, since a frame makes every wall a moving one. */
+static void choose_frame(const flow_domain *domain, const flow_survey *survey, icosa_scheme *scheme) {
+  const icosa_state *coldest = &survey->all.at[LEAST_TEMPERATURE];
+  const bool jumps = survey->jump >= STRONG_JUMP, walled = problem_kinds(&domain->problem) & WALL_FACES;
+  const double least = (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
+  icosa_scheme moving = *scheme;
+  for (int a = 0; a < 3 && !domain->problem.time.on_lattice; a++) {
+    const double middle = (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
+    const double speed = jumps ? coldest->velocity[a] : middle;
+    const bool closed = (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) & CLOSED_FACES;
+    moving.frame[a] = !closed && fabs(speed) > least ? rounded(speed) : 0;
+  }
+  const bool pays = reference_for(domain, survey, &moving) < FRAME_GAIN * reference_for(domain, survey, scheme);
+  if (!jumps || pays || state_mach(domain, coldest) > MOST_COLD_MACH) *scheme = moving;
+}
+
 static scheme_choice choice_for(const flow_domain *domain, const flow_survey *survey, const scheme_choice *given, const candidate *c) {
   scheme_choice choice = *given;
   icosa_scheme *s = &choice.scheme;
@@ -114,14 +126,12 @@ static scheme_choice choice_for(const flow_domain *domain, const flow_survey *su
   if (!(fixed & ICOSA_FIXED_POSITIVITY))
     s->positivity |= central && s->streaming != ICOSA_INTERPOLATION && s->shock_capturing;
   if (!(fixed & ICOSA_FIXED_FLOOR)) s->no_viscosity_floor |= central && s->shock_capturing && !c->floored;
-  if (!(fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0) {
-    choose_frame(domain, survey, s->frame);
-    for (int a = 0; a < 3; a++)
-      s->frame[a] = rounded(s->frame[a]);
-  }
+  if (!(fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0) choose_frame(domain, survey, s);
   if (choice.step == 0 && choice.cfl == 0 && !on_lattice) choice.cfl = c->cfl * (problem_kinds(&domain->problem) & WALL_FACES && survey->jump < STRONG_JUMP ? STEP_AT_WALLS : 1);
   if (compressible && choice.reference_temperature == 0)
     choice.reference_temperature = rounded(c->warmth * reference_for(domain, survey, s));
+  const bool cold = survey->all.at[LEAST_TEMPERATURE].temperature < LEAST_THETA_AT_WALLS * choice.reference_temperature;
+  if (central && cold && problem_kinds(&domain->problem) & WALL_FACES && s->streaming != given->scheme.streaming) s->streaming = ICOSA_DAMPED;
   return choice;
 }
 

@@ -5,6 +5,9 @@
 
 #include "problem/stability.h"
 
+/* The wide-range scheme bears gas up to this Mach number in its frame. */
+#define MOST_COLD_MACH 5.5
+
 /* Settles the domain on the choice, and says why in its `derived`. If no scheme is stable it takes
  * the most robust, and the verdict is that one's. */
 icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,

@@ -83,6 +83,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
   plan->two_cv = plan->compressible ? 2 / (plan->gamma - 1) : plan->dimensions;
   plan_sensor(domain, plan);
+  plan->sheared_inflow &= plan->viscosity_floor == 0; /* a shock's stress must not come back in */
   plan_forces(domain, plan);
 }
 

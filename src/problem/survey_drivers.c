@@ -70,9 +70,9 @@ static void note_pressure(const flow_domain *domain, const side_point *point, co
   note_state(domain, &pushed, &survey->all);
 }
 
-static void note_ignored_density(const flow_domain *domain, const side_point *point, const icosa_state *given,
+static void note_ignored_density(const flow_domain *domain, const icosa_state *given,
                                  const icosa_state *inner, side_survey *side) {
-  const bool subsonic = (point->side ? -1 : 1) * given->velocity[point->axis] < state_sound_speed(domain, given);
+  const bool subsonic = state_mach(domain, given) < 1;
   if (subsonic && given->density != 1 && fabs(given->pressure / inner->pressure - 1) > 1e-4)
     side->ignored_density = given->density, side->density_instead = given->density * inner->pressure / given->pressure;
 }
@@ -100,7 +100,7 @@ static icosa_status survey_point(const flow_domain *domain, const icosa_boundary
     note_state(domain, &values.state, &survey->all);
   }
   if (time > 0) return ICOSA_OK;
-  if (boundary->type == ICOSA_INFLOW) note_ignored_density(domain, point, &pair[side], &pair[!side], &survey->sides[a][side]);
+  if (boundary->type == ICOSA_INFLOW) note_ignored_density(domain, &pair[side], &pair[!side], &survey->sides[a][side]);
   double position[3];
   side_position(domain, point, position);
   if (!survey->sides[a][side].ignored_density) note_jump(domain, pair, a, position[a], survey);

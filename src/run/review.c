@@ -39,6 +39,7 @@ static icosa_status review_domain(const icosa_setup *setup, bool hypothetical, c
   if (fits != ICOSA_OK) add_warning(review, "%s", error->message); /* it may be meant for a larger machine */
   TRY(warn_of_instability(domain, findings, options->threads, review, error));
   warn_of_doubtful_values(domain, &findings->survey, review);
+  if (setup->warning) add_warning(review, "%s", setup->warning);
   warn_of_idle_outputs(&setup->output, domain, review);
   return ICOSA_OK;
 }

@@ -1,6 +1,7 @@
 #include "run/watch.h"
 
 #include "problem/sides.h"
+#include "problem/states.h"
 #include "problem/warnings.h"
 
 #include <string.h>
@@ -48,12 +49,18 @@ static void watch_noise(flow_watch *watch, const icosa_solver *solver, const ico
          "variation: the scheme is unstable here, or the grid too coarse for the flow", n[WORST_GROWTH], n[WORST_TIME], n[WORST_NOISE], 100 * n[WORST_SHARE]);
 }
 
+/* Between walls, the flow forgets what lies more than a viscous decay time back. */
+static double remembered_share(const flow_domain *domain, const icosa_diagnostics *now) {
+  const double gap = gap_between_walls(domain), nu = domain_dynamic_viscosity(domain, now->density, now->min_temperature) / now->density;
+  return gap > 0 && nu > 0 ? fmin(1, gap * gap / (M_PI * M_PI * nu * now->time)) : 1;
+}
+
 static void watch_balances(flow_watch *watch, const icosa_solver *solver, const icosa_diagnostics *now) {
   const icosa_problem *problem = &solver->domain.problem;
   const double mass = now->density / watch->numbers[FIRST_MASS] - 1, energy = now->total_energy / watch->numbers[FIRST_ENERGY] - 1;
   const char *remedy = problem->scheme.streaming == ICOSA_INTERPOLATION ? "scheme = \"auto\" or more cells" : "more cells";
   if (!problem_is_closed(problem)) return;
-  if (fabs(solver->state.mass_restored) > 2 * MOST_DRIFT)
+  if (fabs(solver->state.mass_restored) * remembered_share(&solver->domain, now) > 2 * MOST_DRIFT)
     WARN(watch, WATCH_RESTORED, "the scheme has %s %.2g%% of this closed domain's mass, which was made good evenly everywhere; try %s",
          solver->state.mass_restored > 0 ? "lost" : "gained", 100 * fabs(solver->state.mass_restored), remedy);
   if (fabs(mass) > MOST_DRIFT) WARN(watch, WATCH_MASS, "the mass of this closed domain has drifted by %.2g%%; try %s", 100 * mass, remedy);

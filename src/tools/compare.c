@@ -1,51 +1,9 @@
 /* The difference between a run's curve and a reference curve. */
-#include "base/csv.h"
 #include "base/error.h"
-#include "base/numbers.h"
 #include "base/text.h"
-#include "icosa/tools.h"
+#include "tools/curves.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-typedef struct {
-  double x, y;
-} curve_point;
-
-typedef struct {
-  curve_point *points; /* sorted by x */
-  int count;
-} curve;
-
-static icosa_status take_curve(const csv_table *table, int abscissa, const char *name,
-                               arena *memory, curve *c, icosa_error *error) {
-  int column;
-  double *x, *y;
-  TRY(csv_find(table, name, &column, error));
-  TRY(csv_numbers(table, abscissa, memory, &x, error));
-  TRY(csv_numbers(table, column, memory, &y, error));
-  *c = (curve){ARENA_NEW(memory, curve_point, table->rows), 0};
-  if (!c->points) return OUT_OF_MEMORY(error);
-  for (int row = 0; row < table->rows; row++)
-    if (!isnan(x[row]) && !isnan(y[row])) c->points[c->count++] = (curve_point){x[row], y[row]};
-  if (c->count == 0) return BAD_INPUT(error, "column '%s' holds no numbers", name);
-  qsort(c->points, (size_t)c->count, sizeof *c->points, compare_doubles);
-  return ICOSA_OK;
-}
-
-static icosa_status in_file(icosa_status status, const char *path, icosa_error *error) {
-  if (status != ICOSA_OK) error_add_context(error, "%s", path);
-  return status;
-}
-
-static icosa_status require_one_value(const curve *run, const char *abscissa, icosa_error *error) {
-  for (const curve_point *p = run->points + 1; p < run->points + run->count; p++)
-    if (p->x == p[-1].x && p->y != p[-1].y)
-      return BAD_INPUT(error, "it has several values at %s = %g; keep the rows of one curve only",
-                       abscissa, p->x);
-  return ICOSA_OK;
-}
 
 /* The length of axis that each point at one abscissa stands for, given the first of them. An end
  * has as much outside as inside, so that evenly spaced points weigh the same. */
@@ -92,42 +50,24 @@ static icosa_status measure(const curve *run, const curve *reference, icosa_comp
   return ICOSA_OK;
 }
 
-/* The time if there is one. Else the first other column that has a name: pandas puts a nameless one
- * first. */
-static int abscissa_of(const csv_table *table, const char *ordinate) {
-  const int time = max_int(name_index("time", table->names), name_index("t", table->names));
-  const int taken = name_index(ordinate, table->names);
-  if (time >= 0 && time != taken && strcmp(table->names[time], "T") != 0) return time;
-  int column = 0;
-  while (column + 1 < table->columns && (!*table->names[column] || column == taken))
-    column++;
-  return column;
-}
-
-static icosa_status compare(const char *run_path, const char *column, const char *reference_path,
-                            const char *reference_column, arena *memory, icosa_comparison *result,
-                            icosa_error *error) {
-  csv_table run_table, reference_table;
+icosa_status icosa_compare_curves(const icosa_compare_options *options, icosa_compare_result *result, icosa_error *error) {
+  const locale_t previous = c_locale_enter();
+  arena memory = {0};
   curve run, reference;
-  TRY(csv_read(run_path, memory, &run_table, error));
-  TRY(csv_read(reference_path, memory, &reference_table, error));
-  const int reference_x = abscissa_of(&reference_table, reference_column);
-  int run_x = name_index(reference_table.names[reference_x], run_table.names);
-  if (run_x < 0) run_x = abscissa_of(&run_table, column);
-  TRY(in_file(take_curve(&run_table, run_x, column, memory, &run, error), run_path, error));
-  TRY(in_file(require_one_value(&run, run_table.names[run_x], error), run_path, error));
-  TRY(in_file(
-      take_curve(&reference_table, reference_x, reference_column, memory, &reference, error),
-      reference_path, error));
-  return measure(&run, &reference, result, error);
+  *result = (icosa_compare_result){0};
+  icosa_status status = read_curves(options, &memory, &run, &reference, result, error);
+  if (status == ICOSA_OK) status = measure(&run, &reference, &result->comparison, error);
+  arena_free(&memory);
+  c_locale_leave(previous);
+  return status;
 }
 
 icosa_status icosa_compare(const char *run_path, const char *column, const char *reference_path,
                            const char *reference_column, icosa_comparison *comparison,
                            icosa_error *error) {
-  arena memory = {0};
-  const icosa_status status =
-      compare(run_path, column, reference_path, reference_column, &memory, comparison, error);
-  arena_free(&memory);
-  return status;
+  const icosa_compare_options options = {.run = {run_path, column, NULL}, .reference = {reference_path, reference_column, NULL}};
+  icosa_compare_result result;
+  TRY(icosa_compare_curves(&options, &result, error));
+  *comparison = result.comparison;
+  return ICOSA_OK;
 }

@@ -18,7 +18,8 @@ typedef struct {
   int run_count;
   int *last_reader; /* of each row's old value, among the runs */
   int *saved_in;    /* each row's spare, or -1 */
-  int *busy_until;  /* of each spare */
+  /* Lists of spares, linked by `next_spare`: the free ones, and those that each run sets free. */
+  int free_spares, *freed_by, *next_spare;
 } compiler;
 
 static int source_count(const compiler *c, const row_run *run) {
@@ -74,7 +75,7 @@ static void order_runs(compiler *c) {
   qsort(c->runs, (size_t)c->run_count, sizeof *c->runs,
         falling ? by_falling_row : by_block_then_row);
   for (int row = 0; row < c->op->rows; row++)
-    c->saved_in[row] = -1;
+    c->saved_in[row] = c->freed_by[row] = -1;
   for (int i = 0; i < c->run_count; i++)
     for (int k = 0; k < source_count(c, &c->runs[i]); k++)
       if (is_inner(c, source_row(c, &c->runs[i], k)))
@@ -82,13 +83,19 @@ static void order_runs(compiler *c) {
 }
 
 /* The free spare that was used last, as it is likeliest in cache. */
-static int take_spare(compiler *c, int now, int until, int *spares) {
-  int best = -1;
-  for (int s = 0; s < *spares; s++)
-    if (c->busy_until[s] < now && (best < 0 || c->busy_until[s] > c->busy_until[best])) best = s;
-  if (best < 0) best = (*spares)++;
-  c->busy_until[best] = until;
-  return best;
+static int take_spare(compiler *c, int until, int *spares) {
+  const int spare = c->free_spares >= 0 ? c->free_spares : (*spares)++;
+  if (c->free_spares >= 0) c->free_spares = c->next_spare[spare];
+  c->next_spare[spare] = c->freed_by[until];
+  return c->freed_by[until] = spare;
+}
+
+static void release_spares(compiler *c, int run) {
+  for (int spare = c->freed_by[run], next; spare >= 0; spare = next) {
+    next = c->next_spare[spare];
+    c->next_spare[spare] = c->free_spares;
+    c->free_spares = spare;
+  }
 }
 
 static void emit(compiler *c, row_place *places, row_save *saves, sweep_program *program) {
@@ -103,10 +110,11 @@ static void emit(compiler *c, row_place *places, row_save *saves, sweep_program 
     }
     for (int row = run->row; row < run->row + run->count; row++) {
       if (c->last_reader[row] <= i) continue;
-      c->saved_in[row] = take_spare(c, i, c->last_reader[row], &program->spare_rows);
+      c->saved_in[row] = take_spare(c, c->last_reader[row], &program->spare_rows);
       *saves++ = (row_save){row, c->saved_in[row]};
       instruction->save_count++;
     }
+    release_spares(c, i);
     program->first_of_block[run->block + 1]++;
   }
   for (int b = 0; b < sweep_blocks(c->axis); b++)
@@ -137,9 +145,9 @@ icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_role r
                 ARENA_NEW(&scratch, row_run, op->rows),
                 0,
                 ARENA_NEW(&scratch, int, op->rows),
-                ARENA_NEW(&scratch, int, op->rows),
+                ARENA_NEW(&scratch, int, op->rows), -1, ARENA_NEW(&scratch, int, op->rows),
                 ARENA_NEW(&scratch, int, op->rows)};
-  const icosa_status status = c.runs && c.last_reader && c.saved_in && c.busy_until
+  const icosa_status status = c.runs && c.last_reader && c.saved_in && c.freed_by && c.next_spare
                                   ? compile(&c, memory, program, error)
                                   : OUT_OF_MEMORY(error);
   arena_free(&scratch);

@@ -100,7 +100,7 @@ static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face
   macroscopic s = face->edge;
   const int a = face->axis;
   const double c = sound_of(plan, &s), pressure = s.rho * s.theta;
-  if (outward_speed(plan, face, &s) >= c) return s;
+  if (fabs(outward_speed(plan, face, &s)) >= c) return let_in(plan, face, outside, s);
   const double incoming = fmin(pressure, pressure - outside->rho * outside->theta - s.rho * c * normal_of(face) * (s.u[a] - outside->u[a])) / 2;
   s.u[a] += normal_of(face) * incoming / (s.rho * c);
   s.rho -= incoming / (c * c);
@@ -127,9 +127,11 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   const macroscopic s = macroscopic_of(plan, ghost);
   macroscopic given = face->given, mean = face->mean, beyond;
   const bool supersonic = -outward_speed(plan, face, &given) >= sound_of(plan, &given);
+  const double ratio = s.rho * s.theta / (given.rho * given.theta);
+  const bool at_shock = fmax(ratio, 1 / ratio) >= SHOCK_PRESSURE_RATIO;
   if (face->kind == FACE_EXTRAPOLATE) return;
   if (face->kind == FACE_INFLOW) {
-    if (!supersonic) given.rho = s.rho * s.theta / given.theta;
+    if (!supersonic && !(at_shock && plan->viscosity_floor > 0)) given.rho = s.rho * s.theta / given.theta;
     if (plan->sheared_inflow)
       swap_equilibrium(plan, &s, &given, ghost);
     else
@@ -138,7 +140,7 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   }
   if (face->kind == FACE_OUTFLOW_AT_PRESSURE) mean.rho = given.rho * given.theta / mean.theta;
   if (face->kind == FACE_FAR_FIELD)
-    beyond = supersonic ? given : beyond_absorbing(plan, face, &given);
+    beyond = supersonic || (at_shock && outward_speed(plan, face, &s) < sound_of(plan, &s)) ? given : beyond_absorbing(plan, face, &given);
   else
     beyond = 1U << face->kind & OUTFLOW_FACES ? beyond_absorbing(plan, face, &mean) : beyond_pressure(plan, face, s);
   swap_equilibrium(plan, &s, &beyond, ghost);

@@ -1,0 +1,30 @@
+/* One line of a table: its cells, and what kind of line it is. A separator of ' ' stands for any
+ * run of spaces and tabs. */
+#ifndef BASE_CSV_LINE_H
+#define BASE_CSV_LINE_H
+
+#include <stdbool.h>
+
+/* Takes a decimal comma, Fortran's exponents and a typographic minus too. */
+bool csv_parse_number(const char *cell, double *number);
+
+/* Cuts `line` up and stores `room` cells at most, without their quotes. Returns the number of cells
+ * up to the last that is not empty. */
+int csv_split(char *line, char separator, const char **cells, int room);
+
+bool csv_is_blank(const char *line);
+
+/* The line after its comment marks, which is `line` itself if it has none. */
+const char *csv_after_comment_marks(const char *line);
+static inline bool csv_is_comment(const char *line) { return csv_after_comment_marks(line) != line; }
+
+typedef struct {
+  int numbers, words, units; /* units are the words like "[m]", "(s)" and "-" */
+  int cells;                 /* empty ones too */
+  bool starts_with_word;
+} cell_count;
+
+/* `scratch` has room for the line. */
+cell_count csv_count_cells(const char *line, char separator, char *scratch);
+
+#endif
