@@ -135,7 +135,7 @@ template <typename T>
 icosa_status upload(const cuda_solver *self, device_memory *memory, const T *host, size_t count,
                     const T **device, icosa_error *error) {
   if (!host) return OUT_OF_MEMORY(error);
-  T *address;
+  T *address = nullptr;
   TRY(allocate(self, memory, count, &address, error));
   *device = address;
   return copy(self, address, (void *)host, count * sizeof(T), FROM_HOST, error);

@@ -1,0 +1,30 @@
+-- The laminar boundary layer on an adiabatic flat plate, which begins at x = 0.
+-- The viscosity grows as T, so the skin friction is Blasius's 0.664 / sqrt(Re x) at any Mach number.
+local Ma, Re = param("Ma", 0.3), param("Re", 10000)
+local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
+local height = Ma < 1 and 1 or 0.4
+local growth = Ma < 1 and 4.5 or 3
+
+return {
+  velocity_set = param("set", "D2Q19"),
+  grid = {
+    order = 4,
+    x = { from = -0.25, to = 1, cells = param("cells_x", 25) },
+    y = { from = 0, to = height, cells = param("cells_y", 14), map = function(y) return height * sinh(growth * y / height) / sinh(growth) end },
+  },
+  fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
+  scheme = "auto",
+  time = { stop = param("stop", 8) },
+  boundaries = {
+    x_min = { type = "far_field", state = free },
+    x_max = { type = "outflow" },
+    y_min = { { type = "symmetry", where = function(x) return x < 0 end }, { type = "wall" } },
+    y_max = { type = "far_field", state = free },
+  },
+  initial = free,
+  output = {
+    diagnostics_every = 0.1,
+    probes = { { name = "wall", from = { 0.2, 0 }, to = { 1, 0 }, points = 33, every = 100 } },
+    pictures = { { field = "velocity_x" }, { field = "pressure" } },
+  },
+}
