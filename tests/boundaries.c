@@ -79,7 +79,8 @@ END_TEST
 /* p = {gamma, mean velocity} */
 FLOW(pulse) {
   const double wave = 1e-3 * exp(-pow((x[0] - 0.6) / 0.05, 2));
-  *state = (icosa_state){1 + wave, {p[1] + sqrt(p[0]) * wave}, .temperature = 1 + (p[0] - 1) * wave};
+  *state =
+      (icosa_state){1 + wave, {p[1] + sqrt(p[0]) * wave}, .temperature = 1 + (p[0] - 1) * wave};
 }
 
 static double largest_pressure_wave(icosa_solver *solver) {
@@ -118,7 +119,8 @@ END_TEST
 
 START_TEST(an_inflow_replaces_the_fluid) {
   const bool supersonic = _i;
-  const icosa_state given = {supersonic ? 1.1 : 1 / 1.05, {supersonic ? 1.5 : 0.3, 0.05}, .temperature = 1.05};
+  const icosa_state given = {
+      supersonic ? 1.1 : 1 / 1.05, {supersonic ? 1.5 : 0.3, 0.05}, .temperature = 1.05};
   icosa_problem problem =
       gap("D2Q19", true, 3e-3, 4, (icosa_boundary){.type = ICOSA_INFLOW, .state.uniform = given},
           OUTFLOW);
@@ -132,7 +134,9 @@ START_TEST(an_inflow_replaces_the_fluid) {
 }
 END_TEST
 
-FLOW(carried_shear) { *state = (icosa_state){1, {0.3, 0.01 * sin(4 * (x[0] - 0.3 * time))}, .temperature = 1}; }
+FLOW(carried_shear) {
+  *state = (icosa_state){1, {0.3, 0.01 * sin(4 * (x[0] - 0.3 * time))}, .temperature = 1};
+}
 
 START_TEST(an_inflow_follows_the_time) {
   const icosa_flow flow = {.function = carried_shear};

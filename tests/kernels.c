@@ -1,8 +1,8 @@
 /* The GPU's index and physics code, compiled for the host, so that a machine without one guards it.
  */
 #include "backend/cuda/geometry.h"
-#include "kernels/physics/collide.h"
 #include "kernels/cuda/quadrature.h"
+#include "kernels/physics/collide.h"
 #include "solver/patch.h"
 #include "suites.h"
 #include "tools/trial.h"

@@ -59,7 +59,7 @@ typedef struct {
   double gamma, prandtl, dynamic_viscosity, reference_temperature;
   double gas_constant; /* default 1 */
   icosa_viscosity_law viscosity_law;
-  double law_parameter; /* Sutherland's S over `at_temperature`, or the exponent */
+  double law_parameter;          /* Sutherland's S over `at_temperature`, or the exponent */
   double at_temperature;         /* where dynamic_viscosity holds; default: the reference one */
   double sutherland_temperature; /* S itself, in place of `law_parameter` */
 } icosa_fluid;

@@ -52,7 +52,7 @@ typedef struct {
   const char *name, *source;
   int override_count;
   const char *const *overrides;
-  bool ran_in_single; /* the case is the record of a run in single precision */
+  bool ran_in_single;  /* the case is the record of a run in single precision */
   const char *warning; /* about the case's text; a review passes it on */
 } icosa_setup;
 

@@ -102,7 +102,8 @@ ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
                                           double (*values)[ICOSA_QUANTITIES], icosa_error *error);
 
 /* Writes a scheme as the keys of a case, and returns `text`. */
-ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text, size_t size);
+ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text,
+                                        size_t size);
 
 ICOSA_API const char *icosa_backend_name(icosa_backend backend);
 ICOSA_API const char *icosa_precision_name(icosa_precision precision);

@@ -65,9 +65,11 @@ typedef struct {
 } icosa_compare_result;
 
 /* Interpolates the run's column linearly to each reference point within its range. The abscissa is
- * the reference's column `time` or `t`, else a coordinate that both files have, else its first other
- * one. The run's is the column of that name, else chosen likewise. Rows may come in any order. */
-ICOSA_API icosa_status icosa_compare_curves(const icosa_compare_options *options, icosa_compare_result *result, icosa_error *error);
+ * the reference's column `time` or `t`, else a coordinate that both files have, else its first
+ * other one. The run's is the column of that name, else chosen likewise. Rows may come in any
+ * order. */
+ICOSA_API icosa_status icosa_compare_curves(const icosa_compare_options *options,
+                                            icosa_compare_result *result, icosa_error *error);
 
 /* The same, with every choice left to icosa. */
 ICOSA_API icosa_status icosa_compare(const char *run_path, const char *column,

@@ -50,7 +50,8 @@ template <int DIMENSIONS> INLINE real scale_of_cell(const limit_arguments &job, 
   UNROLL
   for (int i = 0; i < CONSERVED; i++)
     mean[i] = sum_over_warp(mean[i]);
-  const real scale = scale_to_keep((real)LEAST_DENSITY_SHARE, mean[CONSERVED_MASS], least_in_warp(least));
+  const real scale =
+      scale_to_keep((real)LEAST_DENSITY_SHARE, mean[CONSERVED_MASS], least_in_warp(least));
   if (scale < 1) {
     least_energy = INFINITY;
     visit_cell<DIMENSIONS>(job, corner, [&](node n, real) {
@@ -58,11 +59,13 @@ template <int DIMENSIONS> INLINE real scale_of_cell(const limit_arguments &job, 
       least_energy = value_min(least_energy, internal_energy(mean, here, scale));
     });
   }
-  return scale * scale_to_keep((real)LEAST_ENERGY_SHARE, internal_energy(mean, mean, 0), least_in_warp(least_energy));
+  return scale * scale_to_keep((real)LEAST_ENERGY_SHARE, internal_energy(mean, mean, 0),
+                               least_in_warp(least_energy));
 }
 
 template <int DIMENSIONS>
-static __global__ void __launch_bounds__(WARP *NODE_ROWS) limit_cells(const __grid_constant__ limit_arguments job) {
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    limit_cells(const __grid_constant__ limit_arguments job) {
   int cell[3];
   unflatten(blockIdx.x * NODE_ROWS + threadIdx.y, job.cells[0], job.cells[1], cell);
   if (cell[2] >= job.cells[2]) return;
@@ -72,7 +75,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS) limit_cells(const __gr
     real mean = 0;
     visit_cell<DIMENSIONS>(job, corner, [&](node n, real share) { mean += share * get(n, slot); });
     mean = sum_over_warp(mean);
-    visit_cell<DIMENSIONS>(job, corner, [&](node n, real) { put(n, slot, mean + scale * (get(n, slot) - mean)); });
+    visit_cell<DIMENSIONS>(
+        job, corner, [&](node n, real) { put(n, slot, mean + scale * (get(n, slot) - mean)); });
   }
 }
 

@@ -8,7 +8,8 @@
 typedef struct {
   device_operator slope[3]; /* the point's node is start + point % width */
   int points[3];
-  real highest[ICOSA_MAX_ORDER + 1]; /* as in the basis, over the root of a corner's share of a cell */
+  real highest[ICOSA_MAX_ORDER +
+               1]; /* as in the basis, over the root of a corner's share of a cell */
 } device_quadrature;
 
 /* `grid` describes the moments, and its slots are their fields. */
@@ -23,8 +24,8 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
   }
   const real *here = moments + (own[0] + own[1] + own[2]);
   real gradient[3][3] = {{0}}, noise = 0;
-  const bool corner = point[0] % rule->slope[0].width == 0 && point[1] % rule->slope[1].width == 0 &&
-                      point[2] % rule->slope[2].width == 0;
+  const bool corner = point[0] % rule->slope[0].width == 0 &&
+                      point[1] % rule->slope[1].width == 0 && point[2] % rule->slope[2].width == 0;
   UNROLL
   for (int b = 0; b < kind.dimensions; b++) {
     const device_operator *slope = &rule->slope[b];
@@ -42,7 +43,8 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
     noise += dot(highest, highest, kind);
   }
   const flow_state s = load_state(here, grid->slot_stride, kind);
-  integrands(m, &s, m->shock_capturing ? here[MOMENT_SENSOR * grid->slot_stride] : 0, gradient, out, kind);
+  integrands(m, &s, m->shock_capturing ? here[MOMENT_SENSOR * grid->slot_stride] : 0, gradient, out,
+             kind);
   out[MEAN_NOISE2] = corner ? noise : 0;
 }
 

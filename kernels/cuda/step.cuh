@@ -120,8 +120,9 @@ struct node_range {
 };
 
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-static __global__ void
-__launch_bounds__(WARP *NODE_ROWS, blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS, COMPRESSIBLE, CENTRAL))
+static __global__ void __launch_bounds__(WARP *NODE_ROWS,
+                                         blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS,
+                                                               COMPRESSIBLE, CENTRAL))
     collide_nodes(const __grid_constant__ device_grid grid,
                   const __grid_constant__ node_range range, real *populations,
                   const __grid_constant__ place_tables places) {
@@ -135,8 +136,9 @@ __launch_bounds__(WARP *NODE_ROWS, blocks_without_spills(WARP *NODE_ROWS, DIMENS
 
 /* Each thread collides the nodes that it has just written, while they are still in the caches. */
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-static __global__ void
-__launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS, COMPRESSIBLE, CENTRAL))
+static __global__ void __launch_bounds__(FUSED_THREADS,
+                                         blocks_without_spills(FUSED_THREADS, DIMENSIONS,
+                                                               COMPRESSIBLE, CENTRAL))
     stream_and_collide_tiles(const __grid_constant__ stream_arguments arguments,
                              const __grid_constant__ place_tables places) {
   const tile_thread t = thread_in_tile(arguments);
@@ -155,7 +157,7 @@ __launch_bounds__(FUSED_THREADS, blocks_without_spills(FUSED_THREADS, DIMENSIONS
 }
 
 struct face_arguments {
-  ghost_column first; /* of the face's first node and frame */
+  ghost_column first;       /* of the face's first node and frame */
   int extent[3], stride[2]; /* along the face, then across it */
   int pitch, frames;
   const unsigned *clock; /* the step, if there are several frames */
@@ -166,7 +168,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     fill_face(const __grid_constant__ face_arguments face) {
   int at[3];
   if (!node_of_thread(face.extent, at)) return;
-  const int in_grid = at[0] * face.stride[0] + at[1] * face.stride[1], in_face = at[0] + at[1] * face.pitch;
+  const int in_grid = at[0] * face.stride[0] + at[1] * face.stride[1],
+            in_face = at[0] + at[1] * face.pitch;
   const unsigned frame = face.frames > 1 ? *face.clock % face.frames : 0;
   ghost_column column = face.first;
   column.edge.first += in_grid, column.fields.first += in_grid;

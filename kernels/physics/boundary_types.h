@@ -38,14 +38,14 @@ enum {
 #define SHOCK_PRESSURE_RATIO 1.5
 
 /* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */
-#define BOUNDARY_TYPES(X) \
-  X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux") \
-  X(ICOSA_SYMMETRY, "symmetry", FACE_SYMMETRY, NULL) \
-  X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "state") \
-  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure") \
-  X(ICOSA_FIXED_PRESSURE, "pressure", FACE_PRESSURE, "pressure", "temperature") \
-  X(ICOSA_EXTRAPOLATE, "extrapolate", FACE_EXTRAPOLATE, NULL) \
-  X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state") \
+#define BOUNDARY_TYPES(X)                                                                          \
+  X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux")                         \
+  X(ICOSA_SYMMETRY, "symmetry", FACE_SYMMETRY, NULL)                                               \
+  X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "state")                                                  \
+  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure")                                            \
+  X(ICOSA_FIXED_PRESSURE, "pressure", FACE_PRESSURE, "pressure", "temperature")                    \
+  X(ICOSA_EXTRAPOLATE, "extrapolate", FACE_EXTRAPOLATE, NULL)                                      \
+  X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state")                                         \
   X(ICOSA_TOTAL_INFLOW, "total_inflow", FACE_TOTAL_INFLOW, "pressure", "temperature")
 
 #endif

@@ -16,7 +16,7 @@ typedef struct {
  * Each member is the factor of the product that it is named after. */
 typedef struct {
   value one, x, xx, ss, ssx, ssss, a, ass, ax, bs, bsx, bsss; /* even; r s has -2 ass */
-  value s, sx, sss, b, bss;                                   /* odd; A s and -r have 2 ass, b X has bsx */
+  value s, sx, sss, b, bss; /* odd; A s and -r have 2 ass, b X has bsx */
 } central_polynomial;
 
 typedef struct {
@@ -81,7 +81,8 @@ INLINE central_expansion expand_central(const model *m, const flow_state *s,
     UNROLL
     for (int b = 0; b < kind.dimensions; b++)
       if (b >= a)
-        e.half_stress[term2(a, b, kind)] = kept->stress[term2(a, b, kind)] * (real)(a == b ? 0.5 : 1);
+        e.half_stress[term2(a, b, kind)] =
+            kept->stress[term2(a, b, kind)] * (real)(a == b ? 0.5 : 1);
   }
   c.u_stress_u = dot(s->u, e.stress_u, kind);
   e.uu = c.uu;

@@ -8,8 +8,9 @@
 #include "sensor.h"
 
 INLINE value sponge_field(const model *m, const node_place *place, int field) {
-  value sum = m->sponge_field < 0 || field == SPONGE_RATE ? splat(0)
-                                                          : get(place->fields, m->sponge_field + field);
+  value sum = m->sponge_field < 0 || field == SPONGE_RATE
+                  ? splat(0)
+                  : get(place->fields, m->sponge_field + field);
   UNROLL
   for (int a = 0; a < 3; a++)
     if (place->entry[a]) sum += axis_field(place, a, field);
@@ -47,8 +48,11 @@ typedef struct {
 
 INLINE relaxation plan_relaxation(const model *m, node n, const node_place *place,
                                   const bool regularized, const fluid_kind kind) {
-  const raw_moments r =
-      sum_moments(m, n, kind.compressible ? TO_THIRD : regularized ? TO_SECOND : TO_FIRST, kind);
+  const raw_moments r = sum_moments(m, n,
+                                    kind.compressible ? TO_THIRD
+                                    : regularized     ? TO_SECOND
+                                                      : TO_FIRST,
+                                    kind);
   flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
   const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
@@ -56,7 +60,8 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
   if (captures)
     excess = raise_excess(m, n, excess, shock_sensor(m, n, place, &s, &departure, excess, kind));
   s.density = spoilt_unless_above(
-      kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1, s.density);
+      kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1,
+      s.density);
   const bool uniform = !kind.compressible && !captures;
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
   const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
@@ -96,19 +101,20 @@ INLINE central_moments central_moments_of(const model *m, const raw_moments *r, 
         c.stress[term2(a, b, kind)] = r->higher.f2[term2(a, b, kind)] - r->momentum[a] * s->u[b] -
                                       (a == b ? rho * s->temperature : splat(0));
   }
-  const value enthalpy = m->two_cv * (1 + c.energy) + 2 * rho * (1 + s->temperature) +
-                         dot(r->momentum, s->u, kind);
+  const value enthalpy =
+      m->two_cv * (1 + c.energy) + 2 * rho * (1 + s->temperature) + dot(r->momentum, s->u, kind);
   UNROLL
   for (int a = 0; a < 3; a++)
     c.heat_flux[a] = a >= kind.dimensions ? splat(0)
                                           : r->higher.g1[a] - s->u[a] * enthalpy -
                                                 2 * stress_times(c.stress, s->u, a, kind);
-  s->density = spoilt_unless_above(
-      m->shock_capturing ? s->density : value_min(s->density, actual), -1, s->density);
+  s->density = spoilt_unless_above(m->shock_capturing ? s->density : value_min(s->density, actual),
+                                   -1, s->density);
   return c;
 }
 
-INLINE void collide_central(const model *m, node n, const node_place *place, const fluid_kind kind) {
+INLINE void collide_central(const model *m, node n, const node_place *place,
+                            const fluid_kind kind) {
   const raw_moments r = sum_moments(m, n, TO_ENERGY_FLUX, kind);
   flow_state s = state_of(m, &r, kind);
   central_moments c = central_moments_of(m, &r, &s, kind);
@@ -132,8 +138,8 @@ INLINE void collide_central(const model *m, node n, const node_place *place, con
   blend_central(m, n, 0, 1, &e, kind);
 }
 
-INLINE void collide(const model *m, node n, const node_place *place, const icosa_collision collision,
-                    const fluid_kind kind) {
+INLINE void collide(const model *m, node n, const node_place *place,
+                    const icosa_collision collision, const fluid_kind kind) {
   if (collision == ICOSA_CENTRAL) {
     if (kind.compressible) collide_central(m, n, place, kind);
     return;
@@ -143,7 +149,9 @@ INLINE void collide(const model *m, node n, const node_place *place, const icosa
 }
 
 /* Calls f(m, ..., collision, kind) with the choice of collision as a constant. */
-#define WITH_COLLISION(m, kind, f, ...) \
-  ((m)->collision == ICOSA_BGK ? f(m, __VA_ARGS__, ICOSA_BGK, kind) : (m)->collision == ICOSA_REGULARIZED ? f(m, __VA_ARGS__, ICOSA_REGULARIZED, kind) : f(m, __VA_ARGS__, ICOSA_CENTRAL, kind))
+#define WITH_COLLISION(m, kind, f, ...)                                                            \
+  ((m)->collision == ICOSA_BGK           ? f(m, __VA_ARGS__, ICOSA_BGK, kind)                      \
+   : (m)->collision == ICOSA_REGULARIZED ? f(m, __VA_ARGS__, ICOSA_REGULARIZED, kind)              \
+                                         : f(m, __VA_ARGS__, ICOSA_CENTRAL, kind))
 
 #endif

@@ -21,7 +21,9 @@ INLINE node layer_of(const ghost_column *column, int outwards) {
   return node_at(column->edge.first + outwards * column->outward, column->edge.stride);
 }
 
-INLINE bool is_among(const ghost_column *column, unsigned kinds) { return kinds >> column->kind & 1; }
+INLINE bool is_among(const ghost_column *column, unsigned kinds) {
+  return kinds >> column->kind & 1;
+}
 
 /* A factor, since picking a component by its index would put the state into the GPU's slow memory.
  */
@@ -41,7 +43,8 @@ INLINE value outward_speed(const model *m, const ghost_column *column, const flo
 /* The velocity that the populations have where gas rests under the force. They carry half a step's
  * gain after the collision, and streaming along an axis takes a whole one off. */
 INLINE value resting_velocity(const model *m, const ghost_column *column, int axis) {
-  return acceleration_at(m, column->fields, axis) * (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);
+  return acceleration_at(m, column->fields, axis) *
+         (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);
 }
 
 /* A ghost gains the equilibrium of `to`, and loses that of `from`. */

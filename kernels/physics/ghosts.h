@@ -26,8 +26,10 @@ INLINE bool has_force(const model *m) {
 }
 
 INLINE void mirror_layers(const model *m, const ghost_column *column, const fluid_kind kind) {
-  const bool closed = is_among(column, CLOSED_FACES), heated = kind.compressible && column->kind == FACE_HEATED_WALL;
-  const bool moves = !is_among(column, REFLECTING_FACES), sloped = closed && (heated || has_force(m));
+  const bool closed = is_among(column, CLOSED_FACES),
+             heated = kind.compressible && column->kind == FACE_HEATED_WALL;
+  const bool moves = !is_among(column, REFLECTING_FACES),
+             sloped = closed && (heated || has_force(m));
   side_slopes slopes = {0};
   if (sloped) slopes = slopes_at_side(m, column, kind);
   if (!closed) slopes.at_side = node_state(m, column->edge, kind);

@@ -130,7 +130,8 @@ INLINE value relative_viscosity(const model *m, const flow_state *s, const fluid
 /* The fluid's own tau - 1/2. */
 INLINE value own_excess(const model *m, const flow_state *s, const fluid_kind kind) {
   if (!kind.compressible) return splat(m->viscosity);
-  return m->viscosity * (relative_viscosity(m, s, kind) / ((1 + s->density) * (1 + s->temperature)));
+  return m->viscosity *
+         (relative_viscosity(m, s, kind) / ((1 + s->density) * (1 + s->temperature)));
 }
 
 /* What belongs to a node's position: its entry in each axis's table, or NULL for an axis that has

@@ -111,7 +111,8 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
   store(moments + MOMENT_DENSITY * stride, s.density);
   UNROLL
   for (int a = 0; a < 3; a++)
-    store(moments + (MOMENT_VELOCITY + a) * stride, s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
+    store(moments + (MOMENT_VELOCITY + a) * stride,
+          s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
   if (kind.compressible || m->shock_capturing)
     store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
   if (m->shock_capturing) store(moments + MOMENT_SENSOR * stride, get(n, m->sensor_slot));

@@ -4,7 +4,6 @@
 
 #include "ghost_column.h"
 
-
 INLINE value sound_speed(const model *m, const flow_state *s) {
   return value_sqrt(m->gamma * (1 + s->temperature));
 }
@@ -14,8 +13,10 @@ INLINE value entering_share(value speed, value sound) {
 }
 
 /* Keeps the pressure and the velocity through the side, and blends in the rest of `outside`. */
-INLINE void let_in(const ghost_column *column, value share, const flow_state *outside, flow_state *s) {
-  const value pressure = excess_pressure(s), change = share * (outside->temperature - s->temperature);
+INLINE void let_in(const ghost_column *column, value share, const flow_state *outside,
+                   flow_state *s) {
+  const value pressure = excess_pressure(s),
+              change = share * (outside->temperature - s->temperature);
   s->temperature += change;
   s->density -= (1 + pressure) * change / ((1 + s->temperature) * (1 + s->temperature - change));
   UNROLL
@@ -23,7 +24,8 @@ INLINE void let_in(const ghost_column *column, value share, const flow_state *ou
     if (a != column->axis) s->u[a] += share * (outside->u[a] - s->u[a]);
 }
 
-INLINE flow_state choose_state(value a, value b, const flow_state *if_a_less, const flow_state *otherwise) {
+INLINE flow_state choose_state(value a, value b, const flow_state *if_a_less,
+                               const flow_state *otherwise) {
   flow_state s;
   s.density = if_less(a, b, if_a_less->density, otherwise->density);
   s.temperature = if_less(a, b, if_a_less->temperature, otherwise->temperature);
@@ -34,9 +36,11 @@ INLINE flow_state choose_state(value a, value b, const flow_state *if_a_less, co
 }
 
 /* Across a strong shock, no linear rule holds, and the given state stands as it is. */
-INLINE flow_state unless_at_shock(const flow_state *inner, const flow_state *given, const flow_state *otherwise) {
+INLINE flow_state unless_at_shock(const flow_state *inner, const flow_state *given,
+                                  const flow_state *otherwise) {
   const value ratio = (1 + excess_pressure(inner)) / (1 + excess_pressure(given));
-  return choose_state(value_max(ratio, 1 / ratio), splat((real)SHOCK_PRESSURE_RATIO), otherwise, given);
+  return choose_state(value_max(ratio, 1 / ratio), splat((real)SHOCK_PRESSURE_RATIO), otherwise,
+                      given);
 }
 
 /* Supersonic inflow imposes the whole state. Subsonic inflow takes its pressure from inside. */
@@ -44,18 +48,21 @@ INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, cons
                                 const flow_state *given) {
   const value matched = (excess_pressure(inner) - given->temperature) / (1 + given->temperature);
   flow_state beyond = *given;
-  beyond.density = if_less(-outward_speed(m, column, given), sound_speed(m, given), matched, given->density);
+  beyond.density =
+      if_less(-outward_speed(m, column, given), sound_speed(m, given), matched, given->density);
   return m->viscosity_floor > 0 ? unless_at_shock(inner, given, &beyond) : beyond;
 }
 
 /* The inner state, less the sound wave that it carries inwards relative to `outside`. */
 INLINE flow_state beyond_absorbing(const model *m, const ghost_column *column,
                                    const flow_state *inner, const flow_state *outside) {
-  const value rho = 1 + inner->density, sound = sound_speed(m, inner), pressure = excess_pressure(inner);
+  const value rho = 1 + inner->density, sound = sound_speed(m, inner),
+              pressure = excess_pressure(inner);
   const value speed = outward_speed(m, column, inner);
   const value surge = speed - outward_speed(m, column, outside);
   const value wave = (pressure - excess_pressure(outside) - rho * sound * surge) / 2;
-  const value incoming = if_less(value_abs(speed), sound, value_min(wave, (1 + pressure) / 2), splat(0));
+  const value incoming =
+      if_less(value_abs(speed), sound, value_min(wave, (1 + pressure) / 2), splat(0));
   flow_state beyond = *inner;
   beyond.density -= incoming / (sound * sound);
   beyond.temperature = (pressure - incoming - beyond.density) / (1 + beyond.density);
@@ -67,17 +74,20 @@ INLINE flow_state beyond_absorbing(const model *m, const ghost_column *column,
 }
 
 /* Also moves the mean velocity towards the present one. */
-INLINE flow_state beyond_outflow(const model *m, const ghost_column *column, const flow_state *inner,
-                                 const flow_state *given, const fluid_kind kind) {
+INLINE flow_state beyond_outflow(const model *m, const ghost_column *column,
+                                 const flow_state *inner, const flow_state *given,
+                                 const fluid_kind kind) {
   flow_state mean = load_state(column->held, column->stride, kind);
   if (column->kind == FACE_OUTFLOW_AT_PRESSURE)
     mean.density = (excess_pressure(given) - mean.temperature) / (1 + mean.temperature);
   const value surge = outward_part(column, inner->u) - outward_part(column, mean.u);
-  const value other_rule = value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
+  const value other_rule =
+      value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
   real *velocity = column->held + (MOMENT_VELOCITY + column->axis) * column->stride;
-  store(velocity, load(velocity) + if_less(other_rule, splat((real)0.5),
-                                           normal_of(column, column->axis) * column->averaging_rate * surge,
-                                           splat(0)));
+  store(velocity,
+        load(velocity) + if_less(other_rule, splat((real)0.5),
+                                 normal_of(column, column->axis) * column->averaging_rate * surge,
+                                 splat(0)));
   return beyond_absorbing(m, column, inner, &mean);
 }
 
@@ -88,7 +98,8 @@ INLINE flow_state beyond_edge(const model *m, const ghost_column *column, const 
   if (is_among(column, OUTFLOW_FACES)) return beyond_outflow(m, column, inner, &given, kind);
   const flow_state absorbing = beyond_absorbing(m, column, inner, &given);
   const flow_state passing = unless_at_shock(inner, &given, &absorbing);
-  const flow_state subsonic = choose_state(outward_speed(m, column, inner), sound_speed(m, inner), &passing, inner);
+  const flow_state subsonic =
+      choose_state(outward_speed(m, column, inner), sound_speed(m, inner), &passing, inner);
   return choose_state(-outward_speed(m, column, &given), sound_speed(m, &given), &subsonic, &given);
 }
 
@@ -97,16 +108,17 @@ INLINE flow_state expanded(const model *m, flow_state s, value speed, const flui
   const value theta = 1 + s.temperature, cv = splat(m->two_cv / 2);
   const value half_speed2 = value_min(speed * speed, theta * (2 * m->gamma / (m->gamma + 1))) / 2;
   const value cooling = kind.compressible ? half_speed2 / (cv + 1) : splat(0);
-  const value thinning = kind.compressible ? value_pow(1 - cooling / theta, m->two_cv / 2)
-                                           : value_exp(-half_speed2);
+  const value thinning =
+      kind.compressible ? value_pow(1 - cooling / theta, m->two_cv / 2) : value_exp(-half_speed2);
   s.density += (1 + s.density) * (thinning - 1);
   s.temperature -= cooling;
   return s;
 }
 
 /* The mirror node, with its pressure reflected about the side's, isentropically. */
-INLINE flow_state beyond_pressure(const model *m, const ghost_column *column, const flow_state *edge,
-                                  const flow_state *mirror, const fluid_kind kind) {
+INLINE flow_state beyond_pressure(const model *m, const ghost_column *column,
+                                  const flow_state *edge, const flow_state *mirror,
+                                  const fluid_kind kind) {
   const value speed = outward_speed(m, column, edge), sound = sound_speed(m, edge);
   flow_state given = load_state(column->given, column->stride, kind), beyond = *mirror;
   if (column->kind == FACE_TOTAL_INFLOW)

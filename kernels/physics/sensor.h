@@ -70,7 +70,8 @@ INLINE value shock_sensor(const model *m, node n, const node_place *place, const
 INLINE value central_sensor(const model *m, const node_place *place, const flow_state *s,
                             const central_moments *c, value excess, const fluid_kind kind) {
   const value theta = 1 + s->temperature, pressure = (1 + s->density) * theta, cold = 1 / theta;
-  value trace = splat(0), size2 = dot(c->heat_flux, c->heat_flux, kind) * cold * (1 / (m->two_cv + 2));
+  value trace = splat(0),
+        size2 = dot(c->heat_flux, c->heat_flux, kind) * cold * (1 / (m->two_cv + 2));
   UNROLL
   for (int t = 0; t < terms2(kind); t++) {
     if (on_diagonal(t, kind)) trace += c->stress[t];

@@ -7,8 +7,8 @@
  * A point has, in lattice units: rho, u[3], uu, theta, mu over its reference value, the viscosity
  * `added` to it, curl2, div2, heat_capacity (0 if isothermal), and rho1 and theta1, which are
  * rho - 1 and theta - 1 without the rounding. The last expression takes the mean or the maximum,
- * `total`, and the case's `unit`, `gamma`, `c2`, `heat_capacity`, `viscosity`, and `rate2`, which is
- * one over the squared time step.
+ * `total`, and the case's `unit`, `gamma`, `c2`, `heat_capacity`, `viscosity`, and `rate2`, which
+ * is one over the squared time step.
  *
  * The noise is no sum over points. Each cell adds the squares of the velocity's highest polynomial,
  * along the line of nodes that leaves its first corner in each direction. */

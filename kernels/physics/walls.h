@@ -25,11 +25,13 @@ INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s,
     UNROLL
     for (int a = 0; a < kind.dimensions; a++)
       form += xi[a] * stress_times(stress, xi, a, kind) / 2;
-    const value fast = (form - trace / 2) * v * v * v / 3 - r * v * v + (spread / 2 - form * v) * uu + v * u_stress_u;
+    const value fast = (form - trace / 2) * v * v * v / 3 - r * v * v +
+                       (spread / 2 - form * v) * uu + v * u_stress_u;
     const value warm = form * v * (p->norm2 - d - 6) - spread * (p->norm2 - d - 4) / 2;
     const value odd = fast + s->temperature * warm;
     update_pair(ghost, i, i + 1, true, splat(1), p->weight, splat(0), odd);
-    update_pair(second_family(m, ghost), i, i + 1, true, splat(1), p->weight, splat(0), odd * (m->two_cv - d) * (1 + s->temperature));
+    update_pair(second_family(m, ghost), i, i + 1, true, splat(1), p->weight, splat(0),
+                odd * (m->two_cv - d) * (1 + s->temperature));
   }
 }
 
@@ -39,7 +41,8 @@ INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s,
 INLINE state_swap drive_wall(const model *m, const ghost_column *column, node ghost,
                              const fluid_kind kind) {
   const raw_moments r = sum_moments(m, ghost, kind.compressible ? TO_SECOND : TO_FIRST, kind);
-  const flow_state s = state_of(m, &r, kind), wall = load_state(column->given, column->stride, kind);
+  const flow_state s = state_of(m, &r, kind),
+                   wall = load_state(column->given, column->stride, kind);
   const bool isothermal = kind.compressible && column->kind == FACE_ISOTHERMAL_WALL;
   state_swap swap = {s, s};
   value gain[3];
@@ -61,13 +64,14 @@ INLINE state_swap drive_wall(const model *m, const ghost_column *column, node gh
   expansion nothing = expand(m, &s, splat(0), kind);
   if (m->collision == ICOSA_REGULARIZED) nothing.g_ratio = splat(0);
   blend(m, ghost, splat(1), &nothing, &h, ADD_FLUXES | SHARE_FLUXES, kind);
-  if (!isothermal && m->collision == ICOSA_BGK) restore_fifth_order(m, ghost, &s, wall.u, departure.f2, kind);
+  if (!isothermal && m->collision == ICOSA_BGK)
+    restore_fifth_order(m, ghost, &s, wall.u, departure.f2, kind);
   return swap;
 }
 
 /* A reflection turns the slopes round that a force and a given heat flux keep up at the side. This
- * gives them back, in a form that carries no mass through it. All of it is taken at the side itself,
- * since a population then gains as much near the side as it loses farther out. */
+ * gives them back, in a form that carries no mass through it. All of it is taken at the side
+ * itself, since a population then gains as much near the side as it loses farther out. */
 typedef struct {
   flow_state at_side;
   value resting[3];
@@ -75,7 +79,8 @@ typedef struct {
   value heat_flux;                /* outwards, in f and in g alike, that a collision leaves */
 } side_slopes;
 
-INLINE side_slopes slopes_at_side(const model *m, const ghost_column *column, const fluid_kind kind) {
+INLINE side_slopes slopes_at_side(const model *m, const ghost_column *column,
+                                  const fluid_kind kind) {
   side_slopes slopes;
   flow_state *s = &slopes.at_side;
   *s = node_state(m, column->edge, kind);
@@ -91,7 +96,8 @@ INLINE side_slopes slopes_at_side(const model *m, const ghost_column *column, co
   s->density += (1 + s->density) * slopes.log_density * column->distance[0];
   slopes.temperature = slopes.heat_flux = splat(0);
   if (!kind.compressible || column->kind != FACE_HEATED_WALL) return slopes;
-  const value pressure = (1 + s->density) * theta, excess = own_excess(m, s, kind) * m->inverse_prandtl;
+  const value pressure = (1 + s->density) * theta,
+              excess = own_excess(m, s, kind) * m->inverse_prandtl;
   slopes.temperature = load(column->given + GIVEN_HEAT_FLUX * column->stride) /
                        (excess * pressure * (m->two_cv / 2 + 1));
   slopes.log_density -= slopes.temperature / theta;

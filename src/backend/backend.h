@@ -3,8 +3,8 @@
 #ifndef BACKEND_BACKEND_H
 #define BACKEND_BACKEND_H
 
-#include "plan/plan.h"
 #include "kernels/physics/totals.h"
+#include "plan/plan.h"
 
 #include <math.h>
 
@@ -108,7 +108,7 @@ extern const backend_kind reference_backend, cpu_backend, cuda_backend;
 /* A step streams in stages and then collides. A stage first fills the ghosts of one axis, so each
  * boundary sees a 1-D problem and corners need no rule of their own. */
 typedef struct {
-  int filled;    /* an axis, or -1 */
+  int filled;              /* an axis, or -1 */
   unsigned axes, streamed; /* bit masks of those that then stream, and of those that have */
 } stage;
 

@@ -41,7 +41,8 @@ icosa_status host_store_create(host_store *store, const backend_ops *ops, const 
   for (int a = 0; a < plan->dimensions; a++)
     for (int side = 0; side < 2; side++) {
       if (!plan->axis[a].face[side].kinds) continue;
-      store->face[a][side] = arena_alloc(&store->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
+      store->face[a][side] =
+          arena_alloc(&store->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
       if (!store->face[a][side]) return OUT_OF_MEMORY(error);
     }
   return allocate_populations(store, error);
@@ -81,9 +82,11 @@ icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces
 icosa_status host_copy_face(backend *self, const face_piece *piece, void *values,
                             copy_direction direction, icosa_error *error) {
   (void)error;
-  const size_t field = (size_t)plan_face_shape(self->plan, piece->axis).field_size * plan_value_size(self->plan);
+  const size_t field =
+      (size_t)plan_face_shape(self->plan, piece->axis).field_size * plan_value_size(self->plan);
   char *face = ((host_store *)self)->face[piece->axis][piece->side];
-  copy_bytes(face + (size_t)piece->first_field * field, values, (size_t)piece->fields * field, direction);
+  copy_bytes(face + (size_t)piece->first_field * field, values, (size_t)piece->fields * field,
+             direction);
   return ICOSA_OK;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
   arena memory;
   void *origin; /* slot 0 of node (0, 0, 0); rows start on cache lines */
   int64_t stride[3], slot_stride;
-  int margin;       /* entries before node 0 of a row */
+  int margin; /* entries before node 0 of a row */
   void *face[3][2];
 } host_store;
 
@@ -27,8 +27,8 @@ static inline int64_t host_offset(const host_store *store, int x, int y, int z) 
 void host_destroy(backend *self);
 icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces, void *values,
                               copy_direction direction, icosa_error *error);
-icosa_status host_copy_face(backend *self, const face_piece *piece, void *values, copy_direction direction,
-                            icosa_error *error);
+icosa_status host_copy_face(backend *self, const face_piece *piece, void *values,
+                            copy_direction direction, icosa_error *error);
 
 /* The two halves of an exchange with other ranks, if the axis has any. */
 icosa_status host_send_halo(backend *self, int axis, icosa_error *error);

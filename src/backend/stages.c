@@ -22,7 +22,8 @@ int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]) {
   for (int turn = 0; turn <= CLOSED_TURN; turn++)
     for (int i = 0; i < plan->dimensions; i++) {
       const int a = turn == CLOSED_TURN && step % 2 ? plan->dimensions - 1 - i : i;
-      if (!plan->axis[a].grid.periodic && turn_of(&plan->axis[a]) == turn) add_stage(a, stages, &count);
+      if (!plan->axis[a].grid.periodic && turn_of(&plan->axis[a]) == turn)
+        add_stage(a, stages, &count);
     }
   for (int a = 0; a < plan->dimensions; a++) {
     const grid_axis *grid = &plan->axis[a].grid;

@@ -24,13 +24,16 @@ typedef enum { ONLY_NUMBERS, MOSTLY_NUMBERS, LIKE_ITS_NEIGHBOUR, LIKENESSES } li
 
 /* A row of data has two numbers or more. One with as much text must look like the next row, or be
  * the last and fit the line above, or else it is a title. */
-static bool holds_data(char **lines, int count, int line, char separator, likeness wanted, char *scratch) {
+static bool holds_data(char **lines, int count, int line, char separator, likeness wanted,
+                       char *scratch) {
   const cell_count own = csv_count_cells(lines[line], separator, scratch);
   if (own.numbers < 2) return false;
-  if (wanted != LIKE_ITS_NEIGHBOUR) return wanted == ONLY_NUMBERS ? own.words == 0 : own.numbers > own.words;
+  if (wanted != LIKE_ITS_NEIGHBOUR)
+    return wanted == ONLY_NUMBERS ? own.words == 0 : own.numbers > own.words;
   if (separator == ' ' && strchr(lines[line], '=')) return false;
   const char *below = neighbour(lines, count, line, 1);
-  const cell_count other = csv_count_cells(*below ? below : neighbour(lines, count, line, -1), separator, scratch);
+  const cell_count other =
+      csv_count_cells(*below ? below : neighbour(lines, count, line, -1), separator, scratch);
   return other.cells == own.cells && (!*below || other.numbers == own.numbers);
 }
 
@@ -47,7 +50,8 @@ static int widest_row(char **lines, int first, int count, char separator, char *
   for (int i = first; i < count; i++) {
     if (!is_row(lines[i])) continue;
     const cell_count row = csv_count_cells(lines[i], separator, scratch);
-    if (row.numbers > 0 && (separator != ' ' || !strchr(lines[i], '='))) width = max_int(width, row.cells);
+    if (row.numbers > 0 && (separator != ' ' || !strchr(lines[i], '=')))
+      width = max_int(width, row.cells);
   }
   return width;
 }
@@ -59,8 +63,10 @@ static icosa_status read_rows(char **lines, int first, int count, arena *memory,
   if (!table->cells || !table->lines) return OUT_OF_MEMORY(error);
   for (int i = first; i < count; i++) {
     if (!is_row(lines[i])) continue;
-    if (strncasecmp(lines[i] + strspn(lines[i], " \t"), "zone ", strlen("zone ")) == 0 && strchr(lines[i], '='))
-      return BAD_INPUT(error, "line %d begins a second zone; keep the rows of one curve only", i + 1);
+    if (strncasecmp(lines[i] + strspn(lines[i], " \t"), "zone ", strlen("zone ")) == 0 &&
+        strchr(lines[i], '='))
+      return BAD_INPUT(error, "line %d begins a second zone; keep the rows of one curve only",
+                       i + 1);
     const char **row = table->cells + (size_t)table->rows * (size_t)table->columns;
     for (int column = 0; column < table->columns; column++)
       row[column] = "";
@@ -90,11 +96,13 @@ icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error 
     first++;
   if (first == count) return BAD_INPUT(error, "no row of two or more numbers");
   /* Columns may be named by numbers, as in "y,100,400". */
-  if (csv_count_cells(lines[first], table->separator, scratch).starts_with_word && !*neighbour(lines, count, first, -1) &&
-      *neighbour(lines, count, first, 1) && csv_count_cells(neighbour(lines, count, first, 1), table->separator, scratch).words == 0)
+  if (csv_count_cells(lines[first], table->separator, scratch).starts_with_word &&
+      !*neighbour(lines, count, first, -1) && *neighbour(lines, count, first, 1) &&
+      csv_count_cells(neighbour(lines, count, first, 1), table->separator, scratch).words == 0)
     TRY(csv_name_by_line(lines[first++], memory, table, error));
   else
-    TRY(csv_read_header(lines, &first, widest_row(lines, first, count, table->separator, scratch), memory, scratch, table, error));
+    TRY(csv_read_header(lines, &first, widest_row(lines, first, count, table->separator, scratch),
+                        memory, scratch, table, error));
   return read_rows(lines, first, count, memory, table, error);
 }
 
@@ -115,8 +123,11 @@ bool csv_name_is(const char *name, const char *bare) {
 }
 
 static bool matches(const char *name, const char *wanted, int looseness) {
-  if (looseness == 2) return csv_name_is(name, wanted) && strncmp(name, wanted, strlen(wanted)) == 0;
-  return looseness == 0 ? strcmp(name, wanted) == 0 : looseness == 1 ? strcasecmp(name, wanted) == 0 : csv_name_is(name, wanted);
+  if (looseness == 2)
+    return csv_name_is(name, wanted) && strncmp(name, wanted, strlen(wanted)) == 0;
+  return looseness == 0   ? strcmp(name, wanted) == 0
+         : looseness == 1 ? strcasecmp(name, wanted) == 0
+                          : csv_name_is(name, wanted);
 }
 
 icosa_status csv_find(const csv_table *table, const char *name, int *column, icosa_error *error) {
@@ -129,9 +140,12 @@ icosa_status csv_find(const csv_table *table, const char *name, int *column, ico
   }
   char *end;
   const long number = strtol(name, &end, 10);
-  if (*name && !*end && number >= 1 && number <= table->columns) return *column = (int)number - 1, ICOSA_OK;
+  if (*name && !*end && number >= 1 && number <= table->columns)
+    return *column = (int)number - 1, ICOSA_OK;
   if (table->nameless)
-    return BAD_INPUT(error, "no column '%s': %s. Mend the header, or take a column by its number, from 1 to %d", name, table->doubt, table->columns);
+    return BAD_INPUT(
+        error, "no column '%s': %s. Mend the header, or take a column by its number, from 1 to %d",
+        name, table->doubt, table->columns);
   return BAD_INPUT(error, "no column '%s'; %s", name, hint_for(name, table->names).text);
 }
 

@@ -20,7 +20,8 @@ static const char *after_word(const char *line, const char *word) {
 
 /* What follows "VARIABLES =" or "Columns:", or NULL. */
 static const char *after_label(const char *line) {
-  const char *rest = after_word(line, "variables") ? after_word(line, "variables") : after_word(line, "columns");
+  const char *rest =
+      after_word(line, "variables") ? after_word(line, "variables") : after_word(line, "columns");
   if (rest) rest += strspn(rest, " \t");
   return rest && (*rest == '=' || *rest == ':') ? rest + 1 : NULL;
 }
@@ -30,7 +31,9 @@ static size_t numbering_length(const char *word, int column) {
   const char *const forms[] = {"%d:", "%d.", "%d)", "(%d)", "[%d]", "$%d"};
   char form[16];
   for (size_t i = 0; i < sizeof forms / sizeof *forms; i++)
-    if (snprintf(form, sizeof form, forms[i], column + 1) > 0 && strncmp(word, form, strlen(form)) == 0) return strlen(form);
+    if (snprintf(form, sizeof form, forms[i], column + 1) > 0 &&
+        strncmp(word, form, strlen(form)) == 0)
+      return strlen(form);
   return 0;
 }
 
@@ -49,7 +52,8 @@ static int drop_ornaments(const char **names, int count) {
 
 /* Wide gaps part the names of a table with fixed widths, which may have single spaces in them. */
 static void mark_wide_gaps(char *text) {
-  for (char *gap = text + strspn(text, " "); (gap = strstr(gap, "  ")); gap += 1 + strspn(gap + 1, " "))
+  for (char *gap = text + strspn(text, " "); (gap = strstr(gap, "  "));
+       gap += 1 + strspn(gap + 1, " "))
     *gap = '\t';
 }
 
@@ -58,7 +62,9 @@ static int split_names(header *h, const char *line, char separator, bool by_wide
   memcpy(h->text, line, strlen(line) + 1);
   if (by_wide_gaps) mark_wide_gaps(h->text);
   const int count = csv_split(h->text, separator, names, CSV_MAX_COLUMNS);
-  return count <= CSV_MAX_COLUMNS && (separator == ' ' || by_wide_gaps) ? drop_ornaments(names, count) : count;
+  return count <= CSV_MAX_COLUMNS && (separator == ' ' || by_wide_gaps)
+             ? drop_ornaments(names, count)
+             : count;
 }
 
 /* A header need not be parted as its rows are. */
@@ -110,7 +116,8 @@ static bool take_from_comment(header *h, char **lines, int first, char *scratch)
     if (line == lines[i]) continue;
     const cell_count count = csv_count_cells(line, ' ', scratch);
     if (count.units == count.words) continue;
-    if (memchr(lines[i], '"', (size_t)(line - lines[i]))) line = lines[i]; /* the mark is part of a name */
+    if (memchr(lines[i], '"', (size_t)(line - lines[i])))
+      line = lines[i]; /* the mark is part of a name */
     if (split_to_fit(h, line)) return true;
   }
   return false;
@@ -120,13 +127,15 @@ static bool take_from_comment(header *h, char **lines, int first, char *scratch)
 static icosa_status take_plain_line(header *h, char **lines, int line, icosa_error *error) {
   csv_table *table = h->table;
   const int count = split_names(h, lines[line], table->separator, false);
-  if (count > CSV_MAX_COLUMNS) return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
+  if (count > CSV_MAX_COLUMNS)
+    return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
   if (count != h->width && split_to_fit(h, lines[line])) return ICOSA_OK;
   split_names(h, lines[line], table->separator, false);
   if (table->separator != ' ') table->columns = count;
   if (count == h->width) table->columns = count;
   if (count > h->width || (count < h->width && table->separator == ' '))
-    snprintf(table->doubt, sizeof table->doubt, "line %d has %d names for rows of %d values", line + 1, count, h->width);
+    snprintf(table->doubt, sizeof table->doubt, "line %d has %d names for rows of %d values",
+             line + 1, count, h->width);
   return ICOSA_OK;
 }
 
@@ -137,19 +146,24 @@ static size_t longest_header(char **lines, int first) {
   return size;
 }
 
-icosa_status csv_read_header(char **lines, int *first, int width, arena *memory, char *scratch, csv_table *table, icosa_error *error) {
-  if (width > CSV_MAX_COLUMNS) return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
+icosa_status csv_read_header(char **lines, int *first, int width, arena *memory, char *scratch,
+                             csv_table *table, icosa_error *error) {
+  if (width > CSV_MAX_COLUMNS)
+    return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
   header h = {table, width, ARENA_NEW(memory, char, longest_header(lines, *first))};
   table->names = ARENA_NEW(memory, const char *, CSV_MAX_COLUMNS + 1);
   if (!h.text || !table->names) return OUT_OF_MEMORY(error);
   const char *tecplot = tecplot_names(lines, *first, scratch);
   if (tecplot && (is_packed_in_blocks(lines, *first) || !split_to_fit(&h, tecplot)))
-    return BAD_INPUT(error, "its VARIABLES do not make one row for each point; save it with DATAPACKING=POINT");
+    return BAD_INPUT(
+        error, "its VARIABLES do not make one row for each point; save it with DATAPACKING=POINT");
   const int plain = tecplot ? -1 : find_plain_line(lines, first, table->separator, scratch);
   if (plain >= 0) TRY(take_plain_line(&h, lines, plain, error));
   if (table->columns == 0 && take_from_comment(&h, lines, *first, scratch)) *table->doubt = '\0';
   if (table->columns == 0) {
-    if (!*table->doubt) snprintf(table->doubt, sizeof table->doubt, "no column names above line %d fit its %d values", *first + 1, width);
+    if (!*table->doubt)
+      snprintf(table->doubt, sizeof table->doubt, "no column names above line %d fit its %d values",
+               *first + 1, width);
     table->nameless = true;
     for (; table->columns < width; table->columns++)
       table->names[table->columns] = "";
@@ -162,7 +176,8 @@ icosa_status csv_name_by_line(char *line, arena *memory, csv_table *table, icosa
   table->names = ARENA_NEW(memory, const char *, CSV_MAX_COLUMNS + 1);
   if (!table->names) return OUT_OF_MEMORY(error);
   table->columns = csv_split(line, table->separator, table->names, CSV_MAX_COLUMNS);
-  if (table->columns > CSV_MAX_COLUMNS) return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
+  if (table->columns > CSV_MAX_COLUMNS)
+    return BAD_INPUT(error, "more than the limit of %d columns", CSV_MAX_COLUMNS);
   table->names[table->columns] = NULL;
   return ICOSA_OK;
 }

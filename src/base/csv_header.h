@@ -6,7 +6,8 @@
 
 /* Fills `names`, `columns` and `doubt`, given the table's separator and the `width` of its rows in
  * cells. Rows with bad or empty cells just above `*first` move that up. */
-icosa_status csv_read_header(char **lines, int *first, int width, arena *memory, char *scratch, csv_table *table, icosa_error *error);
+icosa_status csv_read_header(char **lines, int *first, int width, arena *memory, char *scratch,
+                             csv_table *table, icosa_error *error);
 
 /* Takes the cells of this line for the names, whatever they are. */
 icosa_status csv_name_by_line(char *line, arena *memory, csv_table *table, icosa_error *error);

@@ -10,8 +10,8 @@ enum { LONGEST_NUMBER = 128 };
 
 /* Fortran drops the E before an exponent of three digits. */
 static bool is_bare_exponent(const char *cell, const char *c) {
-  return (*c == '+' || *c == '-') && c > cell && isdigit((unsigned char)c[-1]) && strchr(cell, '.') &&
-         strspn(c + 1, "0123456789") == 3;
+  return (*c == '+' || *c == '-') && c > cell && isdigit((unsigned char)c[-1]) &&
+         strchr(cell, '.') && strspn(c + 1, "0123456789") == 3;
 }
 
 bool csv_parse_number(const char *cell, double *number) {
@@ -44,7 +44,8 @@ static char *trim(char *text) {
 /* Cuts off the first cell, without its quotes; `*line` becomes NULL after the last. */
 static char *next_cell(char **line, char separator) {
   char *in = *line + strspn(*line, separator == ' ' ? " \t" : " "), *cell = in, *out = in;
-  for (bool quoted = false; *in && (quoted || (*in != separator && (separator != ' ' || *in != '\t'))); in++) {
+  for (bool quoted = false;
+       *in && (quoted || (*in != separator && (separator != ' ' || *in != '\t'))); in++) {
     if (*in == '"' && quoted && in[1] == '"')
       *out++ = *in++;
     else if (*in == '"')
@@ -67,13 +68,13 @@ int csv_split(char *line, char separator, const char **cells, int room) {
   return used;
 }
 
-
 bool csv_is_blank(const char *line) { return line[strspn(line, " \t,;|\"")] == '\0'; }
 
 /* A spreadsheet's #N/A or #DIV/0! is a bad value, and must not pass as a comment. */
 static bool is_spreadsheet_error(const char *text) {
   const char after = text[1 + strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0")];
-  return *text == '#' && (after == '!' || after == '?' || strncmp(text, "#N/A", strlen("#N/A")) == 0);
+  return *text == '#' &&
+         (after == '!' || after == '?' || strncmp(text, "#N/A", strlen("#N/A")) == 0);
 }
 
 const char *csv_after_comment_marks(const char *line) {
@@ -92,7 +93,8 @@ cell_count csv_count_cells(const char *line, char separator, char *scratch) {
     if (!*cell) continue;
     const bool numeric = csv_parse_number(cell, &number);
     count.starts_with_word |= !numeric && count.cells == 1;
-    count.numbers += numeric, count.words += !numeric, count.units += !numeric && strchr("[(-=", *cell);
+    count.numbers += numeric, count.words += !numeric,
+        count.units += !numeric && strchr("[(-=", *cell);
   }
   return count;
 }

@@ -16,7 +16,9 @@ bool csv_is_blank(const char *line);
 
 /* The line after its comment marks, which is `line` itself if it has none. */
 const char *csv_after_comment_marks(const char *line);
-static inline bool csv_is_comment(const char *line) { return csv_after_comment_marks(line) != line; }
+static inline bool csv_is_comment(const char *line) {
+  return csv_after_comment_marks(line) != line;
+}
 
 typedef struct {
   int numbers, words, units; /* units are the words like "[m]", "(s)" and "-" */

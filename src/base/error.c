@@ -18,7 +18,9 @@ void error_set(icosa_error *error, icosa_status status, const char *format, ...)
 }
 
 void error_out_of_memory(icosa_error *error) {
-  error_set(error, ICOSA_SYSTEM_FAILURE, "out of memory: %.3g MB more were needed, with %.3g MB in use", (double)memory_last_refused() / 1e6, memory_in_use() / 1e6);
+  error_set(error, ICOSA_SYSTEM_FAILURE,
+            "out of memory: %.3g MB more were needed, with %.3g MB in use",
+            (double)memory_last_refused() / 1e6, memory_in_use() / 1e6);
 }
 
 void error_add_context(icosa_error *error, const char *format, ...) {

@@ -42,7 +42,9 @@ static void *noting_refusal(void *block, size_t bytes) {
 
 size_t memory_last_refused(void) { return last_refused; }
 void *heap_new(size_t bytes) { return noting_refusal(calloc(1, bytes), bytes); }
-void *heap_resize(void *block, size_t bytes) { return noting_refusal(realloc(block, bytes), bytes); }
+void *heap_resize(void *block, size_t bytes) {
+  return noting_refusal(realloc(block, bytes), bytes);
+}
 
 void *arena_alloc(arena *memory, size_t count, size_t size) {
   if (size != 0 && count > (SIZE_MAX / 2) / size) return noting_refusal(NULL, SIZE_MAX);
@@ -100,10 +102,12 @@ double memory_in_use(void) { return 1024 * read_figure("/proc/self/status", "VmR
 static double left_in_groups(const char *root, const char *group, bool unified) {
   char folder[PATH_MAX];
   double left = INFINITY;
-  snprintf(folder, sizeof folder, "%s%s%.*s", root, unified ? "" : "/memory", (int)strcspn(group, "\n"), group);
+  snprintf(folder, sizeof folder, "%s%s%.*s", root, unified ? "" : "/memory",
+           (int)strcspn(group, "\n"), group);
   for (char *end; strlen(folder) >= strlen(root) && (end = strrchr(folder, '/')); *end = '\0') {
     const double used = figure_in(folder, "memory.stat", unified ? "anon " : "total_rss ");
-    left = fmin(left, figure_in(folder, unified ? "memory.max" : "memory.limit_in_bytes", "") - (isfinite(used) ? used : 0));
+    left = fmin(left, figure_in(folder, unified ? "memory.max" : "memory.limit_in_bytes", "") -
+                          (isfinite(used) ? used : 0));
   }
   return left;
 }
@@ -113,9 +117,11 @@ double memory_left_in_groups(const char *listing, const char *root) {
   double left = INFINITY;
   char line[PATH_MAX / 2];
   while (file && fgets(line, sizeof line, file)) {
-    const char *controllers = strchr(line, ':'), *group = controllers ? strchr(controllers + 1, ':') : NULL;
+    const char *controllers = strchr(line, ':'),
+               *group = controllers ? strchr(controllers + 1, ':') : NULL;
     const bool unified = group && group == controllers + 1;
-    if (unified || (group && memmem(controllers, (size_t)(group - controllers), "memory", strlen("memory"))))
+    if (unified ||
+        (group && memmem(controllers, (size_t)(group - controllers), "memory", strlen("memory"))))
       left = fmin(left, left_in_groups(root, group + 1, unified));
   }
   if (file) fclose(file);

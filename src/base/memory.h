@@ -29,7 +29,8 @@ double memory_in_use(void);
  * that. */
 double memory_available(void);
 
-/* The groups' part of that, given where the process's groups are listed and where they are mounted. */
+/* The groups' part of that, given where the process's groups are listed and where they are mounted.
+ */
 double memory_left_in_groups(const char *listing, const char *root);
 
 #endif

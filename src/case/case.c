@@ -38,7 +38,8 @@ struct icosa_case {
   instance *instances[ICOSA_MAX_THREADS];
 };
 
-static bool sets_name(const char *override, const char *name, int (*compare)(const char *, const char *, size_t)) {
+static bool sets_name(const char *override, const char *name,
+                      int (*compare)(const char *, const char *, size_t)) {
   return compare(override, name, strlen(name)) == 0 && override[strlen(name)] == '=';
 }
 
@@ -54,7 +55,8 @@ static const char *override_of(const instance *self, const char *name) {
   const icosa_case *owner = self->owner;
   for (int i = owner->setup.override_count; i-- > 0;) {
     const char *override = owner->setup.overrides[i];
-    if (sets_name(override, name, owner->in_any_case[i] ? strncasecmp : strncmp)) return override + strlen(name) + 1;
+    if (sets_name(override, name, owner->in_any_case[i] ? strncasecmp : strncmp))
+      return override + strlen(name) + 1;
   }
   for (const char *const *override = self->recorded; *override; override++)
     if (sets_name(*override, name, strncmp)) return *override + strlen(name) + 1;
@@ -66,7 +68,8 @@ static void declare(instance *self, const char *name) {
   if (omp_get_thread_num() != 0) return; /* the first thread has seen them all */
   for (int i = 0; i < owner->param_count; i++)
     if (strcmp(owner->params[i], name) == 0) return;
-  const char *copy = owner->param_count < MOST_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
+  const char *copy =
+      owner->param_count < MOST_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
   if (!copy) luaL_error(self->box.lua, "more than the limit of %d params", MOST_PARAMS);
   owner->params[owner->param_count++] = copy;
 }
@@ -74,8 +77,7 @@ static void declare(instance *self, const char *name) {
 static int param(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   size_t length;
-  const char *name = luaL_checklstring(lua, 1, &length),
-             *value = override_of(self, name);
+  const char *name = luaL_checklstring(lua, 1, &length), *value = override_of(self, name);
   luaL_argcheck(lua, length < 256, 1, "the name is too long");
   declare(self, name);
   lua_settop(lua, 2);
@@ -94,7 +96,8 @@ static int param(lua_State *lua) {
   return 1;
 }
 
-/* The first line of case_as_run.lua. In the record of a record, the first call is the later run's. */
+/* The first line of case_as_run.lua. In the record of a record, the first call is the later run's.
+ */
 static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
@@ -106,10 +109,13 @@ static int as_run(lua_State *lua) {
   }
   self->has_record = true;
   const section list = open_section(&table, "set", NULL);
-  for (int i = list_length(&list, MOST_RECORDED - self->recorded_count); i > 0; i--, lua_pop(lua, 1)) {
-    if (lua_rawgeti(lua, list.index, i) != LUA_TSTRING) wrong_value(&table, "set", "a list of \"NAME=VALUE\"");
+  for (int i = list_length(&list, MOST_RECORDED - self->recorded_count); i > 0;
+       i--, lua_pop(lua, 1)) {
+    if (lua_rawgeti(lua, list.index, i) != LUA_TSTRING)
+      wrong_value(&table, "set", "a list of \"NAME=VALUE\"");
     char *copy = section_alloc(&table, lua_rawlen(lua, -1) + 1, 1);
-    self->recorded[self->recorded_count++] = memcpy(copy, lua_tostring(lua, -1), lua_rawlen(lua, -1));
+    self->recorded[self->recorded_count++] =
+        memcpy(copy, lua_tostring(lua, -1), lua_rawlen(lua, -1));
   }
   return 0;
 }
@@ -119,16 +125,20 @@ static int check_overrides(lua_State *lua) {
   const icosa_case *self = lua_touserdata(lua, 1);
   const icosa_setup *setup = &self->setup;
   for (int i = 0; i < setup->override_count; i++, lua_pop(lua, 1)) {
-    const char *override = setup->overrides[i], *name = lua_pushlstring(lua, override, strcspn(override, "="));
+    const char *override = setup->overrides[i],
+               *name = lua_pushlstring(lua, override, strcspn(override, "="));
     int alike = 0;
     const char *spelling = NULL;
     for (int p = 0; p < self->param_count; p++)
       if (strcasecmp(self->params[p], name) == 0) alike++, spelling = self->params[p];
     if (alike == 0)
-      luaL_error(lua, "--set %s: the case declares no param '%s'; %s", override, name, hint_for(name, self->params).text);
+      luaL_error(lua, "--set %s: the case declares no param '%s'; %s", override, name,
+                 hint_for(name, self->params).text);
     if (alike > 1 && self->in_any_case[i])
-      luaL_error(lua, "--set %s: %d params differ from it in letter case alone; spell it as one of them", override, alike);
-    if (spelling && self->in_any_case[i]) memcpy((char *)override, spelling, strlen(name));
+      luaL_error(lua,
+                 "--set %s: %d params differ from it in letter case alone; spell it as one of them",
+                 override, alike);
+    if (spelling && self->in_any_case[i]) memcpy((char *) override, spelling, strlen(name));
   }
   return 0;
 }
@@ -216,7 +226,8 @@ static icosa_status copy_overrides(icosa_case *self, int count, const char *cons
   return ICOSA_OK;
 }
 
-/* Overrides first match exactly. Those that then set nothing get a second try in any letter case. */
+/* Overrides first match exactly. Those that then set nothing get a second try in any letter case.
+ */
 static bool loosen_overrides(icosa_case *self) {
   bool loosened = false;
   for (int i = 0; i < self->setup.override_count; i++)
@@ -226,7 +237,8 @@ static bool loosen_overrides(icosa_case *self) {
 
 static icosa_status start_first(icosa_case *self, icosa_error *error) {
   TRY(start_instance(self, 0, error));
-  if (self->setup.override_count) call_each_function(&self->instances[0]->functions); /* they may declare params too */
+  if (self->setup.override_count)
+    call_each_function(&self->instances[0]->functions); /* they may declare params too */
   return ICOSA_OK;
 }
 
@@ -243,8 +255,10 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   self->setup.output = first->setup.output;
   self->setup.ran_in_single = first->setup.ran_in_single;
   if (some_function_needs_z(&first->functions, self->setup.problem.initial.context))
-    self->setup.warning = "a function(x, y, z) of this 2-D case uses z, which is always 0. For the time, write function(x, y, z, t)";
-  if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set)) self->setup.problem.velocity_set = first->recorded_set;
+    self->setup.warning = "a function(x, y, z) of this 2-D case uses z, which is always 0. For the "
+                          "time, write function(x, y, z, t)";
+  if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
+    self->setup.problem.velocity_set = first->recorded_set;
   TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
   return find_set_file(self, error);
 }

@@ -13,20 +13,22 @@ enum { HAS_RHO = 1, HAS_T = 1 << 4, HAS_P = 1 << 5 };
 
 /* Overwrites the members that the table gives. */
 static void read_state(const section *table, icosa_state *state) {
-  double *const members[] = {&state->density, state->velocity, state->velocity + 1, state->velocity + 2,
-                             &state->temperature, &state->pressure};
+  double *const members[] = {&state->density,     state->velocity,     state->velocity + 1,
+                             state->velocity + 2, &state->temperature, &state->pressure};
   unsigned seen = 0;
   for (lua_pushnil(table->lua); lua_next(table->lua, table->index); lua_pop(table->lua, 1)) {
     const int index = known_key(table, STATE_KEYS);
     if (lua_type(table->lua, -1) != LUA_TNUMBER) wrong_value(table, STATE_KEYS[index], "a number");
-    if (seen >> index & 1) section_error(table, STATE_KEYS[index], "given twice, in different letter case");
+    if (seen >> index & 1)
+      section_error(table, STATE_KEYS[index], "given twice, in different letter case");
     seen |= 1U << index;
     *members[index] = lua_tonumber(table->lua, -1);
   }
   if (!(seen & HAS_P)) return;
   /* In an icosa_state 0 stands for what follows from the others, so it must not get through. */
   get_positive(table, "rho", 0), get_positive(table, "T", 0), get_positive(table, "p", 0);
-  if (seen & HAS_RHO && seen & HAS_T) section_error(table, "", "give two of rho, p and T, not all three");
+  if (seen & HAS_RHO && seen & HAS_T)
+    section_error(table, "", "give two of rho, p and T, not all three");
   if (seen & HAS_RHO) state->temperature = 0;
 }
 
@@ -40,9 +42,11 @@ typedef struct {
 static void read_vector(lua_State *lua, int dimensions, double value[3]) {
   const lua_Unsigned count = lua_istable(lua, -1) ? lua_rawlen(lua, -1) : 0;
   if (count < (lua_Unsigned)dimensions || count > 3)
-    luaL_error(lua, "it must return a list of %d numbers, such as {1, 0%s}", dimensions, dimensions == 3 ? ", 0" : "");
+    luaL_error(lua, "it must return a list of %d numbers, such as {1, 0%s}", dimensions,
+               dimensions == 3 ? ", 0" : "");
   for (int i = 0; i < (int)count; i++, lua_pop(lua, 1)) {
-    if (lua_rawgeti(lua, -1, i + 1) != LUA_TNUMBER) luaL_error(lua, "entry %d of the list that it returns is no number", i + 1);
+    if (lua_rawgeti(lua, -1, i + 1) != LUA_TNUMBER)
+      luaL_error(lua, "entry %d of the list that it returns is no number", i + 1);
     value[i] = lua_tonumber(lua, -1);
   }
 }
@@ -70,16 +74,19 @@ static int run_function(lua_State *lua) {
     *(double *)call->result = lua_toboolean(lua, -1);
   else
     return luaL_error(lua, "it must return %s, and returns %s",
-                      function->result == RETURNS_STATE ? "a table such as {rho = 1, u = 0}"
-                      : function->result == RETURNS_NUMBER ? "a number" : "true or false", luaL_tolstring(lua, -1, NULL));
+                      function->result == RETURNS_STATE    ? "a table such as {rho = 1, u = 0}"
+                      : function->result == RETURNS_NUMBER ? "a number"
+                                                           : "true or false",
+                      luaL_tolstring(lua, -1, NULL));
   return 0;
 }
 
-static icosa_status call_function(const function_handle *handle, const double *position, double time,
-                                  void *result, icosa_error *error) {
+static icosa_status call_function(const function_handle *handle, const double *position,
+                                  double time, void *result, icosa_error *error) {
   function_table *table;
   TRY(handle->own_table(handle->owner, &table, error));
-  if (handle->number >= table->count) return BAD_INPUT(error, "the case is another each time that it runs");
+  if (handle->number >= table->count)
+    return BAD_INPUT(error, "the case is another each time that it runs");
   function_call call = {&table->functions[handle->number], position, time, result};
   /* Random numbers follow from the place and time, so that threads and ranks change nothing. */
   uint64_t seed = 0, words[4] = {0};
@@ -90,21 +97,26 @@ static icosa_status call_function(const function_handle *handle, const double *p
     seed = random_bits(&seed);
   }
   TRY(sandbox_run(table->box, run_function, &call, seed, error));
-  return position || table->box->random == seed ? ICOSA_OK : BAD_INPUT(error, "random numbers need a place");
+  return position || table->box->random == seed ? ICOSA_OK
+                                                : BAD_INPUT(error, "random numbers need a place");
 }
 
-static icosa_status evaluate_state(void *context, const double position[3], double time, icosa_state *state, icosa_error *error) {
+static icosa_status evaluate_state(void *context, const double position[3], double time,
+                                   icosa_state *state, icosa_error *error) {
   return call_function(context, position, time, state, error);
 }
 
-static icosa_status evaluate_formula(void *context, const double position[3], double time, double value[3], icosa_error *error) {
+static icosa_status evaluate_formula(void *context, const double position[3], double time,
+                                     double value[3], icosa_error *error) {
   return call_function(context, position, time, value, error);
 }
 
 /* In 2-D, the last of three arguments is the time, unless it is the z of a function that serves 3-D
  * too. Returns whether the function on top of the stack takes no time. */
 static bool read_arguments(lua_State *lua, case_function *function) {
-  const char *third = function->dimensions == 2 && function->result != RETURNS_TRUTH ? lua_getlocal(lua, NULL, 3) : NULL;
+  const char *third = function->dimensions == 2 && function->result != RETURNS_TRUTH
+                          ? lua_getlocal(lua, NULL, 3)
+                          : NULL;
   lua_Debug about;
   lua_pushvalue(lua, -1);
   lua_getinfo(lua, ">u", &about);
@@ -119,7 +131,8 @@ static bool read_arguments(lua_State *lua, case_function *function) {
 
 static function_handle *add_function(const section *s, function_result result, int dimensions,
                                      function_table *table, bool *steady) {
-  if (table->count == MOST_FUNCTIONS) section_error(s, "", "more than the limit of %d functions", MOST_FUNCTIONS);
+  if (table->count == MOST_FUNCTIONS)
+    section_error(s, "", "more than the limit of %d functions", MOST_FUNCTIONS);
   function_handle *handle = table->handles[table->count] = section_alloc(s, 1, sizeof *handle);
   case_function *function = &table->functions[table->count];
   *handle = table->first;

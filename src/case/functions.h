@@ -14,7 +14,7 @@ typedef struct {
   int reference; /* in the registry */
   function_result result;
   int dimensions;
-  bool z_is_third; /* in 2-D, of three arguments */
+  bool z_is_third;                /* in 2-D, of three arguments */
   bool time_is_third, time_seeds; /* the second: random numbers change with time */
 } case_function;
 
@@ -46,8 +46,8 @@ bool get_formula(const section *s, const char *key, function_result result, int 
 /* Calls each function once and ignores the outcome, for the params that it may declare. */
 void call_each_function(const function_table *table);
 
-/* Whether a function of a 2-D case, other than `initial`, needs a third argument that it calls z. Its
- * author may have meant the time. */
+/* Whether a function of a 2-D case, other than `initial`, needs a third argument that it calls z.
+ * Its author may have meant the time. */
 bool some_function_needs_z(const function_table *table, const void *initial);
 
 #endif

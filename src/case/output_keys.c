@@ -48,14 +48,17 @@ static void read_statistics(const section *output, double usual_interval,
 }
 
 void read_output(const section *root, const icosa_problem *problem, icosa_output *output) {
-  const section table = open_section(root, "output",
-                                     NAMES("diagnostics_every", "fields_every", "checkpoint_every",
-                                           "extra_fields", "probes", "pictures", "statistics", "checkpoint_every_seconds", "final_checkpoint", "closing_plane"));
+  const section table =
+      open_section(root, "output",
+                   NAMES("diagnostics_every", "fields_every", "checkpoint_every", "extra_fields",
+                         "probes", "pictures", "statistics", "checkpoint_every_seconds",
+                         "final_checkpoint", "closing_plane"));
   output->diagnostics_every = get_positive(&table, "diagnostics_every", 0);
   output->fields_every = get_positive(&table, "fields_every", 0);
   output->checkpoint_every = get_positive(&table, "checkpoint_every", 0);
   output->checkpoint_every_seconds = get_positive(&table, "checkpoint_every_seconds", 0);
-  output->no_final_checkpoint = has_key(&table, "final_checkpoint") && !get_boolean(&table, "final_checkpoint");
+  output->no_final_checkpoint =
+      has_key(&table, "final_checkpoint") && !get_boolean(&table, "final_checkpoint");
   output->closing_plane = get_boolean(&table, "closing_plane");
   const char *quantities[ICOSA_QUANTITIES + 1] = {0};
   for (int q = 0; q < ICOSA_QUANTITIES; q++)

@@ -14,16 +14,19 @@ typedef struct {
 
 static bool in_class(int c, int name) {
   static const char names[] = "acdglpsuwx";
-  int (*const tests[])(int) = {isalpha, iscntrl, isdigit, isgraph, islower, ispunct, isspace, isupper, isalnum, isxdigit};
+  int (*const tests[])(int) = {isalpha, iscntrl, isdigit, isgraph, islower,
+                               ispunct, isspace, isupper, isalnum, isxdigit};
   const char *found = name ? strchr(names, tolower(name)) : NULL;
   return found ? (tests[found - names](c) != 0) == (islower(name) != 0) : c == name;
 }
 
-static const unsigned char *read_set(const unsigned char *p, const unsigned char *end, bool takes[BYTES]) {
+static const unsigned char *read_set(const unsigned char *p, const unsigned char *end,
+                                     bool takes[BYTES]) {
   const bool negated = p < end && *p == '^';
   p += negated;
   for (const unsigned char *first = p; p < end && (p == first || *p != ']');) {
-    const bool escaped = *p == '%' && p + 1 < end, range = !escaped && p + 2 < end && p[1] == '-' && p[2] != ']';
+    const bool escaped = *p == '%' && p + 1 < end,
+               range = !escaped && p + 2 < end && p[1] == '-' && p[2] != ']';
     for (int c = 0; c < BYTES; c++)
       takes[c] |= escaped ? in_class(c, p[1]) : c >= *p && c <= p[range ? 2 : 0];
     p += escaped ? 2 : range ? 3 : 1;
@@ -37,7 +40,9 @@ static const unsigned char *read_item(const unsigned char *p, const unsigned cha
   *it = (item){0};
   const bool escaped = *p == '%' && p + 1 < end;
   if (escaped && (p[1] == 'b' || p[1] == 'f' || isdigit(p[1]))) {
-    const unsigned char *next = p[1] == 'f' && p + 2 < end ? read_set(p + 3, end, it->takes) : p[1] == 'b' && p + 3 < end ? p + 4 : p + 2;
+    const unsigned char *next = p[1] == 'f' && p + 2 < end   ? read_set(p + 3, end, it->takes)
+                                : p[1] == 'b' && p + 3 < end ? p + 4
+                                                             : p + 2;
     memset(it->takes, true, sizeof it->takes);
     it->repeat = 'b';
     return next;
@@ -74,7 +79,8 @@ double pattern_cost(const char *pattern, size_t length, size_t subject_length) {
     item it;
     p = read_item(p, end, &it);
     if (it.repeat) each_alone *= it.repeat == '?' ? 2 : places;
-    if (!it.repeat || it.repeat == 'b' || (length <= MOST_STUDIED && !branches(&it, p, end))) continue;
+    if (!it.repeat || it.repeat == 'b' || (length <= MOST_STUDIED && !branches(&it, p, end)))
+      continue;
     /* The ways to cut the subject in so many places make a binomial coefficient. */
     cuts += it.repeat != '?';
     together *= it.repeat == '?' ? 2 : (places + cuts - 1) / cuts;

@@ -51,7 +51,9 @@ static void read_grid(const section *root, icosa_problem *problem) {
 }
 
 static void read_viscosity_law(const section *table, icosa_fluid *fluid) {
-  const section law = open_section(table, "viscosity_law", NAMES("sutherland", "sutherland_temperature", "power", "at_temperature"));
+  const section law =
+      open_section(table, "viscosity_law",
+                   NAMES("sutherland", "sutherland_temperature", "power", "at_temperature"));
   if (!law.index) return;
   const bool power = has_key(&law, "power");
   if (power + has_key(&law, "sutherland") + has_key(&law, "sutherland_temperature") != 1)
@@ -80,7 +82,8 @@ static void read_fluid(const section *root, bool automatic, icosa_fluid *fluid) 
     fluid->kinematic_viscosity = get_number(&table, "kinematic_viscosity", 0);
     return;
   }
-  require_keys(&table, NAMES("gamma", "prandtl", "dynamic_viscosity", automatic ? NULL : "reference_temperature"));
+  require_keys(&table, NAMES("gamma", "prandtl", "dynamic_viscosity",
+                             automatic ? NULL : "reference_temperature"));
   fluid->compressible = true;
   fluid->gamma = get_number(&table, "gamma", 0);
   fluid->prandtl = get_number(&table, "prandtl", 0);
@@ -95,7 +98,8 @@ static void read_time(const section *root, bool automatic, icosa_time *time) {
   if (has_key(&table, "stop") == has_key(&table, "steps"))
     section_error(&table, "", "give either stop or steps");
   if (has_key(&table, "step") == has_key(&table, "cfl") && (!automatic || has_key(&table, "step")))
-    section_error(&table, "", "give either step or cfl%s", automatic ? "" : ", or else scheme = \"auto\"");
+    section_error(&table, "", "give either step or cfl%s",
+                  automatic ? "" : ", or else scheme = \"auto\"");
   time->stop = get_number(&table, "stop", 0);
   time->steps = get_whole(&table, "steps", 0, 0, 1000000000000000);
   time->cfl = get_positive(&table, "cfl", 0);
@@ -122,17 +126,21 @@ static void read_scheme(const section *root, int dimensions, icosa_scheme *schem
     return;
   }
   /* The first ones are in the order of the bits of `fixed`. */
-  const char *const *keys = NAMES("streaming", "collision", "shock_capturing", "positivity", "viscosity_floor", "frame", "equilibrium_order", "auto");
+  const char *const *keys = NAMES("streaming", "collision", "shock_capturing", "positivity",
+                                  "viscosity_floor", "frame", "equilibrium_order", "auto");
   const section table = open_section(root, "scheme", keys);
   for (unsigned i = 0; 1U << i <= ICOSA_FIXED_FRAME; i++)
     scheme->fixed |= (unsigned)has_key(&table, keys[i]) << i;
   scheme->automatic = get_boolean(&table, "auto");
   scheme->equilibrium_order = (int)get_whole(&table, "equilibrium_order", 0, 2, 4);
-  scheme->streaming = get_choice(&table, "streaming", NAMES("interpolation", "projection", "damped"), ICOSA_INTERPOLATION);
-  scheme->collision = get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), ICOSA_BGK);
+  scheme->streaming = get_choice(
+      &table, "streaming", NAMES("interpolation", "projection", "damped"), ICOSA_INTERPOLATION);
+  scheme->collision =
+      get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), ICOSA_BGK);
   scheme->shock_capturing = get_boolean(&table, "shock_capturing");
   scheme->positivity = get_boolean(&table, "positivity");
-  scheme->no_viscosity_floor = scheme->fixed & ICOSA_FIXED_FLOOR && !get_boolean(&table, "viscosity_floor");
+  scheme->no_viscosity_floor =
+      scheme->fixed & ICOSA_FIXED_FLOOR && !get_boolean(&table, "viscosity_floor");
   get_numbers(&table, "frame", dimensions, 3, scheme->frame);
 }
 
@@ -146,7 +154,8 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
   read_time(root, problem->scheme.automatic, &problem->time);
   problem->initial = get_flow(root, "initial", dimensions, functions);
   read_sides(root, functions, dimensions, problem);
-  if (!get_formula(root, "acceleration", RETURNS_VECTOR, dimensions, functions, &problem->acceleration_formula))
+  if (!get_formula(root, "acceleration", RETURNS_VECTOR, dimensions, functions,
+                   &problem->acceleration_formula))
     get_numbers(root, "acceleration", dimensions, 3, problem->acceleration);
   read_mass_flux(root, &problem->mass_flux);
 }

@@ -20,8 +20,8 @@ static const char *const withheld[] = {
 
 static sandbox *box_of(lua_State *lua) { return *(sandbox **)lua_getextraspace(lua); }
 
-/* The limit is on this thread's CPU time, which a suspension or a busy machine does not use up. That
- * clock is slow to read, so it waits for the other. */
+/* The limit is on this thread's CPU time, which a suspension or a busy machine does not use up.
+ * That clock is slow to read, so it waits for the other. */
 static bool out_of_time(sandbox *box) {
   const double now = seconds_now(), between_looks = 0.01;
   if (box->next_look == 0) box->next_look = now + between_looks;
@@ -198,7 +198,9 @@ icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64
   if (outcome == LUA_OK) return ICOSA_OK;
   if (outcome == LUA_ERRMEM)
     return BAD_INPUT(error, "stopped at the memory limit of %d MB", SANDBOX_MEGABYTES);
-  error_set(error, ICOSA_BAD_INPUT, "%s", lua_type(box->lua, -1) == LUA_TSTRING ? lua_tostring(box->lua, -1) : "it raised an error");
+  error_set(error, ICOSA_BAD_INPUT, "%s",
+            lua_type(box->lua, -1) == LUA_TSTRING ? lua_tostring(box->lua, -1)
+                                                  : "it raised an error");
   /* Lua writes "line:3:", having been told that the file's name is "line". */
   if (strncmp(error->message, "line:", strlen("line:")) == 0) error->message[strlen("line")] = ' ';
   return ICOSA_BAD_INPUT;

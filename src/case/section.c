@@ -201,6 +201,7 @@ void get_choices(const section *s, const char *key, const char *const *choices, 
 
 void *section_alloc(const section *s, size_t count, size_t size) {
   void *block = arena_alloc(s->memory, count, size);
-  if (!block) section_error(s, "", "out of memory: %zu bytes more were needed", memory_last_refused());
+  if (!block)
+    section_error(s, "", "out of memory: %zu bytes more were needed", memory_last_refused());
   return block;
 }

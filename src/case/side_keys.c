@@ -4,9 +4,11 @@
 #include "kernels/physics/boundary_types.h"
 
 #define SIDES NAMES("x_min", "x_max", "y_min", "y_max", "z_min", "z_max")
-#define BOUNDARY_KEYS NAMES("type", "where", "velocity", "temperature", "state", "pressure", "heat_flux")
+#define BOUNDARY_KEYS                                                                              \
+  NAMES("type", "where", "velocity", "temperature", "state", "pressure", "heat_flux")
 
-static void read_boundary(const section *table, int dimensions, function_table *functions, icosa_boundary *b) {
+static void read_boundary(const section *table, int dimensions, function_table *functions,
+                          icosa_boundary *b) {
   require_keys(table, NAMES("type"));
 #define NAME(type, name, rule, ...) name,
 #define TYPE_AND_KEYS(type, name, rule, ...) {type, NAMES("type", "where", __VA_ARGS__)},
@@ -19,23 +21,28 @@ static void read_boundary(const section *table, int dimensions, function_table *
 #undef TYPE_AND_KEYS
   b->type = types[choice].type;
   allow_keys(table, types[choice].keys);
-  if (b->type == ICOSA_FIXED_PRESSURE || b->type == ICOSA_TOTAL_INFLOW) require_keys(table, NAMES("pressure"));
-  if (has_key(table, "where") && !get_formula(table, "where", RETURNS_TRUTH, dimensions, functions, &b->where))
+  if (b->type == ICOSA_FIXED_PRESSURE || b->type == ICOSA_TOTAL_INFLOW)
+    require_keys(table, NAMES("pressure"));
+  if (has_key(table, "where") &&
+      !get_formula(table, "where", RETURNS_TRUTH, dimensions, functions, &b->where))
     wrong_value(table, "where", "a function(x, y, z)");
   if (!get_formula(table, "velocity", RETURNS_VECTOR, dimensions, functions, &b->velocity_formula))
     get_numbers(table, "velocity", dimensions, 3, b->velocity);
-  if (!get_formula(table, "temperature", RETURNS_NUMBER, dimensions, functions, &b->temperature_formula))
+  if (!get_formula(table, "temperature", RETURNS_NUMBER, dimensions, functions,
+                   &b->temperature_formula))
     b->temperature = get_positive(table, "temperature", 0);
   if (!get_formula(table, "pressure", RETURNS_NUMBER, dimensions, functions, &b->pressure_formula))
     b->pressure = get_positive(table, "pressure", 0);
-  if (!get_formula(table, "heat_flux", RETURNS_NUMBER, dimensions, functions, &b->heat_flux_formula))
+  if (!get_formula(table, "heat_flux", RETURNS_NUMBER, dimensions, functions,
+                   &b->heat_flux_formula))
     b->heat_flux = get_number(table, "heat_flux", 0);
   if (name_index("state", types[choice].keys) < 0) return;
   require_keys(table, NAMES("state"));
   b->state = get_flow(table, "state", dimensions, functions);
 }
 
-static void read_side(const section *sides, const char *name, int dimensions, function_table *functions, icosa_boundary *b) {
+static void read_side(const section *sides, const char *name, int dimensions,
+                      function_table *functions, icosa_boundary *b) {
   const section side = open_section(sides, name, NULL);
   if (!side.index) return;
   if (lua_rawgeti(side.lua, side.index, 1) != LUA_TTABLE) {
@@ -52,7 +59,8 @@ static void read_side(const section *sides, const char *name, int dimensions, fu
   }
 }
 
-static void read_sponge(const section *sides, const char *name, int dimensions, function_table *functions, icosa_sponge *sponge) {
+static void read_sponge(const section *sides, const char *name, int dimensions,
+                        function_table *functions, icosa_sponge *sponge) {
   const section table = open_section(sides, name, NAMES("width", "strength", "state"));
   if (!table.index) return;
   require_keys(&table, NAMES("width", "strength", "state"));
@@ -62,8 +70,10 @@ static void read_sponge(const section *sides, const char *name, int dimensions, 
   sponge->state = sponge->flow.uniform;
 }
 
-void read_sides(const section *root, function_table *functions, int dimensions, icosa_problem *problem) {
-  const section boundaries = open_section(root, "boundaries", SIDES), sponges = open_section(root, "sponges", SIDES);
+void read_sides(const section *root, function_table *functions, int dimensions,
+                icosa_problem *problem) {
+  const section boundaries = open_section(root, "boundaries", SIDES),
+                sponges = open_section(root, "sponges", SIDES);
   for (int i = 0; i < 6; i++) {
     read_side(&boundaries, SIDES[i], dimensions, functions, &problem->boundaries[i / 2][i % 2]);
     read_sponge(&sponges, SIDES[i], dimensions, functions, &problem->sponges[i / 2][i % 2]);

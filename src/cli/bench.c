@@ -73,10 +73,14 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
   PASS_ON(parse_count("--diagnostics-every", flag_value(given, "--diagnostics-every"), MOST_STEPS,
                       &options->diagnostics_every, error));
   PASS_ON(parse_choice("--streaming", flag_value(given, "--streaming"),
-                       (const char *[]){"interpolation", "projection", "damped", NULL}, &streaming, error));
-  PASS_ON(parse_choice("--collision", flag_value(given, "--collision"), (const char *[]){"bgk", "regularized", "central", NULL}, &collision, error));
+                       (const char *[]){"interpolation", "projection", "damped", NULL}, &streaming,
+                       error));
+  PASS_ON(parse_choice("--collision", flag_value(given, "--collision"),
+                       (const char *[]){"bgk", "regularized", "central", NULL}, &collision, error));
   options->stretched = flag_value(given, "--stretched");
-  options->scheme = (icosa_scheme){.streaming = streaming, .collision = collision, .positivity = flag_value(given, "--positivity"),
+  options->scheme = (icosa_scheme){.streaming = streaming,
+                                   .collision = collision,
+                                   .positivity = flag_value(given, "--positivity"),
                                    .shock_capturing = flag_value(given, "--shock-capturing")};
   PASS_ON(parse_list(given, "--sets", "D3Q13,D3Q27,D3Q45", &lists->sets, error));
   PASS_ON(parse_list(given, "--nodes", NULL, &lists->nodes, error));

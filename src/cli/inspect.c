@@ -41,11 +41,14 @@ static const char *split_pair(const char *pair, char first[256]) {
   return pair[length] ? pair + length + 1 : NULL;
 }
 
-static icosa_status parse_time(const char *text, icosa_compare_options *options, icosa_error *error) {
+static icosa_status parse_time(const char *text, icosa_compare_options *options,
+                               icosa_error *error) {
   if (!text || strcmp(text, "last") == 0) return ICOSA_OK;
   char *end;
   options->at_time = true, options->time = strtod(text, &end);
-  return *text && !*end && isfinite(options->time) ? ICOSA_OK : refuse(error, "--time %s: must be a number, or last", text);
+  return *text && !*end && isfinite(options->time)
+             ? ICOSA_OK
+             : refuse(error, "--time %s: must be a number, or last", text);
 }
 
 icosa_status command_compare(const arguments *given, icosa_error *error) {
@@ -54,7 +57,8 @@ icosa_status command_compare(const arguments *given, icosa_error *error) {
   char column[256], along[256];
   const char *theirs = split_pair(columns, column);
   icosa_compare_options options = {.run = {given->operands[0], column, abscissas ? along : NULL},
-                                   .reference = {given->operands[1], theirs ? theirs : column, abscissas ? split_pair(abscissas, along) : NULL}};
+                                   .reference = {given->operands[1], theirs ? theirs : column,
+                                                 abscissas ? split_pair(abscissas, along) : NULL}};
   icosa_compare_result found;
   PASS_ON(parse_time(flag_value(given, "--time"), &options, error));
   PASS_ON(icosa_compare_curves(&options, &found, error));
@@ -62,7 +66,8 @@ icosa_status command_compare(const arguments *given, icosa_error *error) {
   printf("rms difference      %.6e\n", result->rms);
   printf("largest difference  %.6e at %g\n", result->largest, result->largest_at);
   printf("rms over the range  %.6e\n", result->rms_over_range);
-  printf("common range        %g to %g, %d reference points\n", result->from, result->to, result->points);
+  printf("common range        %g to %g, %d reference points\n", result->from, result->to,
+         result->points);
   printf("the run's curve     %s\nthe reference's     %s\n", found.used[0], found.used[1]);
   if (*found.warning) fprintf(stderr, "warning: %s\n", found.warning);
   return ICOSA_OK;

@@ -15,9 +15,10 @@ static const struct {
   int fewest_operands, most_operands;
   const char *flags, *usage;
 } commands[] = {
-    {"run", command_run, 1, 1, "--set= --output= --restart --overwrite --rewind --wall-time= " SOLVER_FLAGS,
+    {"run", command_run, 1, 1,
+     "--set= --output= --restart --overwrite --rewind --wall-time= " SOLVER_FLAGS,
      "run CASE.lua [--set NAME=VALUE]... [--output DIR] [--restart [--rewind] | --overwrite]\n"
-"        [--wall-time 1:30:00] [SOLVER]\n"
+     "        [--wall-time 1:30:00] [SOLVER]\n"
      "      Runs a case and writes its results, by default to results/CASE."},
     {"check", command_check, 1, 1, "--set= " SOLVER_FLAGS,
      "check CASE.lua [--set NAME=VALUE]... [SOLVER]\n"
@@ -40,9 +41,9 @@ static const struct {
      "      Compares every back end, path and precision with the reference back end."},
     {"compare", command_compare, 2, 2, "--column= --along= --time=",
      "compare RUN.csv REFERENCE.csv --column NAME[=REFERENCE_NAME]\n"
-"        [--along NAME[=REFERENCE_NAME]] [--time T]\n"
+     "        [--along NAME[=REFERENCE_NAME]] [--time T]\n"
      "      Prints the rms and the largest difference between two curves. A name may be a\n"
-"      column's number. Of a line probe it takes the last profile, or the one at --time."},
+     "      column's number. Of a line probe it takes the last profile, or the one at --time."},
 };
 
 enum { COMMANDS = sizeof commands / sizeof *commands };
@@ -73,7 +74,8 @@ static icosa_status run_command(int index, int count, char **words, icosa_error 
   if (given.operand_count < commands[index].fewest_operands ||
       given.operand_count > commands[index].most_operands) {
     snprintf(error->message, sizeof error->message, "too %s arguments. Usage:\n  icosa %s",
-             given.operand_count > commands[index].most_operands ? "many" : "few", commands[index].usage);
+             given.operand_count > commands[index].most_operands ? "many" : "few",
+             commands[index].usage);
     return ICOSA_BAD_INPUT;
   }
   return commands[index].run(&given, error);
@@ -92,11 +94,14 @@ static icosa_status dispatch(int count, char **words, icosa_error *error) {
 /* By default OpenMP's threads spin for milliseconds at a barrier, which on a busy machine takes the
  * core from the thread that they wait for. The runtime reads its settings before main begins. */
 static void start_again_with_short_spins(char **words) {
-  const char *const settings[] = {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"};
+  const char *const settings[] = {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "OMP_PROC_BIND",
+                                  "OMP_PLACES", "GOMP_CPU_AFFINITY"};
   char program[PATH_MAX] = "";
   for (size_t i = 0; i < sizeof settings / sizeof *settings; i++)
     if (getenv(settings[i])) return;
-  if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 && setenv("GOMP_SPINCOUNT", "1000", 0) == 0) execv(program, words);
+  if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
+      setenv("GOMP_SPINCOUNT", "1000", 0) == 0)
+    execv(program, words);
 }
 
 int main(int count, char **words) {
@@ -105,7 +110,8 @@ int main(int count, char **words) {
   signal(SIGXFSZ, SIG_IGN); /* a limit on file size then shows as a failed write */
   icosa_error error;
   icosa_status status = icosa_ranks_start(&error);
-  if (!runs && !(count > 1 && strcmp(words[1], "bench") == 0)) status = ICOSA_OK; /* lone tasks do no harm */
+  if (!runs && !(count > 1 && strcmp(words[1], "bench") == 0))
+    status = ICOSA_OK; /* lone tasks do no harm */
   const bool speaks = icosa_rank() == 0;
   if (speaks || freopen("/dev/null", "w", stdout)) setvbuf(stdout, NULL, _IOLBF, 0);
   if (status == ICOSA_OK) status = dispatch(count, words, &error);

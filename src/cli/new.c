@@ -82,6 +82,7 @@ icosa_status command_new(const arguments *given, icosa_error *error) {
   const icosa_status status = copy_case(source, target, error);
   fclose(source);
   if (status == ICOSA_OK)
-    printf("copied the case %s to %s; next: icosa run %s\n", printable(origin).text, printable(target).text, printable(target).text);
+    printf("copied the case %s to %s; next: icosa run %s\n", printable(origin).text,
+           printable(target).text, printable(target).text);
   return status;
 }

@@ -24,15 +24,17 @@ static void print_scheme(const icosa_derived *d, const char *label) {
     return;
   }
   printf(", cfl = %.3g", d->cfl);
-  if (d->reference_temperature != 1) printf(", reference_temperature = %g", d->reference_temperature);
+  if (d->reference_temperature != 1)
+    printf(", reference_temperature = %g", d->reference_temperature);
   printf("\n%*spicked because %s\n", (int)strlen(label), "", d->reason);
 }
 
 static void print_start(const display *d, const icosa_progress *p) {
   const icosa_solver_info *s = p->solver;
   const int *nodes = s->derived.nodes;
-  printf("%s: %s, %d x %d x %d nodes, %lld steps of %g\n", printable(d->name).text, s->derived.velocity_set,
-         nodes[0], nodes[1], nodes[2], (long long)s->derived.steps, s->derived.time_step);
+  printf("%s: %s, %d x %d x %d nodes, %lld steps of %g\n", printable(d->name).text,
+         s->derived.velocity_set, nodes[0], nodes[1], nodes[2], (long long)s->derived.steps,
+         s->derived.time_step);
   printf("back end %s (path %s) on %s, %s precision, %d thread%s, %d rank%s\n",
          icosa_backend_name(s->backend), s->path, s->device, icosa_precision_name(s->precision),
          s->threads, s->threads == 1 ? "" : "s", s->ranks, s->ranks == 1 ? "" : "s");
@@ -98,14 +100,16 @@ static icosa_status parse_duration(const char *text, double *seconds, icosa_erro
   *seconds = strtod(text, &end);
   for (int colons = 0; *end == ':' && end[1] && colons < 2; colons++)
     *seconds = 60 * *seconds + strtod(end + 1, &end);
-  if (*end && !end[1] && strchr("smh", *end) && !strchr(text, ':')) *seconds *= *end == 'h' ? 3600 : *end == 'm' ? 60 : 1, end++;
+  if (*end && !end[1] && strchr("smh", *end) && !strchr(text, ':'))
+    *seconds *= *end == 'h' ? 3600 : *end == 'm' ? 60 : 1, end++;
   if (!*end && *seconds > 0 && isfinite(*seconds)) return ICOSA_OK;
   return refuse(error, "--wall-time %s: write seconds, or a time such as 90m, 2h or 1:30:00", text);
 }
 
 /* mpirun hands its ranks a pseudo-terminal even where its own output is a log. */
 static bool shows_on_terminal(void) {
-  return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_SIZE");
+  return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") &&
+         !getenv("PMI_SIZE");
 }
 
 static icosa_status load_case(const arguments *given, icosa_options *options, icosa_case **loaded,
@@ -116,8 +120,10 @@ static icosa_status load_case(const arguments *given, icosa_options *options, ic
     if (strcmp(given->flags[i].name, "--set") == 0) overrides[count++] = given->flags[i].value;
   PASS_ON(parse_solver_options(given, options, error));
   PASS_ON(parse_precision(flag_value(given, "--precision"), &options->precision, error));
-  PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error), error));
-  if (!flag_value(given, "--precision") && icosa_case_setup(*loaded)->ran_in_single) options->precision = ICOSA_SINGLE;
+  PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error),
+                            error));
+  if (!flag_value(given, "--precision") && icosa_case_setup(*loaded)->ran_in_single)
+    options->precision = ICOSA_SINGLE;
   return ICOSA_OK;
 }
 
@@ -136,8 +142,8 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
                                .overwrite = flag_value(given, "--overwrite"),
                                .on_progress = show_progress,
                                .context = &d,
-.rewind = flag_value(given, "--rewind"),
-.on_warning = show_warning};
+                               .rewind = flag_value(given, "--rewind"),
+                               .on_warning = show_warning};
   PASS_ON(parse_duration(flag_value(given, "--wall-time"), &options.wall_time, error));
   catch_job_signals();
   icosa_case *loaded = NULL;

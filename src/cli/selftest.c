@@ -20,7 +20,8 @@ static icosa_status test_path(const icosa_options *options, tally *total, icosa_
   }
   printf("%-4s %-16s %-6s  %d problems, largest difference %.1e of %.0e allowed: %s\n",
          icosa_backend_name(options->backend), options->path,
-         icosa_precision_name(options->precision), icosa_selftest_count(), worst.difference, worst.tolerance, total->failed == failed_before ? "ok" : "FAILED");
+         icosa_precision_name(options->precision), icosa_selftest_count(), worst.difference,
+         worst.tolerance, total->failed == failed_before ? "ok" : "FAILED");
   return ICOSA_OK;
 }
 

@@ -7,7 +7,8 @@
 /* Those that a batch system or a closing terminal sends. A broken pipe is ignored from here on. */
 void catch_job_signals(void);
 
-/* Ctrl-C, once there is something to save. Pressed again two seconds later, it ends the run at once.
+/* Ctrl-C, once there is something to save. Pressed again two seconds later, it ends the run at
+ * once.
  */
 void catch_keyboard(void);
 

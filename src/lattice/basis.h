@@ -8,9 +8,9 @@ enum { MAX_POINTS = ICOSA_MAX_ORDER + 1 };
 
 typedef struct {
   int points;
-  int stride;                /* nodes from one cell's first to the next one's */
-  double point[MAX_POINTS];  /* increasing */
-  double weight[MAX_POINTS]; /* the integral of each polynomial */
+  int stride;                 /* nodes from one cell's first to the next one's */
+  double point[MAX_POINTS];   /* increasing */
+  double weight[MAX_POINTS];  /* the integral of each polynomial */
   double highest[MAX_POINTS]; /* each one's part of the highest Legendre polynomial, of rms 1 */
 } basis;
 

@@ -172,6 +172,6 @@ const builtin_set builtin_sets[MOST_BUILTIN_SETS + 1] = {
     {"D3V27", 3, CUBIC, d3v27, COUNT_OF(d3v27)},    {"D3Q39", 3, CUBIC, d3q39, COUNT_OF(d3q39)},
     {"D3Q45", 3, TRIGONAL, d3q45, COUNT_OF(d3q45)}, {"D3Q77", 3, CUBIC, d3q77, COUNT_OF(d3q77)},
     {"D3Q103", 3, CUBIC, d3q103, COUNT_OF(d3q103)}, {"D3V107", 3, CUBIC, d3v107, COUNT_OF(d3v107)},
-{"D3Q15", 3, CUBIC, d3q15, COUNT_OF(d3q15)}, {"D3Q19", 3, CUBIC, d3q19, COUNT_OF(d3q19)},
-{"D3M45", 3, CYCLIC, d3m45, COUNT_OF(d3m45)},
+    {"D3Q15", 3, CUBIC, d3q15, COUNT_OF(d3q15)},    {"D3Q19", 3, CUBIC, d3q19, COUNT_OF(d3q19)},
+    {"D3M45", 3, CYCLIC, d3m45, COUNT_OF(d3m45)},
 };

@@ -43,8 +43,10 @@ static void leap(const grid_axis *axis, int *cell, double *offset) {
   const int from = *cell, way = *offset < 0 ? -1 : 1;
   const double start = edge_offset(axis, from);
   for (int stride = 1 << 21; stride > 0; stride /= 2)
-    if (fabs(edge_offset(axis, *cell + way * stride) - start) < fabs(*offset)) *cell += way * stride;
-  *offset -= axis->uniform ? (*cell - from) * axis_width(axis, 0) : edge_offset(axis, *cell) - start;
+    if (fabs(edge_offset(axis, *cell + way * stride) - start) < fabs(*offset))
+      *cell += way * stride;
+  *offset -=
+      axis->uniform ? (*cell - from) * axis_width(axis, 0) : edge_offset(axis, *cell) - start;
 }
 
 /* Walks to the cell that holds the point `*offset` past the lower edge of `*cell`. Offsets stay
@@ -100,7 +102,8 @@ typedef struct {
 static cell_span overlap(const grid_axis *axis, int target, double distance) {
   cell_span span = {target, 0, -distance};
   walk(axis, &span.first, &span.offset);
-  for (double left = span.offset + axis_width(axis, target); span.count == 0 || left > 0; span.count++)
+  for (double left = span.offset + axis_width(axis, target); span.count == 0 || left > 0;
+       span.count++)
     left -= (1 + ON_EDGE) * axis_width(axis, span.first + span.count);
   return span;
 }
@@ -115,7 +118,8 @@ typedef struct {
 static cell_block next_block(const grid_axis *axis, int target, const cell_span *span, int index,
                              double *edge) {
   const basis *cell = &axis->cell;
-  const double scale = 1 / axis_width(axis, target), width = axis_width(axis, span->first + index) * scale;
+  const double scale = 1 / axis_width(axis, target),
+               width = axis_width(axis, span->first + index) * scale;
   if (index == 0) *edge = -span->offset * scale;
   const double from = index == 0 ? 0 : *edge, to = index == span->count - 1 ? 1 : *edge + width;
   cell_block block = {0};
@@ -139,8 +143,8 @@ typedef struct {
 } cell_rows;
 
 /* Adds `outer` times the projection into `target`. */
-static void add_projection(const grid_axis *axis, int target, double distance, const cell_block *outer,
-                           const cell_rows *rows) {
+static void add_projection(const grid_axis *axis, int target, double distance,
+                           const cell_block *outer, const cell_rows *rows) {
   const int n = axis->cell.points;
   const cell_span span = overlap(axis, target, distance);
   double edge = 0;
@@ -165,14 +169,16 @@ static cell_span reach_of(const grid_axis *axis, int target, const projections *
   int low = INT_MAX, end = INT_MIN;
   for (int order = 0; order < 2; order++) {
     const cell_span between = overlap(axis, target, chain->distance[order]);
-    const cell_span last = overlap(axis, between.first + between.count - 1, chain->distance[!order]);
+    const cell_span last =
+        overlap(axis, between.first + between.count - 1, chain->distance[!order]);
     low = min_int(low, overlap(axis, between.first, chain->distance[!order]).first);
     end = max_int(end, last.first + last.count);
   }
   return (cell_span){low, end - low, 0};
 }
 
-static void fill_rows(const grid_axis *axis, int target, const projections *chain, const cell_rows *rows) {
+static void fill_rows(const grid_axis *axis, int target, const projections *chain,
+                      const cell_rows *rows) {
   if (chain->count == 1) {
     cell_block identity = {0};
     for (int i = 0; i < axis->cell.points; i++)
@@ -192,8 +198,8 @@ static void fill_rows(const grid_axis *axis, int target, const projections *chai
     rows->weight[i] /= 2;
 }
 
-static icosa_status project(const grid_axis *axis, const projections *chain, arena *memory, banded *op,
-                            icosa_error *error) {
+static icosa_status project(const grid_axis *axis, const projections *chain, arena *memory,
+                            banded *op, icosa_error *error) {
   const int n = axis->cell.points;
   int most = 0;
   for (int target = 0; target < axis->cells; target++)
@@ -216,7 +222,8 @@ static double shortest_way(const grid_axis *axis, double distance) {
 
 icosa_status damped_operator(const grid_axis *axis, double distance, double spread, arena *memory,
                              banded *shift, icosa_error *error) {
-  const projections chain = {2, {shortest_way(axis, distance / 2 - spread), shortest_way(axis, distance / 2 + spread)}};
+  const projections chain = {
+      2, {shortest_way(axis, distance / 2 - spread), shortest_way(axis, distance / 2 + spread)}};
   TRY(project(axis, &chain, memory, shift, error));
   find_range(shift);
   return ICOSA_OK;
@@ -235,8 +242,8 @@ icosa_status shift_operator(const grid_axis *axis, shift_method method, double d
   return ICOSA_OK;
 }
 
-icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory, quadrature *rule,
-                               icosa_error *error) {
+icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory,
+                               quadrature *rule, icosa_error *error) {
   const basis *b = &axis->cell;
   const int rows = axis->cells * b->points;
   TRY(allocate(rows, 1, memory, &rule->value, error));

@@ -31,7 +31,7 @@ typedef struct {
 } quadrature;
 
 /* The slopes are per `length`. */
-icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory, quadrature *rule,
-                               icosa_error *error);
+icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory,
+                               quadrature *rule, icosa_error *error);
 
 #endif

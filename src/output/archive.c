@@ -28,7 +28,8 @@ static _Thread_local struct {
 static void silence_errors(void) {
   unsigned replaceable = 0;
   if (hosts.silenced || H5Eauto_is_v2(H5E_DEFAULT, &replaceable) < 0 || !replaceable) return;
-  hosts.silenced = H5Eget_auto2(H5E_DEFAULT, &hosts.printer, &hosts.context) >= 0 && H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
+  hosts.silenced = H5Eget_auto2(H5E_DEFAULT, &hosts.printer, &hosts.context) >= 0 &&
+                   H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
 }
 
 static void restore_errors(void) {

@@ -70,7 +70,7 @@ static void identify(const flow_domain *domain, problem_identity *id) {
       {"unit_speed", "sound speed or reference temperature", &domain->unit.speed, 1, 1},
       {"unit_time", "time step", &domain->unit.time, 1, 1},
       {"unit_density", "mean initial density", &domain->unit.density, 1, 1},
-{"frame", "scheme.frame", problem->scheme.frame, 3, 2}};
+      {"frame", "scheme.frame", problem->scheme.frame, 3, 2}};
   memcpy(id->list, list, sizeof list);
   id->count = COUNT_OF(list);
 }
@@ -160,11 +160,14 @@ static icosa_status move_arrays(transfer *t, arena *memory, icosa_error *error) 
 
 static void save_choice(archive *file, const flow_domain *domain) {
   const icosa_scheme *s = &domain->problem.scheme;
-  archive_put(file, "scheme", (double[CHOICE_SIZE]){s->streaming, s->collision, s->shock_capturing, s->positivity,
-                                                    s->no_viscosity_floor, domain->unit.temperature}, CHOICE_SIZE);
+  archive_put(file, "scheme",
+              (double[CHOICE_SIZE]){s->streaming, s->collision, s->shock_capturing, s->positivity,
+                                    s->no_viscosity_floor, domain->unit.temperature},
+              CHOICE_SIZE);
 }
 
-static icosa_status save(transfer *t, const folder *out, const run_record *record, arena *memory, icosa_error *error) {
+static icosa_status save(transfer *t, const folder *out, const run_record *record, arena *memory,
+                         icosa_error *error) {
   const icosa_solver *solver = t->solver;
   const double records = 1 << 18,
                values = (double)solver->info.derived.node_count * solver->plan.stepped_slots;
@@ -178,7 +181,7 @@ static icosa_status save(transfer *t, const folder *out, const run_record *recor
     archive_put(&t->file, i->name, i->numbers, i->count);
   const double *a = solver->plan.acceleration;
   const double state[STATE_SIZE] = {(double)solver->state.step,
-record->interrupted,
+                                    record->interrupted,
                                     solver->state.mass,
                                     solver->state.previous_flux,
                                     a[0],
@@ -193,8 +196,8 @@ record->interrupted,
   return archive_commit(&t->file, error);
 }
 
-icosa_status checkpoint_write(const folder *out, icosa_solver *solver,
-                              const run_record *record, icosa_error *error) {
+icosa_status checkpoint_write(const folder *out, icosa_solver *solver, const run_record *record,
+                              icosa_error *error) {
   transfer t = {.file.file = -1, .solver = solver, .direction = TO_HOST};
   arena memory = {0};
   const icosa_status status = save(&t, out, record, &memory, error);
@@ -203,8 +206,8 @@ icosa_status checkpoint_write(const folder *out, icosa_solver *solver,
   return status;
 }
 
-static icosa_status check_invariant(archive *file, const invariant *wanted, double version, arena *memory,
-                                    icosa_error *error) {
+static icosa_status check_invariant(archive *file, const invariant *wanted, double version,
+                                    arena *memory, icosa_error *error) {
   const size_t count = archive_length(file, wanted->name);
   double *stored = ARENA_NEW(memory, double, wanted->count);
   if (!stored) return OUT_OF_MEMORY(error);
@@ -225,16 +228,17 @@ static icosa_status check_invariant(archive *file, const invariant *wanted, doub
   return ICOSA_OK;
 }
 
-static icosa_status restore(transfer *t, const folder *out, run_record *record, arena *memory, icosa_error *error) {
+static icosa_status restore(transfer *t, const folder *out, run_record *record, arena *memory,
+                            icosa_error *error) {
   icosa_solver *solver = t->solver;
   TRY(archive_open(&t->file, path_in(out, "checkpoint.h5"), error));
   double version = 0, state[STATE_SIZE] = {0};
   archive_get(&t->file, "format_version", &version, 1);
   TRY(archive_check(&t->file, error));
   if (version != 1 && version != CHECKPOINT_FORMAT)
-    return BAD_INPUT(error,
-                     "its format version is %g, and this icosa reads up to version %d; use a newer icosa",
-                     version, CHECKPOINT_FORMAT);
+    return BAD_INPUT(
+        error, "its format version is %g, and this icosa reads up to version %d; use a newer icosa",
+        version, CHECKPOINT_FORMAT);
   problem_identity id;
   identify(&solver->domain, &id);
   for (int i = 0; i < id.count; i++)
@@ -247,8 +251,8 @@ static icosa_status restore(transfer *t, const folder *out, run_record *record, 
   if (!(state[STATE_STEP] >= 0 && state[STATE_STEP] <= (double)solver->info.derived.steps))
     return BAD_INPUT(error, "it is at step %.0f, past this case's last step, %lld",
                      state[STATE_STEP], (long long)solver->info.derived.steps);
-  solver->state =
-      (solver_state){(int64_t)state[STATE_STEP], state[STATE_MASS], state[STATE_PREVIOUS_FLUX], restored};
+  solver->state = (solver_state){(int64_t)state[STATE_STEP], state[STATE_MASS],
+                                 state[STATE_PREVIOUS_FLUX], restored};
   TRY(statistics_restore(record->statistics, &t->file, error));
   TRY(forcing_update(solver, solver->state.step, false, error));
   record->interrupted = state[STATE_INTERRUPTED] != 0;
@@ -257,7 +261,8 @@ static icosa_status restore(transfer *t, const folder *out, run_record *record, 
   return move_arrays(t, memory, error);
 }
 
-icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record *record, icosa_error *error) {
+icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record *record,
+                             icosa_error *error) {
   transfer t = {.file.file = -1, .solver = solver, .direction = FROM_HOST};
   arena memory = {0};
   const icosa_status status = restore(&t, out, record, &memory, error);
@@ -271,7 +276,8 @@ icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record
 bool checkpoint_recall_choice(const folder *out, const flow_domain *domain, scheme_choice *choice) {
   archive file;
   double was[CHOICE_SIZE] = {0}, frame[3] = {0}, step = 0, speed = 0;
-  const bool opens = archive_open(&file, path_in(out, "checkpoint.h5"), &(icosa_error){0}) == ICOSA_OK;
+  const bool opens =
+      archive_open(&file, path_in(out, "checkpoint.h5"), &(icosa_error){0}) == ICOSA_OK;
   if (archive_length(&file, "scheme")) {
     archive_get(&file, "scheme", was, CHOICE_SIZE);
     archive_get(&file, "frame", frame, 3);
@@ -285,13 +291,17 @@ bool checkpoint_recall_choice(const folder *out, const flow_domain *domain, sche
   archive_close(&file);
   if (!opens || *file.damage) return false;
   icosa_scheme *s = &choice->scheme;
-  if (!(s->fixed & ICOSA_FIXED_STREAMING) && !s->streaming) s->streaming = (icosa_streaming)was[CHOICE_STREAMING];
-  if (!(s->fixed & ICOSA_FIXED_COLLISION) && !s->collision) s->collision = (icosa_collision)was[CHOICE_COLLISION];
+  if (!(s->fixed & ICOSA_FIXED_STREAMING) && !s->streaming)
+    s->streaming = (icosa_streaming)was[CHOICE_STREAMING];
+  if (!(s->fixed & ICOSA_FIXED_COLLISION) && !s->collision)
+    s->collision = (icosa_collision)was[CHOICE_COLLISION];
   if (!(s->fixed & ICOSA_FIXED_CAPTURING)) s->shock_capturing |= was[CHOICE_CAPTURING] != 0;
   if (!(s->fixed & ICOSA_FIXED_POSITIVITY)) s->positivity |= was[CHOICE_POSITIVITY] != 0;
   if (!(s->fixed & ICOSA_FIXED_FLOOR)) s->no_viscosity_floor |= was[CHOICE_NO_FLOOR] != 0;
-  if (!(s->fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0) memcpy(s->frame, frame, sizeof frame);
-  if (choice->step == 0 && choice->cfl == 0 && !domain->problem.time.on_lattice) choice->step = step;
+  if (!(s->fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0)
+    memcpy(s->frame, frame, sizeof frame);
+  if (choice->step == 0 && choice->cfl == 0 && !domain->problem.time.on_lattice)
+    choice->step = step;
   if (choice->reference_temperature == 0) choice->reference_temperature = was[CHOICE_TEMPERATURE];
   return true;
 }

@@ -14,10 +14,12 @@ typedef struct {
 } run_record;
 
 /* The last checkpoint stays whole until the new one is. */
-icosa_status checkpoint_write(const folder *out, icosa_solver *solver, const run_record *record, icosa_error *error);
+icosa_status checkpoint_write(const folder *out, icosa_solver *solver, const run_record *record,
+                              icosa_error *error);
 
 /* Refuses a damaged checkpoint, and one of another problem, with the reason. */
-icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record *record, icosa_error *error);
+icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record *record,
+                             icosa_error *error);
 
 /* Fills in what `choice` leaves to the automatic scheme with what the checkpoint's run had. Returns
  * false if that cannot be read; checkpoint_read then says why. */

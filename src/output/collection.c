@@ -8,7 +8,9 @@
 static const char CLOSING[] = "</Collection>\n</VTKFile>\n";
 
 void print_vtk_opening(FILE *file, const char *type) {
-  fprintf(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n<%s",
+  fprintf(file,
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" "
+          "header_type=\"UInt64\">\n<%s",
           type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
 }
 
@@ -19,7 +21,8 @@ typedef struct {
 static entry entry_of(const folder *out, double time_step, long long step, const char *after) {
   const bool in_pieces = access(path_in(out, WHOLE_NAME, step, "pvtr").text, F_OK) == 0;
   entry line;
-  snprintf(line.text, sizeof line.text, "<DataSet timestep=\"%.17g\" part=\"0\" file=\"" WHOLE_NAME "\"/>\n%s",
+  snprintf(line.text, sizeof line.text,
+           "<DataSet timestep=\"%.17g\" part=\"0\" file=\"" WHOLE_NAME "\"/>\n%s",
            (double)step * time_step, step, in_pieces ? "pvtr" : "vtr", after);
   return line;
 }
@@ -43,7 +46,8 @@ static void fill_collection(FILE *file, const void *context) {
 icosa_status collection_rebuild(const folder *out, double time_step, icosa_error *error) {
   collection c = {.out = out, .time_step = time_step};
   icosa_status status = folder_list_steps(out, "fields", ".?(p)vtr", &c.steps, &c.count, error);
-  if (status == ICOSA_OK) status = write_file(path_in(out, "fields.pvd"), fill_collection, &c, error);
+  if (status == ICOSA_OK)
+    status = write_file(path_in(out, "fields.pvd"), fill_collection, &c, error);
   free(c.steps);
   return status;
 }
@@ -52,7 +56,8 @@ static bool put_at(int descriptor, const char *text, off_t offset) {
   return pwrite(descriptor, text, strlen(text), offset) == (ssize_t)strlen(text);
 }
 
-icosa_status collection_append(const folder *out, double time_step, long long step, icosa_error *error) {
+icosa_status collection_append(const folder *out, double time_step, long long step,
+                               icosa_error *error) {
   const file_path path = path_in(out, "fields.pvd");
   const int descriptor = open(path.text, O_RDWR | O_CLOEXEC);
   if (descriptor < 0) return collection_rebuild(out, time_step, error);

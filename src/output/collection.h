@@ -12,6 +12,7 @@ void print_vtk_opening(FILE *file, const char *type);
 icosa_status collection_rebuild(const folder *out, double time_step, icosa_error *error);
 
 /* Adds a step at the end. A failure leaves the list as it was. */
-icosa_status collection_append(const folder *out, double time_step, long long step, icosa_error *error);
+icosa_status collection_append(const folder *out, double time_step, long long step,
+                               icosa_error *error);
 
 #endif

@@ -32,11 +32,13 @@ static int list_arrays(const icosa_output *output, point_array arrays[ICOSA_QUAN
 
 static int written_nodes(const field_writer *writer, int a) {
   const flow_domain *domain = &writer->snapshot.patch.solver->domain;
-  return domain->axes[a].nodes + (writer->output->closing_plane && domain->axes[a].periodic && a < domain->set.dimensions);
+  return domain->axes[a].nodes +
+         (writer->output->closing_plane && domain->axes[a].periodic && a < domain->set.dimensions);
 }
 
 static double written_position(const grid_axis *axis, int node) {
-  return node < axis->nodes ? axis_position(axis, node) : axis_position(axis, 0) + axis_length(axis);
+  return node < axis->nodes ? axis_position(axis, node)
+                            : axis_position(axis, 0) + axis_length(axis);
 }
 
 /* A rank's nodes in the whole grid. VTK needs pieces to overlap by one. */
@@ -57,7 +59,9 @@ static void print_extent(FILE *file, const char *attribute, const box *b) {
 }
 
 static void print_time(FILE *file, const field_writer *writer) {
-  fprintf(file, "<FieldData>\n<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">%.17g</DataArray>\n</FieldData>\n",
+  fprintf(file,
+          "<FieldData>\n<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
+          "format=\"ascii\">%.17g</DataArray>\n</FieldData>\n",
           (double)writer->step * writer->snapshot.patch.solver->domain.unit.time);
 }
 
@@ -142,7 +146,9 @@ static void fill_piece(FILE *file, const void *context) {
 static void fill_whole(FILE *file, const void *context) {
   const field_writer *writer = context;
   print_vtk_opening(file, "PRectilinearGrid");
-  print_extent(file, "WholeExtent", &(box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}});
+  print_extent(
+      file, "WholeExtent",
+      &(box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}});
   fputs(" GhostLevel=\"0\">\n", file);
   print_time(file, writer);
   declare_arrays(file, writer, NULL);
@@ -156,14 +162,16 @@ static void fill_whole(FILE *file, const void *context) {
 }
 
 static icosa_status list_step(const field_writer *writer, icosa_error *error) {
-  return collection_append(writer->out, writer->snapshot.patch.solver->domain.unit.time, writer->step, error);
+  return collection_append(writer->out, writer->snapshot.patch.solver->domain.unit.time,
+                           writer->step, error);
 }
 
 static icosa_status write_step(field_writer *writer, icosa_error *error) {
   const folder *out = writer->out;
   const long long step = writer->step;
   TRY(snapshot_await(&writer->snapshot, error));
-  if (ranks_count() > 1) return write_file(path_in(out, PIECE_NAME, step, icosa_rank()), fill_piece, writer, error);
+  if (ranks_count() > 1)
+    return write_file(path_in(out, PIECE_NAME, step, icosa_rank()), fill_piece, writer, error);
   TRY(write_file(path_in(out, WHOLE_NAME, step, "vtr"), fill_piece, writer, error));
   return list_step(writer, error);
 }
@@ -198,7 +206,8 @@ icosa_status fields_publish(field_writer *writer, bool waiting, icosa_error *err
   if (!unlisted) return ICOSA_OK;
   TRY(ranks_meet(error)); /* fails if any rank's piece has */
   if (icosa_rank() != 0) return ICOSA_OK;
-  TRY(write_file(path_in(writer->out, WHOLE_NAME, (long long)writer->step, "pvtr"), fill_whole, writer, error));
+  TRY(write_file(path_in(writer->out, WHOLE_NAME, (long long)writer->step, "pvtr"), fill_whole,
+                 writer, error));
   return list_step(writer, error);
 }
 
@@ -214,7 +223,8 @@ icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_erro
 }
 
 bool fields_exist(const folder *out, int64_t step) {
-  return access(path_in(out, WHOLE_NAME, (long long)step, "vtr").text, F_OK) == 0 || access(path_in(out, WHOLE_NAME, (long long)step, "pvtr").text, F_OK) == 0;
+  return access(path_in(out, WHOLE_NAME, (long long)step, "vtr").text, F_OK) == 0 ||
+         access(path_in(out, WHOLE_NAME, (long long)step, "pvtr").text, F_OK) == 0;
 }
 
 icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept,

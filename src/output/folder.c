@@ -18,9 +18,10 @@ enum { LONGEST_NAME = 256 };
 
 /* Every file that a run writes. */
 static const char *const result_patterns[] = {
-    "diagnostics.csv",   "statistics.csv",     "probe_*.csv",          "fields.pvd",
-    "fields_[0-9]*.vtr", "fields_[0-9]*.pvtr", "picture_*_[0-9]*.png", "checkpoint.h5",
-    "report.html",       "case_as_run*.lua", "case_as_run_set.csv", "status.txt", "wall_[xyz]_m??.csv", "forces_[xyz]_m??.csv", "*.icosa-draft",        NULL};
+    "diagnostics.csv",    "statistics.csv",       "probe_*.csv",          "fields.pvd",
+    "fields_[0-9]*.vtr",  "fields_[0-9]*.pvtr",   "picture_*_[0-9]*.png", "checkpoint.h5",
+    "report.html",        "case_as_run*.lua",     "case_as_run_set.csv",  "status.txt",
+    "wall_[xyz]_m??.csv", "forces_[xyz]_m??.csv", "*.icosa-draft",        NULL};
 
 file_path path_in(const folder *out, const char *format, ...) {
   char name[LONGEST_NAME];
@@ -109,9 +110,11 @@ static icosa_status take_lock(folder *out, icosa_error *error) {
                 "cannot use %s as the output folder: %s", out->path, strerror(errno));
   struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
   struct stat held, named;
-  const bool taken = fcntl(descriptor, F_OFD_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES);
+  const bool taken =
+      fcntl(descriptor, F_OFD_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES);
   /* A run that ended just now has removed the file that was opened. */
-  if (!taken && fstat(descriptor, &held) == 0 && stat(path.text, &named) == 0 && held.st_ino == named.st_ino) {
+  if (!taken && fstat(descriptor, &held) == 0 && stat(path.text, &named) == 0 &&
+      held.st_ino == named.st_ino) {
     out->descriptor = descriptor;
     return ICOSA_OK;
   }
@@ -124,9 +127,7 @@ icosa_status folder_open(folder *out, folder_use use, icosa_error *error) {
     return BAD_INPUT(error, "the output folder's name must have from 1 to %d bytes",
                      PATH_MAX - 2 * LONGEST_NAME);
   if (use == FOLDER_RESTART && access(path_in(out, "checkpoint.h5").text, F_OK) != 0)
-    return BAD_INPUT(error,
-                     "%s holds no checkpoint.h5 to restart from",
-                     out->path);
+    return BAD_INPUT(error, "%s holds no checkpoint.h5 to restart from", out->path);
   TRY(make_folders(out->path, error));
   TRY(take_lock(out, error));
   return use == FOLDER_FRESH ? visit_results(out, refuse_result, NULL, error) : ICOSA_OK;
@@ -154,7 +155,8 @@ static icosa_status abandon_draft(const file_path *path, icosa_error *error) {
 
 icosa_status publish_draft(const file_path *path, icosa_error *error) {
   const file_path draft = draft_of(path);
-  if (!sync_path(draft.text) || rename(draft.text, path->text) != 0) return abandon_draft(path, error);
+  if (!sync_path(draft.text) || rename(draft.text, path->text) != 0)
+    return abandon_draft(path, error);
   /* The new name is on the disk only once its folder is. Not every file system can be asked. */
   file_path parent = *path;
   char *slash = strrchr(parent.text, '/');

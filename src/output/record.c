@@ -41,13 +41,17 @@ static void fill_record(FILE *file, const void *context) {
   for (int i = 0; i < r->setup->override_count; i++)
     print_comment(file, "override: --set ", r->setup->overrides[i]);
   print_comment(file, "device: ", r->solver->device);
-  fprintf(file, "-- back end: %s, path %s, %s precision, threads %d, ranks %d\n", icosa_backend_name(r->solver->backend),
-          r->solver->path, icosa_precision_name(r->solver->precision), r->solver->threads, r->solver->ranks);
+  fprintf(file, "-- back end: %s, path %s, %s precision, threads %d, ranks %d\n",
+          icosa_backend_name(r->solver->backend), r->solver->path,
+          icosa_precision_name(r->solver->precision), r->solver->threads, r->solver->ranks);
   fprintf(file, "-- scheme: %s, time step %.17g, reference temperature %.17g\n",
-          icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme), d->time_step, d->reference_temperature);
+          icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme), d->time_step,
+          d->reference_temperature);
   if (*d->reason) print_comment(file, "picked because ", d->reason);
   if (!r->setup->source) return;
-  fprintf(file, "as_run { precision = \"%s\", %sset = { ", icosa_precision_name(r->solver->precision), r->has_set ? "velocity_set = \"" SET_COPY "\", " : "");
+  fprintf(file, "as_run { precision = \"%s\", %sset = { ",
+          icosa_precision_name(r->solver->precision),
+          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "");
   for (int i = 0; i < r->setup->override_count; i++)
     print_lua_string(file, r->setup->overrides[i]);
   fprintf(file, "} };\n\n%s", r->setup->source);
@@ -56,9 +60,12 @@ static void fill_record(FILE *file, const void *context) {
 static void fill_text(FILE *file, const void *text) { fputs(text, file); }
 static void fill_line(FILE *file, const void *text) { fprintf(file, "%s\n", (const char *)text); }
 
-icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver_info *solver,
-                          const char *set_file, bool restart, int64_t first_step, icosa_error *error) {
-  const file_path path = restart ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step) : path_in(out, "case_as_run.lua");
+icosa_status record_write(const folder *out, const icosa_setup *setup,
+                          const icosa_solver_info *solver, const char *set_file, bool restart,
+                          int64_t first_step, icosa_error *error) {
+  const file_path path = restart
+                             ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step)
+                             : path_in(out, "case_as_run.lua");
   if (set_file) TRY(write_file(path_in(out, SET_COPY), fill_text, set_file, error));
   return write_file(path, fill_record, &(record){setup, solver, set_file}, error);
 }
@@ -70,12 +77,15 @@ icosa_status status_write(const folder *out, const char *word, icosa_error *erro
 static bool file_says(file_path path, const char *words) {
   arena memory = {0};
   char *text;
-  const bool says = text_read(path.text, &memory, &text, &(icosa_error){0}) == ICOSA_OK && strstr(text, words);
+  const bool says =
+      text_read(path.text, &memory, &text, &(icosa_error){0}) == ICOSA_OK && strstr(text, words);
   arena_free(&memory);
   return says;
 }
 
 bool run_had_finished(const folder *out) {
   const file_path status = path_in(out, "status.txt");
-  return access(status.text, F_OK) == 0 ? file_says(status, "finished") : file_says(path_in(out, "report.html"), "<p>" REACHED_ITS_END);
+  return access(status.text, F_OK) == 0
+             ? file_says(status, "finished")
+             : file_says(path_in(out, "report.html"), "<p>" REACHED_ITS_END);
 }

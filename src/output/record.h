@@ -5,10 +5,11 @@
 #include "icosa/run.h"
 #include "output/folder.h"
 
-/* case_as_run.lua, which repeats the run. A restart writes one of its own, named after its first step.
- * `set_file` is the text of the velocity set's file, or NULL. */
-icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver_info *solver,
-                          const char *set_file, bool restart, int64_t first_step, icosa_error *error);
+/* case_as_run.lua, which repeats the run. A restart writes one of its own, named after its first
+ * step. `set_file` is the text of the velocity set's file, or NULL. */
+icosa_status record_write(const folder *out, const icosa_setup *setup,
+                          const icosa_solver_info *solver, const char *set_file, bool restart,
+                          int64_t first_step, icosa_error *error);
 
 /* status.txt, which holds one word. */
 icosa_status status_write(const folder *out, const char *word, icosa_error *error);

@@ -32,7 +32,7 @@ static const char style[] =
     "text{font-size:12px;fill:#566070}.grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-"
     "width:2}"
     ".warning{background:#fff3d6;border-left:4px solid #d98a00;padding:.5em 1em}"
-"pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
+    "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
 
 static void print_text(FILE *file, const char *text) {
   while (*text) {
@@ -85,9 +85,11 @@ static void print_scheme(FILE *file, const icosa_progress *progress) {
   char scheme[256];
   fputs("<p>Scheme: ", file);
   print_element(file, "code", icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
-  if (*d->reason) fprintf(file, "with the reference temperature %g, picked because ", d->reference_temperature);
+  if (*d->reason)
+    fprintf(file, "with the reference temperature %g, picked because ", d->reference_temperature);
   print_text(file, d->reason);
-  if (progress->mass_restored != 0) fprintf(file, "<br>Mass put back: %.2g of the whole", progress->mass_restored);
+  if (progress->mass_restored != 0)
+    fprintf(file, "<br>Mass put back: %.2g of the whole", progress->mass_restored);
   fputs("</p>\n", file);
 }
 

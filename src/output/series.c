@@ -57,7 +57,8 @@ icosa_status series_append(const file_path *path, const series_rows *rows, icosa
   if (icosa_rank() != 0) return ICOSA_OK;
   FILE *file = fopen(path->text, "a+");
   if (!file) return write_failure(path->text, error);
-  const int known = columns_in(file), columns = known ? min_int(known, rows->columns) : rows->columns - rows->unwanted;
+  const int known = columns_in(file),
+            columns = known ? min_int(known, rows->columns) : rows->columns - rows->unwanted;
   const off_t before = ftello(file);
   for (int c = 0; c < columns && before == 0; c++)
     fprintf(file, "%s,%s%s", c == 0 ? "step" : "", rows->names[c], c == columns - 1 ? "\n" : "");
@@ -74,19 +75,22 @@ icosa_status series_append(const file_path *path, const series_rows *rows, icosa
   return truncate(path->text, before) == 0 ? status : ICOSA_SYSTEM_FAILURE;
 }
 
-static bool has_scheme_columns(const icosa_scheme *scheme) { return scheme->automatic || scheme->collision == ICOSA_CENTRAL; }
+static bool has_scheme_columns(const icosa_scheme *scheme) {
+  return scheme->automatic || scheme->collision == ICOSA_CENTRAL;
+}
 
 file_path diagnostics_path(const folder *out) { return path_in(out, "diagnostics.csv"); }
 
-icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row, const icosa_scheme *scheme,
-                                icosa_error *error) {
+icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
+                                const icosa_scheme *scheme, icosa_error *error) {
 #define MEMBER(index, column, member, at_point, in_units) row->member,
   static const char *const names[] = {"time", ALL_TOTALS(TOTAL_COLUMN)};
   const double numbers[] = {row->time, ALL_TOTALS(MEMBER)};
 #undef MEMBER
   const file_path path = diagnostics_path(out);
   const int unwanted = has_scheme_columns(scheme) ? 0 : MEANS - MEAN_ADDED_MU;
-  return series_append(&path, &(series_rows){names, COUNT_OF(names), unwanted, row->step, numbers, 1}, error);
+  return series_append(
+      &path, &(series_rows){names, COUNT_OF(names), unwanted, row->step, numbers, 1}, error);
 }
 
 file_path probe_path(const folder *out, const icosa_probe *probe) {
@@ -115,8 +119,13 @@ static icosa_status sample_probe(const folder *out, const icosa_probe *probe, ic
       rows[i][0] = solver_time(solver), rows[i][PLACE_COLUMNS + q] = values[i][q];
   }
   const file_path path = probe_path(out, probe);
-  const int unwanted = has_scheme_columns(&solver->domain.problem.scheme) ? 0 : ICOSA_QUANTITIES - ICOSA_ADDED_VISCOSITY;
-  return series_append(&path, &(series_rows){names, COLUMNS, unwanted, solver->state.step, (const double *)rows, probe->points}, error);
+  const int unwanted = has_scheme_columns(&solver->domain.problem.scheme)
+                           ? 0
+                           : ICOSA_QUANTITIES - ICOSA_ADDED_VISCOSITY;
+  return series_append(&path,
+                       &(series_rows){names, COLUMNS, unwanted, solver->state.step,
+                                      (const double *)rows, probe->points},
+                       error);
 }
 
 icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,

@@ -23,7 +23,8 @@ enum { SUMS = FIRST_MOMENTS + COUNT_OF(covariances), PAGE_ROWS = 1 << 15 };
 icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solver *solver,
                                flow_statistics *statistics, icosa_error *error) {
   flow_statistics *s = statistics;
-  *s = (flow_statistics){.solver = solver, .reports = true, .start = wanted->start, .every = wanted->every};
+  *s = (flow_statistics){
+      .solver = solver, .reports = true, .start = wanted->start, .every = wanted->every};
   if (!wanted->enabled) return ICOSA_OK;
   for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &solver->domain.axes[a], *part = &solver->plan.axis[a].grid;
@@ -212,13 +213,17 @@ icosa_status statistics_restore(flow_statistics *statistics, archive *file, icos
   const double now = solver_time(s->solver), step = s->solver->domain.unit.time;
   /* Format 1 does not say; it was no later than this if the interval has stayed. */
   s->first_time = now - (s->samples - 1) * fmax(s->every, step) + step;
-  if (archive_length(file, "statistics_first_time")) archive_get(file, "statistics_first_time", &s->first_time, 1);
+  if (archive_length(file, "statistics_first_time"))
+    archive_get(file, "statistics_first_time", &s->first_time, 1);
   TRY(archive_check(file, error));
   if (s->samples > 0 && s->first_time < s->start - 1e-6 * step) {
     s->dropped = s->samples, s->samples = 0;
     if (s->start > now - step) return ICOSA_OK;
-    return BAD_INPUT(error, "its statistics begin at time %g, and cannot be cut to output.statistics.start = %g; keep the "
-                     "earlier start, or begin anew at time %g or later", s->first_time, s->start, now);
+    return BAD_INPUT(error,
+                     "its statistics begin at time %g, and cannot be cut to "
+                     "output.statistics.start = %g; keep the "
+                     "earlier start, or begin anew at time %g or later",
+                     s->first_time, s->start, now);
   }
   FOR_EACH_PAGE (rows, s) {
     archive_get_range(file, "statistics", stored_rows(s, rows), s->page);

@@ -16,7 +16,7 @@ typedef struct {
   box table, held;      /* 1 long along an averaged axis */
   bool shared, reports; /* other ranks hold the same rows; this one speaks for them */
   double start, every, first_time;
-  double samples, dropped; /* the second by a restart with a later start */
+  double samples, dropped;                 /* the second by a restart with a later start */
   double *sums, *sample, *page, *share[3]; /* `sums` is NULL if there are no statistics */
 } flow_statistics;
 
@@ -30,7 +30,8 @@ icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error);
 
-/* In a checkpoint. Statistics may begin or begin anew at a restart, but dropping or reshaping them is refused. */
+/* In a checkpoint. Statistics may begin or begin anew at a restart, but dropping or reshaping them
+ * is refused. */
 double statistics_bytes(const flow_statistics *statistics);
 icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error);
 icosa_status statistics_restore(flow_statistics *statistics, archive *file, icosa_error *error);

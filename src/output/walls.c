@@ -13,10 +13,15 @@
 enum { TIME, POSITION, PRESSURE = POSITION + 3, SHEAR, HEAT_FLUX = SHEAR + 3, PROFILE_COLUMNS };
 enum { FORCE = 1, TORQUE = FORCE + 3, HEAT_FLOW = TORQUE + 3, FORCE_COLUMNS };
 
-static const char *const profile_names[PROFILE_COLUMNS] = {"time", "x", "y", "z", "pressure", "shear_stress_x", "shear_stress_y", "shear_stress_z", "heat_flux"};
-static const char *const force_names[FORCE_COLUMNS] = {"time", "force_x", "force_y", "force_z", "torque_x", "torque_y", "torque_z", "heat_flow"};
+static const char *const profile_names[PROFILE_COLUMNS] = {
+    "time",           "x",        "y", "z", "pressure", "shear_stress_x", "shear_stress_y",
+    "shear_stress_z", "heat_flux"};
+static const char *const force_names[FORCE_COLUMNS] = {
+    "time", "force_x", "force_y", "force_z", "torque_x", "torque_y", "torque_z", "heat_flow"};
 
-bool side_has_walls(const icosa_solver *solver, int axis, int side) { return side_kinds(&solver->domain.problem, axis, side) & WALL_FACES; }
+bool side_has_walls(const icosa_solver *solver, int axis, int side) {
+  return side_kinds(&solver->domain.problem, axis, side) & WALL_FACES;
+}
 
 file_path wall_path(const folder *out, wall_output which, int axis, int side) {
   return path_in(out, "%s_%s.csv", which == WALL_FORCES ? "forces" : "wall", side_name(axis, side));
@@ -38,51 +43,67 @@ static void sample_node(const wall_sample *s, const int node[3], double row[PROF
   for (int k = 0, at[3] = {node[0], node[1], node[2]}; k < domain->axes[s->axis].cell.points; k++) {
     at[s->axis] = cells->from[s->axis] + k;
     for (int field = 0; field < solver->plan.moments; field++) {
-      const double here = plan_get(&solver->plan, s->patch.moments, box_index(cells, at[0], at[1], at[2]) + field * box_nodes(cells));
+      const double here =
+          plan_get(&solver->plan, s->patch.moments,
+                   box_index(cells, at[0], at[1], at[2]) + field * box_nodes(cells));
       value[field] += s->at_side.value[k] * here;
       outwards[field] += (s->side ? 1 : -1) * s->at_side.slope[k] * here;
     }
   }
   const unit_scales *unit = &domain->unit;
-  const double density = unit->density * (1 + value[MOMENT_DENSITY]), temperature = unit->temperature * (1 + value[MOMENT_TEMPERATURE]);
+  const double density = unit->density * (1 + value[MOMENT_DENSITY]),
+               temperature = unit->temperature * (1 + value[MOMENT_TEMPERATURE]);
   row[PRESSURE] = density * domain_gas_constant(domain) * temperature;
-  const double viscosity = domain_dynamic_viscosity(domain, density, temperature) + fmax(0, value[MOMENT_SENSOR]) * row[PRESSURE] * unit->time;
+  const double viscosity = domain_dynamic_viscosity(domain, density, temperature) +
+                           fmax(0, value[MOMENT_SENSOR]) * row[PRESSURE] * unit->time;
   for (int a = 0; a < 3; a++)
     row[SHEAR + a] = a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
   const double heat_capacity = domain_gas_constant(domain) * (solver->plan.two_cv / 2 + 1);
-  row[HEAT_FLUX] = solver->plan.compressible ? viscosity * heat_capacity / solver->plan.prandtl * unit->temperature * outwards[MOMENT_TEMPERATURE] : 0;
+  row[HEAT_FLUX] = solver->plan.compressible ? viscosity * heat_capacity / solver->plan.prandtl *
+                                                   unit->temperature * outwards[MOMENT_TEMPERATURE]
+                                             : 0;
 }
 
 static void add_node(wall_sample *s, const int node[3]) {
   const icosa_solver *solver = s->patch.solver;
   const face_shape shape = plan_face_shape(&solver->plan, s->axis);
-  if (solver->faces[s->axis][s->side].boundaries[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]->type != ICOSA_WALL) return;
+  if (solver->faces[s->axis][s->side]
+          .boundaries[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]
+          ->type != ICOSA_WALL)
+    return;
   double row[PROFILE_COLUMNS] = {1}, *x = row + POSITION, force[3], area = 1;
   int whole[3];
   sample_node(s, node, row);
   for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &solver->domain.axes[a];
     whole[a] = solver->plan.axis[a].grid.first_node + node[a];
-    x[a] = a == s->axis ? axis_edge(axis, s->side ? axis->cells : 0) : axis_position(axis, whole[a]);
+    x[a] =
+        a == s->axis ? axis_edge(axis, s->side ? axis->cells : 0) : axis_position(axis, whole[a]);
     if (a != s->axis) area *= axis_node_share(axis, whole[a]) * axis_length(axis);
     force[a] = a == s->axis ? (s->side ? 1 : -1) * row[PRESSURE] : row[SHEAR + a];
   }
   for (int a = 0; a < 3; a++) {
     s->forces[FORCE + a] += area * force[a];
-    s->forces[TORQUE + a] += area * (x[(a + 1) % 3] * force[(a + 2) % 3] - x[(a + 2) % 3] * force[(a + 1) % 3]);
+    s->forces[TORQUE + a] +=
+        area * (x[(a + 1) % 3] * force[(a + 2) % 3] - x[(a + 2) % 3] * force[(a + 1) % 3]);
   }
   s->forces[HEAT_FLOW] += area * row[HEAT_FLUX];
-  if (s->rows) memcpy(s->rows[whole[shape.along] + (int64_t)whole[shape.across] * solver->domain.axes[shape.along].nodes], row, sizeof row);
+  if (s->rows)
+    memcpy(s->rows[whole[shape.along] +
+                   (int64_t)whole[shape.across] * solver->domain.axes[shape.along].nodes],
+           row, sizeof row);
 }
 
-static icosa_status sample_own_part(icosa_solver *solver, wall_sample *s, arena *memory, icosa_error *error) {
+static icosa_status sample_own_part(icosa_solver *solver, wall_sample *s, arena *memory,
+                                    icosa_error *error) {
   const int a = s->axis;
   const grid_axis *whole = &solver->domain.axes[a];
   s->at_side = locate(solver, a, axis_edge(whole, s->side ? whole->cells : 0));
   if (!s->at_side.ours) return ICOSA_OK;
   box cells = plan_box(&solver->plan), own = {{0}, {0}};
   box_take_cell(&solver->plan.axis[a].grid, a, s->at_side.cell, &cells);
-  void *values = arena_alloc(memory, (size_t)(box_nodes(&cells) * solver->plan.moments), plan_value_size(&solver->plan));
+  void *values = arena_alloc(memory, (size_t)(box_nodes(&cells) * solver->plan.moments),
+                             plan_value_size(&solver->plan));
   if (!values) return OUT_OF_MEMORY(error);
   TRY(patch_read(solver, &cells, values, &s->patch, error));
   for (int b = 0; b < 3; b++)
@@ -92,15 +113,18 @@ static icosa_status sample_own_part(icosa_solver *solver, wall_sample *s, arena 
   return ICOSA_OK;
 }
 
-static icosa_status append(const file_path *path, icosa_solver *solver, wall_output which, wall_sample *s, arena *memory, icosa_error *error) {
-  const int64_t nodes = solver->info.derived.node_count / solver->domain.axes[s->axis].nodes, step = solver->state.step;
+static icosa_status append(const file_path *path, icosa_solver *solver, wall_output which,
+                           wall_sample *s, arena *memory, icosa_error *error) {
+  const int64_t nodes = solver->info.derived.node_count / solver->domain.axes[s->axis].nodes,
+                step = solver->state.step;
   if (which == WALL_PROFILE) s->rows = arena_alloc(memory, (size_t)nodes, sizeof *s->rows);
   if (which == WALL_PROFILE && !s->rows) return OUT_OF_MEMORY(error);
   TRY(sample_own_part(solver, s, memory, error));
   if (!s->rows) {
     TRY(ranks_sum(s->forces, FORCE_COLUMNS, error));
     s->forces[TIME] = solver_time(solver);
-    return series_append(path, &(series_rows){force_names, FORCE_COLUMNS, 0, step, s->forces, 1}, error);
+    return series_append(path, &(series_rows){force_names, FORCE_COLUMNS, 0, step, s->forces, 1},
+                         error);
   }
   TRY(ranks_sum(s->rows[0], (size_t)nodes * PROFILE_COLUMNS, error));
   int64_t count = 0;
@@ -109,13 +133,16 @@ static icosa_status append(const file_path *path, icosa_solver *solver, wall_out
     memmove(s->rows[count], s->rows[i], sizeof *s->rows);
     s->rows[count++][TIME] = solver_time(solver);
   }
-  return series_append(path, &(series_rows){profile_names, PROFILE_COLUMNS, 0, step, s->rows[0], count}, error);
+  return series_append(
+      path, &(series_rows){profile_names, PROFILE_COLUMNS, 0, step, s->rows[0], count}, error);
 }
 
-icosa_status wall_append(const folder *out, icosa_solver *solver, wall_output which, int axis, int side, icosa_error *error) {
+icosa_status wall_append(const folder *out, icosa_solver *solver, wall_output which, int axis,
+                         int side, icosa_error *error) {
   const file_path path = wall_path(out, which, axis, side);
   arena memory = {0};
-  const icosa_status status = append(&path, solver, which, &(wall_sample){.axis = axis, .side = side}, &memory, error);
+  const icosa_status status =
+      append(&path, solver, which, &(wall_sample){.axis = axis, .side = side}, &memory, error);
   arena_free(&memory);
   return status;
 }

@@ -8,13 +8,16 @@
 #include <string.h>
 
 /* A launcher that an MPI library can talk to. */
-static inline bool launched_for_mpi(void) { return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK"); }
+static inline bool launched_for_mpi(void) {
+  return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
+}
 
 /* Slurm gives the job's count of tasks to its batch script and to salloc's shell too, which are one
  * process each. */
 static inline const char *slurm_tasks(void) {
   const char *environment = getenv("ENVIRONMENT");
-  const bool in_script = (environment && strcmp(environment, "BATCH") == 0) || (getenv("SLURM_JOB_ID") && !getenv("SLURM_PROCID"));
+  const bool in_script = (environment && strcmp(environment, "BATCH") == 0) ||
+                         (getenv("SLURM_JOB_ID") && !getenv("SLURM_PROCID"));
   if (getenv("SLURM_STEP_NUM_TASKS")) return getenv("SLURM_STEP_NUM_TASKS");
   return in_script && !getenv("SLURM_STEP_ID") ? NULL : getenv("SLURM_NTASKS");
 }

@@ -13,8 +13,8 @@ int ranks_count(void);
 int ranks_on_node(void);
 int rank_place_on_node(void);
 
-/* How many ranks may run on this rank's cores, itself included; and how many cores of the launcher's
- * the ranks on this node are barred from. */
+/* How many ranks may run on this rank's cores, itself included; and how many cores of the
+ * launcher's the ranks on this node are barred from. */
 int ranks_sharing_cores(void);
 int ranks_idle_cores(void);
 

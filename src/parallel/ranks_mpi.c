@@ -24,20 +24,26 @@ static struct {
 static void count_cores(MPI_Comm node) {
   cpu_set_t own, launchers;
   int users[CPU_SETSIZE];
-  const bool known = sched_getaffinity(0, sizeof own, &own) == 0 && sched_getaffinity(getppid(), sizeof launchers, &launchers) == 0;
+  const bool known = sched_getaffinity(0, sizeof own, &own) == 0 &&
+                     sched_getaffinity(getppid(), sizeof launchers, &launchers) == 0;
   for (int core = 0; core < CPU_SETSIZE; core++)
     users[core] = !known || CPU_ISSET(core, &own);
   MPI_Allreduce(MPI_IN_PLACE, users, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
   for (int core = 0; core < CPU_SETSIZE; core++) {
-    if ((!known || CPU_ISSET(core, &own)) && users[core] > world.sharing) world.sharing = users[core];
+    if ((!known || CPU_ISSET(core, &own)) && users[core] > world.sharing)
+      world.sharing = users[core];
     world.idle_cores += known && users[core] == 0 && CPU_ISSET(core, &launchers);
   }
 }
 
 static icosa_status refuse_lone_ranks(icosa_error *error) {
   if (launched_ranks() <= 1 || world.count > 1) return ICOSA_OK;
-  return BAD_INPUT(error, "started as one of %ld tasks, but MPI sees 1 rank, so each would run the whole case alone. Start it with "
-                          "the mpirun of the MPI that icosa was built with, or with srun --mpi=pmix; or ask for one task", launched_ranks());
+  return BAD_INPUT(error,
+                   "started as one of %ld tasks, but MPI sees 1 rank, so each would run the whole "
+                   "case alone. Start it with "
+                   "the mpirun of the MPI that icosa was built with, or with srun --mpi=pmix; or "
+                   "ask for one task",
+                   launched_ranks());
 }
 
 icosa_status icosa_ranks_start(icosa_error *error) {

@@ -2,8 +2,8 @@
 #ifndef PLAN_MODEL_SETUP_H
 #define PLAN_MODEL_SETUP_H
 
-#include "plan/plan.h"
 #include "kernels/physics/model.h"
+#include "plan/plan.h"
 
 #include <string.h>
 

@@ -66,7 +66,8 @@ typedef struct {
   int moments;                   /* how many of fields.h's the back end reads out */
   int frames;                    /* steps that the faces are told of at a time; a power of 2 */
   bool on_lattice, compressible, shock_capturing, positivity, forced;
-  bool sheared_inflow; /* an inflow keeps the stress of the node inside, as one beside a wall must */
+  bool
+      sheared_inflow; /* an inflow keeps the stress of the node inside, as one beside a wall must */
   icosa_collision collision;
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;
@@ -102,8 +103,8 @@ static inline int table_pitch(const step_plan *plan, int axis) {
   return padded_row(plan->axis[axis].grid.nodes);
 }
 
-/* A face's fields each have `rows` rows along axis `along`. The first STATE_MOMENTS are an outflow's
- * mean state; then come GIVEN_FIELDS for each frame. */
+/* A face's fields each have `rows` rows along axis `along`. The first STATE_MOMENTS are an
+ * outflow's mean state; then come GIVEN_FIELDS for each frame. */
 typedef struct {
   int along, across, columns, rows, pitch;
   int64_t field_size;

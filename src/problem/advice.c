@@ -21,7 +21,8 @@ typedef struct {
   remedy found;
 } search;
 
-static icosa_status try_choice(search *self, const scheme_choice *choice, const remedy *words, icosa_error *error) {
+static icosa_status try_choice(search *self, const scheme_choice *choice, const remedy *words,
+                               icosa_error *error) {
   flow_domain trial = *self->domain;
   stability_verdict verdict;
   if (*self->found.text || domain_settle(&trial, choice, error) != ICOSA_OK) return ICOSA_OK;
@@ -54,15 +55,18 @@ static icosa_status try_other_reference(search *self, icosa_error *error) {
   flow_domain without_default = *self->domain;
   flow_survey unused;
   without_default.default_temperature = 0;
-  if (!self->domain->problem.fluid.compressible || fabs(log((cold + hot) / 2 / choice.reference_temperature)) < 0.1 ||
+  if (!self->domain->problem.fluid.compressible ||
+      fabs(log((cold + hot) / 2 / choice.reference_temperature)) < 0.1 ||
       survey_flow(&without_default, &unused, error) != ICOSA_OK)
     return ICOSA_OK;
   remedy words;
   choice.reference_temperature = as_printed((cold + hot) / 2);
-  const int length = snprintf(words.text, sizeof words.text, "fluid.reference_temperature = %g", choice.reference_temperature);
+  const int length = snprintf(words.text, sizeof words.text, "fluid.reference_temperature = %g",
+                              choice.reference_temperature);
   const icosa_fluid *fluid = &self->domain->problem.fluid;
   if (fluid->viscosity_law != ICOSA_CONSTANT_VISCOSITY)
-    snprintf(words.text + length, sizeof words.text - (size_t)length, " and viscosity_law.at_temperature = %g", fluid->at_temperature);
+    snprintf(words.text + length, sizeof words.text - (size_t)length,
+             " and viscosity_law.at_temperature = %g", fluid->at_temperature);
   return try_choice(self, &choice, &words, error);
 }
 
@@ -76,7 +80,8 @@ static icosa_status try_automatic(search *self, bool own_reference, icosa_error 
   trial.problem.fluid.reference_temperature = own_reference ? trial.default_temperature : 0;
   const icosa_status status = choose_scheme(&trial, self->survey, self->threads, &verdict, error);
   if (status == ICOSA_OK && !growth_matters(&verdict))
-    snprintf(self->found.text, sizeof self->found.text, "scheme = \"auto\", leaving out the time step%s",
+    snprintf(self->found.text, sizeof self->found.text,
+             "scheme = \"auto\", leaving out the time step%s",
              own_reference ? "" : " and reference_temperature (give T in each state)");
   return status == ICOSA_SYSTEM_FAILURE ? status : ICOSA_OK;
 }
@@ -102,26 +107,40 @@ static double fastest_in_frame(const flow_domain *domain, const flow_survey *sur
   return most;
 }
 
-icosa_status warn_of_instability(const flow_domain *domain, const flow_findings *findings, int threads,
-                                 icosa_review *review, icosa_error *error) {
+icosa_status warn_of_instability(const flow_domain *domain, const flow_findings *findings,
+                                 int threads, icosa_review *review, icosa_error *error) {
   const stability_verdict *verdict = &findings->verdict;
   const bool tears = findings->survey.thinning < LEAST_THINNING;
   if (tears)
-    add_warning(review, "a rarefaction will leave only %.2g of the density. So near a vacuum, the case is out of reach: "
-                        "the run may diverge", findings->survey.thinning);
+    add_warning(review,
+                "a rarefaction will leave only %.2g of the density. So near a vacuum, the case is "
+                "out of reach: "
+                "the run may diverge",
+                findings->survey.thinning);
   const double mach = fastest_in_frame(domain, &findings->survey);
   if (!tears && !growth_matters(verdict) && mach > MOST_COLD_MACH)
-    add_warning(review, "gas moves at Mach %.2g through the scheme's frame. Above %g the case is out of reach: the run may diverge", mach, MOST_COLD_MACH);
+    add_warning(review,
+                "gas moves at Mach %.2g through the scheme's frame. Above %g the case is out of "
+                "reach: the run may diverge",
+                mach, MOST_COLD_MACH);
   if (tears || !growth_matters(verdict)) return ICOSA_OK;
   search self = {domain, &findings->survey, threads, {""}};
   TRY(find_remedy(&self, error));
   char factor[32] = "without bound", heat[64] = "";
-  if (verdict->over_run < log(1e30)) snprintf(factor, sizeof factor, "%.2g times", exp(verdict->over_run));
+  if (verdict->over_run < log(1e30))
+    snprintf(factor, sizeof factor, "%.2g times", exp(verdict->over_run));
   if (domain->problem.fluid.compressible)
-    snprintf(heat, sizeof heat, " and at %.3g of the reference temperature", verdict->state.temperature / domain->unit.temperature);
-  add_warning(review, "the scheme is unstable where the flow stays at Mach %.2g%s: noise would grow tenfold every %.0f steps, "
-              "and %s over this run. %s%s", state_mach(domain, &verdict->state), heat, ceil(log(10) / verdict->rate), factor,
-              *self.found.text ? "It is stable with " : "No scheme is stable there, so the case is out of reach unless that state is brief",
-              self.found.text);
+    snprintf(heat, sizeof heat, " and at %.3g of the reference temperature",
+             verdict->state.temperature / domain->unit.temperature);
+  add_warning(
+      review,
+      "the scheme is unstable where the flow stays at Mach %.2g%s: noise would grow tenfold every "
+      "%.0f steps, "
+      "and %s over this run. %s%s",
+      state_mach(domain, &verdict->state), heat, ceil(log(10) / verdict->rate), factor,
+      *self.found.text
+          ? "It is stable with "
+          : "No scheme is stable there, so the case is out of reach unless that state is brief",
+      self.found.text);
   return ICOSA_OK;
 }

@@ -9,11 +9,12 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Ratios of pressure or density across a discontinuity: one that needs capturing, and one that needs
- * the wide-range scheme whatever the linear analysis says. */
+/* Ratios of pressure or density across a discontinuity: one that needs capturing, and one that
+ * needs the wide-range scheme whatever the linear analysis says. */
 static const double WEAK_JUMP = 1.1, STRONG_JUMP = 2;
 
-/* Smooth flow can steepen into shocks once its velocity varies by this Mach number to either side. */
+/* Smooth flow can steepen into shocks once its velocity varies by this Mach number to either side.
+ */
 static const double STEEPENING_MACH = 0.25;
 
 /* A mean flow slower than this Mach number gains nothing from a moving frame. */
@@ -28,7 +29,8 @@ static const double LEAST_THETA_AT_WALLS = 0.5;
 /* The hottest gas that the central collision bears, over the reference temperature. */
 static const double MOST_THETA = 1.8;
 
-/* Walls err by the square of the step; this share of it keeps a channel's flux to 0.2% on 4 cells. */
+/* Walls err by the square of the step; this share of it keeps a channel's flux to 0.2% on 4 cells.
+ */
 static const double STEP_AT_WALLS = 0.5;
 
 typedef struct {
@@ -40,38 +42,46 @@ typedef struct {
 } candidate;
 
 static const candidate for_isothermal[] = {
-    {"projection conserves and amplifies nothing, and BGK is stable with it", ICOSA_PROJECTION, ICOSA_BGK, false, 1, 1},
+    {"projection conserves and amplifies nothing, and BGK is stable with it", ICOSA_PROJECTION,
+     ICOSA_BGK, false, 1, 1},
     {"BGK needs a short step to be stable", ICOSA_PROJECTION, ICOSA_BGK, false, 0.5, 1},
     {"BGK would let noise grow", ICOSA_PROJECTION, ICOSA_REGULARIZED, false, 1, 1},
     {"BGK would let noise grow", ICOSA_PROJECTION, ICOSA_REGULARIZED, false, 0.5, 1},
     {"undamped streaming would let noise grow", ICOSA_DAMPED, ICOSA_REGULARIZED, false, 0.7, 1}};
 
 static const candidate for_smooth_gas[] = {
-    {"projection conserves and amplifies nothing, and BGK is stable with it", ICOSA_PROJECTION, ICOSA_BGK, false, 1, 1},
+    {"projection conserves and amplifies nothing, and BGK is stable with it", ICOSA_PROJECTION,
+     ICOSA_BGK, false, 1, 1},
     {"BGK needs a short step to be stable", ICOSA_PROJECTION, ICOSA_BGK, false, 0.5, 1},
     {"BGK would let noise grow", ICOSA_PROJECTION, ICOSA_CENTRAL, false, 0.7, 1},
     {"BGK and undamped streaming would let noise grow", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7, 1},
-    {"BGK and undamped streaming would let noise grow", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7, 1.35},
+    {"BGK and undamped streaming would let noise grow", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7,
+     1.35},
     {"noise would grow without added viscosity", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1},
     {"noise would grow without added viscosity", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1.35},
-    {"noise would grow without added viscosity and a short step", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.35, 1.35}};
+    {"noise would grow without added viscosity and a short step", ICOSA_DAMPED, ICOSA_CENTRAL, true,
+     0.35, 1.35}};
 
 static const candidate for_jumps[] = {
     {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1},
     {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1.25},
     {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1.6}};
 
-static double velocity_bound(const flow_survey *survey, extreme which, int a) { return survey->all.at[which + a].velocity[a]; }
+static double velocity_bound(const flow_survey *survey, extreme which, int a) {
+  return survey->all.at[which + a].velocity[a];
+}
 
 static bool may_steepen(const flow_domain *domain, const flow_survey *survey) {
   const state_range *all = &survey->all;
   const double sound = state_sound_speed(domain, &all->at[LEAST_TEMPERATURE]);
   bool varies = survey->jump > WEAK_JUMP;
   for (int a = 0; a < 3; a++)
-    varies |= velocity_bound(survey, MOST_VELOCITY, a) - velocity_bound(survey, LEAST_VELOCITY, a) > 2 * STEEPENING_MACH * sound;
+    varies |= velocity_bound(survey, MOST_VELOCITY, a) - velocity_bound(survey, LEAST_VELOCITY, a) >
+              2 * STEEPENING_MACH * sound;
   const double *gravity = domain->problem.acceleration;
   const bool weighs = gravity[0] != 0 || gravity[1] != 0 || gravity[2] != 0;
-  return varies || (!weighs && all->at[MOST_PRESSURE].pressure > WEAK_JUMP * all->at[LEAST_PRESSURE].pressure);
+  return varies || (!weighs &&
+                    all->at[MOST_PRESSURE].pressure > WEAK_JUMP * all->at[LEAST_PRESSURE].pressure);
 }
 
 /* Four digits, so that the number printed is the number used. */
@@ -81,8 +91,10 @@ static double rounded(double x) {
 }
 
 /* The middle of the temperatures, unless the set must reach farther to hold the fastest signal. */
-static double reference_for(const flow_domain *domain, const flow_survey *survey, const icosa_scheme *scheme) {
-  const double cold = survey->all.at[LEAST_TEMPERATURE].temperature, hot = survey->all.at[MOST_TEMPERATURE].temperature;
+static double reference_for(const flow_domain *domain, const flow_survey *survey,
+                            const icosa_scheme *scheme) {
+  const double cold = survey->all.at[LEAST_TEMPERATURE].temperature,
+               hot = survey->all.at[MOST_TEMPERATURE].temperature;
   const double gas_constant = domain_gas_constant(domain);
   if (scheme->collision != ICOSA_CENTRAL) return (cold + hot) / 2;
   double signal = 0;
@@ -92,69 +104,94 @@ static double reference_for(const flow_domain *domain, const flow_survey *survey
       relative.velocity[a] -= scheme->frame[a];
     signal = fmax(signal, state_speed(&relative) + sqrt(gas_constant * s->temperature));
   }
-  return fmax(signal * signal / (4 * gas_constant), survey->jump < STRONG_JUMP ? (cold + hot) / 2 : hot / MOST_THETA);
+  return fmax(signal * signal / (4 * gas_constant),
+              survey->jump < STRONG_JUMP ? (cold + hot) / 2 : hot / MOST_THETA);
 }
 
 /* The middle of the velocities. Among strong jumps, that of the coldest gas, which bears the least
  * motion; but only if it pays, since a frame makes every wall a moving one. */
-static void choose_frame(const flow_domain *domain, const flow_survey *survey, icosa_scheme *scheme) {
+static void choose_frame(const flow_domain *domain, const flow_survey *survey,
+                         icosa_scheme *scheme) {
   const icosa_state *coldest = &survey->all.at[LEAST_TEMPERATURE];
-  const bool jumps = survey->jump >= STRONG_JUMP, walled = problem_kinds(&domain->problem) & WALL_FACES;
-  const double least = (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
+  const bool jumps = survey->jump >= STRONG_JUMP,
+             walled = problem_kinds(&domain->problem) & WALL_FACES;
+  const double least =
+      (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
   icosa_scheme moving = *scheme;
   for (int a = 0; a < 3 && !domain->problem.time.on_lattice; a++) {
-    const double middle = (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
+    const double middle =
+        (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
     const double speed = jumps ? coldest->velocity[a] : middle;
-    const bool closed = (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) & CLOSED_FACES;
+    const bool closed =
+        (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) & CLOSED_FACES;
     moving.frame[a] = !closed && fabs(speed) > least ? rounded(speed) : 0;
   }
-  const bool pays = reference_for(domain, survey, &moving) < FRAME_GAIN * reference_for(domain, survey, scheme);
+  const bool pays =
+      reference_for(domain, survey, &moving) < FRAME_GAIN * reference_for(domain, survey, scheme);
   if (!jumps || pays || state_mach(domain, coldest) > MOST_COLD_MACH) *scheme = moving;
 }
 
-static scheme_choice choice_for(const flow_domain *domain, const flow_survey *survey, const scheme_choice *given, const candidate *c) {
+static scheme_choice choice_for(const flow_domain *domain, const flow_survey *survey,
+                                const scheme_choice *given, const candidate *c) {
   scheme_choice choice = *given;
   icosa_scheme *s = &choice.scheme;
   const unsigned fixed = s->fixed;
-  const bool on_lattice = domain->problem.time.on_lattice, compressible = domain->problem.fluid.compressible;
+  const bool on_lattice = domain->problem.time.on_lattice,
+             compressible = domain->problem.fluid.compressible;
   if (!(fixed & ICOSA_FIXED_STREAMING) && !s->streaming && !on_lattice) s->streaming = c->streaming;
   if (!(fixed & ICOSA_FIXED_COLLISION) && !s->collision)
-    s->collision = c->collision == ICOSA_CENTRAL && s->equilibrium_order % 4 ? ICOSA_REGULARIZED : c->collision;
+    s->collision = c->collision == ICOSA_CENTRAL && s->equilibrium_order % 4 ? ICOSA_REGULARIZED
+                                                                             : c->collision;
   const bool central = s->collision == ICOSA_CENTRAL;
   if (!(fixed & ICOSA_FIXED_CAPTURING))
-    s->shock_capturing |= compressible ? c->floored || may_steepen(domain, survey) : survey->jump > STRONG_JUMP;
+    s->shock_capturing |=
+        compressible ? c->floored || may_steepen(domain, survey) : survey->jump > STRONG_JUMP;
   if (!(fixed & ICOSA_FIXED_POSITIVITY))
     s->positivity |= central && s->streaming != ICOSA_INTERPOLATION && s->shock_capturing;
-  if (!(fixed & ICOSA_FIXED_FLOOR)) s->no_viscosity_floor |= central && s->shock_capturing && !c->floored;
-  if (!(fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0) choose_frame(domain, survey, s);
-  if (choice.step == 0 && choice.cfl == 0 && !on_lattice) choice.cfl = c->cfl * (problem_kinds(&domain->problem) & WALL_FACES && survey->jump < STRONG_JUMP ? STEP_AT_WALLS : 1);
+  if (!(fixed & ICOSA_FIXED_FLOOR))
+    s->no_viscosity_floor |= central && s->shock_capturing && !c->floored;
+  if (!(fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0)
+    choose_frame(domain, survey, s);
+  if (choice.step == 0 && choice.cfl == 0 && !on_lattice)
+    choice.cfl =
+        c->cfl * (problem_kinds(&domain->problem) & WALL_FACES && survey->jump < STRONG_JUMP
+                      ? STEP_AT_WALLS
+                      : 1);
   if (compressible && choice.reference_temperature == 0)
     choice.reference_temperature = rounded(c->warmth * reference_for(domain, survey, s));
-  const bool cold = survey->all.at[LEAST_TEMPERATURE].temperature < LEAST_THETA_AT_WALLS * choice.reference_temperature;
-  if (central && cold && problem_kinds(&domain->problem) & WALL_FACES && s->streaming != given->scheme.streaming) s->streaming = ICOSA_DAMPED;
+  const bool cold = survey->all.at[LEAST_TEMPERATURE].temperature <
+                    LEAST_THETA_AT_WALLS * choice.reference_temperature;
+  if (central && cold && problem_kinds(&domain->problem) & WALL_FACES &&
+      s->streaming != given->scheme.streaming)
+    s->streaming = ICOSA_DAMPED;
   return choice;
 }
 
 static bool is_same_choice(const scheme_choice *a, const scheme_choice *b) {
   return a->scheme.streaming == b->scheme.streaming && a->scheme.collision == b->scheme.collision &&
-         a->scheme.no_viscosity_floor == b->scheme.no_viscosity_floor && a->scheme.shock_capturing == b->scheme.shock_capturing &&
-         a->cfl == b->cfl && a->reference_temperature == b->reference_temperature;
+         a->scheme.no_viscosity_floor == b->scheme.no_viscosity_floor &&
+         a->scheme.shock_capturing == b->scheme.shock_capturing && a->cfl == b->cfl &&
+         a->reference_temperature == b->reference_temperature;
 }
 
 static void give_reason(flow_domain *domain, const char *reason, const flow_survey *survey) {
   const state_range *all = &survey->all;
   char range[100] = "";
   if (domain->problem.fluid.compressible)
-    snprintf(range, sizeof range, " and temperatures of %.3g to %.3g", all->at[LEAST_TEMPERATURE].temperature, all->at[MOST_TEMPERATURE].temperature);
-  snprintf(domain->derived.reason, sizeof domain->derived.reason, "%s; it expects up to Mach %.2g%s", reason,
-           state_mach(domain, &all->at[MOST_MACH]), range);
+    snprintf(range, sizeof range, " and temperatures of %.3g to %.3g",
+             all->at[LEAST_TEMPERATURE].temperature, all->at[MOST_TEMPERATURE].temperature);
+  snprintf(domain->derived.reason, sizeof domain->derived.reason,
+           "%s; it expects up to Mach %.2g%s", reason, state_mach(domain, &all->at[MOST_MACH]),
+           range);
 }
 
 icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
                            stability_verdict *verdict, icosa_error *error) {
   const bool compressible = domain->problem.fluid.compressible, jumps = survey->jump >= STRONG_JUMP;
   const candidate *list = !compressible ? for_isothermal : jumps ? for_jumps : for_smooth_gas;
-  const int count = !compressible ? COUNT_OF(for_isothermal) : jumps ? COUNT_OF(for_jumps) : COUNT_OF(for_smooth_gas);
+  const int count = !compressible ? COUNT_OF(for_isothermal)
+                    : jumps       ? COUNT_OF(for_jumps)
+                                  : COUNT_OF(for_smooth_gas);
   const scheme_choice given = domain_choice(domain);
   scheme_choice tried[COUNT_OF(for_smooth_gas)];
   int best = -1;
@@ -170,16 +207,21 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
     if (best < 0 || verdict->over_run < least) best = i, least = verdict->over_run;
     if (!growth_matters(verdict)) break;
   }
-  TRY(domain_settle(domain, &tried[max_int(best, 0)], error)); /* names the cause if none is valid */
+  TRY(domain_settle(domain, &tried[max_int(best, 0)],
+                    error)); /* names the cause if none is valid */
   const bool stable = !growth_matters(verdict);
-  give_reason(domain, stable ? list[best].reason : "no scheme is stable in every state, and noise grows least with this", survey);
-  if (stable && (given.scheme.fixed & (ICOSA_FIXED_STREAMING | ICOSA_FIXED_COLLISION) || given.scheme.streaming || given.scheme.collision))
+  give_reason(domain,
+              stable ? list[best].reason
+                     : "no scheme is stable in every state, and noise grows least with this",
+              survey);
+  if (stable && (given.scheme.fixed & (ICOSA_FIXED_STREAMING | ICOSA_FIXED_COLLISION) ||
+                 given.scheme.streaming || given.scheme.collision))
     give_reason(domain, "it is stable with the keys that the case fixes", survey);
   return stable ? ICOSA_OK : judge_stability(domain, survey, false, threads, verdict, error);
 }
 
-icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, flow_findings *findings,
-                              int threads, icosa_error *error) {
+icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice,
+                              flow_findings *findings, int threads, icosa_error *error) {
   TRY(domain_settle(domain, choice, error));
   TRY(choose_unit_density(domain, error));
   if (!findings) return ICOSA_OK;
@@ -187,7 +229,8 @@ icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, 
   return judge_stability(domain, &findings->survey, false, threads, &findings->verdict, error);
 }
 
-icosa_status settle_scheme(flow_domain *domain, flow_findings *findings, int threads, icosa_error *error) {
+icosa_status settle_scheme(flow_domain *domain, flow_findings *findings, int threads,
+                           icosa_error *error) {
   const scheme_choice given = domain_choice(domain);
   if (!given.scheme.automatic) return settle_as_chosen(domain, &given, findings, threads, error);
   flow_findings own;

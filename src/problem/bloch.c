@@ -12,14 +12,20 @@ typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
 #define IN_LINE static inline __attribute__((always_inline))
 
 /* Entry (i, j) of a population's complex matrix is at ((i n + j) 2 + part) pitch + population. */
-static icosa_status fold_operators(const flow_domain *domain, const bloch_wave *wave, int a, arena *memory,
-                                   bloch_step *step, icosa_error *error) {
+static icosa_status fold_operators(const flow_domain *domain, const bloch_wave *wave, int a,
+                                   arena *memory, bloch_step *step, icosa_error *error) {
   const icosa_set *set = &domain->set;
   const int n = step->cell_nodes;
   const double edges[2] = {0, wave->width[a]};
   /* One cell of an axis without ends. */
-  const grid_axis cell = {.cell = domain->axes[a].cell, .cells = 1, .nodes = n, .wraps = true, .uniform = true,
-                          .all_cells = 1, .all_nodes = n, .all_edges = edges};
+  const grid_axis cell = {.cell = domain->axes[a].cell,
+                          .cells = 1,
+                          .nodes = n,
+                          .wraps = true,
+                          .uniform = true,
+                          .all_cells = 1,
+                          .all_nodes = n,
+                          .all_edges = edges};
   banded ops[ICOSA_MAX_VELOCITIES];
   step->shift[a] = ARENA_NEW(memory, float, 2 * n * n * step->pitch);
   if (!step->shift[a]) return OUT_OF_MEMORY(error);
@@ -28,23 +34,31 @@ static icosa_status fold_operators(const flow_domain *domain, const bloch_wave *
     while (set->velocity[first][a] != set->velocity[q % set->count][a])
       first++;
     const banded *op = &ops[first];
-    if (first == q) TRY(streaming_operator(domain, a, &cell, set->velocity[q][a], memory, &ops[q], error));
+    if (first == q)
+      TRY(streaming_operator(domain, a, &cell, set->velocity[q][a], memory, &ops[q], error));
     for (int i = 0; i < n; i++)
       for (int k = 0; k < op->width; k++) {
         const int source = op->start[i] + k, j = modulo(source, n), cells_away = (source - j) / n;
         float *entry = step->shift[a] + (i * n + j) * 2 * step->pitch + q;
         entry[0] += (float)(op->weight[i * op->width + k] * cos(wave->phase[a] * cells_away));
-        entry[step->pitch] += (float)(op->weight[i * op->width + k] * sin(wave->phase[a] * cells_away));
+        entry[step->pitch] +=
+            (float)(op->weight[i * op->width + k] * sin(wave->phase[a] * cells_away));
       }
   }
   return ICOSA_OK;
 }
 
 icosa_status bloch_create(const flow_domain *domain, const collision_jacobian *collision,
-                          const bloch_wave *wave, arena *memory, bloch_step *step, icosa_error *error) {
+                          const bloch_wave *wave, arena *memory, bloch_step *step,
+                          icosa_error *error) {
   const int size = collision->size, rank = collision->rank;
-  *step = (bloch_step){.nodes = 1, .cell_nodes = domain->axes[0].cell.stride, .pitch = round_up(size, LANES),
-                       .rank_pitch = round_up(rank, LANES), .size = size, .rank = rank, .axes = wave->axes,
+  *step = (bloch_step){.nodes = 1,
+                       .cell_nodes = domain->axes[0].cell.stride,
+                       .pitch = round_up(size, LANES),
+                       .rank_pitch = round_up(rank, LANES),
+                       .size = size,
+                       .rank = rank,
+                       .axes = wave->axes,
                        .keep = (float)collision->keep};
   for (int a = 0; a < 3; a++) {
     if (!(wave->axes >> a & 1)) continue;
@@ -68,10 +82,12 @@ icosa_status bloch_create(const flow_domain *domain, const collision_jacobian *c
 
 double bloch_work(const flow_domain *domain, const collision_jacobian *collision, int axes) {
   const int n = domain->axes[0].cell.stride;
-  return (pow(n, axes) + 1) * round_up(collision->size, LANES) * (4 * n * axes + 4 * round_up(collision->rank, LANES));
+  return (pow(n, axes) + 1) * round_up(collision->size, LANES) *
+         (4 * n * axes + 4 * round_up(collision->rank, LANES));
 }
 
-IN_LINE void stream_axis(const bloch_step *s, const float *matrix, int stride, const float *in, float *out) {
+IN_LINE void stream_axis(const bloch_step *s, const float *matrix, int stride, const float *in,
+                         float *out) {
   const int n = s->cell_nodes, vectors = s->pitch / LANES;
   for (int node = 0; node < s->nodes; node++) {
     const int i = node / stride % n;
@@ -98,7 +114,8 @@ IN_LINE void multiply(const float *in, int in_pitch, int terms, const float *mat
       for (int row = 0; row < AT_ONCE; row++)
         sums[row] += *(const lanes *)(matrix + k * pitch + v) * in[row * in_pitch + k];
     for (int row = 0; row < AT_ONCE; row++)
-      *(lanes *)(out + row * pitch + v) = base ? sums[row] + keep * *(const lanes *)(base + row * pitch + v) : sums[row];
+      *(lanes *)(out + row * pitch + v) =
+          base ? sums[row] + keep * *(const lanes *)(base + row * pitch + v) : sums[row];
   }
 }
 
@@ -120,7 +137,10 @@ IN_LINE void apply(const bloch_step *s, float *wave, int times) {
 
 #ifdef __x86_64__
 /* Without fused multiply-adds, which would round otherwise. */
-__attribute__((target("avx2"))) static void apply_with_avx2(const bloch_step *s, float *wave, int times) { apply(s, wave, times); }
+__attribute__((target("avx2"))) static void apply_with_avx2(const bloch_step *s, float *wave,
+                                                            int times) {
+  apply(s, wave, times);
+}
 #endif
 
 void bloch_apply(const bloch_step *step, float *wave, int times) {

@@ -19,7 +19,8 @@ typedef struct {
 } bloch_step;
 
 icosa_status bloch_create(const flow_domain *domain, const collision_jacobian *collision,
-                          const bloch_wave *wave, arena *memory, bloch_step *step, icosa_error *error);
+                          const bloch_wave *wave, arena *memory, bloch_step *step,
+                          icosa_error *error);
 
 /* The same to the last bit on every processor, so that all ranks come to one verdict. */
 void bloch_apply(const bloch_step *step, float *wave, int times);

@@ -41,9 +41,10 @@ double domain_dynamic_viscosity(const flow_domain *domain, double density, doubl
 double domain_viscosity(const flow_domain *domain) {
   const icosa_fluid *fluid = &domain->problem.fluid;
   const unit_scales *unit = &domain->unit;
-  const double nu = fluid->compressible
-                        ? domain_dynamic_viscosity(domain, unit->density, unit->temperature) / unit->density
-                        : fluid->kinematic_viscosity;
+  const double nu =
+      fluid->compressible
+          ? domain_dynamic_viscosity(domain, unit->density, unit->temperature) / unit->density
+          : fluid->kinematic_viscosity;
   return nu / (unit->speed * unit->speed * unit->time);
 }
 
@@ -92,7 +93,8 @@ static icosa_status choose_time(flow_domain *domain, icosa_error *error) {
   icosa_derived *derived = &domain->derived;
   double cells_per_time = 0;
   for (int a = 0; a < domain->set.dimensions; a++)
-    cells_per_time = fmax(cells_per_time, (set_reach(&domain->set, a) * domain->unit.speed + fabs(domain->problem.scheme.frame[a])) /
+    cells_per_time = fmax(cells_per_time, (set_reach(&domain->set, a) * domain->unit.speed +
+                                           fabs(domain->problem.scheme.frame[a])) /
                                               axis_smallest_cell(&domain->axes[a]));
   double step =
       time->cfl > 0 ? time->cfl / (cells_per_time * domain->axes[0].cell.stride) : time->step;
@@ -137,7 +139,8 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
   for (int a = 0; a < 3; a++)
     nodes *= derived->nodes[a] = domain->axes[a].nodes;
   if (nodes > 1e18)
-    return BAD_INPUT(error, "grid: %g nodes need %g GB of memory or more", nodes, nodes * derived->populations * 4e-9);
+    return BAD_INPUT(error, "grid: %g nodes need %g GB of memory or more", nodes,
+                     nodes * derived->populations * 4e-9);
   derived->node_count = (int64_t)derived->nodes[0] * derived->nodes[1] * derived->nodes[2];
   return ICOSA_OK;
 }
@@ -149,7 +152,8 @@ static basis basis_of(const icosa_problem *problem) {
 
 scheme_choice domain_choice(const flow_domain *domain) {
   const icosa_problem *problem = &domain->problem;
-  return (scheme_choice){problem->scheme, problem->time.step, problem->time.cfl, problem->fluid.reference_temperature};
+  return (scheme_choice){problem->scheme, problem->time.step, problem->time.cfl,
+                         problem->fluid.reference_temperature};
 }
 
 icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error) {
@@ -163,8 +167,9 @@ icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, ico
     axis_set_basis(&domain->axes[a], basis_of(problem));
   domain->derived.reference_temperature = domain->unit.temperature =
       fluid->compressible ? fluid->reference_temperature : 1;
-  domain->unit.speed = fluid->compressible ? sqrt(domain_gas_constant(domain) * fluid->reference_temperature)
-                                           : fluid->sound_speed;
+  domain->unit.speed = fluid->compressible
+                           ? sqrt(domain_gas_constant(domain) * fluid->reference_temperature)
+                           : fluid->sound_speed;
   TRY(choose_time(domain, error));
   domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
   return derive_sizes(domain, error);
@@ -173,19 +178,24 @@ icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, ico
 icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
                            flow_domain *domain, icosa_error *error) {
   const icosa_fluid *fluid = &problem->fluid;
-  *domain = (flow_domain){.problem = *problem, .precision = precision, .unit.density = 1,
-                          .default_temperature = fluid->compressible ? fluid->reference_temperature : 1};
+  *domain =
+      (flow_domain){.problem = *problem,
+                    .precision = precision,
+                    .unit.density = 1,
+                    .default_temperature = fluid->compressible ? fluid->reference_temperature : 1};
   if (icosa_set_load(problem->velocity_set ? problem->velocity_set : "", &domain->set, error) !=
       ICOSA_OK) {
     error_add_context(error, "velocity_set");
     return error->status;
   }
   TRY(validate_problem(problem, &domain->set, error));
-  if (fluid->at_temperature == 0) domain->problem.fluid.at_temperature = fluid->reference_temperature;
+  if (fluid->at_temperature == 0)
+    domain->problem.fluid.at_temperature = fluid->reference_temperature;
   domain->axes[2] = flat_axis();
   for (int a = 0; a < domain->set.dimensions; a++)
-    TRY(axis_create(&problem->axes[a], basis_of(problem), problem->boundaries[a][0].type == ICOSA_PERIODIC,
-                    &domain->memory, &domain->axes[a], error));
+    TRY(axis_create(&problem->axes[a], basis_of(problem),
+                    problem->boundaries[a][0].type == ICOSA_PERIODIC, &domain->memory,
+                    &domain->axes[a], error));
   return ICOSA_OK;
 }
 

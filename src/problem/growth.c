@@ -30,7 +30,8 @@ static double complex inner_product(const bloch_step *s, const float *a, const f
   return real + imaginary * I;
 }
 
-static void subtract(const bloch_step *s, double complex factor, const float *restrict a, float *restrict from) {
+static void subtract(const bloch_step *s, double complex factor, const float *restrict a,
+                     float *restrict from) {
   const float real = (float)creal(factor), imaginary = (float)cimag(factor);
   for (int node = 0; node < s->nodes; node++, a += 2 * s->pitch, from += 2 * s->pitch)
     for (int q = 0; q < s->pitch; q++) {
@@ -70,23 +71,27 @@ static bool run_noise(const bloch_step *s, float *wave, int steps, wave_growth *
 }
 
 /* `hessenberg` is by columns, and `rest` is what the last vector's image has outside the others. */
-static wave_growth greatest_eigenvalue(double complex hessenberg[][MOST_VECTORS], int count, double rest, int stride) {
+static wave_growth greatest_eigenvalue(double complex hessenberg[][MOST_VECTORS], int count,
+                                       double rest, int stride) {
   double complex values[MOST_VECTORS], vectors[MOST_VECTORS][MOST_VECTORS], work[4 * MOST_VECTORS];
   double real_work[2 * MOST_VECTORS];
   wave_growth growth = {0, -INFINITY};
-  if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'V', count, hessenberg[0], MOST_VECTORS, values, NULL, 1,
-                         vectors[0], MOST_VECTORS, work, COUNT_OF(work), real_work) != 0)
+  if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'V', count, hessenberg[0], MOST_VECTORS, values,
+                         NULL, 1, vectors[0], MOST_VECTORS, work, COUNT_OF(work), real_work) != 0)
     return (wave_growth){0, 0};
   for (int i = 0; i < count; i++) {
     const double modulus = cabs(values[i]), residual = rest * cabs(vectors[i][count - 1]);
     growth.suspected = fmax(growth.suspected, log(fmax(modulus - residual, 1e-30)) / stride);
-    if (residual < CONVERGED * (modulus - 1)) growth.found = fmax(growth.found, log(modulus) / stride);
+    if (residual < CONVERGED * (modulus - 1))
+      growth.found = fmax(growth.found, log(modulus) / stride);
   }
   return growth;
 }
 
-icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth, icosa_error *error) {
-  const int most = min_int(MOST_VECTORS, max_int(4, steps / 8)), stride = max_int(1, steps / (2 * most));
+icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth,
+                            icosa_error *error) {
+  const int most = min_int(MOST_VECTORS, max_int(4, steps / 8)),
+            stride = max_int(1, steps / (2 * most));
   float *vectors = ARENA_NEW(memory, float, (size_t)(most + 1) * (size_t)step->length);
   if (!vectors) return OUT_OF_MEMORY(error);
   if (run_noise(step, vectors, steps / 2, growth)) return ICOSA_OK;
@@ -106,6 +111,7 @@ icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wa
     }
     rest = normalise(step, next);
   }
-  *growth = isfinite(rest) ? greatest_eigenvalue(hessenberg, count, rest, stride) : (wave_growth){INFINITY, INFINITY};
+  *growth = isfinite(rest) ? greatest_eigenvalue(hessenberg, count, rest, stride)
+                           : (wave_growth){INFINITY, INFINITY};
   return ICOSA_OK;
 }

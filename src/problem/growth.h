@@ -1,6 +1,6 @@
-/* The fastest growth of a Bloch wave: the step's eigenvalue of the greatest modulus. A cell has up to
- * a hundred thousand unknowns, so this runs noise through the step until its damped parts are gone,
- * and finds the eigenvalues of what is left by Arnoldi's method. */
+/* The fastest growth of a Bloch wave: the step's eigenvalue of the greatest modulus. A cell has up
+ * to a hundred thousand unknowns, so this runs noise through the step until its damped parts are
+ * gone, and finds the eigenvalues of what is left by Arnoldi's method. */
 #ifndef PROBLEM_GROWTH_H
 #define PROBLEM_GROWTH_H
 
@@ -13,6 +13,7 @@ typedef struct {
 } wave_growth;
 
 /* Takes about `steps` steps. The more, the slower a growth it can tell from none. */
-icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth, icosa_error *error);
+icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth,
+                            icosa_error *error);
 
 #endif

@@ -42,12 +42,13 @@ static void factor(double *columns, collision_jacobian *j) {
   }
 }
 
-icosa_status linearise_collision(const step_plan *plan, const double moments[STATE_MOMENTS], arena *memory,
-                                 collision_jacobian *jacobian, icosa_error *error) {
+icosa_status linearise_collision(const step_plan *plan, const double moments[STATE_MOMENTS],
+                                 arena *memory, collision_jacobian *jacobian, icosa_error *error) {
   const int n = plan->populations;
   model *m = ARENA_NEW(memory, model, 1);
   double *columns = ARENA_NEW(memory, double, n *n);
-  *jacobian = (collision_jacobian){n, 0, 0, ARENA_NEW(memory, double, n *n), ARENA_NEW(memory, double, n *n)};
+  *jacobian = (collision_jacobian){n, 0, 0, ARENA_NEW(memory, double, n *n),
+                                   ARENA_NEW(memory, double, n *n)};
   if (!m || !columns || !jacobian->left || !jacobian->right) return OUT_OF_MEMORY(error);
   set_up_model(plan, m);
   m->forced = false;

@@ -12,7 +12,7 @@ typedef struct {
 } collision_jacobian;
 
 /* `moments` is a state in lattice units. Forces and sponges are left out. */
-icosa_status linearise_collision(const step_plan *plan, const double moments[STATE_MOMENTS], arena *memory,
-                                 collision_jacobian *jacobian, icosa_error *error);
+icosa_status linearise_collision(const step_plan *plan, const double moments[STATE_MOMENTS],
+                                 arena *memory, collision_jacobian *jacobian, icosa_error *error);
 
 #endif

@@ -10,12 +10,14 @@
 static void plan_sensor(const flow_domain *domain, step_plan *plan) {
   const double least_telling_trace = 0.05;
   const double trace = plan->compressible ? 2 - plan->dimensions * (plan->gamma - 1) : 2;
-  const bool floored = plan->collision == ICOSA_CENTRAL && !domain->problem.scheme.no_viscosity_floor;
+  const bool floored =
+      plan->collision == ICOSA_CENTRAL && !domain->problem.scheme.no_viscosity_floor;
   plan->dilatation_per_trace = trace > least_telling_trace ? 1 / trace : 0;
   plan->viscosity_floor = floored ? VISCOSITY_FLOOR : 0;
   plan->node_spacing = INFINITY;
   for (const grid_axis *axis = domain->axes; axis < domain->axes + plan->dimensions; axis++)
-    if (axis->uniform) plan->node_spacing = fmin(plan->node_spacing, axis_width(axis, 0) / axis->cell.stride);
+    if (axis->uniform)
+      plan->node_spacing = fmin(plan->node_spacing, axis_width(axis, 0) / axis->cell.stride);
   plan->node_spacing /= domain->unit.speed * domain->unit.time;
 }
 
@@ -31,7 +33,8 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
   bool sponge_varies = false;
   plan->forced = problem->mass_flux.held || varies;
   for (int a = 0; a < 3; a++) {
-    plan->acceleration[a] = varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
+    plan->acceleration[a] =
+        varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
     plan->frame[a] = problem->scheme.frame[a] / domain->unit.speed;
     plan->forced |= plan->acceleration[a] != 0;
     for (const icosa_sponge *s = problem->sponges[a]; s < problem->sponges[a] + 2; s++)
@@ -76,8 +79,9 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->frames = frames_at_a_time(domain);
   plan->equilibrium_order = domain->derived.equilibrium_order;
   plan->viscosity_law = problem->fluid.viscosity_law;
-  plan->law_parameter = plan->viscosity_law == ICOSA_SUTHERLAND ? domain_sutherland(domain) / domain->unit.temperature
-                                                                : problem->fluid.law_parameter;
+  plan->law_parameter = plan->viscosity_law == ICOSA_SUTHERLAND
+                            ? domain_sutherland(domain) / domain->unit.temperature
+                            : problem->fluid.law_parameter;
   plan->viscosity = domain_viscosity(domain);
   plan->gamma = domain_gamma(domain);
   plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
@@ -92,6 +96,8 @@ icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axi
   const double distance = domain_shift(domain, a, xi), spread = domain_spread(domain, a);
   if (spread > 0) return damped_operator(axis, distance, spread, memory, op, error);
   const shift_method method = domain->problem.time.on_lattice ? BY_WHOLE_NODES
-                              : domain->problem.scheme.streaming == ICOSA_INTERPOLATION ? BY_INTERPOLATION : BY_PROJECTION;
+                              : domain->problem.scheme.streaming == ICOSA_INTERPOLATION
+                                  ? BY_INTERPOLATION
+                                  : BY_PROJECTION;
   return shift_operator(axis, method, distance, memory, op, error);
 }

@@ -17,6 +17,7 @@ icosa_status require_vector(const char *key, const double vector[3], int dimensi
                             icosa_error *error);
 
 /* The velocity of a wall across `axis`. */
-icosa_status require_in_plane(const double velocity[3], int axis, int dimensions, icosa_error *error);
+icosa_status require_in_plane(const double velocity[3], int axis, int dimensions,
+                              icosa_error *error);
 
 #endif

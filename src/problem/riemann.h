@@ -6,6 +6,7 @@
 
 /* The states on the lower and the upper side of the contact that a jump across `axis` leaves. Where
  * the gas tears apart, they hold a millionth of the lower pressure. */
-void solve_riemann(const flow_domain *domain, const icosa_state sides[2], int axis, icosa_state middle[2]);
+void solve_riemann(const flow_domain *domain, const icosa_state sides[2], int axis,
+                   icosa_state middle[2]);
 
 #endif

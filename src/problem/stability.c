@@ -41,19 +41,24 @@ static double remoteness(const flow_domain *domain, const icosa_state *state, in
   state_to_moments(domain, state, true, m);
   const double *u = m + MOMENT_VELOCITY, speed2 = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
   const double theta = 1 + m[MOMENT_TEMPERATURE];
-  const double thinness = state->pressure / (domain_dynamic_viscosity(domain, state->density, state->temperature) + 1e-300);
+  const double thinness =
+      state->pressure /
+      (domain_dynamic_viscosity(domain, state->density, state->temperature) + 1e-300);
   return (double[MOST_STATES]){speed2, speed2 / theta, theta, -theta, thinness, -speed2}[measure];
 }
 
 static bool are_alike(const flow_domain *domain, const icosa_state *a, const icosa_state *b) {
-  double distance = fabs(log(a->temperature / b->temperature)) + fabs(log(a->pressure / b->pressure)) / 4;
+  double distance =
+      fabs(log(a->temperature / b->temperature)) + fabs(log(a->pressure / b->pressure)) / 4;
   const double *frame = domain->problem.scheme.frame;
   for (int i = 0; i < 3; i++) /* opposite flows are alike, as the sets are symmetric */
-    distance += fabs(fabs(a->velocity[i] - frame[i]) - fabs(b->velocity[i] - frame[i])) / domain->unit.speed;
+    distance += fabs(fabs(a->velocity[i] - frame[i]) - fabs(b->velocity[i] - frame[i])) /
+                domain->unit.speed;
   return distance < 0.05;
 }
 
-static icosa_status choose_states(analysis *self, const flow_survey *survey, arena *memory, icosa_error *error) {
+static icosa_status choose_states(analysis *self, const flow_survey *survey, arena *memory,
+                                  icosa_error *error) {
   step_plan *plan = ARENA_NEW(memory, step_plan, 1);
   if (!plan) return OUT_OF_MEMORY(error);
   plan_physics(self->domain, plan);
@@ -86,9 +91,12 @@ static wave_trial trial_number(const analysis *self, int axes, int index) {
   for (int i = 0; i < axes; i++) {
     const int a = (round + i) % dimensions, turn = axes == dimensions ? round : round / dimensions;
     const grid_axis *axis = &self->domain->axes[a];
-    const int waves = axis->periodic ? axis->cells : 2 * axis->cells, draw = turn + 37 * trial.state;
+    const int waves = axis->periodic ? axis->cells : 2 * axis->cells,
+              draw = turn + 37 * trial.state;
     trial.wave.axes |= 1U << a;
-    trial.wave.width[a] = turn % 4 == 0 ? axis_smallest_cell(axis) : axis_width(axis, (int)(spread_evenly(draw, 3 + a) * axis->cells));
+    trial.wave.width[a] = turn % 4 == 0
+                              ? axis_smallest_cell(axis)
+                              : axis_width(axis, (int)(spread_evenly(draw, 3 + a) * axis->cells));
     /* A wave and its complex conjugate grow alike. */
     const int distinct = i == 0 && axes == 1 ? waves / 2 + 1 : waves;
     trial.wave.phase[a] = 2 * M_PI * floor(spread_evenly(draw, a) * distinct) / waves;
@@ -115,18 +123,23 @@ static int list_trials(const analysis *self, int axes, int wanted, wave_trial *t
   return count;
 }
 
-static icosa_status run_trial(const analysis *self, wave_trial *trial, int steps, icosa_error *error) {
+static icosa_status run_trial(const analysis *self, wave_trial *trial, int steps,
+                              icosa_error *error) {
   arena memory = {0};
   bloch_step step;
-  icosa_status status = bloch_create(self->domain, &self->collisions[trial->state], &trial->wave, &memory, &step, error);
+  icosa_status status = bloch_create(self->domain, &self->collisions[trial->state], &trial->wave,
+                                     &memory, &step, error);
   if (status == ICOSA_OK) status = measure_growth(&step, steps, &memory, &trial->growth, error);
   arena_free(&memory);
   return status;
 }
 
-static bool is_settled(const analysis *self) { return self->hasty && growth_matters(self->verdict); }
+static bool is_settled(const analysis *self) {
+  return self->hasty && growth_matters(self->verdict);
+}
 
-static icosa_status run_trials(const analysis *self, wave_trial *trials, int count, int steps, icosa_error *error) {
+static icosa_status run_trials(const analysis *self, wave_trial *trials, int count, int steps,
+                               icosa_error *error) {
   for (int first = 0; first < count && !is_settled(self); first += BATCH) {
     const int batch = min_int(BATCH, count - first);
     icosa_error outcomes[BATCH];
@@ -137,38 +150,44 @@ static icosa_status run_trials(const analysis *self, wave_trial *trials, int cou
       const double rate = trials[first + i].growth.found;
       if (outcomes[i].status != ICOSA_OK) return (*error = outcomes[i]).status;
       if (rate > fmax(LEAST_RATE, self->verdict->rate))
-        *self->verdict = (stability_verdict){rate, rate * (double)self->domain->derived.steps, self->states[trials[first + i].state]};
+        *self->verdict = (stability_verdict){rate, rate * (double)self->domain->derived.steps,
+                                             self->states[trials[first + i].state]};
     }
   }
   return ICOSA_OK;
 }
 
 static int by_falling_suspicion(const void *a, const void *b) {
-  return compare_doubles(&((const wave_trial *)b)->growth.suspected, &((const wave_trial *)a)->growth.suspected);
+  return compare_doubles(&((const wave_trial *)b)->growth.suspected,
+                         &((const wave_trial *)a)->growth.suspected);
 }
 
 /* Half of the work goes into a first look at many waves, and half into the most suspect of them. */
 static icosa_status judge_waves(const analysis *self, int axes, icosa_error *error) {
   enum { FEWEST_STEPS = 16, MOST_CLOSER = 8 };
   const double run_steps = (double)self->domain->derived.steps;
-  const double affordable = WORK[axes - 1] / 2 / bloch_work(self->domain, &self->collisions[0], axes);
+  const double affordable =
+      WORK[axes - 1] / 2 / bloch_work(self->domain, &self->collisions[0], axes);
   const int steps = (int)fmax(FEWEST_STEPS, fmin(FIRST_STEPS, fmin(run_steps, affordable / 2)));
   wave_trial trials[MOST_TRIALS];
-  const int count = list_trials(self, axes, (int)fmin(fmin(MOST_TRIALS, run_steps), affordable / steps), trials);
+  const int count =
+      list_trials(self, axes, (int)fmin(fmin(MOST_TRIALS, run_steps), affordable / steps), trials);
   TRY(run_trials(self, trials, count, steps, error));
   const int closer = (int)fmin(fmin(CLOSER_STEPS, run_steps / 2), affordable / 2);
   if (closer < 2 * steps || self->verdict->rate * steps > 4) return ICOSA_OK;
   qsort(trials, (size_t)count, sizeof *trials, by_falling_suspicion);
-  return run_trials(self, trials, min_int(min_int(count, MOST_CLOSER), (int)(affordable / closer)), closer, error);
+  return run_trials(self, trials, min_int(min_int(count, MOST_CLOSER), (int)(affordable / closer)),
+                    closer, error);
 }
 
-icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty, int threads,
-                             stability_verdict *verdict, icosa_error *error) {
+icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty,
+                             int threads, stability_verdict *verdict, icosa_error *error) {
   *verdict = (stability_verdict){0};
   analysis self = {.domain = domain, .hasty = hasty, .threads = threads, .verdict = verdict};
   arena memory = {0};
   icosa_status status = choose_states(&self, survey, &memory, error);
-  for (int axes = 1; axes <= domain->set.dimensions && status == ICOSA_OK && !is_settled(&self); axes++)
+  for (int axes = 1; axes <= domain->set.dimensions && status == ICOSA_OK && !is_settled(&self);
+       axes++)
     status = judge_waves(&self, axes, error);
   arena_free(&memory);
   return status;

@@ -1,6 +1,7 @@
-/* The linear stability of a settled domain's scheme, over the survey's states, the grid's cell widths
- * and the Bloch waves that the grid holds. It samples those within a fixed amount of work, and leaves
- * out boundaries, gradients and the shock sensor. The verdict does not depend on the threads. */
+/* The linear stability of a settled domain's scheme, over the survey's states, the grid's cell
+ * widths and the Bloch waves that the grid holds. It samples those within a fixed amount of work,
+ * and leaves out boundaries, gradients and the shock sensor. The verdict does not depend on the
+ * threads. */
 #ifndef PROBLEM_STABILITY_H
 #define PROBLEM_STABILITY_H
 
@@ -16,7 +17,7 @@ typedef struct {
 bool growth_matters(const stability_verdict *verdict);
 
 /* With `hasty`, it returns with the first growth that matters. */
-icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty, int threads,
-                             stability_verdict *verdict, icosa_error *error);
+icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty,
+                             int threads, stability_verdict *verdict, icosa_error *error);
 
 #endif

@@ -8,7 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static icosa_status complete_state(const flow_domain *domain, icosa_state *state, icosa_error *error) {
+static icosa_status complete_state(const flow_domain *domain, icosa_state *state,
+                                   icosa_error *error) {
   const double gas_constant = domain_gas_constant(domain);
   const bool compressible = domain->problem.fluid.compressible;
   if (state->pressure != 0) TRY(require_positive("the pressure p", state->pressure, error));
@@ -24,7 +25,8 @@ static icosa_status complete_state(const flow_domain *domain, icosa_state *state
   TRY(require_positive("the density rho", state->density, error));
   TRY(require_positive("the temperature T", state->temperature, error));
   if (!compressible && state->temperature != 1)
-    return BAD_INPUT(error, "T = %g: an isothermal fluid has no temperature to set", state->temperature);
+    return BAD_INPUT(error, "T = %g: an isothermal fluid has no temperature to set",
+                     state->temperature);
   state->pressure = state->density * gas_constant * state->temperature;
   const double *velocity = state->velocity;
   for (int a = 0; a < 3; a++)
@@ -37,17 +39,20 @@ static icosa_status complete_state(const flow_domain *domain, icosa_state *state
 icosa_status error_at(icosa_error *error, const char *key, const double position[3], double time) {
   char when[40] = "";
   if (time != 0) snprintf(when, sizeof when, " and time %g", time);
-  error_add_context(error, "%s at (%g, %g, %g)%s", key, position[0], position[1], position[2], when);
+  error_add_context(error, "%s at (%g, %g, %g)%s", key, position[0], position[1], position[2],
+                    when);
   return error->status;
 }
 
 icosa_status flow_state_at(const flow_domain *domain, const icosa_flow *flow, const char *key,
-                           const double position[3], double time, icosa_state *state, icosa_error *error) {
+                           const double position[3], double time, icosa_state *state,
+                           icosa_error *error) {
   *state = flow->function ? (icosa_state){0} : flow->uniform;
   if (state->temperature == 0 && (state->pressure == 0 || state->density == 0))
     state->temperature = domain->default_temperature;
   if (state->density == 0 && state->pressure == 0) state->density = 1;
-  icosa_status status = flow->function ? flow->function(flow->context, position, time, state, error) : ICOSA_OK;
+  icosa_status status =
+      flow->function ? flow->function(flow->context, position, time, state, error) : ICOSA_OK;
   if (status == ICOSA_OK) status = complete_state(domain, state, error);
   if (status == ICOSA_OK) return ICOSA_OK;
   error->status = status;
@@ -56,8 +61,8 @@ icosa_status flow_state_at(const flow_domain *domain, const icosa_flow *flow, co
   return status;
 }
 
-icosa_status initial_state_at(const flow_domain *domain, const double position[3], icosa_state *state,
-                              icosa_error *error) {
+icosa_status initial_state_at(const flow_domain *domain, const double position[3],
+                              icosa_state *state, icosa_error *error) {
   return flow_state_at(domain, &domain->problem.initial, "initial", position, 0, state, error);
 }
 
@@ -72,7 +77,8 @@ icosa_status formula_at(const icosa_formula *formula, const double position[3], 
 icosa_status acceleration_at_point(const flow_domain *domain, const double position[3], double time,
                                    double acceleration[3], icosa_error *error) {
   memcpy(acceleration, domain->problem.acceleration, sizeof domain->problem.acceleration);
-  if (formula_at(&domain->problem.acceleration_formula, position, time, acceleration, error) == ICOSA_OK &&
+  if (formula_at(&domain->problem.acceleration_formula, position, time, acceleration, error) ==
+          ICOSA_OK &&
       require_vector("its value", acceleration, domain->set.dimensions, error) == ICOSA_OK)
     return ICOSA_OK;
   return position ? error_at(error, "acceleration", position, time) : error->status;
@@ -82,17 +88,20 @@ double sponge_rate(const flow_domain *domain, int axis, int side, double x) {
   const icosa_sponge *sponge = &domain->problem.sponges[axis][side];
   if (sponge->strength == 0) return 0;
   const grid_axis *whole = &domain->axes[axis];
-  const double depth = fmax(0, 1 - fabs(x - axis_edge(whole, side ? whole->cells : 0)) / sponge->width);
+  const double depth =
+      fmax(0, 1 - fabs(x - axis_edge(whole, side ? whole->cells : 0)) / sponge->width);
   return sponge->strength * depth * depth;
 }
 
-icosa_status sponge_state_at(const flow_domain *domain, int axis, int side, const double position[3],
-                             double time, icosa_state *state, icosa_error *error) {
+icosa_status sponge_state_at(const flow_domain *domain, int axis, int side,
+                             const double position[3], double time, icosa_state *state,
+                             icosa_error *error) {
   static const char *const keys[3][2] = {{"sponges.x_min.state", "sponges.x_max.state"},
                                          {"sponges.y_min.state", "sponges.y_max.state"},
                                          {"sponges.z_min.state", "sponges.z_max.state"}};
   const icosa_sponge *sponge = &domain->problem.sponges[axis][side];
-  const icosa_flow flow = sponge->flow.function ? sponge->flow : (icosa_flow){.uniform = sponge->state};
+  const icosa_flow flow =
+      sponge->flow.function ? sponge->flow : (icosa_flow){.uniform = sponge->state};
   return flow_state_at(domain, &flow, keys[axis][side], position, time, state, error);
 }
 
@@ -101,7 +110,8 @@ void state_to_moments(const flow_domain *domain, const icosa_state *state, bool 
   const unit_scales *unit = &domain->unit;
   moments[MOMENT_DENSITY] = state->density / unit->density - 1;
   for (int a = 0; a < 3; a++)
-    moments[MOMENT_VELOCITY + a] = (state->velocity[a] - in_frame * domain->problem.scheme.frame[a]) / unit->speed;
+    moments[MOMENT_VELOCITY + a] =
+        (state->velocity[a] - in_frame * domain->problem.scheme.frame[a]) / unit->speed;
   moments[MOMENT_TEMPERATURE] = state->temperature / unit->temperature - 1;
 }
 

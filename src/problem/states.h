@@ -7,9 +7,10 @@
 
 /* In the case's units, with every member set. */
 icosa_status flow_state_at(const flow_domain *domain, const icosa_flow *flow, const char *key,
-                           const double position[3], double time, icosa_state *state, icosa_error *error);
-icosa_status initial_state_at(const flow_domain *domain, const double position[3], icosa_state *state,
-                              icosa_error *error);
+                           const double position[3], double time, icosa_state *state,
+                           icosa_error *error);
+icosa_status initial_state_at(const flow_domain *domain, const double position[3],
+                              icosa_state *state, icosa_error *error);
 
 /* Leaves `value` as it is if there is no function. */
 icosa_status formula_at(const icosa_formula *formula, const double position[3], double time,
@@ -22,8 +23,9 @@ icosa_status error_at(icosa_error *error, const char *key, const double position
 
 /* The rate at which a sponge relaxes the flow at `x` along its axis, per unit of time. */
 double sponge_rate(const flow_domain *domain, int axis, int side, double x);
-icosa_status sponge_state_at(const flow_domain *domain, int axis, int side, const double position[3],
-                             double time, icosa_state *state, icosa_error *error);
+icosa_status sponge_state_at(const flow_domain *domain, int axis, int side,
+                             const double position[3], double time, icosa_state *state,
+                             icosa_error *error);
 
 /* In lattice units, with the velocity relative to the frame if `in_frame`. */
 void state_to_moments(const flow_domain *domain, const icosa_state *state, bool in_frame,

@@ -19,7 +19,8 @@ double state_mach(const flow_domain *domain, const icosa_state *state) {
 double gap_between_walls(const flow_domain *domain) {
   double gap = INFINITY;
   for (int a = 0; a < 3; a++) {
-    const int walls = (side_kinds(&domain->problem, a, 0) & WALL_FACES ? 1 : 0) + (side_kinds(&domain->problem, a, 1) & WALL_FACES ? 1 : 0);
+    const int walls = (side_kinds(&domain->problem, a, 0) & WALL_FACES ? 1 : 0) +
+                      (side_kinds(&domain->problem, a, 1) & WALL_FACES ? 1 : 0);
     if (walls) gap = fmin(gap, axis_length(&domain->axes[a]) * (3 - walls));
   }
   return isfinite(gap) ? gap : 0;
@@ -45,28 +46,34 @@ node_sample sample_nodes(const flow_domain *domain, int most, int flat) {
 void sample_position(const node_sample *sample, int index, double position[3]) {
   int node[3];
   for (int a = 0; a < 3; index /= sample->count[a++])
-    node[a] = (int)((int64_t)(index % sample->count[a]) * (sample->domain->axes[a].nodes - 1) / max_int(1, sample->count[a] - 1));
+    node[a] = (int)((int64_t)(index % sample->count[a]) * (sample->domain->axes[a].nodes - 1) /
+                    max_int(1, sample->count[a] - 1));
   node_position(sample->domain, node, position);
 }
 
 static double score(const flow_domain *domain, const icosa_state *s, extreme which) {
-  if (which < MOST_SPEED) return which < MOST_VELOCITY ? -s->velocity[which] : s->velocity[which - MOST_VELOCITY];
+  if (which < MOST_SPEED)
+    return which < MOST_VELOCITY ? -s->velocity[which] : s->velocity[which - MOST_VELOCITY];
   if (which >= LEAST_PRESSURE) return which == LEAST_PRESSURE ? -s->pressure : s->pressure;
-  if (which >= LEAST_TEMPERATURE) return which == LEAST_TEMPERATURE ? -s->temperature : s->temperature;
+  if (which >= LEAST_TEMPERATURE)
+    return which == LEAST_TEMPERATURE ? -s->temperature : s->temperature;
   const double *u = s->velocity, speed2 = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
-  if (which == MOST_SIGNAL_SPEED) return sqrt(speed2) + sqrt(domain_gas_constant(domain) * s->temperature);
+  if (which == MOST_SIGNAL_SPEED)
+    return sqrt(speed2) + sqrt(domain_gas_constant(domain) * s->temperature);
   return which == MOST_SPEED ? speed2 : speed2 / s->temperature;
 }
 
 void note_state(const flow_domain *domain, const icosa_state *state, state_range *range) {
   for (extreme which = 0; which < EXTREMES_SURVEYED; which++)
-    if (!range->filled || score(domain, state, which) > score(domain, &range->at[which], which)) range->at[which] = *state;
+    if (!range->filled || score(domain, state, which) > score(domain, &range->at[which], which))
+      range->at[which] = *state;
   range->filled = true;
 }
 
 static double ratio_of(double a, double b) { return fmax(a / b, b / a); }
 
-static double contrast(const flow_domain *domain, const icosa_state *a, const icosa_state *b, int axis) {
+static double contrast(const flow_domain *domain, const icosa_state *a, const icosa_state *b,
+                       int axis) {
   return ratio_of(a->pressure, b->pressure) + ratio_of(a->density, b->density) - 2 +
          fabs(a->velocity[axis] - b->velocity[axis]) / state_sound_speed(domain, a);
 }
@@ -91,9 +98,14 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
   const grid_axis *along = &domain->axes[axis];
   for (int side = 0; side < 2; side++) {
     const icosa_state *ahead = &sides[side], *behind = &middle[side];
-    if (!(side_kinds(&domain->problem, axis, side) & CLOSED_FACES) || behind->density <= ahead->density) continue;
-    const double speed = (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) / (behind->density - ahead->density);
-    const double duration = expected_duration(domain), way = axis_edge(along, side ? along->cells : 0) - position;
+    if (!(side_kinds(&domain->problem, axis, side) & CLOSED_FACES) ||
+        behind->density <= ahead->density)
+      continue;
+    const double speed =
+        (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) /
+        (behind->density - ahead->density);
+    const double duration = expected_duration(domain),
+                 way = axis_edge(along, side ? along->cells : 0) - position;
     if (!(way / speed > 0 && (duration == 0 || way / speed < duration))) continue;
     icosa_state at_wall[2] = {*behind, *behind};
     at_wall[side].velocity[axis] *= -1;
@@ -103,11 +115,13 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
 
 /* Closes in on the steepest place between two samples. A jump keeps much of its size down to a
  * fraction of the nodes' spacing, where a smooth change has lost it. */
-static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state high, double from[3], double to, int axis) {
+static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state high, double from[3],
+                     double to, int axis) {
   const grid_axis *along = &domain->axes[axis];
   const double whole = contrast(domain, &low, &high, axis);
   const double spacing = axis_width(along, axis_find_cell(along, from[axis])) / along->cell.stride;
-  for (double start = from[axis], shortest = fmin(spacing, to - start) / 5; to - start > shortest;) {
+  for (double start = from[axis], shortest = fmin(spacing, to - start) / 5;
+       to - start > shortest;) {
     icosa_state middle;
     from[axis] = (start + to) / 2;
     if (initial_state_at(domain, from, &middle, &(icosa_error){0}) != ICOSA_OK) return false;
@@ -120,10 +134,13 @@ static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state hig
   return true;
 }
 
-static void find_jumps(const node_sample *sample, const icosa_state *states, int axis, flow_survey *survey) {
+static void find_jumps(const node_sample *sample, const icosa_state *states, int axis,
+                       flow_survey *survey) {
   enum { MOST_JUMPS = 1500 }; /* looked at closely; past that, only greater ones than the last */
   const flow_domain *domain = sample->domain;
-  const int count = sample->count[axis], stride = axis == 0 ? 1 : axis == 1 ? sample->count[0] : sample->count[0] * sample->count[1];
+  const int count = sample->count[axis], stride = axis == 0   ? 1
+                                                  : axis == 1 ? sample->count[0]
+                                                              : sample->count[0] * sample->count[1];
   double least = LEAST_JUMP;
   for (int i = 0, looked_at = 0; i < sample->total; i++) {
     const int place = i / stride % count;
@@ -140,14 +157,17 @@ static void find_jumps(const node_sample *sample, const icosa_state *states, int
              : !is_sharp(domain, states[i], states[next], from, to[axis], axis))
       continue;
     /* One node farther out, since a node on the jump may hold the mean of its sides. */
-    const icosa_state sides[2] = {states[i - (place > 0) * stride], states[next + (place + 2 < count) * stride]};
+    const icosa_state sides[2] = {states[i - (place > 0) * stride],
+                                  states[next + (place + 2 < count) * stride]};
     note_jump(domain, sides, axis, from[axis], survey);
     note_jump(domain, (icosa_state[]){states[i], states[next]}, axis, from[axis], survey);
   }
 }
 
-static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow_survey *survey, icosa_error *error) {
-  const node_sample sample = sample_nodes(domain, domain->problem.initial.function ? 1 << 17 : 1, -1);
+static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow_survey *survey,
+                                 icosa_error *error) {
+  const node_sample sample =
+      sample_nodes(domain, domain->problem.initial.function ? 1 << 17 : 1, -1);
   icosa_state *states = ARENA_NEW(scratch, icosa_state, sample.total);
   if (!states) return OUT_OF_MEMORY(error);
   for (int i = 0; i < sample.total; i++) {

@@ -11,8 +11,8 @@
 
 enum { NODES_AT_START = 1 << 14, NODES_LATER = 256 };
 
-/* Shares of the run, uneven so that they miss the zeros of an oscillation. What fails at a later time
- * is left for the run to meet. */
+/* Shares of the run, uneven so that they miss the zeros of an oscillation. What fails at a later
+ * time is left for the run to meet. */
 static const double TIMES[] = {0, 0.013, 0.131, 0.293, 0.467, 0.619, 0.827, 1};
 
 /* A turbulent channel's middle moves about this many times as fast as its friction velocity. */
@@ -31,14 +31,19 @@ static void note_at_pressure(const flow_domain *domain, icosa_state state, flow_
 /* The speed that a steady push, per unit of mass, gives gas in a state. */
 static double driven_speed(const flow_domain *domain, const icosa_state *state, double push) {
   const double gap = gap_between_walls(domain), duration = expected_duration(domain);
-  const double nu = domain_dynamic_viscosity(domain, state->density, state->temperature) / state->density;
-  const double between_walls = fmin(push * gap * gap / (8 * nu), SPEED_OVER_FRICTION * sqrt(push * gap / 2));
-  return gap == 0 ? push * duration : duration == 0 ? between_walls : fmin(push * duration, between_walls);
+  const double nu =
+      domain_dynamic_viscosity(domain, state->density, state->temperature) / state->density;
+  const double between_walls =
+      fmin(push * gap * gap / (8 * nu), SPEED_OVER_FRICTION * sqrt(push * gap / 2));
+  return gap == 0        ? push * duration
+         : duration == 0 ? between_walls
+                         : fmin(push * duration, between_walls);
 }
 
 /* The gas on a wall, and halfway through the layer in which friction heats it. */
-static void note_wall(const flow_domain *domain, const icosa_boundary *wall, const boundary_values *values,
-                      const icosa_state *outer, flow_survey *survey) {
+static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
+                      const boundary_values *values, const icosa_state *outer,
+                      flow_survey *survey) {
   const double prandtl = domain->problem.fluid.compressible ? domain->problem.fluid.prandtl : 1;
   icosa_state on = values->state, within = *outer;
   double slip2 = 0;
@@ -47,11 +52,15 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall, con
     within.velocity[a] = (outer->velocity[a] + on.velocity[a]) / 2;
   }
   const double recovery = fmax(prandtl, sqrt(prandtl)) * slip2 / (2 * heat_capacity(domain));
-  if (rule_of(&domain->problem, wall) != FACE_ISOTHERMAL_WALL) on.temperature = outer->temperature + recovery;
+  if (rule_of(&domain->problem, wall) != FACE_ISOTHERMAL_WALL)
+    on.temperature = outer->temperature + recovery;
   if (values->heat_flux > 0) {
-    const double diffusivity = domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
-    const double depth = fmin(gap_between_walls(domain), sqrt(diffusivity * expected_duration(domain)));
-    on.temperature += values->heat_flux * depth / (on.density * heat_capacity(domain) * diffusivity);
+    const double diffusivity =
+        domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
+    const double depth =
+        fmin(gap_between_walls(domain), sqrt(diffusivity * expected_duration(domain)));
+    on.temperature +=
+        values->heat_flux * depth / (on.density * heat_capacity(domain) * diffusivity);
   }
   within.temperature = (on.temperature + outer->temperature) / 2 + recovery / 4;
   note_at_pressure(domain, on, survey);
@@ -59,13 +68,15 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall, con
 }
 
 /* Gas that a side's pressure pushes through the box. */
-static void note_pressure(const flow_domain *domain, const side_point *point, const icosa_state *given, flow_survey *survey) {
+static void note_pressure(const flow_domain *domain, const side_point *point,
+                          const icosa_state *given, flow_survey *survey) {
   const state_range *range = &survey->all;
   const double low = fmin(given->pressure, range->at[LEAST_PRESSURE].pressure);
   const double high = fmax(given->pressure, range->at[MOST_PRESSURE].pressure);
   const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
   icosa_state pushed = *given;
-  pushed.velocity[point->axis] = fmin(sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis])));
+  pushed.velocity[point->axis] = fmin(
+      sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis])));
   if ((given->pressure == high) == point->side) pushed.velocity[point->axis] *= -1;
   note_state(domain, &pushed, &survey->all);
 }
@@ -74,11 +85,13 @@ static void note_ignored_density(const flow_domain *domain, const icosa_state *g
                                  const icosa_state *inner, side_survey *side) {
   const bool subsonic = state_mach(domain, given) < 1;
   if (subsonic && given->density != 1 && fabs(given->pressure / inner->pressure - 1) > 1e-4)
-    side->ignored_density = given->density, side->density_instead = given->density * inner->pressure / given->pressure;
+    side->ignored_density = given->density,
+    side->density_instead = given->density * inner->pressure / given->pressure;
 }
 
-static icosa_status survey_point(const flow_domain *domain, const icosa_boundary *boundary, const side_point *point,
-                                 double time, flow_survey *survey, icosa_error *error) {
+static icosa_status survey_point(const flow_domain *domain, const icosa_boundary *boundary,
+                                 const side_point *point, double time, flow_survey *survey,
+                                 icosa_error *error) {
   const int a = point->axis, side = point->side;
   boundary_values values;
   icosa_state pair[2];
@@ -100,26 +113,31 @@ static icosa_status survey_point(const flow_domain *domain, const icosa_boundary
     note_state(domain, &values.state, &survey->all);
   }
   if (time > 0) return ICOSA_OK;
-  if (boundary->type == ICOSA_INFLOW) note_ignored_density(domain, &pair[side], &pair[!side], &survey->sides[a][side]);
+  if (boundary->type == ICOSA_INFLOW)
+    note_ignored_density(domain, &pair[side], &pair[!side], &survey->sides[a][side]);
   double position[3];
   side_position(domain, point, position);
   if (!survey->sides[a][side].ignored_density) note_jump(domain, pair, a, position[a], survey);
   return ICOSA_OK;
 }
 
-static icosa_status count_boundaries(const flow_domain *domain, const side_point *point, side_survey *side, icosa_error *error) {
+static icosa_status count_boundaries(const flow_domain *domain, const side_point *point,
+                                     side_survey *side, icosa_error *error) {
   int index = 0, holding = 0;
-  for (const icosa_boundary *b = &domain->problem.boundaries[point->axis][point->side]; b; b = b->next, index++) {
+  for (const icosa_boundary *b = &domain->problem.boundaries[point->axis][point->side]; b;
+       b = b->next, index++) {
     bool holds;
     TRY(boundary_holds(domain, b, point, &holds, error));
     if (holds && holding == 0) side->held[index]++;
-    if (holds && holding > 0 && b->where.function && side->overlaps++ == 0) side_position(domain, point, side->overlap_at);
+    if (holds && holding > 0 && b->where.function && side->overlaps++ == 0)
+      side_position(domain, point, side->overlap_at);
     holding += holds;
   }
   return ICOSA_OK;
 }
 
-static icosa_status survey_side(const flow_domain *domain, int a, int side, double time, flow_survey *survey, icosa_error *error) {
+static icosa_status survey_side(const flow_domain *domain, int a, int side, double time,
+                                flow_survey *survey, icosa_error *error) {
   const node_sample sample = sample_nodes(domain, time == 0 ? NODES_AT_START : NODES_LATER, a);
   for (int i = 0; i < sample.total; i++) {
     side_point point = {a, side, {0}};
@@ -137,14 +155,18 @@ icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_
   for (int i = 0; i < 6; i++) {
     if (domain->axes[i / 2].periodic) continue;
     TRY(survey_side(domain, i / 2, i % 2, 0, survey, error));
-    for (int t = 1; t < COUNT_OF(TIMES) && side_changes(&domain->problem, i / 2, i % 2) && expected_duration(domain) > 0; t++)
-      survey_side(domain, i / 2, i % 2, TIMES[t] * expected_duration(domain), survey, &(icosa_error){0});
+    for (int t = 1; t < COUNT_OF(TIMES) && side_changes(&domain->problem, i / 2, i % 2) &&
+                    expected_duration(domain) > 0;
+         t++)
+      survey_side(domain, i / 2, i % 2, TIMES[t] * expected_duration(domain), survey,
+                  &(icosa_error){0});
   }
   return ICOSA_OK;
 }
 
 /* Adds this time's mean acceleration to `push`. */
-static icosa_status survey_volume(const flow_domain *domain, double time, double push[3], flow_survey *survey, icosa_error *error) {
+static icosa_status survey_volume(const flow_domain *domain, double time, double push[3],
+                                  flow_survey *survey, icosa_error *error) {
   const node_sample sample = sample_nodes(domain, 4 * NODES_LATER, -1);
   for (int i = 0; i < sample.total; i++) {
     double position[3], acceleration[3];
@@ -171,7 +193,8 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
   icosa_state driven = survey->start.at[MOST_SPEED];
   for (int a = 0; a < 3; a++) {
     double *u = &driven.velocity[a];
-    const double gain = copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES)), push[a]);
+    const double gain =
+        copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES)), push[a]);
     const bool walled = gap_between_walls(domain) > 0;
     if (flux->held && flux->axis == a)
       *u = flux->value / driven.density * (walled ? 1.2 : 1);

@@ -39,10 +39,12 @@ static icosa_status check_grid(const icosa_problem *problem, const icosa_set *se
 
 static icosa_status check_viscosity_law(const icosa_fluid *fluid, icosa_error *error) {
   TRY(require_not_negative("fluid.viscosity_law.at_temperature", fluid->at_temperature, error));
-  TRY(require_not_negative("fluid.viscosity_law.sutherland_temperature", fluid->sutherland_temperature, error));
+  TRY(require_not_negative("fluid.viscosity_law.sutherland_temperature",
+                           fluid->sutherland_temperature, error));
   if ((unsigned)fluid->viscosity_law > ICOSA_POWER_LAW)
     return BAD_INPUT(error, "fluid.viscosity_law = %d: no such law", (int)fluid->viscosity_law);
-  if (fluid->viscosity_law != ICOSA_CONSTANT_VISCOSITY && fluid->at_temperature == 0 && fluid->reference_temperature == 0)
+  if (fluid->viscosity_law != ICOSA_CONSTANT_VISCOSITY && fluid->at_temperature == 0 &&
+      fluid->reference_temperature == 0)
     return BAD_INPUT(error, "fluid.viscosity_law.at_temperature: missing; without a "
                             "reference_temperature, it must say where dynamic_viscosity holds");
   if (fluid->viscosity_law == ICOSA_SUTHERLAND)
@@ -104,11 +106,13 @@ static icosa_status check_wall(const icosa_boundary *wall, const icosa_fluid *fl
                                int dimensions, icosa_error *error) {
   const bool heated = wall->heat_flux != 0 || wall->heat_flux_formula.function;
   TRY(require_in_plane(wall->velocity, axis, dimensions, error));
-  if (!isfinite(wall->heat_flux)) return BAD_INPUT(error, "heat_flux = %g: must be finite", wall->heat_flux);
+  if (!isfinite(wall->heat_flux))
+    return BAD_INPUT(error, "heat_flux = %g: must be finite", wall->heat_flux);
   if (heated && (wall->temperature != 0 || wall->temperature_formula.function))
     return BAD_INPUT(error, "give either temperature or heat_flux");
   if (heated && !(fluid->compressible && fluid->dynamic_viscosity > 0))
-    return BAD_INPUT(error, "heat_flux: it needs a compressible fluid with viscosity, to conduct it");
+    return BAD_INPUT(error,
+                     "heat_flux: it needs a compressible fluid with viscosity, to conduct it");
   return ICOSA_OK;
 }
 
@@ -118,7 +122,8 @@ static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *f
   if (b->type == ICOSA_PERIODIC || (unsigned)b->type > ICOSA_TOTAL_INFLOW)
     return BAD_INPUT(error, "type = %d: no such type of boundary", (int)b->type);
   if (b->next && !b->where.function)
-    return BAD_INPUT(error, "where: missing; only the last of a side's boundaries holds everywhere");
+    return BAD_INPUT(error,
+                     "where: missing; only the last of a side's boundaries holds everywhere");
   for (int i = 0; i < set->count && b->type == ICOSA_SYMMETRY; i++)
     if (set_reflection(set, i, 1U << axis) < 0)
       return BAD_INPUT(
@@ -136,8 +141,8 @@ static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *f
   return pressed ? ICOSA_OK : check_wall(b, fluid, axis, set->dimensions, error);
 }
 
-static icosa_status check_side(const icosa_problem *problem, const icosa_set *set, int axis, int side,
-                               icosa_error *error) {
+static icosa_status check_side(const icosa_problem *problem, const icosa_set *set, int axis,
+                               int side, icosa_error *error) {
   const icosa_boundary *first = &problem->boundaries[axis][side];
   if (first->type == ICOSA_PERIODIC) return ICOSA_OK;
   if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such side");
@@ -145,7 +150,8 @@ static icosa_status check_side(const icosa_problem *problem, const icosa_set *se
     return BAD_INPUT(error, "%s needs a boundary too", side_name(axis, !side));
   int count = 0;
   for (const icosa_boundary *b = first; b; b = b->next) {
-    if (++count > ICOSA_MAX_PATCHES) return BAD_INPUT(error, "more than the limit of %d boundaries", ICOSA_MAX_PATCHES);
+    if (++count > ICOSA_MAX_PATCHES)
+      return BAD_INPUT(error, "more than the limit of %d boundaries", ICOSA_MAX_PATCHES);
     if (check_boundary(b, &problem->fluid, set, axis, error) == ICOSA_OK) continue;
     if (first->next) error_add_context(error, "boundary %d", count);
     return ICOSA_BAD_INPUT;
@@ -206,21 +212,26 @@ static icosa_status check_frame(const icosa_problem *problem, int dimensions, ic
       return BAD_INPUT(error, "scheme.frame: a moving frame does not stream on the lattice");
     for (const icosa_boundary *b = &problem->boundaries[a][i % 2]; b; b = b->next)
       if (b->type == ICOSA_WALL || b->type == ICOSA_SYMMETRY)
-        return BAD_INPUT(error, "scheme.frame: its %c component is %g, but it cannot move through %s",
+        return BAD_INPUT(error,
+                         "scheme.frame: its %c component is %g, but it cannot move through %s",
                          AXIS_NAME(a), problem->scheme.frame[a], side_name(a, i % 2));
   }
   return ICOSA_OK;
 }
 
-icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set, icosa_error *error) {
+icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
+                             icosa_error *error) {
   const icosa_scheme *scheme = &problem->scheme;
   const bool central = scheme->collision == ICOSA_CENTRAL;
   if ((unsigned)scheme->streaming > ICOSA_DAMPED || (unsigned)scheme->collision > ICOSA_CENTRAL)
-    return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)scheme->streaming, (int)scheme->collision);
+    return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)scheme->streaming,
+                     (int)scheme->collision);
   if ((central || scheme->positivity) && !problem->fluid.compressible)
-    return BAD_INPUT(error, "scheme.%s: it is for a compressible fluid", central ? "collision = \"central\"" : "positivity");
+    return BAD_INPUT(error, "scheme.%s: it is for a compressible fluid",
+                     central ? "collision = \"central\"" : "positivity");
   if (central && scheme->equilibrium_order % 4 != 0)
-    return BAD_INPUT(error, "scheme.equilibrium_order = %d: the central collision has order 4", scheme->equilibrium_order);
+    return BAD_INPUT(error, "scheme.equilibrium_order = %d: the central collision has order 4",
+                     scheme->equilibrium_order);
   if (scheme->positivity && scheme->streaming == ICOSA_INTERPOLATION)
     return BAD_INPUT(error, "scheme.positivity: it needs streaming = \"projection\" or \"damped\"");
   return check_frame(problem, set->dimensions, error);

@@ -9,6 +9,7 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
                               icosa_error *error);
 
 /* Whether the parts of a scheme go together, and with the rest of a valid problem. */
-icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set, icosa_error *error);
+icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
+                             icosa_error *error);
 
 #endif

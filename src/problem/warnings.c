@@ -23,42 +23,56 @@ void add_warning(icosa_review *review, const char *format, ...) {
   }
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(review->warnings[review->warning_count++], sizeof review->warnings[0], format, arguments);
+  vsnprintf(review->warnings[review->warning_count++], sizeof review->warnings[0], format,
+            arguments);
   va_end(arguments);
   icosa_make_printable(review->warnings[review->warning_count - 1]);
 }
 
 /* Without walls, the length is that of the longest wave. */
-static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey, icosa_review *review) {
+static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey,
+                                icosa_review *review) {
   const icosa_state *s = &survey->start.at[LEAST_PRESSURE];
   const double gap = gap_between_walls(domain);
   double length = gap;
   for (int a = 0; a < domain->set.dimensions && gap == 0; a++)
     length = fmax(length, axis_length(&domain->axes[a]));
-  const double knudsen = domain_dynamic_viscosity(domain, s->density, s->temperature) / (sqrt(s->pressure) * sqrt(s->density) * length);
+  const double knudsen = domain_dynamic_viscosity(domain, s->density, s->temperature) /
+                         (sqrt(s->pressure) * sqrt(s->density) * length);
   if (SLIP_PER_KNUDSEN2 * knudsen * knudsen <= MOST_SLIP) return;
   add_warning(review, "the Knudsen number nu / (c L) is %.2g, with L = %g: %s. %s", knudsen, length,
-              gap > 0 ? "the flow will slip along the walls, and be faster than the Navier-Stokes equations have it"
+              gap > 0 ? "the flow will slip along the walls, and be faster than the Navier-Stokes "
+                        "equations have it"
                       : "the flow will depart from the Navier-Stokes equations",
-              domain->problem.fluid.compressible ? "The gas is rarefied, which icosa does not model"
-                                                 : "Raise fluid.sound_speed until it is below 0.01");
+              domain->problem.fluid.compressible
+                  ? "The gas is rarefied, which icosa does not model"
+                  : "Raise fluid.sound_speed until it is below 0.01");
 }
 
-static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey, icosa_review *review) {
+static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey,
+                          icosa_review *review) {
   const icosa_fluid *fluid = &domain->problem.fluid;
   const double mach = state_mach(domain, &survey->all.at[MOST_MACH]);
   if (!fluid->compressible && mach > MOST_ISOTHERMAL_MACH)
-    add_warning(review, "the Mach number reaches %.3g; above %g an isothermal fluid is inaccurate, so "
-                        "raise fluid.sound_speed or use a compressible one", mach, MOST_ISOTHERMAL_MACH);
+    add_warning(review,
+                "the Mach number reaches %.3g; above %g an isothermal fluid is inaccurate, so "
+                "raise fluid.sound_speed or use a compressible one",
+                mach, MOST_ISOTHERMAL_MACH);
   if (!fluid->compressible || fluid->viscosity_law == ICOSA_CONSTANT_VISCOSITY) return;
   const double ratio = domain_sutherland(domain) / fluid->at_temperature;
-  if (fluid->dynamic_viscosity == 0) add_warning(review, "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
+  if (fluid->dynamic_viscosity == 0)
+    add_warning(review, "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
   if (fluid->viscosity_law != ICOSA_SUTHERLAND) return;
   if (fluid->sutherland_temperature == 0 && ratio > MOST_SUTHERLAND)
-    add_warning(review, "fluid.viscosity_law.sutherland = %g looks like kelvin, but is S over the reference temperature; "
-                        "write {sutherland_temperature = %g, at_temperature = ...}", ratio, ratio);
+    add_warning(review,
+                "fluid.viscosity_law.sutherland = %g looks like kelvin, but is S over the "
+                "reference temperature; "
+                "write {sutherland_temperature = %g, at_temperature = ...}",
+                ratio, ratio);
   if (fluid->sutherland_temperature > 0 && (ratio > MOST_SUTHERLAND || ratio < LEAST_SUTHERLAND))
-    add_warning(review, "fluid.viscosity_law.sutherland_temperature = %g is %.3g times at_temperature; are both in the case's units?",
+    add_warning(review,
+                "fluid.viscosity_law.sutherland_temperature = %g is %.3g times at_temperature; are "
+                "both in the case's units?",
                 fluid->sutherland_temperature, ratio);
 }
 
@@ -69,37 +83,56 @@ static void warn_of_sponge(const flow_domain *domain, int a, int side, icosa_rev
   if (sponge->strength == 0)
     add_warning(review, "sponges.%s has no effect, since its strength is 0", side_name(a, side));
   else if (sponge->width >= axis_length(axis))
-    add_warning(review, "sponges.%s.width = %g is as wide as the box, which is %g long, or wider: the sponge damps all of the flow",
+    add_warning(review,
+                "sponges.%s.width = %g is as wide as the box, which is %g long, or wider: the "
+                "sponge damps all of the flow",
                 side_name(a, side), sponge->width, axis_length(axis));
   else if (sponge_rate(domain, a, side, axis_position(axis, side ? axis->nodes - 2 : 1)) == 0)
-    add_warning(review, "sponges.%s.width = %g is less than the spacing of the nodes, so the sponge has next to no effect",
+    add_warning(review,
+                "sponges.%s.width = %g is less than the spacing of the nodes, so the sponge has "
+                "next to no effect",
                 side_name(a, side), sponge->width);
 }
 
-static void warn_of_side(const flow_domain *domain, const side_survey *found, int a, int side, icosa_review *review) {
+static void warn_of_side(const flow_domain *domain, const side_survey *found, int a, int side,
+                         icosa_review *review) {
   const icosa_boundary *first = &domain->problem.boundaries[a][side];
   const char *name = side_name(a, side);
   if (found->ignored_density > 0)
-    add_warning(review, "boundaries.%s.state: rho = %g, or its p, has no effect, since a subsonic inflow takes its pressure from inside, "
-                        "which gives %g. To drive a flow by pressure, take type = \"pressure\"", name, found->ignored_density, found->density_instead);
+    add_warning(review,
+                "boundaries.%s.state: rho = %g, or its p, has no effect, since a subsonic inflow "
+                "takes its pressure from inside, "
+                "which gives %g. To drive a flow by pressure, take type = \"pressure\"",
+                name, found->ignored_density, found->density_instead);
   if (found->overlaps > 0)
-    add_warning(review, "boundaries.%s: several boundaries overlap, at (%g, %g, %g) for one; the first of them applies", name,
-                found->overlap_at[0], found->overlap_at[1], found->overlap_at[2]);
+    add_warning(review,
+                "boundaries.%s: several boundaries overlap, at (%g, %g, %g) for one; the first of "
+                "them applies",
+                name, found->overlap_at[0], found->overlap_at[1], found->overlap_at[2]);
   int index = 0;
   for (const icosa_boundary *b = first; b && first->next; b = b->next, index++)
-    if (found->held[index] == 0) add_warning(review, "boundaries.%s[%d] has no effect: it applies at no node", name, index + 1);
+    if (found->held[index] == 0)
+      add_warning(review, "boundaries.%s[%d] has no effect: it applies at no node", name,
+                  index + 1);
 }
 
 static void warn_of_idle_keys(const icosa_problem *problem, icosa_review *review) {
   const icosa_scheme *scheme = &problem->scheme;
   const icosa_mass_flux *flux = &problem->mass_flux;
   if (flux->held && problem->acceleration[flux->axis] != 0)
-    add_warning(review, "acceleration: its %c component has no lasting effect, since mass_flux sets the force along that axis", AXIS_NAME(flux->axis));
-  if (scheme->fixed & ICOSA_FIXED_FLOOR && !(scheme->collision == ICOSA_CENTRAL && scheme->shock_capturing))
-    add_warning(review, "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
+    add_warning(review,
+                "acceleration: its %c component has no lasting effect, since mass_flux sets the "
+                "force along that axis",
+                AXIS_NAME(flux->axis));
+  if (scheme->fixed & ICOSA_FIXED_FLOOR &&
+      !(scheme->collision == ICOSA_CENTRAL && scheme->shock_capturing))
+    add_warning(
+        review,
+        "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
 }
 
-void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey, icosa_review *review) {
+void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey,
+                             icosa_review *review) {
   warn_of_fluid(domain, survey, review);
   warn_of_rarefaction(domain, survey, review);
   for (int i = 0; i < 6; i++) {

@@ -7,8 +7,8 @@
 #include "output/record.h"
 #include "output/series.h"
 #include "output/walls.h"
-#include "problem/warnings.h"
 #include "parallel/ranks.h"
+#include "problem/warnings.h"
 
 /* Rounding must not put off an output whose time is a whole number of steps. */
 static const double TIME_SLACK = 1e-6;
@@ -55,20 +55,25 @@ static double wall_interval(const run_outputs *o, wall_output which) {
 }
 
 static growing_file series_number(const run_outputs *o, int i) {
-  if (i == WALL_FILES) return (growing_file){diagnostics_path(&o->out), o->wanted->diagnostics_every};
-  if (i < WALL_FILES) return (growing_file){wall_path(&o->out, i % 2, i / 4, i / 2 % 2), wall_interval(o, i % 2)};
+  if (i == WALL_FILES)
+    return (growing_file){diagnostics_path(&o->out), o->wanted->diagnostics_every};
+  if (i < WALL_FILES)
+    return (growing_file){wall_path(&o->out, i % 2, i / 4, i / 2 % 2), wall_interval(o, i % 2)};
   const icosa_probe *probe = &o->wanted->probes[i - WALL_FILES - 1];
   return (growing_file){probe_path(&o->out, probe), probe->every};
 }
 
-static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnostics *diagnostics, icosa_error *error) {
+static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnostics *diagnostics,
+                                 icosa_error *error) {
   const icosa_output *w = o->wanted;
-  if (all || is_due(o, w->diagnostics_every)) TRY(diagnostics_append(&o->out, diagnostics, &o->solver->domain.problem.scheme, error));
+  if (all || is_due(o, w->diagnostics_every))
+    TRY(diagnostics_append(&o->out, diagnostics, &o->solver->domain.problem.scheme, error));
   for (int i = 0; i < WALL_FILES; i++)
     if (side_has_walls(o->solver, i / 4, i / 2 % 2) && (all || is_due(o, wall_interval(o, i % 2))))
       TRY(wall_append(&o->out, o->solver, i % 2, i / 4, i / 2 % 2, error));
   for (int i = 0; i < w->probe_count; i++)
-    if (all || is_due(o, w->probes[i].every)) TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
+    if (all || is_due(o, w->probes[i].every))
+      TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
   return ICOSA_OK;
 }
 
@@ -76,25 +81,30 @@ static icosa_status write_images(run_outputs *o, bool all, icosa_error *error) {
   const icosa_output *w = o->wanted;
   if (all || is_due(o, w->fields_every)) TRY(fields_write(&o->fields, o->solver, error));
   for (int i = 0; i < w->picture_count; i++)
-    if (all || is_due(o, w->pictures[i].every)) TRY(picture_write(&o->out, &w->pictures[i], o->solver, error));
+    if (all || is_due(o, w->pictures[i].every))
+      TRY(picture_write(&o->out, &w->pictures[i], o->solver, error));
   return ICOSA_OK;
 }
 
 static icosa_status sample_statistics(run_outputs *o, icosa_error *error) {
   const icosa_statistics *wanted = &o->wanted->statistics;
-  const bool begun = solver_time(o->solver) + TIME_SLACK * o->solver->domain.unit.time >= wanted->start;
-  return wanted->enabled && begun && is_due(o, wanted->every) ? statistics_sample(&o->statistics, o->solver, error) : ICOSA_OK;
+  const bool begun =
+      solver_time(o->solver) + TIME_SLACK * o->solver->domain.unit.time >= wanted->start;
+  return wanted->enabled && begun && is_due(o, wanted->every)
+             ? statistics_sample(&o->statistics, o->solver, error)
+             : ICOSA_OK;
 }
 
-/* The rows up to now must outlast the checkpoint that a restart continues them from, and so must the
- * earlier fields. */
+/* The rows up to now must outlast the checkpoint that a restart continues them from, and so must
+ * the earlier fields. */
 static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_error *error) {
   TRY(fields_publish(&o->fields, true, error));
   for (int i = 0; i < count_series(o); i++) {
     const growing_file file = series_number(o, i);
     TRY(series_sync(&file.path, error));
   }
-  TRY(checkpoint_write(&o->out, o->solver, &(run_record){&o->statistics, o->watch.numbers, interrupted}, error));
+  TRY(checkpoint_write(&o->out, o->solver,
+                       &(run_record){&o->statistics, o->watch.numbers, interrupted}, error));
   TRY(ranks_meet(error));
   o->saved_step = o->solver->state.step;
   return ICOSA_OK;
@@ -105,23 +115,28 @@ static icosa_status write_final_checkpoint(run_outputs *o, icosa_error *error) {
   TRY(fields_publish(&o->fields, true, error));
   TRY(ranks_meet(error));
   if (icosa_ranks_agree(write_checkpoint(o, false, error), error) != ICOSA_OK)
-    add_warning(o->watch.review, "the run has no final checkpoint, and so cannot be extended: %.250s", error->message);
+    add_warning(o->watch.review,
+                "the run has no final checkpoint, and so cannot be extended: %.250s",
+                error->message);
   return ICOSA_OK;
 }
 
-/* The checkpoint goes before the fields and pictures, which may fill the disk or take the job's last
- * second. A restart makes up for those of its step. */
-static icosa_status write_due(run_outputs *o, output_occasion occasion, const icosa_diagnostics *diagnostics, icosa_error *error) {
+/* The checkpoint goes before the fields and pictures, which may fill the disk or take the job's
+ * last second. A restart makes up for those of its step. */
+static icosa_status write_due(run_outputs *o, output_occasion occasion,
+                              const icosa_diagnostics *diagnostics, icosa_error *error) {
   const icosa_output *w = o->wanted;
   const bool all = occasion >= AT_START, ending = occasion >= AT_END;
-  const bool saves = occasion == AT_INTERRUPTION || occasion == IF_DUE_AND_SAVE || (w->checkpoint_every > 0 && (all || is_due(o, w->checkpoint_every)));
+  const bool saves = occasion == AT_INTERRUPTION || occasion == IF_DUE_AND_SAVE ||
+                     (w->checkpoint_every > 0 && (all || is_due(o, w->checkpoint_every)));
   TRY(fields_publish(&o->fields, false, error));
   TRY(write_series(o, all, diagnostics, error));
   TRY(sample_statistics(o, error));
   if (saves) TRY(write_checkpoint(o, occasion == AT_INTERRUPTION, error));
   if (saves || ending) TRY(statistics_write(&o->statistics, &o->out, error));
   TRY(write_images(o, all, error));
-  if (occasion == AT_END && !saves && !w->no_final_checkpoint) return write_final_checkpoint(o, error);
+  if (occasion == AT_END && !saves && !w->no_final_checkpoint)
+    return write_final_checkpoint(o, error);
   return ending ? fields_publish(&o->fields, true, error) : ICOSA_OK;
 }
 
@@ -151,8 +166,11 @@ static icosa_status refuse_to_rewind(const run_outputs *o, icosa_error *error) {
   const file_path diagnostics = diagnostics_path(&o->out);
   const int64_t last = run_had_finished(&o->out) ? series_last_step(&diagnostics) : 0;
   if (last <= o->solver->state.step) return ICOSA_OK;
-  return BAD_INPUT(error, "%s holds a run that finished at step %lld, but its checkpoint is of step %lld. A restart would delete the "
-                   "results in between; add --rewind to do so", o->out.path, (long long)last, (long long)o->solver->state.step);
+  return BAD_INPUT(error,
+                   "%s holds a run that finished at step %lld, but its checkpoint is of step %lld. "
+                   "A restart would delete the "
+                   "results in between; add --rewind to do so",
+                   o->out.path, (long long)last, (long long)o->solver->state.step);
 }
 
 static icosa_status cut_files(const run_outputs *o, bool interrupted, icosa_error *error) {
@@ -162,9 +180,11 @@ static icosa_status cut_files(const run_outputs *o, bool interrupted, icosa_erro
     TRY(series_cut(&file.path, last_kept(o, interrupted, file.every), error));
   }
   for (int i = 0; i < w->picture_count; i++)
-    TRY(folder_remove_after(&o->out, prefix_of_picture(&w->pictures[i]).text, last_kept(o, interrupted, w->pictures[i].every), error));
+    TRY(folder_remove_after(&o->out, prefix_of_picture(&w->pictures[i]).text,
+                            last_kept(o, interrupted, w->pictures[i].every), error));
   if (o->statistics.dropped > 0) remove(path_in(&o->out, "statistics.csv").text);
-  return fields_cut(&o->out, o->solver->domain.unit.time, last_kept(o, interrupted, w->fields_every), error);
+  return fields_cut(&o->out, o->solver->domain.unit.time,
+                    last_kept(o, interrupted, w->fields_every), error);
 }
 
 /* Those of the checkpoint's step, if the run ended before it had written them. */
@@ -174,7 +194,8 @@ static icosa_status make_up_images(run_outputs *o, icosa_error *error) {
   const bool all = step == o->solver->info.derived.steps;
   double missing = icosa_rank() == 0 && !fields_exist(&o->out, step);
   TRY(ranks_max(&missing, 1, error));
-  if (missing > 0 && (all || is_due(o, w->fields_every))) TRY(fields_write(&o->fields, o->solver, error));
+  if (missing > 0 && (all || is_due(o, w->fields_every)))
+    TRY(fields_write(&o->fields, o->solver, error));
   for (const icosa_picture *p = w->pictures; p < w->pictures + w->picture_count; p++)
     if (all || is_due(o, p->every)) TRY(picture_write(&o->out, p, o->solver, error));
   return all ? statistics_write(&o->statistics, &o->out, error) : ICOSA_OK;
@@ -188,7 +209,9 @@ icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *erro
   TRY(ranks_meet(error));
   if (icosa_rank() == 0) TRY(cut_files(outputs, record.interrupted, error));
   if (outputs->statistics.dropped > 0)
-    add_warning(outputs->watch.review, "the statistics begin anew at their later start, without the %.0f earlier samples", outputs->statistics.dropped);
+    add_warning(outputs->watch.review,
+                "the statistics begin anew at their later start, without the %.0f earlier samples",
+                outputs->statistics.dropped);
   if (outputs->statistics.samples == 0) TRY(sample_statistics(outputs, error));
   return make_up_images(outputs, error);
 }

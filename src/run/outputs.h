@@ -27,7 +27,8 @@ icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa
 /* A checkpoint alone, of a run that cannot go on. */
 icosa_status outputs_save(run_outputs *outputs, icosa_error *error);
 
-/* Restores the checkpoint, and drops what was written after it: of a finished run, only if `rewind`.
+/* Restores the checkpoint, and drops what was written after it: of a finished run, only if
+ * `rewind`.
  */
 icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *error);
 

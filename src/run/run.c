@@ -34,7 +34,8 @@ typedef struct {
 
 static void show_warnings(run *self, bool repeated) {
   for (int i = repeated ? 0 : self->warnings_shown; i < self->review.warning_count; i++)
-    if (self->options->on_warning) self->options->on_warning(self->options->context, self->review.warnings[i], repeated);
+    if (self->options->on_warning)
+      self->options->on_warning(self->options->context, self->review.warnings[i], repeated);
   self->warnings_shown = self->review.warning_count;
 }
 
@@ -47,7 +48,8 @@ static void update_progress(run *self) {
   p->seconds = seconds_now() - self->started;
   const double done = (double)(p->step - p->first_step);
   p->mlups = done * (double)solver->info.derived.node_count / p->seconds / 1e6;
-  p->seconds_left = done > 0 ? p->seconds * (double)(solver->info.derived.steps - p->step) / done : 0;
+  p->seconds_left =
+      done > 0 ? p->seconds * (double)(solver->info.derived.steps - p->step) / done : 0;
 }
 
 /* The ranks decide together, since a signal may reach any of them first and their clocks differ. */
@@ -55,11 +57,14 @@ static icosa_status pause_run(run *self, double seconds_per_step, icosa_error *e
   const icosa_run_options *options = self->options;
   const double now = seconds_now(), saving_interval = self->setup->output.checkpoint_every_seconds;
   update_progress(self);
-  const bool asked = options->on_progress && !options->on_progress(options->context, &self->progress);
+  const bool asked =
+      options->on_progress && !options->on_progress(options->context, &self->progress);
   double shared[] = {asked || (options->wall_time > 0 && now - self->called >= options->wall_time),
-                     saving_interval > 0 && now - self->last_saved >= saving_interval, seconds_per_step};
+                     saving_interval > 0 && now - self->last_saved >= saving_interval,
+                     seconds_per_step};
   TRY(ranks_max(shared, COUNT_OF(shared), error));
-  self->progress.interrupted |= shared[0] > 0 && self->progress.step < self->progress.solver->derived.steps;
+  self->progress.interrupted |=
+      shared[0] > 0 && self->progress.step < self->progress.solver->derived.steps;
   self->save_is_due = shared[1] > 0;
   if (self->save_is_due) self->last_saved = now;
   double pause = ranks_count() > 1 ? PAUSE_AMONG_RANKS : PAUSE_ALONE;
@@ -72,16 +77,20 @@ static icosa_status pause_run(run *self, double seconds_per_step, icosa_error *e
 /* A function of the case that fails late must not cost the run so far. */
 static icosa_status save_after_failure(run *self, icosa_error *error) {
   const icosa_error cause = *error;
-  if (cause.status != ICOSA_BAD_INPUT || outputs_save(&self->outputs, error) != ICOSA_OK) return (*error = cause).status;
-  return BAD_INPUT(error, "%s. The run has a checkpoint of step %lld; mend the case and continue with --restart", cause.message,
-                   (long long)self->outputs.solver->state.step);
+  if (cause.status != ICOSA_BAD_INPUT || outputs_save(&self->outputs, error) != ICOSA_OK)
+    return (*error = cause).status;
+  return BAD_INPUT(
+      error, "%s. The run has a checkpoint of step %lld; mend the case and continue with --restart",
+      cause.message, (long long)self->outputs.solver->state.step);
 }
 
 static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *error) {
   icosa_solver *solver = self->outputs.solver;
   const double before = seconds_now();
-  if (icosa_solver_advance(solver, steps, error) != ICOSA_OK) return save_after_failure(self, error);
-  if (solver->engine->ops->await_steps) TRY(solver->engine->ops->await_steps(solver->engine, error));
+  if (icosa_solver_advance(solver, steps, error) != ICOSA_OK)
+    return save_after_failure(self, error);
+  if (solver->engine->ops->await_steps)
+    TRY(solver->engine->ops->await_steps(solver->engine, error));
   return pause_run(self, (seconds_now() - before) / (double)steps, error);
 }
 
@@ -93,8 +102,12 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
     const int64_t due = outputs_next_step(&self->outputs, check < last ? check : last);
     const int64_t steps = (int64_t)fmin((double)(due - now), self->steps_per_pause);
     TRY(advance_and_pause(self, steps, error));
-    const output_occasion occasion = self->progress.interrupted ? AT_INTERRUPTION : now + steps == last ? AT_END : self->save_is_due ? IF_DUE_AND_SAVE : IF_DUE;
-    if (occasion != IF_DUE || now + steps == due) TRY(outputs_write(&self->outputs, occasion, error));
+    const output_occasion occasion = self->progress.interrupted ? AT_INTERRUPTION
+                                     : now + steps == last      ? AT_END
+                                     : self->save_is_due        ? IF_DUE_AND_SAVE
+                                                                : IF_DUE;
+    if (occasion != IF_DUE || now + steps == due)
+      TRY(outputs_write(&self->outputs, occasion, error));
     if (occasion < AT_END) show_warnings(self, false);
   }
   return ICOSA_OK;
@@ -105,80 +118,110 @@ static icosa_status prepare_folder(run *self, icosa_error *error) {
   run_outputs *outputs = &self->outputs;
   const char *set = self->setup->problem.velocity_set;
   char *set_file = NULL;
-  TRY(statistics_create(&self->setup->output.statistics, outputs->solver, &outputs->statistics, error));
+  TRY(statistics_create(&self->setup->output.statistics, outputs->solver, &outputs->statistics,
+                        error));
   if (icosa_rank() == 0) {
     if (!set_is_builtin(set)) TRY(text_read(set, &self->memory, &set_file, error));
-    TRY(folder_open(&outputs->out, options->restart ? FOLDER_RESTART : options->overwrite ? FOLDER_OVERWRITE : FOLDER_FRESH, error));
+    TRY(folder_open(&outputs->out,
+                    options->restart     ? FOLDER_RESTART
+                    : options->overwrite ? FOLDER_OVERWRITE
+                                         : FOLDER_FRESH,
+                    error));
     if (options->overwrite) TRY(folder_remove_results(&outputs->out, error));
   }
   TRY(ranks_meet(error));
   if (options->restart) TRY(outputs_resume(outputs, options->rewind, error));
   if (icosa_rank() != 0) return ICOSA_OK;
   TRY(status_write(&outputs->out, "running", error));
-  return record_write(&outputs->out, self->setup, &outputs->solver->info, set_file, options->restart, outputs->solver->state.step, error);
+  return record_write(&outputs->out, self->setup, &outputs->solver->info, set_file,
+                      options->restart, outputs->solver->state.step, error);
 }
 
 static icosa_status simulate(run *self, icosa_error *error) {
   icosa_solver *solver = self->outputs.solver;
   const backend_kind *kind = backend_kind_of(solver->info.backend);
-  self->progress = (icosa_progress){.solver = &solver->info, .first_step = solver->state.step, .review = &self->review};
+  self->progress = (icosa_progress){
+      .solver = &solver->info, .first_step = solver->state.step, .review = &self->review};
   self->started = self->last_saved = seconds_now();
   TRY(pause_run(self, INFINITY, error));
   self->progress.interrupted = false; /* it is asked again after the first step */
   show_warnings(self, false);
-  if (!self->options->restart) TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
+  if (!self->options->restart)
+    TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
   self->started = seconds_now();
   if (kind->profile) TRY(kind->profile(true, error));
   TRY(step_to_end(self, error));
   return kind->profile ? kind->profile(false, error) : ICOSA_OK;
 }
 
-static icosa_status write_ending(run *self, icosa_status status, const char *failure, icosa_error *error) {
+static icosa_status write_ending(run *self, icosa_status status, const char *failure,
+                                 icosa_error *error) {
   const folder *out = &self->outputs.out;
   const bool interrupted = self->progress.interrupted;
   if (icosa_rank() == 0)
-    TRY(status_write(out, status == ICOSA_DIVERGED ? "diverged" : status != ICOSA_OK ? "failed" : interrupted ? "interrupted" : "finished", error));
+    TRY(status_write(out,
+                     status == ICOSA_DIVERGED ? "diverged"
+                     : status != ICOSA_OK     ? "failed"
+                     : interrupted            ? "interrupted"
+                                              : "finished",
+                     error));
   if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
   TRY(fields_publish(&self->outputs.fields, true, error));
   return report_write(out, self->setup, &self->progress,
-                      status != ICOSA_OK ? failure : interrupted ? "The run was interrupted; --restart continues it." : REACHED_ITS_END, error);
+                      status != ICOSA_OK ? failure
+                      : interrupted      ? "The run was interrupted; --restart continues it."
+                                         : REACHED_ITS_END,
+                      error);
 }
 
 /* A run that has diverged gets its report too. */
 static icosa_status conclude(run *self, icosa_status status, icosa_error *error) {
   icosa_error later;
-  const icosa_status written = icosa_ranks_agree(write_ending(self, status, error->message, &later), &later);
+  const icosa_status written =
+      icosa_ranks_agree(write_ending(self, status, error->message, &later), &later);
   if (status == ICOSA_OK && written != ICOSA_OK) status = (*error = later).status;
   self->progress.finished = true;
   self->progress.saved = self->outputs.saved_step == self->progress.step;
-  if (status == ICOSA_OK && self->options->on_progress) self->options->on_progress(self->options->context, &self->progress);
+  if (status == ICOSA_OK && self->options->on_progress)
+    self->options->on_progress(self->options->context, &self->progress);
   show_warnings(self, true);
   return status;
 }
 
 static icosa_status create_solver(run *self, icosa_error *error) {
   const icosa_run_options *options = self->options;
-  if (options->restart && options->overwrite) return BAD_INPUT(error, "choose either --restart or --overwrite");
+  if (options->restart && options->overwrite)
+    return BAD_INPUT(error, "choose either --restart or --overwrite");
   if (options->rewind && !options->restart) return BAD_INPUT(error, "--rewind goes with --restart");
   flow_domain domain = {0};
   icosa_options resolved;
-  icosa_status status = icosa_ranks_agree(review_setup(self->setup, &options->solver, options->restart && options->folder ? &self->outputs.out : NULL,
-                                                       false, &resolved, &domain, &self->review, error), error);
-  if (status == ICOSA_OK) status = solver_create_on(&domain, &resolved, &self->outputs.solver, error);
+  icosa_status status = icosa_ranks_agree(
+      review_setup(self->setup, &options->solver,
+                   options->restart && options->folder ? &self->outputs.out : NULL, false,
+                   &resolved, &domain, &self->review, error),
+      error);
+  if (status == ICOSA_OK)
+    status = solver_create_on(&domain, &resolved, &self->outputs.solver, error);
   domain_free(&domain);
-  if (status == ICOSA_BAD_INPUT && self->setup->name) error_add_context(error, "%s", self->setup->name);
+  if (status == ICOSA_BAD_INPUT && self->setup->name)
+    error_add_context(error, "%s", self->setup->name);
   return status;
 }
 
-icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options, icosa_error *error) {
+icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
+                       icosa_error *error) {
   const locale_t previous = c_locale_enter();
-  run self = {.setup = setup, .options = options, .called = seconds_now(),
-              .outputs = {.out = {options->folder, -1}, .wanted = &setup->output, .saved_step = -1}};
+  run self = {
+      .setup = setup,
+      .options = options,
+      .called = seconds_now(),
+      .outputs = {.out = {options->folder, -1}, .wanted = &setup->output, .saved_step = -1}};
   self.outputs.fields.out = &self.outputs.out, self.outputs.fields.output = &setup->output;
   self.outputs.watch.review = &self.review;
   icosa_status status = create_solver(&self, error);
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
-  if (status == ICOSA_OK) status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
+  if (status == ICOSA_OK)
+    status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
   fields_finish(&self.outputs.fields, &(icosa_error){0});
   arena_free(&self.outputs.statistics.memory);
   arena_free(&self.memory);

@@ -1,10 +1,10 @@
 /* Refuses outputs that cannot be written, before anything is. */
 #include "base/error.h"
 #include "output/statistics.h"
+#include "problem/require.h"
 #include "problem/warnings.h"
 #include "run/review.h"
 #include "solver/patch.h"
-#include "problem/require.h"
 
 #include <string.h>
 #include <strings.h>
@@ -41,7 +41,8 @@ static icosa_status check_quantity(icosa_quantity quantity, const flow_domain *d
                                    icosa_error *error) {
   if (!icosa_quantity_name(quantity)) return BAD_INPUT(error, "there is no quantity %d", quantity);
   const icosa_scheme *scheme = &domain->problem.scheme;
-  if (quantity != ICOSA_SHOCK_SENSOR || scheme->shock_capturing || scheme->automatic) return ICOSA_OK;
+  if (quantity != ICOSA_SHOCK_SENSOR || scheme->shock_capturing || scheme->automatic)
+    return ICOSA_OK;
   return BAD_INPUT(error, "the output \"shock_sensor\" needs scheme.shock_capturing = true");
 }
 
@@ -84,7 +85,8 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
   TRY(require_not_negative("output.diagnostics_every", output->diagnostics_every, error));
   TRY(require_not_negative("output.fields_every", output->fields_every, error));
   TRY(require_not_negative("output.checkpoint_every", output->checkpoint_every, error));
-  TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds, error));
+  TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds,
+                           error));
   if (output->extra_fields[ICOSA_SHOCK_SENSOR])
     TRY(check_quantity(ICOSA_SHOCK_SENSOR, domain, error));
   for (int i = 0; i < output->probe_count + output->picture_count; i++) {
@@ -99,13 +101,20 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
   return check_statistics(&output->statistics, domain, error);
 }
 
-void warn_of_idle_outputs(const icosa_output *output, const flow_domain *domain, icosa_review *review) {
+void warn_of_idle_outputs(const icosa_output *output, const flow_domain *domain,
+                          icosa_review *review) {
   const icosa_statistics *statistics = &output->statistics;
   const double end = (double)domain->derived.steps * domain->unit.time;
   const bool flat = domain->set.dimensions == 2;
-  if (statistics->enabled && floor(end / statistics->every + 1e-6) * statistics->every < statistics->start * (1 - 1e-9))
-    add_warning(review, "output.statistics has no effect: no sample falls between its start = %g and the run's end at %g", statistics->start, end);
-  if (statistics->enabled && flat && statistics->averaged[2]) add_warning(review, "output.statistics.average: z has no effect on a 2-D grid");
+  if (statistics->enabled &&
+      floor(end / statistics->every + 1e-6) * statistics->every < statistics->start * (1 - 1e-9))
+    add_warning(review,
+                "output.statistics has no effect: no sample falls between its start = %g and the "
+                "run's end at %g",
+                statistics->start, end);
+  if (statistics->enabled && flat && statistics->averaged[2])
+    add_warning(review, "output.statistics.average: z has no effect on a 2-D grid");
   for (int i = 0; i < output->picture_count; i++)
-    if (flat && output->pictures[i].position != 0) add_warning(review, "output.pictures[%d].at has no effect on a 2-D grid", i + 1);
+    if (flat && output->pictures[i].position != 0)
+      add_warning(review, "output.pictures[%d].at has no effect on a 2-D grid", i + 1);
 }

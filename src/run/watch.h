@@ -5,7 +5,15 @@
 #include "icosa/run.h"
 #include "output/checkpoint.h"
 
-typedef enum { WATCH_NOISE, WATCH_RESTORED, WATCH_MASS, WATCH_ENERGY, WATCH_MACH, WATCH_FLUX, WATCHES } watch_kind;
+typedef enum {
+  WATCH_NOISE,
+  WATCH_RESTORED,
+  WATCH_MASS,
+  WATCH_ENERGY,
+  WATCH_MACH,
+  WATCH_FLUX,
+  WATCHES
+} watch_kind;
 
 /* Starts as {review}. */
 typedef struct {

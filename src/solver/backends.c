@@ -18,15 +18,22 @@ const char *icosa_precision_name(icosa_precision precision) {
 }
 
 const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text, size_t size) {
-  static const char *const streamings[] = {"interpolation", "projection", "damped"}, *const collisions[] = {"bgk", "regularized", "central"};
+  static const char *const streamings[] = {"interpolation", "projection", "damped"},
+                           *const collisions[] = {"bgk", "regularized", "central"};
   const bool may_floor = s->collision == ICOSA_CENTRAL && s->shock_capturing;
   char frame[96] = "";
   if (s->frame[0] != 0 || s->frame[1] != 0 || s->frame[2] != 0)
-    snprintf(frame, sizeof frame, dimensions == 3 ? ", frame = {%g, %g, %g}" : ", frame = {%g, %g}", s->frame[0], s->frame[1], s->frame[2]);
-  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s}", streamings[(unsigned)s->streaming % COUNT_OF(streamings)],
-           collisions[(unsigned)s->collision % COUNT_OF(collisions)], s->shock_capturing ? ", shock_capturing = true" : "",
+    snprintf(frame, sizeof frame, dimensions == 3 ? ", frame = {%g, %g, %g}" : ", frame = {%g, %g}",
+             s->frame[0], s->frame[1], s->frame[2]);
+  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s}",
+           streamings[(unsigned)s->streaming % COUNT_OF(streamings)],
+           collisions[(unsigned)s->collision % COUNT_OF(collisions)],
+           s->shock_capturing ? ", shock_capturing = true" : "",
            s->positivity ? ", positivity = true" : "",
-           !may_floor ? "" : s->no_viscosity_floor ? ", viscosity_floor = false" : ", viscosity_floor = true", frame);
+           !may_floor              ? ""
+           : s->no_viscosity_floor ? ", viscosity_floor = false"
+                                   : ", viscosity_floor = true",
+           frame);
   return text;
 }
 

@@ -14,7 +14,8 @@ bool restores_mass(const icosa_solver *solver) {
   const unsigned kinds = problem_kinds(problem);
   if (!problem_is_closed(problem)) return false;
   if (kinds && solver->plan.forced) return true;
-  return kinds & WALL_FACES & (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
+  return kinds & WALL_FACES &
+         (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
 }
 
 icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {

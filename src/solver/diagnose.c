@@ -52,7 +52,8 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
   }
   const icosa_error place = *error;
   return FAIL(error, ICOSA_DIVERGED,
-              "the flow has diverged at step %lld, time %g: %s. Try %sa smaller time step, more cells or more viscosity",
+              "the flow has diverged at step %lld, time %g: %s. Try %sa smaller time step, more "
+              "cells or more viscosity",
               (long long)solver->state.step, solver_time(solver), place.message,
               solver->domain.problem.scheme.automatic ? "" : "scheme = \"auto\", ");
 }
@@ -64,7 +65,8 @@ static bool is_physical(const double totals[TOTALS]) {
   return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 && totals[MAX_TEMPERATURE_DEFICIT] < 1;
 }
 
-icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS], icosa_error *error) {
+icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
+                                       icosa_error *error) {
   TRY(solver_measure(solver, totals, error));
   return is_physical(totals) ? ICOSA_OK : report_divergence(solver, error);
 }

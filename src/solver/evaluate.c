@@ -16,7 +16,11 @@ static icosa_status evaluate_row(const icosa_solver *solver, const evaluation *j
                                  icosa_error *error) {
   const int *from = job->nodes.from, rows = job->nodes.to[1] - from[1];
   const int y = (int)(row % rows), z = (int)(row / rows);
-  evaluated_node node = {solver, {0, position_of(solver, 1, from[1] + y), position_of(solver, 2, from[2] + z)}, 0, job->context};
+  evaluated_node node = {
+      solver,
+      {0, position_of(solver, 1, from[1] + y), position_of(solver, 2, from[2] + z)},
+      0,
+      job->context};
   for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
     double fields[MOST_EVALUATED];
     node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
@@ -65,10 +69,11 @@ static icosa_status evaluate_layers(icosa_solver *solver, evaluation job, layer_
   return ICOSA_OK;
 }
 
-icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context, int fields,
-                           layer_taker take, icosa_error *error) {
+icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context,
+                           int fields, layer_taker take, icosa_error *error) {
   const box all = plan_box(&solver->plan);
-  const evaluation job = {function, context, all, fields, .stride = {1, all.to[0], (int64_t)all.to[0] * all.to[1]}};
+  const evaluation job = {function, context, all, fields,
+                          .stride = {1, all.to[0], (int64_t)all.to[0] * all.to[1]}};
   arena scratch = {0};
   const icosa_status status = evaluate_layers(solver, job, take, &scratch, error);
   arena_free(&scratch);

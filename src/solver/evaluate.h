@@ -14,7 +14,8 @@ typedef struct {
 } evaluated_node;
 
 /* `fields` comes with what the values hold there, and goes back into them. */
-typedef icosa_status (*node_function)(const evaluated_node *node, double *fields, icosa_error *error);
+typedef icosa_status (*node_function)(const evaluated_node *node, double *fields,
+                                      icosa_error *error);
 
 typedef struct {
   node_function function;
@@ -30,8 +31,9 @@ icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, i
 
 /* Evaluates the whole grid a few layers at a time, and hands each to `take`. The fields start at 0.
  */
-typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done, icosa_error *error);
-icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context, int fields,
-                           layer_taker take, icosa_error *error);
+typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done,
+                                    icosa_error *error);
+icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context,
+                           int fields, layer_taker take, icosa_error *error);
 
 #endif

@@ -14,7 +14,8 @@ typedef struct {
 
 static side_point point_of(const evaluated_node *node) {
   const face_job *job = node->context;
-  return (side_point){job->axis, job->side, {node->position[0], node->position[1], node->position[2]}};
+  return (side_point){
+      job->axis, job->side, {node->position[0], node->position[1], node->position[2]}};
 }
 
 static const icosa_boundary **boundary_of(const evaluated_node *node) {
@@ -48,11 +49,16 @@ static char *field_of(const icosa_solver *solver, int axis, int side, int field)
   return (char *)solver->faces[axis][side].values + values * plan_value_size(&solver->plan);
 }
 
-static icosa_status evaluate_face(icosa_solver *solver, const face_job *face, node_function function,
-                                  int first_field, int fields, icosa_error *error) {
+static icosa_status evaluate_face(icosa_solver *solver, const face_job *face,
+                                  node_function function, int first_field, int fields,
+                                  icosa_error *error) {
   const int a = face->axis;
   const face_shape shape = plan_face_shape(&solver->plan, a);
-  evaluation job = {function, face, plan_box(&solver->plan), fields, field_of(solver, a, face->side, first_field),
+  evaluation job = {function,
+                    face,
+                    plan_box(&solver->plan),
+                    fields,
+                    field_of(solver, a, face->side, first_field),
                     .field_stride = shape.field_size};
   job.nodes.from[a] = face->side ? job.nodes.to[a] - 1 : 0;
   job.nodes.to[a] = job.nodes.from[a] + 1;
@@ -62,7 +68,8 @@ static icosa_status evaluate_face(icosa_solver *solver, const face_job *face, no
 
 static icosa_status send_fields(icosa_solver *solver, face_piece piece, icosa_error *error) {
   return solver->engine->ops->copy_face(solver->engine, &piece,
-                                        field_of(solver, piece.axis, piece.side, piece.first_field), FROM_HOST, error);
+                                        field_of(solver, piece.axis, piece.side, piece.first_field),
+                                        FROM_HOST, error);
 }
 
 static icosa_status create_face(icosa_solver *solver, int a, int side, icosa_error *error) {
@@ -70,14 +77,18 @@ static icosa_status create_face(icosa_solver *solver, int a, int side, icosa_err
   const face_plan *face = &plan->axis[a].face[side];
   const size_t nodes = (size_t)plan_face_shape(plan, a).field_size;
   face_copy *copy = &solver->faces[a][side];
-  copy->values = arena_alloc(&solver->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
+  copy->values =
+      arena_alloc(&solver->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
   copy->boundaries = arena_alloc(&solver->memory, nodes, sizeof(void *));
   if (!copy->values || !copy->boundaries) return OUT_OF_MEMORY(error);
-  TRY(evaluate_face(solver, &(face_job){a, side, 0}, start_node, 0, STATE_MOMENTS + GIVEN_FIELDS, error));
+  TRY(evaluate_face(solver, &(face_job){a, side, 0}, start_node, 0, STATE_MOMENTS + GIVEN_FIELDS,
+                    error));
   for (int frame = 1; frame < face->frames; frame++)
     memcpy(field_of(solver, a, side, first_given_field(face, frame)),
-           field_of(solver, a, side, first_given_field(face, 0)), GIVEN_FIELDS * nodes * plan_value_size(plan));
-  return send_fields(solver, (face_piece){a, side, 0, STATE_MOMENTS + GIVEN_FIELDS * face->frames}, error);
+           field_of(solver, a, side, first_given_field(face, 0)),
+           GIVEN_FIELDS * nodes * plan_value_size(plan));
+  return send_fields(solver, (face_piece){a, side, 0, STATE_MOMENTS + GIVEN_FIELDS * face->frames},
+                     error);
 }
 
 icosa_status faces_create(icosa_solver *solver, icosa_error *error) {
@@ -91,13 +102,16 @@ icosa_status faces_prepare(icosa_solver *solver, int steps, icosa_error *error) 
   for (int i = 0; i < 6; i++) {
     const face_plan *face = &solver->plan.axis[i / 2].face[i % 2];
     for (int64_t step = first; step < first + steps && face->frames > 1; step++)
-      TRY(evaluate_face(solver, &(face_job){i / 2, i % 2, step}, update_node, first_given_field(face, step), GIVEN_FIELDS, error));
+      TRY(evaluate_face(solver, &(face_job){i / 2, i % 2, step}, update_node,
+                        first_given_field(face, step), GIVEN_FIELDS, error));
   }
   /* Only now, since a copy waits for the device. */
   for (int i = 0; i < 6; i++) {
     const face_plan *face = &solver->plan.axis[i / 2].face[i % 2];
     if (face->frames > 1)
-      TRY(send_fields(solver, (face_piece){i / 2, i % 2, first_given_field(face, first), GIVEN_FIELDS * steps}, error));
+      TRY(send_fields(
+          solver, (face_piece){i / 2, i % 2, first_given_field(face, first), GIVEN_FIELDS * steps},
+          error));
   }
   return ICOSA_OK;
 }

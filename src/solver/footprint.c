@@ -20,7 +20,8 @@ static int distinct_components(const icosa_set *set, int a) {
 }
 
 static double cells_reached(const flow_domain *domain, int a) {
-  return fmin(domain->axes[a].cells, ceil(domain_reach(domain, a) / axis_smallest_cell(&domain->axes[a])));
+  return fmin(domain->axes[a].cells,
+              ceil(domain_reach(domain, a) / axis_smallest_cell(&domain->axes[a])));
 }
 
 static double ghosts_along(const flow_domain *domain, int a) {
@@ -30,61 +31,88 @@ static double ghosts_along(const flow_domain *domain, int a) {
 /* The plan's operators and quadrature, and the CPU's own form of them. */
 static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a, bool on_cpu) {
   const grid_axis *axis = &domain->axes[a];
-  const double size = (double)plan_value_size(plan), points = axis->cell.points, stride = axis->cell.stride;
-  const double width = plan->on_lattice ? 1 : points * (1 + domain->problem.scheme.streaming + (!axis->uniform && stride == points));
+  const double size = (double)plan_value_size(plan), points = axis->cell.points,
+               stride = axis->cell.stride;
+  const double width =
+      plan->on_lattice
+          ? 1
+          : points * (1 + domain->problem.scheme.streaming + (!axis->uniform && stride == points));
   const double shifts = distinct_components(&plan->set, a), sweeps = axis->periodic ? 2 : 1;
   const double planned = shifts * (4 + 8 * width) + (24 + 8 * points) * points / stride;
   if (!on_cpu) return axis->nodes * planned;
-  if (a == 0) return axis->nodes * (planned + (shifts + 2) * (size + !axis->uniform * size * (width + 5)));
-  const double runs = 1.5 / stride, groups = fmax(shifts, plan->populations / 8.0) * (a == 1 && plan->dimensions == 3 ? 3 : 1);
-  return axis->nodes * (planned + size * points + sweeps * (shifts * runs * (32 + 8 * width) +
-                                                             groups * (runs * (40 + 4 * width) + 4 + !axis->uniform * size * width)));
+  if (a == 0)
+    return axis->nodes * (planned + (shifts + 2) * (size + !axis->uniform * size * (width + 5)));
+  const double runs = 1.5 / stride, groups = fmax(shifts, plan->populations / 8.0) *
+                                             (a == 1 && plan->dimensions == 3 ? 3 : 1);
+  return axis->nodes *
+         (planned + size * points +
+          sweeps * (shifts * runs * (32 + 8 * width) +
+                    groups * (runs * (40 + 4 * width) + 4 + !axis->uniform * size * width)));
 }
 
-static double solver_bytes(const flow_domain *domain, const step_plan *plan, const icosa_options *options) {
+static double solver_bytes(const flow_domain *domain, const step_plan *plan,
+                           const icosa_options *options) {
   const bool on_gpu = options->backend == ICOSA_CUDA;
   const double size = (double)plan_value_size(plan), unit = (on_gpu ? LINE / 2.0 : LINE) / size;
   const double x_ghosts = ghosts_along(domain, 0), nodes = (double)domain->derived.node_count;
-  const double row = (ceil(x_ghosts / unit) + ceil((domain->axes[0].nodes + x_ghosts) / unit)) * unit * size;
+  const double row =
+      (ceil(x_ghosts / unit) + ceil((domain->axes[0].nodes + x_ghosts) / unit)) * unit * size;
   double slot = row, bytes = 0;
   for (int a = 0; a < plan->dimensions; a++) {
     if (a > 0) slot *= domain->axes[a].nodes + 2 * ghosts_along(domain, a);
     bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU);
     if (!domain->axes[a].periodic) /* both faces, in the back end and on the host */
-      bytes += 2 * nodes / domain->axes[a].nodes * (8 + size * (on_gpu ? 1 : 2) * (STATE_MOMENTS + GIVEN_FIELDS * plan->frames));
+      bytes += 2 * nodes / domain->axes[a].nodes *
+               (8 + size * (on_gpu ? 1 : 2) * (STATE_MOMENTS + GIVEN_FIELDS * plan->frames));
   }
   bytes += slot * plan->slots;
-  if (on_gpu) return bytes + slot * max_int(1, plan->populations / 12) + nodes * plan->moments * size;
+  if (on_gpu)
+    return bytes + slot * max_int(1, plan->populations / 12) + nodes * plan->moments * size;
   if (options->backend == ICOSA_REFERENCE) return bytes + nodes * STATE_MOMENTS * size;
   /* Each thread's spare rows and its row of cells. In 2-D the threads share the former. */
-  const double points = domain->axes[0].cell.points, threads = fmin(options->threads, nodes / domain->axes[0].nodes / points);
+  const double points = domain->axes[0].cell.points,
+               threads = fmin(options->threads, nodes / domain->axes[0].nodes / points);
   const double spares = fmin(2 * cells_reached(domain, 1) * points + 1, 2 * domain->axes[1].nodes);
-  return bytes + ranks_count() * row * ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
-                                        threads * pow(points, plan->dimensions - 1) * (plan->moments + 5 * plan->positivity));
+  return bytes +
+         ranks_count() * row *
+             ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
+              threads * pow(points, plan->dimensions - 1) * (plan->moments + 5 * plan->positivity));
 }
 
-/* Fields are written in the background, beside a picture or a probe. A checkpoint waits for them. */
-static double output_bytes(const flow_domain *domain, const step_plan *plan, const icosa_output *output) {
-  enum { STATISTICS_BYTES = 12 * 8, PIXEL_BYTES = 8 + 3, PROBE_BYTES = 8 * (2 * ICOSA_QUANTITIES + 7) };
+/* Fields are written in the background, beside a picture or a probe. A checkpoint waits for them.
+ */
+static double output_bytes(const flow_domain *domain, const step_plan *plan,
+                           const icosa_output *output) {
+  enum {
+    STATISTICS_BYTES = 12 * 8,
+    PIXEL_BYTES = 8 + 3,
+    PROBE_BYTES = 8 * (2 * ICOSA_QUANTITIES + 7)
+  };
   const double field = (double)domain->derived.node_count * (double)plan_value_size(plan);
   double rows = output->statistics.enabled, passing = 0;
   for (int a = 0; a < 3; a++)
     rows *= output->statistics.averaged[a] ? 1 : domain->axes[a].nodes;
-  for (const icosa_picture *p = output->pictures; p < output->pictures + output->picture_count; p++) {
-    const double across = axis_length(&domain->axes[p->normal == 0]), up = axis_length(&domain->axes[p->normal == 2 ? 1 : 2]);
+  for (const icosa_picture *p = output->pictures; p < output->pictures + output->picture_count;
+       p++) {
+    const double across = axis_length(&domain->axes[p->normal == 0]),
+                 up = axis_length(&domain->axes[p->normal == 2 ? 1 : 2]);
     const double pixels = pow(p->pixels ? p->pixels : 800, 2) * fmin(across / up, up / across);
     const grid_axis *normal = &domain->axes[p->normal];
-    passing = fmax(passing, pixels * PIXEL_BYTES * ranks_count() + field * plan->moments * normal->cell.points / normal->nodes);
+    passing = fmax(passing, pixels * PIXEL_BYTES * ranks_count() +
+                                field * plan->moments * normal->cell.points / normal->nodes);
   }
   for (int i = 0; i < output->probe_count; i++)
     passing = fmax(passing, (double)output->probes[i].points * PROBE_BYTES * ranks_count());
-  if (output->statistics.enabled) passing = fmax(passing, field * plan->moments / domain->axes[2].nodes);
+  if (output->statistics.enabled)
+    passing = fmax(passing, field * plan->moments / domain->axes[2].nodes);
   return rows * STATISTICS_BYTES + field * plan->moments * (ranks_count() > 1 ? 2 : 1) + passing;
 }
 
-void estimate_footprint(flow_domain *domain, const icosa_output *output, const icosa_options *options) {
+void estimate_footprint(flow_domain *domain, const icosa_output *output,
+                        const icosa_options *options) {
   step_plan plan = {0};
   plan_physics(domain, &plan);
-  domain->derived.bytes_needed = solver_bytes(domain, &plan, options) +
-                                 (output && options->backend != ICOSA_CUDA ? output_bytes(domain, &plan, output) : 0);
+  domain->derived.bytes_needed =
+      solver_bytes(domain, &plan, options) +
+      (output && options->backend != ICOSA_CUDA ? output_bytes(domain, &plan, output) : 0);
 }

@@ -7,6 +7,7 @@
 
 /* Sets the domain's bytes_needed: those of all ranks together, on the devices if the back end is
  * CUDA. `output` is NULL for a solver that writes nothing. */
-void estimate_footprint(flow_domain *domain, const icosa_output *output, const icosa_options *options);
+void estimate_footprint(flow_domain *domain, const icosa_output *output,
+                        const icosa_options *options);
 
 #endif

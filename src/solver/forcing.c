@@ -16,7 +16,9 @@ static bool sponges_change(const icosa_problem *problem) {
   return false;
 }
 
-bool forcing_changes(const icosa_problem *problem) { return force_changes(problem) || sponges_change(problem); }
+bool forcing_changes(const icosa_problem *problem) {
+  return force_changes(problem) || sponges_change(problem);
+}
 
 typedef struct {
   double time;
@@ -33,7 +35,8 @@ static icosa_status lattice_force(const flow_domain *domain, const double *posit
 
 static icosa_status force_at(const evaluated_node *node, double *fields, icosa_error *error) {
   if (node->solver->force_is_uniform) return ICOSA_OK;
-  return lattice_force(&node->solver->domain, node->position, ((const field_job *)node->context)->time, fields, error);
+  return lattice_force(&node->solver->domain, node->position,
+                       ((const field_job *)node->context)->time, fields, error);
 }
 
 static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa_error *error) {
@@ -44,7 +47,8 @@ static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa
     if (rate == 0 || !domain->problem.sponges[a][side].flow.function) continue;
     icosa_state state;
     double target[STATE_MOMENTS];
-    TRY(sponge_state_at(domain, a, side, node->position, ((const field_job *)node->context)->time, &state, error));
+    TRY(sponge_state_at(domain, a, side, node->position, ((const field_job *)node->context)->time,
+                        &state, error));
     state_to_moments(domain, &state, true, target);
     for (int field = 0; field < STATE_MOMENTS; field++)
       fields[field] += rate * target[field];
@@ -57,27 +61,32 @@ static icosa_status send_fields(icosa_solver *solver, const evaluation *done, ic
   slot_piece pieces[MOST_EVALUATED];
   for (int field = 0; field < done->fields; field++)
     pieces[field] = (slot_piece){first + field, done->nodes};
-  return solver->engine->ops->copy_pieces(solver->engine, done->fields, pieces, done->values, FROM_HOST, error);
+  return solver->engine->ops->copy_pieces(solver->engine, done->fields, pieces, done->values,
+                                          FROM_HOST, error);
 }
 
-/* One that is the same everywhere takes one call, and leaves the fields at 0. A held mass flux needs
- * the plan's acceleration for itself. */
+/* One that is the same everywhere takes one call, and leaves the fields at 0. A held mass flux
+ * needs the plan's acceleration for itself. */
 static icosa_status update_force(icosa_solver *solver, double time, icosa_error *error) {
   const icosa_problem *problem = &solver->domain.problem;
   const bool was_uniform = solver->force_is_uniform;
   double force[3];
-  solver->force_is_uniform = problem->acceleration_formula.may_be_uniform && !problem->mass_flux.held &&
+  solver->force_is_uniform = problem->acceleration_formula.may_be_uniform &&
+                             !problem->mass_flux.held &&
                              lattice_force(&solver->domain, NULL, time, force, error) == ICOSA_OK;
   for (int a = 0; a < 3 && !problem->mass_flux.held; a++)
     solver->plan.acceleration[a] = solver->force_is_uniform ? force[a] : 0;
   if (was_uniform && solver->force_is_uniform) return ICOSA_OK;
-  return evaluate_grid(solver, force_at, &(field_job){time, solver->plan.force_field}, 3, send_fields, error);
+  return evaluate_grid(solver, force_at, &(field_job){time, solver->plan.force_field}, 3,
+                       send_fields, error);
 }
 
 icosa_status forcing_update(icosa_solver *solver, int64_t step, bool all, icosa_error *error) {
   const icosa_problem *problem = &solver->domain.problem;
   const double time = (double)step * solver->domain.unit.time;
-  if (solver->plan.force_field >= 0 && (all || force_changes(problem))) TRY(update_force(solver, time, error));
+  if (solver->plan.force_field >= 0 && (all || force_changes(problem)))
+    TRY(update_force(solver, time, error));
   if (solver->plan.sponge_field < 0 || !(all || sponges_change(problem))) return ICOSA_OK;
-  return evaluate_grid(solver, sponges_at, &(field_job){time, solver->plan.sponge_field}, STATE_MOMENTS, send_fields, error);
+  return evaluate_grid(solver, sponges_at, &(field_job){time, solver->plan.sponge_field},
+                       STATE_MOMENTS, send_fields, error);
 }

@@ -10,9 +10,9 @@
 
 const char *icosa_quantity_name(icosa_quantity quantity) {
   static const char *const names[ICOSA_QUANTITIES] = {
-      "density",     "velocity_x", "velocity_y",   "velocity_z",  "pressure",
-      "temperature", "mach",       "shock_sensor", "vorticity_x", "vorticity_y",
-      "vorticity_z", "vorticity",  "dilatation",   "q_criterion", "schlieren", "added_viscosity"};
+      "density",    "velocity_x",   "velocity_y",  "velocity_z",     "pressure",    "temperature",
+      "mach",       "shock_sensor", "vorticity_x", "vorticity_y",    "vorticity_z", "vorticity",
+      "dilatation", "q_criterion",  "schlieren",   "added_viscosity"};
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
 
@@ -56,7 +56,9 @@ static void add_node(const flow_patch *patch, const int node[3], double weight,
     sums[field] += weight * plan_get(plan, patch->moments, index + field * count);
 }
 
-static bool needs_gradients(icosa_quantity q) { return q >= ICOSA_VORTICITY_X && q <= ICOSA_SCHLIEREN; }
+static bool needs_gradients(icosa_quantity q) {
+  return q >= ICOSA_VORTICITY_X && q <= ICOSA_SCHLIEREN;
+}
 
 /* A quantity that needs no gradient. */
 static inline double state_quantity(const flow_domain *domain, const double m[MOST_MOMENTS],
@@ -122,7 +124,8 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
     /* The slopes of the rank's first cell serve any other, once scaled. */
     const double *slopes =
         solver->plan.axis[a].rule.slope.weight + (int64_t)point * axis->cell.points;
-    const double scale = axis_width(axis, 0) / axis_width(axis, cell) / (solver->domain.unit.speed * solver->domain.unit.time);
+    const double scale = axis_width(axis, 0) / axis_width(axis, cell) /
+                         (solver->domain.unit.speed * solver->domain.unit.time);
     for (int k = 0; k < axis->cell.points; k++) {
       other[a] = node[a] - point + k;
       add_node(patch, other, scale * slopes[k], flow.slope[a]);
@@ -140,7 +143,8 @@ void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes
   const int64_t row = index_of(patch, node) - node[0], field_size = box_nodes(&patch->nodes);
   const bool gradients = needs_gradients(first);
   double values[ICOSA_QUANTITIES], m[MOST_MOMENTS] = {0};
-  for (int64_t i = 0; i < nodes; i++, node[0] = node[0] + 1 == patch->axes[0].nodes ? 0 : node[0] + 1) {
+  for (int64_t i = 0; i < nodes;
+       i++, node[0] = node[0] + 1 == patch->axes[0].nodes ? 0 : node[0] + 1) {
     if (gradients) patch_at_node(patch, node, true, values);
     for (int field = 0; field < plan->moments; field++)
       m[field] = plan_get(plan, patch->moments, row + node[0] + field * field_size);

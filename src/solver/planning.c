@@ -66,8 +66,8 @@ static icosa_status plan_shifts(const flow_domain *domain, int a, arena *memory,
 }
 
 /* A sponge whose state is a function has its targets among the nodes' fields. */
-static icosa_status add_sponge(const flow_domain *domain, int a, int side, int pitch, axis_plan *axis,
-                               icosa_error *error) {
+static icosa_status add_sponge(const flow_domain *domain, int a, int side, int pitch,
+                               axis_plan *axis, icosa_error *error) {
   const icosa_sponge *sponge = &domain->problem.sponges[a][side];
   double target[SPONGE_RATE + 1] = {[SPONGE_RATE] = 1};
   if (sponge->strength > 0 && !sponge->flow.function) {
@@ -79,7 +79,8 @@ static icosa_status add_sponge(const flow_domain *domain, int a, int side, int p
   for (int node = 0; node < axis->grid.nodes; node++) {
     const double x = axis_position(whole, (axis->grid.first_node + node) % whole->nodes);
     for (int field = 0; field <= SPONGE_RATE; field++)
-      axis->table[field * pitch + node] += sponge_rate(domain, a, side, x) * domain->unit.time * target[field];
+      axis->table[field * pitch + node] +=
+          sponge_rate(domain, a, side, x) * domain->unit.time * target[field];
   }
   return ICOSA_OK;
 }
@@ -88,7 +89,9 @@ static icosa_status plan_table(const flow_domain *domain, int a, arena *memory, 
                                icosa_error *error) {
   const icosa_sponge *sponges = domain->problem.sponges[a];
   const grid_axis *whole = &domain->axes[a];
-  if (sponges[0].strength == 0 && sponges[1].strength == 0 && (whole->uniform || !plan->shock_capturing)) return ICOSA_OK;
+  if (sponges[0].strength == 0 && sponges[1].strength == 0 &&
+      (whole->uniform || !plan->shock_capturing))
+    return ICOSA_OK;
   axis_plan *axis = &plan->axis[a];
   const int pitch = table_pitch(plan, a);
   axis->table = ARENA_NEW(memory, double, (size_t)AXIS_FIELDS *(size_t)pitch);
@@ -97,14 +100,15 @@ static icosa_status plan_table(const flow_domain *domain, int a, arena *memory, 
     axis_locate_node(whole, (axis->grid.first_node + node) % whole->nodes, &cell, &point);
     const bool shared = point == 0 && whole->cell.stride < whole->cell.points;
     const double width = (axis_width(whole, cell) + axis_width(whole, cell - shared)) / 2;
-    axis->table[AXIS_SPACING * pitch + node] = width / whole->cell.stride / (domain->unit.speed * domain->unit.time);
+    axis->table[AXIS_SPACING * pitch + node] =
+        width / whole->cell.stride / (domain->unit.speed * domain->unit.time);
   }
   TRY(add_sponge(domain, a, 0, pitch, axis, error));
   return add_sponge(domain, a, 1, pitch, axis, error);
 }
 
-static icosa_status plan_face(const flow_domain *domain, int a, int side, arena *memory, step_plan *plan,
-                              icosa_error *error) {
+static icosa_status plan_face(const flow_domain *domain, int a, int side, arena *memory,
+                              step_plan *plan, icosa_error *error) {
   const grid_axis *whole = &domain->axes[a];
   const int ghosts = plan->axis[a].ghosts;
   face_plan *face = &plan->axis[a].face[side];
@@ -128,12 +132,14 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
     axis_plan *axis = &plan->axis[a];
     axis->grid = partition_axis(split, domain->axes, rank, a);
     axis->kinds = side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1);
-    axis->averaging_rate = sqrt(plan->gamma) * length / (OUTFLOW_MEMORY * axis_length(&domain->axes[a]));
+    axis->averaging_rate =
+        sqrt(plan->gamma) * length / (OUTFLOW_MEMORY * axis_length(&domain->axes[a]));
     TRY(plan_shifts(domain, a, memory, axis, error));
     TRY(quadrature_create(&axis->grid, length, memory, &axis->rule, error));
     TRY(plan_table(domain, a, memory, plan, error));
     for (int side = 0; side < 2; side++)
-      if (!axis->grid.periodic && partition_neighbour(split, domain->axes, rank, a, side) == NO_RANK)
+      if (!axis->grid.periodic &&
+          partition_neighbour(split, domain->axes, rank, a, side) == NO_RANK)
         TRY(plan_face(domain, a, side, memory, plan, error));
   }
   return ICOSA_OK;

@@ -2,8 +2,8 @@
 #ifndef SOLVER_PLANNING_H
 #define SOLVER_PLANNING_H
 
-#include "plan/plan.h"
 #include "parallel/partition.h"
+#include "plan/plan.h"
 #include "problem/domain.h"
 
 icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,

@@ -29,15 +29,16 @@ static void *room_for(const step_plan *plan, const box *nodes, arena *memory) {
   return arena_alloc(memory, (size_t)(box_nodes(nodes) * plan->moments), plan_value_size(plan));
 }
 
-static icosa_status take_in_next_cell(const icosa_solver *solver, int a, bool closing, flow_snapshot *snapshot,
-                                      icosa_error *error) {
+static icosa_status take_in_next_cell(const icosa_solver *solver, int a, bool closing,
+                                      flow_snapshot *snapshot, icosa_error *error) {
   const step_plan *plan = &solver->plan;
   flow_patch *patch = &snapshot->patch;
   grid_axis *axis = &patch->axes[a];
   closing &= axis->periodic;
-  const int lower = axis->first_cell == 0 && !closing ? NO_RANK
-                                          : partition_neighbour(&solver->split, solver->domain.axes,
-                                                                icosa_rank(), a, 0);
+  const int lower =
+      axis->first_cell == 0 && !closing
+          ? NO_RANK
+          : partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), a, 0);
   const bool last = axis->first_cell + axis->cells == axis->all_cells && !closing;
   const int upper =
       last ? NO_RANK : partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), a, 1);
@@ -61,7 +62,8 @@ static icosa_status take_in_next_cell(const icosa_solver *solver, int a, bool cl
   return ICOSA_OK;
 }
 
-icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot, icosa_error *error) {
+icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot,
+                           icosa_error *error) {
   const box all = plan_box(&solver->plan);
   backend *engine = solver->engine;
   if (engine->ops->begin_snapshot) {

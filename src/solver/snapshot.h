@@ -12,7 +12,8 @@ typedef struct {
 } flow_snapshot;
 
 /* With `closing`, the last rank along a periodic axis takes in the first one's. */
-icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot, icosa_error *error);
+icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot,
+                           icosa_error *error);
 
 /* Call it before reading the patch. Any thread may. */
 icosa_status snapshot_await(flow_snapshot *snapshot, icosa_error *error);

@@ -73,7 +73,8 @@ static void describe(icosa_solver *solver, const icosa_options *options) {
   snprintf(info->path, sizeof info->path, "%s", solver->engine->path);
 }
 
-static icosa_status initial_moments(const evaluated_node *node, double *fields, icosa_error *error) {
+static icosa_status initial_moments(const evaluated_node *node, double *fields,
+                                    icosa_error *error) {
   icosa_state state;
   double moments[STATE_MOMENTS];
   TRY(initial_state_at(&node->solver->domain, node->position, &state, error));
@@ -93,7 +94,8 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(split_domain(&solver->domain, ranks_count(), &solver->split, error));
   TRY(plan_create(&solver->domain, &solver->split, icosa_rank(), options->threads, &solver->memory,
                   &solver->plan, error));
-  TRY(backend_kind_of(options->backend)->create(&solver->plan, options->path, &solver->engine, error));
+  TRY(backend_kind_of(options->backend)
+          ->create(&solver->plan, options->path, &solver->engine, error));
   for (int i = 0; i < 6; i++)
     solver->halo.neighbours[i / 2][i % 2] =
         partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), i / 2, i % 2);
@@ -108,8 +110,8 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   return ICOSA_OK;
 }
 
-icosa_status solver_create_on(flow_domain *domain, const icosa_options *options, icosa_solver **solver,
-                              icosa_error *error) {
+icosa_status solver_create_on(flow_domain *domain, const icosa_options *options,
+                              icosa_solver **solver, icosa_error *error) {
   trace_begin("set-up");
   *solver = heap_new(sizeof **solver);
   if (*solver) (*solver)->domain = *domain, domain->memory = (arena){0};
@@ -137,7 +139,8 @@ icosa_status icosa_solver_create(const icosa_problem *problem, const icosa_optio
   icosa_options resolved;
   flow_domain domain = {0};
   *solver = NULL;
-  icosa_status status = icosa_ranks_agree(prepare(problem, options, &resolved, &domain, error), error);
+  icosa_status status =
+      icosa_ranks_agree(prepare(problem, options, &resolved, &domain, error), error);
   if (status == ICOSA_OK) status = solver_create_on(&domain, &resolved, solver, error);
   domain_free(&domain);
   return status;

@@ -36,11 +36,12 @@ struct icosa_solver {
 icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error);
 
 /* ICOSA_DIVERGED, with the place, if a node's state is not physical. */
-icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS], icosa_error *error);
+icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
+                                       icosa_error *error);
 
 /* Takes over a domain that is ready, even if it fails. The options are resolved. */
-icosa_status solver_create_on(flow_domain *domain, const icosa_options *options, icosa_solver **solver,
-                              icosa_error *error);
+icosa_status solver_create_on(flow_domain *domain, const icosa_options *options,
+                              icosa_solver **solver, icosa_error *error);
 
 static inline double solver_time(const icosa_solver *solver) {
   return (double)solver->state.step * solver->domain.unit.time;

@@ -45,9 +45,10 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
   *t = (trial){options->velocity_set,
                order,
                {3, 2, set.dimensions == 3 ? 2 : 0},
-               on_lattice     ? 0
-               : options->scheme.streaming == ICOSA_DAMPED ? 0.7 : compressible ? 0.9985 * stride
-                              : 0.146 * stride,
+               on_lattice                                  ? 0
+               : options->scheme.streaming == ICOSA_DAMPED ? 0.7
+               : compressible                              ? 0.9985 * stride
+                                                           : 0.146 * stride,
                compressible,
                options->stretched,
                .scheme = options->scheme};

@@ -50,7 +50,8 @@ static icosa_status measure(const curve *run, const curve *reference, icosa_comp
   return ICOSA_OK;
 }
 
-icosa_status icosa_compare_curves(const icosa_compare_options *options, icosa_compare_result *result, icosa_error *error) {
+icosa_status icosa_compare_curves(const icosa_compare_options *options,
+                                  icosa_compare_result *result, icosa_error *error) {
   const locale_t previous = c_locale_enter();
   arena memory = {0};
   curve run, reference;
@@ -65,7 +66,8 @@ icosa_status icosa_compare_curves(const icosa_compare_options *options, icosa_co
 icosa_status icosa_compare(const char *run_path, const char *column, const char *reference_path,
                            const char *reference_column, icosa_comparison *comparison,
                            icosa_error *error) {
-  const icosa_compare_options options = {.run = {run_path, column, NULL}, .reference = {reference_path, reference_column, NULL}};
+  const icosa_compare_options options = {.run = {run_path, column, NULL},
+                                         .reference = {reference_path, reference_column, NULL}};
   icosa_compare_result result;
   TRY(icosa_compare_curves(&options, &result, error));
   *comparison = result.comparison;

@@ -15,7 +15,7 @@ typedef struct {
 } curve;
 
 /* The run's curve has one value at each abscissa. Fills the words of `result`. */
-icosa_status read_curves(const icosa_compare_options *options, arena *memory, curve *run, curve *reference,
-                         icosa_compare_result *result, icosa_error *error);
+icosa_status read_curves(const icosa_compare_options *options, arena *memory, curve *run,
+                         curve *reference, icosa_compare_result *result, icosa_error *error);
 
 #endif

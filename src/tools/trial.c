@@ -19,36 +19,44 @@ static icosa_status uneven_flow(void *context, const double x[3], double time, i
   return ICOSA_OK;
 }
 
-static icosa_status rough_flow(void *context, const double x[3], double time, icosa_state *state, icosa_error *error) {
+static icosa_status rough_flow(void *context, const double x[3], double time, icosa_state *state,
+                               icosa_error *error) {
   TRY(uneven_flow(context, x, time, state, error));
   if (x[0] + 0.3 * x[1] > 3.3) state->density /= 12;
   return ICOSA_OK;
 }
 
-static icosa_status wavering_number(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+static icosa_status wavering_number(void *context, const double x[3], double time, double value[3],
+                                    icosa_error *error) {
   (void)context, (void)error;
   value[0] = 1.2 + 0.05 * sin(x[0] - x[1] + 2 * x[2] + time);
   return ICOSA_OK;
 }
 
-static icosa_status wavering_along_x(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+static icosa_status wavering_along_x(void *context, const double x[3], double time, double value[3],
+                                     icosa_error *error) {
   TRY(wavering_number(context, x, time, value, error));
   value[0] -= 1.19;
   return ICOSA_OK;
 }
 
-static icosa_status in_first_part(void *context, const double x[3], double time, double value[3], icosa_error *error) {
+static icosa_status in_first_part(void *context, const double x[3], double time, double value[3],
+                                  icosa_error *error) {
   (void)context, (void)time, (void)error;
   value[0] = x[0] + x[1] < 2.5;
   return ICOSA_OK;
 }
 
 static void describe_driven(const trial *t, icosa_problem *problem) {
-  const icosa_formula number = {.function = wavering_number}, vector = {.function = wavering_along_x}, none = {0};
+  const icosa_formula number = {.function = wavering_number},
+                      vector = {.function = wavering_along_x}, none = {0};
   icosa_boundary(*sides)[2] = problem->boundaries;
-  sides[0][0] = (icosa_boundary){.type = ICOSA_TOTAL_INFLOW, .pressure = 1.4, .temperature = t->compressible ? 1.1 : 0};
+  sides[0][0] = (icosa_boundary){
+      .type = ICOSA_TOTAL_INFLOW, .pressure = 1.4, .temperature = t->compressible ? 1.1 : 0};
   sides[0][1] = (icosa_boundary){.type = ICOSA_FIXED_PRESSURE, .pressure_formula = number};
-  sides[1][0] = (icosa_boundary){.type = ICOSA_WALL, .velocity_formula = vector, .temperature_formula = t->compressible ? number : none};
+  sides[1][0] = (icosa_boundary){.type = ICOSA_WALL,
+                                 .velocity_formula = vector,
+                                 .temperature_formula = t->compressible ? number : none};
   sides[1][1] = (icosa_boundary){.type = ICOSA_WALL, .heat_flux = t->compressible ? 1e-4 : 0};
   problem->acceleration_formula = vector;
   problem->sponges[0][1] = (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
@@ -59,7 +67,8 @@ static void describe_patched(trial_problem *described) {
   icosa_boundary(*sides)[2] = problem->boundaries, *rest = described->patches;
   const icosa_formula where = {.function = in_first_part, .steady = true};
   rest[0] = rest[1] = (icosa_boundary){.type = ICOSA_WALL};
-  sides[0][0] = (icosa_boundary){.type = ICOSA_INFLOW, .state = problem->initial, .where = where, .next = &rest[0]};
+  sides[0][0] = (icosa_boundary){
+      .type = ICOSA_INFLOW, .state = problem->initial, .where = where, .next = &rest[0]};
   sides[0][1] = (icosa_boundary){.type = ICOSA_OUTFLOW, .pressure = 1.2};
   sides[1][0] = (icosa_boundary){.type = ICOSA_EXTRAPOLATE, .where = where, .next = &rest[1]};
   sides[1][1] = (icosa_boundary){.type = ICOSA_FAR_FIELD, .state = problem->initial};
@@ -88,7 +97,9 @@ static void describe_sides(const trial *t, trial_problem *described) {
     sides[0][0] = sides[last][1] = inflow;
     sides[0][1] = sides[last][0] = outflow;
     problem->sponges[0][1] = problem->sponges[1][0] =
-        (icosa_sponge){.width = 2, .strength = 3, .state = {.density = 1.1, .velocity = {0.1, 0.05}, .temperature = heated}};
+        (icosa_sponge){.width = 2,
+                       .strength = 3,
+                       .state = {.density = 1.1, .velocity = {0.1, 0.05}, .temperature = heated}};
     break;
   case TRIAL_MIRRORED:
     sides[0][0] = sides[0][1] = sides[last][0] = (icosa_boundary){.type = ICOSA_SYMMETRY};
@@ -107,21 +118,21 @@ static void describe_sides(const trial *t, trial_problem *described) {
 
 void trial_describe(const trial *t, trial_problem *described) {
   icosa_problem *problem = &described->problem;
-  *problem =
-      (icosa_problem){.velocity_set = t->set,
-                      .order = t->order,
-                      .scheme = t->scheme,
-                      .fluid = {.compressible = t->compressible,
-                                .sound_speed = 1,
-                                .kinematic_viscosity = 0.02,
-                                .gamma = t->monatomic ? 1 + 2.0 / (t->cells[2] ? 3 : 2) : 1.4,
-                                .prandtl = 0.75,
-                                .dynamic_viscosity = t->scheme.shock_capturing ? 1e-4 : 0.02,
-                                .reference_temperature = 1,
-                                .viscosity_law = t->law,
-                                .law_parameter = 0.6},
-                      .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
-                      .initial = {.function = t->rough ? rough_flow : uneven_flow, .context = problem}};
+  *problem = (icosa_problem){
+      .velocity_set = t->set,
+      .order = t->order,
+      .scheme = t->scheme,
+      .fluid = {.compressible = t->compressible,
+                .sound_speed = 1,
+                .kinematic_viscosity = 0.02,
+                .gamma = t->monatomic ? 1 + 2.0 / (t->cells[2] ? 3 : 2) : 1.4,
+                .prandtl = 0.75,
+                .dynamic_viscosity = t->scheme.shock_capturing ? 1e-4 : 0.02,
+                .reference_temperature = 1,
+                .viscosity_law = t->law,
+                .law_parameter = 0.6},
+      .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
+      .initial = {.function = t->rough ? rough_flow : uneven_flow, .context = problem}};
   for (int a = 0; a < 3; a++) {
     const double length = t->cfl == 0 ? 0.5 * t->cells[a] : 2 * M_PI;
     problem->axes[a] =
@@ -157,7 +168,8 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
   *largest = 0;
   for (int64_t i = 0; i < count; i++) {
     /* Rounding is of the populations, and dividing them by a small density magnifies it. */
-    const double weight = fmin(1, 1 + plan_get(&pair[1]->plan, flow[1].moments, i % box_nodes(&all)));
+    const double weight =
+        fmin(1, 1 + plan_get(&pair[1]->plan, flow[1].moments, i % box_nodes(&all)));
     note_difference(weight * plan_get(&pair[0]->plan, flow[0].moments, i),
                     weight * plan_get(&pair[1]->plan, flow[1].moments, i), largest);
   }
@@ -169,8 +181,11 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
 }
 
 static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
-  static const char *const sides[] = {"", ", channel", ", cavity", ", open", ", mirrored", ", driven", ", patched"};
-  static const char *const streaming[] = {"", ", projection", ", damped"}, *const collision[] = {"", ", regularized", ", central"};
+  static const char *const sides[] = {"",           ", channel", ", cavity", ", open",
+                                      ", mirrored", ", driven",  ", patched"};
+  static const char *const streaming[] = {"", ", projection", ", damped"}, *const collision[] = {
+                                                                               "", ", regularized",
+                                                                               ", central"};
   const int *nodes = solver->info.derived.nodes;
   snprintf(result->description, sizeof result->description,
            "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s", solver->plan.set.name,
@@ -178,7 +193,9 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",
-           sides[t->sides], streaming[t->scheme.streaming], collision[t->scheme.collision], t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "", t->scheme.frame[0] != 0 ? ", frame" : "");
+           sides[t->sides], streaming[t->scheme.streaming], collision[t->scheme.collision],
+           t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "",
+           t->scheme.frame[0] != 0 ? ", frame" : "");
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,

@@ -11,7 +11,8 @@ static void fill_vector(const cpu_solver *self, const ghost_column *column) {
 
 /* Works on a copy, where the columns lie in different rows or follow different rules. The others'
  * lanes are worked out too, and dropped. */
-static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t lane_stride, int lanes_used) {
+static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t lane_stride,
+                          int lanes_used) {
   const step_plan *plan = self->store.head.plan;
   const real *kinds = column.given + GIVEN_KIND * column.stride;
   int wanted = 0;
@@ -21,12 +22,14 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t l
   const int inner = is_among(&column, MIRRORING_FACES) ? max_int(1, column.depth) : 1;
   const int64_t layer_size = (int64_t)plan->slots * LANES, outward = column.outward;
   const int64_t slot_stride = self->store.slot_stride;
-  real *stored = column.edge.first, *edge = own_workspace(self)->columns + column.depth * layer_size;
+  real *stored = column.edge.first,
+       *edge = own_workspace(self)->columns + column.depth * layer_size;
   for (int lane = 0; lane < LANES; lane++)
     for (int64_t slot = 0; slot < plan->slots; slot++)
       for (int layer = 0; layer > -inner; layer--)
         edge[layer * layer_size + slot * LANES + lane] =
-            stored[min_int(lane, lanes_used - 1) * lane_stride + slot * slot_stride + layer * outward];
+            stored[min_int(lane, lanes_used - 1) * lane_stride + slot * slot_stride +
+                   layer * outward];
   column.edge = node_at(edge, LANES);
   column.fields = fields_of(self, column.edge);
   column.outward = layer_size;
@@ -53,19 +56,25 @@ static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step
       at[shape.along] = first, at[shape.across] = row;
       const node edge = node_at(store_at(self, at[0], at[1], at[2]), self->store.slot_stride);
       real *held = (real *)self->store.face[a][side] + (int64_t)row * shape.pitch + first;
-      ghost_column column = {.axis = a, .side = side, .depth = axis->ghosts, .streamed = now->streamed,
-                             .edge = edge, .fields = fields_of(self, edge),
+      ghost_column column = {.axis = a,
+                             .side = side,
+                             .depth = axis->ghosts,
+                             .streamed = now->streamed,
+                             .edge = edge,
+                             .fields = fields_of(self, edge),
                              .outward = side ? self->store.stride[a] : -self->store.stride[a],
                              .distance = self->tables->distance[a][side],
                              .given = held + first_given_field(face, step) * shape.field_size,
-                             .held = held, .stride = shape.field_size,
+                             .held = held,
+                             .stride = shape.field_size,
                              .averaging_rate = (real)axis->averaging_rate};
       for (column.kind = 0; column.kind < FACE_KINDS; column.kind++) {
         if (!is_among(&column, face->kinds)) continue;
         if (a > 0 && has_one_kind(face->kinds))
           fill_vector(self, &column);
         else
-          fill_gathered(self, column, self->store.stride[shape.along], min_int(LANES, shape.columns - first));
+          fill_gathered(self, column, self->store.stride[shape.along],
+                        min_int(LANES, shape.columns - first));
       }
     }
 }

@@ -25,17 +25,21 @@ INLINE void survey_rows(const cpu_solver *self, const limited_rows *rows, const 
   for (int row = 0; row < rows->count && kind.compressible; row++)
     for (int x = 0; x < rows->pitch; x += LANES) {
       value c[CONSERVED];
-      sum_conserved(&self->tables->physics, node_at(rows->stored[row] + x, self->store.slot_stride), c, kind);
+      sum_conserved(&self->tables->physics, node_at(rows->stored[row] + x, self->store.slot_stride),
+                    c, kind);
       UNROLL
       for (int i = 0; i < CONSERVED; i++)
         store(rows->conserved + (row * CONSERVED + i) * rows->pitch + x, c[i]);
-      const value *p = c + CONSERVED_MOMENTUM, mass = c[CONSERVED_MASS], energy = c[CONSERVED_ENERGY];
+      const value *p = c + CONSERVED_MOMENTUM, mass = c[CONSERVED_MASS],
+                  energy = c[CONSERVED_ENERGY];
       const value here[EXTREMES] = {mass, mass, energy - dot(p, p, kind) / mass, energy};
       UNROLL
       for (int i = 0; i < EXTREMES; i++) {
         real *kept = extremes + i * rows->pitch + x;
         const bool least = i == LEAST_MASS || i == LEAST_INTERNAL;
-        store(kept, row == 0 ? here[i] : least ? value_min(load(kept), here[i]) : value_max(load(kept), here[i]));
+        store(kept, row == 0 ? here[i]
+                    : least  ? value_min(load(kept), here[i])
+                             : value_max(load(kept), here[i]));
       }
     }
 }
@@ -50,7 +54,8 @@ static bool is_clearly_positive(const limited_rows *rows, int first, int points)
     low_energy = at[LEAST_INTERNAL * n] < low_energy ? at[LEAST_INTERNAL * n] : low_energy;
     high_energy = at[MOST_ENERGY * n] > high_energy ? at[MOST_ENERGY * n] : high_energy;
   }
-  return low_mass >= (real)LEAST_DENSITY_SHARE * high_mass && low_energy >= (real)LEAST_ENERGY_SHARE * high_energy;
+  return low_mass >= (real)LEAST_DENSITY_SHARE * high_mass &&
+         low_energy >= (real)LEAST_ENERGY_SHARE * high_energy;
 }
 
 static void conserved_at(const limited_rows *rows, int row, int x, real out[CONSERVED]) {
@@ -76,7 +81,8 @@ static real scale_of_cell(const limited_rows *rows, const basis *cell, int first
   return scale * scale_to_keep((real)LEAST_ENERGY_SHARE, internal_energy(mean, mean, 0), least);
 }
 
-static void limit_cell(const cpu_solver *self, const limited_rows *rows, const basis *cell, int first) {
+static void limit_cell(const cpu_solver *self, const limited_rows *rows, const basis *cell,
+                       int first) {
   const real scale = scale_of_cell(rows, cell, first);
   for (int slot = 0; slot < self->store.head.plan->populations && scale < 1; slot++) {
     const int64_t from = first + slot * self->store.slot_stride;
@@ -92,20 +98,24 @@ static void limit_cell(const cpu_solver *self, const limited_rows *rows, const b
 
 static void limit_and_collide_cells(const cpu_solver *self, int cell_y, int cell_z) {
   const step_plan *plan = self->store.head.plan;
-  const basis *x = &plan->axis[0].grid.cell, *y = &plan->axis[1].grid.cell, *z = &plan->axis[2].grid.cell;
-  limited_rows rows = {.count = y->points * z->points, .conserved = own_workspace(self)->conserved,
+  const basis *x = &plan->axis[0].grid.cell, *y = &plan->axis[1].grid.cell,
+              *z = &plan->axis[2].grid.cell;
+  limited_rows rows = {.count = y->points * z->points,
+                       .conserved = own_workspace(self)->conserved,
                        .pitch = self->tables->row_length};
   int first_node[MAX_POINTS * MAX_POINTS][3];
   for (int row = 0; row < rows.count; row++) {
     int *at = first_node[row];
-    at[0] = 0, at[1] = cell_y * y->points + row % y->points, at[2] = cell_z * z->points + row / y->points;
+    at[0] = 0, at[1] = cell_y * y->points + row % y->points,
+    at[2] = cell_z * z->points + row / y->points;
     rows.stored[row] = store_at(self, 0, at[1], at[2]);
     rows.share[row] = (real)(y->weight[row % y->points] * z->weight[row / y->points]);
   }
   WITH_FLUID_KIND(plan, survey_rows, self, &rows);
   for (int first = 0; first < plan->axis[0].grid.nodes; first += x->points)
     if (!is_clearly_positive(&rows, first, x->points)) limit_cell(self, &rows, x, first);
-  const int64_t to_next = cell_y + 1 < plan->axis[1].grid.cells ? y->points * self->store.stride[1] : 0;
+  const int64_t to_next =
+      cell_y + 1 < plan->axis[1].grid.cells ? y->points * self->store.stride[1] : 0;
   for (int row = 0; row < rows.count; row++)
     collide_row(self, (node){rows.stored[row], self->store.slot_stride, rows.stored[row] + to_next},
                 first_node[row], self->tables->row_length);

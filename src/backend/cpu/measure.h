@@ -70,7 +70,9 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
             gradient[a][2] += cells->slope[2][k * points + n] * load(u + (n * points + j) * LANES);
         }
       }
-      const value sensor = tables->physics.shock_capturing ? load(state + MOMENT_SENSOR * field + row * LANES) : splat(0);
+      const value sensor = tables->physics.shock_capturing
+                               ? load(state + MOMENT_SENSOR * field + row * LANES)
+                               : splat(0);
       integrands(&tables->physics, &s, sensor, gradient, here, kind);
       UNROLL
       for (int i = 0; i < MEANS; i++)
@@ -137,7 +139,8 @@ static double noise_of_cells(const cpu_solver *self, const cell_row *cells) {
   for (int cell = 0; cell < x->cells; cell++) {
     double squares = 0;
     for (int a = 0; a < plan->dimensions; a++) {
-      const real *corner = cells->lines.first + (MOMENT_VELOCITY + a) * cells->rows * step[1] + cell * x->cell.stride;
+      const real *corner = cells->lines.first + (MOMENT_VELOCITY + a) * cells->rows * step[1] +
+                           cell * x->cell.stride;
       for (int b = 0; b < plan->dimensions; b++) {
         double highest = 0;
         for (int k = 0; k < x->cell.points; k++)

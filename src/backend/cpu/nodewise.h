@@ -8,17 +8,18 @@
 /* Below this, starting the threads costs more than they save. */
 enum { NODES_WORTH_THREADS = 2048 };
 
-INLINE void store_vectors(const model *m, node n, node fields, real *moments, int64_t stride, int columns,
-                          const fluid_kind kind) {
+INLINE void store_vectors(const model *m, node n, node fields, real *moments, int64_t stride,
+                          int columns, const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES)
-    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x}, node_at(fields.first + x, n.stride), moments + x, stride, kind);
+    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x},
+                  node_at(fields.first + x, n.stride), moments + x, stride, kind);
 }
 
 static void row_moments(const cpu_solver *self, node n, real *moments, int64_t stride,
                         int columns) {
   if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
-  WITH_FLUID_KIND(self->store.head.plan, store_vectors, &self->tables->physics, n, fields_of(self, n), moments, stride,
-                  columns);
+  WITH_FLUID_KIND(self->store.head.plan, store_vectors, &self->tables->physics, n,
+                  fields_of(self, n), moments, stride, columns);
 }
 
 static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
@@ -54,8 +55,8 @@ static void write_equilibrium(cpu_solver *self, const box *rows, const void *mom
                       min_int(LANES, rows->to[0] - x));
         const node n = node_at(store_at(self, x, y, z), self->store.slot_stride);
         put(n, 0, splat(0)); /* a fresh page that is read first is faulted in twice */
-        WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, fields_of(self, n), (const real *)fields,
-                        LANES);
+        WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, fields_of(self, n),
+                        (const real *)fields, LANES);
       }
 }
 

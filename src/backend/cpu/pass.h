@@ -44,7 +44,8 @@ INLINE void collide_pipelined(const model *m, node n, node_place place, int colu
 
 INLINE void collide_along(const model *m, node n, node_place place, int columns,
                           const icosa_collision collision, const fluid_kind kind) {
-  if (collision != ICOSA_CENTRAL) collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
+  if (collision != ICOSA_CENTRAL)
+    collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
   for (int x = 0; collision == ICOSA_CENTRAL && x < columns; x += LANES) {
     const node_place here = place_along(place, x);
     collide(m, node_along(n, x), &here, ICOSA_CENTRAL, kind);
@@ -171,7 +172,8 @@ static void reflect_row_ends(const cpu_solver *self, real *row) {
   const int64_t stride = self->store.slot_stride, velocities = plan->set.count;
   for (int side = 0; side < 2; side++) {
     if (!pass_fills_face(plan, 0, side)) continue;
-    const face_kind rule = plan->axis[0].face[side].kinds == 1U << FACE_WALL ? FACE_WALL : FACE_SYMMETRY;
+    const face_kind rule =
+        plan->axis[0].face[side].kinds == 1U << FACE_WALL ? FACE_WALL : FACE_SYMMETRY;
     const int64_t outward = side ? 1 : -1;
     real *edge = row + (side ? plan->axis[0].grid.nodes - 1 : 0);
     for (int family = 0; family <= plan->compressible; family++, edge += velocities * stride)

@@ -2,9 +2,9 @@
 #ifndef BACKEND_CPU_ROW_OPS_H
 #define BACKEND_CPU_ROW_OPS_H
 
-#include "plan/model_setup.h"
 #include "base/error.h"
 #include "base/numbers.h"
+#include "plan/model_setup.h"
 
 #include <limits.h>
 
@@ -40,12 +40,12 @@ enum { MOST_UNROLLED = 15, MOST_HELD = 20 };
   case 10:                                                                                         \
     f(__VA_ARGS__, 10);                                                                            \
     break;                                                                                         \
-  case 12: \
-    f(__VA_ARGS__, 12); \
-    break; \
-  case 15: \
-    f(__VA_ARGS__, 15); \
-    break; \
+  case 12:                                                                                         \
+    f(__VA_ARGS__, 12);                                                                            \
+    break;                                                                                         \
+  case 15:                                                                                         \
+    f(__VA_ARGS__, 15);                                                                            \
+    break;                                                                                         \
   default:                                                                                         \
     f##_any(__VA_ARGS__, terms);                                                                   \
   }

@@ -22,21 +22,22 @@ static int legs_of_step(const step_plan *plan, int64_t step, leg legs[MOST_LEGS]
     for (int i = 0; i < 2; i++) {
       const unsigned axes = s->axes & ((i == 0) == outermost_first ? outermost : ~outermost);
       if (axes)
-        legs[count++] = (leg){s->filled >= 0 && axes >> s->filled & 1 ? s->filled : -1, axes, s->streamed};
+        legs[count++] =
+            (leg){s->filled >= 0 && axes >> s->filled & 1 ? s->filled : -1, axes, s->streamed};
     }
   }
   return count;
 }
 
 /* `sent` says that the halo is on its way already. */
-static icosa_status fill_axis(cpu_solver *self, const leg *now, int64_t step, bool sent, icosa_error *error) {
+static icosa_status fill_axis(cpu_solver *self, const leg *now, int64_t step, bool sent,
+                              icosa_error *error) {
   const int axis = now->filled;
   backend *head = &self->store.head;
   if (!sent) TRY(host_send_halo(head, axis, error));
   trace_begin("boundaries");
   for (int side = 0; side < 2; side++)
-    if (head->plan->axis[axis].face[side].kinds &&
-        !pass_fills_face(head->plan, axis, side))
+    if (head->plan->axis[axis].face[side].kinds && !pass_fills_face(head->plan, axis, side))
       self->kernels->fill_face(self, now, side, step);
   trace_end();
   return host_receive_halo(head, axis, error);
@@ -109,13 +110,16 @@ static icosa_status advance_by_passes(cpu_solver *self, int64_t first_step, int6
   for (int64_t step = first_step; step < end; step++) {
     leg legs[2 * MOST_LEGS] = {{0}};
     const int count = legs_of_step(plan, step, legs);
-    const int known = count + (step + 1 < end && !plan->positivity ? legs_of_step(plan, step + 1, legs + count) : 0);
+    const int known =
+        count +
+        (step + 1 < end && !plan->positivity ? legs_of_step(plan, step + 1, legs + count) : 0);
     for (int i = left.begun; i < count; i++) {
       const bool last = i == count - 1;
       left.begun = last && known > count && legs[count].axes == legs[i].axes &&
                    can_follow_collision(plan, legs[count]);
       const int next = i + 1 + left.begun;
-      TRY(run_leg(self, legs[i], step, last && !plan->positivity, next < known ? legs[next].filled : -1, &left, error));
+      TRY(run_leg(self, legs[i], step, last && !plan->positivity,
+                  next < known ? legs[next].filled : -1, &left, error));
     }
     /* The limiter needs whole cells, which no sweep has at hand. */
     if (plan->positivity) self->kernels->limit_and_collide(self);

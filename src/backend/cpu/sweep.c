@@ -145,7 +145,9 @@ icosa_status sweep_compile(const grid_axis *axis, const banded *op, sweep_role r
                 ARENA_NEW(&scratch, row_run, op->rows),
                 0,
                 ARENA_NEW(&scratch, int, op->rows),
-                ARENA_NEW(&scratch, int, op->rows), -1, ARENA_NEW(&scratch, int, op->rows),
+                ARENA_NEW(&scratch, int, op->rows),
+                -1,
+                ARENA_NEW(&scratch, int, op->rows),
                 ARENA_NEW(&scratch, int, op->rows)};
   const icosa_status status = c.runs && c.last_reader && c.saved_in && c.freed_by && c.next_spare
                                   ? compile(&c, memory, program, error)

@@ -78,11 +78,13 @@ static icosa_status prepare_sides(cpu_solver *self, int a, icosa_error *error) {
   arena *memory = &self->store.memory;
   for (int side = 0; side < 2; side++) {
     if (!axis->face[side].kinds) continue;
-    self->tables->distance[a][side] = to_reals(axis->face[side].distance, (size_t)axis->ghosts + 1, memory);
+    self->tables->distance[a][side] =
+        to_reals(axis->face[side].distance, (size_t)axis->ghosts + 1, memory);
     if (!self->tables->distance[a][side]) return OUT_OF_MEMORY(error);
   }
   if (!axis->table) return ICOSA_OK;
-  self->tables->axis_table[a] = to_reals(axis->table, (size_t)AXIS_FIELDS * (size_t)table_pitch(plan, a), memory);
+  self->tables->axis_table[a] =
+      to_reals(axis->table, (size_t)AXIS_FIELDS * (size_t)table_pitch(plan, a), memory);
   return self->tables->axis_table[a] ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
@@ -123,10 +125,12 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
       ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
-  work->columns =
-      ARENA_NEW(memory, real, (int64_t)(2 * max_int(ghosts, plan->axis[0].ghosts) + 1) * plan->slots * LANES);
-  work->conserved = ARENA_NEW(memory, real, plan->positivity * (cell_rows * CONSERVED + EXTREMES) * tables->row_length);
-  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns && work->conserved
+  work->columns = ARENA_NEW(
+      memory, real, (int64_t)(2 * max_int(ghosts, plan->axis[0].ghosts) + 1) * plan->slots * LANES);
+  work->conserved = ARENA_NEW(
+      memory, real, plan->positivity * (cell_rows * CONSERVED + EXTREMES) * tables->row_length);
+  return work->spare && work->sources && work->lines && work->cell && work->points &&
+                 work->columns && work->conserved
              ? ICOSA_OK
              : OUT_OF_MEMORY(error);
 }
@@ -161,7 +165,7 @@ const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .run_pass = run_pass,
                                  .run_lattice_steps = run_lattice_steps,
                                  .fill_face = fill_face,
-.limit_and_collide = limit_and_collide,
+                                 .limit_and_collide = limit_and_collide,
                                  .write_equilibrium = write_equilibrium,
                                  .read_moments = read_moments,
                                  .grow_mass = grow_all_mass,

@@ -96,8 +96,8 @@ icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, voi
   return ICOSA_OK;
 }
 
-icosa_status copy_face(backend *head, const face_piece *piece, void *values, copy_direction direction,
-                       icosa_error *error) {
+icosa_status copy_face(backend *head, const face_piece *piece, void *values,
+                       copy_direction direction, icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
   const int64_t field = plan_face_shape(head->plan, piece->axis).field_size;
   CUDA_TRY(cudaSetDevice(self->device));

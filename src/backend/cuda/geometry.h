@@ -3,10 +3,10 @@
 #ifndef BACKEND_CUDA_GEOMETRY_H
 #define BACKEND_CUDA_GEOMETRY_H
 
-#include "plan/model_setup.h"
 #include "base/numbers.h"
 #include "kernels/cuda/quadrature.h"
 #include "kernels/cuda/tile.h"
+#include "plan/model_setup.h"
 
 #include <limits.h>
 

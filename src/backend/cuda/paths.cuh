@@ -93,7 +93,8 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   path_state &now = self->now;
   now.path = path;
   now.spare_slots = spare_slots_of(plan, path);
-  TRY(allocate(self, &now.memory, (size_t)(plan->stepped_slots + now.spare_slots) * self->grid.slot_stride,
+  TRY(allocate(self, &now.memory,
+               (size_t)(plan->stepped_slots + now.spare_slots) * self->grid.slot_stride,
                &now.origin, error));
   now.origin += self->origin_offset;
   if (path->method != GEMM) now.shape = shape_tiles(plan, path->rows, path->planes);

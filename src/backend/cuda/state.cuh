@@ -52,7 +52,7 @@ struct cuda_solver {
   real *face[3][2];
   const real *distance[3][2];
   unsigned *clock; /* NULL unless a face changes with time */
-  real *staging; /* the moments of all nodes, or other values on their way */
+  real *staging;   /* the moments of all nodes, or other values on their way */
   size_t staging_count;
   real *pinned;                    /* as large, once fields have been written */
   char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
@@ -73,10 +73,12 @@ struct traced {
   ((plan)->dimensions == 3 ? ((plan)->compressible ? kernel<3, true> : kernel<3, false>)           \
                            : ((plan)->compressible ? kernel<2, true> : kernel<2, false>))
 
-#define FOR_COLLISION(plan, kernel) \
+#define FOR_COLLISION(plan, kernel)                                                                \
   ((plan)->dimensions == 3 ? FOR_COLLISION_IN(3, plan, kernel) : FOR_COLLISION_IN(2, plan, kernel))
-#define FOR_COLLISION_IN(dimensions, plan, kernel) \
-  ((plan)->collision == ICOSA_CENTRAL ? kernel<dimensions, true, true> : (plan)->compressible ? kernel<dimensions, true, false> : kernel<dimensions, false, false>)
+#define FOR_COLLISION_IN(dimensions, plan, kernel)                                                 \
+  ((plan)->collision == ICOSA_CENTRAL ? kernel<dimensions, true, true>                             \
+   : (plan)->compressible             ? kernel<dimensions, true, false>                            \
+                                      : kernel<dimensions, false, false>)
 
 template <typename... Parameters, typename... Arguments>
 icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(Parameters...),
@@ -100,7 +102,9 @@ icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t cou
   if (bytes > memory->spare_bytes) {
     const size_t least = (size_t)1 << (16 + memory->count),
                  block_bytes = bytes > least ? bytes : least;
-    const cudaError_t result = memory->count < MOST_BLOCKS ? cudaMalloc(&memory->blocks[memory->count], block_bytes) : cudaErrorMemoryAllocation;
+    const cudaError_t result = memory->count < MOST_BLOCKS
+                                   ? cudaMalloc(&memory->blocks[memory->count], block_bytes)
+                                   : cudaErrorMemoryAllocation;
     if (cuda_outcome(result, "cudaMalloc", error) != ICOSA_OK) {
       error_add_context(error, "%.3g MB more of GPU memory were needed", (double)block_bytes / 1e6);
       return error->status;

@@ -17,15 +17,26 @@ icosa_status fill_axis(cuda_solver *self, const stage &now, icosa_error *error) 
   for (int side = 0; side < 2; side++) {
     if (!axis.face[side].kinds) continue;
     const int edge = side * (grid.nodes[a] - 1) * grid.stride[a];
-    const ghost_column first = {a, side, axis.ghosts, FACE_KINDS, now.streamed,
-                                {populations(self, self->now.raised) + edge, grid.slot_stride, nullptr},
-                                {self->places.fields + edge, grid.slot_stride, nullptr},
-                                side ? grid.stride[a] : -grid.stride[a], self->distance[a][side],
-                                self->face[a][side] + first_given_field(&axis.face[side], 0) * shape.field_size,
-                                self->face[a][side], shape.field_size, (real)axis.averaging_rate};
-    const face_arguments face = {first, {shape.columns, shape.rows, 1},
+    const ghost_column first = {
+        a,
+        side,
+        axis.ghosts,
+        FACE_KINDS,
+        now.streamed,
+        {populations(self, self->now.raised) + edge, grid.slot_stride, nullptr},
+        {self->places.fields + edge, grid.slot_stride, nullptr},
+        side ? grid.stride[a] : -grid.stride[a],
+        self->distance[a][side],
+        self->face[a][side] + first_given_field(&axis.face[side], 0) * shape.field_size,
+        self->face[a][side],
+        shape.field_size,
+        (real)axis.averaging_rate};
+    const face_arguments face = {first,
+                                 {shape.columns, shape.rows, 1},
                                  {grid.stride[shape.along], grid.stride[shape.across]},
-                                 shape.pitch, axis.face[side].frames, self->clock};
+                                 shape.pitch,
+                                 axis.face[side].frames,
+                                 self->clock};
     TRY(launch_on_nodes(self, error, FOR_FLUID_KIND(plan, fill_face), face.extent, face));
   }
   return ICOSA_OK;
@@ -41,7 +52,8 @@ icosa_status limit(cuda_solver *self, icosa_error *error) {
   for (int k = 0; k < cell.points; k++)
     job.weight[k] = (real)cell.weight[k];
   return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
-                divide_up(job.cells[0] * job.cells[1] * job.cells[2], NODE_ROWS), dim3(WARP, NODE_ROWS), 0, job);
+                divide_up(job.cells[0] * job.cells[1] * job.cells[2], NODE_ROWS),
+                dim3(WARP, NODE_ROWS), 0, job);
 }
 
 /* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
@@ -176,8 +188,8 @@ icosa_status capture_graph(cuda_solver *self, int64_t first_step, cudaGraphExec_
   const cudaError_t ended = cudaStreamEndCapture(self->stream, &graph);
   if (status == ICOSA_OK) status = cuda_outcome(ended, "cudaStreamEndCapture", error);
   if (status == ICOSA_OK)
-    status =
-        cuda_outcome(cudaGraphInstantiateWithFlags(executable, graph, 0), "cudaGraphInstantiate", error);
+    status = cuda_outcome(cudaGraphInstantiateWithFlags(executable, graph, 0),
+                          "cudaGraphInstantiate", error);
   if (graph) cudaGraphDestroy(graph);
   return status;
 }
@@ -191,7 +203,8 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
   const traced range("steps");
-  if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, true, (unsigned)first_step));
+  if (self->clock)
+    TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, true, (unsigned)first_step));
   const int64_t in_graphs = exchanges_halos(self) ? 0 : steps - steps % STEPS_PER_GRAPH;
   cudaGraphExec_t *graph = &self->now.graphs[first_step % 2][self->now.raised];
   if (in_graphs > 0 && !*graph) TRY(capture_graph(self, first_step, graph, error));

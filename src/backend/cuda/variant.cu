@@ -30,7 +30,8 @@ void destroy(backend *head) {
 
 const backend_ops ops = {destroy,      write_equilibrium, read_moments,   copy_pieces,
                          copy_face,    advance,           grow_all_mass,  measure,
-                         time_advance, begin_snapshot,    await_snapshot, allocate_halo, await_steps};
+                         time_advance, begin_snapshot,    await_snapshot, allocate_halo,
+                         await_steps};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
@@ -71,20 +72,24 @@ icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
   for (int side = 0; side < 2; side++) {
     if (!axis.face[side].kinds) continue;
     TRY(allocate(self, &self->memory, plan_face_size(plan, a, side), &self->face[a][side], error));
-    TRY(upload(self, &self->memory, to_reals(axis.face[side].distance, axis.ghosts + 1, &self->host_memory),
+    TRY(upload(self, &self->memory,
+               to_reals(axis.face[side].distance, axis.ghosts + 1, &self->host_memory),
                axis.ghosts + 1, &self->distance[a][side], error));
-    if (axis.face[side].frames > 1 && !self->clock) TRY(allocate(self, &self->memory, 1, &self->clock, error));
+    if (axis.face[side].frames > 1 && !self->clock)
+      TRY(allocate(self, &self->memory, 1, &self->clock, error));
   }
   if (!axis.table) return ICOSA_OK;
   self->places.pitch[a] = table_pitch(plan, a);
   const size_t count = (size_t)AXIS_FIELDS * table_pitch(plan, a);
-  return upload(self, &self->memory, to_reals(axis.table, count, &self->host_memory), count, &self->places.table[a], error);
+  return upload(self, &self->memory, to_reals(axis.table, count, &self->host_memory), count,
+                &self->places.table[a], error);
 }
 
 icosa_status allocate_fields(cuda_solver *self, icosa_error *error) {
   const int fields = self->head.plan->slots - self->head.plan->stepped_slots;
   if (fields == 0) return ICOSA_OK;
-  TRY(allocate(self, &self->memory, (size_t)fields * self->grid.slot_stride, &self->places.fields, error));
+  TRY(allocate(self, &self->memory, (size_t)fields * self->grid.slot_stride, &self->places.fields,
+               error));
   self->places.fields += self->origin_offset;
   return ICOSA_OK;
 }

@@ -9,9 +9,9 @@ typedef struct {
 } polynomial;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the powers are being declared */
-#define FOR_EACH_POWER(x, y, z, most) \
-  for (int x = 0; (x) <= (most); (x)++) \
-    for (int y = 0; (x) + (y) <= (most); (y)++) \
+#define FOR_EACH_POWER(x, y, z, most)                                                              \
+  for (int x = 0; (x) <= (most); (x)++)                                                            \
+    for (int y = 0; (x) + (y) <= (most); (y)++)                                                    \
       for (int z = 0; (x) + (y) + (z) <= (most); (z)++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
@@ -38,10 +38,12 @@ static double hermite(int degree, double x) {
   return (double[]){1, x, x * x - 1, x * (x * x - 3), x * x * (x * x - 6) + 3}[degree];
 }
 
-void central_populations(const step_plan *plan, const macroscopic *state, double theta0, double sigma[3][3], const double q[3], populations *p) {
+void central_populations(const step_plan *plan, const macroscopic *state, double theta0,
+                         double sigma[3][3], const double q[3], populations *p) {
   const double theta = state->theta, two_cv = plan->two_cv;
   const polynomial one = {{{{1}}}}, flux = linear(q);
-  polynomial zz = {0}, S = {0}, H = {0}, B = {0}, E = flux, exponent = linear(state->u), shift = one;
+  polynomial zz = {0}, S = {0}, H = {0}, B = {0}, E = flux, exponent = linear(state->u),
+             shift = one;
   for (int a = 0; a < plan->dimensions; a++) {
     const polynomial z = linear((double[3]){a == 0, a == 1, a == 2}), row = linear(sigma[a]);
     add(&zz, 1, product(&z, &z));
@@ -49,7 +51,8 @@ void central_populations(const step_plan *plan, const macroscopic *state, double
   }
   add(&H, 1 / (2 * two_cv + 4), product(&flux, &zz));
   add(&B, state->rho, one), add(&B, 1, S), add(&B, 1, H);
-  add(&E, two_cv * state->rho * theta0, one), add(&E, theta * (two_cv + 4), S), add(&E, theta * (two_cv + 6), H);
+  add(&E, two_cv * state->rho * theta0, one), add(&E, theta * (two_cv + 4), S),
+      add(&E, theta * (two_cv + 6), H);
   add(&E, theta * theta, product(&zz, &B));
   add(&exponent, (theta - 1) / 2, zz);
   for (int n = DEGREE; n > 0; n--) { /* the exponential, by Horner's rule */
@@ -59,10 +62,12 @@ void central_populations(const step_plan *plan, const macroscopic *state, double
   }
   B = product(&B, &shift), E = product(&E, &shift);
   for (int v = 0; v < plan->set.count; v++) {
-    const double *xi = plan->set.velocity[v], c[3] = {xi[0] - state->u[0], xi[1] - state->u[1], xi[2] - state->u[2]};
+    const double *xi = plan->set.velocity[v],
+                 c[3] = {xi[0] - state->u[0], xi[1] - state->u[1], xi[2] - state->u[2]};
     p->f[v] = p->g[v] = 0;
     FOR_EACH_POWER (i, j, k, DEGREE) {
-      const double term = plan->set.weight[v] * hermite(i, xi[0]) * hermite(j, xi[1]) * hermite(k, xi[2]);
+      const double term =
+          plan->set.weight[v] * hermite(i, xi[0]) * hermite(j, xi[1]) * hermite(k, xi[2]);
       p->f[v] += B.of[i][j][k] * term, p->g[v] += E.of[i][j][k] * term;
     }
     p->g[v] -= dot(c, c) * p->f[v];

@@ -4,7 +4,9 @@
 #include <math.h>
 
 static double normal_of(const face_node *face) { return face->side ? 1 : -1; }
-static double sound_of(const step_plan *plan, const macroscopic *s) { return sqrt(plan->gamma * s->theta); }
+static double sound_of(const step_plan *plan, const macroscopic *s) {
+  return sqrt(plan->gamma * s->theta);
+}
 
 static double outward_speed(const step_plan *plan, const face_node *face, const macroscopic *s) {
   return normal_of(face) * (s->u[face->axis] + plan->frame[face->axis]);
@@ -27,13 +29,15 @@ static double hermite(const double xi[3], const int *axes, int count) {
   return product;
 }
 
-static void restore_fifth_order(const step_plan *plan, const departure *d, const double u[3], double theta, populations *ghost) {
+static void restore_fifth_order(const step_plan *plan, const departure *d, const double u[3],
+                                double theta, populations *ghost) {
   const int dimensions = plan->dimensions;
   for (int term = 0; term < pow(dimensions, 5); term++) {
     int k[5];
     for (int n = 0, rest = term; n < 5; n++, rest /= dimensions)
       k[n] = rest % dimensions;
-    const double factor = d->P[k[0]][k[1]] * u[k[2]] * (u[k[3]] * u[k[4]] / 6 + (theta - 1) * (k[3] == k[4]) / 2);
+    const double factor =
+        d->P[k[0]][k[1]] * u[k[2]] * (u[k[3]] * u[k[4]] / 6 + (theta - 1) * (k[3] == k[4]) / 2);
     for (int i = 0; i < plan->set.count && factor != 0; i++)
       ghost->f[i] += plan->set.weight[i] * factor * hermite(plan->set.velocity[i], k, 5);
   }
@@ -51,13 +55,15 @@ static void move_wall(const step_plan *plan, const face_node *face, populations 
   const departure d = departure_of(plan, ghost, s.u);
   const populations before = *ghost;
   add_terms(plan, &d, 0, 0, gain, ghost);
-  if (plan->compressible && !isothermal && plan->collision == ICOSA_BGK) restore_fifth_order(plan, &d, face->given.u, s.theta, ghost);
+  if (plan->compressible && !isothermal && plan->collision == ICOSA_BGK)
+    restore_fifth_order(plan, &d, face->given.u, s.theta, ghost);
   for (int i = 0; i < plan->set.count && plan->collision != ICOSA_REGULARIZED; i++)
     ghost->g[i] += (plan->two_cv - plan->dimensions) * s.theta * (ghost->f[i] - before.f[i]);
   swap_equilibrium(plan, &s, &beyond, ghost);
 }
 
-static void restore_slopes(const step_plan *plan, const face_node *face, double distance, populations *ghost) {
+static void restore_slopes(const step_plan *plan, const face_node *face, double distance,
+                           populations *ghost) {
   macroscopic wall = face->edge;
   double resting[3] = {0}, slope = 0;
   for (int a = 0; a < 3; a++) {
@@ -65,7 +71,8 @@ static void restore_slopes(const step_plan *plan, const face_node *face, double 
     resting[a] = face->acceleration[a] * (face->streamed >> a & 1 ? -0.5 : 0.5);
     wall.u[a] = face->given.u[a];
   }
-  double log_slope = 2 * normal_of(face) * resting[face->axis] / (wall.theta + pow(resting[face->axis], 2));
+  double log_slope =
+      2 * normal_of(face) * resting[face->axis] / (wall.theta + pow(resting[face->axis], 2));
   wall.rho *= 1 + log_slope * face->edge_distance;
   if (face->kind == FACE_HEATED_WALL) {
     const double conduction = plan->viscosity * viscosity_ratio(plan, &wall) / plan->prandtl;
@@ -86,7 +93,8 @@ static void restore_slopes(const step_plan *plan, const face_node *face, double 
   swap_equilibrium(plan, &ends[0], &ends[1], ghost);
 }
 
-static macroscopic let_in(const step_plan *plan, const face_node *face, const macroscopic *outside, macroscopic s) {
+static macroscopic let_in(const step_plan *plan, const face_node *face, const macroscopic *outside,
+                          macroscopic s) {
   const double mach = -outward_speed(plan, face, &face->edge) / sound_of(plan, &face->edge);
   const double share = fmin(1, fmax(0, mach / FULL_ENTRY_MACH)), pressure = s.rho * s.theta;
   s.theta += share * (outside->theta - s.theta);
@@ -96,12 +104,16 @@ static macroscopic let_in(const step_plan *plan, const face_node *face, const ma
   return s;
 }
 
-static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face, const macroscopic *outside) {
+static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face,
+                                    const macroscopic *outside) {
   macroscopic s = face->edge;
   const int a = face->axis;
   const double c = sound_of(plan, &s), pressure = s.rho * s.theta;
   if (fabs(outward_speed(plan, face, &s)) >= c) return let_in(plan, face, outside, s);
-  const double incoming = fmin(pressure, pressure - outside->rho * outside->theta - s.rho * c * normal_of(face) * (s.u[a] - outside->u[a])) / 2;
+  const double incoming =
+      fmin(pressure, pressure - outside->rho * outside->theta -
+                         s.rho * c * normal_of(face) * (s.u[a] - outside->u[a])) /
+      2;
   s.u[a] += normal_of(face) * incoming / (s.rho * c);
   s.rho -= incoming / (c * c);
   s.theta = (pressure - incoming) / s.rho;
@@ -114,10 +126,12 @@ static macroscopic beyond_pressure(const step_plan *plan, const face_node *face,
   if (face->kind == FACE_TOTAL_INFLOW && speed < 0) {
     const double speed2 = fmin(speed * speed, 2 * gamma / (gamma + 1) * side.theta);
     side.theta -= (gamma - 1) / gamma * speed2 / 2;
-    side.rho *= plan->compressible ? pow(side.theta / face->given.theta, 1 / (gamma - 1)) : exp(-speed2 / 2);
+    side.rho *= plan->compressible ? pow(side.theta / face->given.theta, 1 / (gamma - 1))
+                                   : exp(-speed2 / 2);
   }
   if (speed >= sound_of(plan, &face->edge)) return s;
-  const double pressure = s.rho * s.theta, rise = fmin(1, fmax(-0.5, pow(side.rho * side.theta / pressure, 2) - 1));
+  const double pressure = s.rho * s.theta,
+               rise = fmin(1, fmax(-0.5, pow(side.rho * side.theta / pressure, 2) - 1));
   s.rho *= 1 + rise / gamma;
   s.theta = pressure * (1 + rise) / s.rho;
   return let_in(plan, face, &side, s);
@@ -131,7 +145,8 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   const bool at_shock = fmax(ratio, 1 / ratio) >= SHOCK_PRESSURE_RATIO;
   if (face->kind == FACE_EXTRAPOLATE) return;
   if (face->kind == FACE_INFLOW) {
-    if (!supersonic && !(at_shock && plan->viscosity_floor > 0)) given.rho = s.rho * s.theta / given.theta;
+    if (!supersonic && !(at_shock && plan->viscosity_floor > 0))
+      given.rho = s.rho * s.theta / given.theta;
     if (plan->sheared_inflow)
       swap_equilibrium(plan, &s, &given, ghost);
     else
@@ -140,21 +155,28 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   }
   if (face->kind == FACE_OUTFLOW_AT_PRESSURE) mean.rho = given.rho * given.theta / mean.theta;
   if (face->kind == FACE_FAR_FIELD)
-    beyond = supersonic || (at_shock && outward_speed(plan, face, &s) < sound_of(plan, &s)) ? given : beyond_absorbing(plan, face, &given);
+    beyond = supersonic || (at_shock && outward_speed(plan, face, &s) < sound_of(plan, &s))
+                 ? given
+                 : beyond_absorbing(plan, face, &given);
   else
-    beyond = 1U << face->kind & OUTFLOW_FACES ? beyond_absorbing(plan, face, &mean) : beyond_pressure(plan, face, s);
+    beyond = 1U << face->kind & OUTFLOW_FACES ? beyond_absorbing(plan, face, &mean)
+                                              : beyond_pressure(plan, face, s);
   swap_equilibrium(plan, &s, &beyond, ghost);
 }
 
-void make_ghost(const step_plan *plan, const face_node *face, double distance, const populations *inner, populations *ghost) {
+void make_ghost(const step_plan *plan, const face_node *face, double distance,
+                const populations *inner, populations *ghost) {
   const unsigned kind = 1U << face->kind;
   const bool bounces = kind & WALL_FACES && face->kind != FACE_ISOTHERMAL_WALL;
   for (int i = 0; i < plan->set.count; i++) {
     const int opposite = (i ^ 1) < plan->set.count ? i ^ 1 : i;
-    const int image = face->kind == FACE_SYMMETRY ? plan->mirror[face->axis][i] : bounces ? opposite : i;
+    const int image = face->kind == FACE_SYMMETRY ? plan->mirror[face->axis][i]
+                      : bounces                   ? opposite
+                                                  : i;
     ghost->f[i] = inner->f[image], ghost->g[i] = inner->g[image];
   }
   if (kind & OPEN_FACES) open_ghost(plan, face, ghost);
   if (kind & CLOSED_FACES & ~(unsigned)REFLECTING_FACES) move_wall(plan, face, ghost);
-  if (kind & CLOSED_FACES && (plan->forced || face->kind == FACE_HEATED_WALL)) restore_slopes(plan, face, distance, ghost);
+  if (kind & CLOSED_FACES && (plan->forced || face->kind == FACE_HEATED_WALL))
+    restore_slopes(plan, face, distance, ghost);
 }

@@ -72,7 +72,7 @@ departure departure_of(const step_plan *plan, const populations *p, const double
 }
 
 void add_terms(const step_plan *plan, const departure *d, double stress, double heat,
-                      const double carrier[3], populations *p) {
+               const double carrier[3], populations *p) {
   const int D = plan->dimensions;
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i], w = plan->set.weight[i];
@@ -89,7 +89,8 @@ void add_terms(const step_plan *plan, const departure *d, double stress, double 
   }
 }
 
-void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to, populations *p) {
+void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to,
+                      populations *p) {
   populations old, new;
   equilibrium_of(plan, from, &old);
   equilibrium_of(plan, to, &new);
@@ -109,29 +110,34 @@ static macroscopic forced_state(const surroundings *here, macroscopic s) {
 }
 
 /* The least tau - 1/2 that shock capturing asks for, K away from equilibrium. */
-static double shock_sensor(const step_plan *plan, double h, double K, double P[3][3], double pressure, double tau) {
+static double shock_sensor(const step_plan *plan, double h, double K, double P[3][3],
+                           double pressure, double tau) {
   double trace = 0, stress2 = 0;
   for (int a = 0; a < 3; a++) {
     trace += P[a][a];
     for (int b = a; b < 3; b++)
       stress2 += P[a][b] * P[a][b];
   }
-  const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace : sqrt(3 * stress2 / 8);
+  const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace
+                                              : sqrt(3 * stress2 / 8);
   const double J = h * C / (pressure * tau);
-  return fmax(h * fmin(VISCOSITY_PER_JUMP2 * J * J, MOST_SHOCK_VISCOSITY), pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
+  return fmax(h * fmin(VISCOSITY_PER_JUMP2 * J * J, MOST_SHOCK_VISCOSITY),
+              pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 
 static double own_excess(const step_plan *plan, const macroscopic *s) {
   return plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta);
 }
 
-static double collide_central(const step_plan *plan, const surroundings *here, macroscopic s, populations *p) {
+static double collide_central(const step_plan *plan, const surroundings *here, macroscopic s,
+                              populations *p) {
   const double theta0 = s.theta;
   s.theta = fmax(theta0, LEAST_THETA);
   const double pressure = s.rho * s.theta, physical = own_excess(plan, &s);
   double sigma[3][3] = {{0}}, q[3] = {0}, size2 = 0, excess = physical;
   for (int i = 0; i < plan->set.count; i++) {
-    const double *xi = plan->set.velocity[i], c[3] = {xi[0] - s.u[0], xi[1] - s.u[1], xi[2] - s.u[2]};
+    const double *xi = plan->set.velocity[i],
+                 c[3] = {xi[0] - s.u[0], xi[1] - s.u[1], xi[2] - s.u[2]};
     for (int a = 0; a < 3; a++) {
       q[a] += c[a] * (dot(c, c) * p->f[i] + p->g[i]);
       for (int b = 0; b < 3; b++)
@@ -144,20 +150,23 @@ static double collide_central(const step_plan *plan, const surroundings *here, m
   }
   if (plan->shock_capturing)
     excess = fmax(fmax(physical, plan->viscosity_floor / s.theta),
-                  shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma, pressure, physical + 0.5));
+                  shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma,
+                               pressure, physical + 0.5));
   for (int a = 0; a < 3; a++) {
     q[a] *= 1 - 1 / (excess / plan->prandtl + 0.5);
     for (int b = 0; b < 3; b++)
       sigma[a][b] *= 1 - 1 / (excess + 0.5);
   }
   const macroscopic forced = forced_state(here, s);
-  central_populations(plan, &forced, forced.theta + (theta0 - s.theta) * s.rho / forced.rho, sigma, q, p);
+  central_populations(plan, &forced, forced.theta + (theta0 - s.theta) * s.rho / forced.rho, sigma,
+                      q, p);
   return excess - physical;
 }
 
 double collide_node(const step_plan *plan, const surroundings *here, populations *p) {
   const macroscopic s = macroscopic_of(plan, p);
-  if (s.rho <= 0 || (s.theta <= 0 && !plan->shock_capturing)) return p->f[0] = NAN; /* so that it cannot pass unseen */
+  if (s.rho <= 0 || (s.theta <= 0 && !plan->shock_capturing))
+    return p->f[0] = NAN; /* so that it cannot pass unseen */
   if (plan->collision == ICOSA_CENTRAL) return collide_central(plan, here, s, p);
   populations eq;
   equilibrium_of(plan, &s, &eq);
@@ -167,10 +176,14 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
     K += fabs(p->f[i] - eq.f[i]) / s.rho;
 
   const double physical = own_excess(plan, &s);
-  const double excess = plan->shock_capturing ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P, s.rho * s.theta, physical + 0.5)) : physical;
+  const double excess = plan->shock_capturing
+                            ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
+                                                          s.rho * s.theta, physical + 0.5))
+                            : physical;
   const double omega = 1 / (excess + 0.5), omega_h = 1 / (excess / plan->prandtl + 0.5);
 
-  const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega, rebuilt = 1 - omega - kept;
+  const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
+               rebuilt = 1 - omega - kept;
   for (int i = 0; i < plan->set.count; i++) {
     p->f[i] = eq.f[i] + kept * (p->f[i] - eq.f[i]);
     p->g[i] = eq.g[i] + kept * (p->g[i] - eq.g[i]);
@@ -192,7 +205,8 @@ void limit_cell(const step_plan *plan, int count, const double *shares, populati
       mean.f[i] += shares[n] * nodes[n].f[i], mean.g[i] += shares[n] * nodes[n].g[i];
   const macroscopic middle = macroscopic_of(plan, &mean);
   for (int of_energy = 0; of_energy < 2; of_energy++) {
-    const double share = of_energy ? LEAST_ENERGY_SHARE : LEAST_DENSITY_SHARE, level = middle.rho * (of_energy ? middle.theta : 1);
+    const double share = of_energy ? LEAST_ENERGY_SHARE : LEAST_DENSITY_SHARE,
+                 level = middle.rho * (of_energy ? middle.theta : 1);
     double least = level;
     for (int n = 0; n < count; n++) {
       const macroscopic s = macroscopic_of(plan, &nodes[n]);

@@ -23,7 +23,9 @@ typedef struct {
   double acceleration[3], sponge[SPONGE_RATE + 1], spacing;
 } surroundings;
 
-static inline double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+static inline double dot(const double a[3], const double b[3]) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 
 macroscopic macroscopic_of(const step_plan *plan, const populations *p);
 void equilibrium_of(const step_plan *plan, const macroscopic *state, populations *eq);
@@ -31,11 +33,14 @@ departure departure_of(const step_plan *plan, const populations *p, const double
 double viscosity_ratio(const step_plan *plan, const macroscopic *state);
 
 /* Adds the Hermite terms with the moments stress (P, n) and heat (Q, q) + carrier (P, n). */
-void add_terms(const step_plan *plan, const departure *d, double stress, double heat, const double carrier[3], populations *p);
-void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to, populations *p);
+void add_terms(const step_plan *plan, const departure *d, double stress, double heat,
+               const double carrier[3], populations *p);
+void swap_equilibrium(const step_plan *plan, const macroscopic *from, const macroscopic *to,
+                      populations *p);
 
 /* The central collision's populations. `theta0` is the temperature before its floor. */
-void central_populations(const step_plan *plan, const macroscopic *state, double theta0, double sigma[3][3], const double q[3], populations *p);
+void central_populations(const step_plan *plan, const macroscopic *state, double theta0,
+                         double sigma[3][3], const double q[3], populations *p);
 
 /* Returns the shock sensor. */
 double collide_node(const step_plan *plan, const surroundings *here, populations *p);
@@ -52,8 +57,9 @@ typedef struct {
   double heat_flux, acceleration[3], edge_distance;
 } face_node;
 
-/* Makes the ghost at `distance` from the inner node that it continues: the mirror image if the rule is
- * among MIRRORING_FACES, else the last one. */
-void make_ghost(const step_plan *plan, const face_node *face, double distance, const populations *inner, populations *ghost);
+/* Makes the ghost at `distance` from the inner node that it continues: the mirror image if the rule
+ * is among MIRRORING_FACES, else the last one. */
+void make_ghost(const step_plan *plan, const face_node *face, double distance,
+                const populations *inner, populations *ghost);
 
 #endif

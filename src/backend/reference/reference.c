@@ -54,10 +54,12 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
   for (int a = 0; a < 3; a++) {
     const double *table = plan->axis[a].table;
     here.acceleration[a] = plan->acceleration[a];
-    if (plan->force_field >= 0) here.acceleration[a] += *slot_at(store, node, plan->stepped_slots + plan->force_field + a);
+    if (plan->force_field >= 0)
+      here.acceleration[a] += *slot_at(store, node, plan->stepped_slots + plan->force_field + a);
     for (int field = 0; field <= SPONGE_RATE && table; field++)
       here.sponge[field] += table[field * table_pitch(plan, a) + node[a]];
-    if (table) here.spacing = fmin(here.spacing, table[AXIS_SPACING * table_pitch(plan, a) + node[a]]);
+    if (table)
+      here.spacing = fmin(here.spacing, table[AXIS_SPACING * table_pitch(plan, a) + node[a]]);
   }
   for (int field = 0; field < STATE_MOMENTS && plan->sponge_field >= 0; field++)
     here.sponge[field] += *slot_at(store, node, plan->stepped_slots + plan->sponge_field + field);
@@ -75,21 +77,30 @@ static macroscopic flow_at(const host_store *store, const int node[3]) {
 }
 
 static double sensor_at(const host_store *store, const int node[3]) {
-  return store->head.plan->shock_capturing ? *slot_at(store, node, store->head.plan->populations) : 0;
+  return store->head.plan->shock_capturing ? *slot_at(store, node, store->head.plan->populations)
+                                           : 0;
 }
 
-static void fill_column(const host_store *store, stage now, int side, int64_t step, const int edge[3]) {
+static void fill_column(const host_store *store, stage now, int side, int64_t step,
+                        const int edge[3]) {
   const step_plan *plan = store->head.plan;
   const int a = now.filled, outward = side ? 1 : -1;
   const face_plan *face = &plan->axis[a].face[side];
   const face_shape shape = plan_face_shape(plan, a);
   const int64_t size = shape.field_size;
-  double *held = (double *)store->face[a][side] + edge[shape.along] + (int64_t)edge[shape.across] * shape.pitch;
+  double *held = (double *)store->face[a][side] + edge[shape.along] +
+                 (int64_t)edge[shape.across] * shape.pitch;
   const double *given = held + first_given_field(face, step) * size;
   populations inner, ghost;
   read_node(store, edge, &inner);
-  face_node here = {a, side, now.streamed, (face_kind)given[GIVEN_KIND * size], macroscopic_of(plan, &inner),
-                    from_moments(plan, given, size), from_moments(plan, held, size), given[GIVEN_HEAT_FLUX * size],
+  face_node here = {a,
+                    side,
+                    now.streamed,
+                    (face_kind)given[GIVEN_KIND * size],
+                    macroscopic_of(plan, &inner),
+                    from_moments(plan, given, size),
+                    from_moments(plan, held, size),
+                    given[GIVEN_HEAT_FLUX * size],
                     .edge_distance = face->distance[0]};
   const surroundings around = surroundings_of(store, edge);
   memcpy(here.acceleration, around.acceleration, sizeof here.acceleration);
@@ -101,7 +112,9 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     node[a] = edge[a] + (layer + 1) * outward;
     write_node(store, node, &ghost);
   }
-  if (1U << here.kind & OUTFLOW_FACES) held[(MOMENT_VELOCITY + a) * size] += plan->axis[a].averaging_rate * (here.edge.u[a] - here.mean.u[a]);
+  if (1U << here.kind & OUTFLOW_FACES)
+    held[(MOMENT_VELOCITY + a) * size] +=
+        plan->axis[a].averaging_rate * (here.edge.u[a] - here.mean.u[a]);
 }
 
 static void fill_ghosts(const host_store *store, stage now, int64_t step) {
@@ -123,7 +136,8 @@ static void limit(const reference *self) {
     box nodes;
     double shares[MAX_POINTS * MAX_POINTS * MAX_POINTS];
     for (int a = 0; a < 3; a++)
-      nodes.from[a] = cell[a] * axis[a].grid.cell.points, nodes.to[a] = nodes.from[a] + axis[a].grid.cell.points;
+      nodes.from[a] = cell[a] * axis[a].grid.cell.points,
+      nodes.to[a] = nodes.from[a] + axis[a].grid.cell.points;
     FOR_EACH_NODE (node, nodes) {
       const int64_t n = box_index(&nodes, node[0], node[1], node[2]);
       read_node(&self->store, node, &self->cell[n]);
@@ -222,7 +236,8 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
   double *next = moments;
   FOR_EACH_NODE (node, *nodes) {
     const macroscopic s = flow_at(store, node);
-    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0], s.u[1], s.u[2], s.theta - 1, sensor_at(store, node)};
+    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0],      s.u[1],
+                                      s.u[2],    s.theta - 1, sensor_at(store, node)};
     for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
       next[field * box_nodes(nodes)] = all[field];
     next++;
@@ -264,7 +279,8 @@ static void add_point(const reference *self, const int point[3], double totals[T
     const banded *slope = &plan->axis[b].rule.slope;
     share *= plan->axis[b].rule.share[point[b]];
     const basis *cell = &plan->axis[b].grid.cell;
-    cell_share *= point[b] % cell->points ? 0 : plan->axis[b].rule.share[point[b]] / cell->weight[0];
+    cell_share *=
+        point[b] % cell->points ? 0 : plan->axis[b].rule.share[point[b]] / cell->weight[0];
     node[b] = plan->axis[b].rule.value.start[point[b]] % plan->axis[b].grid.nodes;
     for (int k = 0; k < slope->width; k++)
       for (int a = 0; a < 3; a++) {
@@ -324,7 +340,8 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   const box all = plan_box(plan);
   self->line = ARENA_NEW(&self->store.memory, double, all.to[0] + all.to[1] + all.to[2]);
   self->states = ARENA_NEW(&self->store.memory, macroscopic, box_nodes(&all));
-  self->cell = ARENA_NEW(&self->store.memory, populations, plan->positivity * pow(plan->axis[0].grid.cell.points, plan->dimensions));
+  self->cell = ARENA_NEW(&self->store.memory, populations,
+                         plan->positivity * pow(plan->axis[0].grid.cell.points, plan->dimensions));
   if (!self->line || !self->states || !self->cell) return OUT_OF_MEMORY(error);
   snprintf((*created)->device, sizeof(*created)->device, "one CPU core");
   snprintf((*created)->path, sizeof(*created)->path, "%s", path_name(0));
