@@ -10,6 +10,7 @@ from vtkmodules.vtkIOXML import vtkXMLPRectilinearGridReader, vtkXMLRectilinearG
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("ICOSA_BUILD", ROOT / "build"))
 EVERYTHING = ROOT / "tests/data/everything.lua"
+WIDE_RANGE = ROOT / "tests/data/wide_range.lua"
 LAUNCHER = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-np"]
 
 CASE = """
@@ -37,6 +38,13 @@ def icosa(*words, status=0, before=None, **params):
     )
     assert result.returncode == status, result.stdout + result.stderr
     return result.stderr if status else result.stdout
+
+
+def warnings(*words, **params):
+    """Of a command that succeeds, each once."""
+    result = subprocess.run(command(*words, **params), capture_output=True, text=True, timeout=120)
+    assert result.returncode == 0 and "warning" not in result.stdout, result.stdout + result.stderr
+    return "\n".join(dict.fromkeys(result.stderr.splitlines()))
 
 
 def run(case, folder, *words, **params):
@@ -71,6 +79,12 @@ def fields(path):
     axes = [grid.GetXCoordinates(), grid.GetYCoordinates(), grid.GetZCoordinates()]
     z, y, x = np.meshgrid(*[vtk_to_numpy(axis) for axis in axes[::-1]], indexing="ij")
     return arrays | {"x": x.ravel(), "y": y.ravel(), "z": z.ravel()}
+
+
+def results(folder):
+    skipped = ("report.html", "case_as_run", "checkpoint.h5")
+    paths = [path for path in Path(folder).iterdir() if not path.name.startswith(skipped)]
+    return {path.name: path.read_bytes() for path in paths if "draft" not in path.name}
 
 
 def assert_same_tables(a, b, tolerance):

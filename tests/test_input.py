@@ -112,28 +112,22 @@ def test_a_set_from_a_file_runs_like_the_built_in_one():
     assert "no opposite" in icosa("sets", "odd.csv", status=2)
 
 
-def test_compare_takes_digitised_curves_as_they_are():
-    Path("run.csv").write_text("step,time,k\n0,0,0\n10,1,2\n20,2,4\n")
-    Path("paper.csv").write_text("t,E\n1.5,3.3\n0.5,1\n1.5,2.6\n7,100\n")
-    text = icosa("compare", "run.csv", "paper.csv", "--column", "k=E")
-    assert f"{(0.25 / 3) ** 0.5:.6e}" in text and "4.000000e-01 at 1.5" in text
-    Path("swapped.csv").write_text("E,t\n3.3,1.5\n1,0.5\n2.6,1.5\n100,7\n")
-    assert icosa("compare", "run.csv", "swapped.csv", "--column", "k=E") == text
-    assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)
+def test_names_of_overrides_match_in_any_letter_case():
+    assert "20 x 20" in icosa("check", edited_case(), CELLS=5)
 
 
-def test_crowded_points_count_less_in_the_rms_over_the_range():
-    Path("run.csv").write_text("t,k\n0,0\n9,0\n")
-    Path("paper.csv").write_text("t,k\n0,0\n4,0\n6,1\n7,1\n7,1\n8,1\n")
-    text = icosa("compare", "run.csv", "paper.csv", "--column", "k")
-    # The points stand for 4, 3, 1.5, 0.5, 0.5 and 1.
-    assert re.search(f"rms difference +{(4 / 6) ** 0.5:.6e}", text)
-    assert re.search(f"rms over the range +{(3.5 / 10.5) ** 0.5:.6e}", text)
+def test_an_ordinary_pattern_is_not_too_slow():
+    split = "('cells=12,order=4,set=D2Q19,x'):match('(.-),(.-),(.*)')"
+    case = edited_case('param("cells", 3)', f"#({split}) - 3")
+    assert "20 x 20" in icosa("check", case)
 
 
-def test_check_warns_outside_the_stable_range_and_its_advice_lies_within_it():
-    assert "warning" not in icosa("check", edited_case())
-    text = icosa("check", edited_case("T = 2.1", "T = 9"))
-    advice = re.search(r"warning: .* 4\.5 .* reference_temperature = (\S+)", text)[1]
-    advised = edited_case("T = 2.1", "T = 9", "temperature = 2", f"temperature = {advice}")
-    assert "warning" not in icosa("check", advised)
+def test_control_bytes_do_not_reach_the_terminal():
+    messages = [
+        icosa("check", edited_case("D2Q19", "\\27[2J\\7"), status=2),
+        icosa("check", edited_case("local side", "error('\\27]0;title\\7') local side"), status=2),
+    ]
+    Path("run.csv").write_text("t,k\x1b[2J\n0,0\n1,1\n")
+    messages += [icosa("compare", "run.csv", "run.csv", "--column", "other", status=2)]
+    messages += [icosa("compare", "run.csv", "run.csv", "--column", "2")]
+    assert not re.search("[\x00-\x09\x0b-\x1f]", "".join(messages))

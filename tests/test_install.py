@@ -48,3 +48,11 @@ def test_the_program_and_the_library_work_from_their_prefix(prefix):
     energy = table("wave/diagnostics.csv")["kinetic_energy"]
     assert energy[-1] / energy[0] == pytest.approx(np.exp(-1), rel=0.02)
     assert 'timestep="10"' in Path("wave/fields.pvd").read_text()
+
+
+def test_the_library_leaves_its_hosts_hdf5_alone():
+    flags = shell("pkg-config", "--cflags", "--libs", "hdf5").split()
+    source, library = ROOT / "tests/consumer/hdf5_host.c", [f"-L{BUILD}", "-licosa"]
+    shell("cc", source, f"-I{ROOT}/include", *library, f"-Wl,-rpath,{BUILD}", *flags)
+    shell("./a.out")
+    shell("./a.out", "mine.h5")

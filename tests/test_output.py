@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from conftest import command, edited_case, fields, icosa, run, table
+from conftest import ROOT, command, edited_case, fields, icosa, run, table
 from matplotlib.image import imread
 
 OUTPUT = "output = {"
@@ -148,3 +148,32 @@ def test_cuda_never_falls_back():
     assert b"back end cuda" in result.stdout or (
         result.returncode == 1 and b"CUDA" in result.stderr
     )
+
+
+def test_the_record_of_a_run_repeats_it():
+    rows = icosa("sets", "D2Q19").splitlines()[4:]
+    Path("own.csv").write_text("w,x,y\n" + "\n".join(rows))
+    run(edited_case("D2Q19", "own.csv"), "first", "--precision", "single", cells=2)
+    Path("own.csv").unlink()
+    run("first/case_as_run.lua", "again")
+    assert Path("again/diagnostics.csv").read_text() == Path("first/diagnostics.csv").read_text()
+
+
+def test_the_closing_plane_completes_a_periodic_box():
+    run(edited_case(OUTPUT, OUTPUT + "closing_plane = true,"), "out")
+    f = fields("out/fields_00000010.vtr")
+    assert f["x"].max() == f["y"].max() == pytest.approx(2 * np.pi)
+    density = f["density"].reshape(13, 13)
+    assert (density[-1] == density[0]).all() and (density[:, -1] == density[:, 0]).all()
+    assert b"TimeValue" in Path("out/fields_00000010.vtr").read_bytes()
+
+
+def test_walls_report_their_pressure_friction_and_heat():
+    run(ROOT / "cases/couette.lua", "out", cells=4, stop=100)
+    speed, viscosity = 0.5 * 1.4**0.5, 0.01
+    for side, sign in (("y_min", 1), ("y_max", -1)):
+        along, total = table(f"out/wall_{side}.csv")[-1], table(f"out/forces_{side}.csv")[-1]
+        assert along["shear_stress_x"] == pytest.approx(sign * viscosity * speed, rel=0.01)
+        assert total["force_x"] == pytest.approx(sign * viscosity * speed, rel=0.01)
+        assert total["force_y"] == pytest.approx(-sign * along["pressure"])
+        assert total["heat_flow"] == pytest.approx(-viscosity * speed**2 / 2, rel=0.02)

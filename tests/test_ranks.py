@@ -1,10 +1,12 @@
 """Several ranks give the results of one."""
 
+import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import BUILD, EVERYTHING, assert_same_tables, edited_case, fields, run, table
+from conftest import BUILD, EVERYTHING, WIDE_RANGE, assert_same_tables, command, edited_case, fields, results, run, table
 from matplotlib.image import imread
 
 pytestmark = pytest.mark.skipif(
@@ -117,3 +119,36 @@ def test_a_failure_on_one_rank_ends_all_with_one_message(new, status, words):
 
 def test_too_many_ranks_are_refused_with_the_number_that_fits():
     assert "fits is 4" in run(edited_case(), "out", ranks=5, cells=2, status=2)
+
+
+def test_the_wide_range_scheme_and_patched_sides_match_one_rank():
+    run(WIDE_RANGE, "one", cells=6)
+    run(WIDE_RANGE, "many", cells=6, ranks=3)
+    assert_same_tables("many", "one", 1e-12)
+    found, expected = table("many/forces_y_max.csv"), table("one/forces_y_max.csv")
+    np.testing.assert_allclose(found.tolist(), expected.tolist(), atol=1e-12)
+
+
+@pytest.mark.parametrize("case", [EVERYTHING, WIDE_RANGE], ids=lambda path: path.stem)
+def test_a_restart_on_the_same_ranks_is_bit_for_bit(case):
+    run(case, "whole", cells=5, steps=72, ranks=2)
+    run(case, "parts", cells=5, steps=36, ranks=2)
+    run(case, "parts", "--restart", cells=5, steps=72, ranks=2)
+    assert results("parts") == results("whole")
+
+
+def test_ranks_save_before_mpirun_kills_them():
+    case = edited_case("step = 0.05, stop = 0.5", "step = 0.002, stop = 1e6")
+    words = command("run", case, "--output", "out", "--threads", 1, cells=60, ranks=2)
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    while process.poll() is None and not Path("out/diagnostics.csv").exists():
+        time.sleep(0.01)
+    process.terminate()
+    process.wait()
+    assert "continuing" in run(case, "out", "--restart", "--wall-time", 0.1, cells=60)
+
+
+def test_tasks_that_cannot_reach_each_other_are_refused(monkeypatch):
+    monkeypatch.setenv("SLURM_NTASKS", "4")
+    assert "4" in run(edited_case(), "out", status=2)
+    assert not Path("out").exists()

@@ -9,15 +9,9 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import EVERYTHING, ROOT, assert_same_tables, command, run, table
+from conftest import EVERYTHING, ROOT, WIDE_RANGE, assert_same_tables, command, edited_case, results, run, table
 
 LONG = {"steps": 3000, "every": 0.5}
-
-
-def results(folder):
-    skipped = ("report.html", "case_as_run", "checkpoint.h5")
-    paths = [path for path in Path(folder).iterdir() if not path.name.startswith(skipped)]
-    return {path.name: path.read_bytes() for path in paths if "draft" not in path.name}
 
 
 def start(folder, *words, **params):
@@ -75,7 +69,7 @@ def test_kills_at_random_times_lose_nothing():
     assert killed > 0 and results("parts") == results("whole")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2])
 def test_a_signal_leaves_a_checkpoint_and_a_second_run_keeps_out(number):
     process = start("parts", steps=10**9, every=1000)
     try:
@@ -83,6 +77,7 @@ def test_a_signal_leaves_a_checkpoint_and_a_second_run_keeps_out(number):
     finally:
         process.send_signal(number)
     assert "interrupted" in process.communicate()[0] and process.returncode == 0
+    assert Path("parts/status.txt").read_text() == "interrupted\n"
     later = {"steps": int(table("parts/diagnostics.csv")["step"][-1]) + 9, "every": 1000}
     run(EVERYTHING, "parts", "--restart", **later)
     run(EVERYTHING, "whole", **later)
@@ -142,9 +137,83 @@ def test_damage_is_refused_or_harmless():
     assert refused > 10
 
 
-def test_a_checkpoint_of_format_1_opens():
-    run(EVERYTHING, "whole", steps=48)
-    run(EVERYTHING, "old")
-    shutil.copy(ROOT / "tests/data/checkpoint_v1.h5", "old/checkpoint.h5")
-    run(EVERYTHING, "old", "--restart", steps=48)
+@pytest.mark.parametrize(("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2)])
+def test_a_checkpoint_of_each_format_opens(case, version):
+    run(case, "whole", steps=48)
+    run(case, "old")
+    shutil.copy(ROOT / f"tests/data/checkpoint_v{version}.h5", "old/checkpoint.h5")
+    run(case, "old", "--restart", steps=48)
     assert_same_tables("old", "whole", 1e-12)
+
+
+def test_a_finished_run_can_be_extended_with_the_scheme_that_auto_picked():
+    run(WIDE_RANGE, "whole", steps=36)
+    run(WIDE_RANGE, "parts")
+    assert Path("parts/status.txt").read_text() == "finished\n"
+    run(WIDE_RANGE, "parts", "--restart", steps=36)
+    assert results("parts") == results("whole")
+
+
+def test_a_restart_deletes_finished_results_only_when_asked():
+    run(edited_case("stop = 0.5", "stop = 0.2"), "out")
+    run(edited_case("output = {", "output = { final_checkpoint = false,"), "out", "--restart")
+    before = results("out")
+    assert "--rewind" in run("flow.lua", "out", "--restart", status=2)
+    assert results("out") == before
+    assert "continuing from step 4" in run("flow.lua", "out", "--restart", "--rewind")
+
+
+def test_a_later_start_drops_the_earlier_samples():
+    run(WIDE_RANGE, "whole", steps=36, start=0.2)
+    run(WIDE_RANGE, "parts")
+    run(WIDE_RANGE, "parts", "--restart", steps=36, start=0.2)
+    assert_same_tables("parts", "whole", 0)
+
+
+def test_a_second_sigterm_and_a_closed_pipe_lose_nothing():
+    process = start("out", steps=10**9, every=1000)
+    process.stdout.close()
+    process.terminate()
+    process.terminate()
+    assert process.wait() == 0 and Path("out/status.txt").read_text() == "interrupted\n"
+
+
+def test_a_suspension_does_not_count_against_the_cases_time():
+    slow = "local sum = 0 for i = 1, 3e7 do sum = sum + i end local side"
+    words = command("check", edited_case("local side", slow))
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL)
+    time.sleep(0.1)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(3.5)
+    process.send_signal(signal.SIGCONT)
+    assert process.wait() == 0
+
+
+def test_the_wall_time_interrupts_a_run():
+    assert "interrupted" in run(EVERYTHING, "out", "--wall-time", 0.3, steps=10**9, every=1000)
+    step = int(table("out/diagnostics.csv")["step"][-1])
+    assert f"from step {step}" in run(EVERYTHING, "out", "--restart", steps=step + 1, every=1000)
+
+
+def test_checkpoints_come_by_the_clock():
+    by_clock = "checkpoint_every_seconds = 0.1"
+    case = edited_case("stop = 0.5", "stop = 1e8", "diagnostics_every = 0.2", by_clock)
+    process = subprocess.Popen(command("run", case, "--output", "out"), stdout=subprocess.DEVNULL)
+    for _ in range(3000):
+        if not Path("out/checkpoint.h5").exists():
+            time.sleep(0.01)
+    process.kill()
+    process.wait()
+    assert "continuing" in run(case, "out", "--restart", "--wall-time", 0.1)
+
+
+def test_a_function_that_fails_late_is_named_and_leaves_a_checkpoint():
+    sides = "boundaries = { y_min = { type = 'wall' }, y_max = { type = 'wall', temperature = "
+    case = edited_case(
+        *("stop = 0.5", "stop = 20", "output = {"),
+        sides + "function(x, y, z, t) return t > 7 and t < 7.1 and -1 or 2 end } }, output = {",
+    )
+    message = run(case, "out", status=2)
+    assert "y_max" in message and "--restart" in message
+    Path(case).write_text(Path(case).read_text().replace("-1 or", "2 or"))
+    assert "continuing" in run(case, "out", "--restart")

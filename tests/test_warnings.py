@@ -1,0 +1,91 @@
+"""What is unstable, or stable and wrong, is said; what is right draws no warning."""
+
+import re
+from pathlib import Path
+
+import pytest
+from conftest import ROOT, edited_case, icosa, run, table, warnings
+
+OUTPUT = "output = {"
+FAST = ("0.2 * sin(x)", "1.6 + 1e-7 * random()", "1 + 0.1 * cos(y)", "1", "= 0.01", "= 1e-6")
+LONG = ("stop = 0.5", "stop = 100")
+WALLS = "boundaries = { y_min = { type = 'wall' }, y_max = { type = 'wall' } },"
+AUTO = ("step = 0.05, ", "", ", reference_temperature = 2", "", OUTPUT, "scheme = 'auto'," + OUTPUT)
+
+CHANNEL = """
+local wall = { type = "wall" }
+return {
+  velocity_set = "D2Q9",
+  grid = { order = 4, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 1, cells = 4 } },
+  fluid = { sound_speed = 10, kinematic_viscosity = 1e-4 },
+  time = { cfl = 2, stop = 30 },
+  boundaries = { y_min = wall, y_max = wall },
+  acceleration = { 8e-4, 0 },
+  initial = function(_, y) return { u = 4 * y * (1 - y) } end,
+  output = { diagnostics_every = param("every", 1) },
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ((*FAST, *LONG), "noise would grow"),
+        (("= 0.01", "= 2", OUTPUT, WALLS + OUTPUT), "Knudsen"),
+        (("prandtl", "viscosity_law = { sutherland = 110.4 }, prandtl"), "kelvin"),
+        ((OUTPUT, "sponges = { x_min = { width = 9, strength = 1, state = {} } }," + OUTPUT), "wide"),
+        ((OUTPUT, "sponges = { x_min = { width = 1, strength = 0, state = {} } }," + OUTPUT), "no effect"),
+        ((OUTPUT, "mass_flux = { x = 0.1 }, acceleration = { 1, 0 }," + OUTPUT), "no lasting effect"),
+        ((OUTPUT, OUTPUT + "statistics = { start = 9 },"), "statistics.start"),
+        (("0.2 * sin(x)", "x < pi and -7 or 7", *AUTO), "out of reach"),
+    ],
+)
+def test_check_warns(changes, words):
+    assert re.search(f"warning: .*{words}", warnings("check", edited_case(*changes)))
+
+
+@pytest.mark.parametrize("name", ["cavity", "couette", "duct", "poiseuille", "sod", "double_mach"])
+def test_a_sound_case_draws_no_warning(name):
+    assert warnings("check", ROOT / f"cases/{name}.lua") == ""
+
+
+def test_advice_holds_when_it_is_taken():
+    hot = ("T = 2.1", "T = 9", *LONG)
+    advice = re.search(r"reference_temperature = (\S+)", warnings("check", edited_case(*hot)))[1]
+    advised = edited_case(*hot, "temperature = 2", f"temperature = {advice}")
+    assert warnings("run", advised) == ""
+
+
+def test_growing_noise_is_seen_in_the_run_and_heads_the_report():
+    case = edited_case(*FAST, "stop = 0.5", "stop = 30")
+    assert "noise at the scale of the nodes has grown" in warnings("run", case, "--output", "out")
+    report = Path("out/report.html").read_text()
+    assert report.index("has grown") < report.index("<svg")
+
+
+def test_auto_keeps_that_flow_uniform():
+    case = edited_case(*FAST, *LONG, *AUTO)
+    assert "picked because" in icosa("check", case)
+    assert warnings("run", case, "--output", "out") == ""
+    rows = table("out/diagnostics.csv")
+    assert rows["enstrophy"][-1] < rows["enstrophy"][0]
+    assert rows["max_mach"][-1] == pytest.approx(1.6 / (1.4 * 2.1) ** 0.5, abs=1e-6)
+
+
+@pytest.mark.parametrize("every", [0.003, 1, 30])
+def test_a_divergence_between_walls_is_reported_at_any_interval(every):
+    Path("channel.lua").write_text(CHANNEL)
+    assert "diverged" in run("channel.lua", "out", every=every, status=3)
+    assert Path("out/status.txt").read_text() == "diverged\n"
+
+
+@pytest.mark.parametrize("length", [1e-20, 1, 3e20])
+def test_single_precision_gives_the_enstrophy_at_any_scale(length):
+    Path("vortex.lua").write_text(f"""
+    local L = {length}
+    local side = {{ from = 0, to = 2 * pi * L, cells = 8 }}
+    return {{ velocity_set = "D2Q9", grid = {{ order = 4, x = side, y = side }},
+      fluid = {{ sound_speed = 10, kinematic_viscosity = L / 100 }}, time = {{ cfl = 1, steps = 1 }},
+      initial = function(_, y) return {{ u = sin(y / L) }} end }}""")
+    run("vortex.lua", "out", "--precision", "single")
+    assert table("out/diagnostics.csv")["enstrophy"][0] * length**2 == pytest.approx(0.25, rel=1e-3)
