@@ -14,7 +14,8 @@ return {
     z = { from = 0, to = span, cells = param("cells_z", 18) },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
+  -- Named here, since this pair bears three times the step that "auto" would pick.
+  scheme = { auto = true, streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
   time = { step = param("dt", 0.00192), stop = stop },
   boundaries = { y_min = wall, y_max = wall },
   mass_flux = { x = 1 },
@@ -31,6 +32,7 @@ return {
   end,
   output = {
     diagnostics_every = 1,
+    closing_plane = true,
     checkpoint_every = 20,
     statistics = { start = param("settle", 40), every = 0.5, average = { "x", "z" } },
     pictures = { { field = "velocity_x", every = 50 } },

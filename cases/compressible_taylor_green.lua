@@ -42,6 +42,7 @@ return {
   output = {
     diagnostics_every = param("diagnostics_every", 0.1),
     fields_every = param("fields_every", 5),
+    closing_plane = true,
     pictures = { { field = "density", at = 0, pixels = 520 } },
   },
 }

@@ -8,16 +8,17 @@ local U, mu = Ma * sqrt(1.4), 0.01
 return {
   velocity_set = param("set", "D2Q19"),
   grid = { order = 4, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 1, cells = param("cells", 8) } },
-  fluid = { gamma = 1.4, prandtl = Pr, dynamic_viscosity = mu, reference_temperature = 1 },
-  scheme = { streaming = param("streaming", "interpolation") },
-  time = { cfl = param("cfl", 0.5), stop = param("stop", 4 * max(Pr, 1) / mu) },
+  fluid = { gamma = 1.4, prandtl = Pr, dynamic_viscosity = mu },
+  scheme = { auto = true, streaming = param("streaming") },
+  time = { cfl = param("cfl"), stop = param("stop", 4 * max(Pr, 1) / mu) },
   boundaries = {
     y_min = { type = "wall", temperature = not adiabatic and 1 or nil },
     y_max = { type = "wall", temperature = 1, velocity = { U, 0 } },
   },
-  initial = function(_, y) return { u = U * y } end,
+  initial = function(_, y) return { u = U * y, T = 1 } end,
   output = {
     diagnostics_every = 10,
+    closing_plane = true,
     probes = { { name = "profile", from = { 0.5, 0 }, to = { 0.5, 1 }, points = 41, every = 1000 } },
   },
 }

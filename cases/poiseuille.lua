@@ -10,12 +10,13 @@ return {
     y = { from = -1, to = 1, cells = param("cells", 8), map = function(Y) return Y + 0.3 * sin(pi * Y) / pi end },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
-  scheme = { streaming = param("streaming", "interpolation") },
-  time = { cfl = param("cfl", 0.5), stop = param("stop", 6 / nu) },
+  scheme = { auto = true, streaming = param("streaming") },
+  time = { cfl = param("cfl"), stop = param("stop", 6 / nu) },
   boundaries = { y_min = wall, y_max = wall },
   acceleration = { 2 * nu, 0 },
   output = {
     diagnostics_every = 0.1 / nu,
+    closing_plane = true,
     probes = { { name = "profile", from = { 0.5, -1 }, to = { 0.5, 1 }, points = 41, every = 6 / nu } },
   },
 }

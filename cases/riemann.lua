@@ -14,14 +14,14 @@ local function quadrants(x, y, _, t)
 end
 
 local side = { from = -0.5, to = 0.5, cells = param("cells", 100) }
-local open = { type = "inflow", state = quadrants }
+local open = { type = "far_field", state = quadrants }
 
 return {
   velocity_set = param("set", "D2Q25"),
   grid = { order = 3, x = side, y = side },
-  fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1e-6, reference_temperature = p / rho },
-  scheme = { streaming = "projection", shock_capturing = true },
-  time = { cfl = param("cfl", 0.7), stop = param("stop", 0.3 / Ms) },
+  fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1e-6 },
+  scheme = "auto",
+  time = { cfl = param("cfl"), stop = param("stop", 0.3 / Ms) },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },
   initial = quadrants,
   output = { diagnostics_every = 0.01, pictures = { { field = "density" }, { field = "schlieren", range = { 0, 60 } } } },

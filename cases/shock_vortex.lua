@@ -39,6 +39,7 @@ return {
   output = {
     diagnostics_every = 0.5,
     fields_every = 2,
+    closing_plane = true,
     probes = { ray(6, 26.121), ray(8, 24.327), ray(10, 22.538) },
     pictures = { { field = "density", range = { 1.31, 1.37 }, pixels = 1200 } },
   },

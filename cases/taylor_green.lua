@@ -21,5 +21,5 @@ return {
     local B = (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16
     return { rho = 1 + B * Ma ^ 2, u = sin(x) * cos(y) * cos(z), v = -cos(x) * sin(y) * cos(z) }
   end,
-  output = { diagnostics_every = 0.1, pictures = { { field = "vorticity", normal = "x", at = pi } } },
+  output = { diagnostics_every = 0.1, closing_plane = true, pictures = { { field = "vorticity", normal = "x", at = pi } } },
 }

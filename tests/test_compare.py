@@ -59,7 +59,9 @@ def test_compare_takes_digitised_curves_as_they_are():
     text = icosa("compare", "run.csv", "paper.csv", "--column", "k=E")
     assert f"{(0.25 / 3) ** 0.5:.6e}" in text and "4.000000e-01 at 1.5" in text
     Path("swapped.csv").write_text("E,t\n3.3,1.5\n1,0.5\n2.6,1.5\n100,7\n")
-    assert icosa("compare", "run.csv", "swapped.csv", "--column", "k=E") == text
+    swapped = icosa("compare", "run.csv", "swapped.csv", "--column", "k=E")
+    assert swapped.splitlines()[:-1] == text.splitlines()[:-1]
+    assert "'E' (column 1) along 't' (column 2)" in swapped
     assert "no column 'k'" in icosa("compare", "run.csv", "paper.csv", "--column", "k", status=2)
 
 

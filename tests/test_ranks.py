@@ -152,3 +152,17 @@ def test_tasks_that_cannot_reach_each_other_are_refused(monkeypatch):
     monkeypatch.setenv("SLURM_NTASKS", "4")
     assert "4" in run(edited_case(), "out", status=2)
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    "scheme", ["{}", "{ streaming = 'projection' }", "{ streaming = 'damped', collision = 'central', positivity = true }"]
+)
+@pytest.mark.parametrize("bounded", ["", "x", "y", "xy"])
+def test_a_plane_split_both_ways_matches_one_rank(scheme, bounded):
+    sides = "".join(f"{a}_{end} = {{ type = 'wall' }}, " for a in bounded for end in ("min", "max"))
+    keys = f"scheme = {scheme}, boundaries = {{ {sides} }}, output = {{"
+    case = edited_case("output = {", keys, "step = 0.05", "step = 0.02")
+    run(case, "one")
+    run(case, "many", ranks=4)
+    found, expected = table("many/diagnostics.csv"), table("one/diagnostics.csv")
+    np.testing.assert_allclose(found.tolist(), expected.tolist(), rtol=1e-12, atol=1e-12)

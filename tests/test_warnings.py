@@ -16,11 +16,11 @@ CHANNEL = """
 local wall = { type = "wall" }
 return {
   velocity_set = "D2Q9",
-  grid = { order = 4, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 1, cells = 4 } },
-  fluid = { sound_speed = 10, kinematic_viscosity = 1e-4 },
-  time = { cfl = 2, stop = 30 },
+  grid = { order = 4, x = { from = 0, to = 3, cells = 12 }, y = { from = 0, to = 1, cells = 4 } },
+  fluid = { sound_speed = 10, kinematic_viscosity = 1e-3 },
+  time = { cfl = 1, stop = 30 },
   boundaries = { y_min = wall, y_max = wall },
-  acceleration = { 8e-4, 0 },
+  acceleration = { 8e-3, 0 },
   initial = function(_, y) return { u = 4 * y * (1 - y) } end,
   output = { diagnostics_every = param("every", 1) },
 }
@@ -36,7 +36,7 @@ return {
         ((OUTPUT, "sponges = { x_min = { width = 9, strength = 1, state = {} } }," + OUTPUT), "wide"),
         ((OUTPUT, "sponges = { x_min = { width = 1, strength = 0, state = {} } }," + OUTPUT), "no effect"),
         ((OUTPUT, "mass_flux = { x = 0.1 }, acceleration = { 1, 0 }," + OUTPUT), "no lasting effect"),
-        ((OUTPUT, OUTPUT + "statistics = { start = 9 },"), "statistics.start"),
+        ((OUTPUT, OUTPUT + "statistics = { start = 9 },"), "statistics has no effect"),
         (("0.2 * sin(x)", "x < pi and -7 or 7", *AUTO), "out of reach"),
     ],
 )
@@ -57,7 +57,7 @@ def test_advice_holds_when_it_is_taken():
 
 
 def test_growing_noise_is_seen_in_the_run_and_heads_the_report():
-    case = edited_case(*FAST, "stop = 0.5", "stop = 30")
+    case = edited_case(*FAST, *LONG)
     assert "noise at the scale of the nodes has grown" in warnings("run", case, "--output", "out")
     report = Path("out/report.html").read_text()
     assert report.index("has grown") < report.index("<svg")

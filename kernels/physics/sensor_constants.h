@@ -20,6 +20,6 @@
 
 /* The shares of a cell's mean density and internal energy that the limiter leaves at each node. */
 #define LEAST_DENSITY_SHARE 0.1
-#define LEAST_ENERGY_SHARE 0.01
+#define LEAST_ENERGY_SHARE 0.1
 
 #endif

@@ -7,6 +7,7 @@
 #include "output/report.h"
 #include "parallel/ranks.h"
 #include "run/outputs.h"
+#include "run/replay.h"
 #include "run/review.h"
 #include "solver/backends.h"
 
@@ -29,6 +30,7 @@ typedef struct {
   int warnings_shown;
   double called, started, last_saved; /* by the clock */
   double steps_per_pause;
+  int64_t sound_step; /* the last at which the flow was found physical */
   bool save_is_due;
 } run;
 
@@ -106,8 +108,9 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
                                      : now + steps == last      ? AT_END
                                      : self->save_is_due        ? IF_DUE_AND_SAVE
                                                                 : IF_DUE;
-    if (occasion != IF_DUE || now + steps == due)
-      TRY(outputs_write(&self->outputs, occasion, error));
+    if (occasion == IF_DUE && now + steps < due) continue;
+    TRY(outputs_write(&self->outputs, occasion, error));
+    self->sound_step = now + steps;
     if (occasion < AT_END) show_warnings(self, false);
   }
   return ICOSA_OK;
@@ -177,6 +180,8 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
 /* A run that has diverged gets its report too. */
 static icosa_status conclude(run *self, icosa_status status, icosa_error *error) {
   icosa_error later;
+  if (status == ICOSA_DIVERGED && !self->options->restart)
+    locate_divergence(&self->setup->problem, self->outputs.solver, self->sound_step, error);
   const icosa_status written =
       icosa_ranks_agree(write_ending(self, status, error->message, &later), &later);
   if (status == ICOSA_OK && written != ICOSA_OK) status = (*error = later).status;

@@ -11,6 +11,7 @@ typedef enum {
   WATCH_MASS,
   WATCH_ENERGY,
   WATCH_MACH,
+  WATCH_UNDERSHOOT,
   WATCH_FLUX,
   WATCHES
 } watch_kind;

@@ -1,5 +1,6 @@
 /* The diagnostics in the case's units, and where a flow has diverged. */
 #include "base/error.h"
+#include "kernels/physics/sensor_constants.h"
 #include "parallel/ranks.h"
 #include "solver/patch.h"
 
@@ -22,7 +23,6 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
 typedef struct {
   int64_t count, wanted;
   int node[3];
-  double density, temperature;
 } bad_node;
 
 static void count_bad(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
@@ -30,7 +30,7 @@ static void count_bad(void *context, const int node[3], const double values[ICOS
   const double rho = values[ICOSA_DENSITY], temperature = values[ICOSA_TEMPERATURE];
   if (rho > 0 && temperature > 0 && isfinite(values[ICOSA_PRESSURE] + values[ICOSA_MACH])) return;
   if (bad->count++ == bad->wanted)
-    *bad = (bad_node){bad->count, bad->wanted, {node[0], node[1], node[2]}, rho, temperature};
+    *bad = (bad_node){bad->count, bad->wanted, {node[0], node[1], node[2]}};
 }
 
 static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) {
@@ -43,11 +43,11 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
   } else if (bad.count == solver->info.derived.node_count) {
-    error_set(error, ICOSA_DIVERGED, "no node is physical any more");
+    error_set(error, ICOSA_DIVERGED, "no node is physical any more; more frequent diagnostics would show where it began");
   } else {
     const grid_axis *axes = solver->domain.axes;
-    error_set(error, ICOSA_DIVERGED, "density %g and temperature %g at x = %g, y = %g, z = %g",
-              bad.density, bad.temperature, axis_position(&axes[0], bad.node[0]),
+    error_set(error, ICOSA_DIVERGED, "%lld node%s no positive density and temperature, around x = %g, y = %g, z = %g",
+              (long long)bad.count, bad.count == 1 ? " has" : "s have", axis_position(&axes[0], bad.node[0]),
               axis_position(&axes[1], bad.node[1]), axis_position(&axes[2], bad.node[2]));
   }
   const icosa_error place = *error;
@@ -58,17 +58,19 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
               solver->domain.problem.scheme.automatic ? "" : "scheme = \"auto\", ");
 }
 
-static bool is_physical(const double totals[TOTALS]) {
+/* With capturing, the central collision bears an undershoot as deep as its floor. A run warns of it. */
+static bool is_physical(const step_plan *plan, const double totals[TOTALS]) {
+  const double undershoot = plan->collision == ICOSA_CENTRAL && plan->shock_capturing ? LEAST_THETA : 0;
   double sum = 0;
   for (int i = 0; i < TOTALS; i++)
     sum += totals[i];
-  return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 && totals[MAX_TEMPERATURE_DEFICIT] < 1;
+  return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 && totals[MAX_TEMPERATURE_DEFICIT] < 1 + undershoot;
 }
 
 icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
                                        icosa_error *error) {
   TRY(solver_measure(solver, totals, error));
-  return is_physical(totals) ? ICOSA_OK : report_divergence(solver, error);
+  return is_physical(&solver->plan, totals) ? ICOSA_OK : report_divergence(solver, error);
 }
 
 icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,

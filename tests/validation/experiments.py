@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+import ordinary
 import paper
 import shocks
+import supersonic
 import walls
 from matplotlib.axes import Axes
 from runs import Findings, Runner
@@ -30,5 +32,22 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         shocks.captured_ma2,
         shocks.smooth_flow,
         shocks.streaming,
+        ordinary.ordinary_flows,
+        ordinary.hydrostatic_column,
+        ordinary.sliding_wall,
+        ordinary.fast_channel,
+        ordinary.fast_air,
+        ordinary.steady_inflow,
+        ordinary.heated_cavity,
+        supersonic.tubes,
+        supersonic.shu_osher,
+        supersonic.double_mach,
+        supersonic.configuration_3,
+        supersonic.oblique_shock,
+        supersonic.isentropic_vortex,
+        supersonic.couette_mach3,
+        supersonic.viscous_shock,
+        supersonic.supersonic_channel,
+        supersonic.vortex_ma3,
     )
 }

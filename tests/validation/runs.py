@@ -35,14 +35,28 @@ class Run:
         found = re.search(r"after (\S+) s", self.log)
         return float(found[1]) if found else np.nan
 
+    @property
+    def warned(self) -> bool:
+        return "warning" in self.log
+
+    def planes(self, name: str) -> Iterator[tuple[float, Array, Array, Array]]:
+        """The time, x, y and one field of a 2-D run, from its last output back to its first."""
+        for path in sorted(self.folder.glob("fields_*.vtr"), reverse=True):
+            reader = vtkXMLRectilinearGridReader()
+            reader.SetFileName(str(path))
+            reader.Update()
+            grid = reader.GetOutput()
+            x, y = vtk_to_numpy(grid.GetXCoordinates()), vtk_to_numpy(grid.GetYCoordinates())
+            values = vtk_to_numpy(grid.GetPointData().GetArray(name))
+            time = grid.GetFieldData().GetArray("TimeValue").GetValue(0)
+            yield time, x, y, values.reshape(len(y), len(x), *values.shape[1:])
+
     def last_plane(self, name: str) -> tuple[Array, Array, Array]:
-        """x, y and one field of a 2-D run, as it last wrote them."""
-        reader = vtkXMLRectilinearGridReader()
-        reader.SetFileName(str(max(self.folder.glob("fields_*.vtr"))))
-        reader.Update()
-        grid = reader.GetOutput()
-        x, y = vtk_to_numpy(grid.GetXCoordinates()), vtk_to_numpy(grid.GetYCoordinates())
-        return x, y, vtk_to_numpy(grid.GetPointData().GetArray(name)).reshape(len(y), len(x))
+        return next(self.planes(name))[1:]
+
+    def wall(self, side: str) -> Array:
+        rows = self.table(f"wall_{side}")
+        return np.asarray(rows[rows["step"] == rows["step"][-1]])
 
     def table(self, name: str = "diagnostics") -> Array:
         return np.genfromtxt(self.folder / f"{name}.csv", delimiter=",", names=True)
@@ -60,7 +74,7 @@ class Runner:
     full: bool
 
     def __call__(self, case: str, precision: str = "single", **params: object) -> Run:
-        """`case` is a file in cases/, or else in this folder."""
+        """`case` is a file in cases/, or else in flows/."""
         overrides = [
             f"{key}={str(value).lower() if isinstance(value, bool) else value}"
             for key, value in sorted(params.items())
@@ -69,7 +83,7 @@ class Runner:
         log = folder / "log.txt"
         if not log.exists():
             shipped = ROOT / f"cases/{case}.lua"
-            source = shipped if shipped.exists() else Path(__file__).with_name(shipped.name)
+            source = shipped if shipped.exists() else Path(__file__).parent / "flows" / shipped.name
             words = [str(ICOSA), "run", str(source), "--precision", precision, "--overwrite"]
             words += ["--output", str(folder), *(f"--set={override}" for override in overrides)]
             result = subprocess.run(words, capture_output=True, text=True, check=False)

@@ -87,7 +87,8 @@ static icosa_status run_leg(cpu_solver *self, leg now, int64_t step, bool collid
                                               .collides = collides,
                                               .streams_again = left->begun};
   if (now.filled >= 0) TRY(fill_axis(self, &now, step, left->sent, error));
-  left->sent = next_filled != swept && has_halo(head, next_filled);
+  /* A pass takes whole rows along x and along its sweep, so it can only run ahead across those. */
+  left->sent = next_filled > 0 && next_filled != swept && has_halo(head, next_filled);
   left->seams = (cpu_pass){
       .along_x = pass.along_x, .swept = opens_seams(self, &pass) ? swept : 0, .seams_only = true};
   if (seams.swept || left->sent)
