@@ -9,6 +9,9 @@
 #define VISCOSITY_PER_JUMP2 0.2
 #define MOST_SHOCK_VISCOSITY 0.3
 
+/* The first of these for the central collision, whose weak oblique shocks would ring with less. */
+#define CENTRAL_VISCOSITY_PER_JUMP2 0.5
+
 /* tau reaches 1 where a node's relative distance from equilibrium is 1 over this. */
 #define PER_DISTANCE 3.0
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import ordinary
 import paper
 import shocks
+import stability
 import supersonic
 import walls
 from matplotlib.axes import Axes
@@ -32,6 +33,7 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         shocks.captured_ma2,
         shocks.smooth_flow,
         shocks.streaming,
+        stability.stability,
         ordinary.ordinary_flows,
         ordinary.hydrostatic_column,
         ordinary.sliding_wall,

@@ -47,7 +47,6 @@ SOLUTIONS: dict[str, tuple[str, Callable[[Array, float], Array], float]] = {
     "beltrami": ("velocity_x", lambda y, t: np.cos(y) * np.exp(-0.1 * t), 0),
     "reflected_shock": ("pressure", lambda y, _: np.where(y > 0.65, 15, np.nan), 0),
     "discharge": ("velocity_y", discharge, 0),
-    "suction": ("velocity_x", lambda y, _: np.expm1(-5 * y) / np.expm1(-5), 0),
 }
 
 

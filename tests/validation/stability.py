@@ -1,48 +1,61 @@
-"""Measures the highest stable Mach number at each temperature ratio, for docs/schemes.md."""
+"""The analysis of stability against real runs of noise, over seeded random settings."""
 
-import sys
-import tempfile
-from pathlib import Path
+import random
+import re
 
-from runs import Runner
+import numpy as np
+from matplotlib.axes import Axes
+from runs import Finding, Findings, Run, Runner
 
-TEMPERATURE_RATIOS = (0.4, 0.6, 0.8, 1.0, 1.3, 1.6, 2.0, 2.5)
-RELAXATION_TIMES = (0.55, 1.0)
-TENTHS_TRIED = 31
+GAS_SETS = ["D2Q19", "D2Q19", "D2Q25", "D2Q25", "D2V37", "D3Q45", "D3M45"]
+ISOTHERMAL_SETS = ["D2Q9", "D2Q9", "D2Q9", "D2V17", "D2Q19", "D3Q13", "D3Q19", "D3V27"]
 
 
-def is_stable(run: Runner, **params: object) -> bool:
-    result = run("uniform_flow", "single", **params)
+def setting(seed: int) -> dict[str, object]:
+    draw = random.Random(seed)
+    gas = draw.random() < 0.6
+    name = draw.choice(GAS_SETS if gas else ISOTHERMAL_SETS)
+    spatial = name.startswith("D3")
+    return {
+        "set": name,
+        "gas": gas,
+        "order": draw.randint(2, 4 if spatial else 7),
+        "cells": draw.randint(2, 3 if spatial else 6),
+        "stretch": draw.choice([0, 0, 0.4]),
+        "streaming": draw.choice(["interpolation", "projection", "damped"]),
+        "collision": draw.choice(["bgk", "regularized", "central" if gas else "bgk"]),
+        "cfl": round(2 ** draw.uniform(-1.7, 1), 2),
+        "nu": float(f"{10 ** draw.uniform(-6, -2):.1e}"),
+        "Ma": round(draw.uniform(0, 1.2 if gas else 0.3), 2),
+        "theta": round(draw.uniform(0.6, 1.5), 2),
+        "turn": round(draw.uniform(0, 6.28), 2),
+        "tilt": round(draw.uniform(-1.5, 1.5), 2),
+    }
+
+
+def growth(result: Run) -> tuple[float, float]:
+    """Of the velocity's gradients, from their first and from their least value."""
     if result.diverged:
-        return False
-    enstrophy = result.table()["enstrophy"]
-    return bool(enstrophy[-1] < enstrophy[0])
+        return np.inf, np.inf
+    rows = result.table()
+    noise = np.sqrt(rows["solenoidal_dissipation"] + rows["dilatational_dissipation"])
+    return noise[-1] / noise[0], noise[-1] / max(noise.min(), 1e-6 * noise[0])
 
 
-def highest_mach(run: Runner, name: str, tau: float, theta: float) -> float:
-    """By bisection, for the worst of four directions. Negative if even rest is unstable."""
-    unstable = TENTHS_TRIED + 1
-    for direction in (1, 2, 3, 4):
-        stable, tried = -1, unstable - 1
-        while unstable - stable > 1:
-            if is_stable(run, set=name, tau=tau, theta=theta, direction=direction, Ma=tried / 10):
-                stable = tried
-            else:
-                unstable = tried
-            tried = (stable + unstable) // 2
-    return (unstable - 1) / 10
-
-
-def main() -> None:
-    print("| Set | tau |", " | ".join(map(str, TEMPERATURE_RATIOS)), "|")
-    for tau in [float(word) for word in sys.argv[1:]] or RELAXATION_TIMES:
-        for name in ("D2Q19", "D2Q25", "D3Q45", "D3Q77"):
-            with tempfile.TemporaryDirectory() as folder:
-                run = Runner(Path(folder), False)
-                limits = [highest_mach(run, name, tau, theta) for theta in TEMPERATURE_RATIOS]
-            cells = [f"{mach:.1f}" if mach >= 0 else "none" for mach in limits]
-            print(f"| {name} | {tau} |", " | ".join(cells), "|", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def stability(run: Runner, axes: Axes) -> Findings:
+    count = 240 if run.full else 16
+    grown = missed = false_alarms = 0
+    for seed in range(count):
+        result = run("uniform_flow", "double", **setting(seed))
+        warned = "noise would grow" in result.log
+        from_first, from_least = growth(result)
+        grown += from_first >= 10
+        missed += from_first >= 10 and not warned
+        false_alarms += warned and from_least < 10
+        if predicted := re.search(r"and (\S+) times over", result.log):
+            axes.loglog(float(predicted[1]), min(from_least, 1e10), "k.")
+    axes.axline((10, 10), (100, 100), linewidth=0.5)
+    axes.set(xlabel="predicted growth", ylabel="growth in the run")
+    yield Finding(f"of {count} runs, those whose noise grew tenfold", grown, least=1)
+    yield Finding("of those, missed by the analysis", missed, 0)
+    yield Finding("false alarms", false_alarms, count / 10)

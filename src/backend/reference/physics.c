@@ -121,7 +121,7 @@ static double shock_sensor(const step_plan *plan, double h, double K, double P[3
   const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace
                                               : sqrt(3 * stress2 / 8);
   const double J = h * C / (pressure * tau);
-  return fmax(h * fmin(VISCOSITY_PER_JUMP2 * J * J, MOST_SHOCK_VISCOSITY),
+  return fmax(h * fmin((plan->collision == ICOSA_CENTRAL ? CENTRAL_VISCOSITY_PER_JUMP2 : VISCOSITY_PER_JUMP2) * J * J, MOST_SHOCK_VISCOSITY),
               pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 

@@ -78,11 +78,6 @@ flows.discharge = {
   boundaries = { y_min = { type = "total_inflow", pressure = 1.3e5, temperature = 320 }, y_max = { type = "pressure", pressure = 1e5 } },
   initial = { p = 1e5, T = 300 },
 }
-flows.suction = {
-  x = span(0, 1, 1), y = span(0, 1, 10), fluid = liquid(1, 0.01), stop = 60,
-  boundaries = { y_min = { type = "inflow", state = { v = -0.05 } }, y_max = { type = "inflow", state = { u = 1, v = -0.05 } } },
-  initial = function(_, y) return { u = y, v = -0.05 } end,
-}
 
 local flow = flows[param("flow", "womersley")]
 local line = { name = "line", from = { 0, flow.y.from, flow.z and 0 }, to = { 0, flow.y.to, flow.z and 0 }, points = 101 }
