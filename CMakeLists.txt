@@ -19,11 +19,12 @@ include(GNUInstallDirs)
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
-find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(LUA REQUIRED IMPORTED_TARGET lua5.4 lua-5.4 lua>=5.4)
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 pkg_search_module(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+pkg_search_module(CAIRO REQUIRED IMPORTED_TARGET cairo)
+pkg_search_module(KISSFFT REQUIRED IMPORTED_TARGET kissfft-float)
 if(ICOSA_MPI)
   find_package(MPI COMPONENTS C)
 endif()
@@ -36,7 +37,7 @@ target_compile_options(icosa_flags INTERFACE
   "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-g1>"
   "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${ICOSA_WERROR}>>:-Werror>")
 target_link_libraries(icosa_flags INTERFACE
-  OpenMP::OpenMP_C Threads::Threads PNG::PNG PkgConfig::LUA PkgConfig::HDF5
+  OpenMP::OpenMP_C Threads::Threads PkgConfig::CAIRO PkgConfig::KISSFFT PkgConfig::LUA PkgConfig::HDF5
   PkgConfig::LAPACKE m)
 if(ICOSA_SANITIZE)
   add_compile_options(
@@ -44,7 +45,7 @@ if(ICOSA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/lattice/*.c src/backend/*.c
+file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/geometry/*.c src/lattice/*.c src/backend/*.c
   src/backend/reference/*.c src/problem/*.c src/solver/*.c src/output/*.c src/run/*.c src/tools/*.c src/case/*.c)
 add_library(icosa_core OBJECT ${sources}
   src/backend/cpu/cpu.c src/backend/cpu/schedule.c src/backend/cpu/sweep.c

@@ -116,6 +116,26 @@ typedef struct {
   double value;
 } icosa_mass_flux;
 
+typedef enum { ICOSA_SPHERE, ICOSA_BOX, ICOSA_DISTANCE, ICOSA_STL, ICOSA_OUTLINE } icosa_shape;
+
+enum { ICOSA_MAX_BODIES = 255, ICOSA_MAX_TRIANGLES = 20000000, ICOSA_MAX_OUTLINE_POINTS = 100000 };
+
+/* A solid that stays in place. Its shape is scaled, turned about x, y and z in that order, and then
+ * moved. Its spin and its torque are about its middle, or the origin of a distance function. */
+typedef struct {
+  const char *name; /* part of file names: letters, digits, '_' and '-' */
+  icosa_shape shape;
+  double center[3], radius; /* a circle in 2-D */
+  double from[3], to[3];
+  icosa_formula distance; /* negative inside */
+  const char *file;       /* an outline runs through a 3-D grid along z */
+  double scale;           /* default 1 */
+  double rotate[3];       /* in degrees */
+  double translate[3];
+  double velocity[3], spin[3]; /* of the surface */
+  double temperature;          /* 0 is adiabatic */
+} icosa_body;
+
 typedef enum { ICOSA_INTERPOLATION, ICOSA_PROJECTION, ICOSA_DAMPED } icosa_streaming;
 typedef enum { ICOSA_BGK, ICOSA_REGULARIZED, ICOSA_CENTRAL } icosa_collision;
 
@@ -156,6 +176,8 @@ typedef struct {
   icosa_mass_flux mass_flux;
   icosa_scheme scheme;
   icosa_formula acceleration_formula;
+  int body_count;
+  const icosa_body *bodies; /* where two overlap, the deeper one holds */
 } icosa_problem;
 
 #endif

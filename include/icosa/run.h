@@ -4,7 +4,7 @@
 
 #include "icosa/solver.h"
 
-enum { ICOSA_MAX_PROBE_POINTS = 100000, ICOSA_MAX_PIXELS = 8192 };
+enum { ICOSA_MAX_PROBE_POINTS = 100000, ICOSA_MAX_PIXELS = 8192, ICOSA_MAX_CONTOURS = 200 };
 
 /* Intervals are in case time. Each output is also written at the first and the last step, and only
  * there if its interval is 0. Names become file names: letters, digits, '_' and '-'. */
@@ -24,6 +24,9 @@ typedef struct {
   double range[2]; /* equal values: each picture's own range */
   int pixels;      /* along the longer side; default 800 */
   double every;
+  double window[2][2]; /* the lower and the upper corner, across and up; equal ones: the whole slice */
+  int contours;        /* lines at that many levels within the range */
+  bool holds_range;    /* without a range: that of the series's first picture that is not uniform */
 } icosa_picture;
 
 typedef struct {
@@ -65,6 +68,7 @@ typedef struct {
   int warning_count;
   char warnings[ICOSA_MAX_WARNINGS][400];
   double noise_growth; /* the linear analysis's factor over the run; 1 if nothing grows */
+  double nodes_across[ICOSA_MAX_BODIES]; /* along each body's greatest extent */
 } icosa_review;
 
 typedef struct {

@@ -38,10 +38,11 @@ typedef enum {
   ICOSA_SCHLIEREN, /* |grad rho| */
   /* These do not. */
   ICOSA_ADDED_VISCOSITY, /* the dynamic viscosity that shock capturing adds */
+  ICOSA_SOLID,           /* 0 in the fluid, 1/2 on the surface of a body and 1 within it */
   ICOSA_QUANTITIES
 } icosa_quantity;
 
-/* Volume means, then extremes over the nodes. */
+/* Volume means, then extremes over the nodes; both of the fluid alone. */
 typedef struct {
   int64_t step;
   double time;
@@ -100,6 +101,14 @@ ICOSA_API icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnos
 ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
                                           const double (*points)[3],
                                           double (*values)[ICOSA_QUANTITIES], icosa_error *error);
+
+/* What the flow does to a body now; per unit of depth in 2-D. The heat flows into the fluid. */
+typedef struct {
+  double force[3], torque[3], heat_flow;
+} icosa_loads;
+
+ICOSA_API icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
+                                          icosa_error *error);
 
 /* Writes a scheme as the keys of a case, and returns `text`. */
 ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text,

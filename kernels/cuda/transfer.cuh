@@ -2,6 +2,7 @@
 #ifndef KERNELS_TRANSFER_CUH
 #define KERNELS_TRANSFER_CUH
 
+#include "kernels/physics/flow.h"
 #include "limit.cuh"
 #include "quadrature.h"
 

@@ -178,14 +178,15 @@ INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_stat
   blend(m, n, splat(keep), &e, &none, ADD_NOTHING, kind);
 }
 
-/* The inverse of store_moments, for populations that hold any finite values. */
-INLINE void load_equilibrium(const model *m, node n, node fields, const real *moments,
-                             int64_t stride, const fluid_kind kind) {
-  flow_state s = load_state(moments, stride, kind);
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    s.u[a] += acceleration_at(m, fields, a) / 2 - m->frame[a];
-  blend_equilibrium(m, n, 0, &s, 1, kind);
+/* A node gains the equilibrium of `to`, and loses that of `from`. */
+typedef struct {
+  flow_state from, to;
+} state_swap;
+
+INLINE void swap_equilibrium(const model *m, node n, state_swap swap, const fluid_kind kind) {
+  NEVER_UNROLL
+  for (int sign = -1; sign <= 1; sign += 2, swap.from = swap.to)
+    blend_equilibrium(m, n, 1, &swap.from, (real)sign, kind);
 }
 
 #endif

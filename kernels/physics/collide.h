@@ -5,6 +5,7 @@
 #ifndef KERNELS_COLLIDE_H
 #define KERNELS_COLLIDE_H
 
+#include "bodies.h"
 #include "sensor.h"
 
 INLINE value sponge_field(const model *m, const node_place *place, int field) {
@@ -37,6 +38,12 @@ INLINE value raise_excess(const model *m, node n, value excess, value least) {
   return value_max(least, excess);
 }
 
+/* 1 over the relaxation time of the heat flux. */
+INLINE value heat_rate(const model *m, const node_place *place, value excess, const fluid_kind kind) {
+  if (kind.compressible && m->insulates) excess *= conducting_share(m, place->fields);
+  return 1 / (excess * m->inverse_prandtl + (real)0.5);
+}
+
 /* What a node's populations relax towards. It stands apart from the update so that the CPU can work
  * it out for one vector while it updates the one before. */
 typedef struct {
@@ -64,7 +71,7 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
       s.density);
   const bool uniform = !kind.compressible && !captures;
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
-  const value omega_heat = 1 / (excess * m->inverse_prandtl + (real)0.5);
+  const value omega_heat = heat_rate(m, place, excess, kind);
 
   const value keep = regularized ? splat(0) : 1 - omega;
   const value carrier[3] = {(1 - omega) * s.u[0], (1 - omega) * s.u[1], (1 - omega) * s.u[2]};
@@ -122,7 +129,7 @@ INLINE void collide_central(const model *m, node n, const node_place *place,
   if (m->shock_capturing)
     excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess, kind));
   const value keep = 1 - 1 / (excess + (real)0.5),
-              keep_heat = 1 - 1 / (excess * m->inverse_prandtl + (real)0.5);
+              keep_heat = 1 - heat_rate(m, place, excess, kind);
   UNROLL
   for (int t = 0; t < terms2(kind); t++)
     c.stress[t] *= keep;

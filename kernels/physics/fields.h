@@ -10,8 +10,20 @@ enum {
   MOMENT_TEMPERATURE = MOMENT_VELOCITY + 3,
   STATE_MOMENTS,
   MOMENT_SENSOR = STATE_MOMENTS,
+  MOMENT_SOLID,
   MOST_MOMENTS
 };
+
+/* A body's surface: its velocity, then its temperature, which is 0 if it is adiabatic. */
+enum { SURFACE_TEMPERATURE = 3, SURFACE_FIELDS };
+
+/* The share of the way to a surface's state that a node within the body goes in a step; 2 would be
+ * unstable. A share is never nearer to 1 than the gap, so that the state before it can be told. */
+#define MOST_PULL 1.9
+#define PULL_GAP 0.05
+
+/* The share of the fluid's conductivity that an adiabatic body keeps. */
+#define BODY_CONDUCTIVITY 0.001
 
 /* An axis's table: each moment of its sponges' target times the rate per step, that rate, and the
  * spacing of the nodes. */

@@ -47,15 +47,4 @@ INLINE value resting_velocity(const model *m, const ghost_column *column, int ax
          (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);
 }
 
-/* A ghost gains the equilibrium of `to`, and loses that of `from`. */
-typedef struct {
-  flow_state from, to;
-} state_swap;
-
-INLINE void swap_equilibrium(const model *m, node ghost, state_swap swap, const fluid_kind kind) {
-  NEVER_UNROLL
-  for (int sign = -1; sign <= 1; sign += 2, swap.from = swap.to)
-    blend_equilibrium(m, ghost, 1, &swap.from, (real)sign, kind);
-}
-
 #endif

@@ -5,8 +5,8 @@
 #include "model.h"
 #include "totals.h"
 
-/* gradient[a][b] is the derivative of u_a along axis b. The noise is left at 0. */
-INLINE void integrands(const model *m, const flow_state *s, value sensor, value gradient[3][3],
+/* gradient[a][b] is the derivative of u_a along axis b. The noise is left at 0. Bodies count for nothing. */
+INLINE void integrands(const model *m, const flow_state *s, value sensor, value solid, value gradient[3][3],
                        value out[TOTALS], const fluid_kind kind) {
   const value rho1 = s->density, theta1 = s->temperature, rho = 1 + rho1, theta = 1 + theta1;
   const value *u = s->u, uu = dot(u, u, kind), mu = relative_viscosity(m, s, kind);
@@ -22,6 +22,10 @@ INLINE void integrands(const model *m, const flow_state *s, value sensor, value 
   }
   const value div2 = divergence * divergence, added = sensor * rho * theta;
   ALL_TOTALS(TOTAL_AT_POINT)
+  if (m->body_field < 0) return;
+  UNROLL
+  for (int i = 0; i < TOTALS; i++)
+    out[i] = i < MEANS ? out[i] * (1 - solid) : if_less(solid, splat((real)0.5), out[i], splat(-1));
 }
 
 #endif

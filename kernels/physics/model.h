@@ -21,17 +21,17 @@ typedef struct {
 } velocity_pair;
 
 typedef struct {
-  int velocities, sensor_slot;
+  int velocities, sensor_slot, moments;
   icosa_collision collision;
-  bool shock_capturing, forced, sheared_inflow;
-  int force_field, sponge_field; /* the first among a node's fields, or -1 */
+  bool shock_capturing, forced, sheared_inflow, insulates;
+  int force_field, sponge_field, body_field, surface_field; /* the first among a node's fields, or -1 */
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
   real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
-  real acceleration[3], frame[3];
+  real acceleration[3], frame[3], surface[SURFACE_FIELDS], surface_odds;
   real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
   velocity_pair pair[ICOSA_MAX_VELOCITIES / 2];
@@ -107,10 +107,22 @@ INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_ki
   return s;
 }
 
+/* These two are for a run with bodies. The first is 1/2 on a surface and 1 within. */
+INLINE value solid_at(const model *m, node fields) {
+  const value pull = get(fields, m->body_field);
+  const value inside = value_sqrt(pull);
+  return inside / (inside + value_sqrt(m->surface_odds * ((real)MOST_PULL - pull)));
+}
+
+INLINE value surface_at(const model *m, node fields, int field) {
+  return m->surface_field < 0 ? splat(m->surface[field]) : get(fields, m->surface_field + field);
+}
+
 /* The velocity that a step's force adds. */
 INLINE value acceleration_at(const model *m, node fields, int axis) {
-  return m->force_field < 0 ? splat(m->acceleration[axis])
-                            : m->acceleration[axis] + get(fields, m->force_field + axis);
+  const value given = m->force_field < 0 ? splat(m->acceleration[axis])
+                                         : m->acceleration[axis] + get(fields, m->force_field + axis);
+  return m->body_field < 0 ? given : given * (1 - solid_at(m, fields));
 }
 
 INLINE value dot(const value a[3], const value b[3], const fluid_kind kind) {

@@ -104,20 +104,6 @@ INLINE flow_state node_state(const model *m, node n, const fluid_kind kind) {
   return state_of(m, &r, kind);
 }
 
-/* A collided node has had a whole step's acceleration, and the flow at its time only half. */
-INLINE void store_moments(const model *m, node n, node fields, real *moments, int64_t stride,
-                          const fluid_kind kind) {
-  const flow_state s = node_state(m, n, kind);
-  store(moments + MOMENT_DENSITY * stride, s.density);
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    store(moments + (MOMENT_VELOCITY + a) * stride,
-          s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
-  if (kind.compressible || m->shock_capturing)
-    store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
-  if (m->shock_capturing) store(moments + MOMENT_SENSOR * stride, get(n, m->sensor_slot));
-}
-
 /* The term of u_a S_bc + u_b S_ac + u_c S_ab. */
 INLINE value carried_stress(const value u[3], const value stress[TERMS2], int term,
                             const fluid_kind kind) {

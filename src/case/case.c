@@ -26,7 +26,7 @@ typedef struct {
   function_table functions;
   const char *recorded[MOST_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count;
-  bool has_record;
+  bool has_record, bodies_copied;
 } instance;
 
 struct icosa_case {
@@ -102,10 +102,11 @@ static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
-  allow_keys(&table, NAMES("precision", "velocity_set", "set"));
+  allow_keys(&table, NAMES("precision", "velocity_set", "bodies_copied", "set"));
   if (!self->has_record) {
     self->setup.ran_in_single = get_choice(&table, "precision", NAMES("double", "single"), 0);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
+    self->bodies_copied = get_boolean(&table, "bodies_copied");
   }
   self->has_record = true;
   const section list = open_section(&table, "set", NULL);
@@ -159,7 +160,7 @@ static int run_case(lua_State *lua) {
                       luaL_typename(lua, -1));
   const section root = {lua, &self->memory, lua_gettop(lua), ""};
   allow_keys(&root, NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries",
-                          "sponges", "acceleration", "mass_flux", "scheme", "output"));
+                          "sponges", "acceleration", "mass_flux", "scheme", "bodies", "output"));
   read_problem(&root, &self->functions, &self->setup.problem);
   read_output(&root, &self->setup.problem, &self->setup.output);
   return 0;
@@ -197,16 +198,26 @@ static icosa_status own_table(void *context, function_table **table, icosa_error
   return ICOSA_OK;
 }
 
-/* A set's file is looked for beside the case first. */
-static icosa_status find_set_file(icosa_case *self, icosa_error *error) {
-  const char *path = self->setup.name, *slash = strrchr(path, '/'),
-             *set = self->setup.problem.velocity_set;
-  if (set_is_builtin(set) || !slash || set[0] == '/' || set[0] == '\0') return ICOSA_OK;
-  const size_t size = strlen(path) + strlen(set) + 1;
+/* A file is looked for beside the case first. */
+static icosa_status find_file(icosa_case *self, const char *name, const char **found, icosa_error *error) {
+  const char *path = self->setup.name, *slash = strrchr(path, '/');
+  const int folder = slash && name[0] != '/' && name[0] != '\0' ? (int)(slash + 1 - path) : 0;
+  const size_t size = strlen(path) + strlen(name) + 1;
   char *beside = ARENA_NEW(&self->memory, char, size);
   if (!beside) return OUT_OF_MEMORY(error);
-  snprintf(beside, size, "%.*s%s", (int)(slash + 1 - path), path, set);
-  if (access(beside, F_OK) == 0) self->setup.problem.velocity_set = beside;
+  snprintf(beside, size, "%.*s%s", folder, path, name);
+  if (access(beside, F_OK) == 0) *found = beside;
+  return ICOSA_OK;
+}
+
+static icosa_status find_files(icosa_case *self, bool bodies_copied, icosa_error *error) {
+  icosa_problem *problem = &self->setup.problem;
+  if (!set_is_builtin(problem->velocity_set)) TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
+  for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count; b++) {
+    char copy[128];
+    snprintf(copy, sizeof copy, "case_as_run_body_%.64s", b->name);
+    if (b->file) TRY(find_file(self, bodies_copied ? copy : b->file, &b->file, error));
+  }
   return ICOSA_OK;
 }
 
@@ -260,7 +271,7 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;
   TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
-  return find_set_file(self, error);
+  return find_files(self, first->bodies_copied, error);
 }
 
 static icosa_status load(icosa_case *self, const char *path, int count,

@@ -64,18 +64,19 @@ static int run_function(lua_State *lua) {
       lua_pushnil(lua);
   lua_call(lua, 4, 1);
   const int type = lua_type(lua, -1);
+  const bool number = function->result == RETURNS_NUMBER || function->result == RETURNS_DISTANCE;
   if (function->result == RETURNS_VECTOR)
     read_vector(lua, function->dimensions, call->result);
   else if (function->result == RETURNS_STATE && type == LUA_TTABLE)
     read_state(&(section){lua, NULL, lua_gettop(lua), ""}, call->result);
-  else if (function->result == RETURNS_NUMBER && type == LUA_TNUMBER)
+  else if (number && type == LUA_TNUMBER)
     *(double *)call->result = lua_tonumber(lua, -1);
   else if (function->result == RETURNS_TRUTH && (type == LUA_TBOOLEAN || type == LUA_TNIL))
     *(double *)call->result = lua_toboolean(lua, -1);
   else
     return luaL_error(lua, "it must return %s, and returns %s",
                       function->result == RETURNS_STATE    ? "a table such as {rho = 1, u = 0}"
-                      : function->result == RETURNS_NUMBER ? "a number"
+                      : number ? "a number"
                                                            : "true or false",
                       luaL_tolstring(lua, -1, NULL));
   return 0;
@@ -114,7 +115,7 @@ static icosa_status evaluate_formula(void *context, const double position[3], do
 /* In 2-D, the last of three arguments is the time, unless it is the z of a function that serves 3-D
  * too. Returns whether the function on top of the stack takes no time. */
 static bool read_arguments(lua_State *lua, case_function *function) {
-  const char *third = function->dimensions == 2 && function->result != RETURNS_TRUTH
+  const char *third = function->dimensions == 2 && function->result < RETURNS_TRUTH
                           ? lua_getlocal(lua, NULL, 3)
                           : NULL;
   lua_Debug about;

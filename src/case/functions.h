@@ -6,9 +6,9 @@
 #include "case/section.h"
 #include "icosa/problem.h"
 
-enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + 16 };
+enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
 
-typedef enum { RETURNS_STATE, RETURNS_NUMBER, RETURNS_VECTOR, RETURNS_TRUTH } function_result;
+typedef enum { RETURNS_STATE, RETURNS_NUMBER, RETURNS_VECTOR, RETURNS_TRUTH, RETURNS_DISTANCE } function_result;
 
 typedef struct {
   int reference; /* in the registry */

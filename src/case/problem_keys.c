@@ -2,54 +2,6 @@
 
 #include <strings.h>
 
-static const double *mapped_edges(const section *table, const icosa_axis *axis) {
-  if (push_key(table, "map") != LUA_TFUNCTION) wrong_value(table, "map", "a function");
-  double *edges = section_alloc(table, (size_t)axis->cells + 1, sizeof *edges);
-  for (int i = 0; i <= axis->cells; i++, lua_pop(table->lua, 1)) {
-    const double uniform =
-        i == axis->cells ? axis->to : axis->from + (axis->to - axis->from) * i / axis->cells;
-    lua_pushvalue(table->lua, -1);
-    lua_pushnumber(table->lua, uniform);
-    lua_call(table->lua, 1, 1);
-    if (lua_type(table->lua, -1) != LUA_TNUMBER)
-      section_error(table, "map", "it returns a %s for %g, not a number",
-                    luaL_typename(table->lua, -1), uniform);
-    edges[i] = lua_tonumber(table->lua, -1);
-  }
-  return edges;
-}
-
-static icosa_axis get_axis(const section *grid, const char *name) {
-  const section table = open_section(grid, name, NAMES("from", "to", "cells", "map", "edges"));
-  icosa_axis axis = {0};
-  if (!table.index) return axis;
-  if (has_key(&table, "edges")) {
-    if (has_key(&table, "from") || has_key(&table, "to") || has_key(&table, "cells") ||
-        has_key(&table, "map"))
-      section_error(&table, "", "give either edges, or from, to and cells");
-    const section list = open_section(&table, "edges", NULL);
-    const int count = list_length(&list, ICOSA_MAX_CELLS + 1);
-    double *edges = section_alloc(&table, (size_t)count, sizeof *edges);
-    axis.cells = get_numbers(&table, "edges", 2, count, edges) - 1;
-    axis.edges = edges;
-    return axis;
-  }
-  require_keys(&table, NAMES("from", "to", "cells"));
-  axis.from = get_number(&table, "from", 0);
-  axis.to = get_number(&table, "to", 0);
-  axis.cells = (int)get_whole(&table, "cells", 0, 1, ICOSA_MAX_CELLS);
-  if (has_key(&table, "map")) axis.edges = mapped_edges(&table, &axis);
-  return axis;
-}
-
-static void read_grid(const section *root, icosa_problem *problem) {
-  const section grid = open_section(root, "grid", NAMES("order", "x", "y", "z"));
-  require_keys(&grid, NAMES("order", "x", "y"));
-  problem->order = (int)get_whole(&grid, "order", 0, 1, ICOSA_MAX_ORDER);
-  for (int a = 0; a < 3; a++)
-    problem->axes[a] = get_axis(&grid, NAMES("x", "y", "z")[a]);
-}
-
 static void read_viscosity_law(const section *table, icosa_fluid *fluid) {
   const section law =
       open_section(table, "viscosity_law",
@@ -158,4 +110,5 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
                    &problem->acceleration_formula))
     get_numbers(root, "acceleration", dimensions, 3, problem->acceleration);
   read_mass_flux(root, &problem->mass_flux);
+  read_bodies(root, functions, dimensions, problem);
 }

@@ -65,6 +65,18 @@ static FILE *open_shipped(const char *folder, const char *name) {
   return strchr(name, '/') ? NULL : fopen(path, "r");
 }
 
+/* The aerofoil's case reads an outline, which goes beside the copy unless one is there. */
+static icosa_status copy_outline(const char *folder, const char *target, icosa_error *error) {
+  char from[2 * PATH_MAX], to[2 * PATH_MAX];
+  const char *name = "naca0012.dat", *slash = strrchr(target, '/');
+  snprintf(from, sizeof from, "%s/%s", folder, name);
+  snprintf(to, sizeof to, "%.*s%s", slash ? (int)(slash + 1 - target) : 0, target, name);
+  FILE *source = access(to, F_OK) == 0 ? NULL : fopen(from, "r");
+  const icosa_status status = source ? copy_case(source, to, error) : ICOSA_OK;
+  if (source) fclose(source);
+  return status;
+}
+
 icosa_status command_new(const arguments *given, icosa_error *error) {
   char folder[PATH_MAX], target[PATH_MAX];
   PASS_ON(find_cases(folder, error));
@@ -79,8 +91,9 @@ icosa_status command_new(const arguments *given, icosa_error *error) {
   if (!source && !from) source = open_shipped(folder, origin = USUAL_CASE);
   if (!source) return refuse(error, "there is no shipped case '%s'; icosa new lists them", origin);
   snprintf(target, sizeof target, "%.*s.lua", stem_length(name), name);
-  const icosa_status status = copy_case(source, target, error);
+  icosa_status status = copy_case(source, target, error);
   fclose(source);
+  if (status == ICOSA_OK && strstr(origin, "aerofoil")) status = copy_outline(folder, target, error);
   if (status == ICOSA_OK)
     printf("copied the case %s to %s; next: icosa run %s\n", printable(origin).text,
            printable(target).text, printable(target).text);

@@ -157,7 +157,7 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   return status;
 }
 
-static void print_review(const icosa_review *r, const icosa_options *options) {
+static void print_review(const icosa_review *r, const icosa_problem *problem, const icosa_options *options) {
   const icosa_derived *d = &r->derived;
   printf("velocity set       %s, degree %d, equilibrium of order %d, %d populations\n",
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
@@ -176,6 +176,8 @@ static void print_review(const icosa_review *r, const icosa_options *options) {
     printf("noise              would grow %.2g times over the run\n", r->noise_growth);
   else
     puts("noise              does not grow");
+  for (int i = 0; i < problem->body_count; i++)
+    printf("body               %s, %.0f nodes across\n", problem->bodies[i].name, r->nodes_across[i]);
   const bool large = d->bytes_needed >= 1e9;
   printf("memory             %.3g %s needed in %s precision, %.3g GB available\n",
          d->bytes_needed / (large ? 1e9 : 1e6), large ? "GB" : "MB",
@@ -190,7 +192,7 @@ icosa_status command_check(const arguments *given, icosa_error *error) {
   icosa_review review;
   icosa_status status = load_case(given, &options, &loaded, error);
   if (status == ICOSA_OK) status = icosa_check(icosa_case_setup(loaded), &options, &review, error);
-  if (status == ICOSA_OK) print_review(&review, &options);
+  if (status == ICOSA_OK) print_review(&review, &icosa_case_setup(loaded)->problem, &options);
   icosa_case_free(loaded);
   return status;
 }

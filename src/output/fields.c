@@ -16,10 +16,12 @@ typedef struct {
   int components;
 } point_array;
 
-static int list_arrays(const icosa_output *output, point_array arrays[ICOSA_QUANTITIES]) {
+static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUANTITIES]) {
+  const icosa_output *output = writer->output;
+  const bool has_bodies = writer->snapshot.patch.solver->domain.problem.body_count > 0;
   int count = 0;
   for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++) {
-    const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE;
+    const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE || (q == ICOSA_SOLID && has_bodies);
     if (q == ICOSA_VELOCITY_X)
       arrays[count++] = (point_array){"velocity", q, 3};
     else if (q == ICOSA_VORTICITY && output->extra_fields[q])
@@ -70,7 +72,7 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
   const char *p = piece ? "" : "P";
   const size_t size = plan_value_size(&writer->snapshot.patch.solver->plan);
   point_array arrays[ICOSA_QUANTITIES];
-  const int count = list_arrays(writer->output, arrays);
+  const int count = list_arrays(writer, arrays);
   uint64_t offset = 0;
   fprintf(file, "<%sPointData Scalars=\"density\" Vectors=\"velocity\">\n", p);
   for (int i = 0; i < count + 3; i++) {
@@ -129,7 +131,7 @@ static void fill_piece(FILE *file, const void *context) {
   declare_arrays(file, writer, &piece);
   fputs("</Piece>\n</RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_", file);
   point_array arrays[ICOSA_QUANTITIES];
-  for (int i = 0, count = list_arrays(writer->output, arrays); i < count && !ferror(file); i++)
+  for (int i = 0, count = list_arrays(writer, arrays); i < count && !ferror(file); i++)
     append_array(file, patch, &piece, &arrays[i]);
   for (int a = 0; a < 3; a++) {
     const uint64_t bytes = (uint64_t)(piece.to[a] - piece.from[a]) * sizeof(double);

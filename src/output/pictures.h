@@ -11,6 +11,15 @@ typedef struct {
 } picture_prefix;
 
 picture_prefix prefix_of_picture(const icosa_picture *picture);
+/* The grid's axis that runs across the picture, or up it. */
+static inline int picture_axis(const icosa_picture *picture, int up) {
+  return up ? (picture->normal == 2 ? 1 : 2) : picture->normal == 0;
+}
+
+static inline bool picture_has_window(const icosa_picture *picture) {
+  return picture->window[0][0] != picture->window[1][0] || picture->window[0][1] != picture->window[1][1];
+}
+
 file_path picture_path(const folder *out, const icosa_picture *picture, int64_t step);
 icosa_status picture_write(const folder *out, const icosa_picture *picture, icosa_solver *solver,
                            icosa_error *error);

@@ -49,9 +49,9 @@ static void fill_record(FILE *file, const void *context) {
           d->reference_temperature);
   if (*d->reason) print_comment(file, "picked because ", d->reason);
   if (!r->setup->source) return;
-  fprintf(file, "as_run { precision = \"%s\", %sset = { ",
+  fprintf(file, "as_run { precision = \"%s\", %s%sset = { ",
           icosa_precision_name(r->solver->precision),
-          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "");
+          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "", r->setup->problem.body_count ? "bodies_copied = true, " : "");
   for (int i = 0; i < r->setup->override_count; i++)
     print_lua_string(file, r->setup->overrides[i]);
   fprintf(file, "} };\n\n%s", r->setup->source);
@@ -60,12 +60,28 @@ static void fill_record(FILE *file, const void *context) {
 static void fill_text(FILE *file, const void *text) { fputs(text, file); }
 static void fill_line(FILE *file, const void *text) { fprintf(file, "%s\n", (const char *)text); }
 
+static void fill_copy(FILE *file, const void *source) {
+  char block[BUFSIZ];
+  for (size_t count; (count = fread(block, 1, sizeof block, (FILE *)source)) > 0;)
+    fwrite(block, 1, count, file);
+}
+
+static icosa_status copy_shape(const folder *out, const icosa_body *body, icosa_error *error) {
+  FILE *source = body->shape >= ICOSA_STL ? fopen(body->file, "rb") : NULL;
+  if (!source) return ICOSA_OK;
+  const icosa_status status = write_file(path_in(out, "case_as_run_body_%s", body->name), fill_copy, source, error);
+  fclose(source);
+  return status;
+}
+
 icosa_status record_write(const folder *out, const icosa_setup *setup,
                           const icosa_solver_info *solver, const char *set_file, bool restart,
                           int64_t first_step, icosa_error *error) {
   const file_path path = restart
                              ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step)
                              : path_in(out, "case_as_run.lua");
+  for (int i = 0; i < setup->problem.body_count; i++)
+    TRY(copy_shape(out, &setup->problem.bodies[i], error));
   if (set_file) TRY(write_file(path_in(out, SET_COPY), fill_text, set_file, error));
   return write_file(path, fill_record, &(record){setup, solver, set_file}, error);
 }

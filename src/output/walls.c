@@ -10,14 +10,14 @@
 
 #include <string.h>
 
-enum { TIME, POSITION, PRESSURE = POSITION + 3, SHEAR, HEAT_FLUX = SHEAR + 3, PROFILE_COLUMNS };
-enum { FORCE = 1, TORQUE = FORCE + 3, HEAT_FLOW = TORQUE + 3, FORCE_COLUMNS };
+enum { LOADS = sizeof(icosa_loads) / sizeof(double) };
 
-static const char *const profile_names[PROFILE_COLUMNS] = {
-    "time",           "x",        "y", "z", "pressure", "shear_stress_x", "shear_stress_y",
-    "shear_stress_z", "heat_flux"};
-static const char *const force_names[FORCE_COLUMNS] = {
-    "time", "force_x", "force_y", "force_z", "torque_x", "torque_y", "torque_z", "heat_flow"};
+icosa_status loads_append(const file_path *path, const icosa_solver *solver, const icosa_loads *loads, icosa_error *error) {
+  static const char *const names[1 + LOADS] = {"time", "force_x", "force_y", "force_z", "torque_x", "torque_y", "torque_z", "heat_flow"};
+  double row[1 + LOADS] = {solver_time(solver)};
+  memcpy(row + 1, loads, sizeof *loads);
+  return series_append(path, &(series_rows){names, 1 + LOADS, 0, solver->state.step, row, 1}, error);
+}
 
 bool side_has_walls(const icosa_solver *solver, int axis, int side) {
   return side_kinds(&solver->domain.problem, axis, side) & WALL_FACES;
@@ -31,11 +31,11 @@ typedef struct {
   int axis, side;
   flow_patch patch; /* the cells on the side */
   axis_point at_side;
-  double forces[FORCE_COLUMNS];
-  double (*rows)[PROFILE_COLUMNS]; /* of the whole side, or NULL; a wall's have TIME 1 for now */
+  icosa_loads loads;
+  double (*rows)[WALL_COLUMNS]; /* of the whole side, or NULL; a wall's have WALL_TIME 1 for now */
 } wall_sample;
 
-static void sample_node(const wall_sample *s, const int node[3], double row[PROFILE_COLUMNS]) {
+static void sample_node(const wall_sample *s, const int node[3], double row[WALL_COLUMNS]) {
   const icosa_solver *solver = s->patch.solver;
   const flow_domain *domain = &solver->domain;
   const box *cells = &s->patch.nodes;
@@ -53,13 +53,13 @@ static void sample_node(const wall_sample *s, const int node[3], double row[PROF
   const unit_scales *unit = &domain->unit;
   const double density = unit->density * (1 + value[MOMENT_DENSITY]),
                temperature = unit->temperature * (1 + value[MOMENT_TEMPERATURE]);
-  row[PRESSURE] = density * domain_gas_constant(domain) * temperature;
+  row[WALL_PRESSURE] = density * domain_gas_constant(domain) * temperature;
   const double viscosity = domain_dynamic_viscosity(domain, density, temperature) +
-                           fmax(0, value[MOMENT_SENSOR]) * row[PRESSURE] * unit->time;
+                           fmax(0, value[MOMENT_SENSOR]) * row[WALL_PRESSURE] * unit->time;
   for (int a = 0; a < 3; a++)
-    row[SHEAR + a] = a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
+    row[WALL_SHEAR + a] = a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
   const double heat_capacity = domain_gas_constant(domain) * (solver->plan.two_cv / 2 + 1);
-  row[HEAT_FLUX] = solver->plan.compressible ? viscosity * heat_capacity / solver->plan.prandtl *
+  row[WALL_HEAT_FLUX] = solver->plan.compressible ? viscosity * heat_capacity / solver->plan.prandtl *
                                                    unit->temperature * outwards[MOMENT_TEMPERATURE]
                                              : 0;
 }
@@ -71,7 +71,7 @@ static void add_node(wall_sample *s, const int node[3]) {
           .boundaries[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]
           ->type != ICOSA_WALL)
     return;
-  double row[PROFILE_COLUMNS] = {1}, *x = row + POSITION, force[3], area = 1;
+  double row[WALL_COLUMNS] = {1}, *x = row + WALL_POSITION, force[3], area = 1;
   int whole[3];
   sample_node(s, node, row);
   for (int a = 0; a < 3; a++) {
@@ -80,14 +80,14 @@ static void add_node(wall_sample *s, const int node[3]) {
     x[a] =
         a == s->axis ? axis_edge(axis, s->side ? axis->cells : 0) : axis_position(axis, whole[a]);
     if (a != s->axis) area *= axis_node_share(axis, whole[a]) * axis_length(axis);
-    force[a] = a == s->axis ? (s->side ? 1 : -1) * row[PRESSURE] : row[SHEAR + a];
+    force[a] = a == s->axis ? (s->side ? 1 : -1) * row[WALL_PRESSURE] : row[WALL_SHEAR + a];
   }
   for (int a = 0; a < 3; a++) {
-    s->forces[FORCE + a] += area * force[a];
-    s->forces[TORQUE + a] +=
+    s->loads.force[a] += area * force[a];
+    s->loads.torque[a] +=
         area * (x[(a + 1) % 3] * force[(a + 2) % 3] - x[(a + 2) % 3] * force[(a + 1) % 3]);
   }
-  s->forces[HEAT_FLOW] += area * row[HEAT_FLUX];
+  s->loads.heat_flow += area * row[WALL_HEAT_FLUX];
   if (s->rows)
     memcpy(s->rows[whole[shape.along] +
                    (int64_t)whole[shape.across] * solver->domain.axes[shape.along].nodes],
@@ -121,20 +121,18 @@ static icosa_status append(const file_path *path, icosa_solver *solver, wall_out
   if (which == WALL_PROFILE && !s->rows) return OUT_OF_MEMORY(error);
   TRY(sample_own_part(solver, s, memory, error));
   if (!s->rows) {
-    TRY(ranks_sum(s->forces, FORCE_COLUMNS, error));
-    s->forces[TIME] = solver_time(solver);
-    return series_append(path, &(series_rows){force_names, FORCE_COLUMNS, 0, step, s->forces, 1},
-                         error);
+    TRY(ranks_sum((double *)&s->loads, LOADS, error));
+    return loads_append(path, solver, &s->loads, error);
   }
-  TRY(ranks_sum(s->rows[0], (size_t)nodes * PROFILE_COLUMNS, error));
+  TRY(ranks_sum(s->rows[0], (size_t)nodes * WALL_COLUMNS, error));
   int64_t count = 0;
   for (int64_t i = 0; i < nodes; i++) {
-    if (s->rows[i][TIME] == 0) continue;
+    if (s->rows[i][WALL_TIME] == 0) continue;
     memmove(s->rows[count], s->rows[i], sizeof *s->rows);
-    s->rows[count++][TIME] = solver_time(solver);
+    s->rows[count++][WALL_TIME] = solver_time(solver);
   }
   return series_append(
-      path, &(series_rows){profile_names, PROFILE_COLUMNS, 0, step, s->rows[0], count}, error);
+      path, &(series_rows){(const char *const[]){WALL_NAMES}, WALL_COLUMNS, 0, step, s->rows[0], count}, error);
 }
 
 icosa_status wall_append(const folder *out, icosa_solver *solver, wall_output which, int axis,

@@ -41,6 +41,11 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->sensor_slot = plan->populations;
   m->collision = plan->collision;
   m->force_field = plan->force_field, m->sponge_field = plan->sponge_field;
+  m->body_field = plan->body_field, m->surface_field = plan->surface_field;
+  m->moments = plan->moments, m->insulates = plan->insulates;
+  m->surface_odds = (real)plan->surface_odds;
+  for (int field = 0; field < SURFACE_FIELDS; field++)
+    m->surface[field] = (real)plan->surface[field];
   m->viscosity_floor = (real)plan->viscosity_floor;
   m->shock_capturing = plan->shock_capturing;
   m->forced = plan->forced;

@@ -118,7 +118,7 @@ static void choose_frame(const flow_domain *domain, const flow_survey *survey,
   const double least =
       (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
   icosa_scheme moving = *scheme;
-  for (int a = 0; a < 3 && !domain->problem.time.on_lattice; a++) {
+  for (int a = 0; a < 3 && !domain->problem.time.on_lattice && !domain->problem.body_count; a++) {
     const double middle =
         (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
     const double speed = jumps ? coldest->velocity[a] : middle;

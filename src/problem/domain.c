@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
+#include "problem/bodies.h"
 #include "problem/require.h"
 #include "problem/validate.h"
 
@@ -132,7 +133,7 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
                                    ? problem->scheme.equilibrium_order
                                    : min_int(4, domain->set.degree / 2);
   derived->populations = domain->set.count * (problem->fluid.compressible ? 2 : 1);
-  domain->moments = problem->scheme.shock_capturing ? MOST_MOMENTS
+  domain->moments = problem->body_count ? MOST_MOMENTS : problem->scheme.shock_capturing ? MOMENT_SENSOR + 1
                     : problem->fluid.compressible   ? STATE_MOMENTS
                                                     : MOMENT_TEMPERATURE;
   double nodes = 1;
@@ -196,7 +197,7 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
     TRY(axis_create(&problem->axes[a], basis_of(problem),
                     problem->boundaries[a][0].type == ICOSA_PERIODIC, &domain->memory,
                     &domain->axes[a], error));
-  return ICOSA_OK;
+  return bodies_create(domain, error);
 }
 
 void domain_free(flow_domain *domain) { arena_free(&domain->memory); }

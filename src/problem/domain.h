@@ -3,6 +3,7 @@
 #ifndef PROBLEM_DOMAIN_H
 #define PROBLEM_DOMAIN_H
 
+#include "geometry/solid.h"
 #include "icosa/sets.h"
 #include "icosa/solver.h"
 #include "kernels/physics/fields.h"
@@ -26,6 +27,7 @@ typedef struct {
   double default_temperature; /* of a state that gives none; 0 if each must */
   icosa_set set;
   grid_axis axes[3];
+  solid_shape *solids; /* of the problem's bodies */
   unit_scales unit;
   icosa_precision precision;
   int moments; /* how many of fields.h's the flow has */

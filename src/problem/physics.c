@@ -2,6 +2,7 @@
 
 #include "kernels/physics/sensor_constants.h"
 #include "lattice/velocity_set.h"
+#include "problem/bodies.h"
 #include "problem/sides.h"
 
 #include <math.h>
@@ -42,6 +43,20 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
   }
   plan->force_field = add_fields(plan, varies, 3);
   plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);
+}
+
+/* The spacing at the first body sets the scale of the blend's odds for all. */
+static void plan_bodies(const flow_domain *domain, step_plan *plan) {
+  const icosa_problem *problem = &domain->problem;
+  plan->body_field = add_fields(plan, problem->body_count > 0, 1);
+  plan->surface_field = add_fields(plan, surfaces_vary(problem), SURFACE_FIELDS);
+  if (problem->body_count == 0) return;
+  double nodes = 1;
+  const double spacing = body_size(domain, 0, &nodes) / nodes;
+  plan->surface_odds = surface_odds(domain, 0, spacing);
+  surface_in_lattice(domain, 0, domain->solids[0].middle, plan->surface);
+  for (int i = 0; i < problem->body_count; i++)
+    plan->insulates |= plan->compressible && problem->bodies[i].temperature == 0;
 }
 
 /* Enough to keep a GPU busy, if the faces that change are not too large for that. */
@@ -89,6 +104,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan_sensor(domain, plan);
   plan->sheared_inflow &= plan->viscosity_floor == 0; /* a shock's stress must not come back in */
   plan_forces(domain, plan);
+  plan_bodies(domain, plan);
 }
 
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,

@@ -3,6 +3,7 @@
 #include "base/error.h"
 
 #include <math.h>
+#include <string.h>
 
 const char *side_name(int axis, int side) {
   static const char *const names[3][2] = {
@@ -36,4 +37,14 @@ icosa_status require_in_plane(const double velocity[3], int axis, int dimensions
   return BAD_INPUT(error,
                    "velocity: the %c component is %g, but a wall moves within its plane only",
                    AXIS_NAME(axis), velocity[axis]);
+}
+
+icosa_status require_file_name(const char *name, icosa_error *error) {
+  enum { LONGEST = 64 };
+  const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
+  if (name && *name && strlen(name) <= LONGEST && name[strspn(name, allowed)] == '\0')
+    return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "name = \"%.80s\": it names a file, so use 1 to %d letters, digits, '_' and '-'",
+                   name ? name : "", LONGEST);
 }

@@ -12,6 +12,8 @@ const char *side_name(int axis, int side);
 icosa_status require_positive(const char *key, double value, icosa_error *error);
 icosa_status require_not_negative(const char *key, double value, icosa_error *error);
 
+icosa_status require_file_name(const char *name, icosa_error *error);
+
 /* Finite, and 0 beyond the grid's dimensions. */
 icosa_status require_vector(const char *key, const double vector[3], int dimensions,
                             icosa_error *error);

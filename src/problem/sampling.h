@@ -24,6 +24,7 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
 double expected_duration(const flow_domain *domain);
 
 icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_error *error);
+void survey_bodies(const flow_domain *domain, flow_survey *survey);
 icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa_error *error);
 
 #endif

@@ -189,5 +189,7 @@ icosa_status survey_flow(const flow_domain *domain, flow_survey *survey, icosa_e
   arena_free(&scratch);
   TRY(status);
   TRY(survey_forces(domain, survey, error));
-  return survey_sides(domain, survey, error);
+  TRY(survey_sides(domain, survey, error));
+  survey_bodies(domain, survey);
+  return ICOSA_OK;
 }

@@ -33,6 +33,7 @@ typedef struct {
 
 typedef struct {
   state_range start, all;
+  icosa_state free; /* the fastest, before bodies disturb it */
   double jump;     /* the greatest ratio of pressure or density that a discontinuity leaves; or 1 */
   double thinning; /* the least ratio of density that a rarefaction leaves; or 1 */
   side_survey sides[3][2];

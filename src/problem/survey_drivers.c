@@ -3,10 +3,12 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "problem/bodies.h"
 #include "problem/sides.h"
 #include "problem/states.h"
 
 #include <math.h>
+#include <string.h>
 #include <string.h>
 
 enum { NODES_AT_START = 1 << 14, NODES_LATER = 256 };
@@ -203,4 +205,29 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
   }
   note_state(domain, &driven, &survey->all);
   return ICOSA_OK;
+}
+
+/* The fastest gas stagnates on each body, behind a shock if it is supersonic, and is faster beside it. */
+void survey_bodies(const flow_domain *domain, flow_survey *survey) {
+  const double shoulder = 1.3; /* of a viscous flow past a blunt body */
+  const icosa_state outer = survey->free = survey->all.at[MOST_SPEED];
+  const double speed = state_speed(&outer), mach = state_mach(domain, &outer);
+  for (int i = 0; i < domain->problem.body_count; i++) {
+    const icosa_body *body = &domain->problem.bodies[i];
+    const solid_shape *s = &domain->solids[i];
+    icosa_boundary wall = {.type = ICOSA_WALL, .temperature = body->temperature};
+    boundary_values on = {outer, 0};
+    vector rim = s->middle;
+    rim.at[0] = s->extent.high.at[0];
+    memcpy(on.state.velocity, surface_velocity(domain, i, rim).at, sizeof on.state.velocity);
+    if (body->temperature > 0) on.state.temperature = body->temperature;
+    note_wall(domain, &wall, &on, &outer, survey);
+    icosa_state beside = outer, facing[2] = {outer, outer};
+    for (int a = 0; a < 3; a++) {
+      beside.velocity[a] *= mach < 1 ? shoulder : 1;
+      facing[0].velocity[a] = a ? 0 : speed, facing[1].velocity[a] = a ? 0 : -speed;
+    }
+    note_state(domain, &beside, &survey->all);
+    if (mach > 0.8 && domain->problem.fluid.compressible) note_jump(domain, facing, 0, NAN, survey);
+  }
 }

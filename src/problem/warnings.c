@@ -1,5 +1,6 @@
 #include "problem/warnings.h"
 
+#include "problem/bodies.h"
 #include "problem/require.h"
 #include "problem/sides.h"
 #include "problem/states.h"
@@ -131,6 +132,20 @@ static void warn_of_idle_keys(const icosa_problem *problem, icosa_review *review
         "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
 }
 
+static void warn_of_body(const flow_domain *domain, const flow_survey *survey, int body, icosa_review *review) {
+  const double nodes_per_root = 3; /* of the Reynolds number; a cylinder's drag is then about 5% high */
+  const icosa_state *s = &survey->free;
+  double *nodes = &review->nodes_across[body];
+  const double size = body_size(domain, body, nodes);
+  const double reynolds = s->density * state_speed(s) * size / domain_dynamic_viscosity(domain, s->density, s->temperature);
+  const double wanted = fmax(8, nodes_per_root * sqrt(reynolds));
+  if (!isfinite(wanted))
+    add_warning(review, "body %s: the fluid has no viscosity, but sticks to a body all the same, in a layer that the grid sets", domain->problem.bodies[body].name);
+  else if (*nodes < wanted)
+    add_warning(review, "body %s has %.0f nodes across, too few for its Reynolds number of %.3g: its forces need %.0f or more",
+                domain->problem.bodies[body].name, *nodes, reynolds, ceil(wanted));
+}
+
 void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey,
                              icosa_review *review) {
   warn_of_fluid(domain, survey, review);
@@ -139,5 +154,7 @@ void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *surve
     warn_of_side(domain, &survey->sides[i / 2][i % 2], i / 2, i % 2, review);
     warn_of_sponge(domain, i / 2, i % 2, review);
   }
+  for (int i = 0; i < domain->problem.body_count; i++)
+    warn_of_body(domain, survey, i, review);
   warn_of_idle_keys(&domain->problem, review);
 }

@@ -1,5 +1,6 @@
 /* Refuses outputs that cannot be written, before anything is. */
 #include "base/error.h"
+#include "output/pictures.h"
 #include "output/statistics.h"
 #include "problem/require.h"
 #include "problem/warnings.h"
@@ -9,20 +10,10 @@
 #include <string.h>
 #include <strings.h>
 
-static icosa_status check_name(const char *name, icosa_error *error) {
-  enum { LONGEST = 64 };
-  const char *allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
-  if (name && *name && strlen(name) <= LONGEST && name[strspn(name, allowed)] == '\0')
-    return ICOSA_OK;
-  return BAD_INPUT(error,
-                   "name = \"%.80s\": it names a file, so use 1 to %d letters, digits, '_' and '-'",
-                   name ? name : "", LONGEST);
-}
-
 static icosa_status check_probe(const icosa_probe *probes, int index, const flow_domain *domain,
                                 icosa_error *error) {
   const icosa_probe *probe = &probes[index];
-  TRY(check_name(probe->name, error));
+  TRY(require_file_name(probe->name, error));
   TRY(require_not_negative("every", probe->every, error));
   if (probe->points < 1 || probe->points > ICOSA_MAX_PROBE_POINTS)
     return BAD_INPUT(error, "points = %d: must be from 1 to %d", probe->points,
@@ -49,13 +40,19 @@ static icosa_status check_quantity(icosa_quantity quantity, const flow_domain *d
 static icosa_status check_picture(const icosa_picture *pictures, int index,
                                   const flow_domain *domain, icosa_error *error) {
   const icosa_picture *picture = &pictures[index];
-  TRY(check_name(picture->name, error));
+  TRY(require_file_name(picture->name, error));
   TRY(require_not_negative("every", picture->every, error));
   TRY(check_quantity(picture->quantity, domain, error));
   if (picture->normal > 2 || picture->normal < (domain->set.dimensions == 2 ? 2 : 0))
     return BAD_INPUT(error, "normal: must be an axis, and z on a 2-D grid");
   if (picture->pixels < 0 || picture->pixels > ICOSA_MAX_PIXELS)
     return BAD_INPUT(error, "pixels = %d: the limit is %d", picture->pixels, ICOSA_MAX_PIXELS);
+  if (picture->contours < 0 || picture->contours > ICOSA_MAX_CONTOURS)
+    return BAD_INPUT(error, "contours = %d: the limit is %d", picture->contours, ICOSA_MAX_CONTOURS);
+  for (int i = 0; i < 4 && picture_has_window(picture); i++) {
+    TRY(require_positive("the width of window", picture->window[1][i % 2] - picture->window[0][i % 2], error));
+    TRY(require_inside(domain, picture_axis(picture, i % 2), picture->window[i / 2][i % 2], error));
+  }
   TRY(require_not_negative("the width of range", picture->range[1] - picture->range[0], error));
   for (int i = 0; i < index; i++)
     if (strcasecmp(pictures[i].name, picture->name) == 0)

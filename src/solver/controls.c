@@ -13,7 +13,7 @@ bool restores_mass(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
   const unsigned kinds = problem_kinds(problem);
   if (!problem_is_closed(problem)) return false;
-  if (kinds && solver->plan.forced) return true;
+  if (problem->body_count > 0 || (kinds && solver->plan.forced)) return true;
   return kinds & WALL_FACES &
          (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
 }

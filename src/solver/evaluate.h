@@ -4,13 +4,14 @@
 
 #include "solver/solver.h"
 
-enum { MOST_EVALUATED = 16 };
+enum { MOST_EVALUATED = 16, ROW_NOTES = 64 };
 
 typedef struct {
   const icosa_solver *solver;
   double position[3];
   int64_t offset; /* in the values */
   const void *context;
+  void *notes; /* ROW_NOTES bytes for the function's own use, zeroed before each row */
 } evaluated_node;
 
 /* `fields` comes with what the values hold there, and goes back into them. */
@@ -35,5 +36,8 @@ typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done
                                     icosa_error *error);
 icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context,
                            int fields, layer_taker take, icosa_error *error);
+
+/* Copies the first `count` fields into the nodes' own, from `first` on. */
+icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count, icosa_error *error);
 
 #endif

@@ -57,12 +57,7 @@ static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa
 }
 
 static icosa_status send_fields(icosa_solver *solver, const evaluation *done, icosa_error *error) {
-  const int first = solver->plan.stepped_slots + ((const field_job *)done->context)->first_field;
-  slot_piece pieces[MOST_EVALUATED];
-  for (int field = 0; field < done->fields; field++)
-    pieces[field] = (slot_piece){first + field, done->nodes};
-  return solver->engine->ops->copy_pieces(solver->engine, done->fields, pieces, done->values,
-                                          FROM_HOST, error);
+  return send_evaluated(solver, done, ((const field_job *)done->context)->first_field, done->fields, error);
 }
 
 /* One that is the same everywhere takes one call, and leaves the fields at 0. A held mass flux

@@ -5,6 +5,7 @@
 #include "parallel/ranks.h"
 #include "problem/require.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,7 +13,7 @@ const char *icosa_quantity_name(icosa_quantity quantity) {
   static const char *const names[ICOSA_QUANTITIES] = {
       "density",    "velocity_x",   "velocity_y",  "velocity_z",     "pressure",    "temperature",
       "mach",       "shock_sensor", "vorticity_x", "vorticity_y",    "vorticity_z", "vorticity",
-      "dilatation", "q_criterion",  "schlieren",   "added_viscosity"};
+      "dilatation", "q_criterion",  "schlieren",   "added_viscosity", "solid"};
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
 
@@ -77,6 +78,8 @@ static inline double state_quantity(const flow_domain *domain, const double m[MO
     return sqrt((u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) / (domain_gamma(domain) * theta));
   case ICOSA_SHOCK_SENSOR:
     return m[MOMENT_SENSOR];
+  case ICOSA_SOLID:
+    return m[MOMENT_SOLID];
   case ICOSA_ADDED_VISCOSITY:
     return m[MOMENT_SENSOR] * density * theta * unit->speed * unit->speed * unit->time;
   default:
@@ -218,36 +221,58 @@ icosa_status require_inside(const flow_domain *domain, int axis, double position
                    AXIS_NAME(axis), position, from, to);
 }
 
-static icosa_status probe_point(icosa_solver *solver, const double position[3], void **buffer,
-                                double values[ICOSA_QUANTITIES], icosa_error *error) {
-  memset(values, 0, ICOSA_QUANTITIES * sizeof *values);
-  axis_point at[3];
-  box nodes;
+/* False unless this rank holds the point's cell. */
+static bool locate_point(const icosa_solver *solver, const double position[3], axis_point at[3], box *nodes) {
   for (int a = 0; a < 3; a++) {
-    TRY(require_inside(&solver->domain, a, position[a], error));
     at[a] = locate(solver, a, position[a]);
-    box_take_cell(&solver->plan.axis[a].grid, a, at[a].cell, &nodes);
+    box_take_cell(&solver->plan.axis[a].grid, a, at[a].cell, nodes);
   }
-  if (!at[0].ours || !at[1].ours || !at[2].ours) return ICOSA_OK;
-  free(*buffer);
-  *buffer = heap_new((size_t)box_nodes(&nodes) * MOST_MOMENTS * sizeof(double));
-  if (!*buffer) return OUT_OF_MEMORY(error);
+  return at[0].ours && at[1].ours && at[2].ours;
+}
+
+/* Reads the cells of all the points at once, unless most of what lies between would go unused. */
+static icosa_status probe_points(icosa_solver *solver, int count, const double (*points)[3],
+                                 double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
+  enum { NODES_WORTH_A_READ = 2000 };
+  axis_point at[3];
+  box all = {{INT_MAX, INT_MAX, INT_MAX}, {0}}, nodes;
+  int ours = 0;
+  for (int i = 0; i < count; i++) {
+    if (!locate_point(solver, points[i], at, &nodes)) continue;
+    ours++;
+    for (int a = 0; a < 3; a++)
+      all.from[a] = min_int(all.from[a], nodes.from[a]), all.to[a] = max_int(all.to[a], nodes.to[a]);
+  }
+  if (ours == 0) return ICOSA_OK;
+  if (ours > 1 && box_nodes(&all) > (int64_t)ours * NODES_WORTH_A_READ) {
+    TRY(probe_points(solver, count / 2, points, values, error));
+    return probe_points(solver, count - count / 2, points + count / 2, values + count / 2, error);
+  }
   flow_patch patch;
-  TRY(patch_read(solver, &nodes, *buffer, &patch, error));
-  patch_at_point(&patch, (const axis_point *[]){&at[0], &at[1], &at[2]}, values);
-  return ICOSA_OK;
+  void *buffer = heap_new((size_t)(box_nodes(&all) * solver->plan.moments) * plan_value_size(&solver->plan));
+  const icosa_status status = buffer ? patch_read(solver, &all, buffer, &patch, error) : OUT_OF_MEMORY(error);
+  for (int i = 0; i < count && status == ICOSA_OK; i++)
+    if (locate_point(solver, points[i], at, &nodes))
+      patch_at_point(&patch, (const axis_point *[]){&at[0], &at[1], &at[2]}, values[i]);
+  free(buffer);
+  return status;
+}
+
+static icosa_status probe(icosa_solver *solver, int count, const double (*points)[3],
+                          double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
+  if (count < 0) return BAD_INPUT(error, "cannot probe %d points", count);
+  for (int i = 0; i < count; i++) {
+    memset(values[i], 0, sizeof values[i]);
+    for (int a = 0; a < 3; a++)
+      TRY(require_inside(&solver->domain, a, points[i][a], error));
+  }
+  TRY(probe_points(solver, count, points, values, error));
+  return ranks_sum((double *)values, (size_t)count * ICOSA_QUANTITIES, error);
 }
 
 icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*points)[3],
                                 double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
-  void *buffer = NULL;
-  icosa_status status = count < 0 ? BAD_INPUT(error, "cannot probe %d points", count) : ICOSA_OK;
-  for (int i = 0; i < count && status == ICOSA_OK; i++)
-    status = probe_point(solver, points[i], &buffer, values[i], error);
-  free(buffer);
-  if (status == ICOSA_OK)
-    status = ranks_sum((double *)values, (size_t)count * ICOSA_QUANTITIES, error);
-  return icosa_ranks_agree(status, error);
+  return icosa_ranks_agree(probe(solver, count, points, values, error), error);
 }
 
 icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context,

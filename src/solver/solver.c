@@ -12,6 +12,7 @@
 #include "solver/faces.h"
 #include "solver/footprint.h"
 #include "solver/forcing.h"
+#include "solver/immersion.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,6 +23,8 @@ icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_e
   trace_end();
   TRY(status);
   TRY(ranks_sum(totals, MEANS, error));
+  for (int i = 0; i < MEANS; i++)
+    totals[i] /= solver->bodies.fluid_share;
   return ranks_max(totals + MEANS, TOTALS - MEANS, error);
 }
 
@@ -100,6 +103,7 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
     solver->halo.neighbours[i / 2][i % 2] =
         partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), i / 2, i % 2);
   TRY(halo_create(solver->engine, &solver->memory, &solver->halo, error));
+  TRY(immerse_bodies(solver, error));
   TRY(forcing_update(solver, 0, true, error));
   TRY(evaluate_grid(solver, initial_moments, NULL, solver->plan.moments, start_layers, error));
   TRY(faces_create(solver, error));

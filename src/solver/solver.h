@@ -20,6 +20,13 @@ typedef struct {
   const icosa_boundary **boundaries;
 } face_copy;
 
+typedef struct {
+  box *reach;      /* of each body: the nodes of this rank's own that it pulls */
+  double *volumes; /* of each, on all ranks */
+  uint8_t *owners; /* of each node, if there are several bodies */
+  double fluid_share;
+} immersed_bodies;
+
 struct icosa_solver {
   arena memory;
   flow_domain domain;
@@ -31,6 +38,7 @@ struct icosa_solver {
   solver_state state;
   face_copy faces[3][2];
   bool force_is_uniform;
+  immersed_bodies bodies;
 };
 
 icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error);

@@ -49,16 +49,16 @@ static icosa_status in_first_part(void *context, const double x[3], double time,
 
 static void describe_driven(const trial *t, icosa_problem *problem) {
   const icosa_formula number = {.function = wavering_number},
-                      vector = {.function = wavering_along_x}, none = {0};
+                      along_x = {.function = wavering_along_x}, none = {0};
   icosa_boundary(*sides)[2] = problem->boundaries;
   sides[0][0] = (icosa_boundary){
       .type = ICOSA_TOTAL_INFLOW, .pressure = 1.4, .temperature = t->compressible ? 1.1 : 0};
   sides[0][1] = (icosa_boundary){.type = ICOSA_FIXED_PRESSURE, .pressure_formula = number};
   sides[1][0] = (icosa_boundary){.type = ICOSA_WALL,
-                                 .velocity_formula = vector,
+                                 .velocity_formula = along_x,
                                  .temperature_formula = t->compressible ? number : none};
   sides[1][1] = (icosa_boundary){.type = ICOSA_WALL, .heat_flux = t->compressible ? 1e-4 : 0};
-  problem->acceleration_formula = vector;
+  problem->acceleration_formula = along_x;
   problem->sponges[0][1] = (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
 }
 

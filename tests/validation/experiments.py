@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import bodies
 import ordinary
 import paper
 import shocks
@@ -34,6 +35,12 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         shocks.smooth_flow,
         shocks.streaming,
         stability.stability,
+        bodies.cylinder_in_channel,
+        bodies.shedding,
+        bodies.taylor_couette,
+        bodies.sphere,
+        bodies.aerofoil,
+        bodies.supersonic_cylinder,
         ordinary.ordinary_flows,
         ordinary.hydrostatic_column,
         ordinary.sliding_wall,

@@ -102,7 +102,7 @@ def heated_cavity(run: Runner, axes: Axes) -> Findings:
     result = run("heated_cavity", "double", cells=10 if run.full else 6)
     conducted = 0.1 * 3.5 / 0.71 * (1e-3 * 0.71 / 1e4) ** 0.5
     for side in ("x_min", "x_max"):
-        wall = result.wall(side)
+        wall = result.last(f"wall_{side}")
         axes.plot(wall["y"], np.abs(wall["heat_flux"]) / conducted, label=side)
         nusselt = abs(result.table(f"forces_{side}")["heat_flow"][-1]) / conducted
         yield Finding(f"{side}: error of the Nusselt number", abs(nusselt / published.CAVITY_NUSSELT - 1), 0.015)

@@ -14,7 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 ROOT = Path(__file__).resolve().parents[2]
-ICOSA = Path(os.environ.get("ICOSA_BUILD", ROOT / "build")) / "icosa"
+ICOSA = Path(os.environ.get("ICOSA_BUILD", ROOT / "build")).resolve() / "icosa"
 DIVERGED = 3
 VORTEX = "compressible_taylor_green"
 
@@ -54,8 +54,8 @@ class Run:
     def last_plane(self, name: str) -> tuple[Array, Array, Array]:
         return next(self.planes(name))[1:]
 
-    def wall(self, side: str) -> Array:
-        rows = self.table(f"wall_{side}")
+    def last(self, name: str) -> Array:
+        rows = self.table(name)
         return np.asarray(rows[rows["step"] == rows["step"][-1]])
 
     def table(self, name: str = "diagnostics") -> Array:
@@ -85,8 +85,9 @@ class Runner:
             shipped = ROOT / f"cases/{case}.lua"
             source = shipped if shipped.exists() else Path(__file__).parent / "flows" / shipped.name
             words = [str(ICOSA), "run", str(source), "--precision", precision, "--overwrite"]
-            words += ["--output", str(folder), *(f"--set={override}" for override in overrides)]
-            result = subprocess.run(words, capture_output=True, text=True, check=False)
+            words += ["--output", folder.name, *(f"--set={override}" for override in overrides)]
+            self.folder.mkdir(parents=True, exist_ok=True)
+            result = subprocess.run(words, capture_output=True, text=True, check=False, cwd=self.folder)
             if result.returncode not in (0, DIVERGED) or "interrupted" in result.stdout:
                 raise RuntimeError(result.stdout + result.stderr)
             log.write_text(result.stdout + result.stderr)

@@ -73,7 +73,8 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
       const value sensor = tables->physics.shock_capturing
                                ? load(state + MOMENT_SENSOR * field + row * LANES)
                                : splat(0);
-      integrands(&tables->physics, &s, sensor, gradient, here, kind);
+      const value solid = tables->physics.body_field < 0 ? splat(0) : load(state + MOMENT_SOLID * field + row * LANES);
+      integrands(&tables->physics, &s, sensor, solid, gradient, here, kind);
       UNROLL
       for (int i = 0; i < MEANS; i++)
         partial[i] += cells->share[row] * here[i];

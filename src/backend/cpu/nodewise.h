@@ -3,7 +3,7 @@
 #define BACKEND_CPU_NODEWISE_H
 
 #include "backend/cpu/tables.h"
-#include "kernels/physics/central.h"
+#include "kernels/physics/flow.h"
 
 /* Below this, starting the threads costs more than they save. */
 enum { NODES_WORTH_THREADS = 2048 };

@@ -61,6 +61,22 @@ INLINE void collide_vectors(const model *m, node n, node_place place, int column
     WITH_COLLISION(m, kind, collide_along, n, place, columns);
 }
 
+INLINE void pull_vectors(const model *m, node n, node fields, int columns, const fluid_kind kind) {
+  for (int x = 0; x < columns; x += LANES) {
+    const node here = node_at(fields.first + x, fields.stride);
+    const lane_mask pulls = (lane_mask)get(here, m->body_field);
+    real_bits any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+      any |= pulls[lane];
+    __builtin_prefetch(here.first + (n.upcoming - n.first) + m->body_field * n.stride, 0, 2);
+    if (any) pull_to_body(m, node_at(n.first + x, n.stride), here, kind);
+  }
+}
+
+__attribute__((noinline)) static void pull_row(const cpu_solver *self, node n, int columns) {
+  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n, fields_of(self, n), columns);
+}
+
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
   const step_plan *plan = self->store.head.plan;
   node_place place = {.fields = fields_of(self, n)};
@@ -71,6 +87,7 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
   }
   if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
   WITH_FLUID_KIND(plan, collide_vectors, &self->tables->physics, n, place, columns);
+  if (plan->body_field >= 0) pull_row(self, n, columns);
 }
 
 /* Streams `count` lines along x into `out`. */

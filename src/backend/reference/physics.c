@@ -153,7 +153,7 @@ static double collide_central(const step_plan *plan, const surroundings *here, m
                   shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma,
                                pressure, physical + 0.5));
   for (int a = 0; a < 3; a++) {
-    q[a] *= 1 - 1 / (excess / plan->prandtl + 0.5);
+    q[a] *= 1 - 1 / (here->conductivity * excess / plan->prandtl + 0.5);
     for (int b = 0; b < 3; b++)
       sigma[a][b] *= 1 - 1 / (excess + 0.5);
   }
@@ -180,7 +180,7 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
                             ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
                                                           s.rho * s.theta, physical + 0.5))
                             : physical;
-  const double omega = 1 / (excess + 0.5), omega_h = 1 / (excess / plan->prandtl + 0.5);
+  const double omega = 1 / (excess + 0.5), omega_h = 1 / (here->conductivity * excess / plan->prandtl + 0.5);
 
   const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
                rebuilt = 1 - omega - kept;

@@ -21,6 +21,7 @@ typedef struct {
 /* What belongs to a node's position. */
 typedef struct {
   double acceleration[3], sponge[SPONGE_RATE + 1], spacing;
+  double pull, heat_pull, solid, surface[SURFACE_FIELDS], conductivity;
 } surroundings;
 
 static inline double dot(const double a[3], const double b[3]) {
@@ -44,6 +45,14 @@ void central_populations(const step_plan *plan, const macroscopic *state, double
 
 /* Returns the shock sensor. */
 double collide_node(const step_plan *plan, const surroundings *here, populations *p);
+
+/* Fills in what follows from the pull and the surface. */
+void describe_body(const step_plan *plan, surroundings *here);
+void pull_node(const step_plan *plan, const surroundings *here, populations *p);
+
+/* The flow's state from that of a pulled node, and a node's first state from the initial flow's. */
+macroscopic halfway_back(const surroundings *here, macroscopic s);
+macroscopic start_in_body(const surroundings *here, macroscopic s);
 
 /* Scales the nodes of one cell towards their mean. */
 void limit_cell(const step_plan *plan, int count, const double *shares, populations *nodes);

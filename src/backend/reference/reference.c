@@ -50,7 +50,7 @@ static macroscopic from_moments(const step_plan *plan, const double *moments, in
 
 static surroundings surroundings_of(const host_store *store, const int node[3]) {
   const step_plan *plan = store->head.plan;
-  surroundings here = {.spacing = plan->node_spacing};
+  surroundings here = {.spacing = plan->node_spacing, .conductivity = 1};
   for (int a = 0; a < 3; a++) {
     const double *table = plan->axis[a].table;
     here.acceleration[a] = plan->acceleration[a];
@@ -63,14 +63,19 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
   }
   for (int field = 0; field < STATE_MOMENTS && plan->sponge_field >= 0; field++)
     here.sponge[field] += *slot_at(store, node, plan->stepped_slots + plan->sponge_field + field);
+  if (plan->body_field < 0) return here;
+  here.pull = *slot_at(store, node, plan->stepped_slots + plan->body_field);
+  for (int field = 0; field < SURFACE_FIELDS; field++)
+    here.surface[field] = plan->surface_field < 0 ? plan->surface[field] : *slot_at(store, node, plan->stepped_slots + plan->surface_field + field);
+  describe_body(plan, &here);
   return here;
 }
 
 static macroscopic flow_at(const host_store *store, const int node[3]) {
   populations p;
   read_node(store, node, &p);
-  macroscopic s = macroscopic_of(store->head.plan, &p);
   const surroundings here = surroundings_of(store, node);
+  macroscopic s = halfway_back(&here, macroscopic_of(store->head.plan, &p));
   for (int a = 0; a < 3; a++)
     s.u[a] += store->head.plan->frame[a] - here.acceleration[a] / 2;
   return s;
@@ -180,6 +185,7 @@ static void collide(const host_store *store) {
     populations p;
     read_node(store, node, &p);
     const double sensor = collide_node(plan, &here, &p);
+    if (here.pull > 0) pull_node(plan, &here, &p);
     write_node(store, node, &p);
     if (plan->shock_capturing) *slot_at(store, node, plan->populations) = sensor;
   }
@@ -221,6 +227,7 @@ static icosa_status write_equilibrium(backend *self, const box *rows, const void
     const surroundings here = surroundings_of((const host_store *)self, node);
     for (int a = 0; a < 3; a++)
       s.u[a] += here.acceleration[a] / 2 - self->plan->frame[a];
+    s = start_in_body(&here, s);
     populations eq;
     equilibrium_of(self->plan, &s, &eq);
     write_node((const host_store *)self, node, &eq);
@@ -237,7 +244,7 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
   FOR_EACH_NODE (node, *nodes) {
     const macroscopic s = flow_at(store, node);
     const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0],      s.u[1],
-                                      s.u[2],    s.theta - 1, sensor_at(store, node)};
+                                      s.u[2],    s.theta - 1, sensor_at(store, node), surroundings_of(store, node).solid};
     for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
       next[field * box_nodes(nodes)] = all[field];
     next++;
@@ -298,8 +305,9 @@ static void add_point(const reference *self, const int point[3], double totals[T
   const double added = sensor_at(&self->store, node) * rho * theta;
   double out[TOTALS];
   ALL_TOTALS(TOTAL_AT_POINT)
+  const double solid = surroundings_of(&self->store, node).solid;
   for (int i = 0; i < TOTALS; i++)
-    add_to_total(totals, i, i < MEANS ? share * out[i] : out[i]);
+    add_to_total(totals, i, i < MEANS ? share * (1 - solid) * out[i] : solid < 0.5 ? out[i] : -1);
   for (int a = 0; a < 3; a++)
     totals[MEAN_NOISE2] += cell_share * dot(highest[a], highest[a]);
 }

@@ -1,0 +1,24 @@
+-- A cylinder in a stream sheds vortices. Its diameter and the stream's speed are 1.
+local Re, Ma = param("Re", 100), param("Ma", 0.15)
+local cells = param("nodes", 40) / 5 -- a diameter, beside the body
+local free = { type = "far_field", state = { u = 1 } }
+
+return {
+  velocity_set = param("set", "D2Q9"),
+  grid = {
+    order = 4,
+    x = { from = -25, to = 35, fine = { from = -0.75, to = 1.25, cells = ceil(2 * cells) } },
+    y = { from = -30, to = 30, fine = { from = -0.75, to = 0.75, cells = ceil(1.5 * cells) }, growth = 1.25 },
+  },
+  fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
+  scheme = "auto",
+  time = { stop = param("stop", 120) },
+  boundaries = { x_min = free, x_max = { type = "outflow" }, y_min = free, y_max = free },
+  bodies = { { name = "cylinder", sphere = { center = { 0, 0 }, radius = 0.5 } } },
+  -- A gust behind the cylinder starts the shedding.
+  initial = function(x, y) return { u = 1, v = 0.5 * exp(-(x - 1.5) ^ 2 - y ^ 2) } end,
+  output = {
+    diagnostics_every = 0.1,
+    pictures = { { field = "vorticity", range = { -2, 2 }, window = { from = { -2, -3.5 }, to = { 16, 3.5 } }, every = 5 } },
+  },
+}

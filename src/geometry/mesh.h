@@ -1,0 +1,21 @@
+/* The signed distance to a surface of triangles, through a tree of boxes. Its winding number says
+ * what is inside, so small holes do no harm. */
+#ifndef GEOMETRY_MESH_H
+#define GEOMETRY_MESH_H
+
+#include "geometry/stl.h"
+
+typedef struct {
+  triangle *triangles;
+  int count;
+  struct mesh_node *nodes;
+  bounds extent;
+} mesh;
+
+/* Copies the triangles. Bad input if they do not enclose a volume. */
+icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error);
+
+/* Negative inside, and no larger in size than `reach`. */
+double mesh_distance(const mesh *m, vector p, double reach);
+
+#endif

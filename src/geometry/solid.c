@@ -1,0 +1,106 @@
+#include "geometry/solid.h"
+
+#include "base/error.h"
+#include "base/text.h"
+#include "geometry/repair.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static vector turned(vector v, const double degrees[3]) {
+  for (int a = 0; a < 3; a++) {
+    const double angle = degrees[a] * M_PI / 180, p = v.at[(a + 1) % 3], q = v.at[(a + 2) % 3];
+    v.at[(a + 1) % 3] = p * cos(angle) - q * sin(angle);
+    v.at[(a + 2) % 3] = p * sin(angle) + q * cos(angle);
+  }
+  return v;
+}
+
+static vector placed(const solid_shape *s, vector own) {
+  vector p = vector_of(s->body->translate);
+  for (int a = 0; a < 3; a++)
+    p = plus(p, s->scale * own.at[a], s->axes[a]);
+  return p;
+}
+
+static icosa_status read_surface(solid_shape *s, arena *memory, icosa_error *error) {
+  FILE *file = fopen(s->body->file, "rb");
+  if (!file) return BAD_INPUT(error, "cannot open it: %s", strerror(errno));
+  triangle_list list;
+  icosa_status status = stl_read(file, &list, error);
+  fclose(file);
+  if (status == ICOSA_OK) status = repair_triangles(&list, error);
+  if (status == ICOSA_OK) status = mesh_create(&list, memory, &s->surface, error);
+  free(list.items);
+  return status;
+}
+
+static icosa_status read_file(solid_shape *s, arena *memory, icosa_error *error) {
+  char *text = NULL;
+  if (s->body->shape == ICOSA_OUTLINE) TRY(text_read(s->body->file, memory, &text, error));
+  const icosa_status status = text ? outline_parse(text, memory, &s->section, error) : read_surface(s, memory, error);
+  if (status != ICOSA_OK) error_add_context(error, "%s", s->body->file);
+  return status;
+}
+
+static void find_extent(solid_shape *s, double depth) {
+  const icosa_body *b = s->body;
+  const bounds block = {vector_of(b->from), vector_of(b->to)};
+  for (int i = 0; i < 8 && b->shape == ICOSA_BOX; i++)
+    take_in(&s->extent, placed(s, (vector){{(i & 1 ? b->to : b->from)[0], (i & 2 ? b->to : b->from)[1], (i & 4 ? b->to : b->from)[2]}}));
+  for (int i = 0; i < 2 && b->shape == ICOSA_SPHERE; i++)
+    take_in(&s->extent, plus(placed(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius, (vector){{1, 1, s->dimensions == 3}}));
+  for (int i = 0; i < 3 * s->surface.count; i++)
+    take_in(&s->extent, placed(s, corner_of(&s->surface.triangles[i / 3], i % 3)));
+  for (int i = 0; i < 2 * s->section.count; i++)
+    take_in(&s->extent, plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
+  s->middle = placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
+                        : b->shape == ICOSA_BOX  ? middle_of(&block)
+                        : b->shape == ICOSA_STL  ? middle_of(&s->surface.extent)
+                        : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
+                                                    : (vector){{0}});
+}
+
+icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory, solid_shape *s,
+                          icosa_error *error) {
+  *s = (solid_shape){body, dimensions, body->scale > 0 ? body->scale : 1, .extent = no_bounds()};
+  for (int a = 0; a < 3; a++)
+    s->axes[a] = turned((vector){{a == 0, a == 1, a == 2}}, body->rotate);
+  if (body->shape == ICOSA_STL || body->shape == ICOSA_OUTLINE) TRY(read_file(s, memory, error));
+  find_extent(s, dimensions == 3 ? depth : 0);
+  return ICOSA_OK;
+}
+
+static double box_distance(const solid_shape *s, vector p) {
+  double outside2 = 0, nearest = -INFINITY;
+  for (int a = 0; a < s->dimensions; a++) {
+    const double beyond = fmax(s->body->from[a] - p.at[a], p.at[a] - s->body->to[a]);
+    outside2 += pow(fmax(0, beyond), 2), nearest = fmax(nearest, beyond);
+  }
+  return nearest > 0 ? sqrt(outside2) : nearest;
+}
+
+static icosa_status ask_formula(const icosa_formula *formula, vector p, double *distance, icosa_error *error) {
+  double value[3] = {0};
+  icosa_status status = formula->function(formula->context, p.at, 0, value, error);
+  if (status == ICOSA_OK && isnan(value[0])) status = BAD_INPUT(error, "it returns NaN");
+  if (status != ICOSA_OK) error->status = status, error_add_context(error, "distance at (%g, %g, %g)", p.at[0], p.at[1], p.at[2]);
+  *distance = value[0];
+  return status;
+}
+
+icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance, icosa_error *error) {
+  const icosa_body *b = s->body;
+  *distance = b->shape == ICOSA_DISTANCE ? 0 : sqrt(squared_distance_to(&s->extent, p));
+  if (*distance > reach) return ICOSA_OK;
+  const vector moved = times(1 / s->scale, minus(p, vector_of(b->translate)));
+  const vector own = {{inner(moved, s->axes[0]), inner(moved, s->axes[1]), inner(moved, s->axes[2])}};
+  if (b->shape == ICOSA_DISTANCE) TRY(ask_formula(&b->distance, own, distance, error));
+  if (b->shape == ICOSA_SPHERE) *distance = length_of(minus(own, vector_of(b->center))) - b->radius;
+  if (b->shape == ICOSA_BOX) *distance = box_distance(s, own);
+  if (b->shape == ICOSA_STL) *distance = mesh_distance(&s->surface, own, reach / s->scale);
+  if (b->shape == ICOSA_OUTLINE) *distance = outline_distance(&s->section, own);
+  *distance *= s->scale;
+  return ICOSA_OK;
+}

@@ -1,0 +1,21 @@
+/* Draws a plane of values as a PNG file, with axes and a colour bar. */
+#ifndef OUTPUT_FIGURE_H
+#define OUTPUT_FIGURE_H
+
+#include "output/colours.h"
+#include "output/folder.h"
+
+typedef struct {
+  char title[96], axis_names[2];
+  const char *quantity;
+  int pixels[2];                /* across, then up */
+  double corners[2][2];         /* the lower and the upper one */
+  const double *values, *solid; /* from the bottom left; the second may be NULL */
+  colour_map map;
+  double low, high;
+  int contours;
+} figure;
+
+icosa_status figure_save(const figure *f, file_path path, icosa_error *error);
+
+#endif

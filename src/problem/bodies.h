@@ -1,0 +1,37 @@
+/* The bodies in a domain: their checks, their images across periodic sides, and their surfaces. */
+#ifndef PROBLEM_BODIES_H
+#define PROBLEM_BODIES_H
+
+#include "problem/domain.h"
+
+/* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
+icosa_status bodies_create(flow_domain *domain, icosa_error *error);
+
+/* Of a place's periodic images, the one nearest to the body. */
+vector nearest_image(const flow_domain *domain, int body, vector p);
+
+/* As solid_distance. */
+icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach, double *distance,
+                           icosa_error *error);
+
+/* The gradient of the distance, by differences over `step`. */
+icosa_status body_slope(const flow_domain *domain, int body, vector p, double step, vector *slope,
+                        icosa_error *error);
+
+vector surface_velocity(const flow_domain *domain, int body, vector p);
+
+/* The nodes' mean spacing along each axis, in the cell at a place. */
+vector spacing_at(const flow_domain *domain, vector p);
+
+/* A body's greatest extent along an axis that it does not span, and the nodes over that. */
+double body_size(const flow_domain *domain, int body, double *nodes);
+
+/* B / (1 - B) of docs/method.md's blend on the surface, where the nodes have this spacing. */
+double surface_odds(const flow_domain *domain, int body, double spacing);
+
+void surface_in_lattice(const flow_domain *domain, int body, vector p, double surface[SURFACE_FIELDS]);
+
+/* Whether the bodies' surfaces differ in velocity or temperature from place to place. */
+bool surfaces_vary(const icosa_problem *problem);
+
+#endif

@@ -1,0 +1,57 @@
+/* The forces on a body are what its pull takes from the flow. */
+#include "base/error.h"
+#include "parallel/ranks.h"
+#include "problem/bodies.h"
+#include "solver/immersion.h"
+#include "solver/patch.h"
+
+enum { FORCE, TORQUE = FORCE + 3, HEAT_FLOW = TORQUE + 3, LOADS };
+
+/* Of the flow's gap from the surface, which is that halfway through the pull. */
+static double share_per_step(double pull) { return pull / (1 - pull / 2); }
+
+static void add_node(const flow_patch *patch, int body, const int node[3], double sums[LOADS]) {
+  const icosa_solver *solver = patch->solver;
+  const step_plan *plan = &solver->plan;
+  const flow_domain *domain = &solver->domain;
+  double values[ICOSA_QUANTITIES], volume;
+  patch_at_node(patch, node, false, values);
+  const double solid = values[ICOSA_SOLID], odds = plan->surface_odds * solid * solid;
+  if (solid == 0 || body_of_node(solver, node) != body) return;
+  const double blend = odds / (odds + (1 - solid) * (1 - solid));
+  const vector p = place_of_node(solver, node, &volume);
+  const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
+  const vector slip = minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p));
+  const vector force = times(mass * share_per_step(MOST_PULL * blend), slip);
+  const vector torque = cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
+  for (int a = 0; a < 3; a++)
+    sums[FORCE + a] += force.at[a], sums[TORQUE + a] += torque.at[a];
+  const double held = domain->problem.bodies[body].temperature;
+  double heat_pull = MOST_PULL * blend / (blend + (1 - blend) * plan->prandtl / plan->gamma);
+  if (fabs(heat_pull - 1) < PULL_GAP) heat_pull = 1 + PULL_GAP;
+  if (held > 0)
+    sums[HEAT_FLOW] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) * plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
+}
+
+static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, double sums[LOADS], icosa_error *error) {
+  if (body < 0 || body >= solver->domain.problem.body_count) return BAD_INPUT(error, "there is no body %d", body);
+  const box *reach = &solver->bodies.reach[body];
+  if (box_nodes(reach) > 0) {
+    flow_patch patch;
+    void *values = arena_alloc(memory, (size_t)(box_nodes(reach) * solver->plan.moments), plan_value_size(&solver->plan));
+    if (!values) return OUT_OF_MEMORY(error);
+    TRY(patch_read(solver, reach, values, &patch, error));
+    FOR_EACH_NODE (node, *reach)
+      add_node(&patch, body, node, sums);
+  }
+  return ranks_sum(sums, LOADS, error);
+}
+
+icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads, icosa_error *error) {
+  arena memory = {0};
+  double s[LOADS] = {0};
+  const icosa_status status = sum_loads(solver, body, &memory, s, error);
+  arena_free(&memory);
+  *loads = (icosa_loads){{s[FORCE], s[FORCE + 1], s[FORCE + 2]}, {s[TORQUE], s[TORQUE + 1], s[TORQUE + 2]}, s[HEAT_FLOW]};
+  return icosa_ranks_agree(status, error);
+}
