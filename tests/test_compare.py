@@ -26,7 +26,8 @@ def decay():
         "% Time Energy Loss Enstrophy\n" + ROWS,
         "! Time Energy Loss Enstrophy\n" + ROWS.replace("0.125", "1.25D-01"),
         "# Time [s] Energy [m^2 / s^2] Loss (W) Enstrophy\n" + ROWS,
-        'TITLE = "decay"\nVARIABLES = "Time" "Energy" "Loss" "Enstrophy"\nZONE I=3, F=POINT\n' + ROWS,
+        'TITLE = "decay"\nVARIABLES = "Time" "Energy" "Loss" "Enstrophy"\nZONE I=3, F=POINT\n'
+        + ROWS,
         'VARIABLES = "Time"\n"Energy"\n"Loss"\n"Enstrophy"\nZONE T="a"\n' + ROWS,
         "# 1:Time 2:Energy 3:Loss 4:Enstrophy\n" + ROWS,
         "time,Energy,source,note\n0,0.125,table,DNS\n1,0.115,table,DNS\n",

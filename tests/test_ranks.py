@@ -6,7 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import BUILD, EVERYTHING, WIDE_RANGE, assert_same_tables, command, edited_case, fields, results, run, table
+from conftest import (
+    BUILD,
+    EVERYTHING,
+    WIDE_RANGE,
+    assert_same_tables,
+    command,
+    edited_case,
+    fields,
+    results,
+    run,
+    table,
+)
 from matplotlib.image import imread
 
 pytestmark = pytest.mark.skipif(
@@ -155,7 +166,12 @@ def test_tasks_that_cannot_reach_each_other_are_refused(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "scheme", ["{}", "{ streaming = 'projection' }", "{ streaming = 'damped', collision = 'central', positivity = true }"]
+    "scheme",
+    [
+        "{}",
+        "{ streaming = 'projection' }",
+        "{ streaming = 'damped', collision = 'central', positivity = true }",
+    ],
 )
 @pytest.mark.parametrize("bounded", ["", "x", "y", "xy"])
 def test_a_plane_split_both_ways_matches_one_rank(scheme, bounded):

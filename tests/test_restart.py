@@ -9,7 +9,17 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import EVERYTHING, ROOT, WIDE_RANGE, assert_same_tables, command, edited_case, results, run, table
+from conftest import (
+    EVERYTHING,
+    ROOT,
+    WIDE_RANGE,
+    assert_same_tables,
+    command,
+    edited_case,
+    results,
+    run,
+    table,
+)
 
 LONG = {"steps": 3000, "every": 0.5}
 
@@ -69,7 +79,9 @@ def test_kills_at_random_times_lose_nothing():
     assert killed > 0 and results("parts") == results("whole")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2])
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2]
+)
 def test_a_signal_leaves_a_checkpoint_and_a_second_run_keeps_out(number):
     process = start("parts", steps=10**9, every=1000)
     try:

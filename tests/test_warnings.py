@@ -33,9 +33,18 @@ return {
         ((*FAST, *LONG), "noise would grow"),
         (("= 0.01", "= 2", OUTPUT, WALLS + OUTPUT), "Knudsen"),
         (("prandtl", "viscosity_law = { sutherland = 110.4 }, prandtl"), "kelvin"),
-        ((OUTPUT, "sponges = { x_min = { width = 9, strength = 1, state = {} } }," + OUTPUT), "wide"),
-        ((OUTPUT, "sponges = { x_min = { width = 1, strength = 0, state = {} } }," + OUTPUT), "no effect"),
-        ((OUTPUT, "mass_flux = { x = 0.1 }, acceleration = { 1, 0 }," + OUTPUT), "no lasting effect"),
+        (
+            (OUTPUT, "sponges = { x_min = { width = 9, strength = 1, state = {} } }," + OUTPUT),
+            "wide",
+        ),
+        (
+            (OUTPUT, "sponges = { x_min = { width = 1, strength = 0, state = {} } }," + OUTPUT),
+            "no effect",
+        ),
+        (
+            (OUTPUT, "mass_flux = { x = 0.1 }, acceleration = { 1, 0 }," + OUTPUT),
+            "no lasting effect",
+        ),
         ((OUTPUT, OUTPUT + "statistics = { start = 9 },"), "statistics has no effect"),
         (("0.2 * sin(x)", "x < pi and -7 or 7", *AUTO), "out of reach"),
     ],

@@ -24,9 +24,10 @@ typedef struct {
   double range[2]; /* equal values: each picture's own range */
   int pixels;      /* along the longer side; default 800 */
   double every;
-  double window[2][2]; /* the lower and the upper corner, across and up; equal ones: the whole slice */
-  int contours;        /* lines at that many levels within the range */
-  bool holds_range;    /* without a range: that of the series's first picture that is not uniform */
+  double window[2]
+               [2]; /* the lower and the upper corner, across and up; equal ones: the whole slice */
+  int contours;     /* lines at that many levels within the range */
+  bool holds_range; /* without a range: that of the series's first picture that is not uniform */
 } icosa_picture;
 
 typedef struct {

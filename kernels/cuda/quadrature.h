@@ -43,8 +43,8 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
     noise += dot(highest, highest, kind);
   }
   const flow_state s = load_state(here, grid->slot_stride, kind);
-  integrands(m, &s, m->shock_capturing ? here[MOMENT_SENSOR * grid->slot_stride] : 0, m->body_field < 0 ? 0 : here[MOMENT_SOLID * grid->slot_stride], gradient, out,
-             kind);
+  integrands(m, &s, m->shock_capturing ? here[MOMENT_SENSOR * grid->slot_stride] : 0,
+             m->body_field < 0 ? 0 : here[MOMENT_SOLID * grid->slot_stride], gradient, out, kind);
   out[MEAN_NOISE2] = corner ? noise : 0;
 }
 

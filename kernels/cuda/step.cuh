@@ -105,7 +105,8 @@ INLINE void collide_at(const device_grid &grid, real *populations, const place_t
     collide(m, n, &place, ICOSA_REGULARIZED, kind);
   else
     collide(m, n, &place, ICOSA_BGK, kind);
-  if (m->body_field >= 0 && get(place.fields, m->body_field) > 0) pull_to_body(m, n, place.fields, kind);
+  if (m->body_field >= 0 && get(place.fields, m->body_field) > 0)
+    pull_to_body(m, n, place.fields, kind);
 }
 
 /* The most blocks of `threads` per multiprocessor that leave a collision the registers it needs.

@@ -1,5 +1,5 @@
-/* Bodies. After its collision, a node is pulled towards the state of the nearest surface, by a share
- * that rises from 0 to MOST_PULL across that surface. docs/method.md has the profile. */
+/* Bodies. After its collision, a node is pulled towards the state of the nearest surface, by a
+ * share that rises from 0 to MOST_PULL across that surface. docs/method.md has the profile. */
 #ifndef KERNELS_BODIES_H
 #define KERNELS_BODIES_H
 
@@ -9,7 +9,8 @@
 INLINE value heat_pull(const model *m, node fields) {
   const value pull = get(fields, m->body_field), faster = pull * (m->gamma * m->inverse_prandtl);
   const value share = (real)MOST_PULL * faster / (faster + (real)MOST_PULL - pull);
-  const value kept_off = if_less(value_abs(share - 1), splat((real)PULL_GAP), splat((real)(1 + PULL_GAP)), share);
+  const value kept_off =
+      if_less(value_abs(share - 1), splat((real)PULL_GAP), splat((real)(1 + PULL_GAP)), share);
   return if_less(splat(0), surface_at(m, fields, SURFACE_TEMPERATURE), kept_off, splat(0));
 }
 
@@ -20,7 +21,8 @@ INLINE flow_state towards_surface(const model *m, node fields, flow_state s, val
   for (int a = 0; a < kind.dimensions; a++)
     s.u[a] += of_velocity * (surface_at(m, fields, a) - s.u[a]);
   if (kind.compressible)
-    s.temperature += of_temperature * (surface_at(m, fields, SURFACE_TEMPERATURE) - 1 - s.temperature);
+    s.temperature +=
+        of_temperature * (surface_at(m, fields, SURFACE_TEMPERATURE) - 1 - s.temperature);
   return s;
 }
 
@@ -34,7 +36,8 @@ INLINE void pull_to_body(const model *m, node n, node fields, const fluid_kind k
     const value slip = swap.from.u[a] - surface_at(m, fields, a);
     if (kind.compressible) swap.to.temperature += slip * slip * pull * (2 - pull) * (1 / m->two_cv);
   }
-  swap.to = towards_surface(m, fields, swap.to, pull, kind.compressible ? heat_pull(m, fields) : pull, kind);
+  swap.to = towards_surface(m, fields, swap.to, pull,
+                            kind.compressible ? heat_pull(m, fields) : pull, kind);
   swap_equilibrium(m, n, swap, kind);
 }
 

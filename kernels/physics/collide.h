@@ -39,7 +39,8 @@ INLINE value raise_excess(const model *m, node n, value excess, value least) {
 }
 
 /* 1 over the relaxation time of the heat flux. */
-INLINE value heat_rate(const model *m, const node_place *place, value excess, const fluid_kind kind) {
+INLINE value heat_rate(const model *m, const node_place *place, value excess,
+                       const fluid_kind kind) {
   if (kind.compressible && m->insulates) excess *= conducting_share(m, place->fields);
   return 1 / (excess * m->inverse_prandtl + (real)0.5);
 }

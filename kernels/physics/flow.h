@@ -9,21 +9,23 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
                           const fluid_kind kind) {
   flow_state s = node_state(m, n, kind);
   if (m->body_field >= 0) {
-    const value pull = get(fields, m->body_field), heat = kind.compressible ? heat_pull(m, fields) : pull;
+    const value pull = get(fields, m->body_field),
+                heat = kind.compressible ? heat_pull(m, fields) : pull;
     s = towards_surface(m, fields, s, pull / (2 * pull - 2), heat / (2 * heat - 2), kind);
     store(moments + MOMENT_SOLID * stride, solid_at(m, fields));
   }
   store(moments + MOMENT_DENSITY * stride, s.density);
   UNROLL
   for (int a = 0; a < 3; a++)
-    store(moments + (MOMENT_VELOCITY + a) * stride, s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
+    store(moments + (MOMENT_VELOCITY + a) * stride,
+          s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
   if (m->moments > MOMENT_TEMPERATURE) store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
   if (m->moments > MOMENT_SENSOR)
     store(moments + MOMENT_SENSOR * stride, m->shock_capturing ? get(n, m->sensor_slot) : splat(0));
 }
 
-/* For populations that hold any finite values. A body starts in its surface's state, at the pressure
- * that the moments give. */
+/* For populations that hold any finite values. A body starts in its surface's state, at the
+ * pressure that the moments give. */
 INLINE void load_equilibrium(const model *m, node n, node fields, const real *moments,
                              int64_t stride, const fluid_kind kind) {
   flow_state s = load_state(moments, stride, kind);
@@ -31,7 +33,8 @@ INLINE void load_equilibrium(const model *m, node n, node fields, const real *mo
   for (int a = 0; a < 3; a++)
     s.u[a] += acceleration_at(m, fields, a) / 2 - m->frame[a];
   if (m->body_field >= 0) {
-    const value solid = solid_at(m, fields), pull = get(fields, m->body_field), pressure = excess_pressure(&s);
+    const value solid = solid_at(m, fields), pull = get(fields, m->body_field),
+                pressure = excess_pressure(&s);
     const value heat = kind.compressible ? heat_pull(m, fields) : pull;
     s = towards_surface(m, fields, s, solid, if_less(splat(0), heat, solid, splat(0)), kind);
     s.density = (pressure - s.temperature) / (1 + s.temperature);

@@ -5,9 +5,10 @@
 #include "model.h"
 #include "totals.h"
 
-/* gradient[a][b] is the derivative of u_a along axis b. The noise is left at 0. Bodies count for nothing. */
-INLINE void integrands(const model *m, const flow_state *s, value sensor, value solid, value gradient[3][3],
-                       value out[TOTALS], const fluid_kind kind) {
+/* gradient[a][b] is the derivative of u_a along axis b. The noise is left at 0. Bodies count for
+ * nothing. */
+INLINE void integrands(const model *m, const flow_state *s, value sensor, value solid,
+                       value gradient[3][3], value out[TOTALS], const fluid_kind kind) {
   const value rho1 = s->density, theta1 = s->temperature, rho = 1 + rho1, theta = 1 + theta1;
   const value *u = s->u, uu = dot(u, u, kind), mu = relative_viscosity(m, s, kind);
   const real heat_capacity = kind.compressible ? m->two_cv / 2 : 0;

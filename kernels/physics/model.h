@@ -24,7 +24,8 @@ typedef struct {
   int velocities, sensor_slot, moments;
   icosa_collision collision;
   bool shock_capturing, forced, sheared_inflow, insulates;
-  int force_field, sponge_field, body_field, surface_field; /* the first among a node's fields, or -1 */
+  int force_field, sponge_field, body_field,
+      surface_field; /* the first among a node's fields, or -1 */
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
@@ -120,8 +121,9 @@ INLINE value surface_at(const model *m, node fields, int field) {
 
 /* The velocity that a step's force adds. */
 INLINE value acceleration_at(const model *m, node fields, int axis) {
-  const value given = m->force_field < 0 ? splat(m->acceleration[axis])
-                                         : m->acceleration[axis] + get(fields, m->force_field + axis);
+  const value given = m->force_field < 0
+                          ? splat(m->acceleration[axis])
+                          : m->acceleration[axis] + get(fields, m->force_field + axis);
   return m->body_field < 0 ? given : given * (1 - solid_at(m, fields));
 }
 

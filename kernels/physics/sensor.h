@@ -46,14 +46,13 @@ INLINE value local_spacing(const model *m, const node_place *place) {
 
 /* `excess` is the fluid's own tau - 1/2. It is NaN for a step if an overshoot takes T below 0; the
  * order of each minimum's arguments then gives the limit. */
-INLINE value needed_excess(real per_jump2, value h, value compression2, value pressure, value excess,
-                           value distance2) {
+INLINE value needed_excess(real per_jump2, value h, value compression2, value pressure,
+                           value excess, value distance2) {
   const value viscosity = pressure * (excess + (real)0.5);
   const value jump2 = h * h * compression2 / (viscosity * viscosity);
   const value far = value_min((real)(PER_DISTANCE * PER_DISTANCE) * distance2, splat(1));
-  return value_max(
-      h * value_min(per_jump2 * jump2, splat((real)MOST_SHOCK_VISCOSITY)),
-      far * far / 2);
+  return value_max(h * value_min(per_jump2 * jump2, splat((real)MOST_SHOCK_VISCOSITY)),
+                   far * far / 2);
 }
 
 INLINE value shock_sensor(const model *m, node n, const node_place *place, const flow_state *s,
@@ -63,7 +62,8 @@ INLINE value shock_sensor(const model *m, node n, const node_place *place, const
   FOR_EACH_PAIR(m, add_departure, n, &e, &sums, kind);
   const value rho = 1 + s->density, distance = sums.distance / rho;
   const value trace = kind.compressible ? -departure->g0 : sums.trace;
-  return needed_excess((real)VISCOSITY_PER_JUMP2, local_spacing(m, place), squared_compression(m, trace, departure->f2, kind),
+  return needed_excess((real)VISCOSITY_PER_JUMP2, local_spacing(m, place),
+                       squared_compression(m, trace, departure->f2, kind),
                        rho * (1 + s->temperature), excess, distance * distance);
 }
 
@@ -78,7 +78,8 @@ INLINE value central_sensor(const model *m, const node_place *place, const flow_
     size2 += c->stress[t] * c->stress[t] * (real)(on_diagonal(t, kind) ? 1 : 2);
   }
   return value_max(m->viscosity_floor * cold,
-                   needed_excess((real)CENTRAL_VISCOSITY_PER_JUMP2, local_spacing(m, place) * value_sqrt(cold),
+                   needed_excess((real)CENTRAL_VISCOSITY_PER_JUMP2,
+                                 local_spacing(m, place) * value_sqrt(cold),
                                  squared_compression(m, trace, c->stress, kind), pressure, excess,
                                  size2 / (pressure * pressure)));
 }

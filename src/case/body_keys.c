@@ -10,7 +10,8 @@ static void get_turn(const section *table, const char *key, double turn[3]) {
     turn[2] = get_number(table, key, 0);
 }
 
-static void read_shape(const section *table, function_table *functions, int dimensions, icosa_body *body) {
+static void read_shape(const section *table, function_table *functions, int dimensions,
+                       icosa_body *body) {
   int given = 0;
   for (icosa_shape shape = 0; NAMES(SHAPES)[shape]; shape++)
     if (has_key(table, NAMES(SHAPES)[shape])) body->shape = shape, given++;
@@ -22,7 +23,8 @@ static void read_shape(const section *table, function_table *functions, int dime
     if (!get_formula(table, key, RETURNS_DISTANCE, dimensions, functions, &body->distance))
       wrong_value(table, key, "a function(x, y, z)");
   } else {
-    const char *const *keys = body->shape == ICOSA_BOX ? NAMES("from", "to") : NAMES("center", "radius");
+    const char *const *keys =
+        body->shape == ICOSA_BOX ? NAMES("from", "to") : NAMES("center", "radius");
     const section shape = open_section(table, key, keys);
     require_keys(&shape, keys);
     get_numbers(&shape, "center", dimensions, 3, body->center);
@@ -32,15 +34,17 @@ static void read_shape(const section *table, function_table *functions, int dime
   }
 }
 
-void read_bodies(const section *root, function_table *functions, int dimensions, icosa_problem *problem) {
+void read_bodies(const section *root, function_table *functions, int dimensions,
+                 icosa_problem *problem) {
   const section list = open_section(root, "bodies", NULL);
   problem->body_count = list_length(&list, ICOSA_MAX_BODIES);
   icosa_body *bodies = section_alloc(root, (size_t)problem->body_count, sizeof *bodies);
   problem->bodies = bodies;
   const int top = lua_gettop(root->lua);
   for (icosa_body *b = bodies; b < bodies + problem->body_count; b++, lua_settop(root->lua, top)) {
-    const section table = open_item(&list, (int)(b - bodies),
-                                    NAMES("name", SHAPES, "scale", "rotate", "translate", "velocity", "spin", "temperature"));
+    const section table = open_item(
+        &list, (int)(b - bodies),
+        NAMES("name", SHAPES, "scale", "rotate", "translate", "velocity", "spin", "temperature"));
     require_keys(&table, NAMES("name"));
     b->name = get_text(&table, "name", NULL);
     read_shape(&table, functions, dimensions, b);

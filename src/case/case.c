@@ -199,7 +199,8 @@ static icosa_status own_table(void *context, function_table **table, icosa_error
 }
 
 /* A file is looked for beside the case first. */
-static icosa_status find_file(icosa_case *self, const char *name, const char **found, icosa_error *error) {
+static icosa_status find_file(icosa_case *self, const char *name, const char **found,
+                              icosa_error *error) {
   const char *path = self->setup.name, *slash = strrchr(path, '/');
   const int folder = slash && name[0] != '/' && name[0] != '\0' ? (int)(slash + 1 - path) : 0;
   const size_t size = strlen(path) + strlen(name) + 1;
@@ -212,8 +213,10 @@ static icosa_status find_file(icosa_case *self, const char *name, const char **f
 
 static icosa_status find_files(icosa_case *self, bool bodies_copied, icosa_error *error) {
   icosa_problem *problem = &self->setup.problem;
-  if (!set_is_builtin(problem->velocity_set)) TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
-  for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count; b++) {
+  if (!set_is_builtin(problem->velocity_set))
+    TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
+  for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count;
+       b++) {
     char copy[128];
     snprintf(copy, sizeof copy, "case_as_run_body_%.64s", b->name);
     if (b->file) TRY(find_file(self, bodies_copied ? copy : b->file, &b->file, error));

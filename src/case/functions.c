@@ -75,9 +75,9 @@ static int run_function(lua_State *lua) {
     *(double *)call->result = lua_toboolean(lua, -1);
   else
     return luaL_error(lua, "it must return %s, and returns %s",
-                      function->result == RETURNS_STATE    ? "a table such as {rho = 1, u = 0}"
-                      : number ? "a number"
-                                                           : "true or false",
+                      function->result == RETURNS_STATE ? "a table such as {rho = 1, u = 0}"
+                      : number                          ? "a number"
+                                                        : "true or false",
                       luaL_tolstring(lua, -1, NULL));
   return 0;
 }

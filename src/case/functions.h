@@ -8,7 +8,13 @@
 
 enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
 
-typedef enum { RETURNS_STATE, RETURNS_NUMBER, RETURNS_VECTOR, RETURNS_TRUTH, RETURNS_DISTANCE } function_result;
+typedef enum {
+  RETURNS_STATE,
+  RETURNS_NUMBER,
+  RETURNS_VECTOR,
+  RETURNS_TRUTH,
+  RETURNS_DISTANCE
+} function_result;
 
 typedef struct {
   int reference; /* in the registry */

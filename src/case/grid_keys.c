@@ -21,11 +21,13 @@ static const double *mapped_edges(const section *table, const icosa_axis *axis) 
 
 /* How many cells fill `length` if each is at most `growth` times as wide as the one before. */
 static double cells_growing(double length, double width, double growth) {
-  return length < 1e-9 * width ? 0 : ceil(log1p(length / width * (growth - 1) / growth) / log(growth));
+  return length < 1e-9 * width ? 0
+                               : ceil(log1p(length / width * (growth - 1) / growth) / log(growth));
 }
 
 /* Lays them from `edges[0]` to `end`, going up or down the array by `step`. */
-static void grow_cells(double *edges, int step, int count, double end, double width, double growth) {
+static void grow_cells(double *edges, int step, int count, double end, double width,
+                       double growth) {
   double low = 0.5, high = growth;
   for (int i = 0; i < 60; i++) {
     double sum = 0, next = width;
@@ -43,19 +45,26 @@ static void refine_axis(const section *table, icosa_axis *axis) {
   const double usual_growth = 1.15, growth = get_number(table, "growth", usual_growth);
   const section fine = open_section(table, "fine", NAMES("from", "to", "cells"));
   require_keys(&fine, NAMES("from", "to", "cells"));
-  if (has_key(table, "cells") || has_key(table, "map")) section_error(table, "", "with fine, leave out cells and map");
-  if (!(growth > 1 && growth <= 2)) section_error(table, "growth", "= %g: must be above 1 and at most 2", growth);
+  if (has_key(table, "cells") || has_key(table, "map"))
+    section_error(table, "", "with fine, leave out cells and map");
+  if (!(growth > 1 && growth <= 2))
+    section_error(table, "growth", "= %g: must be above 1 and at most 2", growth);
   const double from = get_number(&fine, "from", 0), to = get_number(&fine, "to", 0);
   const int cells = (int)get_whole(&fine, "cells", 0, 1, ICOSA_MAX_CELLS);
   const double width = (to - from) / cells, gaps[2] = {from - axis->from, axis->to - to};
   if (!(width > 0)) section_error(&fine, "", "it runs from %g to %g: that must increase", from, to);
   for (int side = 0; side < 2; side++)
     if (!(gaps[side] >= width / 2 || fabs(gaps[side]) < 1e-9 * width))
-      section_error(&fine, "", "it must end on the axis's ends, %g and %g, or half a cell or more within them", axis->from, axis->to);
-  const double below = cells_growing(gaps[0], width, growth), above = cells_growing(gaps[1], width, growth);
-  if (!(below + cells + above <= ICOSA_MAX_CELLS)) section_error(table, "", "it has more than the limit of %d cells", ICOSA_MAX_CELLS);
+      section_error(&fine, "",
+                    "it must end on the axis's ends, %g and %g, or half a cell or more within them",
+                    axis->from, axis->to);
+  const double below = cells_growing(gaps[0], width, growth),
+               above = cells_growing(gaps[1], width, growth);
+  if (!(below + cells + above <= ICOSA_MAX_CELLS))
+    section_error(table, "", "it has more than the limit of %d cells", ICOSA_MAX_CELLS);
   axis->cells = (int)(below + cells + above);
-  double *edges = section_alloc(table, (size_t)axis->cells + 1, sizeof *edges), *first = edges + (int)below;
+  double *edges = section_alloc(table, (size_t)axis->cells + 1, sizeof *edges),
+         *first = edges + (int)below;
   for (int i = 0; i <= cells; i++)
     first[i] = i == cells ? to : from + i * width;
   grow_cells(first, -1, (int)below, axis->from, width, growth);
@@ -64,7 +73,8 @@ static void refine_axis(const section *table, icosa_axis *axis) {
 }
 
 static icosa_axis get_axis(const section *grid, const char *name) {
-  const section table = open_section(grid, name, NAMES("from", "to", "cells", "map", "edges", "fine", "growth"));
+  const section table =
+      open_section(grid, name, NAMES("from", "to", "cells", "map", "edges", "fine", "growth"));
   icosa_axis axis = {0};
   if (!table.index) return axis;
   if (has_key(&table, "edges")) {

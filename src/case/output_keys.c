@@ -21,8 +21,9 @@ static icosa_probe get_probe(const section *list, int position, int dimensions,
 
 static icosa_picture get_picture(const section *list, int position, const icosa_problem *problem,
                                  const char *const *quantities, double usual_interval) {
-  const section table =
-      open_item(list, position, NAMES("field", "name", "normal", "at", "range", "pixels", "every", "window", "contours"));
+  const section table = open_item(
+      list, position,
+      NAMES("field", "name", "normal", "at", "range", "pixels", "every", "window", "contours"));
   require_keys(&table, NAMES("field"));
   icosa_picture picture = {.quantity = get_choice(&table, "field", quantities, 0),
                            .normal = get_choice(&table, "normal", AXES, 2),
@@ -35,10 +36,13 @@ static icosa_picture get_picture(const section *list, int position, const icosa_
   picture.position = get_number(&table, "at", middle);
   const section window = open_section(&table, "window", NAMES("from", "to"));
   if (window.index) require_keys(&window, NAMES("from", "to"));
-  get_numbers(&window, "from", 2, 2, picture.window[0]), get_numbers(&window, "to", 2, 2, picture.window[1]);
+  get_numbers(&window, "from", 2, 2, picture.window[0]),
+      get_numbers(&window, "to", 2, 2, picture.window[1]);
   picture.contours = (int)get_whole(&table, "contours", 0, 0, ICOSA_MAX_CONTOURS);
-  picture.holds_range = push_key(&table, "range") == LUA_TSTRING && get_choice(&table, "range", NAMES("hold"), 0) == 0;
-  if (!picture.holds_range && get_numbers(&table, "range", 2, 2, picture.range) && picture.range[0] >= picture.range[1])
+  picture.holds_range = push_key(&table, "range") == LUA_TSTRING &&
+                        get_choice(&table, "range", NAMES("hold"), 0) == 0;
+  if (!picture.holds_range && get_numbers(&table, "range", 2, 2, picture.range) &&
+      picture.range[0] >= picture.range[1])
     section_error(&table, "range", "= {%g, %g}: must increase", picture.range[0], picture.range[1]);
   return picture;
 }

@@ -93,7 +93,8 @@ icosa_status command_new(const arguments *given, icosa_error *error) {
   snprintf(target, sizeof target, "%.*s.lua", stem_length(name), name);
   icosa_status status = copy_case(source, target, error);
   fclose(source);
-  if (status == ICOSA_OK && strstr(origin, "aerofoil")) status = copy_outline(folder, target, error);
+  if (status == ICOSA_OK && strstr(origin, "aerofoil"))
+    status = copy_outline(folder, target, error);
   if (status == ICOSA_OK)
     printf("copied the case %s to %s; next: icosa run %s\n", printable(origin).text,
            printable(target).text, printable(target).text);

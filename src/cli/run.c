@@ -157,7 +157,8 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   return status;
 }
 
-static void print_review(const icosa_review *r, const icosa_problem *problem, const icosa_options *options) {
+static void print_review(const icosa_review *r, const icosa_problem *problem,
+                         const icosa_options *options) {
   const icosa_derived *d = &r->derived;
   printf("velocity set       %s, degree %d, equilibrium of order %d, %d populations\n",
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
@@ -177,7 +178,8 @@ static void print_review(const icosa_review *r, const icosa_problem *problem, co
   else
     puts("noise              does not grow");
   for (int i = 0; i < problem->body_count; i++)
-    printf("body               %s, %.0f nodes across\n", problem->bodies[i].name, r->nodes_across[i]);
+    printf("body               %s, %.0f nodes across\n", problem->bodies[i].name,
+           r->nodes_across[i]);
   const bool large = d->bytes_needed >= 1e9;
   printf("memory             %.3g %s needed in %s precision, %.3g GB available\n",
          d->bytes_needed / (large ? 1e9 : 1e6), large ? "GB" : "MB",

@@ -60,14 +60,16 @@ static void build(const mesh *m, branch b) {
     const double size = length_of(normal);
     node.area = plus(node.area, 0.5, normal), node.size += size;
     for (int i = 0; i < 3; i++)
-      take_in(&node.box, corner_of(t, i)), node.centre = plus(node.centre, size / 3, corner_of(t, i));
+      take_in(&node.box, corner_of(t, i)),
+          node.centre = plus(node.centre, size / 3, corner_of(t, i));
   }
   node.centre = times(1 / node.size, node.centre);
   const vector width = minus(node.box.high, node.box.low);
   int widest = 0;
   for (int a = 0; a < 3; a++) {
     if (width.at[a] > width.at[widest]) widest = a;
-    node.radius2 += pow(fmax(node.centre.at[a] - node.box.low.at[a], node.box.high.at[a] - node.centre.at[a]), 2);
+    node.radius2 += pow(
+        fmax(node.centre.at[a] - node.box.low.at[a], node.box.high.at[a] - node.centre.at[a]), 2);
   }
   m->nodes[b.node] = node;
   if (b.count <= LEAF) return;
@@ -84,9 +86,11 @@ static double solid_angle(const mesh *m, branch b, vector p) {
   if (b.count > LEAF) return solid_angle(m, child_of(b, 0), p) + solid_angle(m, child_of(b, 1), p);
   double sum = 0;
   for (const triangle *t = m->triangles + b.first; t < m->triangles + b.first + b.count; t++) {
-    const vector u = minus(corner_of(t, 0), p), v = minus(corner_of(t, 1), p), w = minus(corner_of(t, 2), p);
+    const vector u = minus(corner_of(t, 0), p), v = minus(corner_of(t, 1), p),
+                 w = minus(corner_of(t, 2), p);
     const double lu = length_of(u), lv = length_of(v), lw = length_of(w);
-    sum += 2 * atan2(inner(u, cross(v, w)), lu * lv * lw + inner(u, v) * lw + inner(v, w) * lu + inner(w, u) * lv);
+    sum += 2 * atan2(inner(u, cross(v, w)),
+                     lu * lv * lw + inner(u, v) * lw + inner(v, w) * lu + inner(w, u) * lv);
   }
   return sum;
 }
@@ -114,7 +118,9 @@ static void search_triangle(const triangle *t, search *s) {
     consider(s, nearest_on_segment(s->p, from, to));
     over = false;
   }
-  if (over) consider(s, plus(s->p, inner(minus(corner_of(t, 0), s->p), normal) / inner(normal, normal), normal));
+  if (over)
+    consider(
+        s, plus(s->p, inner(minus(corner_of(t, 0), s->p), normal) / inner(normal, normal), normal));
 }
 
 static void search_branch(const mesh *m, branch b, search *s) {
@@ -122,7 +128,8 @@ static void search_branch(const mesh *m, branch b, search *s) {
     search_triangle(&m->triangles[b.first + i], s);
   if (b.count <= LEAF) return;
   const mesh_node *pair = m->nodes + child_of(b, 0).node;
-  const double gaps[2] = {squared_distance_to(&pair[0].box, s->p), squared_distance_to(&pair[1].box, s->p)};
+  const double gaps[2] = {squared_distance_to(&pair[0].box, s->p),
+                          squared_distance_to(&pair[1].box, s->p)};
   for (int i = 0, which = gaps[1] < gaps[0]; i < 2; i++, which = !which)
     if (gaps[which] < s->least2) search_branch(m, child_of(b, which), s);
 }
@@ -133,7 +140,8 @@ double mesh_distance(const mesh *m, vector p, double reach) {
   const double distance = sqrt(s.least2);
   if (squared_distance_to(&m->extent, p) > 0 || winding(m, p) < 0.5) return distance;
   /* Where solids overlap, a face with solid beyond it is no surface. */
-  const bool buried = distance > 0 && distance < reach && winding(m, plus(s.nearest, 0.05, minus(s.nearest, p))) > 0.75;
+  const bool buried = distance > 0 && distance < reach &&
+                      winding(m, plus(s.nearest, 0.05, minus(s.nearest, p))) > 0.75;
   return buried ? -reach : -distance;
 }
 
@@ -152,14 +160,16 @@ static icosa_status require_closed(const mesh *m, icosa_error *error) {
   }
   const bool flat = width.at[0] == 0 || width.at[1] == 0 || width.at[2] == 0;
   if (!flat && doubtful <= inside / 20 + 2) return ICOSA_OK;
-  return BAD_INPUT(error, "its surface is not closed: it has a large hole, or is a sheet without thickness");
+  return BAD_INPUT(
+      error, "its surface is not closed: it has a large hole, or is a sheet without thickness");
 }
 
 icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
   int nodes = 2;
   for (int count = list->count; count > LEAF; count -= count / 2)
     nodes *= 2;
-  *m = (mesh){ARENA_NEW(memory, triangle, list->count), list->count, ARENA_NEW(memory, mesh_node, nodes), no_bounds()};
+  *m = (mesh){ARENA_NEW(memory, triangle, list->count), list->count,
+              ARENA_NEW(memory, mesh_node, nodes), no_bounds()};
   if (!m->triangles || !m->nodes) return OUT_OF_MEMORY(error);
   memcpy(m->triangles, list->items, (size_t)list->count * sizeof *m->triangles);
   build(m, (branch){1, 0, m->count});

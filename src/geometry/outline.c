@@ -5,7 +5,8 @@
 #include "icosa/problem.h"
 
 /* The columns named x and y, or else the first two. */
-static icosa_status read_columns(const csv_table *table, arena *memory, double *columns[2], icosa_error *error) {
+static icosa_status read_columns(const csv_table *table, arena *memory, double *columns[2],
+                                 icosa_error *error) {
   int found[2] = {0, 1};
   for (int column = 0; column < table->columns; column++)
     for (int a = 0; a < 2; a++)
@@ -18,13 +19,17 @@ static icosa_status read_columns(const csv_table *table, arena *memory, double *
 /* Lednicer's first row counts the points of the upper and the lower surface, each from the nose. */
 static int upper_points(double *const columns[2], int rows) {
   const double upper = columns[0][0], lower = columns[1][0];
-  return upper > 1 && lower > 1 && upper == floor(upper) && upper + lower == rows - 1 && columns[0][1] < columns[0][(int)upper] &&
-                 columns[0][(int)upper + 1] < columns[0][(int)upper] && upper > 2 * columns[0][(int)upper]
+  return upper > 1 && lower > 1 && upper == floor(upper) && upper + lower == rows - 1 &&
+                 columns[0][1] < columns[0][(int)upper] &&
+                 columns[0][(int)upper + 1] < columns[0][(int)upper] &&
+                 upper > 2 * columns[0][(int)upper]
              ? (int)upper
              : 0;
 }
 
-static double turn(vector from, vector to, vector p) { return cross(minus(to, from), minus(p, from)).at[2]; }
+static double turn(vector from, vector to, vector p) {
+  return cross(minus(to, from), minus(p, from)).at[2];
+}
 
 static icosa_status require_simple(const outline *o, icosa_error *error) {
   enum { MOST_CHECKED = 5000 };
@@ -38,11 +43,15 @@ static icosa_status require_simple(const outline *o, icosa_error *error) {
     for (int j = i + 2; j < o->count && o->count <= MOST_CHECKED; j++) {
       const vector c = o->points[j], d = o->points[(j + 1) % o->count];
       const double sides[2] = {turn(a, b, c), turn(a, b, d)};
-      if (fmin(sides[0], sides[1]) < -slack && fmax(sides[0], sides[1]) > slack && turn(c, d, a) * turn(c, d, b) < 0)
-        return BAD_INPUT(error, "it crosses itself near (%g, %g); its points must run round it in order", a.at[0], a.at[1]);
+      if (fmin(sides[0], sides[1]) < -slack && fmax(sides[0], sides[1]) > slack &&
+          turn(c, d, a) * turn(c, d, b) < 0)
+        return BAD_INPUT(error,
+                         "it crosses itself near (%g, %g); its points must run round it in order",
+                         a.at[0], a.at[1]);
     }
   }
-  return fabs(area) > 1e-9 * inner(width, width) ? ICOSA_OK : BAD_INPUT(error, "it encloses no area");
+  return fabs(area) > 1e-9 * inner(width, width) ? ICOSA_OK
+                                                 : BAD_INPUT(error, "it encloses no area");
 }
 
 icosa_status outline_parse(char *text, arena *memory, outline *o, icosa_error *error) {
@@ -50,7 +59,8 @@ icosa_status outline_parse(char *text, arena *memory, outline *o, icosa_error *e
   double *columns[2];
   TRY(csv_parse(text, memory, &table, error));
   if (table.rows < 3 || table.rows > ICOSA_MAX_OUTLINE_POINTS)
-    return BAD_INPUT(error, "it has %d points, and must have from 3 to %d", table.rows, ICOSA_MAX_OUTLINE_POINTS);
+    return BAD_INPUT(error, "it has %d points, and must have from 3 to %d", table.rows,
+                     ICOSA_MAX_OUTLINE_POINTS);
   TRY(read_columns(&table, memory, columns, error));
   const int upper = upper_points(columns, table.rows);
   *o = (outline){ARENA_NEW(memory, vector, table.rows), table.rows - (upper > 0), no_bounds()};
@@ -72,7 +82,8 @@ double outline_distance(const outline *o, vector p) {
   for (const vector *b = o->points, *a = b + o->count - 1; b < o->points + o->count; a = b++) {
     const vector gap = minus(nearest_on_segment(p, *a, *b), p);
     if (inner(gap, gap) < least2) least2 = inner(gap, gap);
-    if ((a->at[1] > p.at[1]) != (b->at[1] > p.at[1])) inside ^= (turn(*a, *b, p) > 0) == (b->at[1] > a->at[1]);
+    if ((a->at[1] > p.at[1]) != (b->at[1] > p.at[1]))
+      inside ^= (turn(*a, *b, p) > 0) == (b->at[1] > a->at[1]);
   }
   return inside ? -sqrt(least2) : sqrt(least2);
 }

@@ -1,4 +1,5 @@
-/* A closed polygon in the plane: rows of x and y, or an aerofoil in Selig's or Lednicer's layout. */
+/* A closed polygon in the plane: rows of x and y, or an aerofoil in Selig's or Lednicer's layout.
+ */
 #ifndef GEOMETRY_OUTLINE_H
 #define GEOMETRY_OUTLINE_H
 

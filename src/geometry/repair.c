@@ -33,7 +33,8 @@ static int by_key(const void *a, const void *b) {
 static void drop_useless(triangle_list *list, keyed *keys) {
   for (int i = 0; i < list->count; i++) {
     const triangle *t = &list->items[i];
-    keys[i] = (keyed){corner_key(t->corner[0]) + corner_key(t->corner[1]) + corner_key(t->corner[2]), i, false};
+    keys[i] = (keyed){
+        corner_key(t->corner[0]) + corner_key(t->corner[1]) + corner_key(t->corner[2]), i, false};
   }
   qsort(keys, (size_t)list->count, sizeof *keys, by_key);
   for (int i = 1; i < list->count; i++)
@@ -64,7 +65,8 @@ static int root_of(shell_member *members, int i, bool *opposed) {
 
 static void join(shell_member *members, const keyed *a, const keyed *b) {
   bool first, second;
-  const int root = root_of(members, a->triangle, &first), other = root_of(members, b->triangle, &second);
+  const int root = root_of(members, a->triangle, &first),
+            other = root_of(members, b->triangle, &second);
   if (root == other) return;
   members[other].parent = root;
   members[other].opposed = (a->rising == b->rising) ^ first ^ second;

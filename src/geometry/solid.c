@@ -39,7 +39,8 @@ static icosa_status read_surface(solid_shape *s, arena *memory, icosa_error *err
 static icosa_status read_file(solid_shape *s, arena *memory, icosa_error *error) {
   char *text = NULL;
   if (s->body->shape == ICOSA_OUTLINE) TRY(text_read(s->body->file, memory, &text, error));
-  const icosa_status status = text ? outline_parse(text, memory, &s->section, error) : read_surface(s, memory, error);
+  const icosa_status status =
+      text ? outline_parse(text, memory, &s->section, error) : read_surface(s, memory, error);
   if (status != ICOSA_OK) error_add_context(error, "%s", s->body->file);
   return status;
 }
@@ -48,22 +49,26 @@ static void find_extent(solid_shape *s, double depth) {
   const icosa_body *b = s->body;
   const bounds block = {vector_of(b->from), vector_of(b->to)};
   for (int i = 0; i < 8 && b->shape == ICOSA_BOX; i++)
-    take_in(&s->extent, placed(s, (vector){{(i & 1 ? b->to : b->from)[0], (i & 2 ? b->to : b->from)[1], (i & 4 ? b->to : b->from)[2]}}));
+    take_in(&s->extent,
+            placed(s, (vector){{(i & 1 ? b->to : b->from)[0], (i & 2 ? b->to : b->from)[1],
+                                (i & 4 ? b->to : b->from)[2]}}));
   for (int i = 0; i < 2 && b->shape == ICOSA_SPHERE; i++)
-    take_in(&s->extent, plus(placed(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius, (vector){{1, 1, s->dimensions == 3}}));
+    take_in(&s->extent, plus(placed(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius,
+                             (vector){{1, 1, s->dimensions == 3}}));
   for (int i = 0; i < 3 * s->surface.count; i++)
     take_in(&s->extent, placed(s, corner_of(&s->surface.triangles[i / 3], i % 3)));
   for (int i = 0; i < 2 * s->section.count; i++)
-    take_in(&s->extent, plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
-  s->middle = placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
-                        : b->shape == ICOSA_BOX  ? middle_of(&block)
-                        : b->shape == ICOSA_STL  ? middle_of(&s->surface.extent)
+    take_in(&s->extent,
+            plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
+  s->middle = placed(s, b->shape == ICOSA_SPHERE    ? vector_of(b->center)
+                        : b->shape == ICOSA_BOX     ? middle_of(&block)
+                        : b->shape == ICOSA_STL     ? middle_of(&s->surface.extent)
                         : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
                                                     : (vector){{0}});
 }
 
-icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory, solid_shape *s,
-                          icosa_error *error) {
+icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory,
+                          solid_shape *s, icosa_error *error) {
   *s = (solid_shape){body, dimensions, body->scale > 0 ? body->scale : 1, .extent = no_bounds()};
   for (int a = 0; a < 3; a++)
     s->axes[a] = turned((vector){{a == 0, a == 1, a == 2}}, body->rotate);
@@ -81,21 +86,26 @@ static double box_distance(const solid_shape *s, vector p) {
   return nearest > 0 ? sqrt(outside2) : nearest;
 }
 
-static icosa_status ask_formula(const icosa_formula *formula, vector p, double *distance, icosa_error *error) {
+static icosa_status ask_formula(const icosa_formula *formula, vector p, double *distance,
+                                icosa_error *error) {
   double value[3] = {0};
   icosa_status status = formula->function(formula->context, p.at, 0, value, error);
   if (status == ICOSA_OK && isnan(value[0])) status = BAD_INPUT(error, "it returns NaN");
-  if (status != ICOSA_OK) error->status = status, error_add_context(error, "distance at (%g, %g, %g)", p.at[0], p.at[1], p.at[2]);
+  if (status != ICOSA_OK)
+    error->status = status,
+    error_add_context(error, "distance at (%g, %g, %g)", p.at[0], p.at[1], p.at[2]);
   *distance = value[0];
   return status;
 }
 
-icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance, icosa_error *error) {
+icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance,
+                            icosa_error *error) {
   const icosa_body *b = s->body;
   *distance = b->shape == ICOSA_DISTANCE ? 0 : sqrt(squared_distance_to(&s->extent, p));
   if (*distance > reach) return ICOSA_OK;
   const vector moved = times(1 / s->scale, minus(p, vector_of(b->translate)));
-  const vector own = {{inner(moved, s->axes[0]), inner(moved, s->axes[1]), inner(moved, s->axes[2])}};
+  const vector own = {
+      {inner(moved, s->axes[0]), inner(moved, s->axes[1]), inner(moved, s->axes[2])}};
   if (b->shape == ICOSA_DISTANCE) TRY(ask_formula(&b->distance, own, distance, error));
   if (b->shape == ICOSA_SPHERE) *distance = length_of(minus(own, vector_of(b->center))) - b->radius;
   if (b->shape == ICOSA_BOX) *distance = box_distance(s, own);

@@ -18,10 +18,11 @@ typedef struct {
 } solid_shape;
 
 /* An outline in 3-D reaches `depth` to both sides. */
-icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory, solid_shape *s,
-                          icosa_error *error);
+icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory,
+                          solid_shape *s, icosa_error *error);
 
 /* Negative inside. Beyond `reach`, it may be too small in size. */
-icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance, icosa_error *error);
+icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance,
+                            icosa_error *error);
 
 #endif

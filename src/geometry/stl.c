@@ -38,7 +38,8 @@ static icosa_status read_binary(FILE *file, int64_t count, int64_t size, triangl
   const int64_t held = (size - HEADER) / RECORD;
   if (count == 0) count = held; /* an exporter that streams cannot fill it in */
   if (count > ICOSA_MAX_TRIANGLES)
-    return BAD_INPUT(error, "its header counts %lld triangles; the limit is %d", (long long)count, ICOSA_MAX_TRIANGLES);
+    return BAD_INPUT(error, "its header counts %lld triangles; the limit is %d", (long long)count,
+                     ICOSA_MAX_TRIANGLES);
   if (count != held)
     return BAD_INPUT(error, "it is %s: its header counts %lld triangles, and it holds %lld",
                      count > held ? "truncated" : "damaged", (long long)count, (long long)held);
@@ -46,7 +47,8 @@ static icosa_status read_binary(FILE *file, int64_t count, int64_t size, triangl
     triangle t;
     if (fread(record, RECORD, 1, file) != 1) return BAD_INPUT(error, "cannot read it");
     for (size_t i = 0; i < 9; i++)
-      memcpy(&t.corner[i / 3][i % 3], &(uint32_t){little_endian(record + 12 + 4 * i)}, sizeof(float));
+      memcpy(&t.corner[i / 3][i % 3], &(uint32_t){little_endian(record + 12 + 4 * i)},
+             sizeof(float));
     TRY(add_triangle(list, &t, error));
   }
   return ICOSA_OK;
@@ -58,15 +60,18 @@ typedef struct {
   char word[LONGEST_WORD];
 } word_reader;
 
-/* Drops what is not ASCII, and so reads UTF-16 too. Takes Fortran's exponents and decimal commas. */
+/* Drops what is not ASCII, and so reads UTF-16 too. Takes Fortran's exponents and decimal commas.
+ */
 static bool next_word(word_reader *r) {
   int length = 0, c;
   while ((c = getc_unlocked(r->file)) != EOF) {
     if (c == 0 || c > 127) continue;
     if (isspace(c) && length > 0 && ungetc(c, r->file) != EOF) break;
     r->line += c == '\n';
-    const bool exponent = (c == 'D' || c == 'd') && length > 0 && isdigit((unsigned char)r->word[length - 1]);
-    if (!isspace(c) && length < LONGEST_WORD - 1) r->word[length++] = (char)(c == ',' ? '.' : exponent ? 'e' : c);
+    const bool exponent =
+        (c == 'D' || c == 'd') && length > 0 && isdigit((unsigned char)r->word[length - 1]);
+    if (!isspace(c) && length < LONGEST_WORD - 1)
+      r->word[length++] = (char)(c == ',' ? '.' : exponent ? 'e' : c);
   }
   r->word[length] = '\0';
   return length > 0;
@@ -101,12 +106,14 @@ static icosa_status read_ascii(FILE *file, triangle_list *list, icosa_error *err
       return BAD_INPUT(error, "line %d: a facet has three vertices, and no '%s'", r.line, r.word);
     }
   }
-  return ended || list->count == 0 ? ICOSA_OK : BAD_INPUT(error, "it is truncated: it lacks its 'endsolid'");
+  return ended || list->count == 0 ? ICOSA_OK
+                                   : BAD_INPUT(error, "it is truncated: it lacks its 'endsolid'");
 }
 
 /* A binary header may begin with "solid" too, so the bytes after it decide. */
 static bool is_text(const unsigned char *bytes, size_t count) {
-  const bool wide = count > 1 && (bytes[0] == 0xff || bytes[0] == 0xfe) && bytes[0] + bytes[1] == 0x1fd;
+  const bool wide =
+      count > 1 && (bytes[0] == 0xff || bytes[0] == 0xfe) && bytes[0] + bytes[1] == 0x1fd;
   for (size_t i = 0; i < count && !wide; i++)
     if (bytes[i] < ' ' && !isspace(bytes[i]) && bytes[i] != 0x1a) return false;
   return true;
@@ -122,10 +129,12 @@ icosa_status stl_read(FILE *file, triangle_list *list, icosa_error *error) {
     return BAD_INPUT(error, "cannot read it");
   if (!text && read < HEADER) return BAD_INPUT(error, "it is truncated within its header");
   if (size > (int64_t)ICOSA_MAX_TRIANGLES * MOST_FACET_BYTES)
-    return BAD_INPUT(error, "its %.3g GB hold more than the limit of %d triangles", 1e-9 * (double)size, ICOSA_MAX_TRIANGLES);
+    return BAD_INPUT(error, "its %.3g GB hold more than the limit of %d triangles",
+                     1e-9 * (double)size, ICOSA_MAX_TRIANGLES);
   const locale_t previous = c_locale_enter();
   const icosa_status status =
-      text ? read_ascii(file, list, error) : read_binary(file, little_endian(start + HEADER - 4), size, list, error);
+      text ? read_ascii(file, list, error)
+           : read_binary(file, little_endian(start + HEADER - 4), size, list, error);
   c_locale_leave(previous);
   TRY(status);
   return list->count > 0 ? ICOSA_OK : BAD_INPUT(error, "it holds no triangle; is it an STL file?");

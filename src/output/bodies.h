@@ -7,6 +7,7 @@
 file_path body_path(const folder *out, wall_output which, const icosa_body *body);
 
 /* Every rank makes the call. */
-icosa_status body_append(const folder *out, icosa_solver *solver, wall_output which, int body, icosa_error *error);
+icosa_status body_append(const folder *out, icosa_solver *solver, wall_output which, int body,
+                         icosa_error *error);
 
 #endif

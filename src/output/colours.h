@@ -1,4 +1,5 @@
-/* Colour maps. In each, lightness changes at a constant rate: throughout, or to both sides of the middle. */
+/* Colour maps. In each, lightness changes at a constant rate: throughout, or to both sides of the
+ * middle. */
 #ifndef OUTPUT_COLOURS_H
 #define OUTPUT_COLOURS_H
 

@@ -21,7 +21,8 @@ static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUAN
   const bool has_bodies = writer->snapshot.patch.solver->domain.problem.body_count > 0;
   int count = 0;
   for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++) {
-    const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE || (q == ICOSA_SOLID && has_bodies);
+    const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE ||
+                        (q == ICOSA_SOLID && has_bodies);
     if (q == ICOSA_VELOCITY_X)
       arrays[count++] = (point_array){"velocity", q, 3};
     else if (q == ICOSA_VORTICITY && output->extra_fields[q])

@@ -18,10 +18,11 @@ enum { LONGEST_NAME = 256 };
 
 /* Every file that a run writes. */
 static const char *const result_patterns[] = {
-    "diagnostics.csv",    "statistics.csv",       "probe_*.csv",          "fields.pvd",
-    "fields_[0-9]*.vtr",  "fields_[0-9]*.pvtr",   "picture_*_[0-9]*.png", "checkpoint.h5",
-    "report.html",        "case_as_run*.lua",     "case_as_run_set.csv",  "status.txt",
-    "wall_[xyz]_m??.csv", "forces_*.csv", "surface_*.csv", "picture_*_range.txt", "spectrum.csv", "case_as_run_body_*", "*.icosa-draft",        NULL};
+    "diagnostics.csv",    "statistics.csv",     "probe_*.csv",          "fields.pvd",
+    "fields_[0-9]*.vtr",  "fields_[0-9]*.pvtr", "picture_*_[0-9]*.png", "checkpoint.h5",
+    "report.html",        "case_as_run*.lua",   "case_as_run_set.csv",  "status.txt",
+    "wall_[xyz]_m??.csv", "forces_*.csv",       "surface_*.csv",        "picture_*_range.txt",
+    "spectrum.csv",       "case_as_run_body_*", "*.icosa-draft",        NULL};
 
 file_path path_in(const folder *out, const char *format, ...) {
   char name[LONGEST_NAME];

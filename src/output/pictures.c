@@ -28,17 +28,20 @@ file_path picture_path(const folder *out, const icosa_picture *picture, int64_t 
 }
 
 static slice shape_slice(const icosa_picture *picture, const grid_axis axes[3]) {
-  slice s = {.drawn = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours}};
+  slice s = {
+      .drawn = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours}};
   double lengths[2];
   for (int i = 0; i < 2; i++) {
     const grid_axis *axis = &axes[s.axis[i] = picture_axis(picture, i)];
     for (int end = 0; end < 2; end++)
-      s.drawn.corners[end][i] = picture_has_window(picture) ? picture->window[end][i] : axis_edge(axis, end * axis->cells);
+      s.drawn.corners[end][i] = picture_has_window(picture) ? picture->window[end][i]
+                                                            : axis_edge(axis, end * axis->cells);
     lengths[i] = s.drawn.corners[1][i] - s.drawn.corners[0][i];
     s.drawn.axis_names[i] = "xyz"[s.axis[i]];
   }
   for (int i = 0; i < 2; i++)
-    s.drawn.pixels[i] = max_int(1, (int)lround((picture->pixels ? picture->pixels : USUAL_PIXELS) * lengths[i] / fmax(lengths[0], lengths[1])));
+    s.drawn.pixels[i] = max_int(1, (int)lround((picture->pixels ? picture->pixels : USUAL_PIXELS) *
+                                               lengths[i] / fmax(lengths[0], lengths[1])));
   return s;
 }
 
@@ -59,8 +62,7 @@ static icosa_status sample_own_part(const icosa_picture *picture, icosa_solver *
     const double from = s->drawn.corners[0][i], length = s->drawn.corners[1][i] - from;
     for (int pixel = 0; pixel < s->drawn.pixels[i]; pixel++)
       centres[i][pixel] =
-          locate(solver, s->axis[i],
-                 from + length * (pixel + 0.5) / s->drawn.pixels[i]);
+          locate(solver, s->axis[i], from + length * (pixel + 0.5) / s->drawn.pixels[i]);
   }
 #pragma omp parallel for num_threads(solver->plan.threads)
   for (int y = 0; y < s->drawn.pixels[1]; y++)
@@ -79,7 +81,8 @@ static icosa_status sample_own_part(const icosa_picture *picture, icosa_solver *
 static void find_range(figure *f, bool has_sign) {
   f->low = INFINITY, f->high = -INFINITY;
   for (int64_t i = 0; i < (int64_t)f->pixels[0] * f->pixels[1]; i++)
-    if (!f->solid || f->solid[i] <= 0.5) f->low = fmin(f->low, f->values[i]), f->high = fmax(f->high, f->values[i]);
+    if (!f->solid || f->solid[i] <= 0.5)
+      f->low = fmin(f->low, f->values[i]), f->high = fmax(f->high, f->values[i]);
   if (f->low > f->high) f->low = f->high = 0;
   const double largest = fmax(-f->low, f->high);
   if (has_sign && fmin(-f->low, f->high) > 0.05 * largest) f->low = -largest, f->high = largest;
@@ -99,10 +102,12 @@ static bool read_range(file_path path, figure *f) {
   return f->low < f->high && isfinite(f->high - f->low);
 }
 
-static icosa_status choose_scale(const folder *out, const icosa_picture *picture, int dimensions, figure *f, icosa_error *error) {
+static icosa_status choose_scale(const folder *out, const icosa_picture *picture, int dimensions,
+                                 figure *f, icosa_error *error) {
   const icosa_quantity q = picture->quantity;
   const bool has_sign = (q >= ICOSA_VELOCITY_X && q <= ICOSA_VELOCITY_Z) ||
-                        (q >= ICOSA_VORTICITY_X && q <= ICOSA_Q_CRITERION && (q != ICOSA_VORTICITY || dimensions == 2));
+                        (q >= ICOSA_VORTICITY_X && q <= ICOSA_Q_CRITERION &&
+                         (q != ICOSA_VORTICITY || dimensions == 2));
   const file_path held = path_in(out, "%s_range.txt", prefix_of_picture(picture).text);
   f->low = picture->range[0], f->high = picture->range[1];
   if (f->low == f->high && !(picture->holds_range && read_range(held, f))) {
@@ -114,7 +119,9 @@ static icosa_status choose_scale(const folder *out, const icosa_picture *picture
     else if (picture->holds_range)
       TRY(write_file(held, fill_range, f, error));
   }
-  f->map = has_sign && f->low == -f->high ? MAP_DIVERGING : q == ICOSA_SCHLIEREN ? MAP_GREY : MAP_SEQUENTIAL;
+  f->map = has_sign && f->low == -f->high ? MAP_DIVERGING
+           : q == ICOSA_SCHLIEREN         ? MAP_GREY
+                                          : MAP_SEQUENTIAL;
   return ICOSA_OK;
 }
 
@@ -123,7 +130,8 @@ static icosa_status draw(const folder *out, const icosa_picture *picture, icosa_
   slice s = shape_slice(picture, solver->domain.axes);
   figure *f = &s.drawn;
   const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
-  const size_t count = (size_t)f->pixels[0] * (size_t)f->pixels[1], all = has_bodies ? 2 * count : count;
+  const size_t count = (size_t)f->pixels[0] * (size_t)f->pixels[1],
+               all = has_bodies ? 2 * count : count;
   f->values = s.values = ARENA_NEW(memory, double, all);
   if (!s.values) return OUT_OF_MEMORY(error);
   f->solid = s.solid = has_bodies ? s.values + count : NULL;
@@ -133,7 +141,8 @@ static icosa_status draw(const folder *out, const icosa_picture *picture, icosa_
   TRY(choose_scale(out, picture, solver->plan.dimensions, f, error));
   const int length = snprintf(f->title, sizeof f->title, "time %.5g", solver_time(solver));
   if (solver->plan.dimensions == 3)
-    snprintf(f->title + length, sizeof f->title - (size_t)length, ", %c = %.4g", AXIS_NAME(picture->normal), picture->position);
+    snprintf(f->title + length, sizeof f->title - (size_t)length, ", %c = %.4g",
+             AXIS_NAME(picture->normal), picture->position);
   return figure_save(f, picture_path(out, picture, solver->state.step), error);
 }
 

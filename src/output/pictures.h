@@ -17,7 +17,8 @@ static inline int picture_axis(const icosa_picture *picture, int up) {
 }
 
 static inline bool picture_has_window(const icosa_picture *picture) {
-  return picture->window[0][0] != picture->window[1][0] || picture->window[0][1] != picture->window[1][1];
+  return picture->window[0][0] != picture->window[1][0] ||
+         picture->window[0][1] != picture->window[1][1];
 }
 
 file_path picture_path(const folder *out, const icosa_picture *picture, int64_t step);

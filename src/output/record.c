@@ -51,7 +51,8 @@ static void fill_record(FILE *file, const void *context) {
   if (!r->setup->source) return;
   fprintf(file, "as_run { precision = \"%s\", %s%sset = { ",
           icosa_precision_name(r->solver->precision),
-          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "", r->setup->problem.body_count ? "bodies_copied = true, " : "");
+          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "",
+          r->setup->problem.body_count ? "bodies_copied = true, " : "");
   for (int i = 0; i < r->setup->override_count; i++)
     print_lua_string(file, r->setup->overrides[i]);
   fprintf(file, "} };\n\n%s", r->setup->source);
@@ -69,7 +70,8 @@ static void fill_copy(FILE *file, const void *source) {
 static icosa_status copy_shape(const folder *out, const icosa_body *body, icosa_error *error) {
   FILE *source = body->shape >= ICOSA_STL ? fopen(body->file, "rb") : NULL;
   if (!source) return ICOSA_OK;
-  const icosa_status status = write_file(path_in(out, "case_as_run_body_%s", body->name), fill_copy, source, error);
+  const icosa_status status =
+      write_file(path_in(out, "case_as_run_body_%s", body->name), fill_copy, source, error);
   fclose(source);
   return status;
 }

@@ -13,8 +13,15 @@ typedef struct {
 
 static inline ticked_axis ticks_between(double low, double high, double most_gaps) {
   const double rough = (high - low) / most_gaps, decade = pow(10, floor(log10(rough)));
-  const double spacing = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
-  return (ticked_axis){low, high, spacing, lround(ceil(low / spacing - 1e-9)), lround(floor(high / spacing + 1e-9)),
+  const double spacing = decade * (rough > 5 * decade   ? 10
+                                   : rough > 2 * decade ? 5
+                                   : rough > decade     ? 2
+                                                        : 1);
+  return (ticked_axis){low,
+                       high,
+                       spacing,
+                       lround(ceil(low / spacing - 1e-9)),
+                       lround(floor(high / spacing + 1e-9)),
                        3 + (int)fmax(0, log10(fmax(fabs(low), fabs(high)) / spacing))};
 }
 

@@ -12,11 +12,14 @@
 
 enum { LOADS = sizeof(icosa_loads) / sizeof(double) };
 
-icosa_status loads_append(const file_path *path, const icosa_solver *solver, const icosa_loads *loads, icosa_error *error) {
-  static const char *const names[1 + LOADS] = {"time", "force_x", "force_y", "force_z", "torque_x", "torque_y", "torque_z", "heat_flow"};
+icosa_status loads_append(const file_path *path, const icosa_solver *solver,
+                          const icosa_loads *loads, icosa_error *error) {
+  static const char *const names[1 + LOADS] = {"time",     "force_x",  "force_y",  "force_z",
+                                               "torque_x", "torque_y", "torque_z", "heat_flow"};
   double row[1 + LOADS] = {solver_time(solver)};
   memcpy(row + 1, loads, sizeof *loads);
-  return series_append(path, &(series_rows){names, 1 + LOADS, 0, solver->state.step, row, 1}, error);
+  return series_append(path, &(series_rows){names, 1 + LOADS, 0, solver->state.step, row, 1},
+                       error);
 }
 
 bool side_has_walls(const icosa_solver *solver, int axis, int side) {
@@ -57,11 +60,13 @@ static void sample_node(const wall_sample *s, const int node[3], double row[WALL
   const double viscosity = domain_dynamic_viscosity(domain, density, temperature) +
                            fmax(0, value[MOMENT_SENSOR]) * row[WALL_PRESSURE] * unit->time;
   for (int a = 0; a < 3; a++)
-    row[WALL_SHEAR + a] = a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
+    row[WALL_SHEAR + a] =
+        a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
   const double heat_capacity = domain_gas_constant(domain) * (solver->plan.two_cv / 2 + 1);
-  row[WALL_HEAT_FLUX] = solver->plan.compressible ? viscosity * heat_capacity / solver->plan.prandtl *
-                                                   unit->temperature * outwards[MOMENT_TEMPERATURE]
-                                             : 0;
+  row[WALL_HEAT_FLUX] = solver->plan.compressible
+                            ? viscosity * heat_capacity / solver->plan.prandtl * unit->temperature *
+                                  outwards[MOMENT_TEMPERATURE]
+                            : 0;
 }
 
 static void add_node(wall_sample *s, const int node[3]) {
@@ -132,7 +137,9 @@ static icosa_status append(const file_path *path, icosa_solver *solver, wall_out
     s->rows[count++][WALL_TIME] = solver_time(solver);
   }
   return series_append(
-      path, &(series_rows){(const char *const[]){WALL_NAMES}, WALL_COLUMNS, 0, step, s->rows[0], count}, error);
+      path,
+      &(series_rows){(const char *const[]){WALL_NAMES}, WALL_COLUMNS, 0, step, s->rows[0], count},
+      error);
 }
 
 icosa_status wall_append(const folder *out, icosa_solver *solver, wall_output which, int axis,

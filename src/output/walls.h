@@ -8,10 +8,20 @@
 
 typedef enum { WALL_FORCES, WALL_PROFILE } wall_output;
 
-enum { WALL_TIME, WALL_POSITION, WALL_PRESSURE = WALL_POSITION + 3, WALL_SHEAR, WALL_HEAT_FLUX = WALL_SHEAR + 3, WALL_COLUMNS };
-#define WALL_NAMES "time", "x", "y", "z", "pressure", "shear_stress_x", "shear_stress_y", "shear_stress_z", "heat_flux"
+enum {
+  WALL_TIME,
+  WALL_POSITION,
+  WALL_PRESSURE = WALL_POSITION + 3,
+  WALL_SHEAR,
+  WALL_HEAT_FLUX = WALL_SHEAR + 3,
+  WALL_COLUMNS
+};
+#define WALL_NAMES                                                                                 \
+  "time", "x", "y", "z", "pressure", "shear_stress_x", "shear_stress_y", "shear_stress_z",         \
+      "heat_flux"
 
-icosa_status loads_append(const file_path *path, const icosa_solver *solver, const icosa_loads *loads, icosa_error *error);
+icosa_status loads_append(const file_path *path, const icosa_solver *solver,
+                          const icosa_loads *loads, icosa_error *error);
 
 bool side_has_walls(const icosa_solver *solver, int axis, int side);
 file_path wall_path(const folder *out, wall_output which, int axis, int side);

@@ -62,13 +62,13 @@ typedef struct {
   int dimensions, threads;
   /* f and g; those and the shock sensor; those and the fields, which only the host changes. */
   int populations, stepped_slots, slots;
-  int force_field, sponge_field; /* the first of three and of STATE_MOMENTS fields, or -1 */
-  int body_field, surface_field; /* the pull, and the first of SURFACE_FIELDS; or -1 */
+  int force_field, sponge_field;  /* the first of three and of STATE_MOMENTS fields, or -1 */
+  int body_field, surface_field;  /* the pull, and the first of SURFACE_FIELDS; or -1 */
   double surface[SURFACE_FIELDS]; /* unless that is in the fields */
   double surface_odds;            /* of the pull on a surface, against the rest of MOST_PULL */
   bool insulates;                 /* some body is adiabatic */
-  int moments;                   /* how many of fields.h's the back end reads out */
-  int frames;                    /* steps that the faces are told of at a time; a power of 2 */
+  int moments;                    /* how many of fields.h's the back end reads out */
+  int frames;                     /* steps that the faces are told of at a time; a power of 2 */
   bool on_lattice, compressible, shock_capturing, positivity, forced;
   bool sheared_inflow; /* an inflow keeps the inner stress, as one beside a wall must */
   icosa_collision collision;

@@ -13,7 +13,8 @@ static const double BLEND_STRENGTH = 0.8;
 static bounds box_of(const flow_domain *domain) {
   bounds whole = {{{0}}, {{0}}};
   for (int a = 0; a < domain->set.dimensions; a++)
-    whole.low.at[a] = axis_edge(&domain->axes[a], 0), whole.high.at[a] = axis_edge(&domain->axes[a], domain->axes[a].cells);
+    whole.low.at[a] = axis_edge(&domain->axes[a], 0),
+    whole.high.at[a] = axis_edge(&domain->axes[a], domain->axes[a].cells);
   return whole;
 }
 
@@ -26,10 +27,11 @@ vector nearest_image(const flow_domain *domain, int body, vector p) {
   return p;
 }
 
-icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach, double *distance,
-                           icosa_error *error) {
+icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach,
+                           double *distance, icosa_error *error) {
   const solid_shape *s = &domain->solids[body];
-  const icosa_status status = solid_distance(s, nearest_image(domain, body, p), reach, distance, error);
+  const icosa_status status =
+      solid_distance(s, nearest_image(domain, body, p), reach, distance, error);
   if (status != ICOSA_OK) error_add_context(error, "body %s", s->body->name);
   return status;
 }
@@ -52,7 +54,8 @@ icosa_status body_slope(const flow_domain *domain, int body, vector p, double st
 
 vector surface_velocity(const flow_domain *domain, int body, vector p) {
   const solid_shape *s = &domain->solids[body];
-  return plus(vector_of(s->body->velocity), 1, cross(vector_of(s->body->spin), minus(nearest_image(domain, body, p), s->middle)));
+  return plus(vector_of(s->body->velocity), 1,
+              cross(vector_of(s->body->spin), minus(nearest_image(domain, body, p), s->middle)));
 }
 
 vector spacing_at(const flow_domain *domain, vector p) {
@@ -70,25 +73,34 @@ double body_size(const flow_domain *domain, int body, double *nodes) {
   double size = 0;
   for (int pass = 0; pass < 2 && size == 0; pass++)
     for (int a = 0; a < domain->set.dimensions; a++) {
-      const double length = axis_length(&domain->axes[a]), width = fmin(length, extent->high.at[a] - extent->low.at[a]);
-      if (width > size && (pass || width < 0.95 * length)) size = width, *nodes = width / spacing.at[a];
+      const double length = axis_length(&domain->axes[a]),
+                   width = fmin(length, extent->high.at[a] - extent->low.at[a]);
+      if (width > size && (pass || width < 0.95 * length))
+        size = width, *nodes = width / spacing.at[a];
     }
   return size;
 }
 
 double surface_odds(const flow_domain *domain, int body, double spacing) {
-  const double least_viscosity = 0.002; /* over the spacing and the set's scale; an inviscid gas needs a blend too */
+  const double least_viscosity =
+      0.002; /* over the spacing and the set's scale; an inviscid gas needs a blend too */
   const unit_scales *unit = &domain->unit;
   const double held = domain->problem.bodies[body].temperature;
-  const double nu = domain_dynamic_viscosity(domain, unit->density, held > 0 ? held : unit->temperature) / unit->density;
-  return BLEND_STRENGTH * fmax(nu, least_viscosity * spacing * unit->speed) * unit->time / (spacing * spacing);
+  const double nu =
+      domain_dynamic_viscosity(domain, unit->density, held > 0 ? held : unit->temperature) /
+      unit->density;
+  return BLEND_STRENGTH * fmax(nu, least_viscosity * spacing * unit->speed) * unit->time /
+         (spacing * spacing);
 }
 
-void surface_in_lattice(const flow_domain *domain, int body, vector p, double surface[SURFACE_FIELDS]) {
-  const vector velocity = minus(surface_velocity(domain, body, p), vector_of(domain->problem.scheme.frame));
+void surface_in_lattice(const flow_domain *domain, int body, vector p,
+                        double surface[SURFACE_FIELDS]) {
+  const vector velocity =
+      minus(surface_velocity(domain, body, p), vector_of(domain->problem.scheme.frame));
   for (int a = 0; a < 3; a++)
     surface[a] = velocity.at[a] / domain->unit.speed;
-  surface[SURFACE_TEMPERATURE] = domain->problem.bodies[body].temperature / domain->unit.temperature;
+  surface[SURFACE_TEMPERATURE] =
+      domain->problem.bodies[body].temperature / domain->unit.temperature;
 }
 
 bool surfaces_vary(const icosa_problem *problem) {
@@ -101,15 +113,18 @@ bool surfaces_vary(const icosa_problem *problem) {
 }
 
 static icosa_status check_shape(const icosa_body *b, int dimensions, icosa_error *error) {
-  if ((unsigned)b->shape > ICOSA_OUTLINE) return BAD_INPUT(error, "there is no shape %d", (int)b->shape);
+  if ((unsigned)b->shape > ICOSA_OUTLINE)
+    return BAD_INPUT(error, "there is no shape %d", (int)b->shape);
   TRY(require_vector("center", b->center, dimensions, error));
   TRY(require_vector("from", b->from, dimensions, error));
   TRY(require_vector("to", b->to, dimensions, error));
   if (b->shape == ICOSA_SPHERE) TRY(require_positive("radius", b->radius, error));
   for (int a = 0; a < dimensions && b->shape == ICOSA_BOX; a++)
     if (b->from[a] >= b->to[a])
-      return BAD_INPUT(error, "its box runs from %g to %g along %c: that must increase", b->from[a], b->to[a], AXIS_NAME(a));
-  if (b->shape == ICOSA_STL && dimensions == 2) return BAD_INPUT(error, "an STL file needs a 3-D grid; in 2-D, give an outline");
+      return BAD_INPUT(error, "its box runs from %g to %g along %c: that must increase", b->from[a],
+                       b->to[a], AXIS_NAME(a));
+  if (b->shape == ICOSA_STL && dimensions == 2)
+    return BAD_INPUT(error, "an STL file needs a 3-D grid; in 2-D, give an outline");
   if (b->shape == ICOSA_DISTANCE ? !b->distance.function : b->shape >= ICOSA_STL && !b->file)
     return BAD_INPUT(error, "its shape lacks its function or file");
   return ICOSA_OK;
@@ -120,7 +135,8 @@ static icosa_status check_body(const flow_domain *domain, int index, icosa_error
   const int dimensions = domain->set.dimensions;
   TRY(require_file_name(b->name, error));
   for (int i = 0; i < index || i < 6; i++)
-    if ((i < index && strcasecmp(domain->problem.bodies[i].name, b->name) == 0) || (i < 6 && strcasecmp(side_name(i / 2, i % 2), b->name) == 0))
+    if ((i < index && strcasecmp(domain->problem.bodies[i].name, b->name) == 0) ||
+        (i < 6 && strcasecmp(side_name(i / 2, i % 2), b->name) == 0))
       return BAD_INPUT(error, "name = \"%s\": another body or a side has it", b->name);
   TRY(check_shape(b, dimensions, error));
   TRY(require_not_negative("scale", b->scale, error));
@@ -129,21 +145,26 @@ static icosa_status check_body(const flow_domain *domain, int index, icosa_error
   TRY(require_vector("rotate", b->rotate, 3, error));
   TRY(require_vector("spin", b->spin, 3, error));
   for (int a = 0; a < 2 && dimensions == 2; a++)
-    if (b->rotate[a] != 0 || b->spin[a] != 0) return BAD_INPUT(error, "on a 2-D grid, rotate and spin are about z alone");
+    if (b->rotate[a] != 0 || b->spin[a] != 0)
+      return BAD_INPUT(error, "on a 2-D grid, rotate and spin are about z alone");
   TRY(require_not_negative("temperature", b->temperature, error));
   if (b->temperature > 0 && !domain->problem.fluid.compressible)
     return BAD_INPUT(error, "temperature = %g: an isothermal fluid has none", b->temperature);
   return ICOSA_OK;
 }
 
-static icosa_status refuse_place(const flow_domain *domain, const solid_shape *s, const char *fault, icosa_error *error) {
+static icosa_status refuse_place(const flow_domain *domain, const solid_shape *s, const char *fault,
+                                 icosa_error *error) {
   const bounds both[2] = {s->extent, box_of(domain)};
   char text[2][120] = {"is empty at the nodes"};
   for (int i = !(s->extent.low.at[0] <= s->extent.high.at[0]); i < 2; i++) {
     const double *low = both[i].low.at, *high = both[i].high.at;
-    snprintf(text[i], sizeof text[i], "runs from (%.4g, %.4g, %.4g) to (%.4g, %.4g, %.4g)", low[0], low[1], low[2], high[0], high[1], high[2]);
+    snprintf(text[i], sizeof text[i], "runs from (%.4g, %.4g, %.4g) to (%.4g, %.4g, %.4g)", low[0],
+             low[1], low[2], high[0], high[1], high[2]);
   }
-  return BAD_INPUT(error, "it %s: its bounding box %s, and the grid %s. In other units, it needs a scale", fault, text[0], text[1]);
+  return BAD_INPUT(error,
+                   "it %s: its bounding box %s, and the grid %s. In other units, it needs a scale",
+                   fault, text[0], text[1]);
 }
 
 /* Also bounds a distance function. */
@@ -162,14 +183,18 @@ static icosa_status check_place(flow_domain *domain, int body, icosa_error *erro
     if (sampled && distance < 0) take_in(&s->extent, p);
   }
   if (inside == sample.total) return refuse_place(domain, s, "fills the box", error);
-  if (sampled) return inside ? ICOSA_OK : refuse_place(domain, s, "lies outside the box, or is smaller than a cell", error);
+  if (sampled)
+    return inside
+               ? ICOSA_OK
+               : refuse_place(domain, s, "lies outside the box, or is smaller than a cell", error);
   const vector spacing = spacing_at(domain, s->middle);
   bool small = true, outside = false, around = inside == 0;
   for (int a = 0; a < domain->set.dimensions; a++) {
     const double low = s->extent.low.at[a], high = s->extent.high.at[a];
     outside |= low >= whole.high.at[a] || high <= whole.low.at[a];
     around &= low < whole.low.at[a] && high > whole.high.at[a];
-    small &= high - low < spacing.at[a] * domain->axes[a].cell.stride || (a == 2 && s->body->shape == ICOSA_OUTLINE);
+    small &= high - low < spacing.at[a] * domain->axes[a].cell.stride ||
+             (a == 2 && s->body->shape == ICOSA_OUTLINE);
   }
   if (outside || around) return refuse_place(domain, s, "lies outside the box", error);
   return small ? refuse_place(domain, s, "is smaller than a cell", error) : ICOSA_OK;
@@ -184,11 +209,16 @@ icosa_status bodies_create(flow_domain *domain, icosa_error *error) {
   const bounds whole = box_of(domain);
   for (int i = 0; i < count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
-    const double depth = 2 * (length_of(whole.low) + length_of(whole.high) + length_of(vector_of(body->translate)));
+    const double depth =
+        2 * (length_of(whole.low) + length_of(whole.high) + length_of(vector_of(body->translate)));
     icosa_status status = check_body(domain, i, error);
-    if (status == ICOSA_OK) status = solid_create(body, domain->set.dimensions, depth, &domain->memory, &domain->solids[i], error);
+    if (status == ICOSA_OK)
+      status = solid_create(body, domain->set.dimensions, depth, &domain->memory,
+                            &domain->solids[i], error);
     if (status == ICOSA_OK) status = check_place(domain, i, error);
-    if (status != ICOSA_OK) return error_add_context(error, "bodies[%d] (%.64s)", i + 1, body->name ? body->name : ""), status;
+    if (status != ICOSA_OK)
+      return error_add_context(error, "bodies[%d] (%.64s)", i + 1, body->name ? body->name : ""),
+             status;
   }
   return ICOSA_OK;
 }

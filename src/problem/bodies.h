@@ -11,8 +11,8 @@ icosa_status bodies_create(flow_domain *domain, icosa_error *error);
 vector nearest_image(const flow_domain *domain, int body, vector p);
 
 /* As solid_distance. */
-icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach, double *distance,
-                           icosa_error *error);
+icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach,
+                           double *distance, icosa_error *error);
 
 /* The gradient of the distance, by differences over `step`. */
 icosa_status body_slope(const flow_domain *domain, int body, vector p, double step, vector *slope,
@@ -29,7 +29,8 @@ double body_size(const flow_domain *domain, int body, double *nodes);
 /* B / (1 - B) of docs/method.md's blend on the surface, where the nodes have this spacing. */
 double surface_odds(const flow_domain *domain, int body, double spacing);
 
-void surface_in_lattice(const flow_domain *domain, int body, vector p, double surface[SURFACE_FIELDS]);
+void surface_in_lattice(const flow_domain *domain, int body, vector p,
+                        double surface[SURFACE_FIELDS]);
 
 /* Whether the bodies' surfaces differ in velocity or temperature from place to place. */
 bool surfaces_vary(const icosa_problem *problem);

@@ -133,9 +133,10 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
                                    ? problem->scheme.equilibrium_order
                                    : min_int(4, domain->set.degree / 2);
   derived->populations = domain->set.count * (problem->fluid.compressible ? 2 : 1);
-  domain->moments = problem->body_count ? MOST_MOMENTS : problem->scheme.shock_capturing ? MOMENT_SENSOR + 1
-                    : problem->fluid.compressible   ? STATE_MOMENTS
-                                                    : MOMENT_TEMPERATURE;
+  domain->moments = problem->body_count               ? MOST_MOMENTS
+                    : problem->scheme.shock_capturing ? MOMENT_SENSOR + 1
+                    : problem->fluid.compressible     ? STATE_MOMENTS
+                                                      : MOMENT_TEMPERATURE;
   double nodes = 1;
   for (int a = 0; a < 3; a++)
     nodes *= derived->nodes[a] = domain->axes[a].nodes;

@@ -9,7 +9,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <string.h>
 
 enum { NODES_AT_START = 1 << 14, NODES_LATER = 256 };
 
@@ -207,7 +206,8 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
   return ICOSA_OK;
 }
 
-/* The fastest gas stagnates on each body, behind a shock if it is supersonic, and is faster beside it. */
+/* The fastest gas stagnates on each body, behind a shock if it is supersonic, and is faster beside
+ * it. */
 void survey_bodies(const flow_domain *domain, flow_survey *survey) {
   const double shoulder = 1.3; /* of a viscous flow past a blunt body */
   const icosa_state outer = survey->free = survey->all.at[MOST_SPEED];

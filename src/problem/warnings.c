@@ -132,17 +132,25 @@ static void warn_of_idle_keys(const icosa_problem *problem, icosa_review *review
         "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
 }
 
-static void warn_of_body(const flow_domain *domain, const flow_survey *survey, int body, icosa_review *review) {
-  const double nodes_per_root = 3; /* of the Reynolds number; a cylinder's drag is then about 5% high */
+static void warn_of_body(const flow_domain *domain, const flow_survey *survey, int body,
+                         icosa_review *review) {
+  const double nodes_per_root =
+      3; /* of the Reynolds number; a cylinder's drag is then about 5% high */
   const icosa_state *s = &survey->free;
   double *nodes = &review->nodes_across[body];
   const double size = body_size(domain, body, nodes);
-  const double reynolds = s->density * state_speed(s) * size / domain_dynamic_viscosity(domain, s->density, s->temperature);
+  const double reynolds = s->density * state_speed(s) * size /
+                          domain_dynamic_viscosity(domain, s->density, s->temperature);
   const double wanted = fmax(8, nodes_per_root * sqrt(reynolds));
   if (!isfinite(wanted))
-    add_warning(review, "body %s: the fluid has no viscosity, but sticks to a body all the same, in a layer that the grid sets", domain->problem.bodies[body].name);
+    add_warning(review,
+                "body %s: the fluid has no viscosity, but sticks to a body all the same, in a "
+                "layer that the grid sets",
+                domain->problem.bodies[body].name);
   else if (*nodes < wanted)
-    add_warning(review, "body %s has %.0f nodes across, too few for its Reynolds number of %.3g: its forces need %.0f or more",
+    add_warning(review,
+                "body %s has %.0f nodes across, too few for its Reynolds number of %.3g: its "
+                "forces need %.0f or more",
                 domain->problem.bodies[body].name, *nodes, reynolds, ceil(wanted));
 }
 

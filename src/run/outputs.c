@@ -49,7 +49,9 @@ typedef struct {
 
 enum { WALL_FILES = 12 };
 
-static int count_series(const run_outputs *o) { return 1 + WALL_FILES + o->wanted->probe_count + 2 * o->solver->domain.problem.body_count; }
+static int count_series(const run_outputs *o) {
+  return 1 + WALL_FILES + o->wanted->probe_count + 2 * o->solver->domain.problem.body_count;
+}
 
 static double wall_interval(const run_outputs *o, wall_output which) {
   return which == WALL_FORCES ? o->wanted->diagnostics_every : o->wanted->fields_every;
@@ -62,7 +64,9 @@ static growing_file series_number(const run_outputs *o, int i) {
     return (growing_file){wall_path(&o->out, i % 2, i / 4, i / 2 % 2), wall_interval(o, i % 2)};
   const int of_bodies = i - WALL_FILES - 1 - o->wanted->probe_count;
   if (of_bodies >= 0)
-    return (growing_file){body_path(&o->out, of_bodies % 2, &o->solver->domain.problem.bodies[of_bodies / 2]), wall_interval(o, of_bodies % 2)};
+    return (growing_file){
+        body_path(&o->out, of_bodies % 2, &o->solver->domain.problem.bodies[of_bodies / 2]),
+        wall_interval(o, of_bodies % 2)};
   const icosa_probe *probe = &o->wanted->probes[i - WALL_FILES - 1];
   return (growing_file){probe_path(&o->out, probe), probe->every};
 }
@@ -76,7 +80,8 @@ static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnosti
     if (side_has_walls(o->solver, i / 4, i / 2 % 2) && (all || is_due(o, wall_interval(o, i % 2))))
       TRY(wall_append(&o->out, o->solver, i % 2, i / 4, i / 2 % 2, error));
   for (int i = 0; i < 2 * o->solver->domain.problem.body_count; i++)
-    if (all || is_due(o, wall_interval(o, i % 2))) TRY(body_append(&o->out, o->solver, i % 2, i / 2, error));
+    if (all || is_due(o, wall_interval(o, i % 2)))
+      TRY(body_append(&o->out, o->solver, i % 2, i / 2, error));
   for (int i = 0; i < w->probe_count; i++)
     if (all || is_due(o, w->probes[i].every))
       TRY(probe_append(&o->out, &w->probes[i], o->solver, error));

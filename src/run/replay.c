@@ -3,13 +3,16 @@
 /* Updates of a population: a few seconds on one core. */
 static const double MOST_WORK = 2e9, MOST_VALUES = 1 << 25;
 
-void locate_divergence(const icosa_problem *problem, const icosa_solver *diverged, int64_t sound_step,
-                       icosa_error *error) {
+void locate_divergence(const icosa_problem *problem, const icosa_solver *diverged,
+                       int64_t sound_step, icosa_error *error) {
   const icosa_solver_info *info = &diverged->info;
   const double values = (double)info->derived.node_count * info->derived.populations;
   const int64_t last = diverged->state.step;
   if (last - sound_step < 2 || values > MOST_VALUES || values * (double)last > MOST_WORK) return;
-  const icosa_options options = {.backend = info->backend, .precision = info->precision, .threads = info->threads, .path = info->path};
+  const icosa_options options = {.backend = info->backend,
+                                 .precision = info->precision,
+                                 .threads = info->threads,
+                                 .path = info->path};
   icosa_solver *again;
   icosa_error first;
   icosa_status status = icosa_solver_create(problem, &options, &again, &first);

@@ -48,9 +48,11 @@ static icosa_status check_picture(const icosa_picture *pictures, int index,
   if (picture->pixels < 0 || picture->pixels > ICOSA_MAX_PIXELS)
     return BAD_INPUT(error, "pixels = %d: the limit is %d", picture->pixels, ICOSA_MAX_PIXELS);
   if (picture->contours < 0 || picture->contours > ICOSA_MAX_CONTOURS)
-    return BAD_INPUT(error, "contours = %d: the limit is %d", picture->contours, ICOSA_MAX_CONTOURS);
+    return BAD_INPUT(error, "contours = %d: the limit is %d", picture->contours,
+                     ICOSA_MAX_CONTOURS);
   for (int i = 0; i < 4 && picture_has_window(picture); i++) {
-    TRY(require_positive("the width of window", picture->window[1][i % 2] - picture->window[0][i % 2], error));
+    TRY(require_positive("the width of window",
+                         picture->window[1][i % 2] - picture->window[0][i % 2], error));
     TRY(require_inside(domain, picture_axis(picture, i % 2), picture->window[i / 2][i % 2], error));
   }
   TRY(require_not_negative("the width of range", picture->range[1] - picture->range[0], error));

@@ -55,7 +55,8 @@ static void watch_noise(flow_watch *watch, const icosa_solver *solver,
     mean2 += pow(now->momentum[a] / now->density, 2);
   /* The highest polynomial of a low order holds much of a smooth flow too. */
   const double least_share = NOISE_SHARE * pow(2, fmax(0, 4 - solver->domain.problem.order));
-  const double floor = fmax(NOISE_MACH[solver->info.precision] * solver->domain.unit.speed, NOISE_OVER_SPEED * sqrt(mean2));
+  const double floor = fmax(NOISE_MACH[solver->info.precision] * solver->domain.unit.speed,
+                            NOISE_OVER_SPEED * sqrt(mean2));
   const double share = fmin(
       1, now->noise / sqrt(fmax(2 * now->kinetic_energy / now->density - mean2, floor * floor)));
   if (n[LEAST_NOISE] == 0 || now->noise < n[LEAST_NOISE]) n[LEAST_NOISE] = now->noise;
@@ -123,7 +124,8 @@ void watch_flow(flow_watch *watch, const icosa_solver *solver, const icosa_diagn
   watch_flux(watch, solver, now);
   if (now->min_temperature <= 0)
     WARN(watch, WATCH_UNDERSHOOT,
-         "the temperature has undershot to %.2g at time %.4g: gas so much colder than the rest is not resolved",
+         "the temperature has undershot to %.2g at time %.4g: gas so much colder than the rest is "
+         "not resolved",
          now->min_temperature, now->time);
   n[MOST_MACH_SEEN] = fmax(n[MOST_MACH_SEEN], now->max_mach);
   bool foreseen = false;

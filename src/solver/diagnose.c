@@ -43,12 +43,15 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
   } else if (bad.count == solver->info.derived.node_count) {
-    error_set(error, ICOSA_DIVERGED, "no node is physical any more; more frequent diagnostics would show where it began");
+    error_set(error, ICOSA_DIVERGED,
+              "no node is physical any more; more frequent diagnostics would show where it began");
   } else {
     const grid_axis *axes = solver->domain.axes;
-    error_set(error, ICOSA_DIVERGED, "%lld node%s no positive density and temperature, around x = %g, y = %g, z = %g",
-              (long long)bad.count, bad.count == 1 ? " has" : "s have", axis_position(&axes[0], bad.node[0]),
-              axis_position(&axes[1], bad.node[1]), axis_position(&axes[2], bad.node[2]));
+    error_set(error, ICOSA_DIVERGED,
+              "%lld node%s no positive density and temperature, around x = %g, y = %g, z = %g",
+              (long long)bad.count, bad.count == 1 ? " has" : "s have",
+              axis_position(&axes[0], bad.node[0]), axis_position(&axes[1], bad.node[1]),
+              axis_position(&axes[2], bad.node[2]));
   }
   const icosa_error place = *error;
   return FAIL(error, ICOSA_DIVERGED,
@@ -58,13 +61,16 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
               solver->domain.problem.scheme.automatic ? "" : "scheme = \"auto\", ");
 }
 
-/* With capturing, the central collision bears an undershoot as deep as its floor. A run warns of it. */
+/* With capturing, the central collision bears an undershoot as deep as its floor. A run warns of
+ * it. */
 static bool is_physical(const step_plan *plan, const double totals[TOTALS]) {
-  const double undershoot = plan->collision == ICOSA_CENTRAL && plan->shock_capturing ? LEAST_THETA : 0;
+  const double undershoot =
+      plan->collision == ICOSA_CENTRAL && plan->shock_capturing ? LEAST_THETA : 0;
   double sum = 0;
   for (int i = 0; i < TOTALS; i++)
     sum += totals[i];
-  return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 && totals[MAX_TEMPERATURE_DEFICIT] < 1 + undershoot;
+  return isfinite(sum) && totals[MAX_DENSITY_DEFICIT] < 1 &&
+         totals[MAX_TEMPERATURE_DEFICIT] < 1 + undershoot;
 }
 
 icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],

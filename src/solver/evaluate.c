@@ -21,7 +21,8 @@ static icosa_status evaluate_row(const icosa_solver *solver, const evaluation *j
       solver,
       {0, position_of(solver, 1, from[1] + y), position_of(solver, 2, from[2] + z)},
       0,
-      job->context, notes};
+      job->context,
+      notes};
   for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
     double fields[MOST_EVALUATED];
     node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
@@ -81,9 +82,11 @@ icosa_status evaluate_grid(icosa_solver *solver, node_function function, const v
   return status;
 }
 
-icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count, icosa_error *error) {
+icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count,
+                            icosa_error *error) {
   slot_piece pieces[MOST_EVALUATED];
   for (int field = 0; field < count; field++)
     pieces[field] = (slot_piece){solver->plan.stepped_slots + first + field, done->nodes};
-  return solver->engine->ops->copy_pieces(solver->engine, count, pieces, done->values, FROM_HOST, error);
+  return solver->engine->ops->copy_pieces(solver->engine, count, pieces, done->values, FROM_HOST,
+                                          error);
 }

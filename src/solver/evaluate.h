@@ -38,6 +38,7 @@ icosa_status evaluate_grid(icosa_solver *solver, node_function function, const v
                            int fields, layer_taker take, icosa_error *error);
 
 /* Copies the first `count` fields into the nodes' own, from `first` on. */
-icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count, icosa_error *error);
+icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count,
+                            icosa_error *error);
 
 #endif

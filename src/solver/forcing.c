@@ -57,7 +57,8 @@ static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa
 }
 
 static icosa_status send_fields(icosa_solver *solver, const evaluation *done, icosa_error *error) {
-  return send_evaluated(solver, done, ((const field_job *)done->context)->first_field, done->fields, error);
+  return send_evaluated(solver, done, ((const field_job *)done->context)->first_field, done->fields,
+                        error);
 }
 
 /* One that is the same everywhere takes one call, and leaves the fields at 0. A held mass flux

@@ -6,11 +6,11 @@
 #include "problem/bodies.h"
 #include "solver/evaluate.h"
 
-
 /* The blend reaches this many spacings of the nodes to each side of a surface. */
 static const double HALF_WIDTH = 2;
 
-/* Exact distances are sought up to this many times as far, so that one vouches for the next nodes. */
+/* Exact distances are sought up to this many times as far, so that one vouches for the next nodes.
+ */
 static const double LOOK_AHEAD = 4;
 
 /* The nearest body. Within `clear` of `from`, no surface is near. */
@@ -21,21 +21,25 @@ typedef struct {
   double clear;
 } sighting;
 
-static double widest_of(vector spacing) { return fmax(fmax(spacing.at[0], spacing.at[1]), spacing.at[2]); }
+static double widest_of(vector spacing) {
+  return fmax(fmax(spacing.at[0], spacing.at[1]), spacing.at[2]);
+}
 
 /* The farthest from a surface that the blend can reach. */
 static double band_of(const flow_domain *domain, vector spacing) {
   return (HALF_WIDTH + 0.3) * widest_of(spacing) + domain->unit.speed * domain->unit.time / 3;
 }
 
-static icosa_status find_nearest(const flow_domain *domain, vector p, double band, sighting *last, icosa_error *error) {
+static icosa_status find_nearest(const flow_domain *domain, vector p, double band, sighting *last,
+                                 icosa_error *error) {
   if (length_of(minus(p, last->from)) + band < last->clear) return ICOSA_OK;
   *last = (sighting){0, INFINITY, p, INFINITY};
   for (int i = 0; i < domain->problem.body_count; i++) {
     double distance;
     TRY(body_distance(domain, i, p, LOOK_AHEAD * band, &distance, error));
     if (distance < last->distance) last->body = i, last->distance = distance;
-    last->clear = fmin(last->clear, domain->problem.bodies[i].shape == ICOSA_DISTANCE ? 0 : fabs(distance));
+    last->clear =
+        fmin(last->clear, domain->problem.bodies[i].shape == ICOSA_DISTANCE ? 0 : fabs(distance));
   }
   return ICOSA_OK;
 }
@@ -49,19 +53,24 @@ static double apparent_growth(const flow_domain *domain, double spacing) {
 }
 
 /* A formula need be a distance only in its sign, so its value is divided by its slope. */
-static icosa_status find_pull(const flow_domain *domain, vector p, vector spacing, const sighting *seen, double *pull, icosa_error *error) {
+static icosa_status find_pull(const flow_domain *domain, vector p, vector spacing,
+                              const sighting *seen, double *pull, icosa_error *error) {
   const double widest = widest_of(spacing);
   const bool formula = domain->problem.bodies[seen->body].shape == ICOSA_DISTANCE;
   *pull = seen->distance < 0 ? MOST_PULL : 0;
   if (!formula && fabs(seen->distance) >= band_of(domain, spacing)) return ICOSA_OK;
   vector slope = {{1, 0, 0}};
-  const double narrowest = fmin(fmin(spacing.at[0], spacing.at[1]), domain->set.dimensions == 3 ? spacing.at[2] : widest);
-  if (formula || narrowest < 0.99 * widest) TRY(body_slope(domain, seen->body, p, widest, &slope, error));
+  const double narrowest = fmin(fmin(spacing.at[0], spacing.at[1]),
+                                domain->set.dimensions == 3 ? spacing.at[2] : widest);
+  if (formula || narrowest < 0.99 * widest)
+    TRY(body_slope(domain, seen->body, p, widest, &slope, error));
   const double steepness = length_of(slope);
   for (int a = 0; a < 3; a++)
     slope.at[a] *= spacing.at[a];
   if (!(steepness > 0 && isfinite(steepness))) return ICOSA_OK;
-  const double across = length_of(slope) / steepness, distance = seen->distance / (formula ? steepness : 1) + apparent_growth(domain, across);
+  const double across = length_of(slope) / steepness,
+               distance =
+                   seen->distance / (formula ? steepness : 1) + apparent_growth(domain, across);
   const double solid = fmax(0, fmin(1, 0.5 - distance / (2 * HALF_WIDTH * across)));
   const double odds = surface_odds(domain, seen->body, across) * solid * solid;
   *pull = MOST_PULL * (odds / (odds + (1 - solid) * (1 - solid)));
@@ -98,7 +107,8 @@ vector place_of_node(const icosa_solver *solver, const int node[3], double *volu
 
 int body_of_node(const icosa_solver *solver, const int node[3]) {
   const box all = plan_box(&solver->plan);
-  return solver->bodies.owners ? solver->bodies.owners[box_index(&all, node[0], node[1], node[2])] : 0;
+  return solver->bodies.owners ? solver->bodies.owners[box_index(&all, node[0], node[1], node[2])]
+                               : 0;
 }
 
 static void note_node(icosa_solver *solver, const int node[3], int body, double pull) {
@@ -115,8 +125,10 @@ static void note_node(icosa_solver *solver, const int node[3], int body, double 
   }
   double volume;
   place_of_node(solver, node, &volume);
-  const double rest = solver->plan.precision == ICOSA_SINGLE ? (float)MOST_PULL - pull : MOST_PULL - pull;
-  bodies->volumes[body] += volume * sqrt(pull) / (sqrt(pull) + sqrt(solver->plan.surface_odds * rest));
+  const double rest =
+      solver->plan.precision == ICOSA_SINGLE ? (float)MOST_PULL - pull : MOST_PULL - pull;
+  bodies->volumes[body] +=
+      volume * sqrt(pull) / (sqrt(pull) + sqrt(solver->plan.surface_odds * rest));
 }
 
 static icosa_status take_layers(icosa_solver *solver, const evaluation *done, icosa_error *error) {
@@ -124,7 +136,8 @@ static icosa_status take_layers(icosa_solver *solver, const evaluation *done, ic
   int64_t index = 0;
   FOR_EACH_NODE (node, done->nodes) {
     const double pull = plan_get(plan, done->values, index);
-    const int body = (int)plan_get(plan, done->values, index++ + (done->fields - 1) * done->field_stride);
+    const int body =
+        (int)plan_get(plan, done->values, index++ + (done->fields - 1) * done->field_stride);
     if (pull > 0) note_node(solver, node, body, pull);
   }
   return send_evaluated(solver, done, plan->body_field, done->fields - 1, error);
@@ -139,15 +152,18 @@ icosa_status immerse_bodies(icosa_solver *solver, icosa_error *error) {
   bodies->reach = ARENA_NEW(&solver->memory, box, count);
   bodies->volumes = ARENA_NEW(&solver->memory, double, count);
   if (count > 1) bodies->owners = ARENA_NEW(&solver->memory, uint8_t, box_nodes(&all));
-  if (!bodies->reach || !bodies->volumes || (count > 1 && !bodies->owners)) return OUT_OF_MEMORY(error);
-  TRY(evaluate_grid(solver, body_at, NULL, 2 + (solver->plan.surface_field >= 0) * SURFACE_FIELDS, take_layers, error));
+  if (!bodies->reach || !bodies->volumes || (count > 1 && !bodies->owners))
+    return OUT_OF_MEMORY(error);
+  TRY(evaluate_grid(solver, body_at, NULL, 2 + (solver->plan.surface_field >= 0) * SURFACE_FIELDS,
+                    take_layers, error));
   TRY(ranks_sum(bodies->volumes, (size_t)count, error));
   double whole = 1;
   for (int a = 0; a < solver->plan.dimensions; a++)
     whole *= axis_length(&solver->domain.axes[a]);
   for (int i = 0; i < count; i++) {
     if (bodies->volumes[i] == 0)
-      return BAD_INPUT(error, "body %s holds no node: it lies outside the box or within another", solver->domain.problem.bodies[i].name);
+      return BAD_INPUT(error, "body %s holds no node: it lies outside the box or within another",
+                       solver->domain.problem.bodies[i].name);
     bodies->fluid_share -= bodies->volumes[i] / whole;
   }
   return bodies->fluid_share > 1e-9 ? ICOSA_OK : BAD_INPUT(error, "the bodies fill the box");

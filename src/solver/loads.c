@@ -21,24 +21,30 @@ static void add_node(const flow_patch *patch, int body, const int node[3], doubl
   const double blend = odds / (odds + (1 - solid) * (1 - solid));
   const vector p = place_of_node(solver, node, &volume);
   const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
-  const vector slip = minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p));
+  const vector slip =
+      minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p));
   const vector force = times(mass * share_per_step(MOST_PULL * blend), slip);
-  const vector torque = cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
+  const vector torque =
+      cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
   for (int a = 0; a < 3; a++)
     sums[FORCE + a] += force.at[a], sums[TORQUE + a] += torque.at[a];
   const double held = domain->problem.bodies[body].temperature;
   double heat_pull = MOST_PULL * blend / (blend + (1 - blend) * plan->prandtl / plan->gamma);
   if (fabs(heat_pull - 1) < PULL_GAP) heat_pull = 1 + PULL_GAP;
   if (held > 0)
-    sums[HEAT_FLOW] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) * plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
+    sums[HEAT_FLOW] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) *
+                       plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
 }
 
-static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, double sums[LOADS], icosa_error *error) {
-  if (body < 0 || body >= solver->domain.problem.body_count) return BAD_INPUT(error, "there is no body %d", body);
+static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, double sums[LOADS],
+                              icosa_error *error) {
+  if (body < 0 || body >= solver->domain.problem.body_count)
+    return BAD_INPUT(error, "there is no body %d", body);
   const box *reach = &solver->bodies.reach[body];
   if (box_nodes(reach) > 0) {
     flow_patch patch;
-    void *values = arena_alloc(memory, (size_t)(box_nodes(reach) * solver->plan.moments), plan_value_size(&solver->plan));
+    void *values = arena_alloc(memory, (size_t)(box_nodes(reach) * solver->plan.moments),
+                               plan_value_size(&solver->plan));
     if (!values) return OUT_OF_MEMORY(error);
     TRY(patch_read(solver, reach, values, &patch, error));
     FOR_EACH_NODE (node, *reach)
@@ -47,11 +53,14 @@ static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, dou
   return ranks_sum(sums, LOADS, error);
 }
 
-icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads, icosa_error *error) {
+icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
+                                icosa_error *error) {
   arena memory = {0};
   double s[LOADS] = {0};
   const icosa_status status = sum_loads(solver, body, &memory, s, error);
   arena_free(&memory);
-  *loads = (icosa_loads){{s[FORCE], s[FORCE + 1], s[FORCE + 2]}, {s[TORQUE], s[TORQUE + 1], s[TORQUE + 2]}, s[HEAT_FLOW]};
+  *loads = (icosa_loads){{s[FORCE], s[FORCE + 1], s[FORCE + 2]},
+                         {s[TORQUE], s[TORQUE + 1], s[TORQUE + 2]},
+                         s[HEAT_FLOW]};
   return icosa_ranks_agree(status, error);
 }

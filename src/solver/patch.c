@@ -11,8 +11,8 @@
 
 const char *icosa_quantity_name(icosa_quantity quantity) {
   static const char *const names[ICOSA_QUANTITIES] = {
-      "density",    "velocity_x",   "velocity_y",  "velocity_z",     "pressure",    "temperature",
-      "mach",       "shock_sensor", "vorticity_x", "vorticity_y",    "vorticity_z", "vorticity",
+      "density",    "velocity_x",   "velocity_y",  "velocity_z",      "pressure",    "temperature",
+      "mach",       "shock_sensor", "vorticity_x", "vorticity_y",     "vorticity_z", "vorticity",
       "dilatation", "q_criterion",  "schlieren",   "added_viscosity", "solid"};
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
@@ -222,7 +222,8 @@ icosa_status require_inside(const flow_domain *domain, int axis, double position
 }
 
 /* False unless this rank holds the point's cell. */
-static bool locate_point(const icosa_solver *solver, const double position[3], axis_point at[3], box *nodes) {
+static bool locate_point(const icosa_solver *solver, const double position[3], axis_point at[3],
+                         box *nodes) {
   for (int a = 0; a < 3; a++) {
     at[a] = locate(solver, a, position[a]);
     box_take_cell(&solver->plan.axis[a].grid, a, at[a].cell, nodes);
@@ -241,7 +242,8 @@ static icosa_status probe_points(icosa_solver *solver, int count, const double (
     if (!locate_point(solver, points[i], at, &nodes)) continue;
     ours++;
     for (int a = 0; a < 3; a++)
-      all.from[a] = min_int(all.from[a], nodes.from[a]), all.to[a] = max_int(all.to[a], nodes.to[a]);
+      all.from[a] = min_int(all.from[a], nodes.from[a]),
+      all.to[a] = max_int(all.to[a], nodes.to[a]);
   }
   if (ours == 0) return ICOSA_OK;
   if (ours > 1 && box_nodes(&all) > (int64_t)ours * NODES_WORTH_A_READ) {
@@ -249,8 +251,10 @@ static icosa_status probe_points(icosa_solver *solver, int count, const double (
     return probe_points(solver, count - count / 2, points + count / 2, values + count / 2, error);
   }
   flow_patch patch;
-  void *buffer = heap_new((size_t)(box_nodes(&all) * solver->plan.moments) * plan_value_size(&solver->plan));
-  const icosa_status status = buffer ? patch_read(solver, &all, buffer, &patch, error) : OUT_OF_MEMORY(error);
+  void *buffer =
+      heap_new((size_t)(box_nodes(&all) * solver->plan.moments) * plan_value_size(&solver->plan));
+  const icosa_status status =
+      buffer ? patch_read(solver, &all, buffer, &patch, error) : OUT_OF_MEMORY(error);
   for (int i = 0; i < count && status == ICOSA_OK; i++)
     if (locate_point(solver, points[i], at, &nodes))
       patch_at_point(&patch, (const axis_point *[]){&at[0], &at[1], &at[2]}, values[i]);

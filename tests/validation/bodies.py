@@ -15,8 +15,16 @@ def cylinder_in_channel(run: Runner, axes: Axes) -> Findings:
         nose, tail = np.interp([np.pi, 0], angle, surface["pressure"], period=2 * np.pi)
         axes.plot(surface["x"], surface["pressure"] - tail, ".", label=f"{nodes} nodes")
         drag = 500 * result.table("forces_cylinder")["force_x"][-1]
-        yield Finding(f"{nodes} nodes: error of the drag", abs(drag / 5.5795 - 1), 0.01 if nodes > 16 else 0.03)
-        yield Finding(f"{nodes} nodes: error of the pressure difference", abs((nose - tail) / 0.11752 - 1), 0.03 if nodes == 64 else np.inf)
+        yield Finding(
+            f"{nodes} nodes: error of the drag",
+            abs(drag / 5.5795 - 1),
+            0.01 if nodes > 16 else 0.03,
+        )
+        yield Finding(
+            f"{nodes} nodes: error of the pressure difference",
+            abs((nose - tail) / 0.11752 - 1),
+            0.03 if nodes == 64 else np.inf,
+        )
     axes.set(xlabel="x", ylabel="pressure on the surface, less that at the tail")
 
 
@@ -30,7 +38,11 @@ def shedding(run: Runner, axes: Axes) -> Findings:
     crossings = time[rises] - lift[rises] * np.diff(time)[rises] / np.diff(lift)[rises]
     drag = 2 * rows["force_x"][rises[0] : rises[-1]].mean()
     yield Finding("error of the mean drag", abs(drag / 1.33 - 1), 0.025 if run.full else np.inf)
-    yield Finding("error of the Strouhal number", abs(1 / np.diff(crossings).mean() / 0.165 - 1), 0.015 if run.full else np.inf)
+    yield Finding(
+        "error of the Strouhal number",
+        abs(1 / np.diff(crossings).mean() / 0.165 - 1),
+        0.015 if run.full else np.inf,
+    )
 
 
 def taylor_couette(run: Runner, axes: Axes) -> Findings:
@@ -42,8 +54,12 @@ def taylor_couette(run: Runner, axes: Axes) -> Findings:
         axes.plot(radius, speed, label=f"{cells} nodes over the gap")
         errors.append(np.abs(speed - (4 / radius - radius) / 3).max())
         torque = result.table("forces_inner")["torque_z"][-1] / (-16 * np.pi * 0.05 / 3)
-        yield Finding(f"{cells} nodes: error of the velocity", errors[-1], 0.01 if cells > 8 else np.inf)
-        yield Finding(f"{cells} nodes: error of the torque", abs(torque - 1), 0.01 if cells > 16 else 0.03)
+        yield Finding(
+            f"{cells} nodes: error of the velocity", errors[-1], 0.01 if cells > 8 else np.inf
+        )
+        yield Finding(
+            f"{cells} nodes: error of the torque", abs(torque - 1), 0.01 if cells > 16 else 0.03
+        )
     axes.set(xlabel="radius", ylabel="speed")
     yield Finding("order of convergence", order_of([1 / cells for cells in counts], errors))
 
@@ -55,7 +71,9 @@ def sphere(run: Runner, axes: Axes) -> Findings:
     for shape in ({}, {"stl": "ball.stl"}):
         size = {} if run.full else {"nodes": 8, "stop": 3}
         rows = run("sphere", "single", **size, **shape).table("forces_ball")
-        axes.plot(rows["time"][2:], 32 / np.pi * rows["force_x"][2:], label="file" if shape else "formula")
+        axes.plot(
+            rows["time"][2:], 32 / np.pi * rows["force_x"][2:], label="file" if shape else "formula"
+        )
         drags.append(32 / np.pi * rows["force_x"][-1])
     axes.set(xlabel="time", ylabel="drag coefficient")
     yield Finding("error of the drag", abs(drags[1] / 1.087 - 1), 0.05 if run.full else np.inf)
@@ -77,5 +95,9 @@ def supersonic_cylinder(run: Runner, axes: Axes) -> Findings:
     axes.plot(axis["x"], 5.6 * axis["pressure"])
     axes.set(xlabel="x", ylabel="pressure over the free stream's")
     pitot = 5.6 * surface["pressure"][surface["x"].argmin()]
-    yield Finding("error of the pitot pressure", abs(pitot / 5.6404 - 1), 0.01 if run.full else 0.05)
-    yield Finding("stand-off distance, in diameters", -0.5 - front(axis["x"], 5.6 * axis["pressure"], 2.75))
+    yield Finding(
+        "error of the pitot pressure", abs(pitot / 5.6404 - 1), 0.01 if run.full else 0.05
+    )
+    yield Finding(
+        "stand-off distance, in diameters", -0.5 - front(axis["x"], 5.6 * axis["pressure"], 2.75)
+    )

@@ -20,7 +20,9 @@ def velocity_drop(state: State, pressure: float, gamma: float) -> float:
     """Across the left-running wave that takes a state to this pressure."""
     rho, _, p = state
     if pressure > p:
-        return float((pressure - p) * (rho * ((gamma + 1) * pressure + (gamma - 1) * p) / 2) ** -0.5)
+        return float(
+            (pressure - p) * (rho * ((gamma + 1) * pressure + (gamma - 1) * p) / 2) ** -0.5
+        )
     exponent = (gamma - 1) / (2 * gamma)
     return float((gamma * p / rho) ** 0.5 * 2 / (gamma - 1) * ((pressure / p) ** exponent - 1))
 
@@ -38,7 +40,9 @@ def left_density(state: State, pressure: float, speed: Array, gamma: float) -> A
 def riemann_density(left: State, right: State, speed: Array, gamma: float = 1.4) -> Array:
     """At x / t = speed."""
     pressure = root(
-        lambda p: velocity_drop(left, p, gamma) + velocity_drop(right, p, gamma) + right[1] - left[1],
+        lambda p: (
+            velocity_drop(left, p, gamma) + velocity_drop(right, p, gamma) + right[1] - left[1]
+        ),
         0,
         1e7,
     )

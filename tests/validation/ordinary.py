@@ -28,7 +28,9 @@ def lamb_oseen(y: Array, t: float) -> Array:
 
 def square_duct(y: Array, _: float) -> Array:
     k = (np.arange(50)[:, None] + 0.5) * np.pi
-    return np.asarray(3 * ((1 - y**2) / 2 - 2 * (np.sin(k) * np.cos(k * y) / k**3 / np.cosh(k)).sum(axis=0)))
+    return np.asarray(
+        3 * ((1 - y**2) / 2 - 2 * (np.sin(k) * np.cos(k * y) / k**3 / np.cosh(k)).sum(axis=0))
+    )
 
 
 def discharge(y: Array, _: float) -> Array:
@@ -38,7 +40,11 @@ def discharge(y: Array, _: float) -> Array:
 # Each flow's column, its value by y and time, and the value that errors are not measured against.
 SOLUTIONS: dict[str, tuple[str, Callable[[Array, float], Array], float]] = {
     "womersley": ("velocity_x", womersley, 0),
-    "sudden_plate": ("velocity_x", lambda y, t: 0.05 * np.vectorize(math.erfc)(y / (4e-6 * t) ** 0.5), 0),
+    "sudden_plate": (
+        "velocity_x",
+        lambda y, t: 0.05 * np.vectorize(math.erfc)(y / (4e-6 * t) ** 0.5),
+        0,
+    ),
     "ultrasound": ("velocity_y", ultrasound, 0),
     "conduction": ("temperature", lambda y, _: (1 + y * (3**1.7 - 1)) ** (1 / 1.7), 1),
     "heated_floor": ("temperature", lambda y, _: 1.2 - 0.2 * y, 1),
@@ -77,25 +83,40 @@ def sliding_wall(run: Runner, axes: Axes) -> Findings:
     rise = 1.8e-5 * 1e8 * line["time"] / (1.2 * 2.5 * 287)
     axes.plot(line["y"], line["temperature"] - 300, line["y"], rise, "k:")
     axes.set(xlabel="y", ylabel="rise in kelvin; dots are exact")
-    yield Finding("error of the rise in temperature", np.abs((line["temperature"] - 300) / rise - 1).max(), 0.05)
+    yield Finding(
+        "error of the rise in temperature",
+        np.abs((line["temperature"] - 300) / rise - 1).max(),
+        0.05,
+    )
 
 
 def fast_channel(run: Runner, axes: Axes) -> Findings:
     for reynolds in (300, 600, 1000) if run.full else (300,):
-        _, flux = curve(axes, run("ordinary", "double", flow="fast_channel", Re=reynolds), "momentum_x", f"Re {reynolds}")
+        _, flux = curve(
+            axes,
+            run("ordinary", "double", flow="fast_channel", Re=reynolds),
+            "momentum_x",
+            f"Re {reynolds}",
+        )
         yield Finding(f"Re {reynolds}: error of the flux", abs(1.5 * flux[-1] - 1), 0.005)
 
 
 def fast_air(run: Runner, axes: Axes) -> Findings:
     _, enstrophy = curve(axes, run("ordinary", "double", flow="fast_air"), "enstrophy", "200 m/s")
-    yield Finding("growth of the noise over 100 crossings", (enstrophy[-1] / enstrophy[0]) ** 0.5, 1)
+    yield Finding(
+        "growth of the noise over 100 crossings", (enstrophy[-1] / enstrophy[0]) ** 0.5, 1
+    )
 
 
 def steady_inflow(run: Runner, axes: Axes) -> Findings:
-    (x, _, even), (_, _, odd) = (run("fed_channel", "double", steps=n).last_plane("pressure") for n in (40000, 40001))
+    (x, _, even), (_, _, odd) = (
+        run("fed_channel", "double", steps=n).last_plane("pressure") for n in (40000, 40001)
+    )
     axes.plot(x, even[0], x, odd[0])
     axes.set(xlabel="x", ylabel="pressure at the wall")
-    yield Finding("change of the pressure in a step, over its drop", np.abs(even - odd).max() / 0.6, 1e-3)
+    yield Finding(
+        "change of the pressure in a step, over its drop", np.abs(even - odd).max() / 0.6, 1e-3
+    )
 
 
 def heated_cavity(run: Runner, axes: Axes) -> Findings:
@@ -105,5 +126,9 @@ def heated_cavity(run: Runner, axes: Axes) -> Findings:
         wall = result.last(f"wall_{side}")
         axes.plot(wall["y"], np.abs(wall["heat_flux"]) / conducted, label=side)
         nusselt = abs(result.table(f"forces_{side}")["heat_flow"][-1]) / conducted
-        yield Finding(f"{side}: error of the Nusselt number", abs(nusselt / published.CAVITY_NUSSELT - 1), 0.015)
+        yield Finding(
+            f"{side}: error of the Nusselt number",
+            abs(nusselt / published.CAVITY_NUSSELT - 1),
+            0.015,
+        )
     axes.set(xlabel="y", ylabel="Nusselt number")

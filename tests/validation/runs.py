@@ -87,7 +87,9 @@ class Runner:
             words = [str(ICOSA), "run", str(source), "--precision", precision, "--overwrite"]
             words += ["--output", folder.name, *(f"--set={override}" for override in overrides)]
             self.folder.mkdir(parents=True, exist_ok=True)
-            result = subprocess.run(words, capture_output=True, text=True, check=False, cwd=self.folder)
+            result = subprocess.run(
+                words, capture_output=True, text=True, check=False, cwd=self.folder
+            )
             if result.returncode not in (0, DIVERGED) or "interrupted" in result.stdout:
                 raise RuntimeError(result.stdout + result.stderr)
             log.write_text(result.stdout + result.stderr)

@@ -17,7 +17,9 @@ def ball(levels: int, radius: float = 0.5) -> Array:
 
 
 def binary_stl(triangles: Array, header: bytes = b"") -> bytes:
-    records = np.zeros(len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "V2")])
+    records = np.zeros(
+        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "V2")]
+    )
     records["corners"] = triangles
     return header.ljust(80) + len(triangles).to_bytes(4, "little") + records.tobytes()
 

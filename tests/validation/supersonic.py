@@ -22,23 +22,34 @@ def tubes(run: Runner, axes: Axes) -> Findings:
         density = exact.riemann_density(left, right, (tube["x"] - jump) / tube["time"])
         axes.plot(tube["x"], tube["density"], label=name)
         axes.plot(tube["x"], density, "k:", linewidth=0.7)
-        yield Finding(f"{name}: L1 error of the density", np.abs(tube["density"] - density).mean(), bound)
-        yield Finding(f"{name}: least temperature at any step", rows["min_temperature"].min(), least=0)
+        yield Finding(
+            f"{name}: L1 error of the density", np.abs(tube["density"] - density).mean(), bound
+        )
+        yield Finding(
+            f"{name}: least temperature at any step", rows["min_temperature"].min(), least=0
+        )
     axes.set(xlabel="x", ylabel="density; dots are exact")
 
 
 def shu_osher(run: Runner, axes: Axes) -> Findings:
-    coarse, fine = (run("tube", "double", tube="shu_osher", nodes=n).probe("tube") for n in (400, 6400))
+    coarse, fine = (
+        run("tube", "double", tube="shu_osher", nodes=n).probe("tube") for n in (400, 6400)
+    )
     axes.plot(coarse["x"], coarse["density"], label="400 nodes")
     axes.plot(fine["x"], fine["density"], "k", linewidth=0.5, label="6400 nodes")
     axes.set(xlabel="x", ylabel="density")
-    yield Finding("L1 difference from 6400 nodes", np.abs(coarse["density"] - fine["density"]).mean(), 0.0264)
+    yield Finding(
+        "L1 difference from 6400 nodes", np.abs(coarse["density"] - fine["density"]).mean(), 0.0264
+    )
 
 
 def front(x: Array, values: Array, level: float) -> float:
     """The last place where the values pass the level."""
     last = np.flatnonzero((values[:-1] - level) * (values[1:] - level) <= 0)[-1]
-    return float(x[last] + (x[last + 1] - x[last]) * (level - values[last]) / (values[last + 1] - values[last]))
+    return float(
+        x[last]
+        + (x[last + 1] - x[last]) * (level - values[last]) / (values[last + 1] - values[last])
+    )
 
 
 def double_mach(run: Runner, axes: Axes) -> Findings:
@@ -47,7 +58,11 @@ def double_mach(run: Runner, axes: Axes) -> Findings:
         time, x, y, density = next(run("double_mach", cells=cells).planes("density"))
         row = np.searchsorted(y, 0.8)
         incident = 1 / 6 + (y[row] + 20 * time) / 3**0.5
-        yield Finding(f"{4 * cells} rows: offset of the incident shock", abs(front(x, density[row], 4.7) / incident - 1), 0.02)
+        yield Finding(
+            f"{4 * cells} rows: offset of the incident shock",
+            abs(front(x, density[row], 4.7) / incident - 1),
+            0.02,
+        )
         feet.append(front(x, density[0], 4.7))
         yield Finding(f"{4 * cells} rows: foot of the Mach stem", feet[-1])
         blocks = len(y) // 20
@@ -62,12 +77,16 @@ def double_mach(run: Runner, axes: Axes) -> Findings:
 
 def configuration_3(run: Runner, axes: Axes) -> Findings:
     cells = 100 if run.full else 30
-    time, x, y, density = next(run("configuration_3", cells=cells, corner=0.5, stop=0.3).planes("density"))
+    time, x, y, density = next(
+        run("configuration_3", cells=cells, corner=0.5, stop=0.3).planes("density")
+    )
     # Along the top and the bottom the shocks are still plane, and the flux of mass gives their speed.
     for name, row, ahead, behind in (("top", -1, 0.5323, 1.5), ("bottom", 0, 0.138, 0.5323)):
         place = 0.5 - time * 1.206 * ahead / (behind - ahead)
         found = -front(-x[::-1], density[row, ::-1], (ahead + behind) / 2)
-        yield Finding(f"{name}: offset of the shock over its way", abs(found - place) / (0.5 - place), 0.02)
+        yield Finding(
+            f"{name}: offset of the shock over its way", abs(found - place) / (0.5 - place), 0.02
+        )
     axes.pcolormesh(*run("configuration_3", cells=cells).last_plane("density"))
     axes.set(aspect="equal", xlabel="x", ylabel="y")
 
@@ -77,7 +96,9 @@ def oblique_shock(run: Runner, axes: Axes) -> Findings:
     for start, end, pressure in ((0.1, 0.6, 1 / 1.4), (1.3, 2.6, 1.52819), (3.5, 4, 2.93398)):
         errors = line["pressure"][(line["x"] >= start) & (line["x"] <= end)] / pressure - 1
         yield Finding(f"p = {pressure:.4f}: error of the mean", abs(errors.mean()), 0.01)
-        yield Finding(f"p = {pressure:.4f}: largest error", np.abs(errors).max(), 0.01 if run.full else np.inf)
+        yield Finding(
+            f"p = {pressure:.4f}: largest error", np.abs(errors).max(), 0.01 if run.full else np.inf
+        )
     axes.plot(line["x"], line["pressure"])
     axes.set(xlabel="x", ylabel="pressure at y = 0.5")
 
@@ -85,7 +106,9 @@ def oblique_shock(run: Runner, axes: Axes) -> Findings:
 def isentropic_vortex(run: Runner, axes: Axes) -> Findings:
     for mach in (0.5, 2):
         times, errors = [], []
-        for time, x, y, density in run("isentropic_vortex", "double", Ma=mach, periods=10 if run.full else 1).planes("density"):
+        for time, x, y, density in run(
+            "isentropic_vortex", "double", Ma=mach, periods=10 if run.full else 1
+        ).planes("density"):
             along = (x - mach * 1.4**0.5 * time + 5) % 10 - 5
             spin2 = (2.5 / np.pi) ** 2 * np.exp(1 - along**2 - y[:, None] ** 2)
             times.append(time * mach * 1.4**0.5 / 10)
@@ -101,7 +124,11 @@ def couette_mach3(run: Runner, axes: Axes) -> Findings:
     rise = 1.26 * profile["y"] * (1 - profile["y"])
     axes.plot(profile["y"], profile["temperature"], profile["y"], 1 + rise, "k:")
     axes.set(xlabel="y", ylabel="temperature; dots are exact")
-    yield Finding("error of T over its rise", np.abs(profile["temperature"] - 1 - rise).max() / rise.max(), 0.02)
+    yield Finding(
+        "error of T over its rise",
+        np.abs(profile["temperature"] - 1 - rise).max() / rise.max(),
+        0.02,
+    )
 
 
 def thickness(x: Array, u: Array) -> float:
@@ -112,9 +139,18 @@ def viscous_shock(run: Runner, axes: Axes) -> Findings:
     for mach in (2, 3):
         tube = run("viscous_shock", "double", Ma=mach).probe("tube")
         x, u = exact.becker_shock(mach, 1.6 * 0.02)
-        yield Finding(f"Mach {mach}: error of the jump", abs(tube["density"][-1] * u[-1] / u[0] - 1), 0.005)
-        yield Finding(f"Mach {mach}: thickness over Becker's", thickness(tube["x"], tube["velocity_x"]) / thickness(x, u))
-        axes.plot(tube["x"] - front(tube["x"], tube["velocity_x"], u[len(u) // 2]), tube["velocity_x"], label=f"Mach {mach}")
+        yield Finding(
+            f"Mach {mach}: error of the jump", abs(tube["density"][-1] * u[-1] / u[0] - 1), 0.005
+        )
+        yield Finding(
+            f"Mach {mach}: thickness over Becker's",
+            thickness(tube["x"], tube["velocity_x"]) / thickness(x, u),
+        )
+        axes.plot(
+            tube["x"] - front(tube["x"], tube["velocity_x"], u[len(u) // 2]),
+            tube["velocity_x"],
+            label=f"Mach {mach}",
+        )
         axes.plot(x, u, "k:")
     axes.set(xlabel="x", ylabel="velocity; dots are Becker's", xlim=(-0.15, 0.15))
 
@@ -123,14 +159,20 @@ def supersonic_channel(run: Runner, axes: Axes) -> Findings:
     """The short form only shows that the run is stable and holds its mass flow."""
     small = {"stop": 2, "settle": 0, "cells_x": 3, "cells_y": 8, "cells_z": 3}
     result = run("supersonic_channel") if run.full else run("supersonic_channel", "single", **small)
-    yield Finding("error of the mass flux at the end", abs(result.table()["momentum_x"][-1] - 1), 5e-3)
+    yield Finding(
+        "error of the mass flux at the end", abs(result.table()["momentum_x"][-1] - 1), 5e-3
+    )
     means = result.table("statistics")
     for column, points in published.COLEMAN.items():
         y, profile = 1 + means["y"], (means[column] + means[column][::-1]) / 2
         axes.plot(y[y < 1], profile[y < 1], label=column)
         mark(axes, points, "Coleman et al." if column == "temperature" else None)
         if run.full:
-            yield Finding(f"{column}: largest relative error", (differences(y, profile, points) / list(points.values())).max(), 0.05)
+            yield Finding(
+                f"{column}: largest relative error",
+                (differences(y, profile, points) / list(points.values())).max(),
+                0.05,
+            )
     axes.set(xlabel="distance from the wall")
 
 

@@ -73,7 +73,9 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
       const value sensor = tables->physics.shock_capturing
                                ? load(state + MOMENT_SENSOR * field + row * LANES)
                                : splat(0);
-      const value solid = tables->physics.body_field < 0 ? splat(0) : load(state + MOMENT_SOLID * field + row * LANES);
+      const value solid = tables->physics.body_field < 0
+                              ? splat(0)
+                              : load(state + MOMENT_SOLID * field + row * LANES);
       integrands(&tables->physics, &s, sensor, solid, gradient, here, kind);
       UNROLL
       for (int i = 0; i < MEANS; i++)

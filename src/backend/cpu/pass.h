@@ -74,7 +74,8 @@ INLINE void pull_vectors(const model *m, node n, node fields, int columns, const
 }
 
 __attribute__((noinline)) static void pull_row(const cpu_solver *self, node n, int columns) {
-  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n, fields_of(self, n), columns);
+  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n,
+                  fields_of(self, n), columns);
 }
 
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {

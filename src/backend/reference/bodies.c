@@ -25,13 +25,16 @@ void pull_node(const step_plan *plan, const surroundings *here, populations *p) 
   const macroscopic before = macroscopic_of(plan, p);
   macroscopic after = pulled(here, before, here->pull, 0);
   for (int a = 0; a < 3 && plan->compressible; a++)
-    after.theta += (pow(before.u[a] - here->surface[a], 2) - pow(after.u[a] - here->surface[a], 2)) / plan->two_cv;
+    after.theta +=
+        (pow(before.u[a] - here->surface[a], 2) - pow(after.u[a] - here->surface[a], 2)) /
+        plan->two_cv;
   after = pulled(here, after, 0, here->heat_pull);
   swap_equilibrium(plan, &before, &after, p);
 }
 
 macroscopic halfway_back(const surroundings *here, macroscopic s) {
-  return pulled(here, s, here->pull / (here->pull - 1) / 2, here->heat_pull / (here->heat_pull - 1) / 2);
+  return pulled(here, s, here->pull / (here->pull - 1) / 2,
+                here->heat_pull / (here->heat_pull - 1) / 2);
 }
 
 macroscopic start_in_body(const surroundings *here, macroscopic s) {

@@ -121,7 +121,10 @@ static double shock_sensor(const step_plan *plan, double h, double K, double P[3
   const double C = plan->dilatation_per_trace ? fmax(trace, 0) * plan->dilatation_per_trace
                                               : sqrt(3 * stress2 / 8);
   const double J = h * C / (pressure * tau);
-  return fmax(h * fmin((plan->collision == ICOSA_CENTRAL ? CENTRAL_VISCOSITY_PER_JUMP2 : VISCOSITY_PER_JUMP2) * J * J, MOST_SHOCK_VISCOSITY),
+  return fmax(h * fmin((plan->collision == ICOSA_CENTRAL ? CENTRAL_VISCOSITY_PER_JUMP2
+                                                         : VISCOSITY_PER_JUMP2) *
+                           J * J,
+                       MOST_SHOCK_VISCOSITY),
               pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 
@@ -180,7 +183,8 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
                             ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
                                                           s.rho * s.theta, physical + 0.5))
                             : physical;
-  const double omega = 1 / (excess + 0.5), omega_h = 1 / (here->conductivity * excess / plan->prandtl + 0.5);
+  const double omega = 1 / (excess + 0.5),
+               omega_h = 1 / (here->conductivity * excess / plan->prandtl + 0.5);
 
   const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
                rebuilt = 1 - omega - kept;

@@ -66,7 +66,10 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
   if (plan->body_field < 0) return here;
   here.pull = *slot_at(store, node, plan->stepped_slots + plan->body_field);
   for (int field = 0; field < SURFACE_FIELDS; field++)
-    here.surface[field] = plan->surface_field < 0 ? plan->surface[field] : *slot_at(store, node, plan->stepped_slots + plan->surface_field + field);
+    here.surface[field] =
+        plan->surface_field < 0
+            ? plan->surface[field]
+            : *slot_at(store, node, plan->stepped_slots + plan->surface_field + field);
   describe_body(plan, &here);
   return here;
 }
@@ -243,8 +246,13 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
   double *next = moments;
   FOR_EACH_NODE (node, *nodes) {
     const macroscopic s = flow_at(store, node);
-    const double all[MOST_MOMENTS] = {s.rho - 1, s.u[0],      s.u[1],
-                                      s.u[2],    s.theta - 1, sensor_at(store, node), surroundings_of(store, node).solid};
+    const double all[MOST_MOMENTS] = {s.rho - 1,
+                                      s.u[0],
+                                      s.u[1],
+                                      s.u[2],
+                                      s.theta - 1,
+                                      sensor_at(store, node),
+                                      surroundings_of(store, node).solid};
     for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
       next[field * box_nodes(nodes)] = all[field];
     next++;
