@@ -1,5 +1,5 @@
 -- A cylinder in a stream sheds vortices. Its diameter and the stream's speed are 1.
-local Re, Ma = param("Re", 100), param("Ma", 0.15)
+local Re, Ma = param("Re", 100), param("Ma", 0.1)
 local cells = param("nodes", 40) / 5 -- a diameter, beside the body
 local free = { type = "far_field", state = { u = 1 } }
 
@@ -7,8 +7,8 @@ return {
   velocity_set = param("set", "D2Q9"),
   grid = {
     order = 4,
-    x = { from = -25, to = 35, fine = { from = -0.75, to = 1.25, cells = ceil(2 * cells) } },
-    y = { from = -30, to = 30, fine = { from = -0.75, to = 0.75, cells = ceil(1.5 * cells) }, growth = 1.25 },
+    x = { from = -50, to = 50, fine = { from = -0.75, to = 1.25, cells = ceil(2 * cells) } },
+    y = { from = -50, to = 50, fine = { from = -0.75, to = 0.75, cells = ceil(1.5 * cells) }, growth = 1.25 },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   scheme = "auto",

@@ -1,6 +1,8 @@
 /* The readers of text, tables and cases, on files as people save them and on mutated ones. */
 #include "base/csv.h"
 #include "base/text.h"
+#include "geometry/repair.h"
+#include "geometry/solid.h"
 #include "suites.h"
 
 #include <stdio.h>
@@ -116,7 +118,14 @@ static const char *const seeds[] = {
     "time={cfl=1,steps=2},boundaries={y_min=w,y_max={type='inflow',state={u=0.1}}},initial="
     "function(x,y) return {u=x} end,"
     "output={probes={{name='a',at={0,0}}},pictures={{field='mach',range={0,1}}},statistics={every="
-    "1,average={'x'}}}}"};
+    "1,average={'x'}}}}",
+#define FACET(a, b, c)                                                                             \
+  "facet normal 0 0 0 outer loop vertex " a " vertex " b " vertex " c " endloop endfacet\n"
+    "solid t\n" FACET("0 0 0", "0 1 0", "1 0 0") FACET("0 0 0", "1 0 0", "0 0 1")
+        FACET("0 0 0", "0 0 1", "0 1 0") FACET("1 0 0", "0 1 0", "0 0 1") "endsolid t\n",
+    "wing\n3. 3.\n\n0 0\n0.3 0.4\n1 0\n\n0 0\n0.3 -0.3\n1 0\n"};
+
+enum { SEED_SET, SEED_CASE, SEED_STL };
 
 static size_t mutate(char *text, size_t size, uint64_t *seed) {
   static const char telling[] = "0123456789-+e.,;{}\"'\n=#\xff";
@@ -140,6 +149,19 @@ static icosa_status review_case(const char *path, icosa_error *error) {
   return status;
 }
 
+static icosa_status read_shape(const char *path, icosa_shape shape, icosa_error *error) {
+  arena memory = {0};
+  solid_shape solid;
+  double distance = 0;
+  const icosa_body body = {.shape = shape, .file = path};
+  icosa_status status = solid_create(&body, 3, 1, &memory, &solid, error);
+  if (status == ICOSA_OK)
+    status = solid_distance(&solid, (vector){{0.2, 0.2, 0.2}}, 1, &distance, error);
+  ck_assert(!isnan(distance));
+  arena_free(&memory);
+  return status;
+}
+
 /* ICOSA_FUZZ_TRIALS makes it longer. The sanitizers see what a status cannot. */
 START_TEST(mutated_files_are_read_or_refused) {
   const char *asked = getenv("ICOSA_FUZZ_TRIALS");
@@ -154,7 +176,9 @@ START_TEST(mutated_files_are_read_or_refused) {
     icosa_error error = {0};
     icosa_set set;
     const icosa_status status =
-        _i == 0 ? icosa_set_load(path, &set, &error) : review_case(path, &error);
+        _i == SEED_SET    ? icosa_set_load(path, &set, &error)
+        : _i == SEED_CASE ? review_case(path, &error)
+                          : read_shape(path, _i == SEED_STL ? ICOSA_STL : ICOSA_OUTLINE, &error);
     ck_assert_msg(status == ICOSA_OK || (trial > 0 && status == ICOSA_BAD_INPUT &&
                                          strstr(error.message, "icosa-fuzz")),
                   "%s", error.message);
@@ -166,10 +190,47 @@ START_TEST(mutated_files_are_read_or_refused) {
 }
 END_TEST
 
+START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
+  uint64_t seed = 3;
+  for (int trial = 0; trial < 50; trial++) {
+    float half[3];
+    triangle faces[12];
+    for (int a = 0; a < 3; a++)
+      half[a] = (float)(0.1 + random_unit(&seed));
+    for (int i = 0; i < 12; i++) {
+      const int a = i / 4, b = (a + 1) % 3, c = (a + 2) % 3, turned = (int)(random_bits(&seed) % 2);
+      for (int k = 0; k < 3; k++) {
+        float *corner = faces[i].corner[turned ? 2 - k : k];
+        corner[a] = i & 2 ? half[a] : -half[a];
+        corner[b] = k == 2 || (k == 1 && i % 2) ? half[b] : -half[b];
+        corner[c] = k == 2 || (k == 1 && i % 2 == 0) ? half[c] : -half[c];
+      }
+    }
+    arena memory = {0};
+    mesh m;
+    triangle_list list = {faces, 12};
+    MUST(repair_triangles(&list, &error));
+    MUST(mesh_create(&list, &memory, &m, &error));
+    for (int i = 0; i < 100; i++) {
+      vector p;
+      double outside2 = 0, inside = -INFINITY;
+      for (int a = 0; a < 3; a++) {
+        p.at[a] = 3 * random_unit(&seed) - 1.5;
+        inside = fmax(inside, fabs(p.at[a]) - half[a]);
+        outside2 += pow(fmax(0, fabs(p.at[a]) - half[a]), 2);
+      }
+      ASSERT_NEAR(mesh_distance(&m, p, 9), inside < 0 ? inside : sqrt(outside2), 1e-12);
+    }
+    arena_free(&memory);
+  }
+}
+END_TEST
+
 void add_reader_tests(TCase *tests) {
   tcase_add_loop_test(tests, tables_read_alike_however_they_were_saved, 0, COUNT_OF(same_tables));
   tcase_add_loop_test(tests, unclear_tables_are_refused_with_the_cause, 0,
                       COUNT_OF(unclear_tables));
   tcase_add_test(tests, any_number_survives_any_dialect);
+  tcase_add_test(tests, a_box_of_triangles_has_the_distances_of_a_box);
   tcase_add_loop_test(tests, mutated_files_are_read_or_refused, 0, COUNT_OF(seeds));
 }

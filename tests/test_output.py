@@ -114,9 +114,24 @@ def test_a_picture_has_true_proportions_and_the_right_way_up():
     picture = OUTPUT + "pictures = { { field = 'density', pixels = 600 } },"
     stretched = "y = { edges = { 0, 0.1, 0.3, pi } }"
     run(edited_case("y = side", stretched, "stop = 0.5", "steps = 0", OUTPUT, picture), "out")
-    column = imread("out/picture_density_00000000.png")[64:, 300, :3].mean(axis=1)
-    height = np.argmax(column == 1)
-    assert height == 300 and column[150] < column[220] < column[299]
+    picture = imread("out/picture_density_00000000.png")[:, :, :3]
+    coloured = np.ptp(picture, axis=2) > 0.15
+    top, left = np.argmax(coloured[:, 300]), np.argmax(coloured[100])
+    assert np.argmin(coloured[top:, 300]) == 300 and np.argmin(coloured[100, left:]) == 600
+    column = picture[top:, 300].mean(axis=1)
+    assert column[150] < column[220] < column[299]
+    assert (picture[:, : left - 8] < 0.5).any(), "the axis has no labels"
+
+
+def test_a_signed_field_is_pale_at_zero_and_a_held_range_shows_decay():
+    series = "pictures = { { field = 'velocity_x', range = 'hold', pixels = 400 } },"
+    shear = ("0.1 * cos(y)", "0", "sin(x)", "sin(y)", "= 0.01", "= 0.3", "stop = 0.5", "stop = 3")
+    run(edited_case(*shear, OUTPUT, OUTPUT + series), "out")
+    first, last = (imread(path)[40:440, 200, :3] for path in sorted(Path("out").glob("*.png")))
+    assert (
+        first[200].min() > 0.8 and first[100, 2] > first[100, 0] and first[300, 0] > first[300, 2]
+    )
+    assert last[100].sum() > first[100].sum() + 0.5
 
 
 def test_the_users_text_stays_text_in_the_report():

@@ -182,3 +182,16 @@ def test_a_plane_split_both_ways_matches_one_rank(scheme, bounded):
     run(case, "many", ranks=4)
     found, expected = table("many/diagnostics.csv"), table("one/diagnostics.csv")
     np.testing.assert_allclose(found.tolist(), expected.tolist(), rtol=1e-12, atol=1e-12)
+
+
+def test_bodies_on_several_ranks_match_one():
+    ball = (
+        "{ name = 'a', sphere = { center = { 3, 3 }, radius = 1.2 }, spin = 0.1, temperature = 2 }"
+    )
+    slab = "{ name = 'b', box = { from = { 1, -0.5 }, to = { 4, 1 } } }"
+    case = edited_case("output = {", f"bodies = {{ {ball}, {slab} }}, output = {{")
+    run(case, "one", cells=8)
+    run(case, "many", cells=8, ranks=3)
+    for name in ("diagnostics", "forces_a", "forces_b", "surface_a"):
+        found, expected = (table(f"{folder}/{name}.csv").tolist() for folder in ("many", "one"))
+        np.testing.assert_allclose(found, expected, atol=1e-10)

@@ -94,7 +94,8 @@ def test_single_precision_gives_the_enstrophy_at_any_scale(length):
     local L = {length}
     local side = {{ from = 0, to = 2 * pi * L, cells = 8 }}
     return {{ velocity_set = "D2Q9", grid = {{ order = 4, x = side, y = side }},
-      fluid = {{ sound_speed = 10, kinematic_viscosity = L / 100 }}, time = {{ cfl = 1, steps = 1 }},
+      fluid = {{ sound_speed = 10, kinematic_viscosity = L / 100 }},
+      time = {{ cfl = 1, steps = 1 }},
       initial = function(_, y) return {{ u = sin(y / L) }} end }}""")
     run("vortex.lua", "out", "--precision", "single")
     assert table("out/diagnostics.csv")["enstrophy"][0] * length**2 == pytest.approx(0.25, rel=1e-3)

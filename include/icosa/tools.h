@@ -14,6 +14,7 @@ typedef struct {
   int diagnostics_every; /* in steps; default never */
   bool stretched;
   icosa_scheme scheme;
+  bool with_body; /* a ball that fills a tenth of the box */
 } icosa_bench_options;
 
 typedef struct {

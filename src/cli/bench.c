@@ -78,6 +78,7 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
   PASS_ON(parse_choice("--collision", flag_value(given, "--collision"),
                        (const char *[]){"bgk", "regularized", "central", NULL}, &collision, error));
   options->stretched = flag_value(given, "--stretched");
+  options->with_body = flag_value(given, "--body");
   options->scheme = (icosa_scheme){.streaming = streaming,
                                    .collision = collision,
                                    .positivity = flag_value(given, "--positivity"),

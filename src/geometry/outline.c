@@ -4,6 +4,20 @@
 #include "base/error.h"
 #include "icosa/problem.h"
 
+#include <string.h>
+
+/* An aerofoil's name, such as "NACA 0012", would pass for a row with a column of text. */
+static void blank_name(char *text) {
+  text += strspn(text, " \t\n");
+  char *end = text + strcspn(text, "\n");
+  const size_t numeric = strspn(text, "0123456789+-.eEdD \t,;|\"");
+  const bool is_row =
+      text + numeric == end && !strchr("eEdD", *text) && strcspn(text, " \t,;|") < numeric;
+  const bool is_header =
+      strcspn(text, "xX") < (size_t)(end - text) && strcspn(text, "yY") < (size_t)(end - text);
+  if (!is_row && !is_header) memset(text, ' ', (size_t)(end - text));
+}
+
 /* The columns named x and y, or else the first two. */
 static icosa_status read_columns(const csv_table *table, arena *memory, double *columns[2],
                                  icosa_error *error) {
@@ -57,6 +71,7 @@ static icosa_status require_simple(const outline *o, icosa_error *error) {
 icosa_status outline_parse(char *text, arena *memory, outline *o, icosa_error *error) {
   csv_table table;
   double *columns[2];
+  blank_name(text);
   TRY(csv_parse(text, memory, &table, error));
   if (table.rows < 3 || table.rows > ICOSA_MAX_OUTLINE_POINTS)
     return BAD_INPUT(error, "it has %d points, and must have from 3 to %d", table.rows,

@@ -1,6 +1,6 @@
 #include "output/chart.h"
 
-#include <math.h>
+#include "output/ticks.h"
 
 enum {
   WIDTH = 420,
@@ -9,55 +9,64 @@ enum {
   RIGHT = 404,
   TOP = 10,
   BOTTOM = 190,
-  MOST_POINTS = 2000
+  MOST_POINTS = 2000,
+  MOST_DECADES = 12
 };
 
-typedef struct {
-  double low, high, tick;
-  int digits;
-} chart_axis;
-
-static chart_axis fit_axis(const double *values, int count) {
-  chart_axis axis = {.low = INFINITY, .high = -INFINITY};
-  for (int i = 0; i < count; i++)
-    axis.low = fmin(axis.low, values[i]), axis.high = fmax(axis.high, values[i]);
-  const double largest = fmax(fabs(axis.low), fabs(axis.high)),
-               least_span = largest > 1e-300 ? 1e-6 * largest : 1;
-  if (axis.high - axis.low < least_span) axis.low -= least_span / 2, axis.high += least_span / 2;
-  const double rough = (axis.high - axis.low) / 5, decade = pow(10, floor(log10(rough)));
-  axis.tick = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
-  axis.digits = 2 + (int)fmax(0, log10(largest / axis.tick));
-  return axis;
+static double plotted(const chart *c, double value) {
+  return c->logarithmic ? log10(value) : value;
 }
 
-static double place(const chart_axis *axis, double value, int from, int to) {
-  return from + (to - from) * (value - axis->low) / (axis->high - axis->low);
+static ticked_axis fit_axis(const chart *c, const double *values, int curves, int first) {
+  double low = INFINITY, high = -INFINITY;
+  for (int i = 0; i < curves * c->points; i++)
+    if (i % c->points >= first && isfinite(plotted(c, values[i])))
+      low = fmin(low, plotted(c, values[i])), high = fmax(high, plotted(c, values[i]));
+  if (low > high) low = high = 0;
+  const double largest = fmax(fabs(low), fabs(high)),
+               least_span = largest > 1e-300 && !c->logarithmic ? 1e-6 * largest : 1;
+  if (high - low < least_span) low -= least_span / 2, high += least_span / 2;
+  if (c->logarithmic) low = fmax(low, high - MOST_DECADES);
+  return ticks_between(low, high, c->logarithmic ? fmin(5, high - low) : 5);
 }
 
-void print_chart(FILE *file, const double *x, const double *y, int count) {
-  const chart_axis across = fit_axis(x, count), up = fit_axis(y, count);
+static void print_ticks(FILE *file, const chart *c, const ticked_axis *axis, bool upright) {
+  for (long n = axis->first; n <= axis->last; n++) {
+    const double value = (double)n * axis->spacing, share = share_along(axis, value);
+    const double x = LEFT + (RIGHT - LEFT) * share, y = BOTTOM + (TOP - BOTTOM) * share;
+    if (upright)
+      fprintf(
+          file,
+          "<path class=\"grid\" d=\"M%d %.1fH%d\"/><text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">",
+          LEFT, y, RIGHT, LEFT - 6, y + 4);
+    else
+      fprintf(file,
+              "<path class=\"grid\" d=\"M%.1f %dV%d\"/><text x=\"%.1f\" y=\"%d\" "
+              "text-anchor=\"middle\">",
+              x, TOP, BOTTOM, x, BOTTOM + 16);
+    fprintf(file, "%.*g</text>\n", axis->digits, c->logarithmic ? pow(10, value) : value);
+  }
+}
+
+void print_chart(FILE *file, const chart *c) {
+  const ticked_axis across = fit_axis(c, c->x, 1, 0),
+                    up = fit_axis(c, c->y, c->curves, c->unscaled);
   fprintf(file, "<svg viewBox=\"0 0 %d %d\" role=\"img\">\n", WIDTH, HEIGHT);
-  for (long n = lround(ceil(across.low / across.tick)); (double)n * across.tick <= across.high;
-       n++) {
-    const double at = place(&across, (double)n * across.tick, LEFT, RIGHT);
-    fprintf(file,
-            "<path class=\"grid\" d=\"M%.1f %dV%d\"/><text x=\"%.1f\" y=\"%d\" "
-            "text-anchor=\"middle\">%.*g</text>\n",
-            at, TOP, BOTTOM, at, BOTTOM + 16, across.digits + 2, (double)n * across.tick);
+  print_ticks(file, c, &across, false);
+  print_ticks(file, c, &up, true);
+  fprintf(file, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">%s</text>\n", (LEFT + RIGHT) / 2,
+          HEIGHT - 6, c->x_name);
+  for (int curve = 0; curve < c->curves; curve++) {
+    fprintf(file, "<polyline class=\"curve\" opacity=\"%.2f\" points=\"",
+            (curve + 1.0) / c->curves);
+    for (int i = 0; i < c->points; i++) {
+      const double x = share_along(&across, plotted(c, c->x[i])),
+                   y = share_along(&up, plotted(c, c->y[curve * c->points + i]));
+      if ((i % (1 + c->points / MOST_POINTS) == 0 || i == c->points - 1) && isfinite(x) &&
+          y > -0.01 && y < 1.01)
+        fprintf(file, "%.1f,%.1f ", LEFT + (RIGHT - LEFT) * x, BOTTOM + (TOP - BOTTOM) * y);
+    }
+    fputs("\"/>\n", file);
   }
-  for (long n = lround(ceil(up.low / up.tick)); (double)n * up.tick <= up.high; n++) {
-    const double at = place(&up, (double)n * up.tick, BOTTOM, TOP);
-    fprintf(file,
-            "<path class=\"grid\" d=\"M%d %.1fH%d\"/><text x=\"%d\" y=\"%.1f\" "
-            "text-anchor=\"end\">%.*g</text>\n",
-            LEFT, at, RIGHT, LEFT - 6, at + 4, up.digits, (double)n * up.tick);
-  }
-  fprintf(file,
-          "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">time</text>\n<polyline class=\"curve\" "
-          "points=\"",
-          (LEFT + RIGHT) / 2, HEIGHT - 6);
-  for (int i = 0; i < count; i++)
-    if (i % (1 + count / MOST_POINTS) == 0 || i == count - 1)
-      fprintf(file, "%.1f,%.1f ", place(&across, x[i], LEFT, RIGHT), place(&up, y[i], BOTTOM, TOP));
-  fputs("\"/>\n</svg>\n", file);
+  fputs("</svg>\n", file);
 }

@@ -1,12 +1,11 @@
 #include "output/report.h"
 
-#include "base/csv.h"
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "kernels/physics/totals.h"
-#include "output/chart.h"
+#include "output/bodies.h"
 #include "output/pictures.h"
+#include "output/report_curves.h"
 #include "output/series.h"
 
 #include <stdlib.h>
@@ -20,18 +19,22 @@ typedef struct {
 } report;
 
 static const char style[] =
-    "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em "
-    "auto;padding:0 1em}"
-    "h1{font-size:1.5em;overflow-wrap:anywhere}h2{font-size:1.15em;margin-top:1.8em;border-bottom:"
-    "1px solid #d5dae1}"
-    "th{text-align:left;font-weight:400;color:#566070;padding-right:2em}"
-    ".tiles{display:grid;grid-template-columns:repeat(auto-fill,minmax(330px,1fr));gap:1em;align-"
-    "items:start}"
-    "figure{margin:0}figcaption{font-weight:600}img{max-width:100%}"
-    "svg "
-    "text{font-size:12px;fill:#566070}.grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-"
-    "width:2}"
-    ".warning{background:#fff3d6;border-left:4px solid #d98a00;padding:.5em 1em}"
+    "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;"
+    "max-width:1100px;margin:2em auto;padding:0 1em}\n"
+    "h1{font-size:1.5em;overflow-wrap:anywhere}\n"
+    "h2{font-size:1.15em;margin-top:1.8em;border-bottom:1px solid #d5dae1}\n"
+    "th,small{text-align:left;font-weight:400;color:#566070;padding-right:2em}\n"
+    ".tiles{display:grid;grid-template-columns:repeat(auto-fill,minmax(330px,1fr));"
+    "gap:1em;align-items:start}\n"
+    "figure{margin:0}figcaption{font-weight:600}small{display:block}img{max-width:100%}\n"
+    "svg text{font-size:12px;fill:#566070}\n"
+    ".grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-width:2}\n"
+    ".series{position:relative;width:fit-content}\n"
+    ".series input,.series img+img{position:absolute;top:0;left:0;opacity:0}\n"
+    ".series input{width:100%;height:100%;margin:0;z-index:1;cursor:pointer}\n"
+    ".series :checked~img{animation-play-state:paused!important}\n"
+    "@media print,(prefers-reduced-motion){.series img+img{display:none}}\n"
+    ".warning{background:#fff3d6;border-left:4px solid #d98a00;padding:.5em 1em}\n"
     "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
 
 static void print_text(FILE *file, const char *text) {
@@ -93,25 +96,13 @@ static void print_scheme(FILE *file, const icosa_progress *progress) {
   fputs("</p>\n", file);
 }
 
-static icosa_status print_curves(FILE *file, const folder *out, arena *memory, icosa_error *error) {
-  static const char *const columns[] = {ALL_TOTALS(TOTAL_COLUMN)};
-  csv_table table;
-  int column;
-  double *time, *values;
-  TRY(csv_read(diagnostics_path(out).text, memory, &table, error));
-  TRY(csv_find(&table, "time", &column, error));
-  TRY(csv_numbers(&table, column, memory, &time, error));
-  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + TOTALS; i++) { /* the kinetic energy leads */
-    const char *name = columns[i % TOTALS];
-    if (i % TOTALS >= MEAN_MOMENTUM && i % TOTALS <= MEAN_MOMENTUM_Z) continue;
-    column = name_index(name, table.names);
-    if (column < 0) continue;
-    TRY(csv_numbers(&table, column, memory, &values, error));
-    fprintf(file, "<figure><figcaption>%s</figcaption>\n", name);
-    print_chart(file, time, values, table.rows);
-    fputs("</figure>\n", file);
-  }
-  return ICOSA_OK;
+static void print_curves(FILE *file, curve_printer print, file_path table) {
+  arena memory = {0};
+  icosa_error error;
+  fputs("<div class=\"tiles\">\n", file);
+  if (print(file, &table, &memory, &error) != ICOSA_OK) print_element(file, "p", error.message);
+  fputs("</div>\n", file);
+  arena_free(&memory);
 }
 
 static void print_base64(FILE *file, FILE *source) {
@@ -125,23 +116,41 @@ static void print_base64(FILE *file, FILE *source) {
   }
 }
 
-/* The first, the middle and the last of a series. */
-static void print_pictures(FILE *file, const folder *out, const icosa_picture *picture) {
+/* Frame 0 of `frames` is the still one, which lies under the others. */
+static void print_image(FILE *file, const report *r, const icosa_picture *picture, long long step,
+                        int frame, int frames) {
+  const double seconds_a_frame = 0.25;
+  FILE *source = fopen(picture_path(r->out, picture, step).text, "rb");
+  if (!source) return;
+  fprintf(file, "<img alt=\"%s at step %lld\" ", icosa_quantity_name(picture->quantity), step);
+  if (frame > 0)
+    fprintf(file, "style=\"animation:frame%d %gs %gs step-end infinite\" ", frames,
+            seconds_a_frame * frames, seconds_a_frame * (frame - 1));
+  fputs("src=\"data:image/png;base64,", file);
+  print_base64(file, source);
+  fputs("\">\n", file);
+  fclose(source);
+}
+
+/* A series plays in a loop that rests on its last picture, by the style sheet alone. */
+static void print_pictures(FILE *file, const report *r, const icosa_picture *picture) {
+  enum { MOST_SHOWN = 40, RESTING_FRAMES = 6 };
   long long *steps;
   int count;
-  icosa_error unused;
-  folder_list_steps(out, prefix_of_picture(picture).text, ".png", &steps, &count, &unused);
-  for (int i = 0; i < count; i++) {
-    FILE *source = i == 0 || i == count / 2 || i == count - 1
-                       ? fopen(picture_path(out, picture, steps[i]).text, "rb")
-                       : NULL;
-    if (!source) continue;
-    fprintf(file, "<figure><img alt=\"%s at step %lld\" src=\"data:image/png;base64,",
-            icosa_quantity_name(picture->quantity), steps[i]);
-    print_base64(file, source);
-    fputs("\"></figure>\n", file);
-    fclose(source);
-  }
+  folder_list_steps(r->out, prefix_of_picture(picture).text, ".png", &steps, &count,
+                    &(icosa_error){0});
+  const int shown = min_int(count, MOST_SHOWN), frames = shown + RESTING_FRAMES;
+  fputs("<figure class=\"series\">\n", file);
+  if (shown > 1) fputs("<input type=\"checkbox\" title=\"pause\">\n", file);
+  for (int i = 0; i < shown; i++)
+    print_image(file, r, picture,
+                steps[i ? (int64_t)(i - 1) * (count - 1) / (shown - 1) : count - 1], i, frames);
+  if (shown > 1)
+    fprintf(file,
+            "<figcaption><small>%d of %d pictures; a click pauses</small></figcaption>\n"
+            "<style>@keyframes frame%d{0%%{opacity:1}%.3f%%,100%%{opacity:0}}</style>\n",
+            shown, count, frames, 110.0 / frames);
+  fputs("</figure>\n", file);
   free(steps);
 }
 
@@ -164,18 +173,15 @@ static void fill_report(FILE *file, const void *context) {
   print_element(file, "p", r->outcome);
   print_scheme(file, r->progress);
   print_numbers(file, r->progress);
-  fputs("<h2>Curves</h2>\n<div class=\"tiles\">\n", file);
-  arena memory = {0};
-  icosa_error error;
-  if (print_curves(file, r->out, &memory, &error) != ICOSA_OK)
-    print_element(file, "p", error.message);
-  arena_free(&memory);
-  fputs("</div>\n", file);
+  for (int i = 0; i < setup->problem.body_count; i++) {
+    fprintf(file, "<h2>Forces on %s</h2>\n", setup->problem.bodies[i].name);
+    print_curves(file, print_loads, body_path(r->out, WALL_FORCES, &setup->problem.bodies[i]));
+  }
+  fputs("<h2>Curves</h2>\n", file);
+  print_curves(file, print_diagnostics, diagnostics_path(r->out));
   for (int i = 0; i < setup->output.picture_count; i++) {
     print_element(file, "h2", setup->output.pictures[i].name);
-    fputs("<div class=\"tiles\">\n", file);
-    print_pictures(file, r->out, &setup->output.pictures[i]);
-    fputs("</div>\n", file);
+    print_pictures(file, r, &setup->output.pictures[i]);
   }
   if (setup->source) fputs("<h2>Case</h2>\n", file);
   for (int i = 0; i < setup->override_count; i++) {

@@ -34,7 +34,9 @@ void add_warning(icosa_review *review, const char *format, ...) {
 static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey,
                                 icosa_review *review) {
   const icosa_state *s = &survey->start.at[LEAST_PRESSURE];
-  const double gap = gap_between_walls(domain);
+  double gap = gap_between_walls(domain);
+  for (int i = 0; i < domain->problem.body_count; i++)
+    gap = fmin(gap > 0 ? gap : INFINITY, body_size(domain, i, &(double){0}));
   double length = gap;
   for (int a = 0; a < domain->set.dimensions && gap == 0; a++)
     length = fmax(length, axis_length(&domain->axes[a]));

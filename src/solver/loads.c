@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
+#include "problem/states.h"
 #include "solver/immersion.h"
 #include "solver/patch.h"
 
@@ -10,19 +11,34 @@ enum { FORCE, TORQUE = FORCE + 3, HEAT_FLOW = TORQUE + 3, LOADS };
 /* Of the flow's gap from the surface, which is that halfway through the pull. */
 static double share_per_step(double pull) { return pull / (1 - pull / 2); }
 
-static void add_node(const flow_patch *patch, int body, const int node[3], double sums[LOADS]) {
+/* The pull meets a node after all of the step's force, and the flow's velocity has had half. */
+static icosa_status half_kick(const icosa_solver *solver, vector p, double solid, vector *kick,
+                              icosa_error *error) {
+  const flow_domain *domain = &solver->domain;
+  vector local = {{0}};
+  if (solver->plan.force_field >= 0 && !solver->force_is_uniform)
+    TRY(acceleration_at_point(domain, p.at, solver_time(solver), local.at, error));
+  *kick = times((1 - solid) / 2, plus(times(domain->unit.time, local), domain->unit.speed,
+                                      vector_of(solver->plan.acceleration)));
+  return ICOSA_OK;
+}
+
+static icosa_status add_node(const flow_patch *patch, int body, const int node[3],
+                             double sums[LOADS], icosa_error *error) {
   const icosa_solver *solver = patch->solver;
   const step_plan *plan = &solver->plan;
   const flow_domain *domain = &solver->domain;
   double values[ICOSA_QUANTITIES], volume;
   patch_at_node(patch, node, false, values);
   const double solid = values[ICOSA_SOLID], odds = plan->surface_odds * solid * solid;
-  if (solid == 0 || body_of_node(solver, node) != body) return;
+  if (solid == 0 || body_of_node(solver, node) != body) return ICOSA_OK;
   const double blend = odds / (odds + (1 - solid) * (1 - solid));
   const vector p = place_of_node(solver, node, &volume);
   const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
-  const vector slip =
-      minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p));
+  vector slip;
+  TRY(half_kick(solver, p, solid, &slip, error));
+  slip =
+      plus(slip, 1, minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p)));
   const vector force = times(mass * share_per_step(MOST_PULL * blend), slip);
   const vector torque =
       cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
@@ -34,6 +50,7 @@ static void add_node(const flow_patch *patch, int body, const int node[3], doubl
   if (held > 0)
     sums[HEAT_FLOW] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) *
                        plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
+  return ICOSA_OK;
 }
 
 static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, double sums[LOADS],
@@ -48,7 +65,7 @@ static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, dou
     if (!values) return OUT_OF_MEMORY(error);
     TRY(patch_read(solver, reach, values, &patch, error));
     FOR_EACH_NODE (node, *reach)
-      add_node(&patch, body, node, sums);
+      TRY(add_node(&patch, body, node, sums, error));
   }
   return ranks_sum(sums, LOADS, error);
 }

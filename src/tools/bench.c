@@ -51,8 +51,11 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
                                                            : 0.146 * stride,
                compressible,
                options->stretched,
-               .scheme = options->scheme};
+               .scheme = options->scheme,
+               .bodies = options->with_body ? TRIAL_BALL : TRIAL_NO_BODY};
   t->cells[set.dimensions - 1] = min_int(TRIAL_MOST_CELLS, (on_lattice ? 4 : 2) * ranks_count());
+  for (int a = 0; a < set.dimensions && options->with_body; a++)
+    t->cells[a] = max_int(t->cells[a], on_lattice ? 13 : 4);
   return ICOSA_OK;
 }
 

@@ -116,6 +116,22 @@ static void describe_sides(const trial *t, trial_problem *described) {
   }
 }
 
+static void describe_bodies(const trial *t, trial_problem *described) {
+  const bool spatial = t->cells[2];
+  const double share = 0.1,
+               radius = 2 * M_PI * (spatial ? cbrt(0.75 * share / M_PI) : sqrt(share / M_PI));
+  icosa_body *ball = described->bodies;
+  *ball = (icosa_body){.name = "ball", .center = {3, 3.3, spatial ? 2.9 : 0}, .radius = radius};
+  described->problem.bodies = ball, described->problem.body_count = (int)t->bodies;
+  if (t->bodies != TRIAL_TWO_BODIES) return;
+  ball->spin[2] = 0.05, ball->temperature = t->compressible ? 1.1 : 0;
+  described->bodies[1] = (icosa_body){.name = "box",
+                                      .shape = ICOSA_BOX,
+                                      .from = {-1, 0.5},
+                                      .to = {1.5, 2, spatial ? 3 : 0},
+                                      .rotate[2] = 10};
+}
+
 void trial_describe(const trial *t, trial_problem *described) {
   icosa_problem *problem = &described->problem;
   *problem = (icosa_problem){
@@ -142,11 +158,25 @@ void trial_describe(const trial *t, trial_problem *described) {
           length * i / t->cells[a] + (0.6 - 0.15 * a) * sin(2 * M_PI * i / t->cells[a]);
   }
   describe_sides(t, described);
+  describe_bodies(t, described);
 }
 
 /* A NaN counts as the largest difference. */
 static void note_difference(double a, double b, double *largest) {
   *largest = isnan(a - b) ? INFINITY : fmax(*largest, fabs(a - b));
+}
+
+/* By how much a moment magnifies the rounding of the populations: all are divided by the density,
+ * and the sensor is the squared stress times the cubed spacing. */
+static double gain_at(const flow_patch *flow, int64_t index) {
+  const flow_domain *domain = &flow->solver->domain;
+  const step_plan *plan = &flow->solver->plan;
+  const int64_t nodes = box_nodes(&flow->nodes);
+  const double spacing = axis_smallest_cell(&domain->axes[0]) / domain->axes[0].cell.stride /
+                         (domain->unit.speed * domain->unit.time);
+  const double sensor = index / nodes == MOMENT_SENSOR ? plan_get(plan, flow->moments, index) : 0;
+  return fmax(1, sqrt(sensor * pow(spacing, 3))) /
+         fmin(1, 1 + plan_get(plan, flow->moments, index % nodes));
 }
 
 static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, double *largest,
@@ -167,9 +197,7 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
   }
   *largest = 0;
   for (int64_t i = 0; i < count; i++) {
-    /* Rounding is of the populations, and dividing them by a small density magnifies it. */
-    const double weight =
-        fmin(1, 1 + plan_get(&pair[1]->plan, flow[1].moments, i % box_nodes(&all)));
+    const double weight = 1 / gain_at(&flow[1], i);
     note_difference(weight * plan_get(&pair[0]->plan, flow[0].moments, i),
                     weight * plan_get(&pair[1]->plan, flow[1].moments, i), largest);
   }
@@ -188,14 +216,14 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
                                                                                ", central"};
   const int *nodes = solver->info.derived.nodes;
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s", solver->plan.set.name,
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s", solver->plan.set.name,
            t->compressible ? "compressible" : "isothermal", t->order, nodes[0], nodes[1], nodes[2],
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",
            sides[t->sides], streaming[t->scheme.streaming], collision[t->scheme.collision],
            t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "",
-           t->scheme.frame[0] != 0 ? ", frame" : "");
+           t->scheme.frame[0] != 0 ? ", frame" : "", t->bodies ? ", bodies" : "");
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,

@@ -16,6 +16,12 @@ typedef enum {
   TRIAL_PATCHED /* several boundaries on one side */
 } trial_sides;
 
+typedef enum {
+  TRIAL_NO_BODY,
+  TRIAL_BALL,      /* at rest and adiabatic, in a tenth of the box */
+  TRIAL_TWO_BODIES /* a spinning, heated ball, and a turned box that crosses a side */
+} trial_bodies;
+
 typedef struct {
   const char *set;
   int order, cells[3];
@@ -26,6 +32,7 @@ typedef struct {
   icosa_scheme scheme;
   bool monatomic;
   bool rough; /* starts with a jump that the limiter must act on */
+  trial_bodies bodies;
 } trial;
 
 /* Points into itself, so it must not be copied. */
@@ -33,6 +40,7 @@ typedef struct {
   icosa_problem problem;
   double edges[3][TRIAL_MOST_CELLS + 1];
   icosa_boundary patches[3];
+  icosa_body bodies[2];
 } trial_problem;
 
 void trial_describe(const trial *t, trial_problem *described);

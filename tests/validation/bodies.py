@@ -29,7 +29,7 @@ def cylinder_in_channel(run: Runner, axes: Axes) -> Findings:
 
 
 def shedding(run: Runner, axes: Axes) -> Findings:
-    rows = run("cylinder", nodes=50 if run.full else 15).table("forces_cylinder")
+    rows = run("cylinder", nodes=60 if run.full else 15).table("forces_cylinder")
     axes.plot(rows["time"], 2 * rows["force_x"], label="drag")
     axes.plot(rows["time"], 2 * rows["force_y"], label="lift")
     axes.set(xlabel="time", ylabel="coefficient", ylim=(-0.5, 1.7))

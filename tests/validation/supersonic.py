@@ -80,7 +80,7 @@ def configuration_3(run: Runner, axes: Axes) -> Findings:
     time, x, y, density = next(
         run("configuration_3", cells=cells, corner=0.5, stop=0.3).planes("density")
     )
-    # Along the top and the bottom the shocks are still plane, and the flux of mass gives their speed.
+    # At the top and the bottom the shocks are still plane, and the flux of mass gives their speed.
     for name, row, ahead, behind in (("top", -1, 0.5323, 1.5), ("bottom", 0, 0.138, 0.5323)):
         place = 0.5 - time * 1.206 * ahead / (behind - ahead)
         found = -front(-x[::-1], density[row, ::-1], (ahead + behind) / 2)

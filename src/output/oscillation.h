@@ -1,0 +1,17 @@
+/* The mean and the dominant frequency of a signal. */
+#ifndef OUTPUT_OSCILLATION_H
+#define OUTPUT_OSCILLATION_H
+
+#include "base/memory.h"
+#include "icosa/status.h"
+
+typedef struct {
+  double mean, rms; /* the second is about the first */
+  double frequency; /* 0 unless the signal swings at least twice */
+} oscillation;
+
+/* `time` increases, in steps of any length. The mean is over whole periods, if there are any. */
+icosa_status find_oscillation(const double *time, const double *values, int count, arena *memory,
+                              oscillation *found, icosa_error *error);
+
+#endif

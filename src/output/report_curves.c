@@ -1,0 +1,93 @@
+#include "output/report_curves.h"
+
+#include "base/csv.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "kernels/physics/totals.h"
+#include "output/chart.h"
+#include "output/oscillation.h"
+
+#include <math.h>
+#include <string.h>
+
+static icosa_status read_column(const csv_table *table, const char *name, arena *memory,
+                                double **values, icosa_error *error) {
+  int column;
+  TRY(csv_find(table, name, &column, error));
+  return csv_numbers(table, column, memory, values, error);
+}
+
+static void print_figure(FILE *file, const char *title, const char *remark, const chart *c) {
+  fprintf(file, "<figure><figcaption>%s <small>%s</small></figcaption>\n", title, remark);
+  print_chart(file, c);
+  fputs("</figure>\n", file);
+}
+
+icosa_status print_diagnostics(FILE *file, const file_path *path, arena *memory,
+                               icosa_error *error) {
+  static const char *const columns[] = {ALL_TOTALS(TOTAL_COLUMN)};
+  csv_table table;
+  double *time, *values;
+  TRY(csv_read(path->text, memory, &table, error));
+  TRY(read_column(&table, "time", memory, &time, error));
+  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + TOTALS; i++) { /* the kinetic energy leads */
+    const char *name = columns[i % TOTALS];
+    if (i % TOTALS >= MEAN_MOMENTUM && i % TOTALS <= MEAN_MOMENTUM_Z) continue;
+    if (name_index(name, table.names) < 0) continue;
+    TRY(read_column(&table, name, memory, &values, error));
+    print_figure(file, name, "", &(chart){"time", time, values, table.rows, .curves = 1});
+  }
+  return ICOSA_OK;
+}
+
+icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa_error *error) {
+  static const char *const names[] = {"force_x",  "force_y",  "force_z",  "torque_x",
+                                      "torque_y", "torque_z", "heat_flow"};
+  csv_table table;
+  double *time, *values;
+  TRY(csv_read(path->text, memory, &table, error));
+  TRY(read_column(&table, "time", memory, &time, error));
+  const int half = table.rows / 2;
+  for (int i = 0; i < COUNT_OF(names); i++) {
+    oscillation found;
+    TRY(read_column(&table, names[i], memory, &values, error));
+    TRY(find_oscillation(time + half, values + half, table.rows - half, memory, &found, error));
+    if (found.mean == 0 && found.rms == 0) continue;
+    char remark[128];
+    const int length =
+        snprintf(remark, sizeof remark, "from time %.4g: mean %.5g", time[half], found.mean);
+    if (found.frequency > 0)
+      snprintf(remark + length, sizeof remark - (size_t)length, ", rms %.3g, frequency %.4g",
+               found.rms, found.frequency);
+    /* An impulsive start would dwarf the rest. */
+    print_figure(file, names[i], remark,
+                 &(chart){"time", time, values, table.rows, 1, .unscaled = table.rows / 20});
+  }
+  return ICOSA_OK;
+}
+
+icosa_status print_spectra(FILE *file, const file_path *path, arena *memory, icosa_error *error) {
+  enum { MOST_CURVES = 5 };
+  static const char *const names[] = {"energy", "solenoidal", "dilatational"};
+  csv_table table;
+  double *time, *k, *values;
+  TRY(csv_read(path->text, memory, &table, error));
+  TRY(read_column(&table, "time", memory, &time, error));
+  TRY(read_column(&table, "k", memory, &k, error));
+  int shells = 1;
+  while (shells < table.rows && time[shells] == time[0])
+    shells++;
+  const int spectra = table.rows / shells, curves = min_int(MOST_CURVES, spectra);
+  char remark[96];
+  snprintf(remark, sizeof remark, "from time %.4g, palest, to %.4g", time[0], time[table.rows - 1]);
+  for (int i = 0; i < COUNT_OF(names); i++) {
+    TRY(read_column(&table, names[i], memory, &values, error));
+    for (int64_t curve = 1; curve < curves; curve++)
+      memmove(values + curve * shells, values + curve * (spectra - 1) / (curves - 1) * shells,
+              (size_t)shells * sizeof *values);
+    print_figure(file, names[i], remark,
+                 &(chart){"k", k, values, shells, curves, .logarithmic = true});
+  }
+  return ICOSA_OK;
+}
