@@ -45,7 +45,7 @@ if(ICOSA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/geometry/*.c src/lattice/*.c src/backend/*.c
+file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/geometry/*.c src/input/*.c src/lattice/*.c src/backend/*.c
   src/backend/reference/*.c src/problem/*.c src/solver/*.c src/output/*.c src/run/*.c src/tools/*.c src/case/*.c)
 add_library(icosa_core OBJECT ${sources}
   src/backend/cpu/cpu.c src/backend/cpu/schedule.c src/backend/cpu/sweep.c

@@ -139,6 +139,8 @@ typedef struct {
 typedef enum { ICOSA_INTERPOLATION, ICOSA_PROJECTION, ICOSA_DAMPED } icosa_streaming;
 typedef enum { ICOSA_BGK, ICOSA_REGULARIZED, ICOSA_CENTRAL } icosa_collision;
 
+typedef enum { ICOSA_NO_SUBGRID, ICOSA_WALE, ICOSA_SMAGORINSKY } icosa_subgrid;
+
 /* Bits of icosa_scheme.fixed. */
 enum {
   ICOSA_FIXED_STREAMING = 1,
@@ -161,7 +163,27 @@ typedef struct {
    * reference temperature too, if they are 0. */
   bool automatic;
   unsigned fixed;
+  icosa_subgrid subgrid;
+  double subgrid_constant; /* default 0.325 for WALE, and 0.1 for Smagorinsky's model */
 } icosa_scheme;
+
+enum { ICOSA_STATE_ARRAYS = 6 };
+
+/* A flow on any rectilinear grid that covers the problem's. Nodes of icosa's own are recognised,
+ * and read with their cells' polynomials. */
+typedef struct {
+  int counts[3];              /* the flow does not vary along an axis with 1 */
+  const double *positions[3]; /* NULL: equally spaced over the box, without a periodic axis's end */
+  /* Density, velocity (3), pressure and temperature, each with x running fastest, or NULL. */
+  const double *values[ICOSA_STATE_ARRAYS];
+} icosa_arrays;
+
+/* A random velocity without divergence. Each shell of width dk = 2 pi / L, with L the box's longest
+ * side, gets the energy E(k) dk. A seed gives the same modes on every grid. */
+typedef struct {
+  icosa_formula spectrum; /* E, with k as the position's x */
+  uint64_t seed;
+} icosa_turbulence;
 
 typedef struct {
   const char *velocity_set; /* as for icosa_set_load */
@@ -178,6 +200,13 @@ typedef struct {
   icosa_formula acceleration_formula;
   int body_count;
   const icosa_body *bodies; /* where two overlap, the deeper one holds */
+  /* One of these two in place of a function in `initial`. What its `uniform` gives of density,
+   * pressure and temperature goes before theirs, and its velocity is added. */
+  const icosa_arrays *initial_arrays;
+  const char *initial_file;    /* a run's folder, fields or checkpoint, or arrays in HDF5 */
+  bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
+  icosa_turbulence turbulence; /* added to the initial velocity */
+  bool consistent_start;       /* with the stress and heat flux of the initial gradients */
 } icosa_problem;
 
 #endif

@@ -34,6 +34,7 @@ typedef struct {
   bool enabled;
   double start, every;
   bool averaged[3]; /* periodic axes to average over */
+  bool favre;       /* adds the means and stresses weighted by density */
 } icosa_statistics;
 
 typedef struct {
@@ -46,7 +47,9 @@ typedef struct {
   icosa_statistics statistics;
   double checkpoint_every_seconds; /* of wall time */
   bool no_final_checkpoint;
-  bool closing_plane; /* the fields repeat a periodic axis's first nodes one period on */
+  bool closing_plane;    /* the fields repeat a periodic axis's first nodes one period on */
+  bool uniform_fields;   /* the fields are resampled to equal spacing */
+  double spectrum_every; /* 0: no spectrum */
 } icosa_output;
 
 typedef struct {

@@ -37,8 +37,9 @@ typedef enum {
   ICOSA_Q_CRITERION,
   ICOSA_SCHLIEREN, /* |grad rho| */
   /* These do not. */
-  ICOSA_ADDED_VISCOSITY, /* the dynamic viscosity that shock capturing adds */
-  ICOSA_SOLID,           /* 0 in the fluid, 1/2 on the surface of a body and 1 within it */
+  ICOSA_ADDED_VISCOSITY,   /* the dynamic viscosity that shock capturing adds */
+  ICOSA_SOLID,             /* 0 in the fluid, 1/2 on the surface of a body and 1 within it */
+  ICOSA_SUBGRID_VISCOSITY, /* dynamic */
   ICOSA_QUANTITIES
 } icosa_quantity;
 
@@ -51,6 +52,7 @@ typedef struct {
   double max_mach, min_density, min_temperature;
   double added_viscosity, added_dissipation; /* of shock capturing; volume means */
   double noise; /* the rms velocity in the cells' highest polynomials */
+  double subgrid_viscosity, subgrid_dissipation;
 } icosa_diagnostics;
 
 /* The numbers that follow from a problem. */
@@ -101,6 +103,20 @@ ICOSA_API icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnos
 ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
                                           const double (*points)[3],
                                           double (*values)[ICOSA_QUANTITIES], icosa_error *error);
+
+typedef enum { ICOSA_AT_NODES, ICOSA_EQUALLY_SPACED } icosa_sampling;
+
+/* The derived.nodes[axis] positions of a field's values. Equally spaced ones begin on the box's
+ * lower side, and end on its upper one unless the axis is periodic. */
+ICOSA_API void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,
+                                      double *positions);
+
+/* Fills `values` with derived.node_count values of each quantity in turn, with x running fastest.
+ * Every rank gets the whole grid. */
+ICOSA_API icosa_status icosa_solver_fields(icosa_solver *solver, int count,
+                                           const icosa_quantity *quantities,
+                                           icosa_sampling sampling, double *values,
+                                           icosa_error *error);
 
 /* What the flow does to a body now; per unit of depth in 2-D. The heat flows into the fluid. */
 typedef struct {

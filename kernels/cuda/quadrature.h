@@ -12,10 +12,16 @@ typedef struct {
                1]; /* as in the basis, over the root of a corner's share of a cell */
 } device_quadrature;
 
+/* The moments at a quadrature point, their gradient, and the squares of the velocity's highest
+ * polynomial along the three lines of nodes through it. */
+typedef struct {
+  const real *moments;
+  real gradient[3][3], noise;
+} point_flow;
+
 /* `grid` describes the moments, and its slots are their fields. */
-INLINE void integrands_at(const model *m, const device_grid *grid, const device_quadrature *rule,
-                          const real *moments, const int point[3], real out[TOTALS],
-                          const fluid_kind kind) {
+INLINE point_flow flow_at_point(const device_grid *grid, const device_quadrature *rule,
+                                const real *moments, const int point[3], const fluid_kind kind) {
   int first[3], own[3];
   UNROLL
   for (int a = 0; a < 3; a++) {
@@ -23,9 +29,7 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
     own[a] = stored_index(grid, a, first[a] + point[a] % rule->slope[a].width) * grid->stride[a];
   }
   const real *here = moments + (own[0] + own[1] + own[2]);
-  real gradient[3][3] = {{0}}, noise = 0;
-  const bool corner = point[0] % rule->slope[0].width == 0 &&
-                      point[1] % rule->slope[1].width == 0 && point[2] % rule->slope[2].width == 0;
+  point_flow flow = {here, {{0}}, 0};
   UNROLL
   for (int b = 0; b < kind.dimensions; b++) {
     const device_operator *slope = &rule->slope[b];
@@ -37,15 +41,22 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
       UNROLL
       for (int a = 0; a < kind.dimensions; a++) {
         const real u = there[(MOMENT_VELOCITY + a) * grid->slot_stride];
-        gradient[a][b] += weight * u, highest[a] += rule->highest[k] * u;
+        flow.gradient[a][b] += weight * u, highest[a] += rule->highest[k] * u;
       }
     }
-    noise += dot(highest, highest, kind);
+    flow.noise += dot(highest, highest, kind);
   }
-  const flow_state s = load_state(here, grid->slot_stride, kind);
-  integrands(m, &s, m->shock_capturing ? here[MOMENT_SENSOR * grid->slot_stride] : 0,
-             m->body_field < 0 ? 0 : here[MOMENT_SOLID * grid->slot_stride], gradient, out, kind);
-  out[MEAN_NOISE2] = corner ? noise : 0;
+  return flow;
+}
+
+INLINE void integrands_at(const model *m, const device_grid *grid, const device_quadrature *rule,
+                          const real *moments, const int point[3], real out[TOTALS],
+                          const fluid_kind kind) {
+  point_flow flow = flow_at_point(grid, rule, moments, point, kind);
+  const bool corner = point[0] % rule->slope[0].width == 0 &&
+                      point[1] % rule->slope[1].width == 0 && point[2] % rule->slope[2].width == 0;
+  integrands(m, flow.moments, grid->slot_stride, flow.gradient, out, kind);
+  out[MEAN_NOISE2] = corner ? flow.noise : 0;
 }
 
 #endif

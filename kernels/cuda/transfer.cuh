@@ -88,6 +88,33 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   }
 }
 
+struct eddy_arguments {
+  device_grid grid, moment_grid;
+  device_quadrature rule;
+  int cell_stride;
+  icosa_subgrid subgrid;
+  const real *moments, *mixing[3];
+  real *viscosity;
+};
+
+template <int DIMENSIONS>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    model_eddies(const __grid_constant__ eddy_arguments job) {
+  int at[3], point[3] = {0, 0, 0};
+  if (!node_of_thread(job.grid.nodes, at)) return;
+  real length2 = 1;
+  UNROLL
+  for (int a = 0; a < DIMENSIONS; a++) {
+    const int unshared = job.rule.slope[a].width - job.cell_stride;
+    point[a] = min(at[a] + at[a] / job.cell_stride * unshared, job.rule.points[a] - 1);
+    length2 *= job.mixing[a][point[a]];
+  }
+  point_flow flow =
+      flow_at_point(&job.moment_grid, &job.rule, job.moments, point, kind_of(DIMENSIONS, false));
+  job.viscosity[offset_of(&job.grid, at[0], at[1], at[2])] =
+      length2 * eddy_rate(job.subgrid, flow.gradient);
+}
+
 enum { MAXIMUM_WARPS = 16 };
 
 /* One block for each of the maxima. */

@@ -38,9 +38,20 @@ INLINE value raise_excess(const model *m, node n, value excess, value least) {
   return value_max(least, excess);
 }
 
+/* What the subgrid model adds to tau - 1/2. */
+INLINE value eddy_excess(const model *m, const node_place *place, const flow_state *s,
+                         const fluid_kind kind) {
+  if (kind.plain || m->eddy_field < 0) return splat(0);
+  const value viscosity = eddy_at(m, place->fields);
+  return kind.compressible ? viscosity / value_max(1 + s->temperature, splat((real)LEAST_THETA))
+                           : viscosity;
+}
+
 /* 1 over the relaxation time of the heat flux. */
-INLINE value heat_rate(const model *m, const node_place *place, value excess,
+INLINE value heat_rate(const model *m, const node_place *place, value excess, value eddy,
                        const fluid_kind kind) {
+  if (kind.compressible && m->eddy_field >= 0)
+    excess += eddy * (1 / ((real)EDDY_PRANDTL * m->inverse_prandtl) - 1);
   if (kind.compressible && m->insulates) excess *= conducting_share(m, place->fields);
   return 1 / (excess * m->inverse_prandtl + (real)0.5);
 }
@@ -64,15 +75,16 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
   flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
   const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
-  value excess = own_excess(m, &s, kind);
+  const value eddy = eddy_excess(m, place, &s, kind);
+  value excess = own_excess(m, &s, kind) + eddy;
   if (captures)
     excess = raise_excess(m, n, excess, shock_sensor(m, n, place, &s, &departure, excess, kind));
   s.density = spoilt_unless_above(
       kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1,
       s.density);
-  const bool uniform = !kind.compressible && !captures;
+  const bool uniform = kind.plain || (!kind.compressible && !captures && m->eddy_field < 0);
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
-  const value omega_heat = heat_rate(m, place, excess, kind);
+  const value omega_heat = heat_rate(m, place, excess, eddy, kind);
 
   const value keep = regularized ? splat(0) : 1 - omega;
   const value carrier[3] = {(1 - omega) * s.u[0], (1 - omega) * s.u[1], (1 - omega) * s.u[2]};
@@ -126,11 +138,12 @@ INLINE void collide_central(const model *m, node n, const node_place *place,
   const raw_moments r = sum_moments(m, n, TO_ENERGY_FLUX, kind);
   flow_state s = state_of(m, &r, kind);
   central_moments c = central_moments_of(m, &r, &s, kind);
-  value excess = own_excess(m, &s, kind);
+  const value eddy = eddy_excess(m, place, &s, kind);
+  value excess = own_excess(m, &s, kind) + eddy;
   if (m->shock_capturing)
     excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess, kind));
   const value keep = 1 - 1 / (excess + (real)0.5),
-              keep_heat = 1 - heat_rate(m, place, excess, kind);
+              keep_heat = 1 - heat_rate(m, place, excess, eddy, kind);
   UNROLL
   for (int t = 0; t < terms2(kind); t++)
     c.stress[t] *= keep;

@@ -11,6 +11,7 @@ enum {
   STATE_MOMENTS,
   MOMENT_SENSOR = STATE_MOMENTS,
   MOMENT_SOLID,
+  MOMENT_EDDY, /* the subgrid model's kinematic viscosity */
   MOST_MOMENTS
 };
 
@@ -24,6 +25,9 @@ enum { SURFACE_TEMPERATURE = 3, SURFACE_FIELDS };
 
 /* The share of the fluid's conductivity that an adiabatic body keeps. */
 #define BODY_CONDUCTIVITY 0.001
+
+/* Of the subgrid model's viscosity and conduction. */
+#define EDDY_PRANDTL 0.9
 
 /* An axis's table: each moment of its sponges' target times the rate per step, that rate, and the
  * spacing of the nodes. */

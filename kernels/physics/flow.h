@@ -22,6 +22,9 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
   if (m->moments > MOMENT_TEMPERATURE) store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
   if (m->moments > MOMENT_SENSOR)
     store(moments + MOMENT_SENSOR * stride, m->shock_capturing ? get(n, m->sensor_slot) : splat(0));
+  if (m->moments <= MOMENT_EDDY) return;
+  if (m->body_field < 0) store(moments + MOMENT_SOLID * stride, splat(0));
+  store(moments + MOMENT_EDDY * stride, eddy_at(m, fields));
 }
 
 /* For populations that hold any finite values. A body starts in its surface's state, at the

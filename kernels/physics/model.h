@@ -24,8 +24,8 @@ typedef struct {
   int velocities, sensor_slot, moments;
   icosa_collision collision;
   bool shock_capturing, forced, sheared_inflow, insulates;
-  int force_field, sponge_field, body_field,
-      surface_field; /* the first among a node's fields, or -1 */
+  /* The first among a node's fields, or -1. */
+  int force_field, sponge_field, body_field, surface_field, eddy_field;
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
@@ -146,6 +146,10 @@ INLINE value own_excess(const model *m, const flow_state *s, const fluid_kind ki
   if (!kind.compressible) return splat(m->viscosity);
   return m->viscosity *
          (relative_viscosity(m, s, kind) / ((1 + s->density) * (1 + s->temperature)));
+}
+
+INLINE value eddy_at(const model *m, node fields) {
+  return m->eddy_field < 0 ? splat(0) : get(fields, m->eddy_field);
 }
 
 /* What belongs to a node's position: its entry in each axis's table, or NULL for an axis that has

@@ -5,10 +5,11 @@
 /* Each line is X(index, column, member of icosa_diagnostics, at a point, in the case's units).
  *
  * A point has, in lattice units: rho, u[3], uu, theta, mu over its reference value, the viscosity
- * `added` to it, curl2, div2, heat_capacity (0 if isothermal), and rho1 and theta1, which are
- * rho - 1 and theta - 1 without the rounding. The last expression takes the mean or the maximum,
- * `total`, and the case's `unit`, `gamma`, `c2`, `heat_capacity`, `viscosity`, and `rate2`, which
- * is one over the squared time step.
+ * `added` to it by shock capturing, the subgrid model's `eddy` one, curl2, div2, `stretching`,
+ * which is 2 S:S - 2/3 div2, heat_capacity (0 if isothermal), and rho1 and theta1, which are rho -
+ * 1 and theta - 1 without the rounding. The last expression takes the mean or the maximum, `total`,
+ * and the case's `unit`, `gamma`, `c2`, `heat_capacity`, `viscosity`, and `rate2`, which is one
+ * over the squared time step.
  *
  * The noise is no sum over points. Each cell adds the squares of the velocity's highest polynomial,
  * along the line of nodes that leaves its first corner in each direction. */
@@ -35,6 +36,12 @@
     added * (curl2 + div2 * 4 / 3), unit->density * c2 / unit->time * total) \
   X(MEAN_NOISE2, "noise", noise, 0 * rho1, unit->speed * sqrt(total))
 
+/* Only runs with a subgrid model write these, and then the last ones too. */
+#define SUBGRID_MEANS(X) \
+  X(MEAN_EDDY_MU, "subgrid_viscosity", subgrid_viscosity, eddy, unit->density * c2 * unit->time * total) \
+  X(MEAN_EDDY_LOSS, "subgrid_dissipation", subgrid_dissipation, \
+    eddy * stretching, unit->density * c2 / unit->time * total)
+
 #define NODE_MAXIMA(X) \
   X(MAX_U2_OVER_THETA, "max_mach", max_mach, uu / theta, sqrt(total / gamma)) \
   X(MAX_DENSITY_DEFICIT, "min_density", min_density, -rho1, unit->density * (1 - total)) \
@@ -42,15 +49,15 @@
     -theta1, unit->temperature * (1 - total))
 /* clang-format on */
 
-#define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X) SCHEME_MEANS(X)
+#define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X) SCHEME_MEANS(X) SUBGRID_MEANS(X)
 
 #define TOTAL_INDEX(index, column, member, at_point, in_units) index,
 #define TOTAL_COLUMN(index, column, member, at_point, in_units) column,
 #define TOTAL_AT_POINT(index, column, member, at_point, in_units) out[index] = (at_point);
 
 /* clang-format off */
-enum { VOLUME_MEANS(TOTAL_INDEX) SCHEME_MEANS(TOTAL_INDEX) MEANS, LAST_MEAN = MEANS - 1,
-       NODE_MAXIMA(TOTAL_INDEX) TOTALS };
+enum { VOLUME_MEANS(TOTAL_INDEX) SCHEME_MEANS(TOTAL_INDEX) SUBGRID_MEANS(TOTAL_INDEX)
+       MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
 /* clang-format on */
 
 #endif

@@ -64,6 +64,9 @@ struct backend_ops {
   icosa_status (*advance)(backend *self, int64_t first_step, int64_t steps, icosa_error *error);
   icosa_status (*grow_mass)(backend *self, double growth, icosa_error *error);
   icosa_status (*measure)(backend *self, double totals[TOTALS], icosa_error *error);
+  /* Sets the subgrid model's field from the flow. A node that two cells share takes the gradient of
+   * the upper one, if this rank has that. */
+  icosa_status (*update_eddies)(backend *self, icosa_error *error);
   /* Seconds that `advance` takes to finish, by the device's own clock. NULL on the host. */
   icosa_status (*time_advance)(backend *self, int64_t first_step, int64_t steps, double *seconds,
                                icosa_error *error);

@@ -26,7 +26,7 @@ typedef struct {
   function_table functions;
   const char *recorded[MOST_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count;
-  bool has_record, bodies_copied;
+  bool has_record, files_copied;
 } instance;
 
 struct icosa_case {
@@ -102,11 +102,11 @@ static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
-  allow_keys(&table, NAMES("precision", "velocity_set", "bodies_copied", "set"));
+  allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "set"));
   if (!self->has_record) {
     self->setup.ran_in_single = get_choice(&table, "precision", NAMES("double", "single"), 0);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
-    self->bodies_copied = get_boolean(&table, "bodies_copied");
+    self->files_copied = get_boolean(&table, "files_copied");
   }
   self->has_record = true;
   const section list = open_section(&table, "set", NULL);
@@ -160,7 +160,8 @@ static int run_case(lua_State *lua) {
                       luaL_typename(lua, -1));
   const section root = {lua, &self->memory, lua_gettop(lua), ""};
   allow_keys(&root, NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries",
-                          "sponges", "acceleration", "mass_flux", "scheme", "bodies", "output"));
+                          "sponges", "acceleration", "mass_flux", "scheme", "bodies", "output",
+                          "turbulence", "consistent_start"));
   read_problem(&root, &self->functions, &self->setup.problem);
   read_output(&root, &self->setup.problem, &self->setup.output);
   return 0;
@@ -211,15 +212,19 @@ static icosa_status find_file(icosa_case *self, const char *name, const char **f
   return ICOSA_OK;
 }
 
-static icosa_status find_files(icosa_case *self, bool bodies_copied, icosa_error *error) {
+static icosa_status find_files(icosa_case *self, bool files_copied, icosa_error *error) {
   icosa_problem *problem = &self->setup.problem;
   if (!set_is_builtin(problem->velocity_set))
     TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
+  if (problem->initial_file)
+    TRY(find_file(self, files_copied ? "case_as_run_initial.h5" : problem->initial_file,
+                  &problem->initial_file, error));
+  problem->file_is_xyz &= !files_copied;
   for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count;
        b++) {
     char copy[128];
     snprintf(copy, sizeof copy, "case_as_run_body_%.64s", b->name);
-    if (b->file) TRY(find_file(self, bodies_copied ? copy : b->file, &b->file, error));
+    if (b->file) TRY(find_file(self, files_copied ? copy : b->file, &b->file, error));
   }
   return ICOSA_OK;
 }
@@ -274,32 +279,41 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;
   TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
-  return find_files(self, first->bodies_copied, error);
+  return find_files(self, first->files_copied, error);
 }
 
-static icosa_status load(icosa_case *self, const char *path, int count,
+/* `text` is NULL to read it from `path`. */
+static icosa_status load(icosa_case *self, const char *path, const char *text, int count,
                          const char *const *overrides, icosa_error *error) {
   char *source;
   self->setup.name = arena_copy_text(&self->memory, path);
   if (!self->setup.name) return OUT_OF_MEMORY(error);
   TRY(copy_overrides(self, count, overrides, error));
-  TRY(text_read(path, &self->memory, &source, error));
+  TRY(text ? text_decode(text, strlen(text), &self->memory, &source, error)
+           : text_read(path, &self->memory, &source, error));
   self->setup.source = source;
   const icosa_status status = interpret(self, error);
   if (status != ICOSA_OK) error_add_context(error, "%s", path);
   return status;
 }
 
-icosa_status icosa_case_load(const char *path, int override_count, const char *const *overrides,
-                             icosa_case **loaded, icosa_error *error) {
+icosa_status icosa_case_parse(const char *name, const char *source, int override_count,
+                              const char *const *overrides, icosa_case **loaded,
+                              icosa_error *error) {
   *loaded = heap_new(sizeof **loaded);
-  const icosa_status status =
-      *loaded ? load(*loaded, path, override_count, overrides, error) : OUT_OF_MEMORY(error);
+  const icosa_status status = *loaded
+                                  ? load(*loaded, name, source, override_count, overrides, error)
+                                  : OUT_OF_MEMORY(error);
   if (status != ICOSA_OK) {
     icosa_case_free(*loaded);
     *loaded = NULL;
   }
   return status;
+}
+
+icosa_status icosa_case_load(const char *path, int override_count, const char *const *overrides,
+                             icosa_case **loaded, icosa_error *error) {
+  return icosa_case_parse(path, NULL, override_count, overrides, loaded, error);
 }
 
 const icosa_setup *icosa_case_setup(const icosa_case *loaded) { return &loaded->setup; }

@@ -7,6 +7,8 @@
 
 void read_problem(const section *root, function_table *functions, icosa_problem *problem);
 void read_grid(const section *root, icosa_problem *problem);
+void read_start(const section *root, function_table *functions, int dimensions,
+                icosa_problem *problem);
 void read_sides(const section *root, function_table *functions, int dimensions,
                 icosa_problem *problem);
 void read_bodies(const section *root, function_table *functions, int dimensions,

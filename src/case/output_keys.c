@@ -47,13 +47,17 @@ static icosa_picture get_picture(const section *list, int position, const icosa_
   return picture;
 }
 
-static void read_statistics(const section *output, double usual_interval,
-                            icosa_statistics *statistics) {
-  const section table = open_section(output, "statistics", NAMES("start", "every", "average"));
+static void read_statistics(const section *output, const icosa_problem *problem,
+                            double usual_interval, icosa_statistics *statistics) {
+  const section table =
+      open_section(output, "statistics", NAMES("start", "every", "average", "favre"));
   statistics->enabled = table.index != 0;
   statistics->start = get_number(&table, "start", 0);
   statistics->every = get_positive(&table, "every", usual_interval);
   get_choices(&table, "average", AXES, statistics->averaged);
+  statistics->favre = has_key(&table, "favre")
+                          ? get_boolean(&table, "favre")
+                          : problem->fluid.compressible && problem->scheme.automatic;
 }
 
 void read_output(const section *root, const icosa_problem *problem, icosa_output *output) {
@@ -61,7 +65,7 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
       open_section(root, "output",
                    NAMES("diagnostics_every", "fields_every", "checkpoint_every", "extra_fields",
                          "probes", "pictures", "statistics", "checkpoint_every_seconds",
-                         "final_checkpoint", "closing_plane"));
+                         "final_checkpoint", "closing_plane", "uniform_fields", "spectrum_every"));
   output->diagnostics_every = get_positive(&table, "diagnostics_every", 0);
   output->fields_every = get_positive(&table, "fields_every", 0);
   output->checkpoint_every = get_positive(&table, "checkpoint_every", 0);
@@ -69,6 +73,8 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   output->no_final_checkpoint =
       has_key(&table, "final_checkpoint") && !get_boolean(&table, "final_checkpoint");
   output->closing_plane = get_boolean(&table, "closing_plane");
+  output->uniform_fields = get_boolean(&table, "uniform_fields");
+  output->spectrum_every = get_positive(&table, "spectrum_every", 0);
   const char *quantities[ICOSA_QUANTITIES + 1] = {0};
   for (int q = 0; q < ICOSA_QUANTITIES; q++)
     quantities[q] = icosa_quantity_name(q);
@@ -88,5 +94,5 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   for (int i = 0; i < output->picture_count; i++)
     pictures[i] = get_picture(&picture_list, i, problem, quantities, output->fields_every);
   output->pictures = pictures;
-  read_statistics(&table, output->diagnostics_every, &output->statistics);
+  read_statistics(&table, problem, output->diagnostics_every, &output->statistics);
 }

@@ -72,14 +72,27 @@ static void read_mass_flux(const section *root, icosa_mass_flux *flux) {
   if (table.index && given != 1) section_error(&table, "", "give one of x, y and z");
 }
 
+static void read_subgrid(const section *table, icosa_scheme *scheme) {
+  const char *const *models = NAMES("none", "wale", "smagorinsky");
+  if (push_key(table, "subgrid") != LUA_TTABLE) {
+    scheme->subgrid = get_choice(table, "subgrid", models, ICOSA_NO_SUBGRID);
+    return;
+  }
+  const section subgrid = open_section(table, "subgrid", NAMES("model", "constant"));
+  require_keys(&subgrid, NAMES("model"));
+  scheme->subgrid = get_choice(&subgrid, "model", models, ICOSA_NO_SUBGRID);
+  scheme->subgrid_constant = get_positive(&subgrid, "constant", 0);
+}
+
 static void read_scheme(const section *root, int dimensions, icosa_scheme *scheme) {
   if (push_key(root, "scheme") == LUA_TSTRING) {
     scheme->automatic = get_choice(root, "scheme", NAMES("auto"), 0) == 0;
     return;
   }
   /* The first ones are in the order of the bits of `fixed`. */
-  const char *const *keys = NAMES("streaming", "collision", "shock_capturing", "positivity",
-                                  "viscosity_floor", "frame", "equilibrium_order", "auto");
+  const char *const *keys =
+      NAMES("streaming", "collision", "shock_capturing", "positivity", "viscosity_floor", "frame",
+            "equilibrium_order", "auto", "subgrid");
   const section table = open_section(root, "scheme", keys);
   for (unsigned i = 0; 1U << i <= ICOSA_FIXED_FRAME; i++)
     scheme->fixed |= (unsigned)has_key(&table, keys[i]) << i;
@@ -94,6 +107,7 @@ static void read_scheme(const section *root, int dimensions, icosa_scheme *schem
   scheme->no_viscosity_floor =
       scheme->fixed & ICOSA_FIXED_FLOOR && !get_boolean(&table, "viscosity_floor");
   get_numbers(&table, "frame", dimensions, 3, scheme->frame);
+  read_subgrid(&table, scheme);
 }
 
 void read_problem(const section *root, function_table *functions, icosa_problem *problem) {
@@ -104,7 +118,7 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
   read_scheme(root, dimensions, &problem->scheme);
   read_fluid(root, problem->scheme.automatic, &problem->fluid);
   read_time(root, problem->scheme.automatic, &problem->time);
-  problem->initial = get_flow(root, "initial", dimensions, functions);
+  read_start(root, functions, dimensions, problem);
   read_sides(root, functions, dimensions, problem);
   if (!get_formula(root, "acceleration", RETURNS_VECTOR, dimensions, functions,
                    &problem->acceleration_formula))

@@ -65,7 +65,7 @@ static icosa_status choose_run(const sweep *lists, int index, icosa_bench_option
 static icosa_status parse_options(const arguments *given, icosa_bench_options *options,
                                   sweep *lists, icosa_error *error) {
   enum { MOST_REPEATS = 1000, MOST_STEPS = 1000000 };
-  int streaming = ICOSA_INTERPOLATION, collision = ICOSA_BGK;
+  int streaming = ICOSA_INTERPOLATION, collision = ICOSA_BGK, subgrid = ICOSA_NO_SUBGRID;
   PASS_ON(parse_solver_options(given, &options->solver, error));
   PASS_ON(parse_count("--repeats", flag_value(given, "--repeats"), MOST_REPEATS, &options->repeats,
                       error));
@@ -77,10 +77,13 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
                        error));
   PASS_ON(parse_choice("--collision", flag_value(given, "--collision"),
                        (const char *[]){"bgk", "regularized", "central", NULL}, &collision, error));
+  PASS_ON(parse_choice("--subgrid", flag_value(given, "--subgrid"),
+                       (const char *[]){"none", "wale", "smagorinsky", NULL}, &subgrid, error));
   options->stretched = flag_value(given, "--stretched");
   options->with_body = flag_value(given, "--body");
   options->scheme = (icosa_scheme){.streaming = streaming,
                                    .collision = collision,
+                                   .subgrid = subgrid,
                                    .positivity = flag_value(given, "--positivity"),
                                    .shock_capturing = flag_value(given, "--shock-capturing")};
   PASS_ON(parse_list(given, "--sets", "D3Q13,D3Q27,D3Q45", &lists->sets, error));

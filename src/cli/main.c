@@ -31,10 +31,10 @@ static const struct {
      "      Lists the velocity sets, or shows one, with degrees computed from the moments."},
     {"bench", command_bench, 0, 0,
      "--sets= --nodes= --orders= --repeats= --steps= --diagnostics-every= --streaming= --stretched "
-     "--collision= --positivity --shock-capturing --body --json " SOLVER_FLAGS,
+     "--collision= --subgrid= --positivity --shock-capturing --body --json " SOLVER_FLAGS,
      "bench [--sets A,B] [--nodes N,M] [--orders P,Q] [--repeats N] [--steps N] [--json]\n"
      "        [--stretched] [--streaming NAME] [--collision NAME] [--shock-capturing]\n"
-     "        [--positivity] [--body] [--diagnostics-every STEPS] [SOLVER]\n"
+     "        [--positivity] [--subgrid NAME] [--body] [--diagnostics-every STEPS] [SOLVER]\n"
      "      Times every combination; --precision takes a list too. Nodes are per axis."},
     {"selftest", command_selftest, 0, 0, SOLVER_FLAGS,
      "selftest [SOLVER]\n"

@@ -1,12 +1,12 @@
 #include "output/archive.h"
 
 #include "base/error.h"
+#include "base/hdf5_files.h"
 #include "base/numbers.h"
 #include "parallel/ranks.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <hdf5.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -17,34 +17,6 @@ static void note(archive *a, const char *name, bool worked) {
 }
 
 static bool usable(const archive *a) { return a->file >= 0 && !*a->damage; }
-
-/* HDF5 prints its errors unless told not to. The host program gets its own choice back. */
-static _Thread_local struct {
-  bool silenced;
-  H5E_auto2_t printer;
-  void *context;
-} hosts;
-
-static void silence_errors(void) {
-  unsigned replaceable = 0;
-  if (hosts.silenced || H5Eauto_is_v2(H5E_DEFAULT, &replaceable) < 0 || !replaceable) return;
-  hosts.silenced = H5Eget_auto2(H5E_DEFAULT, &hosts.printer, &hosts.context) >= 0 &&
-                   H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
-}
-
-static void restore_errors(void) {
-  if (hosts.silenced) H5Eset_auto2(H5E_DEFAULT, hosts.printer, hosts.context);
-  hosts.silenced = false;
-}
-
-static hid_t access_properties(void) {
-  silence_errors();
-  const hid_t properties = H5Pcreate(H5P_FILE_ACCESS);
-  /* This version of the format checksums HDF5's own records too. */
-  H5Pset_libver_bounds(properties, H5F_LIBVER_V110, H5F_LIBVER_V110);
-  H5Pset_file_locking(properties, false, true);
-  return properties;
-}
 
 /* HDF5 copes badly with a disk that fills up, so find out beforehand. */
 static bool disk_has_room(const char *path, double bytes) {
@@ -63,16 +35,13 @@ icosa_status archive_create(archive *a, file_path path, double bytes, icosa_erro
   if (icosa_rank() != 0) return ICOSA_OK;
   const file_path draft = draft_of(&path);
   if (!disk_has_room(draft.text, bytes)) return write_failure(path.text, error);
-  const hid_t properties = access_properties();
-  a->file = H5Fcreate(draft.text, H5F_ACC_TRUNC, H5P_DEFAULT, properties);
-  H5Pclose(properties);
+  a->file = hdf5_create(draft.text);
   return a->file >= 0 ? ICOSA_OK : write_failure(path.text, error);
 }
 
 void archive_close(archive *a) {
-  if (a->file >= 0) note(a, "the index", H5Fclose(a->file) >= 0);
+  note(a, "the index", hdf5_close(a->file));
   a->file = -1;
-  restore_errors();
 }
 
 icosa_status archive_commit(archive *a, icosa_error *error) {
@@ -85,10 +54,7 @@ icosa_status archive_commit(archive *a, icosa_error *error) {
 }
 
 icosa_status archive_open(archive *a, file_path path, icosa_error *error) {
-  *a = (archive){.path = path};
-  const hid_t properties = access_properties();
-  a->file = H5Fopen(path.text, H5F_ACC_RDONLY, properties);
-  H5Pclose(properties);
+  *a = (archive){.file = hdf5_open(path.text), .path = path};
   return a->file >= 0 ? ICOSA_OK : BAD_INPUT(error, "it is damaged, truncated or no HDF5 file");
 }
 
@@ -137,6 +103,15 @@ void archive_put_range(archive *a, const char *name, list_range range, const dou
 
 void archive_put(archive *a, const char *name, const double *numbers, size_t count) {
   archive_put_range(a, name, (list_range){0, count, count}, numbers);
+}
+
+void archive_put_box(archive *a, const char *name, const int counts[3], const double *values) {
+  if (!usable(a)) return;
+  const hsize_t shape[] = {(hsize_t)counts[2], (hsize_t)counts[1], (hsize_t)counts[0]};
+  const hid_t array =
+      create_array(a, name, H5T_IEEE_F64LE, 3, shape, (hsize_t[]){1, shape[1], shape[2]});
+  note(a, name, H5Dwrite(array, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0);
+  note(a, name, H5Dclose(array) >= 0);
 }
 
 size_t archive_length(archive *a, const char *name) {

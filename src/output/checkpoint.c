@@ -7,6 +7,7 @@
 #include "problem/require.h"
 #include "problem/sides.h"
 #include "solver/forcing.h"
+#include "solver/subgrid.h"
 
 #include <string.h>
 
@@ -152,6 +153,10 @@ static icosa_status move_arrays(transfer *t, arena *memory, icosa_error *error) 
   if (plan->shock_capturing &&
       (t->direction == TO_HOST || archive_length(&t->file, "shock_sensor")))
     TRY(move_slots(t, "shock_sensor", plan->populations, 1, error));
+  if (plan->subgrid && (t->direction == TO_HOST || archive_length(&t->file, "subgrid_viscosity")))
+    TRY(move_slots(t, "subgrid_viscosity", plan->stepped_slots + plan->eddy_field, 1, error));
+  else if (plan->subgrid)
+    TRY(subgrid_update(t->solver, error));
   for (int i = 0; i < 6; i++)
     if (side_kinds(&t->solver->domain.problem, i / 2, i % 2) & OUTFLOW_FACES)
       TRY(move_outflow(t, i / 2, i % 2, error));
@@ -170,7 +175,8 @@ static icosa_status save(transfer *t, const folder *out, const run_record *recor
                          icosa_error *error) {
   const icosa_solver *solver = t->solver;
   const double records = 1 << 18,
-               values = (double)solver->info.derived.node_count * solver->plan.stepped_slots;
+               values = (double)solver->info.derived.node_count *
+                        (solver->plan.stepped_slots + (solver->plan.eddy_field >= 0));
   const double bytes = 1.02 * values * (double)plan_value_size(&solver->plan) +
                        statistics_bytes(record->statistics) + records;
   TRY(archive_create(&t->file, path_in(out, "checkpoint.h5"), bytes, error));

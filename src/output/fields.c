@@ -6,6 +6,7 @@
 #include "base/trace.h"
 #include "output/collection.h"
 #include "parallel/ranks.h"
+#include "solver/whole_fields.h"
 
 #include <stdatomic.h>
 #include <unistd.h>
@@ -18,11 +19,12 @@ typedef struct {
 
 static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUANTITIES]) {
   const icosa_output *output = writer->output;
-  const bool has_bodies = writer->snapshot.patch.solver->domain.problem.body_count > 0;
+  const bool has_bodies = writer->solver->domain.problem.body_count > 0;
   int count = 0;
   for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++) {
     const bool always = q == ICOSA_DENSITY || q == ICOSA_PRESSURE || q == ICOSA_TEMPERATURE ||
-                        (q == ICOSA_SOLID && has_bodies);
+                        (q == ICOSA_SOLID && has_bodies) ||
+                        (q == ICOSA_SUBGRID_VISCOSITY && writer->solver->plan.subgrid);
     if (q == ICOSA_VELOCITY_X)
       arrays[count++] = (point_array){"velocity", q, 3};
     else if (q == ICOSA_VORTICITY && output->extra_fields[q])
@@ -34,19 +36,22 @@ static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUAN
 }
 
 static int written_nodes(const field_writer *writer, int a) {
-  const flow_domain *domain = &writer->snapshot.patch.solver->domain;
+  const flow_domain *domain = &writer->solver->domain;
   return domain->axes[a].nodes +
          (writer->output->closing_plane && domain->axes[a].periodic && a < domain->set.dimensions);
 }
 
-static double written_position(const grid_axis *axis, int node) {
-  return node < axis->nodes ? axis_position(axis, node)
-                            : axis_position(axis, 0) + axis_length(axis);
+static box all_written(const field_writer *writer) {
+  return (box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}};
+}
+
+static bool writes_pieces(const field_writer *writer) {
+  return ranks_count() > 1 && !writer->output->uniform_fields;
 }
 
 /* A rank's nodes in the whole grid. VTK needs pieces to overlap by one. */
 static box piece_of(const field_writer *writer, int rank) {
-  const icosa_solver *solver = writer->snapshot.patch.solver;
+  const icosa_solver *solver = writer->solver;
   box piece;
   for (int a = 0; a < 3; a++) {
     const grid_axis part = partition_axis(&solver->split, solver->domain.axes, rank, a);
@@ -65,13 +70,13 @@ static void print_time(FILE *file, const field_writer *writer) {
   fprintf(file,
           "<FieldData>\n<DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
           "format=\"ascii\">%.17g</DataArray>\n</FieldData>\n",
-          (double)writer->step * writer->snapshot.patch.solver->domain.unit.time);
+          (double)writer->step * writer->solver->domain.unit.time);
 }
 
 /* The arrays' declarations: of a piece, or with "P" before each tag of the whole. */
 static void declare_arrays(FILE *file, const field_writer *writer, const box *piece) {
   const char *p = piece ? "" : "P";
-  const size_t size = plan_value_size(&writer->snapshot.patch.solver->plan);
+  const size_t size = plan_value_size(&writer->solver->plan);
   point_array arrays[ICOSA_QUANTITIES];
   const int count = list_arrays(writer, arrays);
   uint64_t offset = 0;
@@ -99,8 +104,6 @@ static void append_array(FILE *file, const flow_patch *patch, const box *piece,
                          const point_array *array) {
   enum { BATCH = 1024 };
   const step_plan *plan = &patch->solver->plan;
-  const uint64_t bytes = (uint64_t)(box_nodes(piece) * array->components) * plan_value_size(plan);
-  fwrite(&bytes, sizeof bytes, 1, file);
   const int columns = piece->to[0] - piece->from[0];
   const box batches = {
       {0},
@@ -120,8 +123,9 @@ static void append_array(FILE *file, const flow_patch *patch, const box *piece,
 
 static void fill_piece(FILE *file, const void *context) {
   const field_writer *writer = context;
-  const flow_patch *patch = &writer->snapshot.patch;
-  const box piece = piece_of(writer, icosa_rank());
+  const box piece = writes_pieces(writer) ? piece_of(writer, icosa_rank()) : all_written(writer);
+  const icosa_sampling sampling =
+      writer->output->uniform_fields ? ICOSA_EQUALLY_SPACED : ICOSA_AT_NODES;
   print_vtk_opening(file, "RectilinearGrid");
   print_extent(file, "WholeExtent", &piece);
   fputs(">\n", file);
@@ -132,14 +136,22 @@ static void fill_piece(FILE *file, const void *context) {
   declare_arrays(file, writer, &piece);
   fputs("</Piece>\n</RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_", file);
   point_array arrays[ICOSA_QUANTITIES];
-  for (int i = 0, count = list_arrays(writer, arrays); i < count && !ferror(file); i++)
-    append_array(file, patch, &piece, &arrays[i]);
+  const char *resampled = writer->resampled;
+  for (int i = 0, count = list_arrays(writer, arrays); i < count && !ferror(file); i++) {
+    const uint64_t bytes = (uint64_t)(box_nodes(&piece) * arrays[i].components) *
+                           plan_value_size(&writer->solver->plan);
+    fwrite(&bytes, sizeof bytes, 1, file);
+    if (resampled)
+      resampled += fwrite(resampled, 1, bytes, file);
+    else
+      append_array(file, &writer->snapshot.patch, &piece, &arrays[i]);
+  }
   for (int a = 0; a < 3; a++) {
     const uint64_t bytes = (uint64_t)(piece.to[a] - piece.from[a]) * sizeof(double);
     fwrite(&bytes, sizeof bytes, 1, file);
     for (int node = piece.from[a]; node < piece.to[a]; node++)
-      fwrite(&(double){written_position(&patch->solver->domain.axes[a], node)}, sizeof(double), 1,
-             file);
+      fwrite(&(double){sampled_position(&writer->solver->domain, a, sampling, node)},
+             sizeof(double), 1, file);
   }
   fputs("\n</AppendedData>\n</VTKFile>\n", file);
 }
@@ -149,9 +161,8 @@ static void fill_piece(FILE *file, const void *context) {
 static void fill_whole(FILE *file, const void *context) {
   const field_writer *writer = context;
   print_vtk_opening(file, "PRectilinearGrid");
-  print_extent(
-      file, "WholeExtent",
-      &(box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}});
+  const box all = all_written(writer);
+  print_extent(file, "WholeExtent", &all);
   fputs(" GhostLevel=\"0\">\n", file);
   print_time(file, writer);
   declare_arrays(file, writer, NULL);
@@ -165,16 +176,16 @@ static void fill_whole(FILE *file, const void *context) {
 }
 
 static icosa_status list_step(const field_writer *writer, icosa_error *error) {
-  return collection_append(writer->out, writer->snapshot.patch.solver->domain.unit.time,
-                           writer->step, error);
+  return collection_append(writer->out, writer->solver->domain.unit.time, writer->step, error);
 }
 
 static icosa_status write_step(field_writer *writer, icosa_error *error) {
   const folder *out = writer->out;
   const long long step = writer->step;
   TRY(snapshot_await(&writer->snapshot, error));
-  if (ranks_count() > 1)
+  if (writes_pieces(writer))
     return write_file(path_in(out, PIECE_NAME, step, icosa_rank()), fill_piece, writer, error);
+  if (icosa_rank() != 0) return ICOSA_OK;
   TRY(write_file(path_in(out, WHOLE_NAME, step, "vtr"), fill_piece, writer, error));
   return list_step(writer, error);
 }
@@ -214,10 +225,49 @@ icosa_status fields_publish(field_writer *writer, bool waiting, icosa_error *err
   return list_step(writer, error);
 }
 
+static void keep_resampled(const field_request *request, int64_t first, int64_t points,
+                           const double *values) {
+  const field_writer *writer = request->context;
+  const box all = all_written(writer);
+  point_array arrays[ICOSA_QUANTITIES];
+  int64_t start = 0;
+  for (int i = 0, count = list_arrays(writer, arrays); i < count && writer->resampled;
+       start += box_nodes(&all) * arrays[i++].components)
+    for (int c = 0; c < arrays[i].components; c++)
+      for (int64_t point = first; point < first + points; point++)
+        plan_put(&writer->solver->plan, writer->resampled, start + point * arrays[i].components + c,
+                 *values++);
+}
+
+static icosa_status resample(field_writer *writer, icosa_solver *solver, icosa_error *error) {
+  const box all = all_written(writer);
+  point_array arrays[ICOSA_QUANTITIES];
+  icosa_quantity quantities[2 * ICOSA_QUANTITIES];
+  field_request request = {ICOSA_EQUALLY_SPACED,
+                           {all.to[0], all.to[1], all.to[2]},
+                           0,
+                           quantities,
+                           keep_resampled,
+                           writer};
+  for (int i = 0, count = list_arrays(writer, arrays); i < count; i++)
+    for (int c = 0; c < arrays[i].components; c++)
+      quantities[request.count++] = arrays[i].first + c;
+  if (icosa_rank() == 0) {
+    writer->resampled =
+        arena_alloc(&writer->snapshot.memory, (size_t)(box_nodes(&all) * request.count),
+                    plan_value_size(&solver->plan));
+    if (!writer->resampled) return OUT_OF_MEMORY(error);
+  }
+  return read_whole_fields(solver, &request, error);
+}
+
 icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error) {
   TRY(fields_publish(writer, true, error));
-  TRY(snapshot_take(solver, writer->output->closing_plane, &writer->snapshot, error));
-  writer->unlisted = ranks_count() > 1;
+  writer->solver = solver;
+  TRY(writer->output->uniform_fields
+          ? resample(writer, solver, error)
+          : snapshot_take(solver, writer->output->closing_plane, &writer->snapshot, error));
+  writer->unlisted = writes_pieces(writer);
   atomic_store(&writer->written, false);
   writer->step = solver->state.step;
   writer->writing = pthread_create(&writer->thread, NULL, write_in_background, writer) == 0;

@@ -13,7 +13,9 @@
 typedef struct {
   const folder *out;
   const icosa_output *output;
+  const icosa_solver *solver;
   flow_snapshot snapshot;
+  void *resampled; /* in the snapshot's memory: all arrays as the file has them, on rank 0 */
   int64_t step;
   pthread_t thread;
   bool writing, unlisted; /* the second: pieces that no .pvtr names yet */

@@ -18,11 +18,13 @@ enum { LONGEST_NAME = 256 };
 
 /* Every file that a run writes. */
 static const char *const result_patterns[] = {
-    "diagnostics.csv",    "statistics.csv",     "probe_*.csv",          "fields.pvd",
-    "fields_[0-9]*.vtr",  "fields_[0-9]*.pvtr", "picture_*_[0-9]*.png", "checkpoint.h5",
-    "report.html",        "case_as_run*.lua",   "case_as_run_set.csv",  "status.txt",
-    "wall_[xyz]_m??.csv", "forces_*.csv",       "surface_*.csv",        "picture_*_range.txt",
-    "spectrum.csv",       "case_as_run_body_*", "*.icosa-draft",        NULL};
+    "diagnostics.csv",      "statistics.csv",      "probe_*.csv",
+    "fields.pvd",           "fields_[0-9]*.vtr",   "fields_[0-9]*.pvtr",
+    "picture_*_[0-9]*.png", "checkpoint.h5",       "report.html",
+    "case_as_run*.lua",     "case_as_run_set.csv", "status.txt",
+    "wall_[xyz]_m??.csv",   "forces_*.csv",        "surface_*.csv",
+    "picture_*_range.txt",  "spectrum.csv",        "case_as_run_initial.h5",
+    "case_as_run_body_*",   "*.icosa-draft",       NULL};
 
 file_path path_in(const folder *out, const char *format, ...) {
   char name[LONGEST_NAME];
@@ -46,6 +48,21 @@ icosa_status write_failure(const char *path, icosa_error *error) {
                         errno ? strerror(errno) : "the write failed");
 }
 
+static bool is_result(const char *name) {
+  const char *const *pattern = result_patterns;
+  while (*pattern && fnmatch(*pattern, name, 0) != 0)
+    pattern++;
+  return *pattern;
+}
+
+bool folder_holds(const folder *out, const char *path) {
+  char own[PATH_MAX], other[PATH_MAX];
+  if (!out->path || !realpath(out->path, own) || !realpath(path, other)) return false;
+  const size_t length = strlen(own);
+  return strncmp(own, other, length) == 0 &&
+         (!other[length] || (other[length] == '/' && is_result(other + length + 1)));
+}
+
 typedef icosa_status (*entry_visitor)(const folder *out, const char *name, void *context,
                                       icosa_error *error);
 
@@ -56,10 +73,7 @@ static icosa_status visit_results(const folder *out, entry_visitor visit, void *
     return SYSTEM_FAILURE(error, "cannot read the folder %s: %s", out->path, strerror(errno));
   icosa_status status = ICOSA_OK;
   for (const struct dirent *entry; status == ICOSA_OK && (entry = readdir(directory));) {
-    const char *const *pattern = result_patterns;
-    while (*pattern && fnmatch(*pattern, entry->d_name, 0) != 0)
-      pattern++;
-    if (*pattern) status = visit(out, entry->d_name, context, error);
+    if (is_result(entry->d_name)) status = visit(out, entry->d_name, context, error);
   }
   closedir(directory);
   return status;

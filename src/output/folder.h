@@ -20,6 +20,9 @@ icosa_status folder_open(folder *out, folder_use use, icosa_error *error);
 icosa_status folder_remove_results(const folder *out, icosa_error *error);
 void folder_close(folder *out);
 
+/* Whether `path` is the folder itself, or one of a run's files in it. */
+bool folder_holds(const folder *out, const char *path);
+
 typedef struct {
   char text[PATH_MAX];
 } file_path;

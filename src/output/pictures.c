@@ -65,16 +65,22 @@ static icosa_status sample_own_part(const icosa_picture *picture, icosa_solver *
           locate(solver, s->axis[i], from + length * (pixel + 0.5) / s->drawn.pixels[i]);
   }
 #pragma omp parallel for num_threads(solver->plan.threads)
-  for (int y = 0; y < s->drawn.pixels[1]; y++)
+  for (int y = 0; y < s->drawn.pixels[1]; y++) {
+    const axis_point *point[3] = {&cut, &cut, &cut};
+    point[s->axis[1]] = &centres[1][y];
+    patch_line line = {.patch = &patch,
+                       .y = point[1],
+                       .z = point[2],
+                       .gradients = needs_gradients(picture->quantity)};
     for (int x = 0; x < s->drawn.pixels[0]; x++) {
       if (!centres[0][x].ours || !centres[1][y].ours) continue;
-      const axis_point *point[3] = {&cut, &cut, &cut};
-      point[s->axis[0]] = &centres[0][x], point[s->axis[1]] = &centres[1][y];
+      if (s->axis[0] == 1) line.y = &centres[0][x], line.cell_after = 0;
       double values[ICOSA_QUANTITIES];
-      patch_at_point(&patch, point, values);
+      line_at_point(&line, s->axis[0] == 0 ? &centres[0][x] : &cut, values);
       s->values[(int64_t)y * s->drawn.pixels[0] + x] = values[picture->quantity];
       if (s->solid) s->solid[(int64_t)y * s->drawn.pixels[0] + x] = values[ICOSA_SOLID];
     }
+  }
   return ICOSA_OK;
 }
 

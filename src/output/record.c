@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "output/archive.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -52,7 +53,8 @@ static void fill_record(FILE *file, const void *context) {
   fprintf(file, "as_run { precision = \"%s\", %s%sset = { ",
           icosa_precision_name(r->solver->precision),
           r->has_set ? "velocity_set = \"" SET_COPY "\", " : "",
-          r->setup->problem.body_count ? "bodies_copied = true, " : "");
+          r->setup->problem.body_count || r->setup->problem.initial_file ? "files_copied = true, "
+                                                                         : "");
   for (int i = 0; i < r->setup->override_count; i++)
     print_lua_string(file, r->setup->overrides[i]);
   fprintf(file, "} };\n\n%s", r->setup->source);
@@ -86,6 +88,22 @@ icosa_status record_write(const folder *out, const icosa_setup *setup,
     TRY(copy_shape(out, &setup->problem.bodies[i], error));
   if (set_file) TRY(write_file(path_in(out, SET_COPY), fill_text, set_file, error));
   return write_file(path, fill_record, &(record){setup, solver, set_file}, error);
+}
+
+icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays,
+                                 icosa_error *error) {
+  const int *n = arrays->counts;
+  const double records = 1 << 18,
+               bytes = 1.02 * n[0] * n[1] * n[2] * sizeof(double[ICOSA_STATE_ARRAYS]) + records;
+  archive file;
+  icosa_status status = archive_create(&file, path_in(out, "case_as_run_initial.h5"), bytes, error);
+  for (int a = 0; a < 3; a++)
+    archive_put(&file, (char[]){"xyz"[a], 0}, arrays->positions[a], (size_t)n[a]);
+  for (int i = 0; i < ICOSA_STATE_ARRAYS; i++)
+    if (arrays->values[i]) archive_put_box(&file, icosa_quantity_name(i), n, arrays->values[i]);
+  if (status == ICOSA_OK) status = archive_commit(&file, error);
+  archive_close(&file);
+  return status;
 }
 
 icosa_status status_write(const folder *out, const char *word, icosa_error *error) {

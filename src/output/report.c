@@ -7,6 +7,7 @@
 #include "output/pictures.h"
 #include "output/report_curves.h"
 #include "output/series.h"
+#include "output/spectrum.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -179,6 +180,10 @@ static void fill_report(FILE *file, const void *context) {
   }
   fputs("<h2>Curves</h2>\n", file);
   print_curves(file, print_diagnostics, diagnostics_path(r->out));
+  if (setup->output.spectrum_every > 0) {
+    fputs("<h2>Spectra</h2>\n", file);
+    print_curves(file, print_spectra, spectrum_path(r->out));
+  }
   for (int i = 0; i < setup->output.picture_count; i++) {
     print_element(file, "h2", setup->output.pictures[i].name);
     print_pictures(file, r, &setup->output.pictures[i]);

@@ -88,7 +88,8 @@ icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
   const double numbers[] = {row->time, ALL_TOTALS(MEMBER)};
 #undef MEMBER
   const file_path path = diagnostics_path(out);
-  const int unwanted = has_scheme_columns(scheme) ? 0 : MEANS - MEAN_ADDED_MU;
+  const int unwanted =
+      scheme->subgrid ? 0 : MEANS - (has_scheme_columns(scheme) ? MEAN_EDDY_MU : MEAN_ADDED_MU);
   return series_append(
       &path, &(series_rows){names, COUNT_OF(names), unwanted, row->step, numbers, 1}, error);
 }
@@ -119,9 +120,11 @@ static icosa_status sample_probe(const folder *out, const icosa_probe *probe, ic
       rows[i][0] = solver_time(solver), rows[i][PLACE_COLUMNS + q] = values[i][q];
   }
   const file_path path = probe_path(out, probe);
-  const int unwanted = has_scheme_columns(&solver->domain.problem.scheme)
-                           ? 0
-                           : ICOSA_QUANTITIES - ICOSA_ADDED_VISCOSITY;
+  const icosa_scheme *scheme = &solver->domain.problem.scheme;
+  const int unwanted =
+      scheme->subgrid ? 0
+                      : ICOSA_QUANTITIES - (has_scheme_columns(scheme) ? ICOSA_SUBGRID_VISCOSITY
+                                                                       : ICOSA_ADDED_VISCOSITY);
   return series_append(&path,
                        &(series_rows){names, COLUMNS, unwanted, solver->state.step,
                                       (const double *)rows, probe->points},

@@ -18,13 +18,17 @@ static const struct {
     {"ww", ICOSA_VELOCITY_Z, ICOSA_VELOCITY_Z}, {"uv", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Y},
     {"uw", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Z}, {"vw", ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Z}};
 
-enum { SUMS = FIRST_MOMENTS + COUNT_OF(covariances), PAGE_ROWS = 1 << 15 };
+/* A row has these sums, and for Favre's averages as many again, each weighted by the density. */
+enum { PLAIN_SUMS = FIRST_MOMENTS + COUNT_OF(covariances), PAGE_ROWS = 1 << 15 };
 
 icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solver *solver,
                                flow_statistics *statistics, icosa_error *error) {
   flow_statistics *s = statistics;
-  *s = (flow_statistics){
-      .solver = solver, .reports = true, .start = wanted->start, .every = wanted->every};
+  *s = (flow_statistics){.solver = solver,
+                         .reports = true,
+                         .width = PLAIN_SUMS * (1 + wanted->favre),
+                         .start = wanted->start,
+                         .every = wanted->every};
   if (!wanted->enabled) return ICOSA_OK;
   for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &solver->domain.axes[a], *part = &solver->plan.axis[a].grid;
@@ -39,9 +43,9 @@ icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solve
     for (int node = 0; node < axis->nodes; node++)
       s->share[a][node] = averaged ? axis_node_share(axis, node) : 1;
   }
-  s->sums = ARENA_NEW(&s->memory, double, box_nodes(&s->held) * SUMS);
-  s->sample = s->shared ? ARENA_NEW(&s->memory, double, box_nodes(&s->held) * SUMS) : s->sums;
-  s->page = ARENA_NEW(&s->memory, double, (size_t)PAGE_ROWS *SUMS);
+  s->sums = ARENA_NEW(&s->memory, double, box_nodes(&s->held) * s->width);
+  s->sample = s->shared ? ARENA_NEW(&s->memory, double, box_nodes(&s->held) * s->width) : s->sums;
+  s->page = ARENA_NEW(&s->memory, double, (size_t)PAGE_ROWS * s->width);
   return s->sums && s->sample && s->page ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
@@ -72,19 +76,20 @@ static int64_t locate_row(const flow_statistics *s, int64_t row, int node[3]) {
 /* Fills the page with the sum of all ranks' `values`, which may be NULL. */
 static icosa_status gather(const flow_statistics *s, row_range rows, const double *values,
                            icosa_error *error) {
-  memset(s->page, 0, (size_t)rows.count * SUMS * sizeof(double));
+  memset(s->page, 0, (size_t)rows.count * s->width * sizeof(double));
   for (int64_t i = 0; values && i < rows.count; i++) {
     const int64_t place = locate_row(s, rows.first + i, (int[3]){0});
-    if (place >= 0) memcpy(s->page + i * SUMS, values + place * SUMS, SUMS * sizeof(double));
+    if (place >= 0)
+      memcpy(s->page + i * s->width, values + place * s->width, s->width * sizeof(double));
   }
-  return ranks_sum(s->page, (size_t)rows.count * SUMS, error);
+  return ranks_sum(s->page, (size_t)rows.count * s->width, error);
 }
 
 static void add_page(flow_statistics *s, row_range rows) {
   for (int64_t i = 0; i < rows.count; i++) {
     const int64_t place = locate_row(s, rows.first + i, (int[3]){0});
-    for (int k = 0; k < SUMS && place >= 0; k++)
-      s->sums[place * SUMS + k] += s->page[i * SUMS + k];
+    for (int k = 0; k < s->width && place >= 0; k++)
+      s->sums[place * s->width + k] += s->page[i * s->width + k];
   }
 }
 
@@ -92,12 +97,16 @@ static void add_node(void *context, const int node[3], const double values[ICOSA
   const flow_statistics *s = context;
   const int *extent = s->table.to;
   const double share = s->share[0][node[0]] * s->share[1][node[1]] * s->share[2][node[2]];
-  double *sums = s->sample + SUMS * box_index(&s->held, node[0] % extent[0], node[1] % extent[1],
-                                              node[2] % extent[2]);
-  for (int q = 0; q < FIRST_MOMENTS; q++)
-    sums[q] += share * values[q];
-  for (int i = 0; i < COUNT_OF(covariances); i++)
-    sums[FIRST_MOMENTS + i] += share * values[covariances[i].a] * values[covariances[i].b];
+  double *sums = s->sample + s->width * box_index(&s->held, node[0] % extent[0],
+                                                  node[1] % extent[1], node[2] % extent[2]);
+  for (int first = 0; first < s->width; first += PLAIN_SUMS) {
+    const double weight = first ? share * values[ICOSA_DENSITY] : share;
+    for (int q = 0; q < FIRST_MOMENTS; q++)
+      sums[first + q] += weight * values[q];
+    for (int i = 0; i < COUNT_OF(covariances); i++)
+      sums[first + FIRST_MOMENTS + i] +=
+          weight * values[covariances[i].a] * values[covariances[i].b];
+  }
 }
 
 icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
@@ -110,23 +119,32 @@ icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver
     TRY(gather(s, rows, s->sample, error));
     add_page(s, rows);
   }
-  memset(s->sample, 0, (size_t)box_nodes(&s->held) * SUMS * sizeof(double));
+  memset(s->sample, 0, (size_t)box_nodes(&s->held) * s->width * sizeof(double));
   return ICOSA_OK;
 }
 
-static void print_row(FILE *file, const flow_statistics *s, int64_t row, const double sums[SUMS]) {
+static bool has_column(int sum) {
+  return sum != PLAIN_SUMS + ICOSA_DENSITY && sum != PLAIN_SUMS + ICOSA_PRESSURE;
+}
+
+static double average_of(const flow_statistics *s, const double *sums, int sum) {
+  const double weight = sum < PLAIN_SUMS ? s->samples : sums[ICOSA_DENSITY];
+  const int covariance = sum % PLAIN_SUMS - FIRST_MOMENTS;
+  if (covariance < 0) return sums[sum] / weight;
+  const double *firsts = sums + (sum - sum % PLAIN_SUMS);
+  return (sums[sum] -
+          firsts[covariances[covariance].a] * firsts[covariances[covariance].b] / weight) /
+         weight;
+}
+
+static void print_row(FILE *file, const flow_statistics *s, int64_t row, const double *sums) {
   int node[3];
   locate_row(s, row, node);
   for (int a = 0; a < 3; a++)
     if (s->table.to[a] > 1)
       fprintf(file, "%.17g,", axis_position(&s->solver->domain.axes[a], node[a]));
-  for (int q = 0; q < FIRST_MOMENTS; q++)
-    fprintf(file, "%.17g,", sums[q] / s->samples);
-  for (int i = 0; i < COUNT_OF(covariances); i++)
-    fprintf(
-        file, "%.17g,",
-        (sums[FIRST_MOMENTS + i] - sums[covariances[i].a] * sums[covariances[i].b] / s->samples) /
-            s->samples);
+  for (int sum = 0; sum < s->width; sum++)
+    if (has_column(sum)) fprintf(file, "%.17g,", average_of(s, sums, sum));
   fprintf(file, "%.0f\n", s->samples);
 }
 
@@ -135,7 +153,7 @@ static icosa_status print_rows(FILE *file, const flow_statistics *s, icosa_error
   FOR_EACH_PAGE (rows, s) {
     TRY(gather(s, rows, s->reports ? s->sums : NULL, error));
     for (int64_t i = 0; file && i < rows.count; i++)
-      print_row(file, s, rows.first + i, s->page + i * SUMS);
+      print_row(file, s, rows.first + i, s->page + i * s->width);
   }
   return ICOSA_OK;
 }
@@ -150,9 +168,12 @@ static void fill_table(FILE *file, const void *context) {
   const table_job *job = context;
   for (int a = 0; a < 3; a++)
     if (job->statistics->table.to[a] > 1) fprintf(file, "%c,", "xyz"[a]);
-  for (int i = 0; i < SUMS; i++)
-    fprintf(file, "%s,",
-            i < FIRST_MOMENTS ? icosa_quantity_name(i) : covariances[i - FIRST_MOMENTS].name);
+  for (int sum = 0; sum < job->statistics->width; sum++) {
+    const int i = sum % PLAIN_SUMS;
+    if (has_column(sum))
+      fprintf(file, "%s%s,", sum < PLAIN_SUMS ? "" : "favre_",
+              i < FIRST_MOMENTS ? icosa_quantity_name(i) : covariances[i - FIRST_MOMENTS].name);
+  }
   fputs("samples\n", file);
   *job->status = print_rows(file, job->statistics, job->error);
 }
@@ -170,11 +191,12 @@ icosa_status statistics_write(const flow_statistics *statistics, const folder *o
 
 /* A checkpoint lists the sums row by row, and then the number of samples. */
 static size_t stored_length(const flow_statistics *s) {
-  return (size_t)box_nodes(&s->table) * SUMS + 1;
+  return (size_t)box_nodes(&s->table) * s->width + 1;
 }
 
 static list_range stored_rows(const flow_statistics *s, row_range rows) {
-  return (list_range){(size_t)rows.first * SUMS, (size_t)rows.count * SUMS, stored_length(s)};
+  return (list_range){(size_t)rows.first * s->width, (size_t)rows.count * s->width,
+                      stored_length(s)};
 }
 
 static list_range stored_samples(const flow_statistics *s) {
@@ -209,6 +231,9 @@ icosa_status statistics_restore(flow_statistics *statistics, archive *file, icos
     if (extent[a] != s->table.to[a])
       return BAD_INPUT(error, "it holds statistics, which this case would lose: keep "
                               "output.statistics and its averaged axes");
+  if (archive_length(file, "statistics") != stored_length(s))
+    return BAD_INPUT(error, "its statistics have other sums: keep output.statistics.favre = %s",
+                     s->width > PLAIN_SUMS ? "false" : "true");
   archive_get_range(file, "statistics", stored_samples(s), &s->samples);
   const double now = solver_time(s->solver), step = s->solver->domain.unit.time;
   /* Format 1 does not say; it was no later than this if the interval has stayed. */

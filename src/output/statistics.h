@@ -15,6 +15,7 @@ typedef struct {
   const icosa_solver *solver;
   box table, held;      /* 1 long along an averaged axis */
   bool shared, reports; /* other ranks hold the same rows; this one speaks for them */
+  int width;            /* the sums of a row */
   double start, every, first_time;
   double samples, dropped;                 /* the second by a restart with a later start */
   double *sums, *sample, *page, *share[3]; /* `sums` is NULL if there are no statistics */

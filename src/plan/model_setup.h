@@ -42,6 +42,7 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->collision = plan->collision;
   m->force_field = plan->force_field, m->sponge_field = plan->sponge_field;
   m->body_field = plan->body_field, m->surface_field = plan->surface_field;
+  m->eddy_field = plan->eddy_field;
   m->moments = plan->moments, m->insulates = plan->insulates;
   m->surface_odds = (real)plan->surface_odds;
   for (int field = 0; field < SURFACE_FIELDS; field++)

@@ -52,6 +52,7 @@ typedef struct {
   unsigned kinds; /* of both ends of the whole axis, on whichever ranks they lie */
   face_plan face[2];
   double averaging_rate; /* per step, of an outflow's mean velocity */
+  double *mixing;        /* by quadrature point: this axis's factor of the squared mixing length */
   double *table;         /* AXIS_FIELDS rows of table_pitch(), or NULL */
 } axis_plan;
 
@@ -60,10 +61,12 @@ typedef struct {
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES]; /* each velocity's image along an axis, if it has one */
   icosa_precision precision;
   int dimensions, threads;
-  /* f and g; those and the shock sensor; those and the fields, which only the host changes. */
+  /* f and g; those and the shock sensor; those and the fields, which no step changes. */
   int populations, stepped_slots, slots;
-  int force_field, sponge_field;  /* the first of three and of STATE_MOMENTS fields, or -1 */
-  int body_field, surface_field;  /* the pull, and the first of SURFACE_FIELDS; or -1 */
+  int force_field, sponge_field; /* the first of three and of STATE_MOMENTS fields, or -1 */
+  int body_field, surface_field; /* the pull, and the first of SURFACE_FIELDS; or -1 */
+  int eddy_field;                /* the subgrid model's viscosity, or -1 */
+  icosa_subgrid subgrid;
   double surface[SURFACE_FIELDS]; /* unless that is in the fields */
   double surface_odds;            /* of the pull on a surface, against the rest of MOST_PULL */
   bool insulates;                 /* some body is adiabatic */

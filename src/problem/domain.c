@@ -5,6 +5,7 @@
 #include "lattice/velocity_set.h"
 #include "problem/bodies.h"
 #include "problem/require.h"
+#include "problem/start.h"
 #include "problem/validate.h"
 
 #include <math.h>
@@ -133,7 +134,8 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
                                    ? problem->scheme.equilibrium_order
                                    : min_int(4, domain->set.degree / 2);
   derived->populations = domain->set.count * (problem->fluid.compressible ? 2 : 1);
-  domain->moments = problem->body_count               ? MOST_MOMENTS
+  domain->moments = problem->scheme.subgrid           ? MOST_MOMENTS
+                    : problem->body_count             ? MOMENT_SOLID + 1
                     : problem->scheme.shock_capturing ? MOMENT_SENSOR + 1
                     : problem->fluid.compressible     ? STATE_MOMENTS
                                                       : MOMENT_TEMPERATURE;
@@ -198,6 +200,7 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
     TRY(axis_create(&problem->axes[a], basis_of(problem),
                     problem->boundaries[a][0].type == ICOSA_PERIODIC, &domain->memory,
                     &domain->axes[a], error));
+  TRY(start_create(domain, error));
   return bodies_create(domain, error);
 }
 

@@ -6,6 +6,8 @@
 #include "geometry/solid.h"
 #include "icosa/sets.h"
 #include "icosa/solver.h"
+#include "input/random_field.h"
+#include "input/sampled.h"
 #include "kernels/physics/fields.h"
 #include "lattice/axis.h"
 
@@ -27,7 +29,9 @@ typedef struct {
   double default_temperature; /* of a state that gives none; 0 if each must */
   icosa_set set;
   grid_axis axes[3];
-  solid_shape *solids; /* of the problem's bodies */
+  solid_shape *solids;         /* of the problem's bodies */
+  sampled_flow *sampled_start; /* or NULL, as may be the next */
+  random_field *turbulence;
   unit_scales unit;
   icosa_precision precision;
   int moments; /* how many of fields.h's the flow has */

@@ -105,6 +105,8 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->sheared_inflow &= plan->viscosity_floor == 0; /* a shock's stress must not come back in */
   plan_forces(domain, plan);
   plan_bodies(domain, plan);
+  plan->subgrid = problem->scheme.subgrid;
+  plan->eddy_field = add_fields(plan, plan->subgrid != ICOSA_NO_SUBGRID, 1);
 }
 
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "problem/require.h"
+#include "problem/start.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -63,7 +64,12 @@ icosa_status flow_state_at(const flow_domain *domain, const icosa_flow *flow, co
 
 icosa_status initial_state_at(const flow_domain *domain, const double position[3],
                               icosa_state *state, icosa_error *error) {
-  return flow_state_at(domain, &domain->problem.initial, "initial", position, 0, state, error);
+  const icosa_flow flow = domain->sampled_start
+                              ? (icosa_flow){.uniform = sampled_state(domain, position)}
+                              : domain->problem.initial;
+  TRY(flow_state_at(domain, &flow, "initial", position, 0, state, error));
+  if (domain->turbulence) random_field_add(domain->turbulence, position, state->velocity);
+  return ICOSA_OK;
 }
 
 icosa_status formula_at(const icosa_formula *formula, const double position[3], double time,

@@ -114,13 +114,15 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
 }
 
 /* Closes in on the steepest place between two samples. A jump keeps much of its size down to a
- * fraction of the nodes' spacing, where a smooth change has lost it. */
+ * fraction of the nodes' spacing, where a smooth change has lost it. Arrays know nothing so fine.
+ */
 static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state high, double from[3],
                      double to, int axis) {
   const grid_axis *along = &domain->axes[axis];
   const double whole = contrast(domain, &low, &high, axis);
   const double spacing = axis_width(along, axis_find_cell(along, from[axis])) / along->cell.stride;
-  for (double start = from[axis], shortest = fmin(spacing, to - start) / 5;
+  for (double start = from[axis],
+              shortest = domain->sampled_start ? spacing : fmin(spacing, to - start) / 5;
        to - start > shortest;) {
     icosa_state middle;
     from[axis] = (start + to) / 2;
@@ -166,8 +168,10 @@ static void find_jumps(const node_sample *sample, const icosa_state *states, int
 
 static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow_survey *survey,
                                  icosa_error *error) {
-  const node_sample sample =
-      sample_nodes(domain, domain->problem.initial.function ? 1 << 17 : 1, -1);
+  const node_sample sample = sample_nodes(
+      domain,
+      domain->problem.initial.function || domain->sampled_start || domain->turbulence ? 1 << 17 : 1,
+      -1);
   icosa_state *states = ARENA_NEW(scratch, icosa_state, sample.total);
   if (!states) return OUT_OF_MEMORY(error);
   for (int i = 0; i < sample.total; i++) {

@@ -226,6 +226,9 @@ icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
   if ((unsigned)scheme->streaming > ICOSA_DAMPED || (unsigned)scheme->collision > ICOSA_CENTRAL)
     return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)scheme->streaming,
                      (int)scheme->collision);
+  if ((unsigned)scheme->subgrid > ICOSA_SMAGORINSKY)
+    return BAD_INPUT(error, "scheme.subgrid = %d: no such model", (int)scheme->subgrid);
+  TRY(require_not_negative("scheme.subgrid.constant", scheme->subgrid_constant, error));
   if ((central || scheme->positivity) && !problem->fluid.compressible)
     return BAD_INPUT(error, "scheme.%s: it is for a compressible fluid",
                      central ? "collision = \"central\"" : "positivity");

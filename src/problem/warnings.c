@@ -166,5 +166,11 @@ void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *surve
   }
   for (int i = 0; i < domain->problem.body_count; i++)
     warn_of_body(domain, survey, i, review);
+  const random_field *turbulence = domain->turbulence;
+  if (turbulence && turbulence->lost_share > 0.01)
+    add_warning(review,
+                "turbulence: the modes end at k = %.4g, and %.2g%% or more of the spectrum's "
+                "energy lies beyond that and is left out",
+                turbulence->last_wavenumber, 100 * turbulence->lost_share);
   warn_of_idle_keys(&domain->problem, review);
 }

@@ -7,6 +7,7 @@
 #include "output/pictures.h"
 #include "output/record.h"
 #include "output/series.h"
+#include "output/spectrum.h"
 #include "output/walls.h"
 #include "parallel/ranks.h"
 #include "problem/warnings.h"
@@ -31,7 +32,7 @@ int64_t outputs_next_step(const run_outputs *outputs, int64_t latest) {
   const icosa_output *w = outputs->wanted;
   const int64_t now = outputs->solver->state.step;
   const double intervals[] = {w->diagnostics_every, w->fields_every, w->checkpoint_every,
-                              w->statistics.enabled ? w->statistics.every : 0};
+                              w->spectrum_every, w->statistics.enabled ? w->statistics.every : 0};
   for (size_t i = 0; i < sizeof intervals / sizeof *intervals; i++)
     latest = next_due(outputs, intervals[i], now, latest);
   for (int i = 0; i < w->probe_count; i++)
@@ -50,7 +51,7 @@ typedef struct {
 enum { WALL_FILES = 12 };
 
 static int count_series(const run_outputs *o) {
-  return 1 + WALL_FILES + o->wanted->probe_count + 2 * o->solver->domain.problem.body_count;
+  return 2 + WALL_FILES + o->wanted->probe_count + 2 * o->solver->domain.problem.body_count;
 }
 
 static double wall_interval(const run_outputs *o, wall_output which) {
@@ -58,6 +59,8 @@ static double wall_interval(const run_outputs *o, wall_output which) {
 }
 
 static growing_file series_number(const run_outputs *o, int i) {
+  if (i == count_series(o) - 1)
+    return (growing_file){spectrum_path(&o->out), o->wanted->spectrum_every};
   if (i == WALL_FILES)
     return (growing_file){diagnostics_path(&o->out), o->wanted->diagnostics_every};
   if (i < WALL_FILES)
@@ -85,6 +88,8 @@ static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnosti
   for (int i = 0; i < w->probe_count; i++)
     if (all || is_due(o, w->probes[i].every))
       TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
+  if (w->spectrum_every > 0 && (all || is_due(o, w->spectrum_every)))
+    TRY(spectrum_append(&o->out, o->solver, error));
   return ICOSA_OK;
 }
 

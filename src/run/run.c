@@ -136,6 +136,8 @@ static icosa_status prepare_folder(run *self, icosa_error *error) {
   if (options->restart) TRY(outputs_resume(outputs, options->rewind, error));
   if (icosa_rank() != 0) return ICOSA_OK;
   TRY(status_write(&outputs->out, "running", error));
+  if (self->setup->problem.initial_file && !options->restart)
+    TRY(record_initial_flow(&outputs->out, &outputs->solver->domain.sampled_start->arrays, error));
   return record_write(&outputs->out, self->setup, &outputs->solver->info, set_file,
                       options->restart, outputs->solver->state.step, error);
 }
@@ -198,6 +200,10 @@ static icosa_status create_solver(run *self, icosa_error *error) {
   if (options->restart && options->overwrite)
     return BAD_INPUT(error, "choose either --restart or --overwrite");
   if (options->rewind && !options->restart) return BAD_INPUT(error, "--rewind goes with --restart");
+  const char *start = self->setup->problem.initial_file;
+  if (start && options->overwrite && folder_holds(&self->outputs.out, start))
+    return BAD_INPUT(
+        error, "initial.file = %s: --overwrite would delete it; choose another --output", start);
   flow_domain domain = {0};
   icosa_options resolved;
   icosa_status status = icosa_ranks_agree(

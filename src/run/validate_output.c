@@ -86,6 +86,12 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
   TRY(require_not_negative("output.checkpoint_every", output->checkpoint_every, error));
   TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds,
                            error));
+  TRY(require_not_negative("output.spectrum_every", output->spectrum_every, error));
+  for (int a = 0; a < 3 && output->spectrum_every > 0; a++)
+    if (!domain->axes[a].periodic)
+      return BAD_INPUT(
+          error, "output.spectrum_every: a spectrum needs a periodic box, and %c has boundaries",
+          AXIS_NAME(a));
   if (output->extra_fields[ICOSA_SHOCK_SENSOR])
     TRY(check_quantity(ICOSA_SHOCK_SENSOR, domain, error));
   for (int i = 0; i < output->probe_count + output->picture_count; i++) {
@@ -111,6 +117,8 @@ void warn_of_idle_outputs(const icosa_output *output, const flow_domain *domain,
                 "output.statistics has no effect: no sample falls between its start = %g and the "
                 "run's end at %g",
                 statistics->start, end);
+  if (output->extra_fields[ICOSA_SUBGRID_VISCOSITY] && !domain->problem.scheme.subgrid)
+    add_warning(review, "output.extra_fields: \"subgrid_viscosity\" is 0 without scheme.subgrid");
   if (statistics->enabled && flat && statistics->averaged[2])
     add_warning(review, "output.statistics.average: z has no effect on a 2-D grid");
   for (int i = 0; i < output->picture_count; i++)

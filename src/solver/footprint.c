@@ -105,7 +105,14 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
     passing = fmax(passing, (double)output->probes[i].points * PROBE_BYTES * ranks_count());
   if (output->statistics.enabled)
     passing = fmax(passing, field * plan->moments / domain->axes[2].nodes);
-  return rows * STATISTICS_BYTES + field * plan->moments * (ranks_count() > 1 ? 2 : 1) + passing;
+  const double nodes = (double)domain->derived.node_count;
+  if (output->spectrum_every > 0)
+    passing = fmax(passing, field * plan->moments + nodes * plan->dimensions * 2 * sizeof(float));
+  for (int q = 0; q < ICOSA_QUANTITIES && output->uniform_fields; q++)
+    passing += field * (q == ICOSA_VORTICITY ? 3 : 1) *
+               (q <= ICOSA_TEMPERATURE || output->extra_fields[q]);
+  return rows * STATISTICS_BYTES * (1 + output->statistics.favre) +
+         field * plan->moments * (ranks_count() > 1 ? 2 : 1) + passing;
 }
 
 void estimate_footprint(flow_domain *domain, const icosa_output *output,
@@ -114,5 +121,6 @@ void estimate_footprint(flow_domain *domain, const icosa_output *output,
   plan_physics(domain, &plan);
   domain->derived.bytes_needed =
       solver_bytes(domain, &plan, options) +
+      (options->backend == ICOSA_CUDA ? 0 : (double)domain->memory.bytes * ranks_count()) +
       (output && options->backend != ICOSA_CUDA ? output_bytes(domain, &plan, output) : 0);
 }

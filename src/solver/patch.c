@@ -11,9 +11,10 @@
 
 const char *icosa_quantity_name(icosa_quantity quantity) {
   static const char *const names[ICOSA_QUANTITIES] = {
-      "density",    "velocity_x",   "velocity_y",  "velocity_z",      "pressure",    "temperature",
-      "mach",       "shock_sensor", "vorticity_x", "vorticity_y",     "vorticity_z", "vorticity",
-      "dilatation", "q_criterion",  "schlieren",   "added_viscosity", "solid"};
+      "density",         "velocity_x", "velocity_y",       "velocity_z",  "pressure",
+      "temperature",     "mach",       "shock_sensor",     "vorticity_x", "vorticity_y",
+      "vorticity_z",     "vorticity",  "dilatation",       "q_criterion", "schlieren",
+      "added_viscosity", "solid",      "subgrid_viscosity"};
   return (unsigned)quantity < ICOSA_QUANTITIES ? names[quantity] : NULL;
 }
 
@@ -35,11 +36,6 @@ void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes) {
   nodes->to[a] = min_int(end, axis->nodes);
 }
 
-/* The moments at a point, and their derivatives along each axis. */
-typedef struct {
-  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
-} local_flow;
-
 static int64_t index_of(const flow_patch *patch, const int node[3]) {
   int64_t index = 0;
   for (int a = 2; a >= 0; a--) {
@@ -57,9 +53,7 @@ static void add_node(const flow_patch *patch, const int node[3], double weight,
     sums[field] += weight * plan_get(plan, patch->moments, index + field * count);
 }
 
-static bool needs_gradients(icosa_quantity q) {
-  return q >= ICOSA_VORTICITY_X && q <= ICOSA_SCHLIEREN;
-}
+bool needs_gradients(icosa_quantity q) { return q >= ICOSA_VORTICITY_X && q <= ICOSA_SCHLIEREN; }
 
 /* A quantity that needs no gradient. */
 static inline double state_quantity(const flow_domain *domain, const double m[MOST_MOMENTS],
@@ -80,6 +74,8 @@ static inline double state_quantity(const flow_domain *domain, const double m[MO
     return m[MOMENT_SENSOR];
   case ICOSA_SOLID:
     return m[MOMENT_SOLID];
+  case ICOSA_SUBGRID_VISCOSITY:
+    return m[MOMENT_EDDY] * density * unit->speed * unit->speed * unit->time;
   case ICOSA_ADDED_VISCOSITY:
     return m[MOMENT_SENSOR] * density * theta * unit->speed * unit->speed * unit->time;
   default:
@@ -113,14 +109,17 @@ static void derive_gradients(const flow_domain *domain, const local_flow *flow,
   values[ICOSA_SCHLIEREN] = domain->unit.density * sqrt(schlieren2);
 }
 
-void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
-                   double values[ICOSA_QUANTITIES]) {
+static void quantities_of(const flow_domain *domain, const local_flow *flow, bool gradients,
+                          double values[ICOSA_QUANTITIES]) {
+  derive_state(domain, flow->moment, values);
+  if (gradients) derive_gradients(domain, flow, values);
+}
+
+local_flow flow_at_node(const flow_patch *patch, const int node[3], bool gradients) {
   const icosa_solver *solver = patch->solver;
   local_flow flow = {0};
   add_node(patch, node, 1, flow.moment);
-  derive_state(&solver->domain, flow.moment, values);
-  if (!gradients) return;
-  for (int a = 0; a < 3 && a < solver->plan.dimensions; a++) {
+  for (int a = 0; a < 3 && a < solver->plan.dimensions && gradients; a++) {
     const grid_axis *axis = &patch->axes[a];
     int cell, point, other[3] = {node[0], node[1], node[2]};
     axis_locate_node(axis, node[a], &cell, &point);
@@ -134,7 +133,13 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
       add_node(patch, other, scale * slopes[k], flow.slope[a]);
     }
   }
-  derive_gradients(&solver->domain, &flow, values);
+  return flow;
+}
+
+void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
+                   double values[ICOSA_QUANTITIES]) {
+  const local_flow flow = flow_at_node(patch, node, gradients);
+  quantities_of(&patch->solver->domain, &flow, gradients, values);
 }
 
 void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
@@ -173,41 +178,55 @@ axis_point locate(const icosa_solver *solver, int axis, double position) {
   return point;
 }
 
+/* Sums the nodes of the line's cells along y and z, for each node of one cell along x. */
+static void enter_cell(patch_line *line, int cell_x) {
+  const flow_patch *patch = line->patch;
+  const step_plan *plan = &patch->solver->plan;
+  const int first = axis_first_node(&patch->axes[0], cell_x), columns = patch->axes[0].cell.points;
+  const int first_y = axis_first_node(&patch->axes[1], line->y->cell),
+            first_z = axis_first_node(&patch->axes[2], line->z->cell);
+  const int64_t field_size = box_nodes(&patch->nodes),
+                corner = index_of(patch, (int[]){first, first_y, first_z});
+  int64_t column[MAX_POINTS]; /* from the first, which the last may lie before if the axis wraps */
+  for (int i = 0; i < columns; i++)
+    column[i] = index_of(patch, (int[]){first + i, first_y, first_z}) - corner;
+  memset(line->columns, 0, (size_t)columns * sizeof *line->columns);
+  line->cell_after = cell_x + 1;
+  for (int k = 0; k < patch->axes[2].cell.points; k++)
+    for (int j = 0; j < patch->axes[1].cell.points; j++) {
+      const double y = line->y->value[j], z = line->z->value[k];
+      const int64_t row = index_of(patch, (int[]){first, first_y + j, first_z + k});
+      for (int field = 0; field < plan->moments; field++)
+        for (int i = 0; i < columns; i++) {
+          const double here = plan_get(plan, patch->moments, row + field * field_size + column[i]);
+          line->columns[i].moment[field] += y * z * here;
+          if (!line->gradients) continue;
+          line->columns[i].slope[1][field] += line->y->slope[j] * z * here;
+          line->columns[i].slope[2][field] += y * line->z->slope[k] * here;
+        }
+    }
+}
+
+void line_at_point(patch_line *line, const axis_point *x, double values[ICOSA_QUANTITIES]) {
+  const icosa_solver *solver = line->patch->solver;
+  if (line->cell_after != x->cell + 1) enter_cell(line, x->cell);
+  local_flow flow = {0};
+  for (int i = 0; i < line->patch->axes[0].cell.points; i++)
+    for (int field = 0; field < solver->plan.moments; field++) {
+      const local_flow *column = &line->columns[i];
+      flow.moment[field] += x->value[i] * column->moment[field];
+      if (!line->gradients) continue;
+      flow.slope[0][field] += x->slope[i] * column->moment[field];
+      flow.slope[1][field] += x->value[i] * column->slope[1][field];
+      flow.slope[2][field] += x->value[i] * column->slope[2][field];
+    }
+  quantities_of(&solver->domain, &flow, line->gradients, values);
+}
+
 void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
                     double values[ICOSA_QUANTITIES]) {
-  box cell;
-  for (int a = 0; a < 3; a++) {
-    cell.from[a] = axis_first_node(&patch->axes[a], point[a]->cell);
-    cell.to[a] = cell.from[a] + patch->axes[a].cell.points;
-  }
-  local_flow flow = {0};
-  const step_plan *plan = &patch->solver->plan;
-  const int columns = cell.to[0] - cell.from[0];
-  const int64_t field_size = box_nodes(&patch->nodes);
-  int64_t column[MAX_POINTS]; /* from the first, which the last may lie before if the axis wraps */
-  const int64_t corner = index_of(patch, cell.from);
-  for (int i = 0; i < columns; i++)
-    column[i] = index_of(patch, (int[]){cell.from[0] + i, cell.from[1], cell.from[2]}) - corner;
-  cell.to[0] = cell.from[0] + 1;
-  FOR_EACH_NODE (node, cell) {
-    const int j = node[1] - cell.from[1], k = node[2] - cell.from[2];
-    const double y = point[1]->value[j], z = point[2]->value[k];
-    const int64_t row = index_of(patch, node);
-    for (int field = 0; field < plan->moments; field++) {
-      double value = 0, slope = 0;
-      for (int i = 0; i < columns; i++) {
-        const double here = plan_get(plan, patch->moments, row + field * field_size + column[i]);
-        value += point[0]->value[i] * here;
-        slope += point[0]->slope[i] * here;
-      }
-      flow.moment[field] += y * z * value;
-      flow.slope[0][field] += y * z * slope;
-      flow.slope[1][field] += point[1]->slope[j] * z * value;
-      flow.slope[2][field] += y * point[2]->slope[k] * value;
-    }
-  }
-  derive_state(&patch->solver->domain, flow.moment, values);
-  derive_gradients(&patch->solver->domain, &flow, values);
+  line_at_point(&(patch_line){.patch = patch, .y = point[1], .z = point[2], .gradients = true},
+                point[0], values);
 }
 
 icosa_status require_inside(const flow_domain *domain, int axis, double position,

@@ -20,6 +20,14 @@ icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, fl
 /* Narrows a box to the nodes that one cell along an axis needs. */
 void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes);
 
+/* The moments at a point, and their derivatives along each axis per length of the case. */
+typedef struct {
+  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
+} local_flow;
+
+bool needs_gradients(icosa_quantity quantity);
+local_flow flow_at_node(const flow_patch *patch, const int node[3], bool gradients);
+
 /* In the case's units. A node that two cells share takes the gradient of the upper one. Without
  * `gradients`, the quantities that need them are 0. */
 void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
@@ -41,6 +49,17 @@ typedef struct {
 axis_point locate(const icosa_solver *solver, int axis, double position);
 void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
                     double values[ICOSA_QUANTITIES]);
+
+/* Many points along x, which share the work across it. Starts with its first four members. */
+typedef struct {
+  const flow_patch *patch;
+  const axis_point *y, *z;
+  bool gradients;
+  int cell_after; /* the one that `columns` are of */
+  local_flow columns[MAX_POINTS];
+} patch_line;
+
+void line_at_point(patch_line *line, const axis_point *x, double values[ICOSA_QUANTITIES]);
 
 /* Refuses a position beyond the ends of a bounded axis. */
 icosa_status require_inside(const flow_domain *domain, int axis, double position,

@@ -107,6 +107,23 @@ static icosa_status plan_table(const flow_domain *domain, int a, arena *memory, 
   return add_sponge(domain, a, 1, pitch, axis, error);
 }
 
+/* The mixing length is the constant times the geometric mean of the nodes' spacings. */
+static icosa_status plan_mixing(const flow_domain *domain, int a, arena *memory, axis_plan *axis,
+                                icosa_error *error) {
+  const icosa_scheme *scheme = &domain->problem.scheme;
+  const double usual = scheme->subgrid == ICOSA_WALE ? 0.325 : 0.1,
+               constant = scheme->subgrid_constant > 0 ? scheme->subgrid_constant : usual;
+  const int dimensions = domain->set.dimensions;
+  axis->mixing = ARENA_NEW(memory, double, padded_row(axis->rule.slope.rows));
+  if (!axis->mixing) return OUT_OF_MEMORY(error);
+  for (int point = 0; point < axis->rule.slope.rows; point++) {
+    const double spacing = axis_width(&axis->grid, point / axis->grid.cell.points) /
+                           axis->grid.cell.stride / (domain->unit.speed * domain->unit.time);
+    axis->mixing[point] = a < dimensions ? pow(constant * spacing, 2.0 / dimensions) : 1;
+  }
+  return ICOSA_OK;
+}
+
 static icosa_status plan_face(const flow_domain *domain, int a, int side, arena *memory,
                               step_plan *plan, icosa_error *error) {
   const grid_axis *whole = &domain->axes[a];
@@ -137,6 +154,7 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
     TRY(plan_shifts(domain, a, memory, axis, error));
     TRY(quadrature_create(&axis->grid, length, memory, &axis->rule, error));
     TRY(plan_table(domain, a, memory, plan, error));
+    if (plan->subgrid) TRY(plan_mixing(domain, a, memory, axis, error));
     for (int side = 0; side < 2; side++)
       if (!axis->grid.periodic &&
           partition_neighbour(split, domain->axes, rank, a, side) == NO_RANK)

@@ -13,6 +13,8 @@
 #include "solver/footprint.h"
 #include "solver/forcing.h"
 #include "solver/immersion.h"
+#include "solver/initial_fluxes.h"
+#include "solver/subgrid.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,10 +51,13 @@ static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *er
     int64_t count = forcing_changes(&solver->domain.problem) ? 1 : end - *step;
     if (holds_mass || holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
     if (solver->plan.frames > 1) count = steps_to_multiple(*step, solver->plan.frames, count);
+    if (solver->plan.subgrid) count = steps_to_multiple(*step, subgrid_interval(solver), count);
     TRY(prepare_steps(solver, count, error));
     if (holds_flux && *step % CONTROL_INTERVAL == 0) TRY(control_flux(solver, error));
     TRY(solver->engine->ops->advance(solver->engine, *step, count, error));
     *step += count;
+    if (solver->plan.subgrid && *step % subgrid_interval(solver) == 0)
+      TRY(subgrid_update(solver, error));
     if (holds_mass && *step % CONTROL_INTERVAL == 0) TRY(restore_mass(solver, error));
   }
   return ICOSA_OK;
@@ -106,6 +111,8 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(immerse_bodies(solver, error));
   TRY(forcing_update(solver, 0, true, error));
   TRY(evaluate_grid(solver, initial_moments, NULL, solver->plan.moments, start_layers, error));
+  if (solver->plan.subgrid) TRY(subgrid_update(solver, error));
+  if (solver->domain.problem.consistent_start) TRY(add_initial_fluxes(solver, error));
   TRY(faces_create(solver, error));
   describe(solver, options);
   double totals[TOTALS];

@@ -90,7 +90,7 @@ static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_
   backend *engine = solver->engine;
   TRY(ranks_meet(error));
   const double start = seconds_now();
-  if (engine->ops->time_advance && diagnostics_every == 0) {
+  if (engine->ops->time_advance && diagnostics_every == 0 && !solver->plan.subgrid) {
     TRY(engine->ops->time_advance(engine, solver->state.step, steps, seconds, error));
     solver->state.step += steps;
   } else {
@@ -100,6 +100,7 @@ static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_
       TRY(icosa_solver_advance(solver, count, error));
       if (diagnostics_every) TRY(solver_measure(solver, totals, error));
     }
+    if (engine->ops->await_steps) TRY(engine->ops->await_steps(engine, error));
     *seconds = seconds_now() - start;
   }
   return ranks_max(seconds, 1, error);

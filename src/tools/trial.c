@@ -138,6 +138,7 @@ void trial_describe(const trial *t, trial_problem *described) {
       .velocity_set = t->set,
       .order = t->order,
       .scheme = t->scheme,
+      .consistent_start = t->consistent,
       .fluid = {.compressible = t->compressible,
                 .sound_speed = 1,
                 .kinematic_viscosity = 0.02,
@@ -216,14 +217,15 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
                                                                                ", central"};
   const int *nodes = solver->info.derived.nodes;
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s", solver->plan.set.name,
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s%s", solver->plan.set.name,
            t->compressible ? "compressible" : "isothermal", t->order, nodes[0], nodes[1], nodes[2],
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",
            sides[t->sides], streaming[t->scheme.streaming], collision[t->scheme.collision],
            t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "",
-           t->scheme.frame[0] != 0 ? ", frame" : "", t->bodies ? ", bodies" : "");
+           t->scheme.frame[0] != 0 ? ", frame" : "", t->bodies ? ", bodies" : "",
+           t->scheme.subgrid ? ", subgrid" : "");
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,

@@ -65,6 +65,12 @@ static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *e
   return ICOSA_OK;
 }
 
+static icosa_status update_eddies(backend *head, icosa_error *error) {
+  (void)error;
+  ((cpu_solver *)head)->kernels->update_eddies((cpu_solver *)head);
+  return ICOSA_OK;
+}
+
 static const backend_ops ops = {.destroy = host_destroy,
                                 .write_equilibrium = write_equilibrium,
                                 .read_moments = read_moments,
@@ -72,7 +78,8 @@ static const backend_ops ops = {.destroy = host_destroy,
                                 .copy_face = host_copy_face,
                                 .advance = cpu_advance,
                                 .grow_mass = grow_mass,
-                                .measure = measure};
+                                .measure = measure,
+                                .update_eddies = update_eddies};
 
 static void name_processor(char *name, size_t size) {
   snprintf(name, size, "CPU");

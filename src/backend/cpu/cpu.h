@@ -42,6 +42,7 @@ struct cpu_kernels {
   void (*read_moments)(cpu_solver *self, const box *nodes, void *moments);
   void (*grow_mass)(cpu_solver *self, double growth);
   void (*measure)(cpu_solver *self, double totals[TOTALS]);
+  void (*update_eddies)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
 };

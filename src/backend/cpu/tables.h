@@ -33,7 +33,7 @@ struct cpu_tables {
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
   int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];
-  real *axis_table[3], *distance[3][2], *x_share;
+  real *axis_table[3], *distance[3][2], *x_share, *x_mixing;
   double (*row_totals)[TOTALS]; /* of each row of cells */
   workspace *work;              /* of each thread */
 };

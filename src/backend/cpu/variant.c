@@ -6,6 +6,7 @@
 #include "backend/cpu/nodewise.h"
 #include "backend/cpu/pass.h"
 #include "backend/cpu/stream_loops.h"
+#include "backend/cpu/subgrid.h"
 
 static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   struct cpu_tables *tables = self->tables;
@@ -26,7 +27,8 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   tables->line_pitch = odd_pitch(tables->row_length + 2 * tables->line_margin);
   tables->point_pitch = round_up(x->rule.value.rows, LANES);
   tables->x_share = ARENA_NEW(memory, real, tables->point_pitch);
-  if (!tables->x_share) return OUT_OF_MEMORY(error);
+  tables->x_mixing = to_reals(x->mixing, x->mixing ? (size_t)tables->point_pitch : 0, memory);
+  if (!tables->x_share || !tables->x_mixing) return OUT_OF_MEMORY(error);
   for (int i = 0; i < x->rule.value.rows; i++)
     tables->x_share[i] = (real)x->rule.share[i];
   TRY(lane_op_create(&x->rule.value, memory, &tables->x_value, error));
@@ -170,4 +172,5 @@ const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .read_moments = read_moments,
                                  .grow_mass = grow_all_mass,
                                  .measure = measure,
+                                 .update_eddies = update_eddies,
                                  .stream_loop = stream_loop};

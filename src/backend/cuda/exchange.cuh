@@ -122,6 +122,24 @@ icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   return copy(self, self->totals, totals, TOTALS * sizeof(double), TO_HOST, error);
 }
 
+icosa_status update_eddies(backend *head, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  const step_plan *plan = head->plan;
+  const box all = plan_box(plan);
+  WITH_CONSTANTS(self);
+  TRY(stage_moments(self, &all, error));
+  const eddy_arguments job = {self->grid,
+                              lay_out_moments(plan),
+                              self->rule,
+                              plan->axis[0].grid.cell.stride,
+                              plan->subgrid,
+                              self->staging,
+                              {self->mixing[0], self->mixing[1], self->mixing[2]},
+                              self->places.fields + plan->eddy_field * self->grid.slot_stride};
+  return launch_on_nodes(self, error, plan->dimensions == 3 ? model_eddies<3> : model_eddies<2>,
+                         self->grid.nodes, job);
+}
+
 icosa_status begin_snapshot(backend *head, const void **moments, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const box all = plan_box(head->plan);

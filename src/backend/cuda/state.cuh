@@ -58,7 +58,7 @@ struct cuda_solver {
   char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
   bool halo_is_packed;
   device_quadrature rule;
-  const real *x_share;
+  const real *x_share, *mixing[3];
   const double *row_share;
   double *row_totals, *totals;
   path_state now;

@@ -28,10 +28,10 @@ void destroy(backend *head) {
   free(self);
 }
 
-const backend_ops ops = {destroy,      write_equilibrium, read_moments,   copy_pieces,
-                         copy_face,    advance,           grow_all_mass,  measure,
-                         time_advance, begin_snapshot,    await_snapshot, allocate_halo,
-                         await_steps};
+const backend_ops ops = {destroy,       write_equilibrium, read_moments,   copy_pieces,
+                         copy_face,     advance,           grow_all_mass,  measure,
+                         update_eddies, time_advance,      begin_snapshot, await_snapshot,
+                         allocate_halo, await_steps};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
@@ -53,6 +53,9 @@ icosa_status upload_quadrature(cuda_solver *self, icosa_error *error) {
   for (int a = 0; a < 3; a++) {
     points[a] = axis[a].rule.slope.rows;
     TRY(upload_operator(self, &self->memory, &axis[a].rule.slope, a, &self->rule.slope[a], error));
+    if (axis[a].mixing)
+      TRY(upload(self, &self->memory, to_reals(axis[a].mixing, points[a], &self->host_memory),
+                 points[a], &self->mixing[a], error));
   }
   weigh_highest(self->head.plan, &self->rule);
   const int rows = points[1] * points[2];

@@ -128,15 +128,37 @@ static double shock_sensor(const step_plan *plan, double h, double K, double P[3
               pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 
-static double own_excess(const step_plan *plan, const macroscopic *s) {
-  return plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta);
+/* tau - 1/2 of the fluid and the subgrid model. */
+static double own_excess(const step_plan *plan, const surroundings *here, const macroscopic *s) {
+  return plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta) +
+         here->eddy / fmax(s->theta, LEAST_THETA);
+}
+
+static double heat_rate(const step_plan *plan, const surroundings *here, const macroscopic *s,
+                        double excess) {
+  const double eddy = plan->compressible ? here->eddy / fmax(s->theta, LEAST_THETA) : 0;
+  return 1 / (here->conductivity * ((excess - eddy) / plan->prandtl + eddy / EDDY_PRANDTL) + 0.5);
+}
+
+double subgrid_rate(icosa_subgrid which, double du[3][3]) {
+  double square[3][3] = {{0}}, strain2 = 0, swirl2 = 0;
+  for (int i = 0; i < 27; i++)
+    square[i / 9][i % 3] += du[i / 9][i / 3 % 3] * du[i / 3 % 3][i % 3];
+  const double trace = square[0][0] + square[1][1] + square[2][2];
+  for (int a = 0; a < 3; a++)
+    for (int b = 0; b < 3; b++) {
+      strain2 += pow((du[a][b] + du[b][a]) / 2, 2);
+      swirl2 += pow((square[a][b] + square[b][a]) / 2 - (a == b) * trace / 3, 2);
+    }
+  if (which == ICOSA_SMAGORINSKY) return sqrt(2 * strain2);
+  return swirl2 > 0 ? pow(swirl2, 1.5) / (pow(strain2, 2.5) + pow(swirl2, 1.25)) : 0;
 }
 
 static double collide_central(const step_plan *plan, const surroundings *here, macroscopic s,
                               populations *p) {
   const double theta0 = s.theta;
   s.theta = fmax(theta0, LEAST_THETA);
-  const double pressure = s.rho * s.theta, physical = own_excess(plan, &s);
+  const double pressure = s.rho * s.theta, physical = own_excess(plan, here, &s);
   double sigma[3][3] = {{0}}, q[3] = {0}, size2 = 0, excess = physical;
   for (int i = 0; i < plan->set.count; i++) {
     const double *xi = plan->set.velocity[i],
@@ -156,7 +178,7 @@ static double collide_central(const step_plan *plan, const surroundings *here, m
                   shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma,
                                pressure, physical + 0.5));
   for (int a = 0; a < 3; a++) {
-    q[a] *= 1 - 1 / (here->conductivity * excess / plan->prandtl + 0.5);
+    q[a] *= 1 - heat_rate(plan, here, &s, excess);
     for (int b = 0; b < 3; b++)
       sigma[a][b] *= 1 - 1 / (excess + 0.5);
   }
@@ -178,13 +200,12 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
   for (int i = 0; i < plan->set.count; i++)
     K += fabs(p->f[i] - eq.f[i]) / s.rho;
 
-  const double physical = own_excess(plan, &s);
+  const double physical = own_excess(plan, here, &s);
   const double excess = plan->shock_capturing
                             ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
                                                           s.rho * s.theta, physical + 0.5))
                             : physical;
-  const double omega = 1 / (excess + 0.5),
-               omega_h = 1 / (here->conductivity * excess / plan->prandtl + 0.5);
+  const double omega = 1 / (excess + 0.5), omega_h = heat_rate(plan, here, &s, excess);
 
   const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
                rebuilt = 1 - omega - kept;

@@ -20,7 +20,7 @@ typedef struct {
 
 /* What belongs to a node's position. */
 typedef struct {
-  double acceleration[3], sponge[SPONGE_RATE + 1], spacing;
+  double acceleration[3], sponge[SPONGE_RATE + 1], spacing, eddy;
   double pull, heat_pull, solid, surface[SURFACE_FIELDS], conductivity;
 } surroundings;
 
@@ -45,6 +45,9 @@ void central_populations(const step_plan *plan, const macroscopic *state, double
 
 /* Returns the shock sensor. */
 double collide_node(const step_plan *plan, const surroundings *here, populations *p);
+
+/* The subgrid model's viscosity over the squared mixing length. du[a][b] is that of u_a along b. */
+double subgrid_rate(icosa_subgrid which, double du[3][3]);
 
 /* Fills in what follows from the pull and the surface. */
 void describe_body(const step_plan *plan, surroundings *here);

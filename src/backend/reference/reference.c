@@ -63,6 +63,7 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
   }
   for (int field = 0; field < STATE_MOMENTS && plan->sponge_field >= 0; field++)
     here.sponge[field] += *slot_at(store, node, plan->stepped_slots + plan->sponge_field + field);
+  if (plan->subgrid) here.eddy = *slot_at(store, node, plan->stepped_slots + plan->eddy_field);
   if (plan->body_field < 0) return here;
   here.pull = *slot_at(store, node, plan->stepped_slots + plan->body_field);
   for (int field = 0; field < SURFACE_FIELDS; field++)
@@ -252,7 +253,8 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
                                       s.u[2],
                                       s.theta - 1,
                                       sensor_at(store, node),
-                                      surroundings_of(store, node).solid};
+                                      surroundings_of(store, node).solid,
+                                      surroundings_of(store, node).eddy};
     for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
       next[field * box_nodes(nodes)] = all[field];
     next++;
@@ -285,25 +287,32 @@ static const macroscopic *state_near(const reference *self, const int point[3], 
   return &self->states[index];
 }
 
+static void gradient_at(const reference *self, const int point[3], double du[3][3]) {
+  for (int b = 0; b < 3; b++) {
+    const banded *slope = &self->store.head.plan->axis[b].rule.slope;
+    for (int k = 0; k < slope->width; k++)
+      for (int a = 0; a < 3; a++)
+        du[a][b] +=
+            slope->weight[point[b] * slope->width + k] * state_near(self, point, b, k)->u[a];
+  }
+}
+
 static void add_point(const reference *self, const int point[3], double totals[TOTALS]) {
   const step_plan *plan = self->store.head.plan;
   const macroscopic *s = state_near(self, point, -1, 0);
   double share = 1, cell_share = 1, du[3][3] = {{0}}, highest[3][3] = {{0}};
   int node[3];
   for (int b = 0; b < 3; b++) {
-    const banded *slope = &plan->axis[b].rule.slope;
     share *= plan->axis[b].rule.share[point[b]];
     const basis *cell = &plan->axis[b].grid.cell;
     cell_share *=
         point[b] % cell->points ? 0 : plan->axis[b].rule.share[point[b]] / cell->weight[0];
     node[b] = plan->axis[b].rule.value.start[point[b]] % plan->axis[b].grid.nodes;
-    for (int k = 0; k < slope->width; k++)
-      for (int a = 0; a < 3; a++) {
-        const double u = state_near(self, point, b, k)->u[a];
-        du[a][b] += slope->weight[point[b] * slope->width + k] * u;
-        highest[a][b] += cell->highest[k] * u;
-      }
+    for (int k = 0; k < cell->points; k++)
+      for (int a = 0; a < 3; a++)
+        highest[a][b] += cell->highest[k] * state_near(self, point, b, k)->u[a];
   }
+  gradient_at(self, point, du);
   const double curl2 =
       pow(du[2][1] - du[1][2], 2) + pow(du[0][2] - du[2][0], 2) + pow(du[1][0] - du[0][1], 2);
   const double div2 = pow(du[0][0] + du[1][1] + du[2][2], 2), mu = viscosity_ratio(plan, s);
@@ -311,7 +320,10 @@ static void add_point(const reference *self, const int point[3], double totals[T
   const double rho = s->rho, theta = s->theta, rho1 = rho - 1, theta1 = theta - 1;
   const double heat_capacity = plan->compressible ? plan->two_cv / 2 : 0;
   const double added = sensor_at(&self->store, node) * rho * theta;
-  double out[TOTALS];
+  const double eddy = rho * surroundings_of(&self->store, node).eddy;
+  double out[TOTALS], stretching = -2 * div2 / 3;
+  for (int i = 0; i < 9; i++)
+    stretching += pow(du[i / 3][i % 3] + du[i % 3][i / 3], 2) / 2;
   ALL_TOTALS(TOTAL_AT_POINT)
   const double solid = surroundings_of(&self->store, node).solid;
   for (int i = 0; i < TOTALS; i++)
@@ -320,18 +332,44 @@ static void add_point(const reference *self, const int point[3], double totals[T
     totals[MEAN_NOISE2] += cell_share * dot(highest[a], highest[a]);
 }
 
-static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
-  (void)error;
-  const reference *self = (const reference *)head;
-  box all = plan_box(head->plan);
+/* Returns the quadrature's points. */
+static box find_states(const reference *self) {
+  box all = plan_box(self->store.head.plan);
   macroscopic *next = self->states;
   FOR_EACH_NODE (node, all)
     *next++ = flow_at(&self->store, node);
-  clear_totals(totals);
   for (int a = 0; a < 3; a++)
-    all.to[a] = head->plan->axis[a].rule.value.rows;
-  FOR_EACH_NODE (point, all)
-    add_point(self, point, totals);
+    all.to[a] = self->store.head.plan->axis[a].rule.value.rows;
+  return all;
+}
+
+static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
+  (void)error;
+  const box points = find_states((const reference *)head);
+  clear_totals(totals);
+  FOR_EACH_NODE (point, points)
+    add_point((const reference *)head, point, totals);
+  return ICOSA_OK;
+}
+
+static icosa_status update_eddies(backend *head, icosa_error *error) {
+  (void)error;
+  const reference *self = (const reference *)head;
+  const step_plan *plan = head->plan;
+  const box all = plan_box(plan);
+  find_states(self);
+  FOR_EACH_NODE (node, all) {
+    int point[3];
+    double du[3][3] = {{0}}, length2 = 1;
+    for (int a = 0, cell; a < 3; a++) {
+      axis_locate_node(&plan->axis[a].grid, node[a], &cell, &point[a]);
+      point[a] += cell * plan->axis[a].grid.cell.points;
+      length2 *= plan->axis[a].mixing[point[a]];
+    }
+    gradient_at(self, point, du);
+    *slot_at(&self->store, node, plan->stepped_slots + plan->eddy_field) =
+        length2 * subgrid_rate(plan->subgrid, du);
+  }
   return ICOSA_OK;
 }
 
@@ -342,7 +380,8 @@ static const backend_ops ops = {.destroy = host_destroy,
                                 .copy_face = host_copy_face,
                                 .advance = advance,
                                 .grow_mass = grow_mass,
-                                .measure = measure};
+                                .measure = measure,
+                                .update_eddies = update_eddies};
 
 static const char *path_name(int index) { return index == 0 ? "plain" : NULL; }
 

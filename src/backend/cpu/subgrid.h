@@ -1,0 +1,67 @@
+/* The vector kernel of the subgrid model. */
+#ifndef BACKEND_CPU_SUBGRID_H
+#define BACKEND_CPU_SUBGRID_H
+
+#include "backend/cpu/cell_rows.h"
+#include "kernels/physics/eddies.h"
+
+/* How many of a cell's points are nodes that take its gradient. */
+static int points_owned(const grid_axis *axis, int cell) {
+  return cell == axis->cells - 1 && !axis->wraps ? axis->cell.points : axis->cell.stride;
+}
+
+/* A shared node is written twice, and last by its upper cell. */
+INLINE void scatter_points(const axis_plan *axis, int first, value viscosity, real *row) {
+  const int *nodes = axis->rule.value.start + first;
+  for (int lane = 0; lane < min_int(LANES, axis->rule.value.rows - first); lane++)
+    if (nodes[lane] < axis->grid.nodes) row[nodes[lane]] = viscosity[lane];
+}
+
+INLINE void model_cells(const cpu_solver *self, const cell_row *cells, int cell_y, int cell_z,
+                        const fluid_kind kind) {
+  const step_plan *plan = self->store.head.plan;
+  const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
+  const int points = y->grid.cell.points;
+  point_vector at = before_first_points(self, cells);
+  for (int x = 0; x < self->tables->point_pitch; x += LANES) {
+    take_next_points(plan, cells, &at);
+    const value mixing =
+        load(self->tables->x_mixing + x) *
+        (real)(y->mixing[cell_y * points] * z->mixing[cell_z * z->grid.cell.points]);
+    for (int k = 0; k < points_owned(&z->grid, cell_z); k++)
+      for (int j = 0; j < points_owned(&y->grid, cell_y); j++) {
+        value gradient[3][3] = {{{0}}};
+        add_gradient(cells, &at, j, k, gradient, kind, points);
+        real *row =
+            store_at(self, 0, cell_y * y->grid.cell.stride + j, cell_z * z->grid.cell.stride + k);
+        scatter_points(&plan->axis[0], x, mixing * eddy_rate(plan->subgrid, gradient),
+                       row + (plan->stepped_slots + plan->eddy_field) * self->store.slot_stride);
+      }
+  }
+}
+
+static void update_eddies(cpu_solver *self) {
+  const step_plan *plan = self->store.head.plan;
+  model *physics = &self->tables->physics;
+  update_acceleration(plan, physics);
+  physics->eddy_field = -1; /* or a thread would read what its neighbour writes */
+  const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
+#pragma omp parallel num_threads(plan->threads)
+  {
+    cell_row cells;
+    int previous = -1;
+#pragma omp for schedule(static)
+    for (int row = 0; row < rows; row++) {
+      read_cells(self, row % cells_y, row / cells_y, row % cells_y > 0 && previous == row - 1,
+                 &cells);
+      if (plan->dimensions == 3)
+        model_cells(self, &cells, row % cells_y, row / cells_y, kind_of(3, false));
+      else
+        model_cells(self, &cells, row, 0, kind_of(2, false));
+      previous = row;
+    }
+  }
+  physics->eddy_field = plan->eddy_field;
+}
+
+#endif

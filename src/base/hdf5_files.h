@@ -1,0 +1,29 @@
+/* Opens HDF5 files. Until hdf5_close, HDF5 prints no errors in this thread; then the host program
+ * has its own choice back. */
+#ifndef BASE_HDF5_FILES_H
+#define BASE_HDF5_FILES_H
+
+#include <hdf5.h>
+#include <stdbool.h>
+
+/* Negative on failure. */
+hid_t hdf5_create(const char *path);
+hid_t hdf5_open(const char *path);
+
+/* Call it even if the file did not open. False if it could not be written. */
+bool hdf5_close(hid_t file);
+
+enum { HDF5_MOST_RANK = 5 };
+
+typedef struct {
+  int rank; /* -1 if there is no such array of numbers */
+  hsize_t extent[HDF5_MOST_RANK];
+  double count;
+} hdf5_shape;
+
+hdf5_shape hdf5_shape_of(hid_t file, const char *name);
+
+/* All of an array, or with `layer` >= 0 that one along its first axis. */
+bool hdf5_read(hid_t file, const char *name, int layer, double *values);
+
+#endif

@@ -1,0 +1,22 @@
+/* Reads a flow from a file, whole and in double precision. The contents tell the formats apart. */
+#ifndef INPUT_FLOW_FILES_H
+#define INPUT_FLOW_FILES_H
+
+#include "base/memory.h"
+#include "icosa/solver.h"
+
+/* Of a run's folder or its fields.pvd, the last fields. */
+icosa_status flow_file_read(const char *path, bool is_xyz, arena *memory, icosa_arrays *arrays,
+                            icosa_error *error);
+
+/* A .pvd, .pvtr or .vtr file that icosa has written. */
+icosa_status vtk_flow_read(const char *path, arena *memory, icosa_arrays *arrays,
+                           icosa_error *error);
+
+/* These two take HDF5's handle of a file. */
+icosa_status hdf5_arrays_read(int64_t file, bool is_xyz, arena *memory, icosa_arrays *arrays,
+                              icosa_error *error);
+icosa_status checkpoint_flow_read(int64_t file, arena *memory, icosa_arrays *arrays,
+                                  icosa_error *error);
+
+#endif

@@ -1,0 +1,20 @@
+/* The random velocity of an icosa_turbulence, at any place. */
+#ifndef INPUT_RANDOM_FIELD_H
+#define INPUT_RANDOM_FIELD_H
+
+#include "lattice/axis.h"
+
+typedef struct {
+  int dimensions, counts[3];
+  double from[3], spacing[3], scale;
+  float *splines[3]; /* of each component, periodic over the box */
+  double lost_share; /* of the spectrum's energy, in shells that the grid is too coarse for */
+  double last_wavenumber;
+} random_field;
+
+icosa_status random_field_create(const icosa_turbulence *wanted, const grid_axis grid[3], int order,
+                                 int dimensions, arena *memory, random_field **field,
+                                 icosa_error *error);
+void random_field_add(const random_field *field, const double position[3], double velocity[3]);
+
+#endif

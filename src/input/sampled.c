@@ -1,0 +1,190 @@
+#include "input/sampled.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <math.h>
+
+/* Between positions that are no cell's nodes, a polynomial runs through this many of them. */
+enum { STENCIL = 6 };
+
+/* Of a spacing. Positions may have been stored in single precision. */
+static const double SLACK = 1e-3;
+
+static bool fills_cells(const double *x, int count, const basis *cell, bool wraps, double *edges) {
+  const int known = cell->points - wraps;
+  for (int first = 0, i = 0; first + known <= count; first += cell->stride, i++) {
+    const double width =
+                     (x[first + known - 1] - x[first]) / (cell->point[known - 1] - cell->point[0]),
+                 edge = x[first] - cell->point[0] * width;
+    const double slack = SLACK * width / cell->points;
+    if (i > 0 && fabs(edge - edges[i]) > slack) return false;
+    edges[i] = edge, edges[i + 1] = edge + width;
+    for (int k = 0; k < known; k++)
+      if (fabs(edge + cell->point[k] * width - x[first + k]) > slack) return false;
+  }
+  return true;
+}
+
+/* Lobatto's points of order 1 and 2 are equally spaced, and so tell nothing. */
+static icosa_status recognise_cells(const double *x, int count, arena *memory, grid_axis *axis,
+                                    icosa_error *error) {
+  double *edges = ARENA_NEW(memory, double, count + 1);
+  if (!edges) return OUT_OF_MEMORY(error);
+  for (int order = ICOSA_MAX_ORDER; order > 0; order--)
+    for (int lobatto = 0; lobatto <= (order > 2); lobatto++) {
+      const basis cell = lobatto ? lobatto_basis(order) : gauss_basis(order);
+      const int cells = count / cell.stride, beyond = count % cell.stride;
+      const bool wraps = lobatto && beyond == 0;
+      if (beyond <= 1 && cells * cell.stride > 2 && fills_cells(x, count, &cell, wraps, edges))
+        return axis_create(&(icosa_axis){.cells = cells, .edges = edges}, cell, wraps, memory, axis,
+                           error);
+    }
+  return ICOSA_OK;
+}
+
+static icosa_status find_positions(icosa_arrays *arrays, int a, const grid_axis *grid,
+                                   arena *memory, icosa_error *error) {
+  const int count = arrays->counts[a];
+  const double *given = arrays->positions[a];
+  for (int i = 1; i < count && given; i++)
+    if (!(given[i] > given[i - 1] && isfinite(given[i] - given[i - 1])))
+      return BAD_INPUT(error, "its positions along %c must increase, but %g follows %g", "xyz"[a],
+                       given[i], given[i - 1]);
+  if (given) return ICOSA_OK;
+  double *spaced = ARENA_NEW(memory, double, count);
+  for (int i = 0; spaced && i < count; i++)
+    spaced[i] = axis_edge(grid, 0) + axis_length(grid) * i / max_int(1, count - !grid->periodic);
+  arrays->positions[a] = spaced;
+  return spaced ? ICOSA_OK : OUT_OF_MEMORY(error);
+}
+
+/* Values that are no cell's reach one spacing past their ends, as those at the middles of cells
+ * must. */
+static icosa_status fit_axis(const double *x, int count, const grid_axis *grid, int a,
+                             sampled_axis *axis, icosa_error *error) {
+  const double first_gap = x[1] - x[0], last_gap = x[count - 1] - x[count - 2],
+               slack = SLACK * last_gap;
+  const bool has_cells = axis->cells.cells > 0;
+  const double from = has_cells ? axis_edge(&axis->cells, 0) : x[0],
+               to = has_cells ? axis_edge(&axis->cells, axis->cells.cells) : x[count - 1];
+  const double left_open = axis_length(grid) - (to - from);
+  if (grid->periodic && left_open > -slack &&
+      left_open < (has_cells ? slack : 1.5 * fmax(first_gap, last_gap))) {
+    axis->period = axis_length(grid), axis->distinct = count - (left_open < slack);
+    return ICOSA_OK;
+  }
+  if (axis_edge(grid, 0) > from - !has_cells * first_gap - slack &&
+      axis_edge(grid, grid->cells) < to + !has_cells * last_gap + slack)
+    return ICOSA_OK;
+  return BAD_INPUT(
+      error,
+      "it does not cover the grid: its %c runs from %.7g to %.7g, and the grid's from %.7g to %.7g",
+      "xyz"[a], from, to, axis_edge(grid, 0), axis_edge(grid, grid->cells));
+}
+
+static bool must_be_positive(int array) {
+  return array < ICOSA_VELOCITY_X || array > ICOSA_VELOCITY_Z;
+}
+
+static icosa_status check_values(const icosa_arrays *arrays, int array, icosa_error *error) {
+  const int *n = arrays->counts;
+  const double *values = arrays->values[array], *const *x = arrays->positions;
+  for (int64_t i = 0; values && i < (int64_t)n[0] * n[1] * n[2]; i++)
+    if (!isfinite(values[i]) || (must_be_positive(array) && values[i] <= 0))
+      return BAD_INPUT(error, "its %s is %s at (%g, %g, %g)", icosa_quantity_name(array),
+                       isnan(values[i])   ? "NaN"
+                       : isinf(values[i]) ? "infinite"
+                                          : "not positive",
+                       x[0][i % n[0]], x[1][i / n[0] % n[1]], x[2][i / n[0] / n[1]]);
+  return ICOSA_OK;
+}
+
+icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3], int dimensions,
+                            arena *memory, sampled_flow *flow, icosa_error *error) {
+  *flow = (sampled_flow){.arrays = *arrays};
+  if (dimensions == 2 && arrays->counts[2] > 1)
+    return BAD_INPUT(error, "its shape has %d values along z, and the grid is 2-D",
+                     arrays->counts[2]);
+  for (int a = 0; a < 3; a++) {
+    const int count = flow->axes[a].distinct = arrays->counts[a];
+    if (count < 1) return BAD_INPUT(error, "its shape has %d values along %c", count, "xyz"[a]);
+    TRY(find_positions(&flow->arrays, a, &grid[a], memory, error));
+    if (count == 1) continue;
+    TRY(recognise_cells(flow->arrays.positions[a], count, memory, &flow->axes[a].cells, error));
+    TRY(fit_axis(flow->arrays.positions[a], count, &grid[a], a, &flow->axes[a], error));
+  }
+  for (int array = 0; array < ICOSA_STATE_ARRAYS; array++)
+    TRY(check_values(&flow->arrays, array, error));
+  return ICOSA_OK;
+}
+
+typedef struct {
+  int count, index[MAX_POINTS], nearest;
+  double weight[MAX_POINTS];
+} stencil;
+
+static void weigh_cell(const grid_axis *axis, double x, stencil *s) {
+  const int cell = axis_find_cell(axis, x);
+  s->count = axis->cell.points;
+  basis_values(&axis->cell, (x - axis_edge(axis, cell)) / axis_width(axis, cell), s->weight);
+  for (int k = 0; k < s->count; k++)
+    s->index[k] = (cell * axis->cell.stride + k) % axis->nodes;
+}
+
+static void weigh_neighbours(const sampled_axis *axis, const double *positions, double x,
+                             stencil *s) {
+  const int count = axis->distinct;
+  int below = 0;
+  for (int above = count; above - below > 1;)
+    *(positions[(below + above) / 2] <= x ? &below : &above) = (below + above) / 2;
+  s->count = axis->period > 0 ? STENCIL : min_int(STENCIL, count);
+  int first = below + 1 - STENCIL / 2;
+  if (axis->period == 0) first = max_int(0, min_int(first, count - s->count));
+  basis near = {.points = s->count};
+  for (int k = 0; k < s->count; k++) {
+    s->index[k] = modulo(first + k, count);
+    near.point[k] = positions[s->index[k]] + axis->period * (first + k - s->index[k]) / count;
+  }
+  basis_values(&near, x, s->weight);
+}
+
+static stencil stencil_at(const sampled_axis *axis, const double *positions, double x) {
+  stencil s = {0};
+  const double from = axis->cells.cells ? axis_edge(&axis->cells, 0) : positions[0];
+  if (axis->period > 0) x -= axis->period * floor((x - from) / axis->period);
+  if (axis->cells.cells)
+    weigh_cell(&axis->cells, x, &s);
+  else
+    weigh_neighbours(axis, positions, x, &s);
+  for (int k = 0; k < s.count; k++)
+    if (s.weight[k] > s.weight[s.nearest]) s.nearest = k;
+  return s;
+}
+
+void sampled_at(const sampled_flow *flow, const double position[3],
+                double values[ICOSA_STATE_ARRAYS]) {
+  const int64_t columns = flow->arrays.counts[0], rows = flow->arrays.counts[1];
+  stencil s[3];
+  for (int a = 0; a < 3; a++)
+    s[a] = stencil_at(&flow->axes[a], flow->arrays.positions[a], position[a]);
+  const int64_t nearest = (s[2].index[s[2].nearest] * rows + s[1].index[s[1].nearest]) * columns +
+                          s[0].index[s[0].nearest];
+  bool undershoots = false;
+  for (int array = 0; array < ICOSA_STATE_ARRAYS; array++) {
+    const double *all = flow->arrays.values[array];
+    values[array] = 0;
+    for (int k = 0; all && k < s[2].count; k++)
+      for (int j = 0; j < s[1].count; j++) {
+        const double *row = all + (s[2].index[k] * rows + s[1].index[j]) * columns;
+        double sum = 0;
+        for (int i = 0; i < s[0].count; i++)
+          sum += s[0].weight[i] * row[s[0].index[i]];
+        values[array] += s[2].weight[k] * s[1].weight[j] * sum;
+      }
+    undershoots |= all && must_be_positive(array) && values[array] < all[nearest] / 2;
+  }
+  /* A polynomial through a strong jump would leave no gas beside it. */
+  for (int array = 0; array < ICOSA_STATE_ARRAYS && undershoots; array++)
+    if (flow->arrays.values[array]) values[array] = flow->arrays.values[array][nearest];
+}

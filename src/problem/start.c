@@ -1,0 +1,52 @@
+#include "problem/start.h"
+
+#include "base/error.h"
+#include "input/flow_files.h"
+
+static icosa_status create_sampled(flow_domain *domain, icosa_error *error) {
+  const icosa_problem *problem = &domain->problem;
+  if (problem->initial.function || (problem->initial_file && problem->initial_arrays))
+    return BAD_INPUT(error, "give one of a function, a file and arrays");
+  icosa_arrays read = {0};
+  if (problem->initial_file)
+    TRY(flow_file_read(problem->initial_file, problem->file_is_xyz, &domain->memory, &read, error));
+  domain->sampled_start = ARENA_NEW(&domain->memory, sampled_flow, 1);
+  if (!domain->sampled_start) return OUT_OF_MEMORY(error);
+  return sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->axes,
+                        domain->set.dimensions, &domain->memory, domain->sampled_start, error);
+}
+
+icosa_status start_create(flow_domain *domain, icosa_error *error) {
+  const icosa_problem *problem = &domain->problem;
+  if ((problem->initial_file || problem->initial_arrays) &&
+      create_sampled(domain, error) != ICOSA_OK) {
+    error_add_context(error, "initial%s%s", problem->initial_file ? ".file = " : "",
+                      problem->initial_file ? problem->initial_file : "");
+    return error->status;
+  }
+  if (!problem->turbulence.spectrum.function ||
+      random_field_create(&problem->turbulence, domain->axes, problem->order,
+                          domain->set.dimensions, &domain->memory, &domain->turbulence,
+                          error) == ICOSA_OK)
+    return ICOSA_OK;
+  error_add_context(error, "turbulence");
+  return error->status;
+}
+
+icosa_state sampled_state(const flow_domain *domain, const double position[3]) {
+  const icosa_state *given = &domain->problem.initial.uniform;
+  double values[ICOSA_STATE_ARRAYS];
+  sampled_at(domain->sampled_start, position, values);
+  icosa_state state = *given;
+  for (int a = 0; a < domain->set.dimensions; a++)
+    state.velocity[a] += values[ICOSA_VELOCITY_X + a];
+  /* The temperature comes last, since that of an isothermal run means nothing. */
+  const bool gas = domain->problem.fluid.compressible;
+  double *const members[] = {&state.density, &state.pressure, &state.temperature};
+  const double read[] = {values[ICOSA_DENSITY], values[ICOSA_PRESSURE],
+                         gas ? values[ICOSA_TEMPERATURE] : 0};
+  int lacking = 1 + gas - (state.density != 0) - (state.pressure != 0) - (state.temperature != 0);
+  for (int i = 0; i < 3 && lacking > 0; i++)
+    if (*members[i] == 0 && read[i] != 0) *members[i] = read[i], lacking--;
+  return state;
+}
