@@ -1,5 +1,6 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,14 @@ from vtkmodules.vtkIOXML import vtkXMLPRectilinearGridReader, vtkXMLRectilinearG
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("ICOSA_BUILD", ROOT / "build"))
+sys.path.insert(0, str(BUILD / "python"))
 EVERYTHING = ROOT / "tests/data/everything.lua"
 WIDE_RANGE = ROOT / "tests/data/wide_range.lua"
 LAUNCHER = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-np"]
+
+needs_mpi = pytest.mark.skipif(
+    "ranks_mpi.c" not in (BUILD / "compile_commands.json").read_text(), reason="built without MPI"
+)
 
 CASE = """
 local side = { from = 0, to = 2 * pi, cells = param("cells", 3) }

@@ -7,22 +7,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import (
-    BUILD,
     EVERYTHING,
     WIDE_RANGE,
     assert_same_tables,
     command,
     edited_case,
     fields,
+    needs_mpi,
     results,
     run,
     table,
 )
 from matplotlib.image import imread
 
-pytestmark = pytest.mark.skipif(
-    "ranks_mpi.c" not in (BUILD / "compile_commands.json").read_text(), reason="built without MPI"
-)
+pytestmark = needs_mpi
 
 BOX = """
 local function side(cells)

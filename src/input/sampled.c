@@ -36,7 +36,7 @@ static icosa_status recognise_cells(const double *x, int count, arena *memory, g
       const basis cell = lobatto ? lobatto_basis(order) : gauss_basis(order);
       const int cells = count / cell.stride, beyond = count % cell.stride;
       const bool wraps = lobatto && beyond == 0;
-      if (beyond <= 1 && cells * cell.stride > 2 && fills_cells(x, count, &cell, wraps, edges))
+      if (beyond <= lobatto && count > 3 && fills_cells(x, count, &cell, wraps, edges))
         return axis_create(&(icosa_axis){.cells = cells, .edges = edges}, cell, wraps, memory, axis,
                            error);
     }

@@ -1,0 +1,22 @@
+# The system's libraries. All that are missing are named at once, by their Debian packages.
+find_package(PkgConfig)
+if(NOT PKG_CONFIG_FOUND)
+  message(FATAL_ERROR "icosa needs pkg-config, which is missing")
+endif()
+
+set(missing "")
+macro(need name package)
+  pkg_search_module(${name} IMPORTED_TARGET ${ARGN})
+  if(NOT ${name}_FOUND)
+    string(APPEND missing " ${package}")
+  endif()
+endmacro()
+
+need(LUA liblua5.4-dev lua5.4 lua-5.4 lua>=5.4)
+need(HDF5 libhdf5-dev hdf5-serial hdf5)
+need(LAPACKE liblapacke-dev lapacke)
+need(CAIRO libcairo2-dev cairo)
+need(KISSFFT libkissfft-dev kissfft-float)
+if(missing)
+  message(FATAL_ERROR "icosa lacks system libraries. On Debian or Ubuntu:\n  apt install${missing}")
+endif()

@@ -1,0 +1,94 @@
+"""A run's folder as xarray Datasets."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from ._library import BadInput, index_of
+from ._vtk import Series
+
+
+class LazyField(BackendArray):
+    def __init__(self, series: Series, name: str, component: int) -> None:
+        self.series, self.name, self.component = series, name, component
+        self.shape = (len(series.times), *map(len, series.positions[::-1]))
+        self.dtype = series.arrays[name][0]
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, indexing.IndexingSupport.OUTER, self.read
+        )
+
+    def read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        wanted = [np.arange(length)[part] for length, part in zip(self.shape, key, strict=True)]
+        steps, *nodes = map(np.atleast_1d, wanted)
+        out = np.empty((len(steps), *map(len, nodes)), self.dtype)
+        for step, values in zip(steps, out, strict=True):
+            self.series.read(self.name, self.component, step, nodes, values)
+        return out.reshape([len(part) for part in wanted if np.ndim(part)])
+
+
+def read_fields(path: Path) -> xarray.Dataset:
+    series = Series(path)
+    variables = {
+        f"{name}_{'xyz'[c]}" if components > 1 else name: xarray.Variable(
+            ("time", "z", "y", "x"), indexing.LazilyIndexedArray(LazyField(series, name, c))
+        )
+        for name, (_, components, _) in series.arrays.items()
+        for c in range(components)
+    }
+    dataset = xarray.Dataset(
+        variables, {"time": series.times} | dict(zip("xyz", series.positions, strict=True))
+    )
+    return dataset.isel(z=0) if dataset.sizes["z"] == 1 else dataset
+
+
+def read_table(path: Path) -> xarray.Dataset:
+    """Over time, and over k or the points where each step has several rows."""
+    header, _, text = (
+        path.read_text().rpartition("\n")[0].partition("\n")
+    )  # a row may be half written
+    names = header.split(",")
+    rows = (
+        np.loadtxt(io.StringIO(text), delimiter=",", ndmin=2) if text else np.empty((0, len(names)))
+    )
+    columns = dict(zip(names, rows.T, strict=True))
+    counts = np.unique(columns["step"], return_counts=True)[1] if "step" in columns else np.empty(0)
+    if len(set(counts)) != 1:
+        return xarray.Dataset({name: ("row", values) for name, values in columns.items()})
+    within = "k" if "k" in columns else "point"
+    shaped = {name: values.reshape(len(counts), -1) for name, values in columns.items()}
+    coordinates = {name: ("time", shaped.pop(name)[:, 0]) for name in ("time", "step")}
+    coordinates |= {name: (within, shaped.pop(name)[0]) for name in "kxyz" if name in shaped}
+    dataset = xarray.Dataset(
+        {name: (("time", within), values) for name, values in shaped.items()}, coordinates
+    )
+    return dataset.squeeze(within) if counts[0] == 1 else dataset
+
+
+def open_run(folder: str | os.PathLike[str], table: str | None = None) -> xarray.Dataset:
+    """The fields over time, z, y and x, read when they are used, and the diagnostics over
+    diagnostics_time; a column with a field's name is mean_NAME.
+
+    With `table`, that CSV file alone: "spectrum", "probe_NAME", "forces_NAME", "statistics", ...
+    """
+    path = Path(folder)
+    if not (path / "diagnostics.csv").exists():
+        raise BadInput(f"{path} holds no run: it has no diagnostics.csv")
+    if table is not None:
+        index_of(table, sorted(file.stem for file in path.glob("*.csv")), "table")
+        return read_table(path / f"{table}.csv")
+    fields = (
+        read_fields(path / "fields.pvd") if (path / "fields.pvd").exists() else xarray.Dataset()
+    )
+    curves = read_table(path / "diagnostics.csv")
+    names = {name: f"mean_{name}" for name in curves.data_vars if name in fields}
+    renamed = curves.rename(names | {"time": "diagnostics_time", "step": "diagnostics_step"})
+    return fields.assign(renamed.data_vars)
