@@ -21,7 +21,6 @@ return {
     spectrum = function(k) return 16 / 3 * sqrt(2 / pi) * k ^ 4 / k0 ^ 5 * exp(-2 * (k / k0) ^ 2) end,
     seed = param("seed", 1),
   } or nil,
-  consistent_start = true,
   output = {
     diagnostics_every = turnover / 20,
     spectrum_every = turnover / 2,

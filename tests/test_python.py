@@ -20,8 +20,7 @@ BOX = {
     "grid": {"order": 4, "x": SIDE, "y": SIDE | {"map": lambda y: y + 0.2 * np.sin(y)}},
     "fluid": {"sound_speed": 10, "kinematic_viscosity": 0.1},
     "scheme": "auto",
-    "consistent_start": True,
-    "time": {"stop": 1},
+    "time": {"stop": 1, "cfl": 0.5},
 }
 EVEN = np.arange(48) * 2 * np.pi / 48
 

@@ -168,7 +168,7 @@ def test_a_random_field_follows_from_its_seed_alone():
 def test_a_consistent_start_decays_at_the_right_rate_from_the_first_step(
     collision, state, column, rate
 ):
-    keys = f"consistent_start = true, scheme = {{ collision = '{collision}' }}, time ="
+    keys = f"scheme = {{ consistent_start = true, collision = '{collision}' }}, time ="
     start = ("rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1", state, "= 0.01", "= 0.02")
     run(
         edited_case(*start, "time =", keys, "step = 0.05, stop = 0.5", "step = 0.002, steps = 2"),

@@ -148,7 +148,8 @@ enum {
   ICOSA_FIXED_CAPTURING = 4,
   ICOSA_FIXED_POSITIVITY = 8,
   ICOSA_FIXED_FLOOR = 16,
-  ICOSA_FIXED_FRAME = 32
+  ICOSA_FIXED_FRAME = 32,
+  ICOSA_FIXED_START = 64
 };
 
 typedef struct {
@@ -159,6 +160,7 @@ typedef struct {
   bool positivity;
   bool no_viscosity_floor; /* which the central collision has with shock capturing */
   double frame[3];         /* the velocity that the set is centred on */
+  bool consistent_start;   /* with the stress and heat flux of the initial gradients */
   /* icosa picks each member above that is 0, unless `fixed` names it. It picks a time step and a
    * reference temperature too, if they are 0. */
   bool automatic;
@@ -206,7 +208,6 @@ typedef struct {
   const char *initial_file;    /* a run's folder, fields or checkpoint, or arrays in HDF5 */
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
   icosa_turbulence turbulence; /* added to the initial velocity */
-  bool consistent_start;       /* with the stress and heat flux of the initial gradients */
 } icosa_problem;
 
 #endif

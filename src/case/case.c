@@ -159,9 +159,9 @@ static int run_case(lua_State *lua) {
     return luaL_error(lua, "a case must return a table, and this returns %s",
                       luaL_typename(lua, -1));
   const section root = {lua, &self->memory, lua_gettop(lua), ""};
-  allow_keys(&root, NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries",
-                          "sponges", "acceleration", "mass_flux", "scheme", "bodies", "output",
-                          "turbulence", "consistent_start"));
+  allow_keys(&root,
+             NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries", "sponges",
+                   "acceleration", "mass_flux", "scheme", "bodies", "output", "turbulence"));
   read_problem(&root, &self->functions, &self->setup.problem);
   read_output(&root, &self->setup.problem, &self->setup.output);
   return 0;

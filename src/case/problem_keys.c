@@ -92,9 +92,9 @@ static void read_scheme(const section *root, int dimensions, icosa_scheme *schem
   /* The first ones are in the order of the bits of `fixed`. */
   const char *const *keys =
       NAMES("streaming", "collision", "shock_capturing", "positivity", "viscosity_floor", "frame",
-            "equilibrium_order", "auto", "subgrid");
+            "consistent_start", "equilibrium_order", "auto", "subgrid");
   const section table = open_section(root, "scheme", keys);
-  for (unsigned i = 0; 1U << i <= ICOSA_FIXED_FRAME; i++)
+  for (unsigned i = 0; 1U << i <= ICOSA_FIXED_START; i++)
     scheme->fixed |= (unsigned)has_key(&table, keys[i]) << i;
   scheme->automatic = get_boolean(&table, "auto");
   scheme->equilibrium_order = (int)get_whole(&table, "equilibrium_order", 0, 2, 4);
@@ -103,6 +103,7 @@ static void read_scheme(const section *root, int dimensions, icosa_scheme *schem
   scheme->collision =
       get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), ICOSA_BGK);
   scheme->shock_capturing = get_boolean(&table, "shock_capturing");
+  scheme->consistent_start = get_boolean(&table, "consistent_start");
   scheme->positivity = get_boolean(&table, "positivity");
   scheme->no_viscosity_floor =
       scheme->fixed & ICOSA_FIXED_FLOOR && !get_boolean(&table, "viscosity_floor");

@@ -22,7 +22,6 @@ void read_start(const section *root, function_table *functions, int dimensions,
                 icosa_problem *problem) {
   if (!read_file_keys(root, problem))
     problem->initial = get_flow(root, "initial", dimensions, functions);
-  problem->consistent_start = get_boolean(root, "consistent_start");
   const section table = open_section(root, "turbulence", NAMES("spectrum", "seed"));
   if (!table.index) return;
   require_keys(&table, NAMES("spectrum"));

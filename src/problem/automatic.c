@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "problem/sides.h"
+#include "problem/start.h"
 #include "problem/states.h"
 
 #include <math.h>
@@ -185,6 +186,15 @@ static void give_reason(flow_domain *domain, const char *reason, const flow_surv
            range);
 }
 
+/* A start from equilibrium leaves a stress that swings from step to step, and lasts where tau is
+ * near 1/2. At a jump the gradients mean nothing. */
+static void choose_start(flow_domain *domain, const flow_survey *survey) {
+  icosa_scheme *scheme = &domain->problem.scheme;
+  if (!(scheme->fixed & ICOSA_FIXED_START) && start_varies(domain) && survey->jump < WEAK_JUMP &&
+      domain->derived.relaxation_time < 1)
+    scheme->consistent_start = domain->derived.scheme.consistent_start = true;
+}
+
 icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
                            stability_verdict *verdict, icosa_error *error) {
   const bool compressible = domain->problem.fluid.compressible, jumps = survey->jump >= STRONG_JUMP;
@@ -209,6 +219,7 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
   }
   TRY(domain_settle(domain, &tried[max_int(best, 0)],
                     error)); /* names the cause if none is valid */
+  choose_start(domain, survey);
   const bool stable = !growth_matters(verdict);
   give_reason(domain,
               stable ? list[best].reason

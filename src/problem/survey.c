@@ -5,6 +5,7 @@
 #include "base/numbers.h"
 #include "problem/riemann.h"
 #include "problem/sides.h"
+#include "problem/start.h"
 #include "problem/states.h"
 
 #include <math.h>
@@ -168,10 +169,7 @@ static void find_jumps(const node_sample *sample, const icosa_state *states, int
 
 static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow_survey *survey,
                                  icosa_error *error) {
-  const node_sample sample = sample_nodes(
-      domain,
-      domain->problem.initial.function || domain->sampled_start || domain->turbulence ? 1 << 17 : 1,
-      -1);
+  const node_sample sample = sample_nodes(domain, start_varies(domain) ? 1 << 17 : 1, -1);
   icosa_state *states = ARENA_NEW(scratch, icosa_state, sample.total);
   if (!states) return OUT_OF_MEMORY(error);
   for (int i = 0; i < sample.total; i++) {

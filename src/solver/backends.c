@@ -25,7 +25,7 @@ const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text,
   if (s->frame[0] != 0 || s->frame[1] != 0 || s->frame[2] != 0)
     snprintf(frame, sizeof frame, dimensions == 3 ? ", frame = {%g, %g, %g}" : ", frame = {%g, %g}",
              s->frame[0], s->frame[1], s->frame[2]);
-  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s%s}",
+  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s%s%s}",
            streamings[(unsigned)s->streaming % COUNT_OF(streamings)],
            collisions[(unsigned)s->collision % COUNT_OF(collisions)],
            s->shock_capturing ? ", shock_capturing = true" : "",
@@ -33,7 +33,7 @@ const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text,
            !may_floor              ? ""
            : s->no_viscosity_floor ? ", viscosity_floor = false"
                                    : ", viscosity_floor = true",
-           frame,
+           frame, s->consistent_start ? ", consistent_start = true" : "",
            !s->subgrid                ? ""
            : s->subgrid == ICOSA_WALE ? ", subgrid = \"wale\""
                                       : ", subgrid = \"smagorinsky\"");

@@ -112,7 +112,7 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(forcing_update(solver, 0, true, error));
   TRY(evaluate_grid(solver, initial_moments, NULL, solver->plan.moments, start_layers, error));
   if (solver->plan.subgrid) TRY(subgrid_update(solver, error));
-  if (solver->domain.problem.consistent_start) TRY(add_initial_fluxes(solver, error));
+  if (solver->domain.problem.scheme.consistent_start) TRY(add_initial_fluxes(solver, error));
   TRY(faces_create(solver, error));
   describe(solver, options);
   double totals[TOTALS];

@@ -138,7 +138,7 @@ void trial_describe(const trial *t, trial_problem *described) {
       .velocity_set = t->set,
       .order = t->order,
       .scheme = t->scheme,
-      .consistent_start = t->consistent,
+
       .fluid = {.compressible = t->compressible,
                 .sound_speed = 1,
                 .kinematic_viscosity = 0.02,

@@ -33,7 +33,6 @@ typedef struct {
   bool monatomic;
   bool rough; /* starts with a jump that the limiter must act on */
   trial_bodies bodies;
-  bool consistent; /* its start */
 } trial;
 
 /* Points into itself, so it must not be copied. */

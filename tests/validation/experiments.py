@@ -8,6 +8,7 @@ import paper
 import shocks
 import stability
 import supersonic
+import turbulence
 import walls
 from matplotlib.axes import Axes
 from runs import Findings, Runner
@@ -58,5 +59,8 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         supersonic.viscous_shock,
         supersonic.supersonic_channel,
         supersonic.vortex_ma3,
+        turbulence.isotropic_turbulence,
+        turbulence.continued_run,
+        turbulence.subgrid_models,
     )
 }
