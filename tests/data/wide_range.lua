@@ -5,7 +5,7 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 2, x = { from = 0, to = 2, cells = n }, y = { from = 0, to = 1, cells = n } },
   fluid = { gamma = 1.4, prandtl = 0.7, dynamic_viscosity = 0.01 },
-  scheme = { auto = true, streaming = "damped", collision = "central", shock_capturing = true, frame = { 0.1, 0 } },
+  scheme = { auto = true, streaming = "damped", collision = "central", shock_capturing = true, frame = { 0.1, 0 }, consistent_start = false },
   time = { step = 0.01, steps = param("steps", 12) },
   boundaries = {
     x_min = { type = "total_inflow", pressure = function(_, _, _, t) return 1.1 + 0.01 * sin(9 * t) end, temperature = 1 },
