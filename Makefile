@@ -6,7 +6,7 @@ PYTHON := .venv/bin/python
 MAKEFLAGS += --no-print-directory
 export ICOSA_BUILD := $(abspath $(BUILD))
 
-.PHONY: build run test sanitize bench validate lint package python
+.PHONY: build run test sanitize bench validate lint package wheel python
 
 build:
 	@scripts/install.sh build
@@ -41,6 +41,10 @@ lint: build python
 package: build
 	@scripts/install.sh package
 	cd $(BUILD) && cpack -G DEB
+
+wheel: python
+	@scripts/install.sh build
+	scripts/try_wheel.sh
 
 python:
 	@scripts/install.sh python

@@ -1,25 +1,27 @@
 -- The laminar boundary layer on an adiabatic flat plate, which begins at x = 0.
 -- The viscosity grows as T, so the skin friction is Blasius's 0.664 / sqrt(Re x) at any Mach number.
-local Ma, Re = param("Ma", 0.3), param("Re", 10000)
+local Ma, Re = param("Ma", 0.3), param("Re", 100000)
 local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
-local height = Ma < 1 and 1 or 0.4
-local growth = Ma < 1 and 4.5 or 3
+local far, height = { type = "far_field", state = free }, 0.2
+
+-- A subsonic layer needs the pressure held, or its displacement would speed the stream up.
+local still = { type = "pressure", pressure = free.T }
 
 return {
   velocity_set = param("set", "D2Q19"),
   grid = {
     order = 4,
-    x = { from = -0.25, to = 1, cells = param("cells_x", 25) },
-    y = { from = 0, to = height, cells = param("cells_y", 14), map = function(y) return height * sinh(growth * y / height) / sinh(growth) end },
+    x = { from = -0.25, to = 1, cells = param("cells_x", 20) },
+    y = { from = 0, to = height, cells = param("cells_y", 11), map = function(y) return height * sinh(3.5 * y / height) / sinh(3.5) end },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
   scheme = "auto",
-  time = { stop = param("stop", 8) },
+  time = { stop = param("stop", 6) },
   boundaries = {
-    x_min = { type = "far_field", state = free },
-    x_max = { type = "outflow" },
+    x_min = far,
+    x_max = Ma < 1 and still or { type = "extrapolate" },
     y_min = { { type = "symmetry", where = function(x) return x < 0 end }, { type = "wall" } },
-    y_max = { type = "far_field", state = free },
+    y_max = Ma < 1 and still or far,
   },
   initial = free,
   output = {

@@ -3,7 +3,7 @@
 local Mt, Re, k0 = param("Mt", 0.3), param("Re", 30), param("k0", 4)
 local T0 = 1 / (1.4 * Mt ^ 2)
 local turnover = 2 * sqrt(3) / k0
-local side = { from = 0, to = 2 * pi, cells = param("cells", 12) }
+local side = { from = 0, to = 2 * pi, cells = param("cells", 16) }
 
 return {
   velocity_set = param("set", "D3M45"),

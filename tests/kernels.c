@@ -120,72 +120,51 @@ static const trial grids[] = {
     {"D2Q19", 7, {6, 2}, .cfl = 3, .compressible = true, .sides = TRIAL_OPEN},
     {"D2Q9", 3, {1, 1}, .cfl = 2}};
 
-/* As a block does, with a barrier after each phase, on exactly as much shared memory as it gets. */
-static void run_tiles(const step_plan *plan, const device_grid *grid, const tile_shape *shape,
-                      int slot, tile_job job) {
-  box tiles = {{0}, {0}};
-  for (int a = 0; a < 3; a++)
-    tiles.to[a] = divide_up(grid->nodes[a], shape->size[a]);
-  real *shared = malloc(TILE_BYTES(*shape));
-  ck_assert_ptr_nonnull(shared);
-  const tile_memory memory = carve_tile(shape, shared);
-  FOR_EACH_NODE (tile, tiles) {
-    memset(shared, 0xff, TILE_BYTES(*shape));
-    for (int a = 0; a < 2; a++)
-      job.span[a] = span_of_tile(plan_shift(plan, a, slot), a, shape->size[a], tile[a]);
-    for (int phase = 0; phase < TILE_PHASES; phase++)
-      for (int thread = 0; thread < WARP * shape->size[1]; thread++)
-        tile_phase(phase, grid, shape, &job,
-                   &(tile_thread){{tile[0], tile[1], tile[2]}, thread % WARP, thread / WARP},
-                   &memory);
-  }
-  free(shared);
-}
-
-static double assembled_product(const step_plan *plan, const device_grid *grid, int slot,
-                                const double *source, const int at[3]) {
-  const box terms = {{0},
-                     {plan_shift(plan, 0, slot)->width, plan_shift(plan, 1, slot)->width,
-                      plan_shift(plan, 2, slot)->width}};
+/* One row of a tiled operator, as a lane reads it. */
+static double tiled_product(const step_plan *plan, const tile_shape *shape, int a,
+                            const tile_operator *tiled, int row, const double *source) {
+  const int rows = a ? shape->block_rows : shape->size[0], nodes = plan->axis[a].grid.nodes;
+  const tile_span span = tiled->spans[row / rows];
+  const device_operator *op = &tiled->op;
   double sum = 0;
-  FOR_EACH_NODE (k, terms) {
-    double weight = 1;
-    int offset = 0;
-    for (int a = 0; a < 3; a++) {
-      const banded *op = plan_shift(plan, a, slot);
-      const int index = op->start[at[a]] + k[a];
-      weight *= op->weight[at[a] * op->width + k[a]];
-      offset += (grid->wraps[a] ? modulo(index, grid->nodes[a]) : index) * grid->stride[a];
-    }
-    sum += weight * source[offset];
+  for (int k = 0; k < span.count; k++) {
+    const int band = k - op->start[row],
+              node = plan->axis[a].grid.wraps ? (span.first + k) % nodes : span.first + k;
+    const double weight =
+        span.copied ? k == row % rows
+        : a         ? op->weight[(row / rows * op->pitch + k) * WEIGHTS_A_SOURCE(rows) + row % rows]
+        : band >= 0 && band < op->width ? op->weight[band * op->pitch + row]
+                                        : 0;
+    sum += weight * source[node];
   }
   return sum;
 }
 
-START_TEST(tiles_equal_the_assembled_operator) {
+START_TEST(tiled_operators_equal_the_banded_ones) {
   trial_problem described;
   icosa_solver *solver = plan_for(&grids[_i / 2], &described);
   const step_plan *plan = &solver->plan;
-  device_grid grid;
-  const int64_t origin = lay_out_slots(plan, &grid);
-  const tile_shape shape = _i % 2 ? shape_tiles(plan, 8, 4) : shape_tiles(plan, 2, 1);
+  const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
   arena memory = {0};
-  double *source = ARENA_NEW(&memory, double, grid.slot_stride),
-         *target = ARENA_NEW(&memory, double, grid.slot_stride);
   uint64_t seed = 1;
-  for (int64_t i = 0; i < grid.slot_stride; i++)
-    source[i] = random_unit(&seed);
-  const box all = plan_box(plan);
-  for (int slot = 0; slot < plan->set.count; slot++) {
-    tile_job job = {.source = source + origin, .target = target + origin};
-    for (int a = 0; a < 3; a++)
-      job.op[a] = arrange_operator(plan_shift(plan, a, slot), a, &memory);
-    run_tiles(plan, &grid, &shape, slot, job);
-    int wrong = 0;
-    FOR_EACH_NODE (at, all)
-      wrong += !(fabs(job.target[offset_of(&grid, at[0], at[1], at[2])] -
-                      assembled_product(plan, &grid, slot, job.source, at)) < 1e-13);
-    ck_assert_int_eq(wrong, 0);
+  for (int a = 0; a < plan->dimensions; a++) {
+    const axis_plan *axis = &plan->axis[a];
+    const int nodes = axis->grid.nodes;
+    double *source = ARENA_NEW(&memory, double, 3 * nodes) + nodes;
+    for (int i = -nodes; i < 2 * nodes; i++)
+      source[i] = random_unit(&seed);
+    for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++) {
+      const tile_operator tiled =
+          arrange_tiles(plan, &shape, a, op, widest_span(axis, shape.block_rows), &memory);
+      if (!tiled.op.weight) abort();
+      for (int row = 0; row < nodes; row++) {
+        double expected = 0;
+        for (int k = 0, node = op->start[row]; k < op->width; k++, node++)
+          expected += op->weight[row * op->width + k] *
+                      source[axis->grid.wraps ? modulo(node, nodes) : node];
+        ASSERT_NEAR(tiled_product(plan, &shape, a, &tiled, row, source), expected, 1e-13);
+      }
+    }
   }
   arena_free(&memory);
   icosa_solver_destroy(solver);
@@ -233,6 +212,6 @@ void add_kernel_tests(TCase *tests) {
   enum { SETS = 17 };
   tcase_add_loop_test(tests, equilibrium_has_the_moments_of_a_maxwellian, 0, SETS);
   tcase_add_loop_test(tests, collision_conserves_mass_momentum_and_energy, 0, 4 * SETS);
-  tcase_add_loop_test(tests, tiles_equal_the_assembled_operator, 0, 2 * COUNT_OF(grids));
+  tcase_add_loop_test(tests, tiled_operators_equal_the_banded_ones, 0, 2 * COUNT_OF(grids));
   tcase_add_loop_test(tests, quadrature_equals_the_reference, 0, COUNT_OF(grids));
 }

@@ -79,6 +79,7 @@ typedef struct {
   char device[128], path[32];
   size_t bytes_held; /* by this rank, on the device if there is one */
   size_t halo_bytes; /* that this rank sends per step */
+  char remark[160];  /* on what bounds the device's speed, or "" */
 } icosa_solver_info;
 
 typedef struct icosa_solver icosa_solver;

@@ -3,12 +3,10 @@
 #define KERNELS_LIMIT_CUH
 
 #include "kernels/physics/limiter.h"
-#include "step.cuh"
+#include "nodes.cuh"
 
-struct limit_arguments {
-  device_grid grid;
-  real *populations;
-  int cells[3], points;
+struct cell_rule {
+  int points;
   real weight[ICOSA_MAX_ORDER + 1];
 };
 
@@ -26,20 +24,21 @@ INLINE real least_in_warp(real x) {
 
 /* Calls visit(node, its share in the mean) for this lane's nodes of the cell. */
 template <int DIMENSIONS, typename Visit>
-INLINE void visit_cell(const limit_arguments &job, real *corner, Visit visit) {
-  const int n = job.points;
+INLINE void visit_cell(const device_grid &grid, const cell_rule &rule, real *corner, Visit visit) {
+  const int n = rule.points;
   for (int i = threadIdx.x; i < (DIMENSIONS == 3 ? n * n * n : n * n); i += WARP) {
     int at[3];
     unflatten(i, n, n, at);
-    visit(node_at(corner + offset_of(&job.grid, at[0], at[1], at[2]), job.grid.slot_stride),
-          job.weight[at[0]] * job.weight[at[1]] * (DIMENSIONS == 3 ? job.weight[at[2]] : 1));
+    visit(node_at(corner + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride),
+          rule.weight[at[0]] * rule.weight[at[1]] * (DIMENSIONS == 3 ? rule.weight[at[2]] : 1));
   }
 }
 
-template <int DIMENSIONS> INLINE real scale_of_cell(const limit_arguments &job, real *corner) {
+template <int DIMENSIONS>
+INLINE real scale_of_cell(const device_grid &grid, const cell_rule &rule, real *corner) {
   const fluid_kind kind = kind_of(DIMENSIONS, true);
   real mean[CONSERVED] = {}, here[CONSERVED], least = INFINITY, least_energy = INFINITY;
-  visit_cell<DIMENSIONS>(job, corner, [&](node n, real share) {
+  visit_cell<DIMENSIONS>(grid, rule, corner, [&](node n, real share) {
     sum_conserved(&constants.physics, n, here, kind);
     UNROLL
     for (int i = 0; i < CONSERVED; i++)
@@ -54,7 +53,7 @@ template <int DIMENSIONS> INLINE real scale_of_cell(const limit_arguments &job, 
       scale_to_keep((real)LEAST_DENSITY_SHARE, mean[CONSERVED_MASS], least_in_warp(least));
   if (scale < 1) {
     least_energy = INFINITY;
-    visit_cell<DIMENSIONS>(job, corner, [&](node n, real) {
+    visit_cell<DIMENSIONS>(grid, rule, corner, [&](node n, real) {
       sum_conserved(&constants.physics, n, here, kind);
       least_energy = value_min(least_energy, internal_energy(mean, here, scale));
     });
@@ -63,21 +62,34 @@ template <int DIMENSIONS> INLINE real scale_of_cell(const limit_arguments &job, 
                                least_in_warp(least_energy));
 }
 
+/* The cell numbered `index`, of `cells` along each axis. */
 template <int DIMENSIONS>
-static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    limit_cells(const __grid_constant__ limit_arguments job) {
+INLINE void limit_cell(const device_grid &grid, const cell_rule &rule, real *populations,
+                       const int cells[3], int index) {
   int cell[3];
-  unflatten(blockIdx.x * NODE_ROWS + threadIdx.y, job.cells[0], job.cells[1], cell);
-  if (cell[2] >= job.cells[2]) return;
-  real *corner = job.populations + offset_of(&job.grid, cell[0], cell[1], cell[2]) * job.points;
-  const real scale = scale_of_cell<DIMENSIONS>(job, corner);
+  unflatten(index, cells[0], cells[1], cell);
+  real *corner = populations + offset_of(&grid, cell[0], cell[1], cell[2]) * rule.points;
+  const real scale = scale_of_cell<DIMENSIONS>(grid, rule, corner);
   for (int slot = 0; slot < 2 * constants.physics.velocities && scale < 1; slot++) {
     real mean = 0;
-    visit_cell<DIMENSIONS>(job, corner, [&](node n, real share) { mean += share * get(n, slot); });
+    visit_cell<DIMENSIONS>(grid, rule, corner,
+                           [&](node n, real share) { mean += share * get(n, slot); });
     mean = sum_over_warp(mean);
-    visit_cell<DIMENSIONS>(
-        job, corner, [&](node n, real) { put(n, slot, mean + scale * (get(n, slot) - mean)); });
+    visit_cell<DIMENSIONS>(grid, rule, corner, [&](node n, real) {
+      put(n, slot, mean + scale * (get(n, slot) - mean));
+    });
   }
+}
+
+template <int DIMENSIONS>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    limit_cells(const __grid_constant__ device_grid grid, const __grid_constant__ cell_rule rule,
+                real *populations) {
+  const int cells[3] = {grid.nodes[0] / rule.points, grid.nodes[1] / rule.points,
+                        max(1, grid.nodes[2] / rule.points)};
+  const int index = blockIdx.x * NODE_ROWS + threadIdx.y;
+  if (index < cells[0] * cells[1] * cells[2])
+    limit_cell<DIMENSIONS>(grid, rule, populations, cells, index);
 }
 
 #endif

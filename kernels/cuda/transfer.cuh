@@ -3,7 +3,7 @@
 #define KERNELS_TRANSFER_CUH
 
 #include "kernels/physics/flow.h"
-#include "limit.cuh"
+#include "nodes.cuh"
 #include "quadrature.h"
 
 /* A box of nodes, and its values packed one field after another. */

@@ -46,8 +46,20 @@ typedef struct {
   const step_plan *plan;
   halo_hook halo;
   char device[128], path[32];
+  int double_slowness; /* how many times slower its arithmetic is than single's; 0 on the host */
   size_t bytes_held;
 } backend;
+
+/* One body's nodes. `arms` and `widths` list those of `nodes` along x, then along y, then along z.
+ */
+typedef struct {
+  box nodes;
+  const double *arms, *widths; /* from the body's middle, and in the quadrature */
+  const uint8_t *owners;       /* of all nodes, and the same in every call; NULL with one body */
+  int body;
+} pull_request;
+
+enum { LOAD_FORCE, LOAD_TORQUE = LOAD_FORCE + 3, LOAD_HEAT = LOAD_TORQUE + 3, LOADS };
 
 typedef enum { TO_HOST, FROM_HOST } copy_direction;
 
@@ -78,6 +90,10 @@ struct backend_ops {
   icosa_status (*allocate_halo)(backend *self, icosa_error *error);
   /* Optional: returns once the steps that `advance` has begun are done. */
   icosa_status (*await_steps)(backend *self, icosa_error *error);
+  /* Optional: the momentum that a step's pull takes, its moment, and the density times the
+   * temperature that it gives, in lattice units times the request's lengths. */
+  icosa_status (*sum_pull)(backend *self, const pull_request *request, double sums[LOADS],
+                           icosa_error *error);
 };
 
 static inline void clear_totals(double totals[TOTALS]) {
@@ -96,6 +112,8 @@ static inline void add_to_total(double totals[TOTALS], int which, double part) {
 typedef struct {
   icosa_status (*available)(icosa_error *error);
   const char *(*path)(int index);
+  const char *const (
+      *former_paths)[2]; /* optional: a name and what it now stands for, until NULL */
   /* `*self` is set even on failure, once there is something to destroy. */
   icosa_status (*create)(const step_plan *plan, const char *path, backend **self,
                          icosa_error *error);

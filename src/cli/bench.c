@@ -36,6 +36,7 @@ static void print_row(const icosa_bench_result *r, bool first) {
     printf("back end %s on %s, threads %d, ranks %d\n%-8s %5s %9s %10s %9s %19s %10s %7s %8s  %s\n",
            icosa_backend_name(s->backend), s->device, s->threads, s->ranks, "set", "order",
            "precision", "nodes", "MLUPS", "range", "bytes/node", "GB/s", "roofline", "path");
+  if (*s->remark && first) puts(s->remark);
   char range[48];
   snprintf(range, sizeof range, "%.4g to %.4g", r->mlups_min, r->mlups_max);
   printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %s\n", s->derived.velocity_set,

@@ -12,7 +12,7 @@
 
 typedef struct {
   const char *name, *folder;
-  bool on_terminal, begun, bar_open;
+  bool gpu_was_welcome, on_terminal, begun, bar_open;
   double last_printed;
 } display;
 
@@ -29,6 +29,13 @@ static void print_scheme(const icosa_derived *d, const char *label) {
   printf("\n%*spicked because %s\n", (int)strlen(label), "", d->reason);
 }
 
+static void print_why_no_gpu(void) {
+  icosa_error error;
+  printf("not on a GPU: %s\n", icosa_backend_available(ICOSA_CUDA, &error) == ICOSA_OK
+                                   ? "another rank has none"
+                                   : error.message);
+}
+
 static void print_start(const display *d, const icosa_progress *p) {
   const icosa_solver_info *s = p->solver;
   const int *nodes = s->derived.nodes;
@@ -38,6 +45,8 @@ static void print_start(const display *d, const icosa_progress *p) {
   printf("back end %s (path %s) on %s, %s precision, %d thread%s, %d rank%s\n",
          icosa_backend_name(s->backend), s->path, s->device, icosa_precision_name(s->precision),
          s->threads, s->threads == 1 ? "" : "s", s->ranks, s->ranks == 1 ? "" : "s");
+  if (*s->remark) puts(s->remark);
+  if (d->gpu_was_welcome && s->backend == ICOSA_CPU) print_why_no_gpu();
   if (s->derived.scheme.automatic) print_scheme(&s->derived, "scheme ");
   if (p->first_step > 0) printf("continuing from step %lld\n", (long long)p->first_step);
 }
@@ -148,6 +157,7 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   catch_job_signals();
   icosa_case *loaded = NULL;
   icosa_status status = load_case(given, &options.solver, &loaded, error);
+  d.gpu_was_welcome = options.solver.backend == ICOSA_AUTO;
   if (status == ICOSA_OK) status = icosa_run(icosa_case_setup(loaded), &options, error);
   close_bar(&d);
   /* The results are in the folder, even if nobody reads the log any more. */

@@ -10,8 +10,6 @@
 
 #include <string.h>
 
-enum { LOADS = sizeof(icosa_loads) / sizeof(double) };
-
 icosa_status loads_append(const file_path *path, const icosa_solver *solver,
                           const icosa_loads *loads, icosa_error *error) {
   static const char *const names[1 + LOADS] = {"time",     "force_x",  "force_y",  "force_z",

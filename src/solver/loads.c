@@ -6,8 +6,6 @@
 #include "solver/immersion.h"
 #include "solver/patch.h"
 
-enum { FORCE, TORQUE = FORCE + 3, HEAT_FLOW = TORQUE + 3, LOADS };
-
 /* Of the flow's gap from the surface, which is that halfway through the pull. */
 static double share_per_step(double pull) { return pull / (1 - pull / 2); }
 
@@ -43,13 +41,38 @@ static icosa_status add_node(const flow_patch *patch, int body, const int node[3
   const vector torque =
       cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
   for (int a = 0; a < 3; a++)
-    sums[FORCE + a] += force.at[a], sums[TORQUE + a] += torque.at[a];
+    sums[LOAD_FORCE + a] += force.at[a], sums[LOAD_TORQUE + a] += torque.at[a];
   const double held = domain->problem.bodies[body].temperature;
   double heat_pull = MOST_PULL * blend / (blend + (1 - blend) * plan->prandtl / plan->gamma);
   if (fabs(heat_pull - 1) < PULL_GAP) heat_pull = 1 + PULL_GAP;
   if (held > 0)
-    sums[HEAT_FLOW] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) *
+    sums[LOAD_HEAT] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) *
                        plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
+  return ICOSA_OK;
+}
+
+static icosa_status sum_on_device(icosa_solver *solver, int body, arena *memory, double sums[LOADS],
+                                  icosa_error *error) {
+  const flow_domain *domain = &solver->domain;
+  const box *reach = &solver->bodies.reach[body];
+  const int most = reach->to[0] + reach->to[1] + reach->to[2];
+  double *arms = ARENA_NEW(memory, double, most), *widths = ARENA_NEW(memory, double, most);
+  if (!arms || !widths) return OUT_OF_MEMORY(error);
+  for (int a = 0, i = 0; a < 3; a++)
+    for (int own = reach->from[a]; own < reach->to[a]; own++, i++) {
+      const int node = solver->plan.axis[a].grid.first_node + own;
+      vector p = {{0}};
+      p.at[a] = axis_position(&domain->axes[a], node);
+      arms[i] = minus(nearest_image(domain, body, p), domain->solids[body].middle).at[a];
+      widths[i] = axis_node_share(&domain->axes[a], node) * axis_length(&domain->axes[a]);
+    }
+  TRY(solver->engine->ops->sum_pull(
+      solver->engine, &(pull_request){*reach, arms, widths, solver->bodies.owners, body}, sums,
+      error));
+  const unit_scales *unit = &domain->unit;
+  for (int i = 0; i < LOADS; i++)
+    sums[i] *= unit->density * unit->speed / unit->time *
+               (i == LOAD_HEAT ? unit->speed * solver->plan.two_cv / 2 : 1);
   return ICOSA_OK;
 }
 
@@ -58,7 +81,9 @@ static icosa_status sum_loads(icosa_solver *solver, int body, arena *memory, dou
   if (body < 0 || body >= solver->domain.problem.body_count)
     return BAD_INPUT(error, "there is no body %d", body);
   const box *reach = &solver->bodies.reach[body];
-  if (box_nodes(reach) > 0) {
+  if (box_nodes(reach) > 0 && solver->engine->ops->sum_pull) {
+    TRY(sum_on_device(solver, body, memory, sums, error));
+  } else if (box_nodes(reach) > 0) {
     flow_patch patch;
     void *values = arena_alloc(memory, (size_t)(box_nodes(reach) * solver->plan.moments),
                                plan_value_size(&solver->plan));
@@ -76,8 +101,8 @@ icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loa
   double s[LOADS] = {0};
   const icosa_status status = sum_loads(solver, body, &memory, s, error);
   arena_free(&memory);
-  *loads = (icosa_loads){{s[FORCE], s[FORCE + 1], s[FORCE + 2]},
-                         {s[TORQUE], s[TORQUE + 1], s[TORQUE + 2]},
-                         s[HEAT_FLOW]};
+  *loads = (icosa_loads){{s[LOAD_FORCE], s[LOAD_FORCE + 1], s[LOAD_FORCE + 2]},
+                         {s[LOAD_TORQUE], s[LOAD_TORQUE + 1], s[LOAD_TORQUE + 2]},
+                         s[LOAD_HEAT]};
   return icosa_ranks_agree(status, error);
 }

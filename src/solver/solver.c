@@ -79,6 +79,11 @@ static void describe(icosa_solver *solver, const icosa_options *options) {
   if (options->backend != ICOSA_CUDA) info->bytes_held += solver->memory.bytes;
   snprintf(info->device, sizeof info->device, "%s", solver->engine->device);
   snprintf(info->path, sizeof info->path, "%s", solver->engine->path);
+  if (options->precision == ICOSA_DOUBLE && solver->engine->double_slowness > 2)
+    snprintf(info->remark, sizeof info->remark,
+             "this GPU computes in double precision at 1/%d of the rate in single, and that bounds "
+             "the run; try --precision single",
+             solver->engine->double_slowness);
 }
 
 static icosa_status initial_moments(const evaluated_node *node, double *fields,

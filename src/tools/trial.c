@@ -180,6 +180,26 @@ static double gain_at(const flow_patch *flow, int64_t index) {
          fmin(1, 1 + plan_get(plan, flow->moments, index % nodes));
 }
 
+/* As the velocity that they would give the whole box in a step, at an arm of its side. */
+static icosa_status compare_loads(icosa_solver *const pair[2], double *largest,
+                                  icosa_error *error) {
+  const flow_domain *domain = &pair[0]->domain;
+  const double side = axis_length(&domain->axes[0]),
+               scale = domain->unit.time / pow(side, domain->set.dimensions);
+  for (int body = 0; body < domain->problem.body_count; body++) {
+    icosa_loads loads[2];
+    TRY(icosa_solver_loads(pair[0], body, &loads[0], error));
+    TRY(icosa_solver_loads(pair[1], body, &loads[1], error));
+    note_difference(scale * loads[0].heat_flow, scale * loads[1].heat_flow, largest);
+    for (int a = 0; a < 3; a++) {
+      note_difference(scale * loads[0].force[a], scale * loads[1].force[a], largest);
+      note_difference(scale / side * loads[0].torque[a], scale / side * loads[1].torque[a],
+                      largest);
+    }
+  }
+  return ICOSA_OK;
+}
+
 static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, double *largest,
                                     icosa_error *error) {
   const box all = plan_box(&pair[0]->plan);
@@ -206,6 +226,7 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
     const double weight = i < MEANS ? 1 : fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
     note_difference(weight * totals[0][i], weight * totals[1][i], largest);
   }
+  TRY(compare_loads(pair, largest, error));
   return ranks_max(largest, 1, error);
 }
 

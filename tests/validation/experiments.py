@@ -6,6 +6,7 @@ import bodies
 import ordinary
 import paper
 import shocks
+import sides
 import stability
 import supersonic
 import turbulence
@@ -29,6 +30,11 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         walls.couette,
         walls.cavity,
         walls.channel,
+        sides.duct,
+        sides.stokes_wall,
+        sides.plate,
+        sides.jet,
+        sides.reflections,
         shocks.sod,
         shocks.riemann,
         shocks.captured_ma125,

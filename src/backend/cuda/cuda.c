@@ -1,15 +1,23 @@
 /* Finds and picks a GPU, and hands over to the code of one precision. */
 #include "backend/cuda/cuda.h"
 
+#include "parallel/ranks.h"
+
 #include <cublas_v2.h>
 #include <cuda_profiler_api.h>
 #include <cuda_runtime_api.h>
 #include <string.h>
 
 const cuda_path cuda_paths[CUDA_PATHS] = {
-    {"fused-32x8x4", FUSED, 8, 4}, {"fused-32x8x2", FUSED, 8, 2},   {"fused-32x4x4", FUSED, 4, 4},
-    {"split-32x8x4", SPLIT, 8, 4}, {"split-32x16x4", SPLIT, 16, 4}, {"split-32x2x1", SPLIT, 2, 1},
-    {"gemm", GEMM, 0, 0}};
+    {"fused", FUSED, 1}, {"fused-narrow", FUSED, 3}, {"split", SPLIT, 0}, {"gemm", GEMM, 0}};
+
+static const char *const former_paths[][2] = {{"fused-32x8x4", "fused"},
+                                              {"fused-32x8x2", "fused-narrow"},
+                                              {"fused-32x4x4", "fused-narrow"},
+                                              {"split-32x8x4", "split"},
+                                              {"split-32x16x4", "split"},
+                                              {"split-32x2x1", "split"},
+                                              {NULL}};
 
 icosa_status cuda_outcome(int result, const char *call, icosa_error *error) {
   if (result == cudaSuccess) return ICOSA_OK;
@@ -38,7 +46,9 @@ static icosa_status count_devices(int *count, icosa_error *error) {
 
 static icosa_status available(icosa_error *error) {
   int count;
-  return count_devices(&count, error);
+  TRY(count_devices(&count, error));
+  CUDA_TRY(cudaSetDevice(rank_place_on_node() % count));
+  return cuda_probe(error);
 }
 
 static icosa_status select_device(int place, double *free_bytes, icosa_error *error) {
@@ -76,6 +86,7 @@ static icosa_status profile(bool on, icosa_error *error) {
 
 const backend_kind cuda_backend = {.available = available,
                                    .path = path_name,
+                                   .former_paths = former_paths,
                                    .create = create,
                                    .bandwidth = bandwidth,
                                    .select_device = select_device,

@@ -14,7 +14,8 @@ extern "C" {
 #include "base/error.h"
 
 typedef enum {
-  FUSED, /* one kernel streams and collides each tile, into a second copy of the populations */
+  FUSED, /* streams into a second copy of the populations, and collides in that kernel if a tile
+            fits */
   SPLIT, /* a few populations at a time stream into spare slots; then all collide */
   GEMM   /* as SPLIT, with each operator as a dense matrix for cuBLAS: the baseline */
 } cuda_method;
@@ -22,10 +23,10 @@ typedef enum {
 typedef struct {
   const char *name;
   cuda_method method;
-  int rows, planes; /* of a tile */
+  int blocks; /* FUSED: whose tiles should fit a multiprocessor together */
 } cuda_path;
 
-enum { CUDA_PATHS = 7 };
+enum { CUDA_PATHS = 4 };
 extern const cuda_path cuda_paths[CUDA_PATHS];
 
 /* `wanted` is NULL to time the paths and take the fastest. */
@@ -33,6 +34,7 @@ icosa_status cuda_create_double(const step_plan *plan, const cuda_path *wanted, 
                                 icosa_error *error);
 icosa_status cuda_create_single(const step_plan *plan, const cuda_path *wanted, backend **self,
                                 icosa_error *error);
+icosa_status cuda_probe(icosa_error *error);
 icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
 
 icosa_status cuda_outcome(int result, const char *call, icosa_error *error);

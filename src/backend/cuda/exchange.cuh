@@ -144,7 +144,7 @@ icosa_status begin_snapshot(backend *head, const void **moments, icosa_error *er
   cuda_solver *self = (cuda_solver *)head;
   const box all = plan_box(head->plan);
   WITH_CONSTANTS(self);
-  if (!self->pinned) CUDA_TRY(cudaMallocHost(&self->pinned, moment_bytes(head, &all)));
+  if (!self->pinned) TRY(allocate_on_host(self, moment_bytes(head, &all), &self->pinned, error));
   TRY(stage_moments(self, &all, error));
   CUDA_TRY(cudaEventRecord(self->moments_ready, self->stream));
   CUDA_TRY(cudaStreamWaitEvent(self->copy_stream, self->moments_ready, 0));

@@ -9,6 +9,7 @@
 #include "plan/model_setup.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 /* Rows start on sectors. Returns the offset of node (0, 0, 0) in a slot. The strides are valid only
  * if slot_stride <= INT_MAX. */
@@ -58,27 +59,96 @@ static inline void weigh_highest(const step_plan *plan, device_quadrature *rule)
     rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
-static inline tile_span span_of_tile(const banded *op, int axis, int size, int tile) {
-  int low = INT_MAX, end = INT_MIN;
-  for (int row = tile * size; row < min_int(op->rows, (tile + 1) * size); row++) {
-    low = min_int(low, op->start[row]);
-    end = max_int(end, op->start[row] + op->width);
+/* Its first node is not yet a stored one. A tile past the axis's end has no rows, and reads node 0.
+ */
+static inline tile_span span_of_rows(const banded *op, int first_row, int rows) {
+  int low = INT_MAX, end = INT_MIN, copied = op->width == 1;
+  if (first_row >= op->rows) low = 0, end = 1;
+  for (int row = first_row; row < min_int(op->rows, first_row + rows); row++) {
+    low = min_int(low, op->start[row]), end = max_int(end, op->start[row] + op->width);
+    copied &= op->start[row] - op->start[first_row] == row - first_row;
   }
-  const int unit = axis == 0 ? SECTOR : 1, first = low - modulo(low, unit);
-  const tile_span span = {first, round_up(end - first, unit)};
+  const tile_span span = {low, end - low, copied};
   return span;
 }
 
-static inline tile_shape shape_tiles(const step_plan *plan, int rows, int planes) {
-  tile_shape shape = {{WARP, rows, plan->dimensions == 3 ? planes : 1}, {0, 0}, 1};
-  for (int a = 0; a < 3; a++)
-    for (int i = 0; i < plan->axis[a].shift_count; i++) {
-      const banded *op = &plan->axis[a].shifts[i];
-      if (a > 0) shape.widest = max_int(shape.widest, op->width);
-      for (int tile = 0; a < 2 && tile < divide_up(op->rows, shape.size[a]); tile++)
-        shape.widest_span[a] =
-            max_int(shape.widest_span[a], span_of_tile(op, a, shape.size[a], tile).count);
+/* Of all of an axis's operators. */
+static inline int widest_span(const axis_plan *axis, int rows) {
+  int widest = 0;
+  for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
+    for (int first = 0; first < op->rows; first += rows)
+      widest = max_int(widest, span_of_rows(op, first, rows).count);
+  return widest;
+}
+
+static inline int spans_along(const step_plan *plan, const tile_shape *shape, int a) {
+  return divide_up(plan->axis[a].grid.nodes, shape->size[a]) *
+         (a ? max_int(1, shape->size[a] / shape->block_rows) : 1);
+}
+
+static inline size_t tile_weight_count(const step_plan *plan, const tile_shape *shape, int a,
+                                       const device_operator *op) {
+  return (size_t)op->pitch *
+         (a ? (size_t)spans_along(plan, shape, a) * WEIGHTS_A_SOURCE(shape->block_rows)
+            : (size_t)op->width);
+}
+
+/* In host memory; the weights are NULL if there is none. `widest` is the axis's widest_span. */
+static inline tile_operator arrange_tiles(const step_plan *plan, const tile_shape *shape, int a,
+                                          const banded *op, int widest, arena *memory) {
+  const int count = spans_along(plan, shape, a), rows = a ? shape->block_rows : shape->size[0];
+  tile_span *spans = ARENA_NEW(memory, tile_span, count);
+  int *start = ARENA_NEW(memory, int, op->rows);
+  tile_operator tiled = {spans, {start, NULL, op->width, widest + (int)LONG_BATCH(rows)}};
+  real *dense = a ? ARENA_NEW(memory, real, tile_weight_count(plan, shape, a, &tiled.op)) : NULL;
+  if (!spans || !start || (a && !dense)) return tiled;
+  if (a == 0) tiled.op = arrange_operator(op, 0, memory), tiled.op.start = start;
+  for (int i = 0; i < count; i++) {
+    spans[i] = span_of_rows(op, i * rows, rows);
+    for (int row = i * rows; row < min_int(op->rows, (i + 1) * rows); row++) {
+      start[row] = op->start[row] - spans[i].first;
+      for (int k = 0; a && k < op->width; k++)
+        dense[((size_t)i * tiled.op.pitch + start[row] + k) * WEIGHTS_A_SOURCE(rows) + row % rows] =
+            (real)op->weight[(int64_t)row * op->width + k];
     }
+    if (plan->axis[a].grid.wraps) spans[i].first = modulo(spans[i].first, op->rows);
+  }
+  if (a) tiled.op.weight = dense;
+  return tiled;
+}
+
+typedef struct {
+  size_t shared_per_block, shared_per_processor, level2;
+} device_limits;
+
+static inline size_t tile_bytes(const step_plan *plan, const tile_shape *shape) {
+  return (size_t)plan->stepped_slots * shape->size[0] * shape->size[1] * shape->size[2] *
+         sizeof(real);
+}
+
+static inline bool holds_whole_cells(const step_plan *plan, const tile_shape *shape) {
+  return shape->size[0] % plan->axis[0].grid.cell.stride == 0 &&
+         shape->size[1] % plan->axis[0].grid.cell.stride == 0;
+}
+
+/* The widest tile whose sources fit a warp, and whose populations fit `room` bytes. It is whole
+ * sectors wide if it can be; and whole cells, for the limiter. */
+static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool whole_cells,
+                                     const device_limits *limits) {
+  const int stride = plan->axis[0].grid.cell.stride, rows = stride == 5 ? 5 : 4,
+            unit = whole_cells ? stride : 8;
+  const bool flat = plan->dimensions == 2;
+  tile_shape shape = {
+      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1};
+  while (shape.size[0] > unit &&
+         (tile_bytes(plan, &shape) > room || widest_span(&plan->axis[0], shape.size[0]) > WARP))
+    shape.size[0] -= unit;
+  /* A layer of a strip is read, read again by the next layer, and written meanwhile. */
+  const size_t row_of_tiles =
+      tile_bytes(plan, &shape) * divide_up(plan->axis[0].grid.nodes, shape.size[0]);
+  shape.strip = (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)),
+                          plan->axis[1].grid.nodes);
+  if (getenv("STRIP")) shape.strip = atoi(getenv("STRIP"));
   return shape;
 }
 

@@ -17,7 +17,8 @@ icosa_status allocate_halo(backend *head, icosa_error *error) {
   CUDA_TRY(cudaSetDevice(self->device));
   TRY(allocate(self, &self->memory, bytes, &self->device_halo, error));
   CUDA_TRY(cudaStreamSynchronize(self->stream)); /* it is being zeroed */
-  if (!head->halo.takes_device_memory) CUDA_TRY(cudaMallocHost(&self->pinned_halo, bytes));
+  if (!head->halo.takes_device_memory)
+    TRY(allocate_on_host(self, bytes, &self->pinned_halo, error));
   char *next = self->pinned_halo ? self->pinned_halo : self->device_halo;
   for (int i = 0; i < 6; i++)
     for (halo_parcel *parcel : {&head->halo.sent[i / 2][i % 2], &head->halo.received[i / 2][i % 2]})

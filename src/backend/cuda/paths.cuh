@@ -4,10 +4,11 @@
 
 #include "backend/cuda/stepping.cuh"
 
+#include <algorithm>
+
 namespace {
 
 enum {
-  SHARED_BYTES = 48 << 10, /* what every GPU gives a block unasked */
   LONGEST_DENSE_AXIS = 4096,
   SMALLEST_TIMED = 1 << 18, /* nodes; a smaller grid is bound by launches on any path */
   RESERVED_BYTES = 16 << 20 /* for the operators and the graphs */
@@ -30,13 +31,6 @@ icosa_status check_fit(const cuda_solver *self, const cuda_path *path, icosa_err
                        LONGEST_DENSE_AXIS);
     bytes += plan->axis[a].shift_count * nodes * (nodes + 2 * plan->axis[a].ghosts) * sizeof(real);
   }
-  if (path->method != GEMM) {
-    const tile_shape shape = shape_tiles(plan, path->rows, path->planes);
-    if (TILE_BYTES(shape) > SHARED_BYTES)
-      return BAD_INPUT(error,
-                       "the path %s needs %zu bytes of shared memory for this grid, more than %d",
-                       path->name, TILE_BYTES(shape), SHARED_BYTES);
-  }
   size_t unused, total;
   CUDA_TRY(cudaMemGetInfo(&unused, &total));
   if (bytes + fmin(RESERVED_BYTES, 0.02 * bytes) <= (double)unused) return ICOSA_OK;
@@ -46,20 +40,48 @@ icosa_status check_fit(const cuda_solver *self, const cuda_path *path, icosa_err
 }
 
 icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
-  const axis_plan *axis = &self->head.plan->axis[a];
+  const step_plan *plan = self->head.plan;
+  const axis_plan *axis = &plan->axis[a];
   path_state &now = self->now;
-  const int tiles = divide_up(axis->grid.nodes, now.shape.size[a]);
-  tile_operator *operators = self->values.operators[a];
+  const int widest = widest_span(axis, now.shape.block_rows);
   self->values_changed = true;
-  tile_span *spans = ARENA_NEW(scratch, tile_span, tiles);
-  if (!spans) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < axis->shift_count; i++) {
-    for (int tile = 0; tile < tiles; tile++)
-      spans[tile] = span_of_tile(&axis->shifts[i], a, now.shape.size[a], tile);
-    TRY(upload(self, &now.memory, spans, tiles, &operators[i].spans, error));
-    TRY(upload_operator(self, &now.memory, &axis->shifts[i], a, &operators[i].op, error));
+  for (int i = 0; i < axis->shift_count; i++, arena_free(scratch)) {
+    tile_operator &device = self->values.operators[a][i];
+    const tile_operator host = device =
+        arrange_tiles(plan, &now.shape, a, &axis->shifts[i], widest, scratch);
+    TRY(upload(self, &now.memory, host.op.weight, tile_weight_count(plan, &now.shape, a, &host.op),
+               &device.op.weight, error));
+    TRY(upload(self, &now.memory, host.op.start, axis->grid.nodes, &device.op.start, error));
+    TRY(upload(self, &now.memory, host.spans, spans_along(plan, &now.shape, a), &device.spans,
+               error));
   }
   return ICOSA_OK;
+}
+
+/* A block has as many warps as its share of a multiprocessor's registers allows. */
+icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
+  enum { RESERVED_PER_BLOCK = 1024 };
+  const step_plan *plan = self->head.plan;
+  const device_limits &limits = self->limits;
+  path_state &now = self->now;
+  now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
+  if (now.path->method != FUSED) return ICOSA_OK;
+  const size_t room = std::min(limits.shared_per_block,
+                               limits.shared_per_processor / now.path->blocks - RESERVED_PER_BLOCK);
+  const tile_shape shape = shape_tiles(plan, getenv("ROOM") ? atoi(getenv("ROOM")) * 1024 : room,
+                                       plan->positivity, &limits);
+  const size_t bytes = tile_bytes(plan, &shape);
+  if (bytes > limits.shared_per_block || (plan->positivity && !holds_whole_cells(plan, &shape)))
+    return ICOSA_OK;
+  const int blocks = (int)(limits.shared_per_processor / (bytes + RESERVED_PER_BLOCK));
+  now.shape = shape, now.fused_bytes = bytes;
+  now.fused_warps = max_int(4, MOST_FUSED_WARPS / max_int(1, blocks));
+  if (getenv("WARPS")) now.fused_warps = atoi(getenv("WARPS"));
+  /* The limit is the kernel's, for all solvers, so it is never lowered. */
+  return cuda_outcome(cudaFuncSetAttribute(FOR_COLLISION(plan, stream_and_collide_tiles),
+                                           cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                           (int)limits.shared_per_block),
+                      "cudaFuncSetAttribute", error);
 }
 
 icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
@@ -97,7 +119,7 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
                (size_t)(plan->stepped_slots + now.spare_slots) * self->grid.slot_stride,
                &now.origin, error));
   now.origin += self->origin_offset;
-  if (path->method != GEMM) now.shape = shape_tiles(plan, path->rows, path->planes);
+  if (path->method != GEMM) TRY(choose_tiles(self, error));
   arena scratch = {};
   icosa_status status = ICOSA_OK;
   for (int a = 0; a < 3 && status == ICOSA_OK; a++)
@@ -113,8 +135,7 @@ icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   const bool timed = box_nodes(&all) >= SMALLEST_TIMED;
   const cuda_path *best = nullptr;
   double least = INFINITY;
-  for (const cuda_path *path = cuda_paths; path < cuda_paths + CUDA_PATHS && (timed || !best);
-       path++) {
+  for (const cuda_path *path = cuda_paths; path->method != GEMM && (timed || !best); path++) {
     const icosa_status status = enter_path(self, path, error);
     if (status == ICOSA_BAD_INPUT) continue;
     TRY(status);

@@ -5,6 +5,7 @@
 #include "backend/cuda/cuda.h"
 #include "backend/cuda/geometry.h"
 #include "base/trace.h"
+#include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/transfer.cuh"
 
 #include <cublas_v2.h>
@@ -31,7 +32,8 @@ struct path_state {
   int spare_slots; /* each streaming moves the populations up or down by this many */
   bool raised;
   tile_shape shape;
-
+  int fused_warps; /* of a block; 0 unless one kernel streams and collides */
+  size_t fused_bytes;
   const real *matrices[3];      /* GEMM: the dense operators, one after another */
   cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
 };
@@ -39,13 +41,14 @@ struct path_state {
 struct cuda_solver {
   backend head;
   int device;
+  device_limits limits;
   cudaStream_t stream, copy_stream, halo_stream;
   cudaEvent_t started, stopped, moments_ready, moments_copied, halo_packed;
   cublasHandle_t blas;
   arena host_memory;
   device_memory memory;
   step_constants values;
-  bool values_changed;
+  bool values_changed, uses_graphs;
   device_grid grid;
   int64_t origin_offset;
   place_tables places;
@@ -56,11 +59,15 @@ struct cuda_solver {
   size_t staging_count;
   real *pinned;                    /* as large, once fields have been written */
   char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
+  void *pinned_blocks[2];          /* those of the last two that really are */
   bool halo_is_packed;
   device_quadrature rule;
   const real *x_share, *mixing[3];
   const double *row_share;
   double *row_totals, *totals;
+  const uint8_t *owners; /* these three once a body's loads have been summed */
+  const double *ones;
+  double *lengths;
   path_state now;
 };
 
@@ -123,6 +130,16 @@ void release(device_memory *memory) {
   while (memory->count > 0)
     cudaFree(memory->blocks[--memory->count]);
   *memory = device_memory{};
+}
+
+/* Pinned if the system allows that much, which WSL2 does not. Copies to other memory only take
+ * longer. */
+template <typename T>
+icosa_status allocate_on_host(cuda_solver *self, size_t bytes, T **address, icosa_error *error) {
+  void **pinned = self->pinned_blocks + (self->pinned_blocks[0] != nullptr);
+  if (cudaMallocHost(pinned, bytes) != cudaSuccess) cudaGetLastError(), *pinned = nullptr;
+  *address = (T *)(*pinned ? *pinned : arena_alloc(&self->host_memory, bytes, 1));
+  return *address ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
 /* Returns once the host's side is free to be used again. */

@@ -42,18 +42,21 @@ icosa_status fill_axis(cuda_solver *self, const stage &now, icosa_error *error) 
   return ICOSA_OK;
 }
 
+cell_rule limiter_rule(const step_plan *plan) {
+  const basis &cell = plan->axis[0].grid.cell;
+  cell_rule rule = {plan->positivity ? cell.points : 0, {}};
+  for (int k = 0; k < cell.points; k++)
+    rule.weight[k] = (real)cell.weight[k];
+  return rule;
+}
+
 icosa_status limit(cuda_solver *self, icosa_error *error) {
   const traced range("limiter");
   const step_plan *plan = self->head.plan;
-  const basis &cell = plan->axis[0].grid.cell;
-  limit_arguments job = {self->grid, populations(self, self->now.raised), {}, cell.points, {}};
-  for (int a = 0; a < 3; a++)
-    job.cells[a] = plan->axis[a].grid.cells;
-  for (int k = 0; k < cell.points; k++)
-    job.weight[k] = (real)cell.weight[k];
+  const int cells = plan->axis[0].grid.cells * plan->axis[1].grid.cells * plan->axis[2].grid.cells;
   return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
-                divide_up(job.cells[0] * job.cells[1] * job.cells[2], NODE_ROWS),
-                dim3(WARP, NODE_ROWS), 0, job);
+                divide_up(cells, NODE_ROWS), dim3(WARP, NODE_ROWS), 0, self->grid,
+                limiter_rule(plan), populations(self, self->now.raised));
 }
 
 /* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
@@ -61,14 +64,11 @@ int slot_in_turn(const cuda_solver *self, int done, int count) {
   return self->now.raised ? done : self->head.plan->populations - done - count;
 }
 
-/* Returns the number of tiles. */
-unsigned cover_with_tiles(const box &nodes, stream_arguments *arguments) {
-  unsigned tiles = 1;
+void cover_with_tiles(const box &nodes, stream_arguments *arguments) {
   for (int a = 0; a < 3; a++) {
     arguments->first_tile[a] = nodes.from[a] / arguments->shape.size[a];
-    tiles *= arguments->tiles[a] = divide_up(nodes.to[a] - nodes.from[a], arguments->shape.size[a]);
+    arguments->tiles[a] = divide_up(nodes.to[a] - nodes.from[a], arguments->shape.size[a]);
   }
-  return tiles;
 }
 
 icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, int next_axis,
@@ -76,21 +76,19 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   const traced range(colliding ? "streaming and collision" : "streaming");
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  stream_arguments arguments = {self->grid,
-                                now.shape,
-                                populations(self, now.raised),
-                                populations(self, !now.raised),
-
-                                axes,
-                                {},
-                                {}};
-  const dim3 threads(WARP, now.shape.size[1]);
+  stream_arguments job = {
+      self->grid, now.shape, populations(self, now.raised), populations(self, !now.raised), axes,
+      {},         {}};
   const auto stream = [&](const box &nodes, int first_slot, int count) {
-    const unsigned tiles = cover_with_tiles(nodes, &arguments);
-    return colliding ? launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles), tiles,
-                              threads, TILE_BYTES(now.shape), arguments, self->places)
-                     : launch(self, error, stream_tiles, dim3(tiles, count), threads,
-                              TILE_BYTES(now.shape), arguments, first_slot);
+    cover_with_tiles(nodes, &job);
+    const int *tiles = job.tiles;
+    if (colliding)
+      return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
+                    tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes,
+                    job, self->places, limiter_rule(plan));
+    return launch(self, error, plan->dimensions == 3 ? stream_tiles<3> : stream_tiles<2>,
+                  dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], count),
+                  dim3(WARP, STREAM_WARPS), 0, job, first_slot);
   };
   if (now.path->method == FUSED) {
     now.raised = !now.raised;
@@ -153,14 +151,14 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, i
   const cuda_method method = self->now.path->method;
   if (now.filled >= 0) TRY(fill_axis(self, now, error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
-  const bool limits = last && self->head.plan->positivity;
-  if (method == FUSED && !limits) return stream_by_tiles(self, now.axes, last, next_axis, error);
+  if (method == FUSED && (!last || self->now.fused_warps))
+    return stream_by_tiles(self, now.axes, last, next_axis, error);
   if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
   if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
   for (int a = 0; a < 3 && method == GEMM; a++)
     if (now.axes >> a & 1 && a != now.filled) TRY(stream_by_gemm(self, a, error));
   if (!last) return ICOSA_OK;
-  if (limits) TRY(limit(self, error));
+  if (self->head.plan->positivity) TRY(limit(self, error));
   return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
                      [&](const box &nodes) { return collide_box(self, nodes, error); });
 }
@@ -205,7 +203,8 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   const traced range("steps");
   if (self->clock)
     TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, true, (unsigned)first_step));
-  const int64_t in_graphs = exchanges_halos(self) ? 0 : steps - steps % STEPS_PER_GRAPH;
+  const int64_t in_graphs =
+      exchanges_halos(self) || !self->uses_graphs ? 0 : steps - steps % STEPS_PER_GRAPH;
   cudaGraphExec_t *graph = &self->now.graphs[first_step % 2][self->now.raised];
   if (in_graphs > 0 && !*graph) TRY(capture_graph(self, first_step, graph, error));
   for (int64_t done = 0; done < in_graphs; done += STEPS_PER_GRAPH)

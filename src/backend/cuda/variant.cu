@@ -1,5 +1,6 @@
 /* Creates the CUDA back end in one precision; the build names the entry CUDA_VARIANT. */
 #include "backend/cuda/exchange.cuh"
+#include "backend/cuda/loads.cuh"
 #include "backend/cuda/paths.cuh"
 
 #include <stdio.h>
@@ -17,8 +18,8 @@ void destroy(backend *head) {
   leave_path(self);
   if (self->blas) cublasDestroy(self->blas);
   release(&self->memory);
-  if (self->pinned) cudaFreeHost(self->pinned);
-  if (self->pinned_halo) cudaFreeHost(self->pinned_halo);
+  for (void *block : self->pinned_blocks)
+    if (block) cudaFreeHost(block);
   for (cudaEvent_t event :
        {self->started, self->stopped, self->moments_ready, self->moments_copied, self->halo_packed})
     if (event) cudaEventDestroy(event);
@@ -31,13 +32,20 @@ void destroy(backend *head) {
 const backend_ops ops = {destroy,       write_equilibrium, read_moments,   copy_pieces,
                          copy_face,     advance,           grow_all_mass,  measure,
                          update_eddies, time_advance,      begin_snapshot, await_snapshot,
-                         allocate_halo, await_steps};
+                         allocate_halo, await_steps,       sum_pull};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
   CUDA_TRY(cudaGetDevice(&self->device));
   CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
   snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
+  /* The runtime's own figure for this is not in every toolkit. Data-centre GPUs are x.0, up
+   * to 10.0. */
+  self->head.double_slowness = properties.minor == 0 && properties.major <= 10 ? 2
+                               : properties.major < 8                          ? 32
+                                                                               : 64;
+  self->limits = {properties.sharedMemPerBlockOptin, properties.sharedMemPerMultiprocessor,
+                  (size_t)properties.l2CacheSize};
   for (cudaStream_t *stream : {&self->stream, &self->copy_stream, &self->halo_stream})
     CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
   for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
@@ -109,6 +117,8 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   if (self->grid.slot_stride > INT_MAX)
     return BAD_INPUT(error, "grid: %lld nodes on one GPU; the limit is %d, so use more ranks",
                      (long long)self->grid.slot_stride, INT_MAX);
+  const char *graphs = getenv("ICOSA_CUDA_GRAPHS");
+  self->uses_graphs = !graphs || strcmp(graphs, "0") != 0;
   TRY(open_device(self, error));
   set_up_model(plan, &self->values.physics);
   for (int a = 0; a < 3; a++) {

@@ -1,6 +1,7 @@
 -- Tam and Webb's acoustic pulse, in a stream at Mach 0.5.
 local free = { rho = 1, u = 0.5, p = 1 / 1.4 }
-local side, open = { from = -50, to = 50, cells = param("cells", 25) }, { type = param("sides", "far_field") }
+local half = param("half", 50)
+local side, open = { from = -half, to = half, cells = half // 2 }, { type = param("sides", "far_field") }
 open.state = open.type == "far_field" and free or nil
 local strength = param("sponge", 0)
 local sponge = strength > 0 and { width = param("width", 12), strength = strength, state = free } or nil

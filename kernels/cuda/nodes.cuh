@@ -1,17 +1,15 @@
-/* The kernels of the time step. Each is a thin shell around the headers that the host tests too. */
-#ifndef KERNELS_STEP_CUH
-#define KERNELS_STEP_CUH
+/* The constants of all kernels, and those with a thread for each node: the collision and the faces.
+ */
+#ifndef KERNELS_NODES_CUH
+#define KERNELS_NODES_CUH
 
 #include "kernels/physics/collide.h"
 #include "kernels/physics/ghosts.h"
 #include "tile.h"
 
-enum {
-  NODE_ROWS = 4,
-  MOST_TILE_ROWS = 16,
-  FUSED_THREADS = 8 * WARP,
-  MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1
-};
+#include <limits.h>
+
+enum { NODE_ROWS = 4, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 };
 
 /* One per process and precision, so the host checks whose it is before it launches. */
 static __constant__ struct step_constants {
@@ -27,16 +25,6 @@ struct place_tables {
   real *fields; /* of node (0, 0, 0) */
 };
 
-struct stream_arguments {
-  device_grid grid;
-  tile_shape shape;
-  const real *source;
-  real *target;
-
-  unsigned axes; /* the others take operator 0, the identity */
-  int first_tile[3], tiles[3];
-};
-
 /* Grids of blocks are flat, since CUDA limits their other dimensions to 65535. */
 INLINE void unflatten(unsigned flat, int across, int down, int index[3]) {
   const unsigned row = flat / across;
@@ -50,43 +38,8 @@ INLINE bool node_of_thread(const int extent[3], int at[3]) {
   return at[0] < extent[0] && at[1] < extent[1];
 }
 
-INLINE tile_thread thread_in_tile(const stream_arguments &job) {
-  tile_thread t;
-  unflatten(blockIdx.x, job.tiles[0], job.tiles[1], t.index);
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    t.index[a] += job.first_tile[a];
-  t.lane = threadIdx.x, t.row = threadIdx.y;
-  return t;
-}
-
-INLINE void stream_slot(const stream_arguments &arguments, const tile_thread &t, int slot) {
-  extern __shared__ __align__(16) real shared[];
-  const tile_memory memory = carve_tile(&arguments.shape, shared);
-  tile_job job;
-  job.source = arguments.source + slot * arguments.grid.slot_stride;
-  job.target = arguments.target + slot * arguments.grid.slot_stride;
-  UNROLL
-  for (int a = 0; a < 3; a++) {
-    const tile_operator *op =
-        &constants.operators[a][arguments.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
-    job.op[a] = op->op;
-    if (a < 2) job.span[a] = op->spans[t.index[a]];
-  }
-  UNROLL
-  for (int phase = 0; phase < TILE_PHASES; phase++) {
-    tile_phase(phase, &arguments.grid, &arguments.shape, &job, &t, &memory);
-    if (phase < TILE_PHASES - 1) __syncthreads();
-  }
-}
-
-static __global__ void __launch_bounds__(WARP *MOST_TILE_ROWS)
-    stream_tiles(const __grid_constant__ stream_arguments arguments, int first_slot) {
-  stream_slot(arguments, thread_in_tile(arguments), first_slot + blockIdx.y);
-}
-
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-INLINE void collide_at(const device_grid &grid, real *populations, const place_tables &places,
+INLINE void collide_at(const device_grid &grid, node n, const place_tables &places,
                        const int at[3]) {
   const int offset = offset_of(&grid, at[0], at[1], at[2]);
   node_place place;
@@ -96,7 +49,6 @@ INLINE void collide_at(const device_grid &grid, real *populations, const place_t
     place.pitch[a] = places.pitch[a];
   }
   place.fields = node_at(places.fields + offset, grid.slot_stride);
-  const node n = node_at(populations + offset, grid.slot_stride);
   const model *m = &constants.physics;
   const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
   if (CENTRAL)
@@ -133,29 +85,9 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   UNROLL
   for (int a = 0; a < 3; a++)
     at[a] += range.first[a];
-  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, populations, places, at);
-}
-
-/* Each thread collides the nodes that it has just written, while they are still in the caches. */
-template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-static __global__ void __launch_bounds__(FUSED_THREADS,
-                                         blocks_without_spills(FUSED_THREADS, DIMENSIONS,
-                                                               COMPRESSIBLE, CENTRAL))
-    stream_and_collide_tiles(const __grid_constant__ stream_arguments arguments,
-                             const __grid_constant__ place_tables places) {
-  const tile_thread t = thread_in_tile(arguments);
-  const int populations = constants.physics.velocities * (COMPRESSIBLE ? 2 : 1);
-  for (int slot = 0; slot < populations; slot++)
-    stream_slot(arguments, t, slot);
-  const tile_shape &shape = arguments.shape;
-  if (t.lane >= tile_extent(&arguments.grid, &shape, &t, 0) ||
-      t.row >= tile_extent(&arguments.grid, &shape, &t, 1))
-    return;
-  for (int plane = 0; plane < tile_extent(&arguments.grid, &shape, &t, 2); plane++) {
-    const int at[3] = {t.index[0] * WARP + t.lane, t.index[1] * shape.size[1] + t.row,
-                       t.index[2] * shape.size[2] + plane};
-    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(arguments.grid, arguments.target, places, at);
-  }
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(
+      grid, node_at(populations + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride), places,
+      at);
 }
 
 struct face_arguments {

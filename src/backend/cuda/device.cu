@@ -1,4 +1,5 @@
-/* The bandwidth of the device's memory: the better of an update in place and a copy. */
+/* What a device can do: whether it runs this build's kernels, and its memory's bandwidth, which is
+ * the better of an update in place and a copy. */
 #include "backend/cuda/cuda.h"
 
 namespace {
@@ -37,6 +38,21 @@ icosa_status time_loops(uint4 *buffer, size_t words, cudaEvent_t events[2],
 }
 
 } // namespace
+
+icosa_status cuda_probe(icosa_error *error) {
+  update_words<<<1, 1>>>(nullptr, nullptr, 0);
+  cudaError_t result = cudaGetLastError();
+  if (result == cudaSuccess) result = cudaStreamSynchronize(0);
+  if (result == cudaSuccess) return ICOSA_OK;
+  cudaGetLastError();
+  const bool lacks_code = result == cudaErrorNoKernelImageForDevice ||
+                          result == cudaErrorUnsupportedPtxVersion ||
+                          result == cudaErrorInvalidPtx || result == cudaErrorJitCompilerNotFound;
+  return SYSTEM_FAILURE(error, "the CUDA device runs no kernel: %s%s", cudaGetErrorString(result),
+                        lacks_code ? ". This build has no machine code for it; build on its "
+                                     "machine, or set CMAKE_CUDA_ARCHITECTURES"
+                                   : "");
+}
 
 icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error) {
   size_t unused, total;

@@ -1,0 +1,64 @@
+/* The whole step in one kernel. A block holds all populations of its tile in shared memory until
+ * they have collided, so each value is stored to global memory once. */
+#ifndef KERNELS_FUSED_CUH
+#define KERNELS_FUSED_CUH
+
+#include "limit.cuh"
+#include "stream.cuh"
+
+enum { MOST_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
+
+INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
+  const int strip = blockIdx.x / (job.tiles[0] * job.shape.strip * job.tiles[2]),
+            first_y = strip * job.shape.strip;
+  unflatten(blockIdx.x - first_y * job.tiles[0] * job.tiles[2], job.tiles[0],
+            min(job.shape.strip, job.tiles[1] - first_y), tile);
+  tile[1] += first_y;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    tile[a] += job.first_tile[a];
+}
+
+/* `rule.points` is 0 without the limiter, which needs a tile of whole cells. */
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
+static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
+    stream_and_collide_tiles(const __grid_constant__ stream_arguments job,
+                             const __grid_constant__ place_tables places,
+                             const __grid_constant__ cell_rule rule) {
+  extern __shared__ __align__(16) real held[];
+  const int *size = job.shape.size, nodes = size[0] * size[1] * size[2],
+            populations = constants.physics.sensor_slot;
+  int tile[3];
+  tile_of_block(job, tile);
+  const int extent[3] = {tile_extent(job, tile, 0), tile_extent(job, tile, 1),
+                         tile_extent(job, tile, 2)};
+  for (int slot = threadIdx.y; slot < populations; slot += blockDim.y)
+    stream_any_tile<DIMENSIONS>(
+        job, tile, slot,
+        {held + slot * nodes, {1, size[0], size[0] * size[1]}, {extent[0], INT_MAX, INT_MAX}});
+  __syncthreads();
+  if (COMPRESSIBLE && rule.points > 0) {
+    const device_grid in_tile = {{}, {1, size[0], size[0] * size[1]}, {}, nodes};
+    const int cells[3] = {extent[0] / rule.points, extent[1] / rule.points,
+                          max(1, extent[2] / rule.points)};
+    for (int cell = threadIdx.y; cell < cells[0] * cells[1] * cells[2]; cell += blockDim.y)
+      limit_cell<DIMENSIONS>(in_tile, rule, held, cells, cell);
+    __syncthreads();
+  }
+  for (int i = threadIdx.x + WARP * threadIdx.y; i < nodes; i += WARP * blockDim.y) {
+    int at[3];
+    unflatten(i, size[0], size[1], at);
+    if (at[0] >= extent[0] || at[1] >= extent[1] || at[2] >= extent[2]) continue;
+    UNROLL
+    for (int a = 0; a < 3; a++)
+      at[a] += tile[a] * size[a];
+    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, node_at(held + i, nodes), places, at);
+    real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
+#pragma unroll 4
+    for (int slot = 0; slot < populations + constants.physics.shock_capturing;
+         slot++, target += job.grid.slot_stride)
+      *target = held[slot * nodes + i];
+  }
+}
+
+#endif

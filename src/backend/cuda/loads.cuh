@@ -1,0 +1,54 @@
+/* Sums a body's loads on the device, in an order that is the same each time. */
+#ifndef BACKEND_CUDA_LOADS_CUH
+#define BACKEND_CUDA_LOADS_CUH
+
+#include "backend/cuda/exchange.cuh"
+#include "kernels/cuda/loads.cuh"
+
+namespace {
+
+icosa_status prepare_loads(cuda_solver *self, const pull_request *request, icosa_error *error) {
+  const box all = plan_box(self->head.plan);
+  const int *nodes = self->grid.nodes, rows = nodes[1] * nodes[2];
+  double *ones = ARENA_NEW(&self->host_memory, double, rows);
+  for (int row = 0; ones && row < rows; row++)
+    ones[row] = 1;
+  TRY(upload(self, &self->memory, ones, rows, &self->ones, error));
+  if (request->owners)
+    TRY(upload(self, &self->memory, request->owners, box_nodes(&all), &self->owners, error));
+  return allocate(self, &self->memory, 2 * (size_t)(nodes[0] + nodes[1] + nodes[2]), &self->lengths,
+                  error);
+}
+
+icosa_status sum_pull(backend *head, const pull_request *request, double sums[LOADS],
+                      icosa_error *error) {
+  static_assert((int)LOADS == PULL_SUMS && (int)LOADS <= TOTALS,
+                "the sums borrow the diagnostics' room");
+  cuda_solver *self = (cuda_solver *)head;
+  WITH_CONSTANTS(self);
+  if (!self->lengths) TRY(prepare_loads(self, request, error));
+  const box all = plan_box(head->plan);
+  const box_arguments nodes = arguments_for(self, &request->nodes, 0, nullptr);
+  const int *from = request->nodes.from, rows = nodes.extent[1] * nodes.extent[2],
+            count = nodes.extent[0] + nodes.extent[1] + nodes.extent[2];
+  TRY(copy(self, self->lengths, (void *)request->arms, count * sizeof(double), FROM_HOST, error));
+  TRY(copy(self, self->lengths + count, (void *)request->widths, count * sizeof(double), FROM_HOST,
+           error));
+  const pull_arguments job = {
+      nodes,
+      self->lengths,
+      self->lengths + count,
+      self->owners ? self->owners + box_index(&all, from[0], from[1], from[2]) : nullptr,
+      request->body,
+      self->row_totals};
+  TRY(launch(self, error, FOR_FLUID_KIND(head->plan, sum_pull_rows), divide_up(rows, NODE_ROWS),
+             dim3(WARP, NODE_ROWS), 0, job));
+  const double one = 1, zero = 0;
+  CUBLAS_TRY(cublasDgemv(self->blas, CUBLAS_OP_T, rows, LOADS, &one, self->row_totals, rows,
+                         self->ones, 1, &zero, self->totals, 1));
+  return copy(self, self->totals, sums, LOADS * sizeof(double), TO_HOST, error);
+}
+
+} // namespace
+
+#endif

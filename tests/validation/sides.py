@@ -1,0 +1,100 @@
+"""Open sides, and walls that vary, against exact and similarity solutions."""
+
+import exact
+import numpy as np
+from matplotlib.axes import Axes
+from plots import curve
+from runs import Finding, Findings, Runner
+
+
+def duct(run: Runner, axes: Axes) -> Findings:
+    time, flux = curve(axes, run("duct", "double"), "momentum_x", "icosa")
+    n = np.arange(1, 200, 2)[:, None] * np.pi
+    expected = 2 / 3 - (64 / n**4 * np.exp(-0.05 * n**2 * time)).sum(axis=0)
+    axes.plot(time, expected, "k:", label="exact")
+    yield Finding(
+        "largest error of the flux, from the start on",
+        np.abs(flux[1:] / expected[1:] - 1).max(),
+        0.01,
+    )
+
+
+def stokes_wall(run: Runner, axes: Axes) -> Findings:
+    rows = run("stokes_wall").table("probe_layer")
+    errors = rows["velocity_x"] - np.exp(-10 * rows["y"]) * np.sin(rows["time"] - 10 * rows["y"])
+    axes.plot(rows["y"], rows["velocity_x"], ".")
+    axes.set(xlabel="y", ylabel="velocity")
+    yield Finding("largest error, over the amplitude", np.abs(errors).max(), 0.01)
+
+
+def plate(run: Runner, axes: Axes) -> Findings:
+    for mach in (0.3, 2) if run.full else (2,):
+        size = {} if run.full else {"cells_x": 10, "cells_y": 9, "stop": 4}
+        result = run("plate", "single", Ma=mach, **size)
+        wall = result.last("wall_y_min")
+        wall = wall[wall["x"] > 0.2]
+        errors = 2 * wall["shear_stress_x"] * np.sqrt(1e5 * wall["x"]) / 0.664 - 1
+        axes.plot(wall["x"], errors, label=f"Mach {mach}")
+        yield Finding(f"Mach {mach}: largest error of the friction", np.abs(errors).max())
+        yield Finding(
+            f"Mach {mach}: the same before the last cell",
+            np.abs(errors[:-5]).max(),
+            0.03 if run.full else 0.1,
+        )
+        if mach > 1:
+            recovery = (1.4 * mach**2 * result.probe("wall")["temperature"] - 1) / (0.2 * mach**2)
+            yield Finding(
+                "error of the recovery factor",
+                np.abs(recovery / 0.8477 - 1).max(),
+                0.02 if run.full else 0.05,
+            )
+    axes.set(xlabel="x", ylabel="relative error of the skin friction")
+
+
+def jet(run: Runner, axes: Axes) -> Findings:
+    """The wall takes some of the slot's momentum, so the jet's own is measured."""
+    result = run("jet") if run.full else run("jet", cells_x=12, cells_y=8, stop=250)
+    axis = result.probe("axis")
+    far = (axis["x"] >= 15) & (axis["x"] <= 30)
+    axes.plot(axis["x"], axis["velocity_x"] ** -3)
+    axes.set(xlabel="x", ylabel="1 / u^3 on the axis")
+    slope = np.polyfit(axis["x"][far], axis["velocity_x"][far] ** -3, 1)[0]
+    x, y, velocity = result.last_plane("velocity")
+    momentum = 2 * np.trapezoid(velocity[:, np.searchsorted(x, 22.5), 0] ** 2, y)
+    yield Finding("momentum flux over the slot's", momentum * 15 / 8)
+    yield Finding(
+        "error of the decay, for that momentum",
+        abs(slope * 3 * momentum**2 / 0.32 - 1),
+        0.03 if run.full else 0.1,
+    )
+
+
+def reflections(run: Runner, axes: Axes) -> Findings:
+    rows = run("leaving_shock").table("probe_point")
+    yield Finding(
+        "shock: largest error of the pressure after it has left",
+        np.abs(rows["pressure"][rows["time"] > 0.4] / 1.805 - 1).max(),
+    )
+    for label, half, keys in (
+        ("far fields", 50, {}),
+        ("sponges outside", 90, {"sponge": 0.3, "width": 40}),
+    ):
+        times, errors = [], []
+        for time, x, y, pressure in run("pulse", "single", half=half, **keys).planes("pressure"):
+            error = pressure - 1 / 1.4 - exact.pulse_pressure(x, y[:, None], time)
+            times.append(time)
+            errors.append(np.abs(error[np.abs(y) < 50][:, np.abs(x) < 50]).max())
+        arriving = exact.pulse_pressure(np.array([25]), np.linspace(40, 60, 99), 50).max()
+        axes.plot(times, np.array(errors) / arriving, label=label)
+        yield Finding(
+            f"pulse, {label}: reflection over the wave that arrives", max(errors) / arriving
+        )
+    axes.set(xlabel="time", ylabel="reflection of the pulse")
+    vortex = run(
+        "isentropic_vortex", Ma=0.3, beta=0.5, cells=16, mu=1e-4, exit="outflow", periods=2
+    )
+    last, _, first = (plane[3] - 1 for plane in vortex.planes("pressure"))
+    yield Finding(
+        "vortex: what stays behind, over its dip in pressure",
+        np.abs(last).max() / np.abs(first).max(),
+    )
