@@ -2,26 +2,23 @@
 -- The viscosity grows as T, so the skin friction is Blasius's 0.664 / sqrt(Re x) at any Mach number.
 local Ma, Re = param("Ma", 0.3), param("Re", 100000)
 local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
-local far, height = { type = "far_field", state = free }, 0.2
-
--- A subsonic layer needs the pressure held, or its displacement would speed the stream up.
-local still = { type = "pressure", pressure = free.T }
+local far, height = { type = "far_field", state = free }, 0.4
 
 return {
   velocity_set = param("set", "D2Q19"),
   grid = {
     order = 4,
-    x = { from = -0.25, to = 1, cells = param("cells_x", 20) },
-    y = { from = 0, to = height, cells = param("cells_y", 11), map = function(y) return height * sinh(3.5 * y / height) / sinh(3.5) end },
+    x = { from = -0.25, to = 1, cells = param("cells_x", 15) },
+    y = { from = 0, to = height, cells = param("cells_y", 12), map = function(y) return height * sinh(4.3 * y / height) / sinh(4.3) end },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
   scheme = "auto",
   time = { stop = param("stop", 6) },
   boundaries = {
     x_min = far,
-    x_max = Ma < 1 and still or { type = "extrapolate" },
+    x_max = Ma < 1 and { type = "pressure", pressure = free.T } or { type = "extrapolate" },
     y_min = { { type = "symmetry", where = function(x) return x < 0 end }, { type = "wall" } },
-    y_max = Ma < 1 and still or far,
+    y_max = far,
   },
   initial = free,
   output = {

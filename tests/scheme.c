@@ -30,18 +30,11 @@ START_TEST(diagnostics_and_probes_match_the_integrals) {
 }
 END_TEST
 
-START_TEST(projection_conserves_for_a_thousand_steps) {
-  const trial t = {"D2Q19",
-                   2,
-                   {5, 4},
-                   4,
-                   true,
-                   true,
-                   .scheme = {.streaming = ICOSA_PROJECTION, .shock_capturing = _i}};
+static void expect_conservation(const trial *t) {
   trial_problem described;
-  trial_describe(&t, &described);
+  trial_describe(t, &described);
   icosa_solver *solver = start(&described.problem);
-  ck_assert_double_gt(icosa_solver_describe(solver)->derived.longest_shift, 1);
+  ck_assert(t->rough || icosa_solver_describe(solver)->derived.longest_shift > 1);
   const icosa_diagnostics before = diagnose(solver);
   MUST(icosa_solver_advance(solver, 1000, &error));
   const icosa_diagnostics after = diagnose(solver);
@@ -50,6 +43,33 @@ START_TEST(projection_conserves_for_a_thousand_steps) {
   ASSERT_NEAR(after.momentum[1], before.momentum[1], 1e-11);
   ASSERT_NEAR(after.total_energy, before.total_energy, 1e-11);
   icosa_solver_destroy(solver);
+}
+
+START_TEST(projection_conserves_for_a_thousand_steps) {
+  const trial t = {"D2Q19",
+                   2,
+                   {5, 4},
+                   4,
+                   true,
+                   true,
+                   .scheme = {.streaming = ICOSA_PROJECTION, .shock_capturing = _i}};
+  expect_conservation(&t);
+}
+END_TEST
+
+START_TEST(the_limiter_conserves) {
+  const trial t = {"D2Q25",
+                   3,
+                   {6, 4},
+                   0.7,
+                   true,
+                   true,
+                   .scheme = {.streaming = ICOSA_DAMPED,
+                              .collision = ICOSA_CENTRAL,
+                              .shock_capturing = true,
+                              .positivity = true},
+                   .rough = true};
+  expect_conservation(&t);
 }
 END_TEST
 
@@ -160,6 +180,7 @@ END_TEST
 void add_scheme_tests(TCase *tests) {
   tcase_add_loop_test(tests, diagnostics_and_probes_match_the_integrals, 0, 2);
   tcase_add_loop_test(tests, projection_conserves_for_a_thousand_steps, 0, 2);
+  tcase_add_test(tests, the_limiter_conserves);
   tcase_add_loop_test(tests, a_force_accelerates_and_does_not_heat, 0, 2);
   tcase_add_loop_test(tests, two_solvers_and_any_grouping_of_steps_agree_exactly, 0, 2);
   tcase_add_loop_test(tests, the_sensor_sees_compression_alone_whatever_the_step, 0, 3);

@@ -20,6 +20,13 @@ from runs import Runner
         "sod",
         "riemann",
         "captured_ma2",
+        "tubes",
+        "duct",
+        "stokes_wall",
+        "sliding_wall",
+        "couette_mach3",
+        "taylor_couette",
+        "continued_run",
     ],
 )
 def test_the_small_form_meets_its_bounds(name, tmp_path):

@@ -47,31 +47,32 @@ INLINE void add_planes(const real *__restrict__ column, row_block<ROWS> y, row_b
     if (!COPIED) along_z[k] = z.weights[first + k];
     plane[k] = z.next_offset(first + k);
   }
-  real next[BATCH];
-  source_weights<ROWS> next_y;
-  const auto fetch = [&](int j) {
-    const real *row = column + y.next_offset(j);
-    UNROLL
-    for (int k = 0; k < BATCH; k++)
-      next[k] = __ldg(row + plane[k]);
-    next_y = y.weights[j];
-  };
-  fetch(0);
+  /* Several rows' loads are under way at once, since few warps share a multiprocessor. */
+  enum { GROUP = BATCH > SHORT_BATCH ? 3 : 5 };
   NEVER_UNROLL
-  for (int j = 1; j <= y.span.count; j++) {
-    real across[ROWS];
+  for (int done = 0; done < y.span.count; done += GROUP) {
+    real values[GROUP][BATCH];
     UNROLL
-    for (int p = 0; p < ROWS; p++) {
-      across[p] = COPIED ? next[p] : along_z[0].of_row[p] * next[0];
+    for (int j = 0; j < GROUP; j++) {
+      const real *row = column + y.next_offset(done + j);
       UNROLL
-      for (int k = 1; k < BATCH && !COPIED; k++)
-        across[p] += along_z[k].of_row[p] * next[k];
+      for (int k = 0; k < BATCH; k++)
+        values[j][k] = __ldg(row + plane[k]);
     }
-    const source_weights<ROWS> along_y = next_y;
-    if (j < y.span.count) fetch(j);
     UNROLL
-    for (int i = 0; i < ROWS * ROWS; i++)
-      out[i] += along_y.of_row[i % ROWS] * across[i / ROWS];
+    for (int j = 0; j < GROUP; j++) {
+      const source_weights<ROWS> along_y = y.weights[done + j];
+      UNROLL
+      for (int p = 0; p < ROWS; p++) {
+        real across = COPIED ? values[j][p] : along_z[0].of_row[p] * values[j][0];
+        UNROLL
+        for (int k = 1; k < BATCH && !COPIED; k++)
+          across += along_z[k].of_row[p] * values[j][k];
+        UNROLL
+        for (int q = 0; q < ROWS; q++)
+          out[p * ROWS + q] += along_y.of_row[q] * across;
+      }
+    }
   }
 }
 
@@ -196,7 +197,7 @@ enum { STREAM_WARPS = 4 };
 
 /* The warps of a block take neighbours along y, and find each other's rows in the level-1 cache. */
 template <int DIMENSIONS>
-static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) == sizeof(float) ? 4 : 2)
+static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) == sizeof(float) ? 3 : 2)
     stream_tiles(const __grid_constant__ stream_arguments job, int first_slot) {
   const int slot = first_slot + blockIdx.y;
   int tile[3];

@@ -42,6 +42,8 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         shocks.smooth_flow,
         shocks.streaming,
         stability.stability,
+        stability.wide_range,
+        stability.transport,
         bodies.cylinder_in_channel,
         bodies.shedding,
         bodies.taylor_couette,

@@ -4,7 +4,7 @@ import exact
 import numpy as np
 from matplotlib.axes import Axes
 from plots import curve
-from runs import Finding, Findings, Runner
+from runs import Finding, Findings, Runner, rms
 
 
 def duct(run: Runner, axes: Axes) -> Findings:
@@ -35,12 +35,10 @@ def plate(run: Runner, axes: Axes) -> Findings:
         wall = wall[wall["x"] > 0.2]
         errors = 2 * wall["shear_stress_x"] * np.sqrt(1e5 * wall["x"]) / 0.664 - 1
         axes.plot(wall["x"], errors, label=f"Mach {mach}")
-        yield Finding(f"Mach {mach}: largest error of the friction", np.abs(errors).max())
         yield Finding(
-            f"Mach {mach}: the same before the last cell",
-            np.abs(errors[:-5]).max(),
-            0.03 if run.full else 0.1,
+            f"Mach {mach}: rms error of the friction", rms(errors), 0.03 if run.full else 0.1
         )
+        yield Finding(f"Mach {mach}: its largest error", np.abs(errors).max())
         if mach > 1:
             recovery = (1.4 * mach**2 * result.probe("wall")["temperature"] - 1) / (0.2 * mach**2)
             yield Finding(

@@ -42,6 +42,50 @@ def growth(result: Run) -> tuple[float, float]:
     return noise[-1] / noise[0], noise[-1] / max(noise.min(), 1e-6 * noise[0])
 
 
+def wide_range(run: Runner, axes: Axes) -> Findings:
+    """The highest Mach number, to a quarter, at which noise decays in four directions."""
+    scheme = {"streaming": "damped", "collision": "central", "floor": True, "order": 3, "cfl": 0.7}
+    for name in ("D2Q19", "D2Q25") if run.full else ("D2Q25",):
+        ratios, limits = (0.05, 0.1, 0.2, 0.4, 0.8, 1, 1.6) if run.full else (0.1,), []
+        for theta in ratios:
+            stable, unstable = -1, 32
+            while unstable - stable > 1:
+                middle = (stable + unstable) // 2
+                flow = {"set": name, "theta": theta, "Ma": middle / 4, "nu": 1e-7, "steps": 2000}
+                grows = any(
+                    growth(run("uniform_flow", "double", turn=turn, **flow, **scheme))[0] > 1
+                    for turn in (0, 0.4, 0.79, 1.57)
+                )
+                stable, unstable = (stable, middle) if grows else (middle, unstable)
+            limits.append(stable / 4)
+            yield Finding(
+                f"{name}, T at {theta} of the reference: stable to Mach", limits[-1], least=0
+            )
+        axes.semilogx(ratios, limits, "o-", label=name)
+    axes.set(xlabel="T over the reference", ylabel="highest stable Mach number")
+
+
+def transport(run: Runner, axes: Axes) -> Findings:
+    rates = {"shear": 0.002, "heat": 0.002 / 0.75, "sound": 0.001 * (1.6 + 0.4 / 0.75)}
+    for theta, mach in ((1, 0), (1, 0.75), (0.5, 0), (0.5, 1.5), (0.2, 0), (0.2, 3)):
+        for wave, rate in rates.items():
+            sizes = []
+            for time in (0, np.inf):
+                line = run("waves", "double", wave=wave, theta=theta, Ma=mach).probe("line", time)[
+                    1:
+                ]
+                signal = {
+                    "shear": line["velocity_y"],
+                    "heat": np.log(line["pressure"] / line["density"] ** 1.4),
+                    "sound": line["pressure"] + (1.4 * theta) ** 0.5 * line["velocity_x"],
+                }[wave]
+                sizes.append(abs(np.mean(signal * np.exp(-1j * line["x"]))))
+            error = np.log(sizes[0] / sizes[1]) / line["time"][0] / rate - 1
+            axes.plot(mach, error, "o", color=f"C{list(rates).index(wave)}")
+            yield Finding(f"T at {theta}, Mach {mach}: error in the decay of {wave}", error)
+    axes.set(xlabel="Mach number", ylabel="relative error")
+
+
 def stability(run: Runner, axes: Axes) -> Findings:
     count = 240 if run.full else 16
     grown = missed = false_alarms = 0

@@ -8,12 +8,11 @@
 #include <cuda_runtime_api.h>
 #include <string.h>
 
-const cuda_path cuda_paths[CUDA_PATHS] = {
-    {"fused", FUSED, 1}, {"fused-narrow", FUSED, 3}, {"split", SPLIT, 0}, {"gemm", GEMM, 0}};
+const cuda_path cuda_paths[CUDA_PATHS] = {{"fused", FUSED}, {"split", SPLIT}, {"gemm", GEMM}};
 
 static const char *const former_paths[][2] = {{"fused-32x8x4", "fused"},
-                                              {"fused-32x8x2", "fused-narrow"},
-                                              {"fused-32x4x4", "fused-narrow"},
+                                              {"fused-32x8x2", "fused"},
+                                              {"fused-32x4x4", "fused"},
                                               {"split-32x8x4", "split"},
                                               {"split-32x16x4", "split"},
                                               {"split-32x2x1", "split"},

@@ -23,10 +23,9 @@ typedef enum {
 typedef struct {
   const char *name;
   cuda_method method;
-  int blocks; /* FUSED: whose tiles should fit a multiprocessor together */
 } cuda_path;
 
-enum { CUDA_PATHS = 4 };
+enum { CUDA_PATHS = 3 };
 extern const cuda_path cuda_paths[CUDA_PATHS];
 
 /* `wanted` is NULL to time the paths and take the fastest. */

@@ -9,7 +9,6 @@
 #include "plan/model_setup.h"
 
 #include <limits.h>
-#include <stdlib.h>
 
 /* Rows start on sectors. Returns the offset of node (0, 0, 0) in a slot. The strides are valid only
  * if slot_stride <= INT_MAX. */
@@ -148,7 +147,6 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
       tile_bytes(plan, &shape) * divide_up(plan->axis[0].grid.nodes, shape.size[0]);
   shape.strip = (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)),
                           plan->axis[1].grid.nodes);
-  if (getenv("STRIP")) shape.strip = atoi(getenv("STRIP"));
   return shape;
 }
 

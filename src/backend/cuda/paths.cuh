@@ -4,8 +4,6 @@
 
 #include "backend/cuda/stepping.cuh"
 
-#include <algorithm>
-
 namespace {
 
 enum {
@@ -66,17 +64,13 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   path_state &now = self->now;
   now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
   if (now.path->method != FUSED) return ICOSA_OK;
-  const size_t room = std::min(limits.shared_per_block,
-                               limits.shared_per_processor / now.path->blocks - RESERVED_PER_BLOCK);
-  const tile_shape shape = shape_tiles(plan, getenv("ROOM") ? atoi(getenv("ROOM")) * 1024 : room,
-                                       plan->positivity, &limits);
+  const tile_shape shape = shape_tiles(plan, limits.shared_per_block, plan->positivity, &limits);
   const size_t bytes = tile_bytes(plan, &shape);
   if (bytes > limits.shared_per_block || (plan->positivity && !holds_whole_cells(plan, &shape)))
     return ICOSA_OK;
   const int blocks = (int)(limits.shared_per_processor / (bytes + RESERVED_PER_BLOCK));
   now.shape = shape, now.fused_bytes = bytes;
   now.fused_warps = max_int(4, MOST_FUSED_WARPS / max_int(1, blocks));
-  if (getenv("WARPS")) now.fused_warps = atoi(getenv("WARPS"));
   /* The limit is the kernel's, for all solvers, so it is never lowered. */
   return cuda_outcome(cudaFuncSetAttribute(FOR_COLLISION(plan, stream_and_collide_tiles),
                                            cudaFuncAttributeMaxDynamicSharedMemorySize,
