@@ -77,9 +77,20 @@ INLINE void add_planes(const real *__restrict__ column, row_block<ROWS> y, row_b
 }
 
 template <int ROWS>
-INLINE void stream_box(const real *column, const row_block<ROWS> &y, row_block<ROWS> z,
+INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
                        real out[ROWS * ROWS]) {
-  if (z.span.copied) return add_planes<ROWS, ROWS, true>(column, y, z, 0, out);
+  if (y.span.copied || z.span.copied) {
+    const bool swapped = !z.span.copied;
+    row_block<ROWS> copied = swapped ? y : z;
+    add_planes<ROWS, ROWS, true>(column, swapped ? z : y, copied, 0, out);
+    UNROLL
+    for (int i = 0; i < ROWS * ROWS; i++) {
+      const int image = i % ROWS * ROWS + i / ROWS;
+      const real kept = out[i];
+      if (swapped && i < image) out[i] = out[image], out[image] = kept;
+    }
+    return;
+  }
   int done = 0;
   for (; LONG_BATCH(ROWS) > SHORT_BATCH && z.span.count - done > SHORT_BATCH;
        done += LONG_BATCH(ROWS))
@@ -170,10 +181,13 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
       stream_along_x<COUNT>(op.weight + x, op.pitch, op.width, start - done, values);
     if (lane >= to.extent[0]) continue;
     const auto each_value = [&](auto work) {
+      real *plane = to.first + lane;
       UNROLL
-      for (int i = 0; i < COUNT; i++)
+      for (int i = 0; i < COUNT; i++) {
         if (i % ALONG_Y < to.extent[1] && i / ALONG_Y < to.extent[2])
-          work(values[i], to.first[lane + i % ALONG_Y * to.stride[1] + i / ALONG_Y * to.stride[2]]);
+          work(values[i], plane[i % ALONG_Y * to.stride[1]]);
+        if (i % ALONG_Y == ALONG_Y - 1) plane += to.stride[2];
+      }
     };
     if (done > 0) each_value([](real &part, real &earlier) { part += earlier; });
     each_value([](real &sum, real &target) { target = sum; });

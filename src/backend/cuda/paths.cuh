@@ -64,6 +64,8 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   path_state &now = self->now;
   now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
   if (now.path->method != FUSED) return ICOSA_OK;
+  now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
+                  2 * plan->axis[2].grid.cell.points + 1;
   const tile_shape shape = shape_tiles(plan, limits.shared_per_block, plan->positivity, &limits);
   const size_t bytes = tile_bytes(plan, &shape);
   if (bytes > limits.shared_per_block || (plan->positivity && !holds_whole_cells(plan, &shape)))

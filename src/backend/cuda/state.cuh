@@ -34,6 +34,7 @@ struct path_state {
   tile_shape shape;
   int fused_warps; /* of a block; 0 unless one kernel streams and collides */
   size_t fused_bytes;
+  bool reads_far; /* so far along y and z that a pass for each costs less than one for both */
   const real *matrices[3];      /* GEMM: the dense operators, one after another */
   cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
 };

@@ -79,6 +79,8 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   stream_arguments job = {
       self->grid, now.shape, populations(self, now.raised), populations(self, !now.raised), axes,
       {},         {}};
+  if (!(axes >> 1 & 1)) job.shape.strip = 1;
+  if (!(axes >> 2 & 1)) job.shape.strip = divide_up(self->grid.nodes[1], now.shape.size[1]);
   const auto stream = [&](const box &nodes, int first_slot, int count) {
     cover_with_tiles(nodes, &job);
     const int *tiles = job.tiles;
@@ -151,6 +153,12 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, i
   const cuda_method method = self->now.path->method;
   if (now.filled >= 0) TRY(fill_axis(self, now, error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
+  const unsigned across = 1U << 1 | 1U << 2;
+  if (method == FUSED && self->now.reads_far && (now.axes & across) == across) {
+    const unsigned first = now.filled < 0 ? 1U << 1 : 1U << now.filled | (now.filled == 0) << 1;
+    TRY(stream_by_tiles(self, first, false, -1, error));
+    now.axes &= ~first;
+  }
   if (method == FUSED && (!last || self->now.fused_warps))
     return stream_by_tiles(self, now.axes, last, next_axis, error);
   if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
