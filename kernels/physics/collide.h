@@ -50,9 +50,10 @@ INLINE value eddy_excess(const model *m, const node_place *place, const flow_sta
 /* 1 over the relaxation time of the heat flux. */
 INLINE value heat_rate(const model *m, const node_place *place, value excess, value eddy,
                        const fluid_kind kind) {
-  if (kind.compressible && m->eddy_field >= 0)
+  if (kind.compressible && !kind.plain && m->eddy_field >= 0)
     excess += eddy * (1 / ((real)EDDY_PRANDTL * m->inverse_prandtl) - 1);
-  if (kind.compressible && m->insulates) excess *= conducting_share(m, place->fields);
+  if (kind.compressible && !kind.plain && m->insulates)
+    excess *= conducting_share(m, place->fields);
   return 1 / (excess * m->inverse_prandtl + (real)0.5);
 }
 
@@ -82,7 +83,7 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
   s.density = spoilt_unless_above(
       kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1,
       s.density);
-  const bool uniform = kind.plain || (!kind.compressible && !captures && m->eddy_field < 0);
+  const bool uniform = !kind.compressible && (kind.plain || (!captures && m->eddy_field < 0));
   const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
   const value omega_heat = heat_rate(m, place, excess, eddy, kind);
 

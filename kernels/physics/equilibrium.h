@@ -28,7 +28,8 @@ INLINE expansion expand(const model *m, const flow_state *state, value factor,
   e.ssss = rho4 * (real)(1.0 / 24);
   e.s = rho - rho3 * uu * half;
   e.sss = rho3 * (real)(1.0 / 6);
-  if (kind.plain) e.one = factor * state->density - uu * rho * half, e.ss = rho * half, e.s = rho;
+  if (kind.plain && !kind.compressible)
+    e.one = factor * state->density - uu * rho * half, e.ss = rho * half, e.s = rho;
   e.x = e.xx = e.ssx = e.sx = e.g_ratio = e.g_offset = splat(0);
   if (!kind.compressible) return e;
   e.sx = rho3 * t * half;

@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
   int dimensions;
   bool compressible;
-  bool plain; /* known to have an equilibrium of order 2, no force and no shock capturing */
+  bool plain; /* known to need BGK alone, and if it is isothermal an equilibrium of order 2 */
 } fluid_kind;
 
 INLINE fluid_kind kind_of(int dimensions, bool compressible) {

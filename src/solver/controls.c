@@ -9,13 +9,20 @@ static const double MOST_RESTORED = 0.01;
 /* The velocity that the flux's control may add in a step, in lattice units. */
 static const double MOST_ACCELERATION = 0.05;
 
-bool restores_mass(const icosa_solver *solver) {
+static bool sides_lose_mass(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
   const unsigned kinds = problem_kinds(problem);
-  if (!problem_is_closed(problem)) return false;
-  if (problem->body_count > 0 || (kinds && solver->plan.forced)) return true;
+  if (kinds && solver->plan.forced) return true;
   return kinds & WALL_FACES &
          (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
+}
+
+/* A body only takes in as much as the pressure around it drives, so it can wait longer. */
+int mass_interval(const icosa_solver *solver) {
+  if (!problem_is_closed(&solver->domain.problem)) return 0;
+  return sides_lose_mass(solver)             ? CONTROL_INTERVAL
+         : solver->domain.problem.body_count ? 8 * CONTROL_INTERVAL
+                                             : 0;
 }
 
 icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {

@@ -8,7 +8,8 @@
 
 enum { CONTROL_INTERVAL = 32 }; /* in steps */
 
-bool restores_mass(const icosa_solver *solver);
+/* The steps between two restorations of a closed domain's mass; 0 if it needs none. */
+int mass_interval(const icosa_solver *solver);
 icosa_status restore_mass(icosa_solver *solver, icosa_error *error);
 icosa_status control_flux(icosa_solver *solver, icosa_error *error);
 

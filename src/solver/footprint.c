@@ -79,6 +79,17 @@ static double solver_bytes(const flow_domain *domain, const step_plan *plan,
               threads * pow(points, plan->dimensions - 1) * (plan->moments + 5 * plan->positivity));
 }
 
+static double share_of_nodes(const flow_domain *domain, const bounds *extent) {
+  double share = 1;
+  for (const grid_axis *axis = domain->axes; axis < domain->axes + domain->set.dimensions; axis++) {
+    const ptrdiff_t a = axis - domain->axes;
+    share *= fmin(1, (axis_find_cell(axis, extent->high.at[a]) -
+                      axis_find_cell(axis, extent->low.at[a]) + 2.0) /
+                         axis->cells);
+  }
+  return share;
+}
+
 /* Fields are written in the background, beside a picture or a probe. A checkpoint waits for them.
  */
 static double output_bytes(const flow_domain *domain, const step_plan *plan,
@@ -103,6 +114,9 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
   }
   for (int i = 0; i < output->probe_count; i++)
     passing = fmax(passing, (double)output->probes[i].points * PROBE_BYTES * ranks_count());
+  for (int i = 0; i < domain->problem.body_count; i++)
+    passing =
+        fmax(passing, field * plan->moments * share_of_nodes(domain, &domain->solids[i].extent));
   if (output->statistics.enabled)
     passing = fmax(passing, field * plan->moments / domain->axes[2].nodes);
   const double nodes = (double)domain->derived.node_count;

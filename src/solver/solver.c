@@ -45,11 +45,13 @@ static icosa_status prepare_steps(icosa_solver *solver, int64_t count, icosa_err
 
 static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
   if (steps < 0) return BAD_INPUT(error, "cannot advance by %lld steps", (long long)steps);
-  const bool holds_mass = restores_mass(solver), holds_flux = solver->domain.problem.mass_flux.held;
+  const int mass_every = mass_interval(solver);
+  const bool holds_flux = solver->domain.problem.mass_flux.held;
   int64_t *step = &solver->state.step;
   for (const int64_t end = *step + steps; *step < end;) {
     int64_t count = forcing_changes(&solver->domain.problem) ? 1 : end - *step;
-    if (holds_mass || holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
+    if (mass_every) count = steps_to_multiple(*step, mass_every, count);
+    if (holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
     if (solver->plan.frames > 1) count = steps_to_multiple(*step, solver->plan.frames, count);
     if (solver->plan.subgrid) count = steps_to_multiple(*step, subgrid_interval(solver), count);
     TRY(prepare_steps(solver, count, error));
@@ -58,7 +60,7 @@ static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *er
     *step += count;
     if (solver->plan.subgrid && *step % subgrid_interval(solver) == 0)
       TRY(subgrid_update(solver, error));
-    if (holds_mass && *step % CONTROL_INTERVAL == 0) TRY(restore_mass(solver, error));
+    if (mass_every && *step % mass_every == 0) TRY(restore_mass(solver, error));
   }
   return ICOSA_OK;
 }

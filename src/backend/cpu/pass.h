@@ -54,8 +54,8 @@ INLINE void collide_along(const model *m, node n, node_place place, int columns,
 
 INLINE void collide_vectors(const model *m, node n, node_place place, int columns,
                             const fluid_kind kind) {
-  if (!kind.compressible && m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced &&
-      m->eddy_field < 0 && m->third_order == 0)
+  if (m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced && m->eddy_field < 0 &&
+      (kind.compressible ? !m->insulates : m->third_order == 0))
     collide_pipelined(m, n, place, columns, false, plain_kind(kind));
   else
     WITH_COLLISION(m, kind, collide_along, n, place, columns);
