@@ -14,7 +14,7 @@ return {
     z = { from = 0, to = span, cells = param("cells_z", 18) },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  -- Named here, since this pair bears three times the step that "auto" would pick.
+  -- Named here, since BGK with projection gives too little friction on so coarse a grid.
   scheme = { auto = true, streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
   time = { step = param("dt", 0.00192), stop = stop },
   boundaries = { y_min = wall, y_max = wall },
