@@ -98,7 +98,8 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
     f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
   const double first = f[0];
   sum_invariants(plan, f, before);
-  collide(&n.physics, node_at(f, 1), &(node_place){0}, n.physics.collision, n.kind);
+  collide(&n.physics, node_at(f, 1), &(node_place){.fields = node_at(f, 1)}, n.physics.collision,
+          n.kind);
   sum_invariants(plan, f, after);
   ck_assert_double_gt(fabs(f[0] - first), 1e-6);
   for (int i = 0; i < 5; i++)
@@ -129,13 +130,13 @@ static double tiled_product(const step_plan *plan, const tile_shape *shape, int 
   double sum = 0;
   for (int k = 0; k < span.count; k++) {
     const int band = k - op->start[row],
-              node = plan->axis[a].grid.wraps ? (span.first + k) % nodes : span.first + k;
+              at = plan->axis[a].grid.wraps ? (span.first + k) % nodes : span.first + k;
     const double weight =
         span.copied ? k == row % rows
         : a         ? op->weight[(row / rows * op->pitch + k) * WEIGHTS_A_SOURCE(rows) + row % rows]
         : band >= 0 && band < op->width ? op->weight[band * op->pitch + row]
                                         : 0;
-    sum += weight * source[node];
+    sum += weight * source[at];
   }
   return sum;
 }
@@ -159,9 +160,9 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
       if (!tiled.op.weight) abort();
       for (int row = 0; row < nodes; row++) {
         double expected = 0;
-        for (int k = 0, node = op->start[row]; k < op->width; k++, node++)
-          expected += op->weight[row * op->width + k] *
-                      source[axis->grid.wraps ? modulo(node, nodes) : node];
+        for (int k = 0, at = op->start[row]; k < op->width; k++, at++)
+          expected +=
+              op->weight[row * op->width + k] * source[axis->grid.wraps ? modulo(at, nodes) : at];
         ASSERT_NEAR(tiled_product(plan, &shape, a, &tiled, row, source), expected, 1e-13);
       }
     }

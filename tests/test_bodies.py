@@ -143,13 +143,16 @@ def test_the_bodies_take_all_that_drives_a_closed_flow(gas):
     assert rows["density"][-1] == pytest.approx(rows["density"][0], rel=1e-5)
 
 
-def test_heat_crosses_the_gap_between_two_cylinders():
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_heat_crosses_the_gap_between_two_cylinders(precision):
     outer = (
         "{ name = 'b', distance = function(x, y) return 0.81 - x * x - y * y end, temperature = 1 }"
     )
     run(
         box(f"{DISC % 'temperature = 1.1'}, {outer}", gas=True),
         "out",
+        "--precision",
+        precision,
         cells=16,
         steps=6000,
         mu=0.002,
@@ -189,3 +192,11 @@ def test_the_report_gives_the_frequency_and_the_mean_of_a_force():
     )
     assert float(found[2]) == pytest.approx(0.4, rel=2e-3)
     assert float(found[1]) == pytest.approx(0.02 * (4 - 0.16 * np.pi), rel=0.03)
+
+
+def test_a_pipe_from_a_formula_draws_no_false_alarm():
+    pipe = "{ name = 'pipe', distance = function(x, y, z) return 0.8 - sqrt(y * y + z * z) end }"
+    case = Path(box(pipe, "acceleration = { 0.005, 0, 0 }", spatial=True))
+    text = case.read_text().replace("x = side(n)", "x = { from = 0, to = 0.2, cells = 1 }")
+    case.write_text(text.replace('steps = param("steps", 0)', "stop = 1000"))
+    assert warnings("check", case, cells=6, u=0) == ""

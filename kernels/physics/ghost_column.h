@@ -37,7 +37,7 @@ INLINE value outward_part(const ghost_column *column, const value v[3]) {
 
 /* How fast the gas passes the side, which stands still whatever the frame. */
 INLINE value outward_speed(const model *m, const ghost_column *column, const flow_state *s) {
-  return outward_part(column, s->u) + (column->side ? 1 : -1) * m->frame[column->axis];
+  return outward_part(column, s->u) + normal_of(column, column->axis) * m->frame[column->axis];
 }
 
 /* The velocity that the populations have where gas rests under the force. They carry half a step's

@@ -131,8 +131,7 @@ static icosa_status append_surface(const file_path *path, icosa_solver *solver, 
   int count, rows = 0;
   TRY(gather_points(solver, body, memory, &points, &count, error));
   vector *places = ARENA_NEW(memory, vector, OFFSETS * count);
-  double(*values)[ICOSA_QUANTITIES] =
-      arena_alloc(memory, (size_t)(OFFSETS * count), sizeof *values);
+  double(*values)[ICOSA_QUANTITIES] = arena_alloc(memory, (size_t)count * OFFSETS, sizeof *values);
   double(*table)[SURFACE_COLUMNS] = arena_alloc(memory, (size_t)count, sizeof *table);
   if (!places || !values || !table) return OUT_OF_MEMORY(error);
   for (int i = 0; i < OFFSETS * count; i++)

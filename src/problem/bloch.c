@@ -26,7 +26,7 @@ static icosa_status fold_operators(const flow_domain *domain, const bloch_wave *
                           .all_cells = 1,
                           .all_nodes = n,
                           .all_edges = edges};
-  banded ops[ICOSA_MAX_VELOCITIES];
+  banded ops[ICOSA_MAX_VELOCITIES] = {0};
   step->shift[a] = ARENA_NEW(memory, float, 2 * n * n * step->pitch);
   if (!step->shift[a]) return OUT_OF_MEMORY(error);
   for (int q = 0; q < step->size; q++) {

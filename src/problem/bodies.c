@@ -75,7 +75,8 @@ double body_size(const flow_domain *domain, int body, double *nodes) {
     for (int a = 0; a < domain->set.dimensions; a++) {
       const double length = axis_length(&domain->axes[a]),
                    width = fmin(length, extent->high.at[a] - extent->low.at[a]);
-      if (width > size && (pass || width < 0.95 * length))
+      if (width > size &&
+          (pass || width < length - spacing.at[a] * domain->axes[a].cell.stride / 2))
         size = width, *nodes = width / spacing.at[a];
     }
   return size;

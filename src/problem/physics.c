@@ -63,9 +63,10 @@ static void plan_bodies(const flow_domain *domain, step_plan *plan) {
 static int frames_at_a_time(const flow_domain *domain) {
   enum { MOST_FRAMES = 32, MOST_FACE_NODES = 1 << 19 };
   double nodes = 0;
-  for (int i = 0; i < 6; i++)
-    if (side_changes(&domain->problem, i / 2, i % 2))
-      nodes += (double)domain->derived.node_count / domain->axes[i / 2].nodes;
+  for (int a = 0; a < 3; a++)
+    for (int side = 0; side < 2; side++)
+      if (side_changes(&domain->problem, a, side))
+        nodes += (double)domain->derived.node_count / domain->axes[a].nodes;
   int frames = nodes > 0 ? MOST_FRAMES : 1;
   while (frames > 2 && frames * nodes > MOST_FACE_NODES)
     frames /= 2;

@@ -166,8 +166,8 @@ static int by_falling_suspicion(const void *a, const void *b) {
 static icosa_status judge_waves(const analysis *self, int axes, icosa_error *error) {
   enum { FEWEST_STEPS = 16, MOST_CLOSER = 8 };
   const double run_steps = (double)self->domain->derived.steps;
-  const double affordable =
-      WORK[axes - 1] / 2 / bloch_work(self->domain, &self->collisions[0], axes);
+  const double affordable = WORK[min_int(max_int(axes, 1), 3) - 1] / 2 /
+                            bloch_work(self->domain, &self->collisions[0], axes);
   const int steps = (int)fmax(FEWEST_STEPS, fmin(FIRST_STEPS, fmin(run_steps, affordable / 2)));
   wave_trial trials[MOST_TRIALS];
   const int count =

@@ -29,9 +29,17 @@ static void note_at_pressure(const flow_domain *domain, icosa_state state, flow_
   note_state(domain, &state, &survey->all);
 }
 
+/* Bodies brake a flow about as walls would that are as far apart as the box is wide. */
+static double braking_gap(const flow_domain *domain) {
+  double gap = gap_between_walls(domain), widest = 0;
+  for (int a = 0; a < domain->set.dimensions; a++)
+    widest = fmax(widest, axis_length(&domain->axes[a]));
+  return gap == 0 && domain->problem.body_count > 0 ? widest : gap;
+}
+
 /* The speed that a steady push, per unit of mass, gives gas in a state. */
 static double driven_speed(const flow_domain *domain, const icosa_state *state, double push) {
-  const double gap = gap_between_walls(domain), duration = expected_duration(domain);
+  const double gap = braking_gap(domain), duration = expected_duration(domain);
   const double nu =
       domain_dynamic_viscosity(domain, state->density, state->temperature) / state->density;
   const double between_walls =
@@ -196,7 +204,7 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
     double *u = &driven.velocity[a];
     const double gain =
         copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES)), push[a]);
-    const bool walled = gap_between_walls(domain) > 0;
+    const bool walled = braking_gap(domain) > 0;
     if (flux->held && flux->axis == a)
       *u = flux->value / driven.density * (walled ? 1.2 : 1);
     else if (domain->axes[a].periodic && push[a] != 0)

@@ -96,7 +96,7 @@ static icosa_status body_at(const evaluated_node *node, double *fields, icosa_er
 vector place_of_node(const icosa_solver *solver, const int node[3], double *volume) {
   vector p = {{0}};
   *volume = 1;
-  for (int a = 0; a < solver->plan.dimensions; a++) {
+  for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &solver->domain.axes[a];
     const int whole = (solver->plan.axis[a].grid.first_node + node[a]) % axis->nodes;
     p.at[a] = axis_position(axis, whole);

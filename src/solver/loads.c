@@ -21,6 +21,11 @@ static icosa_status half_kick(const icosa_solver *solver, vector p, double solid
   return ICOSA_OK;
 }
 
+/* As the back end holds it, since the gap from it within a body is as small as its rounding. */
+static double as_stored(const step_plan *plan, double value, double unit) {
+  return plan->precision == ICOSA_SINGLE ? unit * (float)(value / unit) : value;
+}
+
 static icosa_status add_node(const flow_patch *patch, int body, const int node[3],
                              double sums[LOADS], icosa_error *error) {
   const icosa_solver *solver = patch->solver;
@@ -35,14 +40,16 @@ static icosa_status add_node(const flow_patch *patch, int body, const int node[3
   const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
   vector slip;
   TRY(half_kick(solver, p, solid, &slip, error));
-  slip =
-      plus(slip, 1, minus(vector_of(values + ICOSA_VELOCITY_X), surface_velocity(domain, body, p)));
+  const vector surface = surface_velocity(domain, body, p);
+  for (int a = 0; a < 3; a++)
+    slip.at[a] += values[ICOSA_VELOCITY_X + a] - as_stored(plan, surface.at[a], domain->unit.speed);
   const vector force = times(mass * share_per_step(MOST_PULL * blend), slip);
   const vector torque =
       cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
   for (int a = 0; a < 3; a++)
     sums[LOAD_FORCE + a] += force.at[a], sums[LOAD_TORQUE + a] += torque.at[a];
-  const double held = domain->problem.bodies[body].temperature;
+  const double held =
+      as_stored(plan, domain->problem.bodies[body].temperature, domain->unit.temperature);
   double heat_pull = MOST_PULL * blend / (blend + (1 - blend) * plan->prandtl / plan->gamma);
   if (fabs(heat_pull - 1) < PULL_GAP) heat_pull = 1 + PULL_GAP;
   if (held > 0)

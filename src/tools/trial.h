@@ -26,13 +26,12 @@ typedef struct {
   const char *set;
   int order, cells[3];
   double cfl; /* 0 streams on the lattice */
-  bool compressible, stretched;
+  bool compressible, stretched, monatomic;
+  bool rough; /* starts with a jump that the limiter must act on */
   trial_sides sides;
   icosa_viscosity_law law;
-  icosa_scheme scheme;
-  bool monatomic;
-  bool rough; /* starts with a jump that the limiter must act on */
   trial_bodies bodies;
+  icosa_scheme scheme;
 } trial;
 
 /* Points into itself, so it must not be copied. */

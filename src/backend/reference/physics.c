@@ -230,7 +230,7 @@ void limit_cell(const step_plan *plan, int count, const double *shares, populati
       mean.f[i] += shares[n] * nodes[n].f[i], mean.g[i] += shares[n] * nodes[n].g[i];
   const macroscopic middle = macroscopic_of(plan, &mean);
   for (int of_energy = 0; of_energy < 2; of_energy++) {
-    const double share = of_energy ? LEAST_ENERGY_SHARE : LEAST_DENSITY_SHARE,
+    const double share = (double[]){LEAST_DENSITY_SHARE, LEAST_ENERGY_SHARE}[of_energy],
                  level = middle.rho * (of_energy ? middle.theta : 1);
     double least = level;
     for (int n = 0; n < count; n++) {
