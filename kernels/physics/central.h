@@ -62,8 +62,8 @@ INLINE value stress_times(const value stress[TERMS2], const value u[3], int a,
                           const fluid_kind kind) {
   value sum = stress[term2(0, a, kind)] * u[0];
   UNROLL
-  for (int b = 1; b < 3 && b < kind.dimensions; b++)
-    sum += stress[a < b ? term2(a, b, kind) : term2(b, a, kind)] * u[b];
+  for (int b = 1; b < 3; b++)
+    if (b < kind.dimensions) sum += stress[a < b ? term2(a, b, kind) : term2(b, a, kind)] * u[b];
   return sum;
 }
 

@@ -137,6 +137,17 @@ static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state hig
   return true;
 }
 
+static bool breaks_at_seam(const flow_domain *domain, double position[3], int axis, double size) {
+  const grid_axis *along = &domain->axes[axis];
+  icosa_state ends[2];
+  for (int side = 0; side < 2; side++) {
+    position[axis] = axis_edge(along, 0) + axis_length(along) * (side ? 1e-9 : 1 - 1e-9);
+    if (initial_state_at(domain, position, &ends[side], &(icosa_error){0}) != ICOSA_OK)
+      return false;
+  }
+  return contrast(domain, &ends[0], &ends[1], axis) > size / 2;
+}
+
 static void find_jumps(const node_sample *sample, const icosa_state *states, int axis,
                        flow_survey *survey) {
   enum { MOST_JUMPS = 1500 }; /* looked at closely; past that, only greater ones than the last */
@@ -155,8 +166,9 @@ static void find_jumps(const node_sample *sample, const icosa_state *states, int
     if (++looked_at > MOST_JUMPS) least = 1.02 * size;
     double from[3], to[3];
     sample_position(sample, i, from), sample_position(sample, next, to);
-    /* Across the seam of a periodic axis, it is a jump if it dwarfs the change before it. */
-    if (seam ? size < 8 * contrast(domain, &states[i - (place > 0) * stride], &states[i], axis)
+    /* Across the seam of a periodic axis, a jump also dwarfs the change before it. */
+    if (seam ? size < 8 * contrast(domain, &states[i - (place > 0) * stride], &states[i], axis) ||
+                   !breaks_at_seam(domain, to, axis, size)
              : !is_sharp(domain, states[i], states[next], from, to[axis], axis))
       continue;
     /* One node farther out, since a node on the jump may hold the mean of its sides. */

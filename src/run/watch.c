@@ -47,14 +47,25 @@ static void keep_current(flow_watch *watch, watch_kind kind) {
 #define WARN(watch, kind, ...)                                                                     \
   (add_warning((watch)->review, __VA_ARGS__), keep_current(watch, kind))
 
+static bool has_outskirts(const flow_domain *domain) {
+  enum { WIDTH_RATIO = 20 };
+  for (const grid_axis *axis = domain->axes; axis < domain->axes + 3; axis++)
+    if (!axis->periodic && fmax(axis_width(axis, 0), axis_width(axis, axis->cells - 1)) >
+                               WIDTH_RATIO * axis_smallest_cell(axis))
+      return true;
+  return false;
+}
+
 static void watch_noise(flow_watch *watch, const icosa_solver *solver,
                         const icosa_diagnostics *now) {
   double *n = watch->numbers, mean2 = 0;
   if (now->step < SETTLING_STEPS) return;
   for (int a = 0; a < 3; a++)
     mean2 += pow(now->momentum[a] / now->density, 2);
-  /* The highest polynomial of a low order holds much of a smooth flow too. */
-  const double least_share = NOISE_SHARE * pow(2, fmax(0, 4 - solver->domain.problem.order));
+  /* The highest polynomial holds much of a smooth flow too at a low order, and in the wide cells
+   * that a wake is left to fade in. */
+  const double least_share = NOISE_SHARE * fmax(pow(2, 4 - solver->domain.problem.order),
+                                                has_outskirts(&solver->domain) ? 4 : 1);
   const double floor = fmax(NOISE_MACH[solver->info.precision] * solver->domain.unit.speed,
                             NOISE_OVER_SPEED * sqrt(mean2));
   const double share = fmin(
