@@ -172,10 +172,12 @@ icosa_status publish_draft(const file_path *path, icosa_error *error) {
   const file_path draft = draft_of(path);
   if (!sync_path(draft.text) || rename(draft.text, path->text) != 0)
     return abandon_draft(path, error);
-  /* The new name is on the disk only once its folder is. Not every file system can be asked. */
+  /* The new name is on the disk only once its folder is. Not every file system can be asked. The
+   * many files of a series leave that to the next checkpoint. */
   file_path parent = *path;
   char *slash = strrchr(parent.text, '/');
-  if (slash) slash[1] = '\0', sync_path(parent.text);
+  if (slash && fnmatch("@(fields|picture)_*", slash + 1, FNM_EXTMATCH) != 0)
+    slash[1] = '\0', sync_path(parent.text);
   return ICOSA_OK;
 }
 
