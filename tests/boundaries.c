@@ -63,7 +63,8 @@ START_TEST(couette_flow_heats_as_it_should) {
 END_TEST
 
 START_TEST(a_closed_box_keeps_its_mass) {
-  const trial t = {"D2Q19", 3, {4, 3}, 1, true, true, TRIAL_CAVITY, .scheme.streaming = _i > 0};
+  const trial t = {
+      "D2Q19", 3, {4, 3}, 1, true, true, .sides = TRIAL_CAVITY, .scheme.streaming = _i > 0};
   trial_problem described;
   trial_describe(&t, &described);
   if (_i == 2) described.problem.boundaries[0][1] = WALL; /* nothing corrects this one */

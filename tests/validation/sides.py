@@ -51,7 +51,7 @@ def plate(run: Runner, axes: Axes) -> Findings:
 
 def jet(run: Runner, axes: Axes) -> Findings:
     """The wall takes some of the slot's momentum, so the jet's own is measured."""
-    result = run("jet") if run.full else run("jet", cells_x=12, cells_y=8, stop=250)
+    result = run("jet") if run.full else run("jet", cells_x=20, cells_y=10, stop=300)
     axis = result.probe("axis")
     far = (axis["x"] >= 15) & (axis["x"] <= 30)
     axes.plot(axis["x"], axis["velocity_x"] ** -3)
