@@ -8,7 +8,7 @@ from runs import Finding, Findings, Runner, differences, rms
 
 
 def isotropic_turbulence(run: Runner, axes: Axes) -> Findings:
-    peak, grids = (4, (16, 24)) if run.full else (2, (6, 9))
+    peak, grids = (4, (16, 24)) if run.full else (2, (8, 12))
     results = [run("turbulence", cells=cells, k0=peak) for cells in grids]
     shells = results[0].table("spectrum")
     first = shells[shells["step"] == 0]
@@ -51,7 +51,7 @@ def isotropic_turbulence(run: Runner, axes: Axes) -> Findings:
 
 
 def continued_run(run: Runner, axes: Axes) -> Findings:
-    peak, cells = (4, 16) if run.full else (2, 6)
+    peak, cells = (4, 16) if run.full else (2, 8)
     coarse = run("turbulence", cells=cells, k0=peak)
     before = coarse.table()
     axes.plot(before["time"], before["kinetic_energy"], label=f"{5 * cells} nodes")
