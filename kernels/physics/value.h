@@ -23,6 +23,12 @@ typedef int64_t real_bits;
 #define UNROLL _Pragma("unroll")
 #define ROLLED _Pragma("unroll 2")
 #define NEVER_UNROLL _Pragma("unroll 1")
+#elif defined(                                                                                     \
+    __SANITIZE_ADDRESS__) /* checks in every copy of the physics take too long to compile */
+#define INLINE static inline
+#define UNROLL
+#define ROLLED
+#define NEVER_UNROLL
 #else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 20")
