@@ -17,6 +17,7 @@ typedef enum {
   FACE_OUTFLOW_AT_PRESSURE,
   FACE_EXTRAPOLATE,
   FACE_FAR_FIELD,
+  FACE_FREE_STREAM, /* a far field that is the same everywhere and always, with no force */
   FACE_KINDS
 } face_kind;
 
@@ -27,6 +28,7 @@ enum {
   WALL_FACES = CLOSED_FACES & ~(1 << FACE_SYMMETRY),
   OPEN_FACES = (1 << FACE_KINDS) - 1 - CLOSED_FACES,
   OUTFLOW_FACES = 1 << FACE_OUTFLOW | 1 << FACE_OUTFLOW_AT_PRESSURE,
+  CARRYING_FACES = OUTFLOW_FACES | 1 << FACE_FREE_STREAM, /* these hold a wave */
   MIRRORING_FACES = (1 << FACE_INFLOW) - 1 /* the others continue the last inner node */
 };
 
@@ -36,6 +38,23 @@ enum {
 
 /* Pressures that differ by this factor between a side and the gas inside mark a shock. */
 #define SHOCK_PRESSURE_RATIO 1.5
+
+/* Where a stream does not leave, the wave is carried at this many times the speed of sound. That
+ * is exact for sound at 48 degrees, as the rule without it is for sound head-on (Higdon 1986). */
+#define SLANTING_SOUND 1.5
+
+/* Its pull towards the free stream, over an outflow's rate; fitted on Tam and Webb's pulse. */
+#define FREE_STREAM_PULL 3
+
+/* Of the inner node in the wave's change with time. 1/2 is the most accurate, but then a mode of
+ * the cell can feed itself through the side. */
+#define INNER_WEIGHT 0.2
+
+/* Below this Mach number, a stream's direction does not count. */
+#define STILL_MACH 0.01
+
+/* Shear that is this many times the stretching marks a boundary layer, and twice that is one. */
+#define THIN_LAYER_RATIO 10
 
 /* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */
 #define BOUNDARY_TYPES(X)                                                                          \

@@ -33,6 +33,10 @@ enum { SURFACE_TEMPERATURE = 3, SURFACE_FIELDS };
  * spacing of the nodes. */
 enum { SPONGE_RATE = STATE_MOMENTS, AXIS_SPACING, AXIS_FIELDS };
 
+/* What a node of a face holds from step to step: an outflow's mean state, then what
+ * incoming_wave.h says of these. */
+enum { HELD_WAVE = STATE_MOMENTS, HELD_INNER_WAVE, HELD_STANDING, HELD_AGE, HELD_FIELDS };
+
 /* What is given at a node of a face: a state, and the node's face_kind. A wall has its heat flux
  * in place of the density. */
 enum { GIVEN_HEAT_FLUX = MOMENT_DENSITY, GIVEN_KIND = STATE_MOMENTS, GIVEN_FIELDS };

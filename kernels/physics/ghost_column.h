@@ -6,15 +6,16 @@
 
 typedef struct {
   int axis, side, depth; /* of the ghost layer, in nodes */
+  int cell_depth;        /* from the last inner node to the first of its cell */
   face_kind kind;
   unsigned streamed;    /* the axes that have streamed in this step, as bits */
   node edge, fields;    /* of the last inner node */
   int64_t outward;      /* from one node to the next */
   const real *distance; /* of each layer from the side */
   const real *given;    /* GIVEN_FIELDS values */
-  real *held;           /* the mean state of an outflow */
+  real *held;           /* HELD_FIELDS values */
   int64_t stride;       /* between the fields of those two */
-  real averaging_rate;  /* per step, of that mean's velocity */
+  real averaging_rate;  /* per step, of an outflow's mean velocity */
 } ghost_column;
 
 INLINE node layer_of(const ghost_column *column, int outwards) {
@@ -38,6 +39,14 @@ INLINE value outward_part(const ghost_column *column, const value v[3]) {
 /* How fast the gas passes the side, which stands still whatever the frame. */
 INLINE value outward_speed(const model *m, const ghost_column *column, const flow_state *s) {
   return outward_part(column, s->u) + normal_of(column, column->axis) * m->frame[column->axis];
+}
+
+INLINE value sound_speed(const model *m, const flow_state *s) {
+  return value_sqrt(m->gamma * (1 + s->temperature));
+}
+
+INLINE value impedance(const model *m, const flow_state *s) {
+  return (1 + s->density) * sound_speed(m, s);
 }
 
 /* The velocity that the populations have where gas rests under the force. They carry half a step's

@@ -57,15 +57,13 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, const flui
 INLINE void continue_edge(const model *m, const ghost_column *column, const fluid_kind kind) {
   const node first = layer_of(column, 1);
   copy_image(m, column, column->edge, first, kind);
-  if (column->kind != FACE_EXTRAPOLATE) {
-    state_swap swap;
-    swap.from = node_state(m, column->edge, kind);
-    swap.to = beyond_edge(m, column, &swap.from, kind);
-    if (column->kind == FACE_INFLOW && !m->sheared_inflow)
-      blend_equilibrium(m, first, 0, &swap.to, 1, kind);
-    else
-      swap_equilibrium(m, first, swap, kind);
-  }
+  state_swap swap;
+  swap.from = node_state(m, column->edge, kind);
+  swap.to = beyond_edge(m, column, &swap.from, kind);
+  if (column->kind == FACE_INFLOW && !m->sheared_inflow)
+    blend_equilibrium(m, first, 0, &swap.to, 1, kind);
+  else
+    swap_equilibrium(m, first, swap, kind);
   for (int layer = 2; layer <= column->depth; layer++)
     copy_image(m, column, first, layer_of(column, layer), kind);
 }

@@ -2,11 +2,7 @@
 #ifndef KERNELS_OPEN_SIDES_H
 #define KERNELS_OPEN_SIDES_H
 
-#include "ghost_column.h"
-
-INLINE value sound_speed(const model *m, const flow_state *s) {
-  return value_sqrt(m->gamma * (1 + s->temperature));
-}
+#include "incoming_wave.h"
 
 INLINE value entering_share(value speed, value sound) {
   return value_clamp(speed / (sound * (real)-FULL_ENTRY_MACH), 0, 1);
@@ -35,11 +31,15 @@ INLINE flow_state choose_state(value a, value b, const flow_state *if_a_less,
   return s;
 }
 
+INLINE value pressure_ratio(const flow_state *a, const flow_state *b) {
+  const value ratio = (1 + excess_pressure(a)) / (1 + excess_pressure(b));
+  return value_max(ratio, 1 / ratio);
+}
+
 /* Across a strong shock, no linear rule holds, and the given state stands as it is. */
 INLINE flow_state unless_at_shock(const flow_state *inner, const flow_state *given,
                                   const flow_state *otherwise) {
-  const value ratio = (1 + excess_pressure(inner)) / (1 + excess_pressure(given));
-  return choose_state(value_max(ratio, 1 / ratio), splat((real)SHOCK_PRESSURE_RATIO), otherwise,
+  return choose_state(pressure_ratio(inner, given), splat((real)SHOCK_PRESSURE_RATIO), otherwise,
                       given);
 }
 
@@ -53,16 +53,13 @@ INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, cons
   return m->viscosity_floor > 0 ? unless_at_shock(inner, given, &beyond) : beyond;
 }
 
-/* The inner state, less the sound wave that it carries inwards relative to `outside`. */
-INLINE flow_state beyond_absorbing(const model *m, const ghost_column *column,
-                                   const flow_state *inner, const flow_state *outside) {
+/* The inner state, less that much of the wave that it carries inwards. */
+INLINE flow_state less_wave(const model *m, const ghost_column *column, const flow_state *inner,
+                            const flow_state *outside, value wave) {
   const value rho = 1 + inner->density, sound = sound_speed(m, inner),
-              pressure = excess_pressure(inner);
-  const value speed = outward_speed(m, column, inner);
-  const value surge = speed - outward_speed(m, column, outside);
-  const value wave = (pressure - excess_pressure(outside) - rho * sound * surge) / 2;
+              pressure = excess_pressure(inner), speed = outward_speed(m, column, inner);
   const value incoming =
-      if_less(value_abs(speed), sound, value_min(wave, (1 + pressure) / 2), splat(0));
+      if_less(value_abs(speed), sound, value_min(wave, 1 + pressure) / 2, splat(0));
   flow_state beyond = *inner;
   beyond.density -= incoming / (sound * sound);
   beyond.temperature = (pressure - incoming - beyond.density) / (1 + beyond.density);
@@ -73,30 +70,37 @@ INLINE flow_state beyond_absorbing(const model *m, const ghost_column *column,
   return beyond;
 }
 
-/* Also moves the mean velocity towards the present one. */
-INLINE flow_state beyond_outflow(const model *m, const ghost_column *column,
-                                 const flow_state *inner, const flow_state *given,
-                                 const fluid_kind kind) {
+/* The state that a side measures the wave from. */
+INLINE flow_state outside_of(const ghost_column *column, const flow_state *given,
+                             const fluid_kind kind) {
+  if (!is_among(column, OUTFLOW_FACES)) return *given;
   flow_state mean = load_state(column->held, column->stride, kind);
   if (column->kind == FACE_OUTFLOW_AT_PRESSURE)
     mean.density = (excess_pressure(given) - mean.temperature) / (1 + mean.temperature);
-  const value surge = outward_part(column, inner->u) - outward_part(column, mean.u);
-  const value other_rule =
-      value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
-  real *velocity = column->held + (MOMENT_VELOCITY + column->axis) * column->stride;
-  store(velocity,
-        load(velocity) + if_less(other_rule, splat((real)0.5),
-                                 normal_of(column, column->axis) * column->averaging_rate * surge,
-                                 splat(0)));
-  return beyond_absorbing(m, column, inner, &mean);
+  return mean;
+}
+
+INLINE value wave_to_remove(const model *m, const ghost_column *column, const flow_state *inner,
+                            const flow_state *outside, const fluid_kind kind) {
+  if (column->kind == FACE_EXTRAPOLATE) return wave_over_cell(m, column, inner, kind);
+  const value wave = incoming_wave(column, inner, outside, impedance(m, inner));
+  if (!is_among(column, CARRYING_FACES)) return wave;
+  const value mild = if_less(pressure_ratio(inner, outside), splat((real)SHOCK_PRESSURE_RATIO),
+                             splat(1), splat(0));
+  const value active =
+      if_less(value_abs(outward_speed(m, column, inner)), sound_speed(m, inner), mild, splat(0));
+  return wave - carry_wave(m, column, inner, outside, active, kind);
 }
 
 INLINE flow_state beyond_edge(const model *m, const ghost_column *column, const flow_state *inner,
                               const fluid_kind kind) {
   const flow_state given = load_state(column->given, column->stride, kind);
   if (column->kind == FACE_INFLOW) return beyond_inflow(m, column, inner, &given);
-  if (is_among(column, OUTFLOW_FACES)) return beyond_outflow(m, column, inner, &given, kind);
-  const flow_state absorbing = beyond_absorbing(m, column, inner, &given);
+  const flow_state outside =
+      column->kind == FACE_EXTRAPOLATE ? *inner : outside_of(column, &given, kind);
+  const flow_state absorbing =
+      less_wave(m, column, inner, &outside, wave_to_remove(m, column, inner, &outside, kind));
+  if (column->kind < FACE_FAR_FIELD) return absorbing;
   const flow_state passing = unless_at_shock(inner, &given, &absorbing);
   const flow_state subsonic =
       choose_state(outward_speed(m, column, inner), sound_speed(m, inner), &passing, inner);

@@ -119,24 +119,24 @@ static icosa_status move_slots(transfer *t, const char *name, int first, int cou
   return ICOSA_OK;
 }
 
-static icosa_status move_outflow(transfer *t, int axis, int side, icosa_error *error) {
+/* Format 1 has no waves, and they start from 0. */
+static icosa_status move_held(transfer *t, const char *kind, face_piece piece, icosa_error *error) {
   backend *engine = t->solver->engine;
-  const face_shape shape = plan_face_shape(engine->plan, axis);
-  const face_piece mean = {axis, side, 0, STATE_MOMENTS};
-  char name[32], *held = t->solver->faces[axis][side].values;
-  snprintf(name, sizeof name, "outflow_%s", side_name(axis, side));
+  const face_shape shape = plan_face_shape(engine->plan, piece.axis);
+  const size_t field_bytes = (size_t)shape.field_size * plan_value_size(engine->plan);
+  char name[32], *held = t->solver->faces[piece.axis][piece.side].values;
+  snprintf(name, sizeof name, "%s_%s", kind, side_name(piece.axis, piece.side));
+  if (t->direction == FROM_HOST && piece.first_field > 0 && !archive_length(&t->file, name))
+    return ICOSA_OK;
+  if (held) held += (size_t)piece.first_field * field_bytes;
   array_part part =
-      part_along(t->solver, (int[]){shape.along, shape.across, -1}, STATE_MOMENTS, shape.pitch);
+      part_along(t->solver, (int[]){shape.along, shape.across, -1}, piece.fields, shape.pitch);
   if (held && t->direction == TO_HOST)
-    TRY(engine->ops->copy_face(engine, &mean, held, TO_HOST, error));
-  for (; part.layer < STATE_MOMENTS; part.layer++)
-    TRY(move_layer(t, name, &part,
-                   held ? held + (size_t)(part.layer * shape.field_size) *
-                                     plan_value_size(engine->plan)
-                        : NULL,
-                   error));
+    TRY(engine->ops->copy_face(engine, &piece, held, TO_HOST, error));
+  for (; part.layer < piece.fields; part.layer++)
+    TRY(move_layer(t, name, &part, held ? held + (size_t)part.layer * field_bytes : NULL, error));
   return held && t->direction == FROM_HOST
-             ? engine->ops->copy_face(engine, &mean, held, FROM_HOST, error)
+             ? engine->ops->copy_face(engine, &piece, held, FROM_HOST, error)
              : ICOSA_OK;
 }
 
@@ -157,9 +157,14 @@ static icosa_status move_arrays(transfer *t, arena *memory, icosa_error *error) 
     TRY(move_slots(t, "subgrid_viscosity", plan->stepped_slots + plan->eddy_field, 1, error));
   else if (plan->subgrid)
     TRY(subgrid_update(t->solver, error));
-  for (int i = 0; i < 6; i++)
-    if (side_kinds(&t->solver->domain.problem, i / 2, i % 2) & OUTFLOW_FACES)
-      TRY(move_outflow(t, i / 2, i % 2, error));
+  for (int i = 0; i < 6; i++) {
+    const unsigned kinds = side_kinds(&t->solver->domain.problem, i / 2, i % 2);
+    if (kinds & OUTFLOW_FACES)
+      TRY(move_held(t, "outflow", (face_piece){i / 2, i % 2, 0, STATE_MOMENTS}, error));
+    if (kinds & CARRYING_FACES)
+      TRY(move_held(t, "waves", (face_piece){i / 2, i % 2, HELD_WAVE, HELD_FIELDS - HELD_WAVE},
+                    error));
+  }
   return ICOSA_OK;
 }
 

@@ -39,7 +39,7 @@ static inline int64_t box_index(const box *b, int x, int y, int z) {
 typedef struct {
   unsigned kinds;   /* the face_kinds among its nodes, as bits; 0 where there is no boundary */
   int frames;       /* of given values: 1, or the plan's if they change with time */
-  double *distance; /* of each layer of ghosts from the side */
+  double *distance; /* from the side, of face_layers() of ghosts or their mirror nodes */
 } face_plan;
 
 typedef struct {
@@ -109,8 +109,8 @@ static inline int table_pitch(const step_plan *plan, int axis) {
   return padded_row(plan->axis[axis].grid.nodes);
 }
 
-/* A face's fields each have `rows` rows along axis `along`. The first STATE_MOMENTS are an
- * outflow's mean state; then come GIVEN_FIELDS for each frame. */
+/* A face's fields each have `rows` rows along axis `along`. First come HELD_FIELDS, and
+ * then GIVEN_FIELDS for each frame. */
 typedef struct {
   int along, across, columns, rows, pitch;
   int64_t field_size;
@@ -125,12 +125,17 @@ static inline face_shape plan_face_shape(const step_plan *plan, int axis) {
 }
 
 static inline int first_given_field(const face_plan *face, int64_t step) {
-  return STATE_MOMENTS + GIVEN_FIELDS * (int)(step % face->frames);
+  return HELD_FIELDS + GIVEN_FIELDS * (int)(step % face->frames);
 }
 
 static inline int64_t plan_face_size(const step_plan *plan, int axis, int side) {
-  const int fields = STATE_MOMENTS + GIVEN_FIELDS * plan->axis[axis].face[side].frames;
+  const int fields = HELD_FIELDS + GIVEN_FIELDS * plan->axis[axis].face[side].frames;
   return fields * plan_face_shape(plan, axis).field_size;
+}
+
+/* The inner layers that a face's rules may read. */
+static inline int face_layers(const axis_plan *axis) {
+  return axis->ghosts > axis->grid.cell.points ? axis->ghosts : axis->grid.cell.points;
 }
 
 static inline bool has_one_kind(unsigned kinds) { return (kinds & (kinds - 1)) == 0; }

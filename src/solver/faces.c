@@ -34,7 +34,7 @@ static icosa_status start_node(const evaluated_node *node, double *fields, icosa
     TRY(initial_state_at(domain, node->position, &state, error));
     state_to_moments(domain, &state, true, fields);
   }
-  return boundary_given_at(domain, boundary, &point, 0, fields + STATE_MOMENTS, error);
+  return boundary_given_at(domain, boundary, &point, 0, fields + HELD_FIELDS, error);
 }
 
 static icosa_status update_node(const evaluated_node *node, double *fields, icosa_error *error) {
@@ -81,13 +81,13 @@ static icosa_status create_face(icosa_solver *solver, int a, int side, icosa_err
       arena_alloc(&solver->memory, (size_t)plan_face_size(plan, a, side), plan_value_size(plan));
   copy->boundaries = arena_alloc(&solver->memory, nodes, sizeof(void *));
   if (!copy->values || !copy->boundaries) return OUT_OF_MEMORY(error);
-  TRY(evaluate_face(solver, &(face_job){a, side, 0}, start_node, 0, STATE_MOMENTS + GIVEN_FIELDS,
+  TRY(evaluate_face(solver, &(face_job){a, side, 0}, start_node, 0, HELD_FIELDS + GIVEN_FIELDS,
                     error));
   for (int frame = 1; frame < face->frames; frame++)
     memcpy(field_of(solver, a, side, first_given_field(face, frame)),
            field_of(solver, a, side, first_given_field(face, 0)),
            GIVEN_FIELDS * nodes * plan_value_size(plan));
-  return send_fields(solver, (face_piece){a, side, 0, STATE_MOMENTS + GIVEN_FIELDS * face->frames},
+  return send_fields(solver, (face_piece){a, side, 0, HELD_FIELDS + GIVEN_FIELDS * face->frames},
                      error);
 }
 

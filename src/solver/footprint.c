@@ -63,7 +63,7 @@ static double solver_bytes(const flow_domain *domain, const step_plan *plan,
     bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU);
     if (!domain->axes[a].periodic) /* both faces, in the back end and on the host */
       bytes += 2 * nodes / domain->axes[a].nodes *
-               (8 + size * (on_gpu ? 1 : 2) * (STATE_MOMENTS + GIVEN_FIELDS * plan->frames));
+               (8 + size * (on_gpu ? 1 : 2) * (HELD_FIELDS + GIVEN_FIELDS * plan->frames));
   }
   bytes += slot * plan->slots;
   if (on_gpu)

@@ -127,13 +127,13 @@ static icosa_status plan_mixing(const flow_domain *domain, int a, arena *memory,
 static icosa_status plan_face(const flow_domain *domain, int a, int side, arena *memory,
                               step_plan *plan, icosa_error *error) {
   const grid_axis *whole = &domain->axes[a];
-  const int ghosts = plan->axis[a].ghosts;
+  const int layers = face_layers(&plan->axis[a]);
   face_plan *face = &plan->axis[a].face[side];
   *face = (face_plan){side_kinds(&domain->problem, a, side),
                       side_changes(&domain->problem, a, side) ? plan->frames : 1,
-                      ARENA_NEW(memory, double, ghosts + 1)};
+                      ARENA_NEW(memory, double, layers)};
   if (!face->distance) return OUT_OF_MEMORY(error);
-  for (int layer = 0; layer < max_int(1, ghosts); layer++)
+  for (int layer = 0; layer < layers; layer++)
     face->distance[layer] = fabs(axis_position(whole, side ? whole->nodes - 1 - layer : layer) -
                                  axis_edge(whole, side ? whole->cells : 0)) /
                             (domain->unit.speed * domain->unit.time);

@@ -47,6 +47,11 @@ static icosa_status in_first_part(void *context, const double x[3], double time,
   return ICOSA_OK;
 }
 
+static icosa_status in_lower_part(void *context, const double x[3], double time, double value[3],
+                                  icosa_error *error) {
+  return in_first_part(context, (double[]){0, x[1], 0}, time, value, error);
+}
+
 static void describe_driven(const trial *t, icosa_problem *problem) {
   const icosa_formula number = {.function = wavering_number},
                       along_x = {.function = wavering_along_x}, none = {0};
@@ -72,6 +77,18 @@ static void describe_patched(trial_problem *described) {
   sides[0][1] = (icosa_boundary){.type = ICOSA_OUTFLOW, .pressure = 1.2};
   sides[1][0] = (icosa_boundary){.type = ICOSA_EXTRAPOLATE, .where = where, .next = &rest[1]};
   sides[1][1] = (icosa_boundary){.type = ICOSA_FAR_FIELD, .state = problem->initial};
+}
+
+static void describe_stream(trial_problem *described) {
+  icosa_problem *problem = &described->problem;
+  icosa_boundary(*sides)[2] = problem->boundaries;
+  const icosa_state stream = {
+      1.2, {0.15, -0.05}, .temperature = problem->fluid.compressible ? 1.05 : 0};
+  described->patches[0] = sides[0][0] = sides[1][0] = sides[1][1] =
+      (icosa_boundary){.type = ICOSA_FAR_FIELD, .state.uniform = stream};
+  sides[0][1] = (icosa_boundary){.type = ICOSA_OUTFLOW,
+                                 .where = {.function = in_lower_part, .steady = true},
+                                 .next = described->patches};
 }
 
 static void describe_sides(const trial *t, trial_problem *described) {
@@ -110,6 +127,9 @@ static void describe_sides(const trial *t, trial_problem *described) {
     break;
   case TRIAL_PATCHED:
     describe_patched(described);
+    break;
+  case TRIAL_STREAM:
+    describe_stream(described);
     break;
   case TRIAL_PERIODIC:
     break;
@@ -200,8 +220,8 @@ static icosa_status compare_loads(icosa_solver *const pair[2], double *largest,
   return ICOSA_OK;
 }
 
-static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, double *largest,
-                                    icosa_error *error) {
+static icosa_status compare_solvers(icosa_solver *const pair[2], int steps, arena *memory,
+                                    double *largest, icosa_error *error) {
   const box all = plan_box(&pair[0]->plan);
   const int64_t count = box_nodes(&all) * pair[0]->plan.moments;
   flow_patch flow[2];
@@ -209,7 +229,7 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
   for (int s = 0; s < 2; s++) {
     /* Odd and even starts, and calls both shorter and longer than a fused group of steps. */
     TRY(icosa_solver_advance(pair[s], 1, error));
-    TRY(icosa_solver_advance(pair[s], 3, error));
+    TRY(icosa_solver_advance(pair[s], steps - 1, error));
     TRY(pair[s]->engine->ops->grow_mass(pair[s]->engine, 0.01, error));
     void *values = ARENA_NEW(memory, double, count);
     if (!values) return OUT_OF_MEMORY(error);
@@ -231,8 +251,8 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], arena *memory, 
 }
 
 static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
-  static const char *const sides[] = {"",           ", channel", ", cavity", ", open",
-                                      ", mirrored", ", driven",  ", patched"};
+  static const char *const sides[] = {"",           ", channel", ", cavity",  ", open",
+                                      ", mirrored", ", driven",  ", patched", ", free stream"};
   static const char *const streaming[] = {"", ", projection", ", damped"}, *const collision[] = {
                                                                                "", ", regularized",
                                                                                ", central"};
@@ -264,7 +284,9 @@ icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selft
     name_trial(t, pair[0], result);
     /* At a jump, the limiter and the sensor magnify rounding in either precision. */
     result->tolerance = (options->precision == ICOSA_SINGLE ? 5e-6 : 1e-12) * (t->rough ? 10 : 1);
-    status = icosa_ranks_agree(compare_solvers(pair, &memory, &result->difference, error), error);
+    status = icosa_ranks_agree(compare_solvers(pair, t->sides == TRIAL_STREAM ? 14 : 4, &memory,
+                                               &result->difference, error),
+                               error);
   }
   arena_free(&memory);
   icosa_solver_destroy(pair[0]);

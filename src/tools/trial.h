@@ -12,8 +12,9 @@ typedef enum {
   TRIAL_CAVITY,
   TRIAL_OPEN,
   TRIAL_MIRRORED,
-  TRIAL_DRIVEN, /* pressures, walls, a force and a sponge that vary in place and time */
-  TRIAL_PATCHED /* several boundaries on one side */
+  TRIAL_DRIVEN,  /* pressures, walls, a force and a sponge that vary in place and time */
+  TRIAL_PATCHED, /* several boundaries on one side */
+  TRIAL_STREAM   /* sides that hold a wave, for as many steps as that takes to begin */
 } trial_sides;
 
 typedef enum {

@@ -19,11 +19,13 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t l
   for (int lane = 0; lane < lanes_used; lane++)
     wanted += kinds[lane] == (real)column.kind;
   if (wanted == 0) return;
-  const int inner = is_among(&column, MIRRORING_FACES) ? max_int(1, column.depth) : 1;
+  const int inner = is_among(&column, MIRRORING_FACES)  ? max_int(1, column.depth)
+                    : column.kind == FACE_EXTRAPOLATE   ? column.cell_depth + 1
+                    : is_among(&column, CARRYING_FACES) ? 2
+                                                        : 1;
   const int64_t layer_size = (int64_t)plan->slots * LANES, outward = column.outward;
   const int64_t slot_stride = self->store.slot_stride;
-  real *stored = column.edge.first,
-       *edge = own_workspace(self)->columns + column.depth * layer_size;
+  real *stored = column.edge.first, *edge = own_workspace(self)->columns + (inner - 1) * layer_size;
   for (int lane = 0; lane < LANES; lane++)
     for (int64_t slot = 0; slot < plan->slots; slot++)
       for (int layer = 0; layer > -inner; layer--)
@@ -59,6 +61,7 @@ static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step
       ghost_column column = {.axis = a,
                              .side = side,
                              .depth = axis->ghosts,
+                             .cell_depth = axis->grid.cell.points - 1,
                              .streamed = now->streamed,
                              .edge = edge,
                              .fields = fields_of(self, edge),

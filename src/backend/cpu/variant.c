@@ -81,7 +81,7 @@ static icosa_status prepare_sides(cpu_solver *self, int a, icosa_error *error) {
   for (int side = 0; side < 2; side++) {
     if (!axis->face[side].kinds) continue;
     self->tables->distance[a][side] =
-        to_reals(axis->face[side].distance, (size_t)axis->ghosts + 1, memory);
+        to_reals(axis->face[side].distance, (size_t)face_layers(axis), memory);
     if (!self->tables->distance[a][side]) return OUT_OF_MEMORY(error);
   }
   if (!axis->table) return ICOSA_OK;
@@ -127,8 +127,10 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
       ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
-  work->columns = ARENA_NEW(
-      memory, real, (int64_t)(2 * max_int(ghosts, plan->axis[0].ghosts) + 1) * plan->slots * LANES);
+  work->columns =
+      ARENA_NEW(memory, real,
+                (int64_t)(2 * max_int(max_int(ghosts, plan->axis[0].ghosts), MAX_POINTS)) *
+                    plan->slots * LANES);
   work->conserved = ARENA_NEW(
       memory, real, plan->positivity * (cell_rows * CONSERVED + EXTREMES) * tables->row_length);
   return work->spare && work->sources && work->lines && work->cell && work->points &&

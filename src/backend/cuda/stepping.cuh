@@ -21,6 +21,7 @@ icosa_status fill_axis(cuda_solver *self, const stage &now, icosa_error *error) 
         a,
         side,
         axis.ghosts,
+        axis.grid.cell.points - 1,
         FACE_KINDS,
         now.streamed,
         {populations(self, self->now.raised) + edge, grid.slot_stride, nullptr},

@@ -84,8 +84,8 @@ icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
     if (!axis.face[side].kinds) continue;
     TRY(allocate(self, &self->memory, plan_face_size(plan, a, side), &self->face[a][side], error));
     TRY(upload(self, &self->memory,
-               to_reals(axis.face[side].distance, axis.ghosts + 1, &self->host_memory),
-               axis.ghosts + 1, &self->distance[a][side], error));
+               to_reals(axis.face[side].distance, face_layers(&axis), &self->host_memory),
+               face_layers(&axis), &self->distance[a][side], error));
     if (axis.face[side].frames > 1 && !self->clock)
       TRY(allocate(self, &self->memory, 1, &self->clock, error));
   }

@@ -3,15 +3,6 @@
 
 #include <math.h>
 
-static double normal_of(const face_node *face) { return face->side ? 1 : -1; }
-static double sound_of(const step_plan *plan, const macroscopic *s) {
-  return sqrt(plan->gamma * s->theta);
-}
-
-static double outward_speed(const step_plan *plan, const face_node *face, const macroscopic *s) {
-  return normal_of(face) * (s->u[face->axis] + plan->frame[face->axis]);
-}
-
 /* The Hermite polynomial of the product of z along each of `count` axes. */
 static double hermite(const double xi[3], const int *axes, int count) {
   int power[3] = {0};
@@ -73,7 +64,7 @@ static void restore_slopes(const step_plan *plan, const face_node *face, double 
   }
   double log_slope =
       2 * normal_of(face) * resting[face->axis] / (wall.theta + pow(resting[face->axis], 2));
-  wall.rho *= 1 + log_slope * face->edge_distance;
+  wall.rho *= 1 + log_slope * face->distance[0];
   if (face->kind == FACE_HEATED_WALL) {
     const double conduction = plan->viscosity * viscosity_ratio(plan, &wall) / plan->prandtl;
     departure unit = {.n = plan->two_cv - plan->dimensions, .P = {{1}, {0, 1}, {0, 0, 1}}};
@@ -104,20 +95,16 @@ static macroscopic let_in(const step_plan *plan, const face_node *face, const ma
   return s;
 }
 
-static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face,
-                                    const macroscopic *outside) {
+static macroscopic beyond_absorbing(const step_plan *plan, const face_node *face) {
   macroscopic s = face->edge;
-  const int a = face->axis;
   const double c = sound_of(plan, &s), pressure = s.rho * s.theta;
-  if (fabs(outward_speed(plan, face, &s)) >= c) return let_in(plan, face, outside, s);
   const double incoming =
-      fmin(pressure, pressure - outside->rho * outside->theta -
-                         s.rho * c * normal_of(face) * (s.u[a] - outside->u[a])) /
-      2;
-  s.u[a] += normal_of(face) * incoming / (s.rho * c);
+      fabs(outward_speed(plan, face, &s)) < c ? fmin(pressure, face->wave) / 2 : 0;
+  s.u[face->axis] += normal_of(face) * incoming / (s.rho * c);
   s.rho -= incoming / (c * c);
   s.theta = (pressure - incoming) / s.rho;
-  return let_in(plan, face, outside, s);
+  return face->kind == FACE_EXTRAPOLATE ? let_in(plan, face, &face->edge, s)
+                                        : let_in(plan, face, &face->given, s);
 }
 
 static macroscopic beyond_pressure(const step_plan *plan, const face_node *face, macroscopic s) {
@@ -139,13 +126,10 @@ static macroscopic beyond_pressure(const step_plan *plan, const face_node *face,
 
 static void open_ghost(const step_plan *plan, const face_node *face, populations *ghost) {
   const macroscopic s = macroscopic_of(plan, ghost);
-  macroscopic given = face->given, mean = face->mean, beyond;
+  macroscopic given = face->given, beyond;
   const bool supersonic = -outward_speed(plan, face, &given) >= sound_of(plan, &given);
-  const double ratio = s.rho * s.theta / (given.rho * given.theta);
-  const bool at_shock = fmax(ratio, 1 / ratio) >= SHOCK_PRESSURE_RATIO;
-  if (face->kind == FACE_EXTRAPOLATE) return;
   if (face->kind == FACE_INFLOW) {
-    if (!supersonic && !(at_shock && plan->viscosity_floor > 0))
+    if (!supersonic && !(at_shock(&s, &given) && plan->viscosity_floor > 0))
       given.rho = s.rho * s.theta / given.theta;
     if (plan->sheared_inflow)
       swap_equilibrium(plan, &s, &given, ghost);
@@ -153,14 +137,13 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
       equilibrium_of(plan, &given, ghost);
     return;
   }
-  if (face->kind == FACE_OUTFLOW_AT_PRESSURE) mean.rho = given.rho * given.theta / mean.theta;
-  if (face->kind == FACE_FAR_FIELD)
-    beyond = supersonic || (at_shock && outward_speed(plan, face, &s) < sound_of(plan, &s))
-                 ? given
-                 : beyond_absorbing(plan, face, &given);
+  const bool far = face->kind == FACE_FAR_FIELD || face->kind == FACE_FREE_STREAM;
+  if (far &&
+      (supersonic || (at_shock(&s, &given) && outward_speed(plan, face, &s) < sound_of(plan, &s))))
+    beyond = given;
   else
-    beyond = 1U << face->kind & OUTFLOW_FACES ? beyond_absorbing(plan, face, &mean)
-                                              : beyond_pressure(plan, face, s);
+    beyond = 1U << face->kind & MIRRORING_FACES ? beyond_pressure(plan, face, s)
+                                                : beyond_absorbing(plan, face);
   swap_equilibrium(plan, &s, &beyond, ghost);
 }
 

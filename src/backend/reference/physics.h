@@ -5,6 +5,8 @@
 
 #include "plan/plan.h"
 
+#include <math.h>
+
 typedef struct {
   double f[ICOSA_MAX_VELOCITIES], g[ICOSA_MAX_VELOCITIES];
 } populations;
@@ -65,9 +67,31 @@ typedef struct {
   int axis, side;
   unsigned streamed;
   face_kind kind;
-  macroscopic edge, given, mean; /* the last inner node's state; an outflow's mean one */
-  double heat_flux, acceleration[3], edge_distance;
+  macroscopic edge, given; /* the last inner node's state; for an outflow, its mean one */
+  double heat_flux, acceleration[3];
+  const double *distance; /* of the layers from the side */
+  double wave;            /* what an open side takes out of the incoming one */
 } face_node;
+
+/* Sets the face's `wave`, and steps what it holds, whose fields lie `stride` apart. `cell` has the
+ * nodes of the last cell, from the side inwards. */
+void find_wave(const step_plan *plan, const populations *cell, double *held, int64_t stride,
+               face_node *face);
+
+static inline double normal_of(const face_node *face) { return face->side ? 1 : -1; }
+static inline double sound_of(const step_plan *plan, const macroscopic *s) {
+  return sqrt(plan->gamma * s->theta);
+}
+
+static inline double outward_speed(const step_plan *plan, const face_node *face,
+                                   const macroscopic *s) {
+  return normal_of(face) * (s->u[face->axis] + plan->frame[face->axis]);
+}
+
+static inline bool at_shock(const macroscopic *a, const macroscopic *b) {
+  const double ratio = a->rho * a->theta / (b->rho * b->theta);
+  return fmax(ratio, 1 / ratio) >= SHOCK_PRESSURE_RATIO;
+}
 
 /* Makes the ghost at `distance` from the inner node that it continues: the mirror image if the rule
  * is among MIRRORING_FACES, else the last one. */

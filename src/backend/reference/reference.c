@@ -100,17 +100,24 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
   double *held = (double *)store->face[a][side] + edge[shape.along] +
                  (int64_t)edge[shape.across] * shape.pitch;
   const double *given = held + first_given_field(face, step) * size;
-  populations inner, ghost;
-  read_node(store, edge, &inner);
+  populations cell[MAX_POINTS], inner, ghost;
+  for (int layer = 0, node[3] = {edge[0], edge[1], edge[2]}; layer < plan->axis[a].grid.cell.points;
+       layer++, node[a] -= outward)
+    read_node(store, node, &cell[layer]);
   face_node here = {a,
                     side,
                     now.streamed,
                     (face_kind)given[GIVEN_KIND * size],
-                    macroscopic_of(plan, &inner),
+                    macroscopic_of(plan, cell),
                     from_moments(plan, given, size),
-                    from_moments(plan, held, size),
                     given[GIVEN_HEAT_FLUX * size],
-                    .edge_distance = face->distance[0]};
+                    .distance = face->distance};
+  if (1U << here.kind & OUTFLOW_FACES) {
+    const double pressure = here.given.rho * here.given.theta;
+    here.given = from_moments(plan, held, size);
+    if (here.kind == FACE_OUTFLOW_AT_PRESSURE) here.given.rho = pressure / here.given.theta;
+  }
+  if (1U << here.kind & OPEN_FACES) find_wave(plan, cell, held, size, &here);
   const surroundings around = surroundings_of(store, edge);
   memcpy(here.acceleration, around.acceleration, sizeof here.acceleration);
   for (int layer = 0; layer < plan->axis[a].ghosts; layer++) {
@@ -121,9 +128,6 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     node[a] = edge[a] + (layer + 1) * outward;
     write_node(store, node, &ghost);
   }
-  if (1U << here.kind & OUTFLOW_FACES)
-    held[(MOMENT_VELOCITY + a) * size] +=
-        plan->axis[a].averaging_rate * (here.edge.u[a] - here.mean.u[a]);
 }
 
 static void fill_ghosts(const host_store *store, stage now, int64_t step) {

@@ -1,0 +1,130 @@
+/* How much of the inner state's incoming sound wave, w = p - rho c u, an open side takes away.
+ *
+ * Plane sound leaves with w = 0, but eddies and slanting sound have a w of their own, and forcing
+ * that to 0 reflects them. So a side holds its w, and carries the inner one out to it:
+ * (d/dt + speed d/dn) w = -pull. See docs/method.md. */
+#ifndef KERNELS_INCOMING_WAVE_H
+#define KERNELS_INCOMING_WAVE_H
+
+#include "ghost_column.h"
+
+INLINE value held_field(const ghost_column *column, int field) {
+  return load(column->held + field * column->stride);
+}
+
+/* Leaves the lanes alone whose nodes follow another rule. */
+INLINE void hold_field(const ghost_column *column, int field, value x) {
+  const value other_rule =
+      value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
+  store(column->held + field * column->stride,
+        if_less(other_rule, splat((real)0.5), x, held_field(column, field)));
+}
+
+/* The smaller in size if their signs agree, else 0. */
+INLINE value common_part(value a, value b) {
+  return value_max(value_min(a, b), splat(0)) + value_min(value_max(a, b), splat(0));
+}
+
+INLINE value incoming_wave(const ghost_column *column, const flow_state *s,
+                           const flow_state *outside, value z) {
+  return excess_pressure(s) - excess_pressure(outside) -
+         z * (outward_part(column, s->u) - outward_part(column, outside->u));
+}
+
+/* 1 if the stream leaves within 60 degrees of the normal, and 0 if it passes, enters or rests. */
+INLINE value leaving_share(const model *m, const ghost_column *column, const flow_state *stream) {
+  const value speed = value_max(outward_speed(m, column, stream), splat(0));
+  value all2 = (1 + stream->temperature) * (m->gamma * (real)(STILL_MACH * STILL_MACH));
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    all2 += (stream->u[a] + m->frame[a]) * (stream->u[a] + m->frame[a]);
+  return value_min(4 * speed * speed / all2, splat(1));
+}
+
+/* 1 for sound, whose pressure is rho c times its velocity, and nearly 0 for an eddy. */
+INLINE value sound_share(const flow_state *s, const flow_state *stream, value z) {
+  const value pressure = excess_pressure(s) - excess_pressure(stream);
+  value all2 = pressure * pressure + (real)1e-30;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    all2 += z * z * (s->u[a] - stream->u[a]) * (s->u[a] - stream->u[a]);
+  const value share = value_min(2 * pressure * pressure / all2, splat(1));
+  return share * share;
+}
+
+/* Steps the held wave and returns it. It is 0 while the side is not `active`. */
+INLINE value carry_wave(const model *m, const ghost_column *column, const flow_state *edge,
+                        const flow_state *stream, value active, const fluid_kind kind) {
+  const bool outflow = is_among(column, OUTFLOW_FACES);
+  const value sound = sound_speed(m, edge), z = (1 + edge->density) * sound;
+  const value leaving = leaving_share(m, column, stream), drift = outward_speed(m, column, stream);
+  const value passing = outflow ? splat(0) : 1 - leaving;
+  const value speed = value_max(splat(0), drift * (1 + leaving * sound_share(edge, stream, z)) +
+                                              passing * sound * (real)SLANTING_SOUND);
+
+  /* The box scheme, between the second node and where the ghosts come from in a step. It begins
+   * once a jump at the start has left the cell. */
+  const flow_state second = node_state(m, layer_of(column, -1), kind);
+  const value inner = incoming_wave(column, &second, stream, z),
+              before = held_field(column, HELD_INNER_WAVE), wave = held_field(column, HELD_WAVE);
+  const value age = active * value_min(held_field(column, HELD_AGE) +
+                                           sound / (2 * column->distance[column->cell_depth] + 2),
+                                       splat(2));
+  const value courant = speed / (column->distance[1] + 1),
+              standing = held_field(column, HELD_STANDING);
+  const value share = value_max(age - 1, splat(0)) * (outflow ? leaving : splat(1));
+  const value inertia = (real)(1 - INNER_WEIGHT) + courant / 2;
+  const value carried =
+      share * (courant * ((inner + before) / 2 - wave) - (real)INNER_WEIGHT * (inner - before)) /
+          inertia -
+      standing;
+
+  /* An outflow's pull moves its mean velocity. A free stream has none on a wake at its pressure. */
+  const real rate = column->averaging_rate;
+  const value surge = outward_speed(m, column, edge) - drift;
+  const value pull =
+      outflow
+          ? rate * (z * surge + wave)
+          : rate * (leaving * common_part(wave, excess_pressure(edge) - excess_pressure(stream)) +
+                    passing * wave * speed * FREE_STREAM_PULL / (sound * inertia));
+  const int velocity = MOMENT_VELOCITY + column->axis;
+  if (outflow)
+    hold_field(column, velocity,
+               held_field(column, velocity) + normal_of(column, column->axis) * pull / z);
+  const value next = active * (wave + carried - (outflow ? splat(0) : pull));
+  hold_field(column, HELD_WAVE, next);
+  hold_field(column, HELD_INNER_WAVE, inner);
+  hold_field(column, HELD_AGE, age);
+  /* A slope that holds out against the pull is the steady flow's, and is carried no more. */
+  hold_field(column, HELD_STANDING, active * (standing + rate * common_part(carried, pull)));
+  return next;
+}
+
+/* 1 in a boundary layer, whose velocity changes along the stream without any wave. */
+INLINE value thin_layer_share(const model *m, const ghost_column *column, const flow_state *edge,
+                              value stretching, const fluid_kind kind) {
+  const raw_moments r = sum_moments(m, column->edge, TO_SECOND, kind);
+  const hermite_terms departure = departure_of(m, &r, edge, kind);
+  const value normal[3] = {splat(normal_of(column, 0)), splat(normal_of(column, 1)),
+                           splat(normal_of(column, 2))};
+  value stress = splat(0);
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    if (a != column->axis) stress += value_abs(stress_times(departure.f2, normal, a, kind));
+  const value shear = 2 * stress / (1 + excess_pressure(edge)); /* where tau is near 1/2 */
+  return value_clamp(shear / (THIN_LAYER_RATIO * value_abs(stretching) + (real)1e-30) - 1, 0, 1);
+}
+
+/* By how much the wave changes over the last cell. The geometric mean of the impedances lets a
+ * shock pass. */
+INLINE value wave_over_cell(const model *m, const ghost_column *column, const flow_state *edge,
+                            const fluid_kind kind) {
+  const flow_state first = node_state(m, layer_of(column, -column->cell_depth), kind);
+  const value stretching = (outward_part(column, edge->u) - outward_part(column, first.u)) /
+                           (column->distance[column->cell_depth] - column->distance[0]);
+  const value z = value_sqrt(value_max(impedance(m, edge) * impedance(m, &first), splat(0)));
+  return incoming_wave(column, edge, &first,
+                       z * (1 - thin_layer_share(m, column, edge, stretching, kind)));
+}
+
+#endif
