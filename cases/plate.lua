@@ -2,14 +2,14 @@
 -- The viscosity grows as T, so the skin friction is Blasius's 0.664 / sqrt(Re x) at any Mach number.
 local Ma, Re = param("Ma", 0.3), param("Re", 100000)
 local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
-local far, height = { type = "far_field", state = free }, 0.4
+local far, height = { type = "far_field", state = free }, 1
 
 return {
   velocity_set = param("set", "D2Q19"),
   grid = {
     order = 4,
     x = { from = -0.25, to = 1, cells = param("cells_x", 15) },
-    y = { from = 0, to = height, cells = param("cells_y", 12), map = function(y) return height * sinh(4.3 * y / height) / sinh(4.3) end },
+    y = { from = 0, to = height, cells = param("cells_y", 15), map = function(y) return height * sinh(5.4 * y / height) / sinh(5.4) end },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
   scheme = "auto",

@@ -61,7 +61,9 @@ def test_smagorinskys_viscosity_is_that_of_its_formula_and_takes_its_energy():
 @pytest.mark.parametrize("precision", ["double", "single"])
 def test_wale_vanishes_in_shear_and_not_in_a_vortex(precision):
     run(with_subgrid("'wale'", "u = 0.1 * sin(y)"), "shear", "--precision", precision, cells=12)
-    assert fields("shear/fields_00000000.vtr")["subgrid_viscosity"].max() < 1e-12
+    # Where the shear passes 0, the gradient is the velocity's rounding over the spacing.
+    rounding = 0.325**2 * (2 * np.pi / 48) * 0.1 * np.finfo(precision).eps
+    assert fields("shear/fields_00000000.vtr")["subgrid_viscosity"].max() < rounding
     run(
         with_subgrid("'wale'", "u = -1e-3 * sin(y), v = 1e-3 * sin(x)"),
         "core",

@@ -45,6 +45,14 @@ INLINE value sound_speed(const model *m, const flow_state *s) {
   return value_sqrt(m->gamma * (1 + s->temperature));
 }
 
+INLINE value squared_speed(const model *m, const flow_state *s) {
+  value sum = splat(0);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    sum += (s->u[a] + m->frame[a]) * (s->u[a] + m->frame[a]);
+  return sum;
+}
+
 INLINE value impedance(const model *m, const flow_state *s) {
   return (1 + s->density) * sound_speed(m, s);
 }

@@ -34,11 +34,8 @@ INLINE value incoming_wave(const ghost_column *column, const flow_state *s,
 /* 1 if the stream leaves within 60 degrees of the normal, and 0 if it passes, enters or rests. */
 INLINE value leaving_share(const model *m, const ghost_column *column, const flow_state *stream) {
   const value speed = value_max(outward_speed(m, column, stream), splat(0));
-  value all2 = (1 + stream->temperature) * (m->gamma * (real)(STILL_MACH * STILL_MACH));
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    all2 += (stream->u[a] + m->frame[a]) * (stream->u[a] + m->frame[a]);
-  return value_min(4 * speed * speed / all2, splat(1));
+  const value still = (real)STILL_MACH * sound_speed(m, stream);
+  return value_min(4 * speed * speed / (squared_speed(m, stream) + still * still), splat(1));
 }
 
 /* 1 for sound, whose pressure is rho c times its velocity, and nearly 0 for an eddy. */

@@ -87,8 +87,8 @@ INLINE value wave_to_remove(const model *m, const ghost_column *column, const fl
   if (!is_among(column, CARRYING_FACES)) return wave;
   const value mild = if_less(pressure_ratio(inner, outside), splat((real)SHOCK_PRESSURE_RATIO),
                              splat(1), splat(0));
-  const value active =
-      if_less(value_abs(outward_speed(m, column, inner)), sound_speed(m, inner), mild, splat(0));
+  const value sound = sound_speed(m, inner),
+              active = if_less(squared_speed(m, inner), sound * sound, mild, splat(0));
   return wave - carry_wave(m, column, inner, outside, active, kind);
 }
 

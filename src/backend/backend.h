@@ -61,6 +61,14 @@ typedef struct {
 
 enum { LOAD_FORCE, LOAD_TORQUE = LOAD_FORCE + 3, LOAD_HEAT = LOAD_TORQUE + 3, LOADS };
 
+/* A table of statistics over the first `nodes` along each axis. */
+typedef struct {
+  int nodes[3], rows[3]; /* the second is 1 along an averaged axis */
+  int width;             /* the sums of a row */
+  const double *share[3];
+  double density, speed, temperature; /* the units */
+} sum_request;
+
 typedef enum { TO_HOST, FROM_HOST } copy_direction;
 
 struct backend_ops {
@@ -94,6 +102,11 @@ struct backend_ops {
    * temperature that it gives, in lattice units times the request's lengths. */
   icosa_status (*sum_pull)(backend *self, const pull_request *request, double sums[LOADS],
                            icosa_error *error);
+  /* Optional, all three: keeps the sums of averages.h, row by row, starting from 0. */
+  icosa_status (*begin_sums)(backend *self, const sum_request *request, icosa_error *error);
+  icosa_status (*add_sample)(backend *self, icosa_error *error);
+  icosa_status (*copy_sums)(backend *self, double *sums, copy_direction direction,
+                            icosa_error *error);
 };
 
 static inline void clear_totals(double totals[TOTALS]) {

@@ -7,6 +7,14 @@
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
+static inline uint64_t bits_of(double x) {
+  const union {
+    double number;
+    uint64_t bits;
+  } both = {x};
+  return both.bits;
+}
+
 static inline int min_int(int a, int b) { return a < b ? a : b; }
 static inline int max_int(int a, int b) { return a > b ? a : b; }
 static inline int divide_up(int n, int unit) { return (n + unit - 1) / unit; }

@@ -181,7 +181,7 @@ static icosa_status start_instance(icosa_case *owner, int thread, icosa_error *e
   if (!self) return OUT_OF_MEMORY(error);
   self->owner = owner;
   self->functions.first = (function_handle){own_table, owner, 0};
-  self->functions.box = &self->box;
+  self->functions.box = &self->box, self->functions.source = owner->setup.source;
   icosa_status status = sandbox_open(&self->box, error);
   if (status == ICOSA_OK) status = sandbox_run(&self->box, run_case, self, 0, error);
   if (status == ICOSA_OK)

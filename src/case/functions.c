@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "case/maths.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,12 +10,18 @@
 
 #define STATE_KEYS NAMES("rho", "u", "v", "w", "T", "p")
 
-enum { HAS_RHO = 1, HAS_T = 1 << 4, HAS_P = 1 << 5 };
+enum { RHO = 0, T = 4, P = 5, HAS_RHO = 1 << RHO, HAS_T = 1 << T, HAS_P = 1 << P };
+
+/* In the order of the keys. */
+static double *member_of(icosa_state *state, int key) {
+  return key == RHO ? &state->density
+         : key == T ? &state->temperature
+         : key == P ? &state->pressure
+                    : &state->velocity[key - 1];
+}
 
 /* Overwrites the members that the table gives. */
 static void read_state(const section *table, icosa_state *state) {
-  double *const members[] = {&state->density,     state->velocity,     state->velocity + 1,
-                             state->velocity + 2, &state->temperature, &state->pressure};
   unsigned seen = 0;
   for (lua_pushnil(table->lua); lua_next(table->lua, table->index); lua_pop(table->lua, 1)) {
     const int index = known_key(table, STATE_KEYS);
@@ -22,7 +29,7 @@ static void read_state(const section *table, icosa_state *state) {
     if (seen >> index & 1)
       section_error(table, STATE_KEYS[index], "given twice, in different letter case");
     seen |= 1U << index;
-    *members[index] = lua_tonumber(table->lua, -1);
+    *member_of(state, index) = lua_tonumber(table->lua, -1);
   }
   if (!(seen & HAS_P)) return;
   /* In an icosa_state 0 stands for what follows from the others, so it must not get through. */
@@ -33,7 +40,8 @@ static void read_state(const section *table, icosa_state *state) {
 }
 
 typedef struct {
-  const case_function *function;
+  case_function *function;
+  const char *source;
   const double *position; /* NULL, or NaN for z, passes nil, which no arithmetic takes */
   double time;
   void *result;
@@ -82,24 +90,100 @@ static int run_function(lua_State *lua) {
   return 0;
 }
 
-static icosa_status call_function(const function_handle *handle, const double *position,
-                                  double time, void *result, icosa_error *error) {
-  function_table *table;
-  TRY(handle->own_table(handle->owner, &table, error));
-  if (handle->number >= table->count)
-    return BAD_INPUT(error, "the case is another each time that it runs");
-  function_call call = {&table->functions[handle->number], position, time, result};
+/* The function has just given a proper result for the same arguments. */
+static int record_function(lua_State *lua) {
+  const function_call *call = lua_touserdata(lua, 1);
+  case_function *function = call->function;
+  tape *recording = lua_newuserdatauv(lua, sizeof *recording, 0);
+  recording->source = call->source, recording->maths = call_maths;
+  lua_rawgeti(lua, LUA_REGISTRYINDEX, function->reference);
+  tape_begin(box_of(lua), recording,
+             (double[]){call->position[0], call->position[1], call->position[2], call->time});
+  for (int i = 0; i < TAPE_INPUTS; i++)
+    tape_push_input(lua, i == 2 && function->time_is_third ? 3 : i);
+  lua_call(lua, TAPE_INPUTS, 1);
+  const section result = {lua, NULL, lua_gettop(lua), ""};
+  for (int i = 0; i < RESULT_NUMBERS; i++) {
+    if (function->result == RETURNS_STATE)
+      push_key(&result, STATE_KEYS[i]);
+    else if (function->result == RETURNS_VECTOR && i < 3)
+      lua_geti(lua, result.index, i + 1);
+    else
+      i ? lua_pushnil(lua) : lua_pushvalue(lua, result.index);
+    function->result_steps[i] = lua_isnil(lua, -1) ? -1 : tape_step_of(lua, -1);
+  }
+  lua_settop(lua, result.index - 1);
+  luaL_ref(lua, LUA_REGISTRYINDEX);
+  function->recorded = recording;
+  return 0;
+}
+
+/* False if Lua should have its say on the result. */
+static bool replay(sandbox *box, const function_call *call) {
+  const case_function *function = call->function;
+  const int *steps = function->result_steps;
+  const bool is_state = function->result == RETURNS_STATE;
+  tape_replay(box, function->recorded,
+              (double[]){call->position[0], call->position[1], call->position[2], call->time});
+  for (int i = 0; i < RESULT_NUMBERS; i++) {
+    if (steps[i] < 0) continue;
+    const double x = function->recorded->values[steps[i]];
+    if (!isfinite(x) || (is_state && x <= 0 && (i == RHO || i >= T))) return false;
+    *(is_state ? member_of(call->result, i) : (double *)call->result + i) = x;
+  }
+  if (is_state && steps[P] >= 0 && steps[RHO] >= 0) ((icosa_state *)call->result)->temperature = 0;
+  return true;
+}
+
+static icosa_status call_in_lua(function_table *table, function_call *call, icosa_error *error) {
+  const double *position = call->position;
   /* Random numbers follow from the place and time, so that threads and ranks change nothing. */
   uint64_t seed = 0, words[4] = {0};
   if (position) memcpy(words, position, 3 * sizeof *position);
-  if (call.function->time_seeds) memcpy(&words[3], &time, sizeof time);
+  if (call->function->time_seeds) words[3] = bits_of(call->time);
   for (int i = 0; i < 4; i++) {
     seed ^= words[i];
     seed = random_bits(&seed);
   }
-  TRY(sandbox_run(table->box, run_function, &call, seed, error));
+  TRY(sandbox_run(table->box, run_function, call, seed, error));
   return position || table->box->random == seed ? ICOSA_OK
                                                 : BAD_INPUT(error, "random numbers need a place");
+}
+
+/* A function that keeps state could mislead its tape, so some calls go both ways. */
+static icosa_status call_both_ways(function_table *table, function_call *call, icosa_error *error) {
+  const function_result result = call->function->result;
+  const size_t size = result == RETURNS_STATE ? sizeof(icosa_state)
+                                              : (result == RETURNS_VECTOR ? 3 : 1) * sizeof(double);
+  icosa_state replayed;
+  function_call copy = *call;
+  copy.result = memcpy(&replayed, call->result, size);
+  TRY(call_in_lua(table, call, error));
+  if (replay(table->box, &copy) && memcmp(copy.result, call->result, size) != 0)
+    call->function->recorded = NULL;
+  return ICOSA_OK;
+}
+
+static icosa_status call_function(const function_handle *handle, const double *position,
+                                  double time, void *result, icosa_error *error) {
+  enum { RECORDED_CALL = 64, ALWAYS_CHECKED = 128, CHECK_INTERVAL = 251 };
+  function_table *table;
+  TRY(handle->own_table(handle->owner, &table, error));
+  if (handle->number >= table->count)
+    return BAD_INPUT(error, "the case is another each time that it runs");
+  case_function *function = &table->functions[handle->number];
+  function_call call = {function, table->source, position, time, result};
+  if (!position || isnan(position[2]) || function->result == RETURNS_TRUTH)
+    return call_in_lua(table, &call, error);
+  function->calls++;
+  if (function->recorded &&
+      (function->calls < ALWAYS_CHECKED || function->calls % CHECK_INTERVAL == 0))
+    return call_both_ways(table, &call, error);
+  if (function->recorded && replay(table->box, &call)) return ICOSA_OK;
+  TRY(call_in_lua(table, &call, error));
+  if (function->calls == RECORDED_CALL)
+    sandbox_run(table->box, record_function, &call, 0, &(icosa_error){0});
+  return ICOSA_OK;
 }
 
 static icosa_status evaluate_state(void *context, const double position[3], double time,

@@ -4,6 +4,7 @@
 #define CASE_FUNCTIONS_H
 
 #include "case/section.h"
+#include "case/tape.h"
 #include "icosa/problem.h"
 
 enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
@@ -16,12 +17,17 @@ typedef enum {
   RETURNS_DISTANCE
 } function_result;
 
+enum { RESULT_NUMBERS = 6 }; /* those of a state */
+
 typedef struct {
   int reference; /* in the registry */
   function_result result;
   int dimensions;
   bool z_is_third;                /* in 2-D, of three arguments */
   bool time_is_third, time_seeds; /* the second: random numbers change with time */
+  int64_t calls;
+  tape *recorded;                   /* or NULL; the Lua state owns it */
+  int result_steps[RESULT_NUMBERS]; /* on the tape, or -1 */
 } case_function;
 
 typedef struct function_table function_table;
@@ -37,6 +43,7 @@ typedef struct {
 struct function_table {
   function_handle first; /* which the others are copies of */
   sandbox *box;
+  const char *source;
   int count;
   case_function functions[MOST_FUNCTIONS];
   function_handle *handles[MOST_FUNCTIONS];

@@ -3,10 +3,10 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "case/maths.h"
 #include "case/patterns.h"
 
 #include <lualib.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,8 +17,6 @@ static const char *const withheld[] = {
     "io",        "os",           "package",      "require",        "dofile", "loadfile",
     "load",      "debug",        "print",        "warn",           "pcall",  "xpcall",
     "coroutine", "setmetatable", "getmetatable", "collectgarbage", NULL};
-
-static sandbox *box_of(lua_State *lua) { return *(sandbox **)lua_getextraspace(lua); }
 
 /* The limit is on this thread's CPU time, which a suspension or a busy machine does not use up.
  * That clock is slow to read, so it waits for the other. */
@@ -53,25 +51,21 @@ static void check_time(lua_State *lua, lua_Debug *where) {
                SANDBOX_SECONDS);
 }
 
-static int random_number(lua_State *lua) {
-  const double unit = random_unit(&box_of(lua)->random);
-  const int count = lua_gettop(lua);
-  if (count == 0) {
-    lua_pushnumber(lua, unit);
-    return 1;
-  }
-  const lua_Integer low = count > 1 ? luaL_checkinteger(lua, 1) : 1,
-                    high = luaL_checkinteger(lua, count);
-  const double span = (double)high - (double)low + 1;
-  luaL_argcheck(lua, span >= 1 && span < 1e15, count, "the interval is empty or too wide");
-  lua_pushinteger(lua, low + (lua_Integer)(unit * span));
-  return 1;
+static void watch(lua_State *lua, lua_Debug *where) {
+  (where->event == LUA_HOOKCOUNT ? check_time : box_of(lua)->check_call)(lua, where);
 }
 
-static int seed_random(lua_State *lua) {
-  const double seed = luaL_optnumber(lua, 1, 0);
-  memcpy(&box_of(lua)->random, &seed, sizeof seed);
-  return 0;
+void sandbox_watch_calls(sandbox *box, lua_Hook check) {
+  box->check_call = check;
+  lua_sethook(box->lua, watch, LUA_MASKCOUNT | (check ? LUA_MASKCALL : 0), INSTRUCTIONS_PER_CHECK);
+}
+
+double sandbox_remembered(sandbox *box, double (*function)(double), double x) {
+  const uint64_t bits = bits_of(x), hash = (bits + (uintptr_t)function) * 0x9e3779b97f4a7c15U;
+  remembered_call *call = &box->calls[hash >> (64 - REMEMBERED_BITS)];
+  if (call->function != function || call->argument != bits)
+    *call = (remembered_call){bits, function(x), function};
+  return call->result;
 }
 
 static int call_wrapped(lua_State *lua) {
@@ -121,37 +115,6 @@ static int unknown_global(lua_State *lua) {
   return luaL_error(lua, "the name '%s' has no value", name);
 }
 
-static void make_maths_global(lua_State *lua) {
-  lua_getglobal(lua, "math");
-  luaL_setfuncs(lua, (luaL_Reg[]){{"random", random_number}, {"randomseed", seed_random}, {0}}, 0);
-  for (lua_pushnil(lua); lua_next(lua, -2);) {
-    const char *name = lua_tostring(lua, -2);
-    if (strcmp(name, "type") == 0)
-      lua_pop(lua, 1); /* Lua's own `type` stays */
-    else
-      lua_setglobal(lua, name);
-  }
-}
-
-static const struct {
-  const char *name;
-  double (*function)(double);
-} costly[] = {{"sin", sin},   {"cos", cos},   {"exp", exp}, {"sinh", sinh},
-              {"cosh", cosh}, {"tanh", tanh}, {"erf", erf}};
-
-static int call_costly(lua_State *lua) {
-  const lua_Integer which = lua_tointeger(lua, lua_upvalueindex(1));
-  const double x = luaL_checknumber(lua, 1);
-  uint64_t bits;
-  memcpy(&bits, &x, sizeof bits);
-  const uint64_t hash = (bits + (uint64_t)which) * 0x9e3779b97f4a7c15U;
-  remembered_call *call = &box_of(lua)->calls[hash >> (64 - REMEMBERED_BITS)];
-  if (call->function != costly[which].function || call->argument != bits)
-    *call = (remembered_call){bits, costly[which].function(x), costly[which].function};
-  lua_pushnumber(lua, call->result);
-  return 1;
-}
-
 static int furnish(lua_State *lua) {
   static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
                                        {LUA_TABLIBNAME, luaopen_table},
@@ -160,12 +123,7 @@ static int furnish(lua_State *lua) {
   static const char *const matchers[] = {"find", "match", "gmatch", "gsub"};
   for (int i = 0; i < COUNT_OF(libraries); i++)
     luaL_requiref(lua, libraries[i].name, libraries[i].func, 1);
-  for (int i = 0; i < COUNT_OF(costly); i++) {
-    lua_pushinteger(lua, i);
-    lua_pushcclosure(lua, call_costly, 1);
-    lua_setfield(lua, -2, costly[i].name);
-  }
-  make_maths_global(lua);
+  open_maths(lua);
   for (int i = 0; i < COUNT_OF(matchers); i++)
     wrap(lua, "string", matchers[i], bounded_match);
   wrap(lua, "string", "rep", bounded_repeat);
@@ -195,6 +153,8 @@ icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64
   const locale_t previous = c_locale_enter();
   const int outcome = lua_pcall(box->lua, 1, 0, 0);
   c_locale_leave(previous);
+  if (box->recording) sandbox_watch_calls(box, NULL);
+  box->recording = NULL;
   if (outcome == LUA_OK) return ICOSA_OK;
   if (outcome == LUA_ERRMEM)
     return BAD_INPUT(error, "stopped at the memory limit of %d MB", SANDBOX_MEGABYTES);
@@ -212,7 +172,7 @@ icosa_status sandbox_open(sandbox *box, icosa_error *error) {
   if (!box->lua) return OUT_OF_MEMORY(error);
   *(sandbox **)lua_getextraspace(box->lua) = box;
   lua_gc(box->lua, LUA_GCINC, 1000, 0, 0); /* the heap is small, so collect seldom */
-  lua_sethook(box->lua, check_time, LUA_MASKCOUNT, INSTRUCTIONS_PER_CHECK);
+  sandbox_watch_calls(box, NULL);
   return sandbox_run(box, furnish, NULL, 0, error);
 }
 

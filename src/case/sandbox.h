@@ -20,14 +20,20 @@ typedef struct {
 
 enum { REMEMBERED_BITS = 12 };
 
+typedef struct tape tape;
+
 /* Must stay at one address while its state lives. */
 typedef struct {
   lua_State *lua;
   size_t bytes;
   double deadline, next_look; /* by the CPU's clock and the wall's; 0 at the start of a call */
   uint64_t random;
+  tape *recording;
+  lua_Hook check_call;
   remembered_call calls[1 << REMEMBERED_BITS];
 } sandbox;
+
+static inline sandbox *box_of(lua_State *lua) { return *(sandbox **)lua_getextraspace(lua); }
 
 icosa_status sandbox_open(sandbox *box, icosa_error *error);
 void sandbox_close(sandbox *box);
@@ -36,5 +42,10 @@ void sandbox_close(sandbox *box);
  * math.random starts from `seed`. */
 icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64_t seed,
                          icosa_error *error);
+
+/* `check` sees each call of a function from now on; NULL ends that. */
+void sandbox_watch_calls(sandbox *box, lua_Hook check);
+
+double sandbox_remembered(sandbox *box, double (*function)(double), double x);
 
 #endif

@@ -2,13 +2,10 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/text.h"
-#include "base/trace.h"
 #include "output/collection.h"
 #include "parallel/ranks.h"
 #include "solver/whole_fields.h"
 
-#include <stdatomic.h>
 #include <unistd.h>
 
 typedef struct {
@@ -190,28 +187,21 @@ static icosa_status write_step(field_writer *writer, icosa_error *error) {
   return list_step(writer, error);
 }
 
-static void *write_in_background(void *context) {
+static icosa_status write_and_release(void *context, icosa_error *error) {
   field_writer *writer = context;
-  const locale_t previous = c_locale_enter();
-  trace_begin("writing fields");
-  writer->outcome.status = write_step(writer, &writer->outcome);
+  const icosa_status status = write_step(writer, error);
   snapshot_release(&writer->snapshot);
-  trace_end();
-  c_locale_leave(previous);
-  atomic_store(&writer->written, true);
-  return NULL;
+  return status;
 }
 
 icosa_status fields_finish(field_writer *writer, icosa_error *error) {
-  if (writer->writing) pthread_join(writer->thread, NULL);
-  writer->writing = false;
+  const icosa_status status = background_finish(&writer->job, error);
   snapshot_release(&writer->snapshot);
-  if (writer->outcome.status != ICOSA_OK) *error = writer->outcome;
-  return writer->outcome.status;
+  return status;
 }
 
 icosa_status fields_publish(field_writer *writer, bool waiting, icosa_error *error) {
-  double busy = writer->writing && !waiting && !atomic_load(&writer->written);
+  double busy = !waiting && writer->job.busy;
   if (writer->unlisted) TRY(ranks_max(&busy, 1, error));
   if (busy > 0) return ICOSA_OK;
   const bool unlisted = writer->unlisted;
@@ -268,10 +258,8 @@ icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_erro
           ? resample(writer, solver, error)
           : snapshot_take(solver, writer->output->closing_plane, &writer->snapshot, error));
   writer->unlisted = writes_pieces(writer);
-  atomic_store(&writer->written, false);
   writer->step = solver->state.step;
-  writer->writing = pthread_create(&writer->thread, NULL, write_in_background, writer) == 0;
-  if (!writer->writing) write_in_background(writer);
+  background_start(&writer->job, "writing fields", write_and_release, writer);
   return ICOSA_OK;
 }
 

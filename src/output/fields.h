@@ -4,10 +4,9 @@
 #define OUTPUT_FIELDS_H
 
 #include "icosa/run.h"
+#include "output/background.h"
 #include "output/folder.h"
 #include "solver/snapshot.h"
-
-#include <pthread.h>
 
 /* Starts with `out` and `output` set and the rest zero. */
 typedef struct {
@@ -17,10 +16,8 @@ typedef struct {
   flow_snapshot snapshot;
   void *resampled; /* in the snapshot's memory: all arrays as the file has them, on rank 0 */
   int64_t step;
-  pthread_t thread;
-  bool writing, unlisted; /* the second: pieces that no .pvtr names yet */
-  _Atomic bool written;
-  icosa_error outcome;
+  bool unlisted; /* there are pieces that no .pvtr names yet */
+  background_job job;
 } field_writer;
 
 icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error);

@@ -2,20 +2,12 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "output/figure.h"
 #include "parallel/ranks.h"
 #include "problem/require.h"
-#include "solver/patch.h"
 
 #include <stdlib.h>
 
 enum { USUAL_PIXELS = 800 };
-
-typedef struct {
-  figure drawn;
-  int axis[2];
-  double *values, *solid;
-} slice;
 
 picture_prefix prefix_of_picture(const icosa_picture *picture) {
   picture_prefix prefix;
@@ -27,58 +19,69 @@ file_path picture_path(const folder *out, const icosa_picture *picture, int64_t 
   return path_in(out, "%s_%08lld.png", prefix_of_picture(picture).text, (long long)step);
 }
 
-static slice shape_slice(const icosa_picture *picture, const grid_axis axes[3]) {
-  slice s = {
-      .drawn = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours}};
+static figure shape_figure(const icosa_picture *picture, const icosa_solver *solver) {
+  figure f = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours};
   double lengths[2];
   for (int i = 0; i < 2; i++) {
-    const grid_axis *axis = &axes[s.axis[i] = picture_axis(picture, i)];
+    const grid_axis *axis = &solver->domain.axes[picture_axis(picture, i)];
     for (int end = 0; end < 2; end++)
-      s.drawn.corners[end][i] = picture_has_window(picture) ? picture->window[end][i]
-                                                            : axis_edge(axis, end * axis->cells);
-    lengths[i] = s.drawn.corners[1][i] - s.drawn.corners[0][i];
-    s.drawn.axis_names[i] = "xyz"[s.axis[i]];
+      f.corners[end][i] = picture_has_window(picture) ? picture->window[end][i]
+                                                      : axis_edge(axis, end * axis->cells);
+    lengths[i] = f.corners[1][i] - f.corners[0][i];
+    f.axis_names[i] = "xyz"[picture_axis(picture, i)];
   }
   for (int i = 0; i < 2; i++)
-    s.drawn.pixels[i] = max_int(1, (int)lround((picture->pixels ? picture->pixels : USUAL_PIXELS) *
-                                               lengths[i] / fmax(lengths[0], lengths[1])));
-  return s;
+    f.pixels[i] = max_int(1, (int)lround((picture->pixels ? picture->pixels : USUAL_PIXELS) *
+                                         lengths[i] / fmax(lengths[0], lengths[1])));
+  const int length = snprintf(f.title, sizeof f.title, "time %.5g", solver_time(solver));
+  if (solver->plan.dimensions == 3)
+    snprintf(f.title + length, sizeof f.title - (size_t)length, ", %c = %.4g",
+             AXIS_NAME(picture->normal), picture->position);
+  return f;
 }
 
-static icosa_status sample_own_part(const icosa_picture *picture, icosa_solver *solver,
-                                    const slice *s, arena *memory, icosa_error *error) {
-  const axis_point cut = locate(solver, picture->normal, picture->position);
+static icosa_status read_layer(picture_writer *w, icosa_solver *solver, icosa_error *error) {
+  const int normal = w->wanted->normal;
+  const axis_point cut = locate(solver, normal, w->wanted->position);
+  w->layer = (flow_patch){.solver = solver};
   if (!cut.ours) return ICOSA_OK;
   box layer = plan_box(&solver->plan);
-  box_take_cell(&solver->plan.axis[picture->normal].grid, picture->normal, cut.cell, &layer);
-  void *moments = arena_alloc(memory, (size_t)(box_nodes(&layer) * solver->plan.moments),
+  box_take_cell(&solver->plan.axis[normal].grid, normal, cut.cell, &layer);
+  void *moments = arena_alloc(&w->memory, (size_t)(box_nodes(&layer) * solver->plan.moments),
                               plan_value_size(&solver->plan));
-  axis_point *centres[2] = {ARENA_NEW(memory, axis_point, s->drawn.pixels[0]),
-                            ARENA_NEW(memory, axis_point, s->drawn.pixels[1])};
-  if (!moments || !centres[0] || !centres[1]) return OUT_OF_MEMORY(error);
-  flow_patch patch;
-  TRY(patch_read(solver, &layer, moments, &patch, error));
+  return moments ? patch_read(solver, &layer, moments, &w->layer, error) : OUT_OF_MEMORY(error);
+}
+
+static icosa_status sample_own_part(picture_writer *w, icosa_error *error) {
+  if (!w->layer.moments) return ICOSA_OK;
+  const icosa_picture *picture = w->wanted;
+  const icosa_solver *solver = w->layer.solver;
+  const int *pixels = w->drawn.pixels, across = picture_axis(picture, 0);
+  const axis_point cut = locate(solver, picture->normal, picture->position);
+  axis_point *centres[2];
   for (int i = 0; i < 2; i++) {
-    const double from = s->drawn.corners[0][i], length = s->drawn.corners[1][i] - from;
-    for (int pixel = 0; pixel < s->drawn.pixels[i]; pixel++)
+    const double from = w->drawn.corners[0][i], length = w->drawn.corners[1][i] - from;
+    centres[i] = ARENA_NEW(&w->memory, axis_point, pixels[i]);
+    if (!centres[i]) return OUT_OF_MEMORY(error);
+    for (int pixel = 0; pixel < pixels[i]; pixel++)
       centres[i][pixel] =
-          locate(solver, s->axis[i], from + length * (pixel + 0.5) / s->drawn.pixels[i]);
+          locate(solver, picture_axis(picture, i), from + length * (pixel + 0.5) / pixels[i]);
   }
 #pragma omp parallel for num_threads(solver->plan.threads)
-  for (int y = 0; y < s->drawn.pixels[1]; y++) {
+  for (int y = 0; y < pixels[1]; y++) {
     const axis_point *point[3] = {&cut, &cut, &cut};
-    point[s->axis[1]] = &centres[1][y];
-    patch_line line = {.patch = &patch,
+    point[picture_axis(picture, 1)] = &centres[1][y];
+    patch_line line = {.patch = &w->layer,
                        .y = point[1],
                        .z = point[2],
                        .gradients = needs_gradients(picture->quantity)};
-    for (int x = 0; x < s->drawn.pixels[0]; x++) {
+    for (int x = 0; x < pixels[0]; x++) {
       if (!centres[0][x].ours || !centres[1][y].ours) continue;
-      if (s->axis[0] == 1) line.y = &centres[0][x], line.cell_after = 0;
+      if (across == 1) line.y = &centres[0][x], line.cell_after = 0;
       double values[ICOSA_QUANTITIES];
-      line_at_point(&line, s->axis[0] == 0 ? &centres[0][x] : &cut, values);
-      s->values[(int64_t)y * s->drawn.pixels[0] + x] = values[picture->quantity];
-      if (s->solid) s->solid[(int64_t)y * s->drawn.pixels[0] + x] = values[ICOSA_SOLID];
+      line_at_point(&line, across == 0 ? &centres[0][x] : &cut, values);
+      w->values[(int64_t)y * pixels[0] + x] = values[picture->quantity];
+      if (w->solid) w->solid[(int64_t)y * pixels[0] + x] = values[ICOSA_SOLID];
     }
   }
   return ICOSA_OK;
@@ -108,13 +111,12 @@ static bool read_range(file_path path, figure *f) {
   return f->low < f->high && isfinite(f->high - f->low);
 }
 
-static icosa_status choose_scale(const folder *out, const icosa_picture *picture, int dimensions,
+static icosa_status choose_scale(file_path held, const icosa_picture *picture, int dimensions,
                                  figure *f, icosa_error *error) {
   const icosa_quantity q = picture->quantity;
   const bool has_sign = (q >= ICOSA_VELOCITY_X && q <= ICOSA_VELOCITY_Z) ||
                         (q >= ICOSA_VORTICITY_X && q <= ICOSA_Q_CRITERION &&
                          (q != ICOSA_VORTICITY || dimensions == 2));
-  const file_path held = path_in(out, "%s_range.txt", prefix_of_picture(picture).text);
   f->low = picture->range[0], f->high = picture->range[1];
   if (f->low == f->high && !(picture->holds_range && read_range(held, f))) {
     find_range(f, has_sign);
@@ -131,31 +133,43 @@ static icosa_status choose_scale(const folder *out, const icosa_picture *picture
   return ICOSA_OK;
 }
 
-static icosa_status draw(const folder *out, const icosa_picture *picture, icosa_solver *solver,
-                         arena *memory, icosa_error *error) {
-  slice s = shape_slice(picture, solver->domain.axes);
-  figure *f = &s.drawn;
-  const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
-  const size_t count = (size_t)f->pixels[0] * (size_t)f->pixels[1],
-               all = has_bodies ? 2 * count : count;
-  f->values = s.values = ARENA_NEW(memory, double, all);
-  if (!s.values) return OUT_OF_MEMORY(error);
-  f->solid = s.solid = has_bodies ? s.values + count : NULL;
-  TRY(sample_own_part(picture, solver, &s, memory, error));
-  TRY(ranks_sum(s.values, all, error));
-  if (icosa_rank() != 0) return ICOSA_OK;
-  TRY(choose_scale(out, picture, solver->plan.dimensions, f, error));
-  const int length = snprintf(f->title, sizeof f->title, "time %.5g", solver_time(solver));
-  if (solver->plan.dimensions == 3)
-    snprintf(f->title + length, sizeof f->title - (size_t)length, ", %c = %.4g",
-             AXIS_NAME(picture->normal), picture->position);
-  return figure_save(f, picture_path(out, picture, solver->state.step), error);
+/* On rank 0. Several ranks have joined their parts before. */
+static icosa_status draw(void *context, icosa_error *error) {
+  picture_writer *w = context;
+  if (ranks_count() == 1) TRY(sample_own_part(w, error));
+  TRY(choose_scale(w->range_path, w->wanted, w->layer.solver->plan.dimensions, &w->drawn, error));
+  return figure_save(&w->drawn, w->path, error);
 }
 
-icosa_status picture_write(const folder *out, const icosa_picture *picture, icosa_solver *solver,
-                           icosa_error *error) {
-  arena memory = {0};
-  const icosa_status status = draw(out, picture, solver, &memory, error);
-  arena_free(&memory);
+icosa_status picture_finish(picture_writer *writer, icosa_error *error) {
+  const icosa_status status = background_finish(&writer->job, error);
+  arena_free(&writer->memory);
   return status;
+}
+
+icosa_status picture_write(picture_writer *writer, const folder *out, const icosa_picture *picture,
+                           icosa_solver *solver, icosa_error *error) {
+  picture_writer *w = writer;
+  TRY(picture_finish(w, error));
+  w->wanted = picture, w->drawn = shape_figure(picture, solver);
+  w->path = picture_path(out, picture, solver->state.step);
+  w->range_path = path_in(out, "%s_range.txt", prefix_of_picture(picture).text);
+  const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
+  const size_t count = (size_t)w->drawn.pixels[0] * (size_t)w->drawn.pixels[1],
+               all = has_bodies ? 2 * count : count;
+  w->drawn.values = w->values = ARENA_NEW(&w->memory, double, all);
+  if (!w->values) return OUT_OF_MEMORY(error);
+  w->drawn.solid = w->solid = has_bodies ? w->values + count : NULL;
+  TRY(read_layer(w, solver, error));
+  if (ranks_count() > 1) {
+    TRY(sample_own_part(w, error));
+    TRY(ranks_sum(w->values, all, error));
+  }
+  /* Beside the CPU's steps it would only take their cores. */
+  const bool overlaps = solver->info.backend == ICOSA_CUDA && icosa_rank() == 0;
+  if (overlaps)
+    background_start(&w->job, "drawing a picture", draw, w);
+  else if (icosa_rank() == 0)
+    TRY(draw(w, error));
+  return overlaps ? ICOSA_OK : picture_finish(w, error);
 }

@@ -3,7 +3,9 @@
 #define OUTPUT_PICTURES_H
 
 #include "icosa/run.h"
-#include "output/folder.h"
+#include "output/background.h"
+#include "output/figure.h"
+#include "solver/patch.h"
 
 /* The files are PREFIX_STEP.png. */
 typedef struct {
@@ -22,7 +24,23 @@ static inline bool picture_has_window(const icosa_picture *picture) {
 }
 
 file_path picture_path(const folder *out, const icosa_picture *picture, int64_t step);
-icosa_status picture_write(const folder *out, const icosa_picture *picture, icosa_solver *solver,
-                           icosa_error *error);
+
+/* One picture at a time. Starts as {0}. */
+typedef struct {
+  background_job job;
+  arena memory;
+  const icosa_picture *wanted;
+  file_path path, range_path;
+  flow_patch layer; /* of cells; its moments are NULL if this rank has none of it */
+  figure drawn;
+  double *values, *solid;
+} picture_writer;
+
+/* Reads the flow. With a GPU, the rest goes on in the background. */
+icosa_status picture_write(picture_writer *writer, const folder *out, const icosa_picture *picture,
+                           icosa_solver *solver, icosa_error *error);
+
+/* Waits for the last picture and returns its outcome. Call it before the solver is destroyed. */
+icosa_status picture_finish(picture_writer *writer, icosa_error *error);
 
 #endif

@@ -2,24 +2,43 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "kernels/physics/averages.h"
 #include "parallel/ranks.h"
 #include "solver/patch.h"
 
 #include <string.h>
 
-enum { FIRST_MOMENTS = ICOSA_TEMPERATURE + 1 };
-
-/* The order is part of the checkpoint's format. */
+#define COVARIANCE(name, a, b) {name, ICOSA_VELOCITY_X + (a), ICOSA_VELOCITY_X + (b)},
 static const struct {
   const char *name;
   icosa_quantity a, b;
-} covariances[] = {
-    {"uu", ICOSA_VELOCITY_X, ICOSA_VELOCITY_X}, {"vv", ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Y},
-    {"ww", ICOSA_VELOCITY_Z, ICOSA_VELOCITY_Z}, {"uv", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Y},
-    {"uw", ICOSA_VELOCITY_X, ICOSA_VELOCITY_Z}, {"vw", ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Z}};
+} covariances[] = {VELOCITY_PRODUCTS(COVARIANCE)};
 
-/* A row has these sums, and for Favre's averages as many again, each weighted by the density. */
-enum { PLAIN_SUMS = FIRST_MOMENTS + COUNT_OF(covariances), PAGE_ROWS = 1 << 15 };
+enum { PAGE_ROWS = 1 << 15 };
+
+/* A device without room for the sums leaves them to the host, which only takes longer. */
+static void offer_to_device(flow_statistics *s) {
+  backend *engine = s->solver->engine;
+  const unit_scales *unit = &s->solver->domain.unit;
+  sum_request request = {.width = s->width,
+                         .density = unit->density,
+                         .speed = unit->speed,
+                         .temperature = unit->temperature};
+  for (int a = 0; a < 3; a++) {
+    const grid_axis *part = &s->solver->plan.axis[a].grid;
+    request.nodes[a] = axis_own_nodes(part), request.rows[a] = s->held.to[a] - s->held.from[a];
+    request.share[a] = s->share[a] + part->first_node;
+  }
+  s->on_device = engine->ops->begin_sums &&
+                 engine->ops->begin_sums(engine, &request, &(icosa_error){0}) == ICOSA_OK;
+}
+
+/* Between the device and `sample`, which is `sums` unless ranks share rows. */
+static icosa_status copy_sample(const flow_statistics *s, copy_direction direction,
+                                icosa_error *error) {
+  backend *engine = s->solver->engine;
+  return s->on_device ? engine->ops->copy_sums(engine, s->sample, direction, error) : ICOSA_OK;
+}
 
 icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solver *solver,
                                flow_statistics *statistics, icosa_error *error) {
@@ -46,7 +65,9 @@ icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solve
   s->sums = ARENA_NEW(&s->memory, double, box_nodes(&s->held) * s->width);
   s->sample = s->shared ? ARENA_NEW(&s->memory, double, box_nodes(&s->held) * s->width) : s->sums;
   s->page = ARENA_NEW(&s->memory, double, (size_t)PAGE_ROWS * s->width);
-  return s->sums && s->sample && s->page ? ICOSA_OK : OUT_OF_MEMORY(error);
+  if (!s->sums || !s->sample || !s->page) return OUT_OF_MEMORY(error);
+  offer_to_device(s);
+  return ICOSA_OK;
 }
 
 /* The rows of the table from `first` on that fit a page. */
@@ -112,15 +133,17 @@ static void add_node(void *context, const int node[3], const double values[ICOSA
 icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
                                icosa_error *error) {
   flow_statistics *s = statistics;
-  TRY(visit_nodes(solver, add_node, s, error));
+  TRY(s->on_device ? solver->engine->ops->add_sample(solver->engine, error)
+                   : visit_nodes(solver, add_node, s, error));
   if (s->samples++ == 0) s->first_time = solver_time(solver);
   if (!s->shared) return ICOSA_OK;
+  TRY(copy_sample(s, TO_HOST, error));
   FOR_EACH_PAGE (rows, s) {
     TRY(gather(s, rows, s->sample, error));
     add_page(s, rows);
   }
   memset(s->sample, 0, (size_t)box_nodes(&s->held) * s->width * sizeof(double));
-  return ICOSA_OK;
+  return copy_sample(s, FROM_HOST, error);
 }
 
 static bool has_column(int sum) {
@@ -181,6 +204,7 @@ static void fill_table(FILE *file, const void *context) {
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error) {
   if (statistics->samples == 0) return ICOSA_OK;
+  TRY(copy_sample(statistics, TO_HOST, error));
   TRY(ranks_meet(error)); /* a rank that has failed must not leave a table without rows */
   if (icosa_rank() != 0) return print_rows(NULL, statistics, error);
   icosa_status status = ICOSA_OK;
@@ -210,6 +234,7 @@ double statistics_bytes(const flow_statistics *statistics) {
 icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error) {
   const flow_statistics *s = statistics;
   if (!s->sums) return ICOSA_OK;
+  TRY(copy_sample(s, TO_HOST, error));
   FOR_EACH_PAGE (rows, s) {
     TRY(gather(s, rows, s->reports ? s->sums : NULL, error));
     archive_put_range(file, "statistics", stored_rows(s, rows), s->page);
@@ -254,5 +279,6 @@ icosa_status statistics_restore(flow_statistics *statistics, archive *file, icos
     archive_get_range(file, "statistics", stored_rows(s, rows), s->page);
     add_page(s, rows);
   }
+  TRY(copy_sample(s, FROM_HOST, error));
   return archive_check(file, error);
 }

@@ -15,6 +15,7 @@ typedef struct {
   const icosa_solver *solver;
   box table, held;      /* 1 long along an averaged axis */
   bool shared, reports; /* other ranks hold the same rows; this one speaks for them */
+  bool on_device;       /* the back end keeps `sample` */
   int width;            /* the sums of a row */
   double start, every, first_time;
   double samples, dropped;                 /* the second by a restart with a later start */

@@ -4,7 +4,6 @@
 #include "base/trace.h"
 #include "output/bodies.h"
 #include "output/checkpoint.h"
-#include "output/pictures.h"
 #include "output/record.h"
 #include "output/series.h"
 #include "output/spectrum.h"
@@ -93,12 +92,30 @@ static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnosti
   return ICOSA_OK;
 }
 
+static icosa_status write_picture(run_outputs *o, int i, icosa_error *error) {
+  return picture_write(&o->pictures[i % PICTURES_AT_ONCE], &o->out, &o->wanted->pictures[i],
+                       o->solver, error);
+}
+
+icosa_status outputs_await(run_outputs *outputs, icosa_error *error) {
+  for (int i = 0; i < PICTURES_AT_ONCE; i++)
+    TRY(picture_finish(&outputs->pictures[i], error));
+  return fields_publish(&outputs->fields, true, error);
+}
+
+void outputs_release(run_outputs *outputs) {
+  icosa_error too_late;
+  for (int i = 0; i < PICTURES_AT_ONCE; i++)
+    picture_finish(&outputs->pictures[i], &too_late);
+  fields_finish(&outputs->fields, &too_late);
+  arena_free(&outputs->statistics.memory);
+}
+
 static icosa_status write_images(run_outputs *o, bool all, icosa_error *error) {
   const icosa_output *w = o->wanted;
   if (all || is_due(o, w->fields_every)) TRY(fields_write(&o->fields, o->solver, error));
   for (int i = 0; i < w->picture_count; i++)
-    if (all || is_due(o, w->pictures[i].every))
-      TRY(picture_write(&o->out, &w->pictures[i], o->solver, error));
+    if (all || is_due(o, w->pictures[i].every)) TRY(write_picture(o, i, error));
   return ICOSA_OK;
 }
 
@@ -114,7 +131,7 @@ static icosa_status sample_statistics(run_outputs *o, icosa_error *error) {
 /* The rows up to now must outlast the checkpoint that a restart continues them from, and so must
  * the earlier fields. */
 static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_error *error) {
-  TRY(fields_publish(&o->fields, true, error));
+  TRY(outputs_await(o, error));
   for (int i = 0; i < count_series(o); i++) {
     const growing_file file = series_number(o, i);
     TRY(series_sync(&file.path, error));
@@ -128,7 +145,7 @@ static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_err
 
 /* The results matter more than the chance to extend them. */
 static icosa_status write_final_checkpoint(run_outputs *o, icosa_error *error) {
-  TRY(fields_publish(&o->fields, true, error));
+  TRY(outputs_await(o, error));
   TRY(ranks_meet(error));
   if (icosa_ranks_agree(write_checkpoint(o, false, error), error) != ICOSA_OK)
     add_warning(o->watch.review,
@@ -153,7 +170,7 @@ static icosa_status write_due(run_outputs *o, output_occasion occasion,
   TRY(write_images(o, all, error));
   if (occasion == AT_END && !saves && !w->no_final_checkpoint)
     return write_final_checkpoint(o, error);
-  return ending ? fields_publish(&o->fields, true, error) : ICOSA_OK;
+  return ending ? outputs_await(o, error) : ICOSA_OK;
 }
 
 icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa_error *error) {
@@ -212,8 +229,8 @@ static icosa_status make_up_images(run_outputs *o, icosa_error *error) {
   TRY(ranks_max(&missing, 1, error));
   if (missing > 0 && (all || is_due(o, w->fields_every)))
     TRY(fields_write(&o->fields, o->solver, error));
-  for (const icosa_picture *p = w->pictures; p < w->pictures + w->picture_count; p++)
-    if (all || is_due(o, p->every)) TRY(picture_write(&o->out, p, o->solver, error));
+  for (int i = 0; i < w->picture_count; i++)
+    if (all || is_due(o, w->pictures[i].every)) TRY(write_picture(o, i, error));
   return all ? statistics_write(&o->statistics, &o->out, error) : ICOSA_OK;
 }
 

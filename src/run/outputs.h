@@ -3,13 +3,17 @@
 #define RUN_OUTPUTS_H
 
 #include "output/fields.h"
+#include "output/pictures.h"
 #include "run/watch.h"
+
+enum { PICTURES_AT_ONCE = 4 };
 
 typedef struct {
   folder out;
   const icosa_output *wanted;
   icosa_solver *solver;
   field_writer fields;
+  picture_writer pictures[PICTURES_AT_ONCE];
   flow_statistics statistics;
   flow_watch watch;
   int64_t saved_step; /* of the folder's checkpoint, or -1 */
@@ -23,6 +27,12 @@ int64_t outputs_next_step(const run_outputs *outputs, int64_t latest);
 
 /* Checks the flow first, and writes nothing of one that has diverged. */
 icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa_error *error);
+
+/* Waits for the fields and pictures that are being written. All ranks make the call. */
+icosa_status outputs_await(run_outputs *outputs, icosa_error *error);
+
+/* Call it before the solver is destroyed, however the run has ended. */
+void outputs_release(run_outputs *outputs);
 
 /* A checkpoint alone, of a run that cannot go on. */
 icosa_status outputs_save(run_outputs *outputs, icosa_error *error);

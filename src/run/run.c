@@ -171,7 +171,7 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
                                               : "finished",
                      error));
   if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
-  TRY(fields_publish(&self->outputs.fields, true, error));
+  TRY(outputs_await(&self->outputs, error));
   return report_write(out, self->setup, &self->progress,
                       status != ICOSA_OK ? failure
                       : interrupted      ? "The run was interrupted; --restart continues it."
@@ -233,8 +233,7 @@ icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *option
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
   if (status == ICOSA_OK)
     status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
-  fields_finish(&self.outputs.fields, &(icosa_error){0});
-  arena_free(&self.outputs.statistics.memory);
+  outputs_release(&self.outputs);
   arena_free(&self.memory);
   icosa_solver_destroy(self.outputs.solver);
   folder_close(&self.outputs.out);

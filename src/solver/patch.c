@@ -2,10 +2,8 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "parallel/ranks.h"
 #include "problem/require.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -89,21 +87,21 @@ static void derive_state(const flow_domain *domain, const double m[MOST_MOMENTS]
     values[q] = needs_gradients(q) ? 0 : state_quantity(domain, m, q);
 }
 
-static void derive_gradients(const flow_domain *domain, const local_flow *flow,
+static void derive_gradients(const flow_domain *domain, const double slope[3][MOST_MOMENTS],
                              double values[ICOSA_QUANTITIES]) {
   const double c = domain->unit.speed;
   double curl2 = 0, schlieren2 = 0;
+  values[ICOSA_DILATATION] = values[ICOSA_Q_CRITERION] = 0;
   for (int a = 0; a < 3; a++) {
     const int b = (a + 1) % 3, d = (a + 2) % 3;
-    const double curl =
-        c * (flow->slope[b][MOMENT_VELOCITY + d] - flow->slope[d][MOMENT_VELOCITY + b]);
+    const double curl = c * (slope[b][MOMENT_VELOCITY + d] - slope[d][MOMENT_VELOCITY + b]);
     values[ICOSA_VORTICITY_X + a] = curl;
     curl2 += curl * curl;
-    schlieren2 += flow->slope[a][MOMENT_DENSITY] * flow->slope[a][MOMENT_DENSITY];
-    values[ICOSA_DILATATION] += c * flow->slope[a][MOMENT_VELOCITY + a];
+    schlieren2 += slope[a][MOMENT_DENSITY] * slope[a][MOMENT_DENSITY];
+    values[ICOSA_DILATATION] += c * slope[a][MOMENT_VELOCITY + a];
     for (int e = 0; e < 3; e++)
       values[ICOSA_Q_CRITERION] -=
-          c * c * flow->slope[a][MOMENT_VELOCITY + e] * flow->slope[e][MOMENT_VELOCITY + a] / 2;
+          c * c * slope[a][MOMENT_VELOCITY + e] * slope[e][MOMENT_VELOCITY + a] / 2;
   }
   values[ICOSA_VORTICITY] = domain->set.dimensions == 2 ? values[ICOSA_VORTICITY_Z] : sqrt(curl2);
   values[ICOSA_SCHLIEREN] = domain->unit.density * sqrt(schlieren2);
@@ -112,25 +110,38 @@ static void derive_gradients(const flow_domain *domain, const local_flow *flow,
 static void quantities_of(const flow_domain *domain, const local_flow *flow, bool gradients,
                           double values[ICOSA_QUANTITIES]) {
   derive_state(domain, flow->moment, values);
-  if (gradients) derive_gradients(domain, flow, values);
+  if (gradients) derive_gradients(domain, flow->slope, values);
+}
+
+/* The weights that give the slope along an axis at a node, from the nodes of its cell. */
+typedef struct {
+  int first, points;
+  double weight[MAX_POINTS];
+} slope_rule;
+
+static slope_rule slope_rule_at(const flow_patch *patch, int a, int node) {
+  const icosa_solver *solver = patch->solver;
+  const grid_axis *axis = &patch->axes[a];
+  int cell, point;
+  axis_locate_node(axis, node, &cell, &point);
+  slope_rule rule = {.first = node - point, .points = axis->cell.points};
+  /* The slopes of the rank's first cell serve any other, once scaled. */
+  const double scale = axis_width(axis, 0) / axis_width(axis, cell) /
+                       (solver->domain.unit.speed * solver->domain.unit.time);
+  for (int k = 0; k < rule.points; k++)
+    rule.weight[k] = scale * solver->plan.axis[a].rule.slope.weight[point * rule.points + k];
+  return rule;
 }
 
 local_flow flow_at_node(const flow_patch *patch, const int node[3], bool gradients) {
-  const icosa_solver *solver = patch->solver;
   local_flow flow = {0};
   add_node(patch, node, 1, flow.moment);
-  for (int a = 0; a < 3 && a < solver->plan.dimensions && gradients; a++) {
-    const grid_axis *axis = &patch->axes[a];
-    int cell, point, other[3] = {node[0], node[1], node[2]};
-    axis_locate_node(axis, node[a], &cell, &point);
-    /* The slopes of the rank's first cell serve any other, once scaled. */
-    const double *slopes =
-        solver->plan.axis[a].rule.slope.weight + (int64_t)point * axis->cell.points;
-    const double scale = axis_width(axis, 0) / axis_width(axis, cell) /
-                         (solver->domain.unit.speed * solver->domain.unit.time);
-    for (int k = 0; k < axis->cell.points; k++) {
-      other[a] = node[a] - point + k;
-      add_node(patch, other, scale * slopes[k], flow.slope[a]);
+  for (int a = 0; a < 3 && a < patch->solver->plan.dimensions && gradients; a++) {
+    const slope_rule rule = slope_rule_at(patch, a, node[a]);
+    int other[3] = {node[0], node[1], node[2]};
+    for (int k = 0; k < rule.points; k++) {
+      other[a] = rule.first + k;
+      add_node(patch, other, rule.weight[k], flow.slope[a]);
     }
   }
   return flow;
@@ -142,20 +153,59 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
   quantities_of(&patch->solver->domain, &flow, gradients, values);
 }
 
+/* What the gradients along one row share: the other rows that they read, and with which weights. */
+typedef struct {
+  int64_t own, other[2][MAX_POINTS];
+  slope_rule across[2];
+} row_stencil;
+
+static row_stencil stencil_of_row(const flow_patch *patch, const int node[3], bool gradients) {
+  row_stencil rows = {.own = index_of(patch, node) - node[0]};
+  for (int a = 1; a < 3 && a < patch->solver->plan.dimensions && gradients; a++) {
+    rows.across[a - 1] = slope_rule_at(patch, a, node[a]);
+    int other[3] = {node[0], node[1], node[2]};
+    for (int k = 0; k < rows.across[a - 1].points; k++) {
+      other[a] = rows.across[a - 1].first + k;
+      rows.other[a - 1][k] = index_of(patch, other) - node[0];
+    }
+  }
+  return rows;
+}
+
+static void gradients_in_row(const flow_patch *patch, const row_stencil *rows, int x,
+                             double values[ICOSA_QUANTITIES]) {
+  const step_plan *plan = &patch->solver->plan;
+  const int64_t field_size = box_nodes(&patch->nodes);
+  const slope_rule along = slope_rule_at(patch, 0, x);
+  double slope[3][MOST_MOMENTS];
+  for (int a = 0; a < 3; a++) {
+    const slope_rule *rule = a ? &rows->across[a - 1] : &along;
+    double sums[MOMENT_TEMPERATURE] = {0};
+    for (int k = 0; k < rule->points; k++) {
+      const int column = rule->first + k == patch->axes[0].nodes ? 0 : rule->first + k;
+      const int64_t index = a ? rows->other[a - 1][k] + x : rows->own + column;
+      for (int field = 0; field < MOMENT_TEMPERATURE; field++)
+        sums[field] += rule->weight[k] * plan_get(plan, patch->moments, index + field * field_size);
+    }
+    memcpy(slope[a], sums, sizeof sums);
+  }
+  derive_gradients(&patch->solver->domain, slope, values);
+}
+
 void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
                      icosa_quantity first, int quantities, void *out) {
   const step_plan *plan = &patch->solver->plan;
   int node[3];
   for (int a = 0; a < 3; a++)
     node[a] = first_node[a] % patch->axes[a].nodes;
-  const int64_t row = index_of(patch, node) - node[0], field_size = box_nodes(&patch->nodes);
   const bool gradients = needs_gradients(first);
+  const row_stencil rows = stencil_of_row(patch, node, gradients);
+  const int64_t field_size = box_nodes(&patch->nodes);
   double values[ICOSA_QUANTITIES], m[MOST_MOMENTS] = {0};
-  for (int64_t i = 0; i < nodes;
-       i++, node[0] = node[0] + 1 == patch->axes[0].nodes ? 0 : node[0] + 1) {
-    if (gradients) patch_at_node(patch, node, true, values);
-    for (int field = 0; field < plan->moments; field++)
-      m[field] = plan_get(plan, patch->moments, row + node[0] + field * field_size);
+  for (int64_t i = 0, x = node[0]; i < nodes; i++, x = x + 1 == patch->axes[0].nodes ? 0 : x + 1) {
+    if (gradients) gradients_in_row(patch, &rows, (int)x, values);
+    for (int field = 0; field < plan->moments && !gradients; field++)
+      m[field] = plan_get(plan, patch->moments, rows.own + x + field * field_size);
     for (int c = 0; c < quantities; c++)
       plan_put(plan, out, i * quantities + c,
                gradients ? values[first + c]
@@ -238,64 +288,6 @@ icosa_status require_inside(const flow_domain *domain, int axis, double position
     return ICOSA_OK;
   return BAD_INPUT(error, "%c = %g lies outside the grid, which runs from %g to %g",
                    AXIS_NAME(axis), position, from, to);
-}
-
-/* False unless this rank holds the point's cell. */
-static bool locate_point(const icosa_solver *solver, const double position[3], axis_point at[3],
-                         box *nodes) {
-  for (int a = 0; a < 3; a++) {
-    at[a] = locate(solver, a, position[a]);
-    box_take_cell(&solver->plan.axis[a].grid, a, at[a].cell, nodes);
-  }
-  return at[0].ours && at[1].ours && at[2].ours;
-}
-
-/* Reads the cells of all the points at once, unless most of what lies between would go unused. */
-static icosa_status probe_points(icosa_solver *solver, int count, const double (*points)[3],
-                                 double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
-  enum { NODES_WORTH_A_READ = 2000 };
-  axis_point at[3];
-  box all = {{INT_MAX, INT_MAX, INT_MAX}, {0}}, nodes;
-  int ours = 0;
-  for (int i = 0; i < count; i++) {
-    if (!locate_point(solver, points[i], at, &nodes)) continue;
-    ours++;
-    for (int a = 0; a < 3; a++)
-      all.from[a] = min_int(all.from[a], nodes.from[a]),
-      all.to[a] = max_int(all.to[a], nodes.to[a]);
-  }
-  if (ours == 0) return ICOSA_OK;
-  if (ours > 1 && box_nodes(&all) > (int64_t)ours * NODES_WORTH_A_READ) {
-    TRY(probe_points(solver, count / 2, points, values, error));
-    return probe_points(solver, count - count / 2, points + count / 2, values + count / 2, error);
-  }
-  flow_patch patch;
-  void *buffer =
-      heap_new((size_t)(box_nodes(&all) * solver->plan.moments) * plan_value_size(&solver->plan));
-  const icosa_status status =
-      buffer ? patch_read(solver, &all, buffer, &patch, error) : OUT_OF_MEMORY(error);
-  for (int i = 0; i < count && status == ICOSA_OK; i++)
-    if (locate_point(solver, points[i], at, &nodes))
-      patch_at_point(&patch, (const axis_point *[]){&at[0], &at[1], &at[2]}, values[i]);
-  free(buffer);
-  return status;
-}
-
-static icosa_status probe(icosa_solver *solver, int count, const double (*points)[3],
-                          double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
-  if (count < 0) return BAD_INPUT(error, "cannot probe %d points", count);
-  for (int i = 0; i < count; i++) {
-    memset(values[i], 0, sizeof values[i]);
-    for (int a = 0; a < 3; a++)
-      TRY(require_inside(&solver->domain, a, points[i][a], error));
-  }
-  TRY(probe_points(solver, count, points, values, error));
-  return ranks_sum((double *)values, (size_t)count * ICOSA_QUANTITIES, error);
-}
-
-icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*points)[3],
-                                double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
-  return icosa_ranks_agree(probe(solver, count, points, values, error), error);
 }
 
 icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context,

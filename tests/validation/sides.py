@@ -4,7 +4,7 @@ import exact
 import numpy as np
 from matplotlib.axes import Axes
 from plots import curve
-from runs import Finding, Findings, Runner, rms
+from runs import Finding, Findings, Runner
 
 
 def duct(run: Runner, axes: Axes) -> Findings:
@@ -29,16 +29,17 @@ def stokes_wall(run: Runner, axes: Axes) -> Findings:
 
 def plate(run: Runner, axes: Axes) -> Findings:
     for mach in (0.3, 2) if run.full else (2,):
-        size = {} if run.full else {"cells_x": 10, "cells_y": 9, "stop": 4}
+        size = {} if run.full else {"cells_x": 10, "cells_y": 11, "stop": 4}
         result = run("plate", "single", Ma=mach, **size)
         wall = result.last("wall_y_min")
         wall = wall[wall["x"] > 0.2]
         errors = 2 * wall["shear_stress_x"] * np.sqrt(1e5 * wall["x"]) / 0.664 - 1
         axes.plot(wall["x"], errors, label=f"Mach {mach}")
         yield Finding(
-            f"Mach {mach}: rms error of the friction", rms(errors), 0.03 if run.full else 0.1
+            f"Mach {mach}: largest error of the friction",
+            np.abs(errors).max(),
+            0.03 if run.full else 0.1,
         )
-        yield Finding(f"Mach {mach}: its largest error", np.abs(errors).max())
         if mach > 1:
             recovery = (1.4 * mach**2 * result.probe("wall")["temperature"] - 1) / (0.2 * mach**2)
             yield Finding(
@@ -72,10 +73,11 @@ def reflections(run: Runner, axes: Axes) -> Findings:
     yield Finding(
         "shock: largest error of the pressure after it has left",
         np.abs(rows["pressure"][rows["time"] > 0.4] / 1.805 - 1).max(),
+        0.02,
     )
-    for label, half, keys in (
-        ("far fields", 50, {}),
-        ("sponges outside", 90, {"sponge": 0.3, "width": 40}),
+    for label, half, keys, bound in (
+        ("far fields", 50, {}, 0.1),
+        ("sponges outside", 80, {"sponge": 0.02, "width": 30}, 0.02),
     ):
         times, errors = [], []
         for time, x, y, pressure in run("pulse", "single", half=half, **keys).planes("pressure"):
@@ -85,14 +87,25 @@ def reflections(run: Runner, axes: Axes) -> Findings:
         arriving = exact.pulse_pressure(np.array([25]), np.linspace(40, 60, 99), 50).max()
         axes.plot(times, np.array(errors) / arriving, label=label)
         yield Finding(
-            f"pulse, {label}: reflection over the wave that arrives", max(errors) / arriving
+            f"pulse, {label}: reflection over the wave that arrives", max(errors) / arriving, bound
         )
     axes.set(xlabel="time", ylabel="reflection of the pulse")
-    vortex = run(
-        "isentropic_vortex", Ma=0.3, beta=0.5, cells=16, mu=1e-4, exit="outflow", periods=2
-    )
-    last, _, first = (plane[3] - 1 for plane in vortex.planes("pressure"))
-    yield Finding(
-        "vortex: what stays behind, over its dip in pressure",
-        np.abs(last).max() / np.abs(first).max(),
-    )
+    for side in ("outflow", "far_field"):
+        vortex = run(
+            "isentropic_vortex",
+            Ma=0.3,
+            beta=0.5,
+            cells=16,
+            mu=1e-4,
+            exit=side,
+            periods=2,
+            every=0.04,
+        )
+        dips = {
+            time: np.abs(pressure - 1).max() for time, _, _, pressure in vortex.planes("pressure")
+        }
+        yield Finding(
+            f"vortex, {side}: what stays behind, over its dip in pressure",
+            max(dip for time, dip in dips.items() if time > 28) / dips[0],
+            0.05,
+        )

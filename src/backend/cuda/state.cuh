@@ -6,7 +6,7 @@
 #include "backend/cuda/geometry.h"
 #include "base/trace.h"
 #include "kernels/cuda/fused.cuh"
-#include "kernels/cuda/transfer.cuh"
+#include "kernels/cuda/statistics.cuh"
 
 #include <cublas_v2.h>
 #include <mutex>
@@ -69,6 +69,7 @@ struct cuda_solver {
   const uint8_t *owners; /* these three once a body's loads have been summed */
   const double *ones;
   double *lengths;
+  sample_arguments sampling;
   path_state now;
 };
 

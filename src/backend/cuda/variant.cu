@@ -2,6 +2,7 @@
 #include "backend/cuda/exchange.cuh"
 #include "backend/cuda/loads.cuh"
 #include "backend/cuda/paths.cuh"
+#include "backend/cuda/statistics.cuh"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,10 +30,10 @@ void destroy(backend *head) {
   free(self);
 }
 
-const backend_ops ops = {destroy,       write_equilibrium, read_moments,   copy_pieces,
-                         copy_face,     advance,           grow_all_mass,  measure,
-                         update_eddies, time_advance,      begin_snapshot, await_snapshot,
-                         allocate_halo, await_steps,       sum_pull};
+const backend_ops ops = {
+    destroy,       write_equilibrium, read_moments,  copy_pieces,  copy_face,      advance,
+    grow_all_mass, measure,           update_eddies, time_advance, begin_snapshot, await_snapshot,
+    allocate_halo, await_steps,       sum_pull,      begin_sums,   add_sample,     copy_sums};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;

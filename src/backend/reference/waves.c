@@ -9,6 +9,11 @@ static double wave_of(const face_node *face, const macroscopic *s, const macrosc
          z * normal_of(face) * (s->u[face->axis] - from->u[face->axis]);
 }
 
+static double squared_speed(const step_plan *plan, const macroscopic *s) {
+  return pow(s->u[0] + plan->frame[0], 2) + pow(s->u[1] + plan->frame[1], 2) +
+         pow(s->u[2] + plan->frame[2], 2);
+}
+
 static double minmod(double a, double b) { return a * b <= 0 ? 0 : fabs(a) < fabs(b) ? a : b; }
 
 static double wave_over_cell(const step_plan *plan, const populations *cell,
@@ -44,9 +49,7 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
   const bool outflow = face->kind != FACE_FREE_STREAM;
   const double c = sound_of(plan, edge), z = edge->rho * c,
                drift = outward_speed(plan, face, stream);
-  double speed2 = pow(STILL_MACH * sound_of(plan, stream), 2);
-  for (int a = 0; a < 3; a++)
-    speed2 += pow(stream->u[a] + plan->frame[a], 2);
+  const double speed2 = squared_speed(plan, stream) + pow(STILL_MACH * sound_of(plan, stream), 2);
   const double leaving = drift > 0 ? fmin(1, 4 * drift * drift / speed2) : 0;
   const double speed = carrying_speed(plan, face, leaving), nu = speed / (face->distance[1] + 1);
   const double wave = held[HELD_WAVE], inner = wave_of(face, &second, stream, z);
@@ -67,7 +70,7 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
   held[HELD_WAVE] += outflow ? carried : carried - pull;
   held[HELD_INNER_WAVE] = inner;
   held[HELD_STANDING] += axis->averaging_rate * minmod(carried, pull);
-  if (fabs(outward_speed(plan, face, edge)) >= c || at_shock(edge, stream))
+  if (squared_speed(plan, edge) >= c * c || at_shock(edge, stream))
     held[HELD_WAVE] = held[HELD_STANDING] = held[HELD_AGE] = 0;
 }
 

@@ -9,7 +9,7 @@ return {
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = param("mu", 0) },
   scheme = "auto",
   time = { stop = param("periods", 1) * 10 / U },
-  boundaries = exit ~= "none" and { x_min = far, x_max = exit == "far_field" and far or { type = exit } } or nil,
+  boundaries = exit ~= "none" and { x_min = { type = "inflow", state = free }, x_max = exit == "far_field" and far or { type = exit } } or nil,
   initial = function(x, y)
     local spin = beta / (2 * pi) * exp((1 - x * x - y * y) / 2)
     local T = 1 - spin ^ 2 / 7
