@@ -20,8 +20,11 @@ typedef struct {
 typedef struct {
   icosa_solver_info solver;
   int order;
-  double mlups, mlups_min, mlups_max; /* the median, and the range of the repeats */
-  double bytes_per_node, bandwidth_gbs, roofline;
+  double mlups, mlups_min, mlups_max;             /* the median, and the range of the repeats */
+  double bytes_per_node, bandwidth_gbs, roofline; /* the last: the share of the memory's */
+  double operations;                              /* multiply-adds of a node's step, by count */
+  double peak_gops;                               /* billions of them a second, at most */
+  double arithmetic_roofline; /* the share of that. The larger share is of the lower roofline */
 } icosa_bench_result;
 
 /* Checks the code path against the reference back end on a small grid, then times it. */

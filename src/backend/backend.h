@@ -131,6 +131,9 @@ typedef struct {
   icosa_status (*create)(const step_plan *plan, const char *path, backend **self,
                          icosa_error *error);
   icosa_status (*bandwidth)(int threads, double *bytes_per_second, icosa_error *error);
+  /* With `bandwidth`: the most multiply-adds a second. */
+  icosa_status (*arithmetic)(int threads, icosa_precision precision, double *per_second,
+                             icosa_error *error);
   /* Optional: picks the device for a rank by its place on its node, and says what is free on it. */
   icosa_status (*select_device)(int place, double *free_bytes, icosa_error *error);
   /* Optional: limits a profiler's capture. */

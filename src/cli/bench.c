@@ -13,6 +13,14 @@ static void print_json_text(const char *key, const char *text) {
   fputs("\", ", stdout);
 }
 
+static const char *bound_of(const icosa_bench_result *r) {
+  return r->arithmetic_roofline > r->roofline ? "arithmetic" : "memory";
+}
+
+static double share_of(const icosa_bench_result *r) {
+  return r->arithmetic_roofline > r->roofline ? r->arithmetic_roofline : r->roofline;
+}
+
 static void print_json(const icosa_bench_result *r, bool first) {
   const icosa_solver_info *s = &r->solver;
   fputs(first ? "[\n  {" : ",\n  {", stdout);
@@ -24,24 +32,31 @@ static void print_json(const icosa_bench_result *r, bool first) {
   printf("\"threads\": %d, \"ranks\": %d, \"order\": %d, \"nodes\": %lld, \"populations\": %d, "
          "\"mlups\": %.6g, \"mlups_min\": %.6g, "
          "\"mlups_max\": %.6g, \"bytes_per_node\": %.6g, \"halo_bytes\": %zu, \"bandwidth_gbs\": "
-         "%.6g, \"roofline\": %.6g}",
+         "%.6g, \"roofline\": %.6g, ",
          s->threads, s->ranks, r->order, (long long)s->derived.node_count, s->derived.populations,
          r->mlups, r->mlups_min, r->mlups_max, r->bytes_per_node, s->halo_bytes, r->bandwidth_gbs,
          r->roofline);
+  print_json_text("bound", bound_of(r));
+  printf(
+      "\"share\": %.6g, \"operations\": %.6g, \"peak_gops\": %.6g, \"arithmetic_roofline\": %.6g}",
+      share_of(r), r->operations, r->peak_gops, r->arithmetic_roofline);
 }
 
 static void print_row(const icosa_bench_result *r, bool first) {
   const icosa_solver_info *s = &r->solver;
   if (first)
-    printf("back end %s on %s, threads %d, ranks %d\n%-8s %5s %9s %10s %9s %19s %10s %7s %8s  %s\n",
+    printf("back end %s on %s, threads %d, ranks %d\n%-8s %5s %9s %10s %9s %19s %10s %7s %8s  "
+           "%-15s %7s %6s  %s\n",
            icosa_backend_name(s->backend), s->device, s->threads, s->ranks, "set", "order",
-           "precision", "nodes", "MLUPS", "range", "bytes/node", "GB/s", "roofline", "path");
+           "precision", "nodes", "MLUPS", "range", "bytes/node", "GB/s", "roofline", "path",
+           "Gop/s", "share", "bound");
   if (*s->remark && first) puts(s->remark);
   char range[48];
   snprintf(range, sizeof range, "%.4g to %.4g", r->mlups_min, r->mlups_max);
-  printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %s\n", s->derived.velocity_set,
-         r->order, icosa_precision_name(s->precision), (long long)s->derived.node_count, r->mlups,
-         range, r->bytes_per_node, r->bandwidth_gbs, r->roofline, s->path);
+  printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %-15s %7.0f %6.3f  %s\n",
+         s->derived.velocity_set, r->order, icosa_precision_name(s->precision),
+         (long long)s->derived.node_count, r->mlups, range, r->bytes_per_node, r->bandwidth_gbs,
+         r->roofline, s->path, r->peak_gops, share_of(r), bound_of(r));
 }
 
 typedef struct {
@@ -97,8 +112,7 @@ icosa_status command_bench(const arguments *given, icosa_error *error) {
   icosa_bench_options options = {0};
   sweep lists;
   PASS_ON(parse_options(given, &options, &lists, error));
-  const int runs =
-      lists.sets.count * lists.nodes.count * lists.orders.count * lists.precisions.count;
+  int runs = lists.sets.count * lists.nodes.count * lists.orders.count * lists.precisions.count;
   for (int i = 0; i < runs; i++) /* a mistake in the last should not wait for the others */
     PASS_ON(choose_run(&lists, i, &options, error));
   const bool json = flag_value(given, "--json");
@@ -109,6 +123,9 @@ icosa_status command_bench(const arguments *given, icosa_error *error) {
     if (status == ICOSA_OK) status = icosa_bench(&options, &result, error);
     if (status != ICOSA_OK) break;
     (json ? print_json : print_row)(&result, done == 0);
+    if (done == 0 && *result.solver.remark &&
+        !flag_value(given, "--precision")) /* double is slow here */
+      lists.precisions.items[lists.precisions.count++] = "single", runs *= 2;
   }
   if (json && done > 0) puts("\n]");
   return status;

@@ -1,4 +1,4 @@
-/* Times whole steps of a Taylor-Green vortex and relates them to the memory's bandwidth. */
+/* Times whole steps of a Taylor-Green vortex and relates them to the machine's limits. */
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/trace.h"
@@ -129,14 +129,31 @@ static icosa_status time_solver(const icosa_bench_options *options, icosa_solver
   return icosa_solver_diagnose(solver, &unused, error); /* a diverged flow may time differently */
 }
 
-static icosa_status relate_to_memory(icosa_bench_result *result, icosa_error *error) {
+/* Those of the loops over the velocities in kernels/physics/. An addition counts as one. */
+static double operations_of(const step_plan *plan) {
+  const int d = plan->dimensions, second = d * (d + 1) / 2, third = second * (d + 2) / 3;
+  const int a_pair = !plan->compressible                ? 2 * d + 11
+                     : plan->collision == ICOSA_CENTRAL ? 5 * d + 2 * second + 63
+                                                        : 4 * d + second + 2 * third + 29;
+  double count = a_pair * plan->set.count / 2.0;
+  for (int slot = 0; slot < plan->populations; slot++)
+    for (int a = 0; a < d; a++)
+      if (plan_shift(plan, a, slot)->width > 1) count += plan_shift(plan, a, slot)->width;
+  return count;
+}
+
+static icosa_status relate_to_limits(icosa_bench_result *result, icosa_error *error) {
   const icosa_solver_info *info = &result->solver;
   const backend_kind *kind =
       backend_kind_of(info->backend)->bandwidth ? backend_kind_of(info->backend) : &cpu_backend;
-  double figures[2] = {0, (double)info->bytes_held};
+  double figures[3] = {0, (double)info->bytes_held};
   TRY(ranks_meet(error));
   TRY(kind->bandwidth(info->threads, &figures[0], error));
-  TRY(ranks_sum(figures, 2, error));
+  TRY(ranks_meet(error));
+  TRY(kind->arithmetic(info->threads, info->precision, &figures[2], error));
+  TRY(ranks_sum(figures, 3, error));
+  result->peak_gops = figures[2] / 1e9;
+  result->arithmetic_roofline = result->mlups * 1e6 * result->operations / figures[2];
   result->bandwidth_gbs = figures[0] / 1e9;
   result->bytes_per_node = figures[1] / (double)info->derived.node_count;
   const double bytes_per_update =
@@ -154,13 +171,14 @@ icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result 
   icosa_status status = icosa_ranks_agree(choose_trial(options, &t, &cells, error), error);
   if (status == ICOSA_OK) status = create_solver(options, &t, cells, &memory, &solver, error);
   if (solver) {
-    *result = (icosa_bench_result){.solver = solver->info, .order = t.order};
+    *result = (icosa_bench_result){
+        .solver = solver->info, .order = t.order, .operations = operations_of(&solver->plan)};
     status = check_path(&t, &solver->info, error);
     if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
   }
 
   icosa_solver_destroy(solver);
   arena_free(&memory);
-  if (status == ICOSA_OK) status = relate_to_memory(result, error);
+  if (status == ICOSA_OK) status = relate_to_limits(result, error);
   return icosa_ranks_agree(status, error);
 }

@@ -175,4 +175,22 @@ static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error
   return ICOSA_OK;
 }
 
-const backend_kind cpu_backend = {.path = path_name, .create = create, .bandwidth = bandwidth};
+static icosa_status arithmetic(int threads, icosa_precision precision, double *per_second,
+                               icosa_error *error) {
+  enum { ROUNDS = 1 << 22, TRIALS = 8 };
+  (void)error;
+  cpu_path paths[3];
+  usable_paths(paths);
+  *per_second = 0;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    const double start = seconds_now();
+    double done = 0;
+#pragma omp parallel num_threads(threads) reduction(+ : done)
+    done += paths[0].kernels[precision]->multiply_add_loop(ROUNDS);
+    *per_second = fmax(*per_second, done / (seconds_now() - start));
+  }
+  return ICOSA_OK;
+}
+
+const backend_kind cpu_backend = {
+    .path = path_name, .create = create, .bandwidth = bandwidth, .arithmetic = arithmetic};

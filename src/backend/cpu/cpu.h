@@ -45,6 +45,7 @@ struct cpu_kernels {
   void (*update_eddies)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
+  double (*multiply_add_loop)(int rounds); /* returns how many it did */
 };
 
 enum { STREAM_LOOPS = 6 };

@@ -8,49 +8,29 @@
 
 #include <limits.h>
 
-enum { MOST_UNROLLED = 15, MOST_HELD = 20 };
+enum { MOST_UNROLLED = 18, MOST_HELD = 20 };
 
-/* Calls f(..., terms) with the common numbers of terms as constants. */
+/* The widths of interpolation and projection at every order, and of damped streaming up to 5. */
+#define UNROLLED_TERMS(X, ...)                                                                     \
+  X(2, __VA_ARGS__)                                                                                \
+  X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__) X(6, __VA_ARGS__) X(7, __VA_ARGS__)        \
+      X(8, __VA_ARGS__) X(9, __VA_ARGS__) X(10, __VA_ARGS__) X(12, __VA_ARGS__) X(14, __VA_ARGS__) \
+          X(15, __VA_ARGS__) X(16, __VA_ARGS__) X(18, __VA_ARGS__)
+#define CALL_WITH_TERMS(terms, f, ...)                                                             \
+  case terms:                                                                                      \
+    f(__VA_ARGS__, terms);                                                                         \
+    break;
+#define OR_IS(constant, terms) || (terms) == (constant)
+
+/* Calls f(..., terms) with those numbers of terms as constants. */
 #define WITH_CONSTANT_TERMS(terms, f, ...)                                                         \
   switch (terms) {                                                                                 \
-  case 2:                                                                                          \
-    f(__VA_ARGS__, 2);                                                                             \
-    break;                                                                                         \
-  case 3:                                                                                          \
-    f(__VA_ARGS__, 3);                                                                             \
-    break;                                                                                         \
-  case 4:                                                                                          \
-    f(__VA_ARGS__, 4);                                                                             \
-    break;                                                                                         \
-  case 5:                                                                                          \
-    f(__VA_ARGS__, 5);                                                                             \
-    break;                                                                                         \
-  case 6:                                                                                          \
-    f(__VA_ARGS__, 6);                                                                             \
-    break;                                                                                         \
-  case 7:                                                                                          \
-    f(__VA_ARGS__, 7);                                                                             \
-    break;                                                                                         \
-  case 8:                                                                                          \
-    f(__VA_ARGS__, 8);                                                                             \
-    break;                                                                                         \
-  case 9:                                                                                          \
-    f(__VA_ARGS__, 9);                                                                             \
-    break;                                                                                         \
-  case 10:                                                                                         \
-    f(__VA_ARGS__, 10);                                                                            \
-    break;                                                                                         \
-  case 12:                                                                                         \
-    f(__VA_ARGS__, 12);                                                                            \
-    break;                                                                                         \
-  case 15:                                                                                         \
-    f(__VA_ARGS__, 15);                                                                            \
-    break;                                                                                         \
+    UNROLLED_TERMS(CALL_WITH_TERMS, f, __VA_ARGS__)                                                \
   default:                                                                                         \
     f##_any(__VA_ARGS__, terms);                                                                   \
   }
 
-static inline bool is_unrolled(int terms) { return terms <= 10 || terms == 12 || terms == 15; }
+static inline bool is_unrolled(int terms) { return terms == 1 UNROLLED_TERMS(OR_IS, terms); }
 
 typedef real loose_value __attribute__((vector_size(sizeof(value)), aligned(sizeof(real))));
 INLINE value load_loose(const real *address) { return *(const loose_value *)address; }

@@ -1,4 +1,5 @@
-/* The loops that measure the memory's bandwidth. Which is the fastest depends on the processor. */
+/* The loops that measure the memory's bandwidth, of which the processor decides the fastest, and
+ * the peak of arithmetic. */
 #ifndef BACKEND_CPU_STREAM_LOOPS_H
 #define BACKEND_CPU_STREAM_LOOPS_H
 
@@ -43,6 +44,28 @@ static double stream_loop(int way, void *buffer, size_t bytes) {
     return (double)bytes;
   }
   return 2 * (double)bytes;
+}
+
+/* As many chains as the registers hold, so that none waits for its last result. */
+static double multiply_add_loop(int rounds) {
+  enum { CHAINS = 12 };
+  volatile real opaque = (real)0.5;
+  const value factor = splat(opaque), term = splat(opaque);
+  value chain[CHAINS];
+  for (int i = 0; i < CHAINS; i++)
+    chain[i] = splat(opaque);
+  for (int round = 0; round < rounds; round++) {
+    UNROLL
+    for (int i = 0; i < CHAINS; i++)
+      chain[i] = chain[i] * factor + term;
+  }
+  value sum = splat(0);
+  UNROLL
+  for (int i = 0; i < CHAINS; i++)
+    sum += chain[i];
+  for (int lane = 0; lane < LANES; lane++)
+    opaque = sum[lane];
+  return (double)rounds * CHAINS * LANES;
 }
 
 #endif

@@ -175,4 +175,5 @@ const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .grow_mass = grow_all_mass,
                                  .measure = measure,
                                  .update_eddies = update_eddies,
-                                 .stream_loop = stream_loop};
+                                 .stream_loop = stream_loop,
+                                 multiply_add_loop};

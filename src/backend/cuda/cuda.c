@@ -78,6 +78,12 @@ static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error
   return cuda_bandwidth(bytes_per_second, error);
 }
 
+static icosa_status arithmetic(int threads, icosa_precision precision, double *per_second,
+                               icosa_error *error) {
+  (void)threads;
+  return cuda_arithmetic(precision, per_second, error);
+}
+
 static icosa_status profile(bool on, icosa_error *error) {
   return on ? cuda_outcome(cudaProfilerStart(), "cudaProfilerStart", error)
             : cuda_outcome(cudaProfilerStop(), "cudaProfilerStop", error);
@@ -88,5 +94,6 @@ const backend_kind cuda_backend = {.available = available,
                                    .former_paths = former_paths,
                                    .create = create,
                                    .bandwidth = bandwidth,
+                                   .arithmetic = arithmetic,
                                    .select_device = select_device,
                                    .profile = profile};

@@ -35,6 +35,7 @@ icosa_status cuda_create_single(const step_plan *plan, const cuda_path *wanted, 
                                 icosa_error *error);
 icosa_status cuda_probe(icosa_error *error);
 icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
+icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icosa_error *error);
 
 icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
 icosa_status cublas_outcome(int result, const char *call, icosa_error *error);

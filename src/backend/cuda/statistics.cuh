@@ -18,7 +18,7 @@ icosa_status begin_sums(backend *head, const sum_request *request, icosa_error *
   enum { BUSY_WARPS = 2048 };
   cuda_solver *self = (cuda_solver *)head;
   sample_arguments &job = self->sampling;
-  job = {lay_out_moments(head->plan), self->staging};
+  job.grid = lay_out_moments(head->plan), job.moments = self->staging;
   job.width = request->width, job.has_temperature = head->plan->moments > MOMENT_TEMPERATURE;
   job.density = request->density, job.speed = request->speed,
   job.temperature = request->temperature;
