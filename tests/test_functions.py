@@ -64,7 +64,7 @@ def test_a_branch_that_few_nodes_take_is_kept(test):
 
 
 def test_a_function_that_keeps_state_still_runs_in_lua():
-    body = "count, sum = count + 1, sum + x return { u = 0.1 * sin(count), v = sin(sum / 7) }"
+    body = "count, sum = count + 1, sum + x * x return { u = 0.1 * sin(count), v = sin(sum) }"
     velocity = first_fields(body, before="local count, sum = 0, 0\n")["velocity"]
     assert len(np.unique(velocity[:, 0].round(9))) > 1000
     assert len(np.unique(velocity[:, 1].round(9))) > 900
