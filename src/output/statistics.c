@@ -146,6 +146,10 @@ icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver
   return copy_sample(s, FROM_HOST, error);
 }
 
+icosa_status statistics_fetch(const flow_statistics *statistics, icosa_error *error) {
+  return copy_sample(statistics, TO_HOST, error);
+}
+
 static bool has_column(int sum) {
   return sum != PLAIN_SUMS + ICOSA_DENSITY && sum != PLAIN_SUMS + ICOSA_PRESSURE;
 }
@@ -204,7 +208,7 @@ static void fill_table(FILE *file, const void *context) {
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error) {
   if (statistics->samples == 0) return ICOSA_OK;
-  TRY(copy_sample(statistics, TO_HOST, error));
+  TRY(statistics_fetch(statistics, error));
   TRY(ranks_meet(error)); /* a rank that has failed must not leave a table without rows */
   if (icosa_rank() != 0) return print_rows(NULL, statistics, error);
   icosa_status status = ICOSA_OK;
@@ -234,7 +238,7 @@ double statistics_bytes(const flow_statistics *statistics) {
 icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error) {
   const flow_statistics *s = statistics;
   if (!s->sums) return ICOSA_OK;
-  TRY(copy_sample(s, TO_HOST, error));
+  TRY(statistics_fetch(s, error));
   FOR_EACH_PAGE (rows, s) {
     TRY(gather(s, rows, s->reports ? s->sums : NULL, error));
     archive_put_range(file, "statistics", stored_rows(s, rows), s->page);

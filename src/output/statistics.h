@@ -28,6 +28,9 @@ icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solve
 icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
                                icosa_error *error);
 
+/* Brings `sums` up to date, which a device may be keeping. */
+icosa_status statistics_fetch(const flow_statistics *statistics, icosa_error *error);
+
 /* Call it on all ranks. Writes nothing before the first sample. */
 icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
                               icosa_error *error);

@@ -1,6 +1,7 @@
 #include "tools/trial.h"
 
 #include "base/error.h"
+#include "output/statistics.h"
 #include "parallel/ranks.h"
 #include "solver/patch.h"
 
@@ -220,6 +221,34 @@ static icosa_status compare_loads(icosa_solver *const pair[2], double *largest,
   return ICOSA_OK;
 }
 
+static icosa_status sample_twice(const icosa_statistics *wanted, icosa_solver *solver,
+                                 flow_statistics *statistics, icosa_error *error) {
+  TRY(statistics_create(wanted, solver, statistics, error));
+  TRY(statistics_sample(statistics, solver, error));
+  TRY(statistics_sample(statistics, solver, error));
+  return statistics_fetch(statistics, error);
+}
+
+/* The order picks the axes to average over, so that the trials differ in them. */
+static icosa_status compare_statistics(icosa_solver *const pair[2], double weight, double *largest,
+                                       icosa_error *error) {
+  const flow_domain *domain = &pair[0]->domain;
+  icosa_statistics wanted = {.enabled = true, .favre = domain->problem.fluid.compressible};
+  for (int a = 0; a < domain->set.dimensions; a++)
+    wanted.averaged[a] = domain->axes[a].periodic && (domain->problem.order + 3) >> a & 1;
+  flow_statistics found[2] = {0};
+  icosa_status status = sample_twice(&wanted, pair[0], &found[0], error);
+  if (status == ICOSA_OK) status = sample_twice(&wanted, pair[1], &found[1], error);
+  const int64_t count = status == ICOSA_OK ? box_nodes(&found[0].held) * found[0].width : 0;
+  for (int64_t i = 0; i < count; i++) {
+    const double scale = weight / fmax(found[1].samples, fabs(found[1].sums[i]));
+    note_difference(scale * found[0].sums[i], scale * found[1].sums[i], largest);
+  }
+  arena_free(&found[0].memory);
+  arena_free(&found[1].memory);
+  return status;
+}
+
 static icosa_status compare_solvers(icosa_solver *const pair[2], int steps, arena *memory,
                                     double *largest, icosa_error *error) {
   const box all = plan_box(&pair[0]->plan);
@@ -242,11 +271,13 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], int steps, aren
     note_difference(weight * plan_get(&pair[0]->plan, flow[0].moments, i),
                     weight * plan_get(&pair[1]->plan, flow[1].moments, i), largest);
   }
+  const double least_density = fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
   for (int i = 0; i < TOTALS; i++) {
-    const double weight = i < MEANS ? 1 : fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
+    const double weight = i < MEANS ? 1 : least_density;
     note_difference(weight * totals[0][i], weight * totals[1][i], largest);
   }
   TRY(compare_loads(pair, largest, error));
+  TRY(compare_statistics(pair, least_density, largest, error));
   return ranks_max(largest, 1, error);
 }
 
