@@ -11,11 +11,12 @@
 enum { MOST_UNROLLED = 18, MOST_HELD = 20 };
 
 /* The widths of interpolation and projection at every order, and of damped streaming up to 5. */
+// clang-format off
 #define UNROLLED_TERMS(X, ...)                                                                     \
-  X(2, __VA_ARGS__)                                                                                \
-  X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__) X(6, __VA_ARGS__) X(7, __VA_ARGS__)        \
-      X(8, __VA_ARGS__) X(9, __VA_ARGS__) X(10, __VA_ARGS__) X(12, __VA_ARGS__) X(14, __VA_ARGS__) \
-          X(15, __VA_ARGS__) X(16, __VA_ARGS__) X(18, __VA_ARGS__)
+  X(2, __VA_ARGS__) X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__) X(6, __VA_ARGS__)        \
+  X(7, __VA_ARGS__) X(8, __VA_ARGS__) X(9, __VA_ARGS__) X(10, __VA_ARGS__) X(12, __VA_ARGS__)      \
+  X(14, __VA_ARGS__) X(15, __VA_ARGS__) X(16, __VA_ARGS__) X(18, __VA_ARGS__)
+// clang-format on
 #define CALL_WITH_TERMS(terms, f, ...)                                                             \
   case terms:                                                                                      \
     f(__VA_ARGS__, terms);                                                                         \
