@@ -25,11 +25,11 @@ def main() -> None:
         [run["mlups"] - run["mlups_min"] for run in runs],
         [run["mlups_max"] - run["mlups"] for run in runs],
     ]
-    limits = axes.barh(
-        rows, [run["mlups"] / run["roofline"] for run in runs], color="0.85", label="roofline"
-    )
+    shares = [run.get("share", run["roofline"]) for run in runs]  # version 0.1 has only the second
+    rooflines = [rate / share for rate, share in zip(rates, shares, strict=True)]
+    limits = axes.barh(rows, rooflines, color="0.85", label="roofline")
     axes.barh(rows, rates, xerr=spread, label="measured")
-    axes.bar_label(limits, [f" {run['roofline']:.0%}" for run in runs])
+    axes.bar_label(limits, [f" {share:.0%}" for share in shares])
     names = [
         f"{run['set']}, {run['precision']}, order {run['order']}, {run['nodes']:.2g} nodes"
         for run in runs
