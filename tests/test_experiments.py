@@ -24,6 +24,7 @@ from runs import Runner
         "oblique_shock",
         "duct",
         "reflections",
+        "air_pipe",
         "stokes_wall",
         "sliding_wall",
         "couette_mach3",

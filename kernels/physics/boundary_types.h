@@ -29,12 +29,17 @@ enum {
   OPEN_FACES = (1 << FACE_KINDS) - 1 - CLOSED_FACES,
   OUTFLOW_FACES = 1 << FACE_OUTFLOW | 1 << FACE_OUTFLOW_AT_PRESSURE,
   CARRYING_FACES = OUTFLOW_FACES | 1 << FACE_FREE_STREAM, /* these hold a wave */
+  DAMPING_FACES = 1 << FACE_PRESSURE | 1 << FACE_TOTAL_INFLOW | 1 << FACE_EXTRAPOLATE,
   MIRRORING_FACES = (1 << FACE_INFLOW) - 1 /* the others continue the last inner node */
 };
 
 /* Gas that enters faster than this Mach number has only the outside's entropy and cross flow.
  * Slower gas has a blend, so that the to and fro of sound does not switch the rule. */
 #define FULL_ENTRY_MACH 0.02
+
+/* The share of a node's departure from equilibrium that DAMPING_FACES hand back. A nearly inviscid
+ * collision does not damp it, so at 0.9 and above it feeds itself through the side. */
+#define RETURNED_DEPARTURE 0.5
 
 /* Pressures that differ by this factor between a side and the gas inside mark a shock. */
 #define SHOCK_PRESSURE_RATIO 1.5

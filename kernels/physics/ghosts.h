@@ -25,6 +25,22 @@ INLINE bool has_force(const model *m) {
          m->acceleration[2] != 0;
 }
 
+/* The stress stays whole, so that shear passes the side; but a reservoir has none to give. */
+INLINE void damp_departure(const model *m, const ghost_column *column, node ghost,
+                           const fluid_kind kind) {
+  if (!is_among(column, DAMPING_FACES) || m->collision == ICOSA_CENTRAL) return;
+  const real lost = (real)(1 - RETURNED_DEPARTURE),
+             restored = column->kind == FACE_TOTAL_INFLOW ? 0 : lost;
+  const raw_moments r = sum_moments(m, ghost, TO_SECOND, kind);
+  const flow_state s = state_of(m, &r, kind);
+  const hermite_terms departure = departure_of(m, &r, &s, kind);
+  const value carrier[3] = {restored * s.u[0], restored * s.u[1], restored * s.u[2]};
+  const hermite_terms h =
+      coefficients_of(&departure, splat(0), splat(restored), carrier, true, kind);
+  const expansion e = expand(m, &s, splat(lost), kind);
+  blend(m, ghost, splat(1 - lost), &e, &h, ADD_STRESS | ADD_FLUXES, kind);
+}
+
 INLINE void mirror_layers(const model *m, const ghost_column *column, const fluid_kind kind) {
   const bool closed = is_among(column, CLOSED_FACES),
              heated = kind.compressible && column->kind == FACE_HEATED_WALL;
@@ -37,6 +53,7 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, const flui
   for (int layer = 0; layer < column->depth; layer++) {
     const node ghost = layer_of(column, layer + 1);
     copy_image(m, column, layer_of(column, -layer), ghost, kind);
+    damp_departure(m, column, ghost, kind);
     NEVER_UNROLL
     for (int part = first_part; part < parts; part++) {
       state_swap swap;
@@ -57,6 +74,7 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, const flui
 INLINE void continue_edge(const model *m, const ghost_column *column, const fluid_kind kind) {
   const node first = layer_of(column, 1);
   copy_image(m, column, column->edge, first, kind);
+  damp_departure(m, column, first, kind);
   state_swap swap;
   swap.from = node_state(m, column->edge, kind);
   swap.to = beyond_edge(m, column, &swap.from, kind);

@@ -35,6 +35,7 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         sides.plate,
         sides.jet,
         sides.reflections,
+        sides.air_pipe,
         shocks.sod,
         shocks.riemann,
         shocks.captured_ma125,

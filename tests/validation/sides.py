@@ -109,3 +109,26 @@ def reflections(run: Runner, axes: Axes) -> Findings:
             max(dip for time, dip in dips.items() if time > 28) / dips[0],
             0.05,
         )
+
+
+def air_pipe(run: Runner, axes: Axes) -> Findings:
+    sound = (1.4 * 287 * 293) ** 0.5
+    ringing, stream, tube = (
+        run("air_pipe", "double", **keys).table("probe_end")
+        for keys in ({}, {"Ma": 0.2}, {"extrapolate": True})
+    )
+    time, pressure = ringing["time"][::2], ringing["pressure"][::2] - 1e5
+    axes.plot(time, pressure)
+    axes.set(xlabel="time", ylabel="sound pressure at the closed end")
+    yield Finding(
+        "organ pipe: error over 20 periods, against the amplitude",
+        np.abs(pressure / 50 - np.cos(np.pi * sound * time)).max(),
+        0.02,
+    )
+    yield Finding(
+        "stream from a reservoir: error of the speed",
+        np.abs(stream["velocity_x"] / (0.2 * sound) - 1).max(),
+        1e-4,
+    )
+    for label, rows in (("pressure", ringing), ("total inflow", stream), ("extrapolate", tube)):
+        yield Finding(f"{label}: noise over the first", np.abs(rows["velocity_y"]).max() / 5e-6, 3)

@@ -124,6 +124,20 @@ static macroscopic beyond_pressure(const step_plan *plan, const face_node *face,
   return let_in(plan, face, &side, s);
 }
 
+static void damp_departure(const step_plan *plan, const face_node *face, populations *ghost) {
+  const macroscopic s = macroscopic_of(plan, ghost);
+  const departure d = departure_of(plan, ghost, s.u);
+  populations eq;
+  equilibrium_of(plan, &s, &eq);
+  for (int i = 0; i < plan->set.count; i++) {
+    ghost->f[i] = eq.f[i] + RETURNED_DEPARTURE * (ghost->f[i] - eq.f[i]);
+    ghost->g[i] = eq.g[i] + RETURNED_DEPARTURE * (ghost->g[i] - eq.g[i]);
+  }
+  const double lost = 1 - RETURNED_DEPARTURE;
+  if (face->kind != FACE_TOTAL_INFLOW)
+    add_terms(plan, &d, lost, 0, (double[]){lost * s.u[0], lost * s.u[1], lost * s.u[2]}, ghost);
+}
+
 static void open_ghost(const step_plan *plan, const face_node *face, populations *ghost) {
   const macroscopic s = macroscopic_of(plan, ghost);
   macroscopic given = face->given, beyond;
@@ -158,6 +172,7 @@ void make_ghost(const step_plan *plan, const face_node *face, double distance,
                                                   : i;
     ghost->f[i] = inner->f[image], ghost->g[i] = inner->g[image];
   }
+  if (kind & DAMPING_FACES && plan->collision != ICOSA_CENTRAL) damp_departure(plan, face, ghost);
   if (kind & OPEN_FACES) open_ghost(plan, face, ghost);
   if (kind & CLOSED_FACES & ~(unsigned)REFLECTING_FACES) move_wall(plan, face, ghost);
   if (kind & CLOSED_FACES && (plan->forced || face->kind == FACE_HEATED_WALL))
