@@ -34,6 +34,13 @@ static const double MOST_THETA = 1.8;
  */
 static const double STEP_AT_WALLS = 0.5;
 
+/* Below these values of tau - 1/2, BGK damps a gas's higher moments more slowly than a side can
+ * feed them. They lie above where noise began to grow in trials at orders 4 and 6. */
+static const double LEAST_EXCESS_AT_ISOTHERMAL_WALLS = 0.01, LEAST_EXCESS_AT_OPEN_SIDES = 0.002;
+
+/* An open side took at least this many crossings of a cell by sound to raise noise tenfold. */
+static const double CROSSINGS_TO_FEED_NOISE = 60;
+
 typedef struct {
   const char *reason;
   icosa_streaming streaming;
@@ -175,6 +182,22 @@ static bool is_same_choice(const scheme_choice *a, const scheme_choice *b) {
          a->reference_temperature == b->reference_temperature;
 }
 
+/* The linear analysis cannot see this, since it has no sides. */
+static bool sides_rule_out_collision(const flow_domain *domain) {
+  const icosa_problem *problem = &domain->problem;
+  if (!problem->fluid.compressible || problem->scheme.collision != ICOSA_BGK ||
+      problem->scheme.fixed & ICOSA_FIXED_COLLISION)
+    return false;
+  const unsigned kinds = problem_kinds(problem);
+  const double excess = domain->derived.relaxation_time - 0.5;
+  const double reach = (double)domain->derived.steps * domain->unit.time * domain->unit.speed;
+  bool lasts = false;
+  for (int a = 0; a < domain->set.dimensions; a++)
+    lasts |= reach > CROSSINGS_TO_FEED_NOISE * axis_smallest_cell(&domain->axes[a]);
+  return (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < LEAST_EXCESS_AT_ISOTHERMAL_WALLS) ||
+         (kinds & OPEN_FACES && lasts && excess < LEAST_EXCESS_AT_OPEN_SIDES);
+}
+
 static void give_reason(flow_domain *domain, const char *reason, const flow_survey *survey) {
   const state_range *all = &survey->all;
   char range[100] = "";
@@ -213,9 +236,12 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
     while (!is_same_choice(&tried[first], &tried[i]))
       first++;
     if (first < i || domain_settle(&trial, &tried[i], error) != ICOSA_OK) continue;
+    const bool ruled_out = sides_rule_out_collision(&trial);
+    if (ruled_out && best >= 0) continue;
     TRY(judge_stability(&trial, survey, true, threads, verdict, error));
-    if (best < 0 || verdict->over_run < least) best = i, least = verdict->over_run;
-    if (!growth_matters(verdict)) break;
+    if (best < 0 || verdict->over_run < least)
+      best = i, least = ruled_out ? INFINITY : verdict->over_run;
+    if (!ruled_out && !growth_matters(verdict)) break;
   }
   TRY(domain_settle(domain, &tried[max_int(best, 0)],
                     error)); /* names the cause if none is valid */

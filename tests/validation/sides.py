@@ -114,9 +114,10 @@ def reflections(run: Runner, axes: Axes) -> Findings:
 def air_pipe(run: Runner, axes: Axes) -> Findings:
     sound = (1.4 * 287 * 293) ** 0.5
     ringing, stream, tube = (
-        run("air_pipe", "double", **keys).table("probe_end")
+        run("air_pipe", "double", bgk=True, **keys).table("probe_end")
         for keys in ({}, {"Ma": 0.2}, {"extrapolate": True})
     )
+    cooled = run("air_pipe", "double", isothermal=True).table("probe_end")
     time, pressure = ringing["time"][::2], ringing["pressure"][::2] - 1e5
     axes.plot(time, pressure)
     axes.set(xlabel="time", ylabel="sound pressure at the closed end")
@@ -130,5 +131,10 @@ def air_pipe(run: Runner, axes: Axes) -> Findings:
         np.abs(stream["velocity_x"] / (0.2 * sound) - 1).max(),
         1e-4,
     )
-    for label, rows in (("pressure", ringing), ("total inflow", stream), ("extrapolate", tube)):
+    for label, rows in (
+        ("pressure", ringing),
+        ("total inflow", stream),
+        ("extrapolate", tube),
+        ("isothermal wall", cooled),
+    ):
         yield Finding(f"{label}: noise over the first", np.abs(rows["velocity_y"]).max() / 5e-6, 3)

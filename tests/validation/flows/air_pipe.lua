@@ -3,16 +3,16 @@
 local Ma, p, T = param("Ma", 0), 1e5, 293
 local heating = 1 + 0.2 * Ma ^ 2
 local reservoir = { type = "total_inflow", pressure = p * heating ^ 3.5, temperature = T * heating }
-local sound = Ma == 0 and param("sound", 50) / p or 0
+local sound = Ma == 0 and 50 / p or 0
 
 return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = { from = 0, to = 0.5, cells = 6 }, y = { from = 0, to = 0.2, cells = 3 } },
   fluid = { gamma = 1.4, gas_constant = 287, prandtl = 0.71, dynamic_viscosity = 1.8e-5 },
-  scheme = "auto",
+  scheme = { auto = true, collision = param("bgk", false) and "bgk" or nil },
   time = { stop = 0.12 },
   boundaries = {
-    x_min = Ma > 0 and reservoir or { type = "wall" },
+    x_min = Ma > 0 and reservoir or { type = "wall", temperature = param("isothermal", false) and T or nil },
     x_max = param("extrapolate", false) and { type = "extrapolate" } or { type = "pressure", pressure = p },
   },
   initial = function(x)
