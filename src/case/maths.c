@@ -56,8 +56,7 @@ static int random_number(lua_State *lua) {
 }
 
 static int seed_random(lua_State *lua) {
-  const double seed = luaL_optnumber(lua, 1, 0);
-  memcpy(&box_of(lua)->random, &seed, sizeof seed);
+  box_of(lua)->random = bits_of(luaL_optnumber(lua, 1, 0));
   return 0;
 }
 

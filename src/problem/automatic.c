@@ -236,17 +236,15 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
     while (!is_same_choice(&tried[first], &tried[i]))
       first++;
     if (first < i || domain_settle(&trial, &tried[i], error) != ICOSA_OK) continue;
-    const bool ruled_out = sides_rule_out_collision(&trial);
-    if (ruled_out && best >= 0) continue;
+    if (sides_rule_out_collision(&trial)) continue;
     TRY(judge_stability(&trial, survey, true, threads, verdict, error));
-    if (best < 0 || verdict->over_run < least)
-      best = i, least = ruled_out ? INFINITY : verdict->over_run;
-    if (!ruled_out && !growth_matters(verdict)) break;
+    if (best < 0 || verdict->over_run < least) best = i, least = verdict->over_run;
+    if (!growth_matters(verdict)) break;
   }
   TRY(domain_settle(domain, &tried[max_int(best, 0)],
                     error)); /* names the cause if none is valid */
   choose_start(domain, survey);
-  const bool stable = !growth_matters(verdict);
+  const bool stable = best >= 0 && !growth_matters(verdict);
   give_reason(domain,
               stable ? list[best].reason
                      : "no scheme is stable in every state, and noise grows least with this",

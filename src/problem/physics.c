@@ -32,12 +32,11 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
   const bool varies = problem->acceleration_formula.function;
   bool sponge_varies = false;
-  plan->forced = problem->mass_flux.held || varies;
+  plan->forced = problem_has_force(problem);
   for (int a = 0; a < 3; a++) {
     plan->acceleration[a] =
         varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
     plan->frame[a] = problem->scheme.frame[a] / domain->unit.speed;
-    plan->forced |= plan->acceleration[a] != 0;
     for (const icosa_sponge *s = problem->sponges[a]; s < problem->sponges[a] + 2; s++)
       plan->forced |= s->strength > 0, sponge_varies |= s->strength > 0 && s->flow.function;
   }

@@ -17,7 +17,7 @@ static face_kind rule_of_wall(const icosa_problem *problem, const icosa_boundary
   return moves ? FACE_MOVING_WALL : FACE_WALL;
 }
 
-static bool has_force(const icosa_problem *problem) {
+bool problem_has_force(const icosa_problem *problem) {
   const double *a = problem->acceleration;
   return a[0] != 0 || a[1] != 0 || a[2] != 0 || problem->acceleration_formula.function ||
          problem->mass_flux.held;
@@ -28,7 +28,7 @@ face_kind rule_of(const icosa_problem *problem, const icosa_boundary *boundary) 
   if (boundary->type == ICOSA_OUTFLOW &&
       (boundary->pressure > 0 || boundary->pressure_formula.function))
     return FACE_OUTFLOW_AT_PRESSURE;
-  if (boundary->type == ICOSA_FAR_FIELD && !boundary->state.function && !has_force(problem))
+  if (boundary->type == ICOSA_FAR_FIELD && !boundary->state.function && !problem_has_force(problem))
     return FACE_FREE_STREAM;
 #define RULE(which, name, rule, ...)                                                               \
   if (boundary->type == (which)) return rule;

@@ -16,6 +16,9 @@ bool side_changes(const icosa_problem *problem, int axis, int side);
 /* The rules of all sides, as bits. */
 unsigned problem_kinds(const icosa_problem *problem);
 
+/* An acceleration or a held mass flux. */
+bool problem_has_force(const icosa_problem *problem);
+
 /* No mass passes a side, and no sponge changes it. */
 bool problem_is_closed(const icosa_problem *problem);
 

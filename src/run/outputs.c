@@ -92,9 +92,13 @@ static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnosti
   return ICOSA_OK;
 }
 
-static icosa_status write_picture(run_outputs *o, int i, icosa_error *error) {
-  return picture_write(&o->pictures[i % PICTURES_AT_ONCE], &o->out, &o->wanted->pictures[i],
-                       o->solver, error);
+static icosa_status write_pictures(run_outputs *o, bool all, icosa_error *error) {
+  for (int i = 0; i < o->wanted->picture_count; i++) {
+    const icosa_picture *picture = &o->wanted->pictures[i];
+    if (all || is_due(o, picture->every))
+      TRY(picture_write(&o->pictures[i % PICTURES_AT_ONCE], &o->out, picture, o->solver, error));
+  }
+  return ICOSA_OK;
 }
 
 icosa_status outputs_await(run_outputs *outputs, icosa_error *error) {
@@ -114,9 +118,7 @@ void outputs_release(run_outputs *outputs) {
 static icosa_status write_images(run_outputs *o, bool all, icosa_error *error) {
   const icosa_output *w = o->wanted;
   if (all || is_due(o, w->fields_every)) TRY(fields_write(&o->fields, o->solver, error));
-  for (int i = 0; i < w->picture_count; i++)
-    if (all || is_due(o, w->pictures[i].every)) TRY(write_picture(o, i, error));
-  return ICOSA_OK;
+  return write_pictures(o, all, error);
 }
 
 static icosa_status sample_statistics(run_outputs *o, icosa_error *error) {
@@ -229,8 +231,7 @@ static icosa_status make_up_images(run_outputs *o, icosa_error *error) {
   TRY(ranks_max(&missing, 1, error));
   if (missing > 0 && (all || is_due(o, w->fields_every)))
     TRY(fields_write(&o->fields, o->solver, error));
-  for (int i = 0; i < w->picture_count; i++)
-    if (all || is_due(o, w->pictures[i].every)) TRY(write_picture(o, i, error));
+  TRY(write_pictures(o, all, error));
   return all ? statistics_write(&o->statistics, &o->out, error) : ICOSA_OK;
 }
 

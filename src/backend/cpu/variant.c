@@ -176,4 +176,4 @@ const cpu_kernels CPU_VARIANT = {.prepare = prepare,
                                  .measure = measure,
                                  .update_eddies = update_eddies,
                                  .stream_loop = stream_loop,
-                                 multiply_add_loop};
+                                 .multiply_add_loop = multiply_add_loop};

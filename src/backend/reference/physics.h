@@ -78,6 +78,7 @@ typedef struct {
 void find_wave(const step_plan *plan, const populations *cell, double *held, int64_t stride,
                face_node *face);
 
+static inline double pressure_of(const macroscopic *s) { return s->rho * s->theta; }
 static inline double normal_of(const face_node *face) { return face->side ? 1 : -1; }
 static inline double sound_of(const step_plan *plan, const macroscopic *s) {
   return sqrt(plan->gamma * s->theta);
@@ -89,7 +90,7 @@ static inline double outward_speed(const step_plan *plan, const face_node *face,
 }
 
 static inline bool at_shock(const macroscopic *a, const macroscopic *b) {
-  const double ratio = a->rho * a->theta / (b->rho * b->theta);
+  const double ratio = pressure_of(a) / pressure_of(b);
   return fmax(ratio, 1 / ratio) >= SHOCK_PRESSURE_RATIO;
 }
 

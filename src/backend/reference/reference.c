@@ -113,7 +113,7 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
                     given[GIVEN_HEAT_FLUX * size],
                     .distance = face->distance};
   if (1U << here.kind & OUTFLOW_FACES) {
-    const double pressure = here.given.rho * here.given.theta;
+    const double pressure = pressure_of(&here.given);
     here.given = from_moments(plan, held, size);
     if (here.kind == FACE_OUTFLOW_AT_PRESSURE) here.given.rho = pressure / here.given.theta;
   }

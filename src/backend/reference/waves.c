@@ -1,8 +1,6 @@
 /* The incoming wave at an open side, as in docs/method.md. */
 #include "backend/reference/physics.h"
 
-static double pressure_of(const macroscopic *s) { return s->rho * s->theta; }
-
 static double wave_of(const face_node *face, const macroscopic *s, const macroscopic *from,
                       double z) {
   return pressure_of(s) - pressure_of(from) -
