@@ -90,11 +90,19 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
       at);
 }
 
+/* A graph's arguments are fixed, so kernels learn the step from the device's memory. */
+struct step_clock {
+  unsigned first, done; /* the step at which an advance began, and those since */
+};
+
+static __global__ void start_clock(step_clock *clock, unsigned first) { *clock = {first, 0}; }
+static __global__ void move_clock(step_clock *clock) { clock->done++; }
+
 struct face_arguments {
   ghost_column first;       /* of the face's first node and frame */
   int extent[3], stride[2]; /* along the face, then across it */
   int pitch, frames;
-  const unsigned *clock; /* the step, if there are several frames */
+  const step_clock *clock; /* if there are several frames */
 };
 
 template <int DIMENSIONS, bool COMPRESSIBLE>
@@ -104,17 +112,12 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
   if (!node_of_thread(face.extent, at)) return;
   const int in_grid = at[0] * face.stride[0] + at[1] * face.stride[1],
             in_face = at[0] + at[1] * face.pitch;
-  const unsigned frame = face.frames > 1 ? *face.clock % face.frames : 0;
+  const unsigned frame = face.frames > 1 ? (face.clock->first + face.clock->done) % face.frames : 0;
   ghost_column column = face.first;
   column.edge.first += in_grid, column.fields.first += in_grid;
   column.held += in_face, column.given += in_face + frame * GIVEN_FIELDS * column.stride;
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, kind_of(DIMENSIONS, COMPRESSIBLE));
-}
-
-/* A graph's arguments are fixed, so the faces learn the step from the device's memory. */
-static __global__ void move_clock(unsigned *clock, bool from_zero, unsigned steps) {
-  *clock = (from_zero ? 0 : *clock) + steps;
 }
 
 #endif

@@ -51,6 +51,25 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     *n.first = *packed;
 }
 
+/* Some fields of a box, and their values in the first of the frames. */
+struct frame_arguments {
+  box_arguments box;
+  int fields;
+  int64_t stride[3], field_stride, frame_size;
+  const step_clock *clock;
+};
+
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    take_frame(const __grid_constant__ frame_arguments job) {
+  int at[3];
+  if (!node_of_thread(job.box.extent, at)) return;
+  const real *given = job.box.packed + job.clock->done * job.frame_size + at[0] * job.stride[0] +
+                      at[1] * job.stride[1] + at[2] * job.stride[2];
+  real *stored = job.box.first_node + offset_of(&job.box.grid, at[0], at[1], at[2]);
+  for (int field = 0; field < job.fields; field++)
+    stored[field * job.box.grid.slot_stride] = given[field * job.field_stride];
+}
+
 INLINE double combine_in_warp(double x, bool maximum) {
   for (int distance = WARP / 2; distance > 0; distance /= 2) {
     const double other = __shfl_xor_sync(~0U, x, distance);

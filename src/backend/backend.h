@@ -69,6 +69,21 @@ typedef struct {
   double density, speed, temperature; /* the units */
 } sum_request;
 
+/* Some of the nodes' fields over a box, in a frame. */
+typedef struct {
+  box nodes;
+  int first_field, fields;
+  int64_t offset, stride[3], field_stride; /* the strides are 0 where one value serves all nodes */
+} field_piece;
+
+enum { MOST_FIELD_PIECES = 7 }; /* a force and six sponges */
+
+/* The fields that change with time, a frame for each of several steps. */
+typedef struct {
+  field_piece pieces[MOST_FIELD_PIECES];
+  int64_t count, frame_size;
+} frame_layout;
+
 typedef enum { TO_HOST, FROM_HOST } copy_direction;
 
 struct backend_ops {
@@ -107,6 +122,10 @@ struct backend_ops {
   icosa_status (*add_sample)(backend *self, icosa_error *error);
   icosa_status (*copy_sums)(backend *self, double *sums, copy_direction direction,
                             icosa_error *error);
+  /* Optional: from now on, the steps of an `advance` each begin by taking the next of these frames
+   * into the fields. */
+  icosa_status (*queue_fields)(backend *self, const frame_layout *layout, int frames,
+                               const void *values, icosa_error *error);
 };
 
 static inline void clear_totals(double totals[TOTALS]) {

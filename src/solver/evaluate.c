@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
-static double position_of(const icosa_solver *solver, int a, int node) {
+double position_of_node(const icosa_solver *solver, int a, int node) {
   const grid_axis *whole = &solver->domain.axes[a];
   node += solver->plan.axis[a].grid.first_node;
   return axis_position(whole, node == whole->nodes ? 0 : node);
@@ -19,14 +19,14 @@ static icosa_status evaluate_row(const icosa_solver *solver, const evaluation *j
   double notes[ROW_NOTES / sizeof(double)] = {0};
   evaluated_node node = {
       solver,
-      {0, position_of(solver, 1, from[1] + y), position_of(solver, 2, from[2] + z)},
+      {0, position_of_node(solver, 1, from[1] + y), position_of_node(solver, 2, from[2] + z)},
       0,
       job->context,
       notes};
   for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
     double fields[MOST_EVALUATED];
     node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
-    node.position[0] = position_of(solver, 0, from[0] + x);
+    node.position[0] = position_of_node(solver, 0, from[0] + x);
     for (int field = 0; field < job->fields; field++)
       fields[field] = plan_get(&solver->plan, job->values, node.offset + field * job->field_stride);
     TRY(job->function(&node, fields, error));
@@ -55,14 +55,15 @@ icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, i
 static icosa_status evaluate_layers(icosa_solver *solver, evaluation job, layer_taker take,
                                     arena *scratch, icosa_error *error) {
   enum { NODES_AT_ONCE = 1 << 16 };
-  const int outer = solver->plan.dimensions - 1, all = job.nodes.to[outer];
+  const int outer = solver->plan.dimensions - 1, end = job.nodes.to[outer];
+  const int all = end - job.nodes.from[outer];
   const int64_t layer = box_nodes(&job.nodes) / all;
   const int layers = min_int(all, max_int(1, (int)(NODES_AT_ONCE / layer)));
   const size_t bytes = (size_t)(layer * layers * job.fields) * plan_value_size(&solver->plan);
   job.values = arena_alloc(scratch, bytes, 1);
   if (!job.values) return OUT_OF_MEMORY(error);
-  for (int first = 0; first < all; first += layers) {
-    job.nodes.from[outer] = first, job.nodes.to[outer] = min_int(first + layers, all);
+  for (int first = job.nodes.from[outer]; first < end; first += layers) {
+    job.nodes.from[outer] = first, job.nodes.to[outer] = min_int(first + layers, end);
     job.field_stride = box_nodes(&job.nodes);
     memset(job.values, 0, bytes);
     TRY(evaluate_nodes(solver, &job, error));
@@ -71,11 +72,11 @@ static icosa_status evaluate_layers(icosa_solver *solver, evaluation job, layer_
   return ICOSA_OK;
 }
 
-icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context,
-                           int fields, layer_taker take, icosa_error *error) {
-  const box all = plan_box(&solver->plan);
-  const evaluation job = {function, context, all, fields,
-                          .stride = {1, all.to[0], (int64_t)all.to[0] * all.to[1]}};
+icosa_status evaluate_box(icosa_solver *solver, box nodes, node_function function,
+                          const void *context, int fields, layer_taker take, icosa_error *error) {
+  const int64_t row = nodes.to[0] - nodes.from[0];
+  const evaluation job = {function, context, nodes, fields,
+                          .stride = {1, row, row * (nodes.to[1] - nodes.from[1])}};
   arena scratch = {0};
   const icosa_status status = evaluate_layers(solver, job, take, &scratch, error);
   arena_free(&scratch);

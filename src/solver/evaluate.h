@@ -27,15 +27,17 @@ typedef struct {
   int64_t stride[3], field_stride;
 } evaluation;
 
+/* Along axis `a`, of this rank's node. */
+double position_of_node(const icosa_solver *solver, int a, int node);
+
 /* Returns the failure of the first node that has one, whatever the threads. */
 icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, icosa_error *error);
 
-/* Evaluates the whole grid a few layers at a time, and hands each to `take`. The fields start at 0.
- */
+/* Evaluates a box a few layers at a time, and hands each to `take`. The fields start at 0. */
 typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done,
                                     icosa_error *error);
-icosa_status evaluate_grid(icosa_solver *solver, node_function function, const void *context,
-                           int fields, layer_taker take, icosa_error *error);
+icosa_status evaluate_box(icosa_solver *solver, box nodes, node_function function,
+                          const void *context, int fields, layer_taker take, icosa_error *error);
 
 /* Copies the first `count` fields into the nodes' own, from `first` on. */
 icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count,

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "parallel/ranks.h"
 #include "problem/physics.h"
+#include "solver/forcing.h"
 
 #include <math.h>
 
@@ -67,7 +68,8 @@ static double solver_bytes(const flow_domain *domain, const step_plan *plan,
   }
   bytes += slot * plan->slots;
   if (on_gpu)
-    return bytes + slot * max_int(1, plan->populations / 12) + nodes * plan->moments * size;
+    return bytes + slot * max_int(1, plan->populations / 12) +
+           (nodes * plan->moments + forcing_values_ahead(domain)) * size;
   if (options->backend == ICOSA_REFERENCE) return bytes + nodes * STATE_MOMENTS * size;
   /* Each thread's spare rows and its row of cells. In 2-D the threads share the former. */
   const double points = domain->axes[0].cell.points,

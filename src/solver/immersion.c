@@ -154,8 +154,8 @@ icosa_status immerse_bodies(icosa_solver *solver, icosa_error *error) {
   if (count > 1) bodies->owners = ARENA_NEW(&solver->memory, uint8_t, box_nodes(&all));
   if (!bodies->reach || !bodies->volumes || (count > 1 && !bodies->owners))
     return OUT_OF_MEMORY(error);
-  TRY(evaluate_grid(solver, body_at, NULL, 2 + (solver->plan.surface_field >= 0) * SURFACE_FIELDS,
-                    take_layers, error));
+  TRY(evaluate_box(solver, plan_box(&solver->plan), body_at, NULL,
+                   2 + (solver->plan.surface_field >= 0) * SURFACE_FIELDS, take_layers, error));
   TRY(ranks_sum(bodies->volumes, (size_t)count, error));
   double whole = 1;
   for (int a = 0; a < solver->plan.dimensions; a++)

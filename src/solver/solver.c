@@ -34,13 +34,23 @@ static int64_t steps_to_multiple(int64_t step, int interval, int64_t most) {
   return interval - step % interval < most ? interval - step % interval : most;
 }
 
-/* A function that fails leaves the flow as it was, fit for a checkpoint. */
-static icosa_status prepare_steps(icosa_solver *solver, int64_t count, icosa_error *error) {
+/* May lower the number of steps. A function that fails leaves the flow as it was, fit for a
+ * checkpoint. */
+static icosa_status prepare_steps(icosa_solver *solver, int64_t *count, icosa_error *error) {
   const bool forcing = forcing_changes(&solver->domain.problem);
+  const bool queues = forcing && solver->engine->ops->queue_fields;
+  const forcing_batch *batch = &solver->ahead;
   if (solver->plan.frames == 1 && !forcing) return ICOSA_OK;
-  if (solver->plan.frames > 1) TRY(faces_prepare(solver, (int)count, error));
-  if (forcing) TRY(forcing_update(solver, solver->state.step + 1, false, error));
-  return ranks_meet(error);
+  if (queues)
+    TRY(forcing_evaluate_ahead(solver, count, error));
+  else if (forcing)
+    *count = 1;
+  if (solver->plan.frames > 1) TRY(faces_prepare(solver, (int)*count, error));
+  if (forcing && !queues) TRY(forcing_update(solver, solver->state.step + 1, false, error));
+  TRY(ranks_meet(error));
+  return queues ? solver->engine->ops->queue_fields(solver->engine, &batch->layout, batch->frames,
+                                                    batch->values, error)
+                : ICOSA_OK;
 }
 
 static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
@@ -49,12 +59,12 @@ static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *er
   const bool holds_flux = solver->domain.problem.mass_flux.held;
   int64_t *step = &solver->state.step;
   for (const int64_t end = *step + steps; *step < end;) {
-    int64_t count = forcing_changes(&solver->domain.problem) ? 1 : end - *step;
+    int64_t count = end - *step;
     if (mass_every) count = steps_to_multiple(*step, mass_every, count);
     if (holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
     if (solver->plan.frames > 1) count = steps_to_multiple(*step, solver->plan.frames, count);
     if (solver->plan.subgrid) count = steps_to_multiple(*step, subgrid_interval(solver), count);
-    TRY(prepare_steps(solver, count, error));
+    TRY(prepare_steps(solver, &count, error));
     if (holds_flux && *step % CONTROL_INTERVAL == 0) TRY(control_flux(solver, error));
     TRY(solver->engine->ops->advance(solver->engine, *step, count, error));
     *step += count;
@@ -117,7 +127,8 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(halo_create(solver->engine, &solver->memory, &solver->halo, error));
   TRY(immerse_bodies(solver, error));
   TRY(forcing_update(solver, 0, true, error));
-  TRY(evaluate_grid(solver, initial_moments, NULL, solver->plan.moments, start_layers, error));
+  TRY(evaluate_box(solver, plan_box(&solver->plan), initial_moments, NULL, solver->plan.moments,
+                   start_layers, error));
   if (solver->plan.subgrid) TRY(subgrid_update(solver, error));
   if (solver->domain.problem.scheme.consistent_start) TRY(add_initial_fluxes(solver, error));
   TRY(faces_create(solver, error));
@@ -168,6 +179,7 @@ void icosa_solver_destroy(icosa_solver *solver) {
   if (!solver) return;
   if (solver->engine) solver->engine->ops->destroy(solver->engine);
   arena_free(&solver->memory);
+  arena_free(&solver->ahead.memory);
   domain_free(&solver->domain);
   free(solver);
 }

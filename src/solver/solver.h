@@ -27,6 +27,14 @@ typedef struct {
   double fluid_share;
 } immersed_bodies;
 
+/* The forces and sponge states of the steps to come. */
+typedef struct {
+  arena memory;
+  frame_layout layout;
+  int frames;
+  char *values;
+} forcing_batch;
+
 struct icosa_solver {
   arena memory;
   flow_domain domain;
@@ -37,7 +45,8 @@ struct icosa_solver {
   icosa_solver_info info;
   solver_state state;
   face_copy faces[3][2];
-  bool force_is_uniform;
+  bool force_is_uniform; /* it is the plan's acceleration, and its fields are 0 */
+  forcing_batch ahead;
   immersed_bodies bodies;
 };
 

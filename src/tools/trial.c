@@ -41,6 +41,13 @@ static icosa_status wavering_along_x(void *context, const double x[3], double ti
   return ICOSA_OK;
 }
 
+/* The same everywhere at first, for more steps or fewer from trial to trial. */
+static icosa_status spreading_force(void *context, const double x[3], double time, double value[3],
+                                    icosa_error *error) {
+  if (time < 0.3) return wavering_along_x(context, (double[3]){0}, 10 * time, value, error);
+  return x ? wavering_along_x(context, x, time, value, error) : ICOSA_BAD_INPUT;
+}
+
 static icosa_status in_first_part(void *context, const double x[3], double time, double value[3],
                                   icosa_error *error) {
   (void)context, (void)time, (void)error;
@@ -64,8 +71,10 @@ static void describe_driven(const trial *t, icosa_problem *problem) {
                                  .velocity_formula = along_x,
                                  .temperature_formula = t->compressible ? number : none};
   sides[1][1] = (icosa_boundary){.type = ICOSA_WALL, .heat_flux = t->compressible ? 1e-4 : 0};
-  problem->acceleration_formula = along_x;
-  problem->sponges[0][1] = (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
+  problem->acceleration_formula =
+      (icosa_formula){.function = spreading_force, .may_be_uniform = true};
+  problem->sponges[0][1] = problem->sponges[1][0] =
+      (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
 }
 
 static void describe_patched(trial_problem *described) {

@@ -105,6 +105,43 @@ icosa_status copy_face(backend *head, const face_piece *piece, void *values,
               piece->fields * field * sizeof(real), direction, error);
 }
 
+/* The graphs hold the layout and the address of the frames. */
+icosa_status queue_fields(backend *head, const frame_layout *layout, int frames, const void *values,
+                          icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  queued_fields &queued = self->queued;
+  const size_t count = frames * layout->frame_size;
+  if (count == 0) return ICOSA_OK;
+  CUDA_TRY(cudaSetDevice(self->device));
+  if (!self->clock) TRY(allocate(self, &self->memory, 1, &self->clock, error));
+  if (count * sizeof(real) > queued.memory.bytes ||
+      memcmp(layout, &queued.layout, sizeof *layout) != 0) {
+    CUDA_TRY(cudaStreamSynchronize(self->stream));
+    drop_graphs(self);
+    release(&queued.memory);
+    queued.layout = {};
+    TRY(allocate(self, &queued.memory, count, &queued.values, error));
+    queued.layout = *layout;
+  }
+  return copy(self, queued.values, (void *)values, count * sizeof(real), FROM_HOST, error);
+}
+
+icosa_status take_queued_fields(const cuda_solver *self, icosa_error *error) {
+  const frame_layout &layout = self->queued.layout;
+  for (const field_piece *piece = layout.pieces; piece < layout.pieces + layout.count; piece++) {
+    const frame_arguments job = {arguments_for(self, &piece->nodes,
+                                               self->head.plan->stepped_slots + piece->first_field,
+                                               self->queued.values + piece->offset),
+                                 piece->fields,
+                                 {piece->stride[0], piece->stride[1], piece->stride[2]},
+                                 piece->field_stride,
+                                 layout.frame_size,
+                                 self->clock};
+    TRY(launch_on_nodes(self, error, take_frame, job.box.extent, job));
+  }
+  return ICOSA_OK;
+}
+
 icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const box all = plan_box(head->plan);

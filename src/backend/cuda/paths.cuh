@@ -97,8 +97,7 @@ icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_err
 }
 
 void leave_path(cuda_solver *self) {
-  for (int i = 0; i < 4; i++)
-    if (self->now.graphs[i / 2][i % 2]) cudaGraphExecDestroy(self->now.graphs[i / 2][i % 2]);
+  drop_graphs(self);
   release(&self->now.memory);
   self->now = path_state{};
 }

@@ -39,6 +39,12 @@ struct path_state {
   cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
 };
 
+struct queued_fields {
+  device_memory memory;
+  frame_layout layout;
+  real *values;
+};
+
 struct cuda_solver {
   backend head;
   int device;
@@ -55,8 +61,9 @@ struct cuda_solver {
   place_tables places;
   real *face[3][2];
   const real *distance[3][2];
-  unsigned *clock; /* NULL unless a face changes with time */
-  real *staging;   /* the moments of all nodes, or other values on their way */
+  step_clock *clock; /* NULL unless a face or a field changes with time */
+  queued_fields queued;
+  real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;
   real *pinned;                    /* as large, once fields have been written */
   char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
@@ -173,6 +180,14 @@ icosa_status upload_operator(cuda_solver *self, device_memory *memory, const ban
   arena_free(&scratch);
   return status == ICOSA_OK ? upload(self, memory, host.start, op->rows, &device->start, error)
                             : status;
+}
+
+void drop_graphs(cuda_solver *self) {
+  for (auto &pair : self->now.graphs)
+    for (cudaGraphExec_t &graph : pair) {
+      if (graph) cudaGraphExecDestroy(graph);
+      graph = nullptr;
+    }
 }
 
 real *populations(const cuda_solver *self, bool raised) {

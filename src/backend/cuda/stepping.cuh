@@ -179,9 +179,10 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps,
     const int count = stages_of_step(self->head.plan, step, stages);
     stages_of_step(self->head.plan, step + 1, stages + count);
     if (step + 1 == end) stages[count].filled = -1;
+    TRY(take_queued_fields(self, error));
     for (int i = 0; i < count; i++)
       TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1].filled, error));
-    if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, false, 1U));
+    if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));
   }
   return ICOSA_OK;
 }
@@ -211,7 +212,7 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   WITH_CONSTANTS(self);
   const traced range("steps");
   if (self->clock)
-    TRY(launch(self, error, move_clock, 1, 1, 0, self->clock, true, (unsigned)first_step));
+    TRY(launch(self, error, start_clock, 1, 1, 0, self->clock, (unsigned)first_step));
   const int64_t in_graphs =
       exchanges_halos(self) || !self->uses_graphs ? 0 : steps - steps % STEPS_PER_GRAPH;
   cudaGraphExec_t *graph = &self->now.graphs[first_step % 2][self->now.raised];

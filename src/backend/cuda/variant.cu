@@ -19,6 +19,7 @@ void destroy(backend *head) {
   leave_path(self);
   if (self->blas) cublasDestroy(self->blas);
   release(&self->memory);
+  release(&self->queued.memory);
   for (void *block : self->pinned_blocks)
     if (block) cudaFreeHost(block);
   for (cudaEvent_t event :
@@ -30,10 +31,11 @@ void destroy(backend *head) {
   free(self);
 }
 
-const backend_ops ops = {
-    destroy,       write_equilibrium, read_moments,  copy_pieces,  copy_face,      advance,
-    grow_all_mass, measure,           update_eddies, time_advance, begin_snapshot, await_snapshot,
-    allocate_halo, await_steps,       sum_pull,      begin_sums,   add_sample,     copy_sums};
+const backend_ops ops = {destroy,       write_equilibrium, read_moments,   copy_pieces,
+                         copy_face,     advance,           grow_all_mass,  measure,
+                         update_eddies, time_advance,      begin_snapshot, await_snapshot,
+                         allocate_halo, await_steps,       sum_pull,       begin_sums,
+                         add_sample,    copy_sums,         queue_fields};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
