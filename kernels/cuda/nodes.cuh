@@ -98,26 +98,37 @@ struct step_clock {
 static __global__ void start_clock(step_clock *clock, unsigned first) { *clock = {first, 0}; }
 static __global__ void move_clock(step_clock *clock) { clock->done++; }
 
+struct side_arguments {
+  ghost_column first; /* of the first node and frame */
+  int frames;
+};
+
 struct face_arguments {
-  ghost_column first;       /* of the face's first node and frame */
-  int extent[3], stride[2]; /* along the face, then across it */
-  int pitch, frames;
+  side_arguments sides[2];  /* by blockIdx.y */
+  int extent[2], stride[2]; /* along the face, then across it */
+  int pitch;
   const step_clock *clock; /* if there are several frames */
 };
 
+/* A thread for each ghost node, in the order of the memory. */
 template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     fill_face(const __grid_constant__ face_arguments face) {
+  const side_arguments &side = face.sides[blockIdx.y];
+  ghost_column column = side.first;
+  const bool layers_first = column.axis == 0;
   int at[3];
-  if (!node_of_thread(face.extent, at)) return;
-  const int in_grid = at[0] * face.stride[0] + at[1] * face.stride[1],
-            in_face = at[0] + at[1] * face.pitch;
-  const unsigned frame = face.frames > 1 ? (face.clock->first + face.clock->done) % face.frames : 0;
-  ghost_column column = face.first;
+  unflatten(blockIdx.x * blockDim.x + threadIdx.x, layers_first ? column.depth : face.extent[0],
+            layers_first ? face.extent[0] : column.depth, at);
+  if (at[2] >= face.extent[1]) return;
+  const int layer = layers_first ? at[0] : at[1], along = layers_first ? at[1] : at[0];
+  const int in_grid = along * face.stride[0] + at[2] * face.stride[1],
+            in_face = along + at[2] * face.pitch;
+  const unsigned frame = side.frames > 1 ? (face.clock->first + face.clock->done) % side.frames : 0;
   column.edge.first += in_grid, column.fields.first += in_grid;
   column.held += in_face, column.given += in_face + frame * GIVEN_FIELDS * column.stride;
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
-  fill_ghosts(&constants.physics, &column, kind_of(DIMENSIONS, COMPRESSIBLE));
+  fill_ghosts(&constants.physics, &column, layer, layer + 1, kind_of(DIMENSIONS, COMPRESSIBLE));
 }
 
 #endif

@@ -13,10 +13,21 @@ INLINE int image_of(const model *m, int axis, face_kind rule, int i) {
 
 INLINE void copy_image(const model *m, const ghost_column *column, node from, node to,
                        const fluid_kind kind) {
-  for (int i = 0; i < m->velocities; i++) {
-    const int image = image_of(m, column->axis, column->kind, i);
-    put(to, i, get(from, image));
-    if (kind.compressible) put(to, m->velocities + i, get(from, m->velocities + image));
+  enum { AT_ONCE = 4 }; /* on a GPU, no load passes a store */
+  for (int first = 0; first < m->velocities; first += AT_ONCE) {
+    value f[AT_ONCE], g[AT_ONCE];
+    UNROLL
+    for (int k = 0; k < AT_ONCE; k++) {
+      const int image =
+          image_of(m, column->axis, column->kind, first + k < m->velocities ? first + k : first);
+      f[k] = get(from, image), g[k] = kind.compressible ? get(from, m->velocities + image) : f[k];
+    }
+    UNROLL
+    for (int k = 0; k < AT_ONCE; k++) {
+      if (first + k >= m->velocities) break;
+      put(to, first + k, f[k]);
+      if (kind.compressible) put(to, m->velocities + first + k, g[k]);
+    }
   }
 }
 
@@ -41,7 +52,9 @@ INLINE void damp_departure(const model *m, const ghost_column *column, node ghos
   blend(m, ghost, splat(1 - lost), &e, &h, ADD_STRESS | ADD_FLUXES, kind);
 }
 
-INLINE void mirror_layers(const model *m, const ghost_column *column, const fluid_kind kind) {
+/* No layer depends on another. */
+INLINE void mirror_layers(const model *m, const ghost_column *column, int first, int end,
+                          const fluid_kind kind) {
   const bool closed = is_among(column, CLOSED_FACES),
              heated = kind.compressible && column->kind == FACE_HEATED_WALL;
   const bool moves = !is_among(column, REFLECTING_FACES),
@@ -50,7 +63,7 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, const flui
   if (sloped) slopes = slopes_at_side(m, column, kind);
   if (!closed) slopes.at_side = node_state(m, column->edge, kind);
   const int first_part = moves ? 0 : 1, parts = sloped ? 2 : 1;
-  for (int layer = 0; layer < column->depth; layer++) {
+  for (int layer = first; layer < end; layer++) {
     const node ghost = layer_of(column, layer + 1);
     copy_image(m, column, layer_of(column, -layer), ghost, kind);
     damp_departure(m, column, ghost, kind);
@@ -86,10 +99,12 @@ INLINE void continue_edge(const model *m, const ghost_column *column, const flui
     copy_image(m, column, first, layer_of(column, layer), kind);
 }
 
-INLINE void fill_ghosts(const model *m, const ghost_column *column, const fluid_kind kind) {
+/* Threads may share the layers. With a rule that does not mirror, the first one's does them all. */
+INLINE void fill_ghosts(const model *m, const ghost_column *column, int first, int end,
+                        const fluid_kind kind) {
   if (is_among(column, MIRRORING_FACES))
-    mirror_layers(m, column, kind);
-  else
+    mirror_layers(m, column, first, end, kind);
+  else if (first == 0)
     continue_edge(m, column, kind);
 }
 

@@ -182,6 +182,16 @@ static const trial trials[] = {
      .compressible = true,
      .sides = TRIAL_CHANNEL,
      .scheme = {.streaming = ICOSA_PROJECTION, .subgrid = ICOSA_SMAGORINSKY}},
+    /* These are long enough for the GPU to take the slabs at their sides apart. */
+    {"D2Q9", 4, {32, 11}, .cfl = 1, .stretched = true, .sides = TRIAL_CAVITY},
+    {"D2Q19",
+     3,
+     {3, 13},
+     .cfl = 0.7,
+     .compressible = true,
+     .sides = TRIAL_DRIVEN,
+     .scheme = {WIDE_RANGE}},
+    {"D3Q13", 3, {2, 10, 9}, .cfl = 1, .sides = TRIAL_PATCHED},
 };
 
 int icosa_selftest_count(void) { return COUNT_OF(trials); }

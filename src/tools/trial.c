@@ -87,6 +87,9 @@ static void describe_patched(trial_problem *described) {
   sides[0][1] = (icosa_boundary){.type = ICOSA_OUTFLOW, .pressure = 1.2};
   sides[1][0] = (icosa_boundary){.type = ICOSA_EXTRAPOLATE, .where = where, .next = &rest[1]};
   sides[1][1] = (icosa_boundary){.type = ICOSA_FAR_FIELD, .state = problem->initial};
+  if (!problem->axes[2].cells) return;
+  sides[2][0] = rest[0];
+  sides[2][1] = (icosa_boundary){.type = ICOSA_WALL, .velocity_formula.function = wavering_along_x};
 }
 
 static void describe_stream(trial_problem *described) {

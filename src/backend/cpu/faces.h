@@ -6,7 +6,8 @@
 #include "kernels/physics/ghosts.h"
 
 static void fill_vector(const cpu_solver *self, const ghost_column *column) {
-  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, column);
+  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, column, 0,
+                  column->depth);
 }
 
 /* Works on a copy, where the columns lie in different rows or follow different rules. The others'

@@ -10,13 +10,16 @@
 
 #include <limits.h>
 
-/* Rows start on sectors. Returns the offset of node (0, 0, 0) in a slot. The strides are valid only
+/* Rows start on sectors. */
+static inline int alignment_along(int a) { return a == 0 ? SECTOR : 1; }
+
+/* Returns the offset of node (0, 0, 0) in a slot. The strides are valid only
  * if slot_stride <= INT_MAX. */
 static inline int64_t lay_out_slots(const step_plan *plan, device_grid *grid) {
   int64_t stride = 1, origin = 0;
   for (int a = 0; a < 3; a++) {
     const axis_plan *axis = &plan->axis[a];
-    const int unit = a == 0 ? SECTOR : 1, before = round_up(axis->ghosts, unit);
+    const int unit = alignment_along(a), before = round_up(axis->ghosts, unit);
     grid->nodes[a] = axis->grid.nodes;
     grid->wraps[a] = axis->grid.wraps;
     grid->stride[a] = (int)stride;
@@ -58,11 +61,11 @@ static inline void weigh_highest(const step_plan *plan, device_quadrature *rule)
     rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
-/* Its first node is not yet a stored one. A tile past the axis's end has no rows, and reads node 0.
- */
+/* Its first node is not yet a stored one. A block past the axis's end has no rows, and reads the
+ * last node. */
 static inline tile_span span_of_rows(const banded *op, int first_row, int rows) {
   int low = INT_MAX, end = INT_MIN, copied = op->width == 1;
-  if (first_row >= op->rows) low = 0, end = 1;
+  if (first_row >= op->rows) low = op->rows - 1, end = op->rows;
   for (int row = first_row; row < min_int(op->rows, first_row + rows); row++) {
     low = min_int(low, op->start[row]), end = max_int(end, op->start[row] + op->width);
     copied &= op->start[row] - op->start[first_row] == row - first_row;

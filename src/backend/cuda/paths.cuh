@@ -115,6 +115,7 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
                &now.origin, error));
   now.origin += self->origin_offset;
   if (path->method != GEMM) TRY(choose_tiles(self, error));
+  plan_peeling(self);
   arena scratch = {};
   icosa_status status = ICOSA_OK;
   for (int a = 0; a < 3 && status == ICOSA_OK; a++)

@@ -24,6 +24,12 @@ struct device_memory {
   size_t spare_bytes;
 };
 
+/* Along a bounded axis, in whole tiles. */
+struct axis_slabs {
+  int inner[2]; /* the nodes that read no ghosts */
+  int read[2];  /* the others, and the sides' rules, read none between these */
+};
+
 /* What belongs to the chosen path. */
 struct path_state {
   const cuda_path *path;
@@ -35,6 +41,8 @@ struct path_state {
   int fused_warps; /* of a block; 0 unless one kernel streams and collides */
   size_t fused_bytes;
   bool reads_far; /* so far along y and z that a pass for each costs less than one for both */
+  bool peels;
+  axis_slabs slabs[3];
   const real *matrices[3];      /* GEMM: the dense operators, one after another */
   cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
 };

@@ -1,0 +1,178 @@
+/* The launches that a step is made of. */
+#ifndef BACKEND_CUDA_LAUNCHES_CUH
+#define BACKEND_CUDA_LAUNCHES_CUH
+
+#include "backend/cuda/halo.cuh"
+
+namespace {
+
+ghost_column first_column(const cuda_solver *self, const stage &now, int side, const box &nodes,
+                          real *origin) {
+  const int a = now.filled;
+  const axis_plan &axis = self->head.plan->axis[a];
+  const face_shape shape = plan_face_shape(self->head.plan, a);
+  const device_grid &grid = self->grid;
+  const int column = nodes.from[shape.along], row = nodes.from[shape.across];
+  const int edge = side * (grid.nodes[a] - 1) * grid.stride[a] + column * grid.stride[shape.along] +
+                   row * grid.stride[shape.across];
+  real *held = self->face[a][side] + column + (int64_t)row * shape.pitch;
+  return {a,
+          side,
+          axis.ghosts,
+          axis.grid.cell.points - 1,
+          FACE_KINDS,
+          now.streamed,
+          {origin + edge, grid.slot_stride, nullptr},
+          {self->places.fields + edge, grid.slot_stride, nullptr},
+          side ? grid.stride[a] : -grid.stride[a],
+          self->distance[a][side],
+          held + first_given_field(&axis.face[side], 0) * shape.field_size,
+          held,
+          shape.field_size,
+          (real)axis.averaging_rate};
+}
+
+/* The stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */
+icosa_status fill_beside(const cuda_solver *self, const stage &now, const box &nodes, real *origin,
+                         icosa_error *error) {
+  const traced range("boundaries");
+  const step_plan *plan = self->head.plan;
+  const axis_plan &axis = plan->axis[now.filled];
+  const face_shape shape = plan_face_shape(plan, now.filled);
+  face_arguments face = {{},
+                         {nodes.to[shape.along] - nodes.from[shape.along],
+                          nodes.to[shape.across] - nodes.from[shape.across]},
+                         {self->grid.stride[shape.along], self->grid.stride[shape.across]},
+                         shape.pitch,
+                         self->clock};
+  const bool touched[2] = {nodes.from[now.filled] == 0, nodes.to[now.filled] == axis.grid.nodes};
+  int sides = 0;
+  for (int side = 0; side < 2; side++)
+    if (touched[side] && axis.face[side].kinds)
+      face.sides[sides++] = {first_column(self, now, side, nodes, origin), axis.face[side].frames};
+  if (sides == 0) return ICOSA_OK;
+  const int threads = WARP * NODE_ROWS, ghosts = face.extent[0] * face.extent[1] * axis.ghosts;
+  return launch(self, error, FOR_FLUID_KIND(plan, fill_face),
+                dim3(divide_up(ghosts, threads), sides), threads, 0, face);
+}
+
+cell_rule limiter_rule(const step_plan *plan) {
+  const basis &cell = plan->axis[0].grid.cell;
+  cell_rule rule = {plan->positivity ? cell.points : 0, {}};
+  for (int k = 0; k < cell.points; k++)
+    rule.weight[k] = (real)cell.weight[k];
+  return rule;
+}
+
+icosa_status limit(cuda_solver *self, icosa_error *error) {
+  const traced range("limiter");
+  const step_plan *plan = self->head.plan;
+  const int cells = plan->axis[0].grid.cells * plan->axis[1].grid.cells * plan->axis[2].grid.cells;
+  return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
+                divide_up(cells, NODE_ROWS), dim3(WARP, NODE_ROWS), 0, self->grid,
+                limiter_rule(plan), populations(self, self->now.raised));
+}
+
+/* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
+int slot_in_turn(const cuda_solver *self, int done, int count) {
+  return self->now.raised ? done : self->head.plan->populations - done - count;
+}
+
+/* From one copy of the populations to another, each given by its node (0, 0, 0). */
+struct tile_pass {
+  const real *source;
+  real *target;
+  unsigned axes;
+  bool colliding;
+};
+
+/* `nodes` start on a tile. A pass that collides takes all slots. */
+icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const box &nodes,
+                          int first_slot, int slots, icosa_error *error) {
+  const traced range(pass.colliding ? "streaming and collision" : "streaming");
+  const step_plan *plan = self->head.plan;
+  const path_state &now = self->now;
+  stream_arguments job = {self->grid, now.shape, pass.source, pass.target, pass.axes, {}, {}};
+  int *tiles = job.tiles;
+  for (int a = 0; a < 3; a++) {
+    job.first_tile[a] = nodes.from[a] / job.shape.size[a];
+    tiles[a] = divide_up(nodes.to[a] - nodes.from[a], job.shape.size[a]);
+  }
+  if (!(pass.axes >> 1 & 1)) job.shape.strip = 1;
+  if (!(pass.axes >> 2 & 1)) job.shape.strip = tiles[1];
+  if (pass.colliding)
+    return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
+                  tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes, job,
+                  self->places, limiter_rule(plan));
+  return launch(self, error, plan->dimensions == 3 ? stream_tiles<3> : stream_tiles<2>,
+                dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], slots),
+                dim3(WARP, STREAM_WARPS), 0, job, first_slot);
+}
+
+icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, int next_axis,
+                             icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  const tile_pass pass = {populations(self, now.raised), populations(self, !now.raised), axes,
+                          colliding};
+  if (now.path->method == FUSED) {
+    now.raised = !now.raised;
+    return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
+                       [&](const box &nodes) {
+                         return launch_tiles(self, pass, nodes, 0, plan->populations, error);
+                       });
+  }
+  for (int done = 0; done < plan->populations; done += now.spare_slots) {
+    const int count = min_int(now.spare_slots, plan->populations - done);
+    TRY(launch_tiles(self, pass, plan_box(plan), slot_in_turn(self, done, count), count, error));
+  }
+  now.raised = !now.raised;
+  return ICOSA_OK;
+}
+
+#ifdef KERNELS_SINGLE
+#define GEMM_BATCHED cublasSgemmStridedBatched
+#else
+#define GEMM_BATCHED cublasDgemmStridedBatched
+#endif
+
+icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
+  const traced range("streaming");
+  const step_plan *plan = self->head.plan;
+  const device_grid &grid = self->grid;
+  const int ghosts = plan->axis[a].ghosts, rows = grid.nodes[a], columns = rows + 2 * ghosts,
+            batched = a == 2 ? 1 : 2;
+  const real one = 1, zero = 0;
+  for (int done = 0; done < plan->populations; done++) {
+    const int slot = slot_in_turn(self, done, 1);
+    const real *matrix =
+        self->now.matrices[a] + (int64_t)plan->axis[a].shift_of[slot] * rows * columns;
+    const real *source =
+        populations(self, self->now.raised) + slot * grid.slot_stride - ghosts * grid.stride[a];
+    real *target = populations(self, !self->now.raised) + slot * grid.slot_stride;
+    if (a == 0)
+      CUBLAS_TRY(GEMM_BATCHED(self->blas, CUBLAS_OP_T, CUBLAS_OP_N, rows, grid.nodes[1], columns,
+                              &one, matrix, columns, 0, source, grid.stride[1], grid.stride[2],
+                              &zero, target, grid.stride[1], grid.stride[2], grid.nodes[2]));
+    else
+      CUBLAS_TRY(GEMM_BATCHED(self->blas, CUBLAS_OP_N, CUBLAS_OP_N, grid.nodes[0], rows, columns,
+                              &one, source, grid.stride[a], grid.stride[batched], matrix, columns,
+                              0, &zero, target, grid.stride[a], grid.stride[batched],
+                              grid.nodes[batched]));
+  }
+  self->now.raised = !self->now.raised;
+  return ICOSA_OK;
+}
+
+icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error) {
+  const traced range("collision");
+  node_range part;
+  for (int a = 0; a < 3; a++)
+    part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
+  return launch_on_nodes(self, error, FOR_COLLISION(self->head.plan, collide_nodes), part.extent,
+                         self->grid, part, populations(self, self->now.raised), self->places);
+}
+
+} // namespace
+
+#endif

@@ -1,0 +1,111 @@
+/* A step with several bounded axes, in little more than one pass over the memory.
+ *
+ * A later stage fills its ghosts from what the earlier ones have streamed, but few tiles read those
+ * ghosts. So only a slab at each such side goes through the stages in turn, and all that lies
+ * between the slabs streams along every axis at once. Until then, its part of the target serves the
+ * slabs as work space. */
+#ifndef BACKEND_CUDA_PEELING_CUH
+#define BACKEND_CUDA_PEELING_CUH
+
+#include "backend/cuda/launches.cuh"
+
+namespace {
+
+axis_slabs find_slabs(const axis_plan *axis, int tile) {
+  const int nodes = axis->grid.nodes, layers = face_layers(axis);
+  axis_slabs slabs = {{0, nodes / tile * tile}, {layers, nodes - layers}};
+  int *inner = slabs.inner, *read = slabs.read;
+  for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
+    for (int row = 0; row < nodes; row++) {
+      if (op->start[row] < 0) inner[0] = max_int(inner[0], row + 1);
+      if (op->start[row] + op->width > nodes) inner[1] = min_int(inner[1], row);
+    }
+  inner[0] = round_up(max_int(1, inner[0]), tile);
+  inner[1] = min_int(inner[1], nodes - 1) / tile * tile;
+  for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
+    for (int row = 0; row < nodes; row++) {
+      if (row < inner[0]) read[0] = max_int(read[0], op->start[row] + op->width);
+      if (row >= inner[1]) read[1] = min_int(read[1], op->start[row]);
+    }
+  read[0] = round_up(read[0], tile), read[1] = max_int(0, read[1]) / tile * tile;
+  return slabs;
+}
+
+/* A slab's sources lie, with their ghosts, at the near end of the inner nodes, and its own nodes
+ * between two stages at the far end. */
+bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool between_stages) {
+  const axis_plan *axis = &plan->axis[a];
+  const int nodes = axis->grid.nodes, *inner = slabs.inner;
+  const int needed = max_int(slabs.read[0], nodes - slabs.read[1]) + axis->ghosts +
+                     between_stages * max_int(inner[0], nodes - inner[1]);
+  return needed + 2 * (alignment_along(a) - 1) <= inner[1] - inner[0];
+}
+
+/* Both orders of the stages must gain, since two steps must end in the copy that they began in. */
+void plan_peeling(cuda_solver *self) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  now.peels = now.fused_warps > 0 && !now.reads_far;
+  for (int a = 0; a < plan->dimensions && now.peels; a++) {
+    const axis_plan *axis = &plan->axis[a];
+    if (axis->grid.wraps) continue;
+    now.peels = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
+    now.slabs[a] = find_slabs(axis, now.shape.size[a]);
+  }
+  for (int parity = 0; parity < 2 && now.peels; parity++) {
+    stage stages[3];
+    const int count = stages_of_step(plan, parity, stages);
+    now.peels = count > 1;
+    for (int i = 1; i < count && now.peels; i++)
+      now.peels = has_room(plan, stages[i].filled, now.slabs[stages[i].filled], i < count - 1);
+  }
+}
+
+/* `now` is the stage that fills this side, and `last` the step's last. */
+icosa_status step_slab(const cuda_solver *self, const stage *now, const stage *last, int side,
+                       const box &rest, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  const int a = now->filled, nodes = self->grid.nodes[a], ghosts = plan->axis[a].ghosts,
+            unit = alignment_along(a);
+  const axis_slabs &slabs = self->now.slabs[a];
+  box own = rest, read = rest;
+  (side ? own.from : own.to)[a] = slabs.inner[side];
+  (side ? read.from : read.to)[a] = slabs.read[side];
+  real *target = populations(self, !self->now.raised);
+  const auto moved_inwards = [&](int by) {
+    return target + (int64_t)(side ? -by : by) * self->grid.stride[a];
+  };
+  const int thickness[2] = {slabs.inner[0], nodes - slabs.inner[1]};
+  real *streamed = moved_inwards(round_up(thickness[side] + ghosts, unit));
+  TRY(launch_tiles(self, {populations(self, self->now.raised), streamed, now->streamed, false},
+                   read, 0, plan->populations, error));
+  TRY(fill_beside(self, *now, own, streamed, error));
+  if (now != last) {
+    real *next = moved_inwards((nodes - thickness[0] - thickness[1]) / unit * unit);
+    TRY(launch_tiles(self, {streamed, next, now->axes, false}, own, 0, plan->populations, error));
+    TRY(fill_beside(self, *last, own, streamed = next, error));
+  }
+  return launch_tiles(self, {streamed, target, last->axes, true}, own, 0, 0, error);
+}
+
+icosa_status step_by_peeling(cuda_solver *self, const stage stages[], int count,
+                             icosa_error *error) {
+  const stage *last = stages + count - 1;
+  real *source = populations(self, self->now.raised);
+  box rest = plan_box(self->head.plan);
+  TRY(fill_beside(self, stages[0], rest, source, error));
+  for (const stage *now = stages + 1; now <= last; now++) {
+    for (int side = 0; side < 2; side++)
+      TRY(step_slab(self, now, last, side, rest, error));
+    const int *inner = self->now.slabs[now->filled].inner;
+    rest.from[now->filled] = inner[0], rest.to[now->filled] = inner[1];
+  }
+  self->now.raised = !self->now.raised;
+  return launch_tiles(
+      self, {source, populations(self, self->now.raised), last->streamed | last->axes, true}, rest,
+      0, 0, error);
+}
+
+} // namespace
+
+#endif
