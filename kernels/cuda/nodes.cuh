@@ -51,12 +51,13 @@ INLINE void collide_at(const device_grid &grid, node n, const place_tables &plac
   place.fields = node_at(places.fields + offset, grid.slot_stride);
   const model *m = &constants.physics;
   const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
-  if (CENTRAL)
-    collide(m, n, &place, ICOSA_CENTRAL, kind);
-  else if (m->collision == ICOSA_REGULARIZED)
+  const icosa_collision collision = CENTRAL ? ICOSA_CENTRAL : ICOSA_BGK;
+  if (!CENTRAL && m->collision == ICOSA_REGULARIZED)
     collide(m, n, &place, ICOSA_REGULARIZED, kind);
+  else if (shares_among_mirrors(m, kind))
+    collide(m, n, &place, collision, mirroring_kind(kind));
   else
-    collide(m, n, &place, ICOSA_BGK, kind);
+    collide(m, n, &place, collision, kind);
   if (m->body_field >= 0 && get(place.fields, m->body_field) > 0)
     pull_to_body(m, n, place.fields, kind);
 }

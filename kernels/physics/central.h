@@ -120,40 +120,40 @@ INLINE void evaluate_central(const central_polynomial *e, const central_variable
   *odd = v->s * (e->s + x * e->sx + v->ss * e->sss + twice * v->a) + v->b * of_b - twice * v->r;
 }
 
-INLINE value along_pair(const velocity_pair *p, const value v[3], const fluid_kind kind) {
-  const value planar = p->xi[0] * v[0] + p->xi[1] * v[1];
-  return kind.dimensions == 3 ? planar + p->xi[2] * v[2] : planar;
-}
-
-INLINE void blend_central_pair(const velocity_pair *p, int i, int j, const bool paired, node f,
-                               node g, real keep, real factor, const central_expansion *e,
-                               value half_trace, const fluid_kind kind) {
-  central_variables v;
-  v.s = along_pair(p, e->u, kind), v.ss = v.s * v.s, v.x = p->norm2;
-  v.r = along_pair(p, e->stress_u, kind), v.b = along_pair(p, e->heat_flux, kind);
-  v.a = half_trace;
+INLINE void blend_central_group(const group_view *v, const group_shape shape, node f, node g,
+                                const value *keep, real factor, const central_expansion *e,
+                                value half_trace, const fluid_kind kind) {
+  const mirror_parts isotropic = {half_trace, no_parts().negated};
+  const mirror_parts s = along_group(v, shape, e->u, kind),
+                     r = along_group(v, shape, e->stress_u, kind),
+                     b = along_group(v, shape, e->heat_flux, kind),
+                     a = plus_second_order(isotropic, v, shape, e->half_stress, kind);
   UNROLL
-  for (int t = 0; t < terms2(kind); t++)
-    v.a += p->hermite2[t] * e->half_stress[t];
-  value even, odd, g_even, g_odd;
-  evaluate_central(&e->mass, &v, false, &even, &odd);
-  evaluate_central(&e->energy, &v, true, &g_even, &g_odd);
-  const value speed2 = v.x + e->uu, twice_s = 2 * v.s;
-  g_even += twice_s * odd - speed2 * even - e->uu;
-  g_odd += twice_s * even - speed2 * odd + twice_s;
-  update_pair(f, i, j, paired, splat(keep), factor * p->weight, even, odd);
-  update_pair(g, i, j, paired, splat(keep), factor * p->weight, g_even, g_odd);
+  for (int pair = 0; pair < pairs_in(shape); pair++) {
+    const central_variables at = {at_pair(s, pair), at_pair(s, pair) * at_pair(s, pair),
+                                  at_pair(a, pair), at_pair(r, pair),
+                                  at_pair(b, pair), v->p.norm2};
+    value even, odd, g_even, g_odd;
+    evaluate_central(&e->mass, &at, false, &even, &odd);
+    evaluate_central(&e->energy, &at, true, &g_even, &g_odd);
+    const value speed2 = at.x + e->uu, twice_s = 2 * at.s;
+    g_even += twice_s * odd - speed2 * even - e->uu;
+    g_odd += twice_s * even - speed2 * odd + twice_s;
+    update_pair(f, v, shape, pair, keep, factor * v->p.weight, even, odd);
+    update_pair(g, v, shape, pair, keep, factor * v->p.weight, g_even, g_odd);
+  }
 }
 
-/* Each population becomes `keep` times itself plus `factor` times the expansion. */
-INLINE void blend_central(const model *m, node n, real keep, real factor,
+/* Each population becomes `factor` times the expansion, plus `keep` times itself if that is given.
+ */
+INLINE void blend_central(const model *m, node n, const value *keep, real factor,
                           const central_expansion *e, const fluid_kind kind) {
   const node g = second_family(m, n);
   value half_trace = e->half_stress[0];
   UNROLL
   for (int a = 1; a < kind.dimensions; a++)
     half_trace += e->half_stress[term2(a, a, kind)];
-  FOR_EACH_PAIR(m, blend_central_pair, n, g, keep, factor, e, half_trace, kind);
+  FOR_EACH_GROUP(m, kind, blend_central_group, n, g, keep, factor, e, half_trace, kind);
 }
 
 INLINE value excess_pressure(const flow_state *s) {
@@ -164,18 +164,19 @@ INLINE value excess_pressure(const flow_state *s) {
  * is that of the run's collision. */
 INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_state *state,
                               real factor, const fluid_kind kind) {
+  const value kept = splat(keep);
   n = node_at(n.first, n.stride);
   if (kind.compressible && m->collision == ICOSA_CENTRAL) {
     const value zero = splat(0);
     const central_moments none = {
         {zero, zero, zero, zero, zero, zero}, {zero, zero, zero}, excess_pressure(state)};
     const central_expansion e = expand_central(m, state, &none, kind);
-    blend_central(m, n, keep, factor, &e, kind);
+    blend_central(m, n, &kept, factor, &e, kind);
     return;
   }
   const expansion e = expand(m, state, splat(factor), kind);
   const hermite_terms none = no_terms();
-  blend(m, n, splat(keep), &e, &none, ADD_NOTHING, kind);
+  blend(m, n, kept, &e, &none, ADD_NOTHING, kind);
 }
 
 /* A node gains the equilibrium of `to`, and loses that of `from`. */

@@ -157,7 +157,7 @@ INLINE void collide_central(const model *m, node n, const node_place *place,
     c.energy += excess_pressure(&s);
   }
   const central_expansion e = expand_central(m, &s, &c, kind);
-  blend_central(m, n, 0, 1, &e, kind);
+  blend_central(m, n, NULL, 1, &e, kind);
 }
 
 INLINE void collide(const model *m, node n, const node_place *place,

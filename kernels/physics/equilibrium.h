@@ -44,12 +44,29 @@ INLINE expansion expand(const model *m, const flow_state *state, value factor,
   return e;
 }
 
-INLINE void evaluate(const expansion *e, const velocity_pair *p, value *even, value *odd,
+/* xi.u */
+INLINE mirror_parts along_group(const group_view *v, const group_shape shape, const value u[3],
+                                const fluid_kind kind) {
+  mirror_parts sum = no_parts();
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    add_to_parts(&sum, v->p.xi[a], u[a], 1U << a, shape);
+  return sum;
+}
+
+/* Adds the second Hermite polynomials with these coefficients. */
+INLINE mirror_parts plus_second_order(mirror_parts sum, const group_view *v,
+                                      const group_shape shape, const value terms[TERMS2],
+                                      const fluid_kind kind) {
+  UNROLL
+  for (int t = 0; t < terms2(kind); t++)
+    add_to_parts(&sum, v->p.hermite2[t], terms[t], odd_axes2(t, kind), shape);
+  return sum;
+}
+
+INLINE void evaluate(const expansion *e, value s, real x, value *even, value *odd,
                      const fluid_kind kind) {
-  value s = p->xi[0] * e->u[0] + p->xi[1] * e->u[1];
-  if (kind.dimensions == 3) s += p->xi[2] * e->u[2];
   const value ss = s * s;
-  const real x = p->norm2;
   if (kind.compressible) {
     *even = e->one + x * (e->x + x * e->xx) + ss * (e->ss + x * e->ssx + ss * e->ssss);
     *odd = s * (e->s + x * e->sx + ss * e->sss);
@@ -62,40 +79,47 @@ INLINE void evaluate(const expansion *e, const velocity_pair *p, value *even, va
   }
 }
 
-INLINE void update_pair(node n, int i, int j, const bool paired, value keep, real weight,
-                        value even, value odd) {
-  const value first = get(n, i), second = get(n, j), mean = weight * even;
-  put(n, i, keep * first + (paired ? mean + weight * odd : mean));
+/* Without `keep`, the populations are not read. */
+INLINE void update_pair(node n, const group_view *v, const group_shape shape, int pair,
+                        const value *keep, real weight, value even, value odd) {
+  n = from_slot(n, v->slot[pair]);
+  const bool paired = has_opposites(shape);
+  const real odd_weight = weight * turn_of(v, pair);
+  const value mean = weight * even, first = paired ? mean + odd_weight * odd : mean,
+              second = mean - odd_weight * odd;
+  const value opposite = keep && paired ? get(n, 1) : second;
+  put(n, 0, keep ? *keep * get(n, 0) + first : first);
   if (!paired) return;
-  put(n, j, keep * second + (mean - weight * odd));
-  prefetch_upcoming(n, j);
+  put(n, 1, keep ? *keep * opposite + second : second);
+  prefetch_upcoming(n, 1);
 }
 
 /* With the last, g takes the third moments of f too, in the ratio of their equilibria. */
 enum { ADD_NOTHING = 0, ADD_FLUXES = 1, ADD_STRESS = 2, SHARE_FLUXES = 4 };
 
-INLINE void blend_pair(const velocity_pair *p, int i, int j, const bool paired, node f, node g,
-                       value keep, const expansion *e, const hermite_terms *h, const int added,
-                       const fluid_kind kind) {
+INLINE void blend_group(const group_view *v, const group_shape shape, node f, node g, value keep,
+                        const expansion *e, const hermite_terms *h, const int added,
+                        const fluid_kind kind) {
   const bool fluxes = kind.compressible && (added & ADD_FLUXES), stress = added & ADD_STRESS;
-  const real weight = p->weight;
-  value even, odd;
-  evaluate(e, p, &even, &odd, kind);
-  value g_even = e->g_ratio * even + e->g_offset, g_odd = e->g_ratio * odd;
-  if (stress) g_even += h->g0;
+  const mirror_parts s = along_group(v, shape, e->u, kind),
+                     g_flux = along_group(v, shape, h->g1, kind),
+                     stresses = plus_second_order(no_parts(), v, shape, h->f2, kind);
+  mirror_parts flux = no_parts();
   UNROLL
-  for (int t = 0; t < terms2(kind); t++)
-    if (stress) even += p->hermite2[t] * h->f2[t];
-  value flux = p->hermite3[0] * h->f3[0]; /* a sum of its own, which need not wait for `odd` */
+  for (int t = 0; t < terms3(kind); t++)
+    add_to_parts(&flux, v->p.hermite3[t], h->f3[t], odd_axes3(t, kind), shape);
   UNROLL
-  for (int t = 1; t < terms3(kind); t++)
-    flux += p->hermite3[t] * h->f3[t];
-  UNROLL
-  for (int a = 0; a < kind.dimensions; a++)
-    if (fluxes) g_odd += p->xi[a] * h->g1[a];
-  if (added & SHARE_FLUXES) g_odd += e->g_ratio * flux;
-  update_pair(f, i, j, paired, keep, weight, even, fluxes ? odd + flux : odd);
-  if (kind.compressible) update_pair(g, i, j, paired, keep, weight, g_even, g_odd);
+  for (int pair = 0; pair < pairs_in(shape); pair++) {
+    value even, odd;
+    evaluate(e, at_pair(s, pair), v->p.norm2, &even, &odd, kind);
+    value g_even = e->g_ratio * even + e->g_offset, g_odd = odd;
+    if (stress) g_even += h->g0, even += at_pair(stresses, pair);
+    if (fluxes) odd += at_pair(flux, pair);
+    g_odd = e->g_ratio * (added & SHARE_FLUXES ? odd : g_odd);
+    if (fluxes) g_odd += at_pair(g_flux, pair);
+    update_pair(f, v, shape, pair, &keep, v->p.weight, even, odd);
+    if (kind.compressible) update_pair(g, v, shape, pair, &keep, v->p.weight, g_even, g_odd);
+  }
 }
 
 /* Each population becomes `keep` times itself, plus the expansion, plus the `added` parts of `h`.
@@ -103,14 +127,14 @@ INLINE void blend_pair(const velocity_pair *p, int i, int j, const bool paired, 
 INLINE void blend(const model *m, node n, value keep, const expansion *e, const hermite_terms *h,
                   const int added, const fluid_kind kind) {
   const node g = second_family(m, n);
-  FOR_EACH_PAIR(m, blend_pair, n, g, keep, e, h, added, kind);
+  FOR_EACH_GROUP(m, kind, blend_group, n, g, keep, e, h, added, kind);
 }
 
 /* Multiplies f and g, and so the density, by 1 + growth. */
 INLINE void grow_mass(const model *m, node n, real growth, const fluid_kind kind) {
   const real inner = m->two_cv - (real)kind.dimensions;
   for (int i = 0; i < m->velocities; i++) {
-    const real weight = m->pair[i / 2].weight;
+    const real weight = m->pairs[i / 2].weight;
     const int g = m->velocities + i;
     put(n, i, get(n, i) + growth * (get(n, i) + weight));
     if (kind.compressible) put(n, g, get(n, g) + growth * (get(n, g) + inner * weight));

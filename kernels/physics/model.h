@@ -8,17 +8,8 @@
 
 #include "boundary_types.h"
 #include "fields.h"
+#include "groups.h"
 #include "icosa/problem.h"
-#include "icosa/sets.h"
-#include "value.h"
-
-enum { TERMS2 = 6, TERMS3 = 10 };
-
-/* Velocities 2k and 2k+1, which share their even and odd parts. The one at rest stands alone. */
-typedef struct {
-  real weight, xi[3], norm2;
-  real hermite2[TERMS2], hermite3[TERMS3]; /* for a <= b <= c, in that order */
-} velocity_pair;
 
 typedef struct {
   int velocities, sensor_slot, moments;
@@ -35,23 +26,35 @@ typedef struct {
   real acceleration[3], frame[3], surface[SURFACE_FIELDS], surface_odds;
   real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
-  velocity_pair pair[ICOSA_MAX_VELOCITIES / 2];
+  velocity_pair pairs[ICOSA_MAX_VELOCITIES / 2];
+  velocity_groups groups;
 } model;
 
 /* Constant where a kernel is instantiated, so that loops unroll and unused terms vanish. */
 typedef struct {
   int dimensions;
   bool compressible;
-  bool plain; /* known to need BGK alone, and if it is isothermal an equilibrium of order 2 */
+  bool plain;   /* known to need BGK alone, and if it is isothermal an equilibrium of order 2 */
+  bool mirrors; /* goes by the model's groups, not by its pairs */
 } fluid_kind;
 
 INLINE fluid_kind kind_of(int dimensions, bool compressible) {
-  const fluid_kind kind = {dimensions, compressible, false};
+  const fluid_kind kind = {dimensions, compressible, false, false};
   return kind;
 }
 
 INLINE fluid_kind plain_kind(fluid_kind kind) {
   kind.plain = true;
+  return kind;
+}
+
+/* Only there do mirror images share enough work to repay the longer code. */
+INLINE bool shares_among_mirrors(const model *m, const fluid_kind kind) {
+  return kind.dimensions == 3 && kind.compressible && m->groups.end[ACROSS_Z] > 0;
+}
+
+INLINE fluid_kind mirroring_kind(fluid_kind kind) {
+  kind.mirrors = true;
   return kind;
 }
 
@@ -67,12 +70,15 @@ INLINE node node_at(real *first, int64_t stride) {
   return n;
 }
 
-/* The g of a node, with the slots of its f. */
-INLINE node second_family(const model *m, node n) {
-  n.first += m->velocities * n.stride;
-  if (n.upcoming) n.upcoming += m->velocities * n.stride;
+/* The slots from this one on. */
+INLINE node from_slot(node n, int slot) {
+  n.first += slot * n.stride;
+  if (n.upcoming) n.upcoming += slot * n.stride;
   return n;
 }
+
+/* The g of a node, with the slots of its f. */
+INLINE node second_family(const model *m, node n) { return from_slot(n, m->velocities); }
 
 INLINE value get(node n, int slot) { return load(n.first + slot * n.stride); }
 INLINE void put(node n, int slot, value x) { store(n.first + slot * n.stride, x); }
@@ -82,17 +88,6 @@ INLINE void prefetch_upcoming(node n, int slot) {
   if (n.upcoming) __builtin_prefetch(n.upcoming + slot * n.stride, 0, 2);
 #endif
 }
-
-/* Calls f(pair, i, j, paired, ...) for the slots of each pair, then for the velocity at rest. */
-#define FOR_EACH_PAIR(m, f, ...)                                                                   \
-  do {                                                                                             \
-    const int whole_pairs = (m)->velocities / 2;                                                   \
-    ROLLED                                                                                         \
-    for (int k = 0; k < whole_pairs; k++)                                                          \
-      f(&(m)->pair[k], 2 * k, 2 * k + 1, true, __VA_ARGS__);                                       \
-    if ((m)->velocities % 2)                                                                       \
-      f(&(m)->pair[whole_pairs], 2 * whole_pairs, 2 * whole_pairs, false, __VA_ARGS__);            \
-  } while (0)
 
 typedef struct {
   value density, u[3], temperature; /* density and temperature less 1 */

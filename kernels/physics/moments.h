@@ -35,6 +35,16 @@ INLINE int term3_axis(int term, int which, const fluid_kind kind) {
   return digits >> 2 * term & 3;
 }
 
+INLINE unsigned odd_axes2(int term, const fluid_kind kind) {
+  if (on_diagonal(term, kind)) return 0;
+  return term == term2(0, 1, kind) ? 3 : term == term2(0, 2, kind) ? 5 : 6;
+}
+
+INLINE unsigned odd_axes3(int term, const fluid_kind kind) {
+  return 1U << term3_axis(term, 0, kind) ^ 1U << term3_axis(term, 1, kind) ^
+         1U << term3_axis(term, 2, kind);
+}
+
 INLINE hermite_terms no_terms(void) {
   hermite_terms h;
   UNROLL
@@ -47,29 +57,49 @@ INLINE hermite_terms no_terms(void) {
  */
 enum { TO_FIRST = 1, TO_SECOND, TO_THIRD, TO_ENERGY_FLUX };
 
-INLINE void sum_pair(const velocity_pair *p, int i, int j, const bool paired, node f, node g,
-                     raw_moments *r, const int order, const fluid_kind kind) {
-  const value fi = get(f, i), fj = get(f, j), even = paired ? fi + fj : fi, odd = fi - fj;
-  prefetch_upcoming(f, i);
-  r->density += even;
+/* The sums of a group's populations over opposite velocities, and their differences. */
+typedef struct {
+  mirror_parts even, odd;
+} group_sums;
+
+INLINE group_sums combine_group(const group_view *v, const group_shape shape, node n) {
+  value even[2], odd[2];
+  UNROLL
+  for (int pair = 0; pair < pairs_in(shape); pair++) {
+    const node own = from_slot(n, v->slot[pair]);
+    const value first = get(own, 0), second = get(own, has_opposites(shape));
+    prefetch_upcoming(own, 0);
+    even[pair] = has_opposites(shape) ? first + second : first,
+    odd[pair] = (first - second) * turn_of(v, pair);
+  }
+  const group_sums sums = {parts_of(even, shape), parts_of(odd, shape)};
+  return sums;
+}
+
+INLINE void sum_group(const group_view *v, const group_shape shape, node f_node, node g_node,
+                      raw_moments *r, const int order, const fluid_kind kind) {
+  const group_sums f = combine_group(v, shape, f_node);
+  r->density += f.even.kept;
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
-    if (paired) r->momentum[a] += p->xi[a] * odd;
+    add_to_moment(&r->momentum[a], v->p.xi[a], f.odd, 1U << a, shape);
   UNROLL
   for (int t = 0; t < terms2(kind); t++)
-    if (order >= TO_SECOND) r->higher.f2[t] += p->hermite2[t] * even;
+    if (order >= TO_SECOND)
+      add_to_moment(&r->higher.f2[t], v->p.hermite2[t], f.even, odd_axes2(t, kind), shape);
   UNROLL
   for (int t = 0; t < terms3(kind); t++)
-    if (order == TO_THIRD && paired) r->higher.f3[t] += p->hermite3[t] * odd;
+    if (order == TO_THIRD)
+      add_to_moment(&r->higher.f3[t], v->p.hermite3[t], f.odd, odd_axes3(t, kind), shape);
   if (!kind.compressible) return;
-  const value gi = get(g, i), gj = get(g, j);
-  prefetch_upcoming(g, i);
-  if (order < TO_SECOND) r->energy += p->norm2 * even;
-  r->higher.g0 += paired ? gi + gj : gi;
-  const value flux = order == TO_ENERGY_FLUX ? gi - gj + p->norm2 * odd : gi - gj;
+  group_sums g = combine_group(v, shape, g_node);
+  if (order < TO_SECOND) r->energy += v->p.norm2 * f.even.kept;
+  r->higher.g0 += g.even.kept;
+  if (order == TO_ENERGY_FLUX)
+    g.odd.kept += v->p.norm2 * f.odd.kept, g.odd.negated += v->p.norm2 * f.odd.negated;
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
-    if (order >= TO_THIRD && paired) r->higher.g1[a] += p->xi[a] * flux;
+    if (order >= TO_THIRD) add_to_moment(&r->higher.g1[a], v->p.xi[a], g.odd, 1U << a, shape);
 }
 
 INLINE raw_moments sum_moments(const model *m, node n, const int order, const fluid_kind kind) {
@@ -77,7 +107,7 @@ INLINE raw_moments sum_moments(const model *m, node n, const int order, const fl
   r.density = r.energy = r.momentum[0] = r.momentum[1] = r.momentum[2] = splat(0);
   r.higher = no_terms();
   const node g = second_family(m, n);
-  FOR_EACH_PAIR(m, sum_pair, n, g, &r, order, kind);
+  FOR_EACH_GROUP(m, kind, sum_group, n, g, &r, order, kind);
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
     if (order >= TO_SECOND) r.energy += r.higher.f2[term2(a, a, kind)] + r.density;

@@ -10,14 +10,20 @@ typedef struct {
   value distance, trace;
 } departure_sums;
 
-INLINE void add_departure(const velocity_pair *p, int i, int j, const bool paired, node n,
-                          const expansion *e, departure_sums *sums, const fluid_kind kind) {
-  value even, odd;
-  evaluate(e, p, &even, &odd, kind);
-  const value first = get(n, i) - p->weight * (even + odd);
-  const value second = paired ? get(n, j) - p->weight * (even - odd) : splat(0);
-  sums->distance += value_abs(first) + value_abs(second);
-  if (!kind.compressible) sums->trace += p->norm2 * (first + second);
+INLINE void add_departure(const group_view *v, const group_shape shape, node n, const expansion *e,
+                          departure_sums *sums, const fluid_kind kind) {
+  const mirror_parts s = along_group(v, shape, e->u, kind);
+  UNROLL
+  for (int pair = 0; pair < pairs_in(shape); pair++) {
+    value even, odd;
+    evaluate(e, at_pair(s, pair), v->p.norm2, &even, &odd, kind);
+    odd *= turn_of(v, pair);
+    const value first = get(n, v->slot[pair]) - v->p.weight * (even + odd);
+    const value second =
+        has_opposites(shape) ? get(n, v->slot[pair] + 1) - v->p.weight * (even - odd) : splat(0);
+    sums->distance += value_abs(first) + value_abs(second);
+    if (!kind.compressible) sums->trace += v->p.norm2 * (first + second);
+  }
 }
 
 /* The square of P tau dt div u where the gas is being compressed. A monatomic gas's stress has no
@@ -59,7 +65,7 @@ INLINE value shock_sensor(const model *m, node n, const node_place *place, const
                           const hermite_terms *departure, value excess, const fluid_kind kind) {
   const expansion e = expand(m, s, splat(1), kind);
   departure_sums sums = {splat(0), splat(0)};
-  FOR_EACH_PAIR(m, add_departure, n, &e, &sums, kind);
+  FOR_EACH_GROUP(m, kind, add_departure, n, &e, &sums, kind);
   const value rho = 1 + s->density, distance = sums.distance / rho;
   const value trace = kind.compressible ? -departure->g0 : sums.trace;
   return needed_excess((real)VISCOSITY_PER_JUMP2, local_spacing(m, place),

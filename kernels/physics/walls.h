@@ -15,10 +15,12 @@ INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s,
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)
     trace += stress[term2(a, a, kind)], stress_u[a] = stress_times(stress, u, a, kind);
-  const value uu = dot(u, u, kind), u_stress_u = dot(u, stress_u, kind);
+  const value uu = dot(u, u, kind), u_stress_u = dot(u, stress_u, kind), whole = splat(1);
   NEVER_UNROLL
-  for (int i = 0; i + 1 < m->velocities; i += 2) {
-    const velocity_pair *p = &m->pair[i / 2];
+  for (int pair = 0; pair < m->velocities / 2; pair++) {
+    const group_view view = {m->pairs[pair], {2 * pair, 0}, 1};
+    const group_shape lone = {0, 0};
+    const velocity_pair *p = &view.p;
     const value xi[3] = {splat(p->xi[0]), splat(p->xi[1]), splat(p->xi[2])};
     const value v = dot(xi, u, kind), r = dot(xi, stress_u, kind), spread = trace * v + 2 * r;
     value form = splat(0);
@@ -29,8 +31,8 @@ INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s,
                        (spread / 2 - form * v) * uu + v * u_stress_u;
     const value warm = form * v * (p->norm2 - d - 6) - spread * (p->norm2 - d - 4) / 2;
     const value odd = fast + s->temperature * warm;
-    update_pair(ghost, i, i + 1, true, splat(1), p->weight, splat(0), odd);
-    update_pair(second_family(m, ghost), i, i + 1, true, splat(1), p->weight, splat(0),
+    update_pair(ghost, &view, lone, 0, &whole, p->weight, splat(0), odd);
+    update_pair(second_family(m, ghost), &view, lone, 0, &whole, p->weight, splat(0),
                 odd * (m->two_cv - d) * (1 + s->temperature));
   }
 }

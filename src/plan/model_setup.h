@@ -23,6 +23,35 @@ static inline void set_up_pair(const step_plan *plan, int velocity, velocity_pai
   }
 }
 
+/* The slot of a velocity's image in a group of this shape, or -1. It must be one to rounding, since
+ * it will take the velocity's constants. */
+static inline int image_in_shape(const icosa_set *set, int velocity, int shape) {
+  if (shape == LONE_PAIR) return velocity;
+  const double *xi = set->velocity[velocity], rounding = 4e-15;
+  for (int image = velocity + 2; image < set->count; image++) {
+    bool same = fabs(set->weight[image] / set->weight[velocity] - 1) <= rounding;
+    for (int a = 0; a < 3; a++)
+      same &= fabs(set->velocity[image][a] - (FLIPPED_IN(shape) >> a & 1 ? -xi[a] : xi[a])) <=
+                  rounding &&
+              !(ABSENT_IN(shape) >> a & 1 && fabs(xi[a]) > rounding);
+    if (same) return image;
+  }
+  return -1;
+}
+
+/* Each pair joins a group of the first shape that fits it. */
+static inline void set_up_groups(const icosa_set *set, velocity_groups *groups) {
+  bool taken[ICOSA_MAX_VELOCITIES / 2] = {false};
+  for (int shape = 0, count = 0; shape < AT_REST; groups->end[shape++] = count)
+    for (int pair = 0; pair < set->count / 2; pair++) {
+      const int image = taken[pair] ? -1 : image_in_shape(set, 2 * pair, shape);
+      if (image < 0 || taken[image / 2]) continue;
+      taken[pair] = taken[image / 2] = true;
+      const velocity_group group = {pair, image / 2 * 2, (real)(image % 2 ? -1 : 1)};
+      groups->of[count++] = group;
+    }
+}
+
 /* Returns whether it changed. */
 static inline bool update_acceleration(const step_plan *plan, model *m) {
   bool changed = false;
@@ -62,7 +91,8 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->fourth_order = plan->equilibrium_order >= 4 ? 1 : 0;
   update_acceleration(plan, m);
   for (int k = 0; 2 * k < m->velocities; k++)
-    set_up_pair(plan, 2 * k, &m->pair[k]);
+    set_up_pair(plan, 2 * k, &m->pairs[k]);
+  set_up_groups(&plan->set, &m->groups);
   for (int a = 0; a < 3; a++)
     m->frame[a] = (real)plan->frame[a];
   memcpy(m->mirror, plan->mirror, sizeof m->mirror);

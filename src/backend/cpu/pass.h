@@ -87,7 +87,11 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
     place.pitch[a] = table_pitch(plan, a);
   }
   if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
-  WITH_FLUID_KIND(plan, collide_vectors, &self->tables->physics, n, place, columns);
+  const model *m = &self->tables->physics;
+  if (shares_among_mirrors(m, kind_of(plan->dimensions, plan->compressible)))
+    collide_vectors(m, n, place, columns, mirroring_kind(kind_of(3, true)));
+  else
+    WITH_FLUID_KIND(plan, collide_vectors, m, n, place, columns);
   if (plan->body_field >= 0) pull_row(self, n, columns);
 }
 
