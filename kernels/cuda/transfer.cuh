@@ -107,6 +107,12 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   }
 }
 
+/* Of the quadrature. A node that two cells share takes the upper one's. */
+INLINE int point_of_node(const device_quadrature &rule, int cell_stride, int a, int node) {
+  const int unshared = rule.slope[a].width - cell_stride;
+  return min(node + node / cell_stride * unshared, rule.points[a] - 1);
+}
+
 struct eddy_arguments {
   device_grid grid, moment_grid;
   device_quadrature rule;
@@ -124,8 +130,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   real length2 = 1;
   UNROLL
   for (int a = 0; a < DIMENSIONS; a++) {
-    const int unshared = job.rule.slope[a].width - job.cell_stride;
-    point[a] = min(at[a] + at[a] / job.cell_stride * unshared, job.rule.points[a] - 1);
+    point[a] = point_of_node(job.rule, job.cell_stride, a, at[a]);
     length2 *= job.mixing[a][point[a]];
   }
   point_flow flow =

@@ -3,6 +3,7 @@
 #ifndef BACKEND_BACKEND_H
 #define BACKEND_BACKEND_H
 
+#include "kernels/physics/samples.h"
 #include "kernels/physics/totals.h"
 #include "plan/plan.h"
 
@@ -69,6 +70,47 @@ typedef struct {
   double density, speed, temperature; /* the units */
 } sum_request;
 
+/* A position along one axis, in the cell that holds it. */
+typedef struct {
+  bool ours; /* that cell is this rank's */
+  int cell;
+  double value[MAX_POINTS], slope[MAX_POINTS];
+} axis_point;
+
+/* Every combination of the three axes' positions, with x running fastest; or, if `scattered`, the
+ * first of each, then the second of each, and so on. */
+typedef struct {
+  int count[3];
+  const axis_point *points[3];
+  bool scattered;
+  int quantities;
+  const icosa_quantity *wanted;
+} point_request;
+
+static inline int64_t count_points(const point_request *request) {
+  const int *count = request->count;
+  return request->scattered ? count[0] : (int64_t)count[0] * count[1] * count[2];
+}
+
+static inline bool wants_gradients(const point_request *request) {
+  for (int q = 0; q < request->quantities; q++)
+    if (NEEDS_GRADIENTS(request->wanted[q])) return true;
+  return false;
+}
+
+/* Neighbouring quantities, node by node. */
+typedef struct {
+  icosa_quantity first;
+  int components;
+} node_array;
+
+/* One array after another. The extent may pass the rank's last node by one: along a wrapping axis
+ * that is its first, and along another it holds nothing of use. */
+typedef struct {
+  int extent[3], count;
+  node_array arrays[ICOSA_QUANTITIES];
+} array_request;
+
 /* Some of the nodes' fields over a box, in a frame. */
 typedef struct {
   box nodes;
@@ -105,10 +147,14 @@ struct backend_ops {
   /* Seconds that `advance` takes to finish, by the device's own clock. NULL on the host. */
   icosa_status (*time_advance)(backend *self, int64_t first_step, int64_t steps, double *seconds,
                                icosa_error *error);
-  /* Optional: sends all moments to a buffer of the back end's while later steps run. Any thread
-   * may await it. */
-  icosa_status (*begin_snapshot)(backend *self, const void **moments, icosa_error *error);
-  icosa_status (*await_snapshot)(backend *self, icosa_error *error);
+  /* Optional: each quantity in turn, with 0 at the points of other ranks. */
+  icosa_status (*sample_points)(backend *self, const point_request *request,
+                                const quantity_units *units, double *values, icosa_error *error);
+  /* Optional, both: derives the arrays, and sends them to a buffer of the back end's while later
+   * steps run. The request is the same in every call. Any thread may await them. */
+  icosa_status (*begin_arrays)(backend *self, const array_request *request,
+                               const quantity_units *units, void **values, icosa_error *error);
+  icosa_status (*await_arrays)(backend *self, icosa_error *error);
   /* Optional: gives the halo's parcels their `values`, in place of plain host memory. */
   icosa_status (*allocate_halo)(backend *self, icosa_error *error);
   /* Optional: returns once the steps that `advance` has begun are done. */

@@ -6,6 +6,7 @@
 #include "problem/bodies.h"
 #include "solver/immersion.h"
 #include "solver/patch.h"
+#include "solver/points.h"
 
 #include <string.h>
 

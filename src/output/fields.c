@@ -8,13 +8,13 @@
 
 #include <unistd.h>
 
-typedef struct {
-  const char *name;
-  icosa_quantity first;
-  int components;
-} point_array;
+static const char *name_of(const node_array *array) {
+  return array->components == 1             ? icosa_quantity_name(array->first)
+         : array->first == ICOSA_VELOCITY_X ? "velocity"
+                                            : "vorticity";
+}
 
-static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUANTITIES]) {
+static int list_arrays(const field_writer *writer, node_array arrays[ICOSA_QUANTITIES]) {
   const icosa_output *output = writer->output;
   const bool has_bodies = writer->solver->domain.problem.body_count > 0;
   int count = 0;
@@ -23,11 +23,11 @@ static int list_arrays(const field_writer *writer, point_array arrays[ICOSA_QUAN
                         (q == ICOSA_SOLID && has_bodies) ||
                         (q == ICOSA_SUBGRID_VISCOSITY && writer->solver->plan.subgrid);
     if (q == ICOSA_VELOCITY_X)
-      arrays[count++] = (point_array){"velocity", q, 3};
+      arrays[count++] = (node_array){q, 3};
     else if (q == ICOSA_VORTICITY && output->extra_fields[q])
-      arrays[count++] = (point_array){"vorticity", ICOSA_VORTICITY_X, 3};
+      arrays[count++] = (node_array){ICOSA_VORTICITY_X, 3};
     else if (always || (q >= ICOSA_MACH && output->extra_fields[q]))
-      arrays[count++] = (point_array){icosa_quantity_name(q), q, 1};
+      arrays[count++] = (node_array){q, 1};
   }
   return count;
 }
@@ -46,16 +46,9 @@ static bool writes_pieces(const field_writer *writer) {
   return ranks_count() > 1 && !writer->output->uniform_fields;
 }
 
-/* A rank's nodes in the whole grid. VTK needs pieces to overlap by one. */
+/* VTK needs pieces to overlap by one node. */
 static box piece_of(const field_writer *writer, int rank) {
-  const icosa_solver *solver = writer->solver;
-  box piece;
-  for (int a = 0; a < 3; a++) {
-    const grid_axis part = partition_axis(&solver->split, solver->domain.axes, rank, a);
-    piece.from[a] = part.first_node;
-    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, written_nodes(writer, a));
-  }
-  return piece;
+  return snapshot_piece(writer->solver, rank, writer->output->closing_plane);
 }
 
 static void print_extent(FILE *file, const char *attribute, const box *b) {
@@ -74,7 +67,7 @@ static void print_time(FILE *file, const field_writer *writer) {
 static void declare_arrays(FILE *file, const field_writer *writer, const box *piece) {
   const char *p = piece ? "" : "P";
   const size_t size = plan_value_size(&writer->solver->plan);
-  point_array arrays[ICOSA_QUANTITIES];
+  node_array arrays[ICOSA_QUANTITIES];
   const int count = list_arrays(writer, arrays);
   uint64_t offset = 0;
   fprintf(file, "<%sPointData Scalars=\"density\" Vectors=\"velocity\">\n", p);
@@ -83,7 +76,7 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
     if (axis == 0) fprintf(file, "</%sPointData>\n<%sCoordinates>\n", p, p);
     if (axis < 0)
       fprintf(file, "<%sDataArray type=\"Float%zu\" Name=\"%s\" NumberOfComponents=\"%d\"", p,
-              8 * size, arrays[i].name, arrays[i].components);
+              8 * size, name_of(&arrays[i]), arrays[i].components);
     else
       fprintf(file, "<%sDataArray type=\"Float64\" Name=\"%c\"", p, "xyz"[axis]);
     if (piece) {
@@ -98,7 +91,7 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
 }
 
 static void append_array(FILE *file, const flow_patch *patch, const box *piece,
-                         const point_array *array) {
+                         const node_array *array) {
   enum { BATCH = 1024 };
   const step_plan *plan = &patch->solver->plan;
   const int columns = piece->to[0] - piece->from[0];
@@ -132,14 +125,14 @@ static void fill_piece(FILE *file, const void *context) {
   fputs(">\n", file);
   declare_arrays(file, writer, &piece);
   fputs("</Piece>\n</RectilinearGrid>\n<AppendedData encoding=\"raw\">\n_", file);
-  point_array arrays[ICOSA_QUANTITIES];
-  const char *resampled = writer->resampled;
+  node_array arrays[ICOSA_QUANTITIES];
+  const char *ready = writer->snapshot.arrays;
   for (int i = 0, count = list_arrays(writer, arrays); i < count && !ferror(file); i++) {
     const uint64_t bytes = (uint64_t)(box_nodes(&piece) * arrays[i].components) *
                            plan_value_size(&writer->solver->plan);
     fwrite(&bytes, sizeof bytes, 1, file);
-    if (resampled)
-      resampled += fwrite(resampled, 1, bytes, file);
+    if (ready)
+      ready += fwrite(ready, 1, bytes, file);
     else
       append_array(file, &writer->snapshot.patch, &piece, &arrays[i]);
   }
@@ -219,19 +212,19 @@ static void keep_resampled(const field_request *request, int64_t first, int64_t 
                            const double *values) {
   const field_writer *writer = request->context;
   const box all = all_written(writer);
-  point_array arrays[ICOSA_QUANTITIES];
+  node_array arrays[ICOSA_QUANTITIES];
   int64_t start = 0;
-  for (int i = 0, count = list_arrays(writer, arrays); i < count && writer->resampled;
+  for (int i = 0, count = list_arrays(writer, arrays); i < count && writer->snapshot.arrays;
        start += box_nodes(&all) * arrays[i++].components)
     for (int c = 0; c < arrays[i].components; c++)
       for (int64_t point = first; point < first + points; point++)
-        plan_put(&writer->solver->plan, writer->resampled, start + point * arrays[i].components + c,
-                 *values++);
+        plan_put(&writer->solver->plan, writer->snapshot.arrays,
+                 start + point * arrays[i].components + c, *values++);
 }
 
 static icosa_status resample(field_writer *writer, icosa_solver *solver, icosa_error *error) {
   const box all = all_written(writer);
-  point_array arrays[ICOSA_QUANTITIES];
+  node_array arrays[ICOSA_QUANTITIES];
   icosa_quantity quantities[2 * ICOSA_QUANTITIES];
   field_request request = {ICOSA_EQUALLY_SPACED,
                            {all.to[0], all.to[1], all.to[2]},
@@ -243,20 +236,28 @@ static icosa_status resample(field_writer *writer, icosa_solver *solver, icosa_e
     for (int c = 0; c < arrays[i].components; c++)
       quantities[request.count++] = arrays[i].first + c;
   if (icosa_rank() == 0) {
-    writer->resampled =
+    writer->snapshot.arrays =
         arena_alloc(&writer->snapshot.memory, (size_t)(box_nodes(&all) * request.count),
                     plan_value_size(&solver->plan));
-    if (!writer->resampled) return OUT_OF_MEMORY(error);
+    if (!writer->snapshot.arrays) return OUT_OF_MEMORY(error);
   }
   return read_whole_fields(solver, &request, error);
+}
+
+/* The background thread derives the arrays unless a GPU does. */
+static icosa_status take_snapshot(field_writer *writer, icosa_solver *solver, icosa_error *error) {
+  const bool closing = writer->output->closing_plane;
+  if (writer->output->uniform_fields) return resample(writer, solver, error);
+  if (!derives_arrays(solver)) return snapshot_take(solver, closing, &writer->snapshot, error);
+  node_array arrays[ICOSA_QUANTITIES];
+  const int count = list_arrays(writer, arrays);
+  return snapshot_derive(solver, closing, count, arrays, &writer->snapshot, error);
 }
 
 icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_error *error) {
   TRY(fields_publish(writer, true, error));
   writer->solver = solver;
-  TRY(writer->output->uniform_fields
-          ? resample(writer, solver, error)
-          : snapshot_take(solver, writer->output->closing_plane, &writer->snapshot, error));
+  TRY(take_snapshot(writer, solver, error));
   writer->unlisted = writes_pieces(writer);
   writer->step = solver->state.step;
   background_start(&writer->job, "writing fields", write_and_release, writer);

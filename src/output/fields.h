@@ -14,7 +14,6 @@ typedef struct {
   const icosa_output *output;
   const icosa_solver *solver;
   flow_snapshot snapshot;
-  void *resampled; /* in the snapshot's memory: all arrays as the file has them, on rank 0 */
   int64_t step;
   bool unlisted; /* there are pieces that no .pvtr names yet */
   background_job job;

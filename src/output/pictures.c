@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "parallel/ranks.h"
 #include "problem/require.h"
+#include "solver/points.h"
 
 #include <stdlib.h>
 
@@ -40,51 +41,31 @@ static figure shape_figure(const icosa_picture *picture, const icosa_solver *sol
   return f;
 }
 
-static icosa_status read_layer(picture_writer *w, icosa_solver *solver, icosa_error *error) {
-  const int normal = w->wanted->normal;
-  const axis_point cut = locate(solver, normal, w->wanted->position);
-  w->layer = (flow_patch){.solver = solver};
-  if (!cut.ours) return ICOSA_OK;
-  box layer = plan_box(&solver->plan);
-  box_take_cell(&solver->plan.axis[normal].grid, normal, cut.cell, &layer);
-  void *moments = arena_alloc(&w->memory, (size_t)(box_nodes(&layer) * solver->plan.moments),
-                              plan_value_size(&solver->plan));
-  return moments ? patch_read(solver, &layer, moments, &w->layer, error) : OUT_OF_MEMORY(error);
-}
-
-static icosa_status sample_own_part(picture_writer *w, icosa_error *error) {
-  if (!w->layer.moments) return ICOSA_OK;
+/* The quantity at each pixel's centre, and then the solid's share if it is drawn. */
+static icosa_status sample_pixels(picture_writer *w, icosa_solver *solver, icosa_error *error) {
   const icosa_picture *picture = w->wanted;
-  const icosa_solver *solver = w->layer.solver;
-  const int *pixels = w->drawn.pixels, across = picture_axis(picture, 0);
   const axis_point cut = locate(solver, picture->normal, picture->position);
-  axis_point *centres[2];
+  const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
+  point_request request = {{1, 1, 1},
+                           {&cut, &cut, &cut},
+                           false,
+                           1 + has_bodies,
+                           (icosa_quantity[]){picture->quantity, ICOSA_SOLID}};
   for (int i = 0; i < 2; i++) {
+    const int a = picture_axis(picture, i), pixels = request.count[a] = w->drawn.pixels[i];
     const double from = w->drawn.corners[0][i], length = w->drawn.corners[1][i] - from;
-    centres[i] = ARENA_NEW(&w->memory, axis_point, pixels[i]);
-    if (!centres[i]) return OUT_OF_MEMORY(error);
-    for (int pixel = 0; pixel < pixels[i]; pixel++)
-      centres[i][pixel] =
-          locate(solver, picture_axis(picture, i), from + length * (pixel + 0.5) / pixels[i]);
+    axis_point *centres = ARENA_NEW(&w->memory, axis_point, pixels);
+    if (!centres) return OUT_OF_MEMORY(error);
+    for (int pixel = 0; pixel < pixels; pixel++)
+      centres[pixel] = locate(solver, a, from + length * (pixel + 0.5) / pixels);
+    request.points[a] = centres;
   }
-#pragma omp parallel for num_threads(solver->plan.threads)
-  for (int y = 0; y < pixels[1]; y++) {
-    const axis_point *point[3] = {&cut, &cut, &cut};
-    point[picture_axis(picture, 1)] = &centres[1][y];
-    patch_line line = {.patch = &w->layer,
-                       .y = point[1],
-                       .z = point[2],
-                       .gradients = needs_gradients(picture->quantity)};
-    for (int x = 0; x < pixels[0]; x++) {
-      if (!centres[0][x].ours || !centres[1][y].ours) continue;
-      if (across == 1) line.y = &centres[0][x], line.cell_after = 0;
-      double values[ICOSA_QUANTITIES];
-      line_at_point(&line, across == 0 ? &centres[0][x] : &cut, values);
-      w->values[(int64_t)y * pixels[0] + x] = values[picture->quantity];
-      if (w->solid) w->solid[(int64_t)y * pixels[0] + x] = values[ICOSA_SOLID];
-    }
-  }
-  return ICOSA_OK;
+  const size_t all = (size_t)(count_points(&request) * request.quantities);
+  double *values = ARENA_NEW(&w->memory, double, all);
+  if (!values) return OUT_OF_MEMORY(error);
+  w->drawn.values = values, w->drawn.solid = has_bodies ? values + all / 2 : NULL;
+  TRY(sample_points(solver, &request, values, error));
+  return ranks_sum(values, all, error);
 }
 
 static void find_range(figure *f, bool has_sign) {
@@ -133,11 +114,10 @@ static icosa_status choose_scale(file_path held, const icosa_picture *picture, i
   return ICOSA_OK;
 }
 
-/* On rank 0. Several ranks have joined their parts before. */
+/* On rank 0. */
 static icosa_status draw(void *context, icosa_error *error) {
   picture_writer *w = context;
-  if (ranks_count() == 1) TRY(sample_own_part(w, error));
-  TRY(choose_scale(w->range_path, w->wanted, w->layer.solver->plan.dimensions, &w->drawn, error));
+  TRY(choose_scale(w->range_path, w->wanted, w->dimensions, &w->drawn, error));
   return figure_save(&w->drawn, w->path, error);
 }
 
@@ -154,17 +134,8 @@ icosa_status picture_write(picture_writer *writer, const folder *out, const icos
   w->wanted = picture, w->drawn = shape_figure(picture, solver);
   w->path = picture_path(out, picture, solver->state.step);
   w->range_path = path_in(out, "%s_range.txt", prefix_of_picture(picture).text);
-  const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
-  const size_t count = (size_t)w->drawn.pixels[0] * (size_t)w->drawn.pixels[1],
-               all = has_bodies ? 2 * count : count;
-  w->drawn.values = w->values = ARENA_NEW(&w->memory, double, all);
-  if (!w->values) return OUT_OF_MEMORY(error);
-  w->drawn.solid = w->solid = has_bodies ? w->values + count : NULL;
-  TRY(read_layer(w, solver, error));
-  if (ranks_count() > 1) {
-    TRY(sample_own_part(w, error));
-    TRY(ranks_sum(w->values, all, error));
-  }
+  w->dimensions = solver->plan.dimensions;
+  TRY(sample_pixels(w, solver, error));
   /* Beside the CPU's steps it would only take their cores. */
   const bool overlaps = solver->info.backend == ICOSA_CUDA && icosa_rank() == 0;
   if (overlaps)

@@ -5,7 +5,7 @@
 #include "icosa/run.h"
 #include "output/background.h"
 #include "output/figure.h"
-#include "solver/patch.h"
+#include "solver/solver.h"
 
 /* The files are PREFIX_STEP.png. */
 typedef struct {
@@ -31,16 +31,15 @@ typedef struct {
   arena memory;
   const icosa_picture *wanted;
   file_path path, range_path;
-  flow_patch layer; /* of cells; its moments are NULL if this rank has none of it */
+  int dimensions;
   figure drawn;
-  double *values, *solid;
 } picture_writer;
 
-/* Reads the flow. With a GPU, the rest goes on in the background. */
+/* Samples the flow. With a GPU, the drawing goes on in the background. */
 icosa_status picture_write(picture_writer *writer, const folder *out, const icosa_picture *picture,
                            icosa_solver *solver, icosa_error *error);
 
-/* Waits for the last picture and returns its outcome. Call it before the solver is destroyed. */
+/* Waits for the last picture and returns its outcome. */
 icosa_status picture_finish(picture_writer *writer, icosa_error *error);
 
 #endif

@@ -7,6 +7,7 @@
 #include "problem/require.h"
 #include "problem/sides.h"
 #include "solver/patch.h"
+#include "solver/points.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
 #include "problem/require.h"
 #include "problem/warnings.h"
 #include "run/review.h"
-#include "solver/patch.h"
+#include "solver/points.h"
 
 #include <string.h>
 #include <strings.h>

@@ -99,7 +99,7 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
   enum {
     STATISTICS_BYTES = 12 * 8,
     PIXEL_BYTES = 8 + 3,
-    PROBE_BYTES = 8 * (2 * ICOSA_QUANTITIES + 7)
+    PROBE_BYTES = 8 * (3 * ICOSA_QUANTITIES + 7) + 3 * sizeof(axis_point)
   };
   const double field = (double)domain->derived.node_count * (double)plan_value_size(plan);
   double rows = output->statistics.enabled, passing = 0;

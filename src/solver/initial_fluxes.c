@@ -65,7 +65,6 @@ static icosa_status add_by_layers(icosa_solver *solver, flow_snapshot *snapshot,
   const step_plan *plan = &solver->plan;
   backend *engine = solver->engine;
   TRY(snapshot_take(solver, true, snapshot, error));
-  TRY(snapshot_await(snapshot, error));
   const int outer = plan->dimensions - 1, layers = plan->axis[outer].grid.nodes,
             columns = plan->axis[0].grid.nodes;
   box layer = plan_box(plan);

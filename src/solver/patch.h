@@ -17,15 +17,16 @@ flow_patch patch_of(const icosa_solver *solver, const box *nodes, const void *mo
 icosa_status patch_read(icosa_solver *solver, const box *nodes, void *values, flow_patch *patch,
                         icosa_error *error);
 
+icosa_status patch_read_all(icosa_solver *solver, arena *memory, flow_patch *patch,
+                            icosa_error *error);
+
 /* Narrows a box to the nodes that one cell along an axis needs. */
 void box_take_cell(const grid_axis *axis, int a, int cell, box *nodes);
 
-/* The moments at a point, and their derivatives along each axis per length of the case. */
-typedef struct {
-  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
-} local_flow;
+/* Within each of the patch's fields. The node after a wrapping axis's last is its first. */
+int64_t patch_index(const flow_patch *patch, const int node[3]);
 
-bool needs_gradients(icosa_quantity quantity);
+quantity_units units_of(const flow_domain *domain);
 local_flow flow_at_node(const flow_patch *patch, const int node[3], bool gradients);
 
 /* In the case's units. A node that two cells share takes the gradient of the upper one. Without
@@ -37,33 +38,6 @@ void patch_at_node(const flow_patch *patch, const int node[3], bool gradients,
  * node after a wrapping axis's last is its first. */
 void patch_along_row(const flow_patch *patch, const int first_node[3], int nodes,
                      icosa_quantity first, int quantities, void *out);
-
-/* A position along one axis, in the cell that holds it. */
-typedef struct {
-  bool ours; /* that cell is this rank's */
-  int cell;
-  double value[MAX_POINTS], slope[MAX_POINTS];
-} axis_point;
-
-/* A periodic axis takes any position. */
-axis_point locate(const icosa_solver *solver, int axis, double position);
-void patch_at_point(const flow_patch *patch, const axis_point *const point[3],
-                    double values[ICOSA_QUANTITIES]);
-
-/* Many points along x, which share the work across it. Starts with its first four members. */
-typedef struct {
-  const flow_patch *patch;
-  const axis_point *y, *z;
-  bool gradients;
-  int cell_after; /* the one that `columns` are of */
-  local_flow columns[MAX_POINTS];
-} patch_line;
-
-void line_at_point(patch_line *line, const axis_point *x, double values[ICOSA_QUANTITIES]);
-
-/* Refuses a position beyond the ends of a bounded axis. */
-icosa_status require_inside(const flow_domain *domain, int axis, double position,
-                            icosa_error *error);
 
 /* Calls `visit` for each node that this rank owns, reading one layer of the grid at a time. */
 typedef void (*node_visitor)(void *context, const int global_node[3],

@@ -1,14 +1,21 @@
 #include "solver/snapshot.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "parallel/ranks.h"
 
 #include <string.h>
 
+/* Fields lie one after another, each with `size` bytes a node. */
+typedef struct {
+  int fields;
+  size_t size;
+} value_shape;
+
 /* Where the two boxes overlap, copies each field from one's values to the other's. */
-static void copy_overlap(const step_plan *plan, const box *from, const void *source, const box *to,
+static void copy_overlap(value_shape shape, const box *from, const void *source, const box *to,
                          void *target) {
-  const int64_t size = (int64_t)plan_value_size(plan);
+  const int64_t size = (int64_t)shape.size;
   box rows;
   for (int a = 0; a < 3; a++) {
     rows.from[a] = from->from[a] > to->from[a] ? from->from[a] : to->from[a];
@@ -16,7 +23,7 @@ static void copy_overlap(const step_plan *plan, const box *from, const void *sou
   }
   const size_t bytes = (size_t)((rows.to[0] - rows.from[0]) * size);
   rows.to[0] = rows.from[0] + 1;
-  for (int field = 0; field < plan->moments; field++)
+  for (int field = 0; field < shape.fields; field++)
     FOR_EACH_NODE (node, rows)
       memcpy((char *)target +
                  (field * box_nodes(to) + box_index(to, node[0], node[1], node[2])) * size,
@@ -25,38 +32,51 @@ static void copy_overlap(const step_plan *plan, const box *from, const void *sou
              bytes);
 }
 
-static void *room_for(const step_plan *plan, const box *nodes, arena *memory) {
-  return arena_alloc(memory, (size_t)(box_nodes(nodes) * plan->moments), plan_value_size(plan));
+static void *room_for(value_shape shape, const box *nodes, arena *memory) {
+  return arena_alloc(memory, (size_t)(box_nodes(nodes) * shape.fields), shape.size);
+}
+
+/* The rank on one side that this one's part overlaps with in a file. */
+static int overlapping_rank(const icosa_solver *solver, int a, int side, bool closing) {
+  const grid_axis *axis = &solver->plan.axis[a].grid;
+  const bool at_end =
+      side ? axis->first_cell + axis->cells == axis->all_cells : axis->first_cell == 0;
+  return at_end && !(closing && axis->periodic)
+             ? NO_RANK
+             : partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), a, side);
+}
+
+/* The first layers of `from` go to the rank below, and those of the rank above end `to`. */
+static icosa_status pass_down(const icosa_solver *solver, int a, int layers, bool closing,
+                              value_shape shape, const box *from, const void *source, const box *to,
+                              void *target, arena *memory, icosa_error *error) {
+  box first = *from, last = *to;
+  first.to[a] = layers, last.from[a] = last.to[a] - layers;
+  void *sent = room_for(shape, &first, memory), *received = room_for(shape, &last, memory);
+  if (!sent || !received) return OUT_OF_MEMORY(error);
+  copy_overlap(shape, from, source, &first, sent);
+  const size_t bytes = (size_t)(box_nodes(&first) * shape.fields) * shape.size;
+  const int upper = overlapping_rank(solver, a, 1, closing);
+  TRY(ranks_meet(error));
+  ranks_swap((message){overlapping_rank(solver, a, 0, closing), sent, bytes},
+             (message){upper, received, bytes});
+  if (upper != NO_RANK) copy_overlap(shape, &last, received, to, target);
+  return ICOSA_OK;
 }
 
 static icosa_status take_in_next_cell(const icosa_solver *solver, int a, bool closing,
                                       flow_snapshot *snapshot, icosa_error *error) {
-  const step_plan *plan = &solver->plan;
+  const value_shape shape = {solver->plan.moments, plan_value_size(&solver->plan)};
   flow_patch *patch = &snapshot->patch;
   grid_axis *axis = &patch->axes[a];
-  closing &= axis->periodic;
-  const int lower =
-      axis->first_cell == 0 && !closing
-          ? NO_RANK
-          : partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), a, 0);
-  const bool last = axis->first_cell + axis->cells == axis->all_cells && !closing;
-  const int upper =
-      last ? NO_RANK : partition_neighbour(&solver->split, solver->domain.axes, icosa_rank(), a, 1);
-  box first_cell = patch->nodes, next_cell = patch->nodes, grown = patch->nodes;
-  first_cell.to[a] = axis->cell.points;
-  next_cell.from[a] = axis->cells * axis->cell.stride;
-  grown.to[a] = next_cell.to[a] = next_cell.from[a] + axis->cell.points;
-  void *sent = room_for(plan, &first_cell, &snapshot->memory),
-       *received = room_for(plan, &next_cell, &snapshot->memory);
-  void *values = room_for(plan, &grown, &snapshot->memory);
-  if (!sent || !received || !values) return OUT_OF_MEMORY(error);
-  copy_overlap(plan, &patch->nodes, patch->moments, &first_cell, sent);
-  const size_t bytes = (size_t)(box_nodes(&first_cell) * plan->moments) * plan_value_size(plan);
-  TRY(ranks_meet(error));
-  ranks_swap((message){lower, sent, bytes}, (message){upper, received, bytes});
-  if (last) return ICOSA_OK;
-  copy_overlap(plan, &patch->nodes, patch->moments, &grown, values);
-  copy_overlap(plan, &next_cell, received, &grown, values);
+  box grown = patch->nodes;
+  grown.to[a] = axis->cells * axis->cell.stride + axis->cell.points;
+  void *values = room_for(shape, &grown, &snapshot->memory);
+  if (!values) return OUT_OF_MEMORY(error);
+  copy_overlap(shape, &patch->nodes, patch->moments, &grown, values);
+  TRY(pass_down(solver, a, axis->cell.points, closing, shape, &patch->nodes, patch->moments, &grown,
+                values, &snapshot->memory, error));
+  if (overlapping_rank(solver, a, 1, closing) == NO_RANK) return ICOSA_OK;
   patch->nodes = grown, patch->moments = values;
   axis->cells++, axis->nodes = grown.to[a];
   return ICOSA_OK;
@@ -64,21 +84,46 @@ static icosa_status take_in_next_cell(const icosa_solver *solver, int a, bool cl
 
 icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot,
                            icosa_error *error) {
-  const box all = plan_box(&solver->plan);
-  backend *engine = solver->engine;
-  if (engine->ops->begin_snapshot) {
-    snapshot->patch = patch_of(solver, &all, NULL);
-    TRY(engine->ops->begin_snapshot(engine, &snapshot->patch.moments, error));
-    snapshot->sender = engine;
-  } else {
-    void *values = room_for(&solver->plan, &all, &snapshot->memory);
-    if (!values) return OUT_OF_MEMORY(error);
-    TRY(patch_read(solver, &all, values, &snapshot->patch, error));
+  TRY(patch_read_all(solver, &snapshot->memory, &snapshot->patch, error));
+  for (int a = 0; a < 3; a++)
+    if (solver->split.parts[a] > 1) TRY(take_in_next_cell(solver, a, closing, snapshot, error));
+  return ICOSA_OK;
+}
+
+box snapshot_piece(const icosa_solver *solver, int rank, bool closing) {
+  box piece;
+  for (int a = 0; a < 3; a++) {
+    const grid_axis part = partition_axis(&solver->split, solver->domain.axes, rank, a);
+    const bool closes = closing && part.periodic && a < solver->plan.dimensions;
+    piece.from[a] = part.first_node;
+    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, part.all_nodes + closes);
   }
+  return piece;
+}
+
+icosa_status snapshot_derive(icosa_solver *solver, bool closing, int count,
+                             const node_array *arrays, flow_snapshot *snapshot,
+                             icosa_error *error) {
+  backend *engine = solver->engine;
+  const box piece = snapshot_piece(solver, icosa_rank(), closing);
+  const quantity_units units = units_of(&solver->domain);
+  array_request request = {.count = count};
+  memcpy(request.arrays, arrays, (size_t)count * sizeof *arrays);
+  box nodes = {0};
+  for (int a = 0; a < 3; a++)
+    nodes.to[a] = request.extent[a] = piece.to[a] - piece.from[a];
+  TRY(engine->ops->begin_arrays(engine, &request, &units, &snapshot->arrays, error));
+  snapshot->sender = engine;
   for (int a = 0; a < 3; a++) {
     if (solver->split.parts[a] == 1) continue;
     TRY(snapshot_await(snapshot, error));
-    TRY(take_in_next_cell(solver, a, closing, snapshot, error));
+    char *values = snapshot->arrays;
+    for (int i = 0; i < count; i++) {
+      const value_shape shape = {1, (size_t)arrays[i].components * plan_value_size(&solver->plan)};
+      TRY(pass_down(solver, a, 1, closing, shape, &nodes, values, &nodes, values, &snapshot->memory,
+                    error));
+      values += (size_t)box_nodes(&nodes) * shape.size;
+    }
   }
   return ICOSA_OK;
 }
@@ -86,7 +131,10 @@ icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *sn
 icosa_status snapshot_await(flow_snapshot *snapshot, icosa_error *error) {
   backend *sender = snapshot->sender;
   snapshot->sender = NULL;
-  return sender ? sender->ops->await_snapshot(sender, error) : ICOSA_OK;
+  return sender ? sender->ops->await_arrays(sender, error) : ICOSA_OK;
 }
 
-void snapshot_release(flow_snapshot *snapshot) { arena_free(&snapshot->memory); }
+void snapshot_release(flow_snapshot *snapshot) {
+  arena_free(&snapshot->memory);
+  snapshot->arrays = NULL;
+}

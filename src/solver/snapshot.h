@@ -4,18 +4,31 @@
 
 #include "solver/patch.h"
 
-/* Starts as {0}. With several ranks the patch takes in the next rank's first cell. */
+/* Starts as {0}, and then holds the moments or the arrays. */
 typedef struct {
   arena memory;
   flow_patch patch;
-  backend *sender; /* if the values are still on their way from it */
+  void *arrays;    /* one after another, over a piece */
+  backend *sender; /* if they are still on their way from it */
 } flow_snapshot;
 
-/* With `closing`, the last rank along a periodic axis takes in the first one's. */
+/* Takes the moments. With several ranks the patch takes in the next rank's first cell, and with
+ * `closing` the last rank along a periodic axis takes in the first one's. */
 icosa_status snapshot_take(icosa_solver *solver, bool closing, flow_snapshot *snapshot,
                            icosa_error *error);
 
-/* Call it before reading the patch. Any thread may. */
+/* A rank's nodes in the whole grid, and the next one along each axis. */
+box snapshot_piece(const icosa_solver *solver, int rank, bool closing);
+
+static inline bool derives_arrays(const icosa_solver *solver) {
+  return solver->engine->ops->begin_arrays != NULL;
+}
+
+/* Takes arrays over this rank's piece, if derives_arrays. */
+icosa_status snapshot_derive(icosa_solver *solver, bool closing, int count,
+                             const node_array *arrays, flow_snapshot *snapshot, icosa_error *error);
+
+/* Call it before reading the arrays. Any thread may. */
 icosa_status snapshot_await(flow_snapshot *snapshot, icosa_error *error);
 void snapshot_release(flow_snapshot *snapshot);
 

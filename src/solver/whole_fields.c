@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "parallel/ranks.h"
 #include "solver/patch.h"
+#include "solver/points.h"
 
 #include <string.h>
 
@@ -15,72 +16,74 @@ double sampled_position(const flow_domain *domain, int a, icosa_sampling samplin
                              : axis_position(axis, 0) + axis_length(axis);
 }
 
-typedef struct {
-  const field_request *request;
-  flow_patch patch;
-  axis_point *points[3];
-  bool gradients;
-} field_reader;
+/* Rounding must not decide which cell a point on an edge takes. */
+static icosa_status locate_equal_spacing(const icosa_solver *solver, const field_request *request,
+                                         const axis_point *located[3], arena *memory,
+                                         icosa_error *error) {
+  for (int a = 0; a < 3; a++) {
+    axis_point *points = ARENA_NEW(memory, axis_point, request->extent[a]);
+    if (!points) return OUT_OF_MEMORY(error);
+    for (int i = 0; i < request->extent[a]; i++) {
+      const double x = sampled_position(&solver->domain, a, ICOSA_EQUALLY_SPACED, i);
+      points[i] = locate(solver, a, x + 1e-14 * (fabs(x) + axis_length(&solver->domain.axes[a])));
+    }
+    located[a] = points;
+  }
+  return ICOSA_OK;
+}
 
-static void locate_points(const icosa_solver *solver, const field_request *request, int a,
-                          axis_point *points) {
-  const grid_axis *part = &solver->plan.axis[a].grid;
-  for (int i = 0; i < request->extent[a]; i++) {
-    /* Rounding must not decide which cell a point on an edge takes. */
-    const double x = sampled_position(&solver->domain, a, request->sampling, i);
-    points[i] = locate(solver, a, x + 1e-14 * (fabs(x) + axis_length(part)));
-    if (request->sampling == ICOSA_AT_NODES)
-      points[i].ours = i >= part->first_node && i < part->first_node + axis_own_nodes(part);
+static void read_nodes(const flow_patch *patch, const point_request *batch, const int first[3],
+                       double *values) {
+  const int64_t points = count_points(batch);
+  const bool gradients = wants_gradients(batch);
+  const box all = {{0}, {batch->count[0], batch->count[1], batch->count[2]}};
+#pragma omp parallel for num_threads(patch->solver->plan.threads)
+  for (int64_t i = 0; i < points; i++) {
+    int node[3] = {(int)(i % all.to[0]), (int)(i / all.to[0] % all.to[1]),
+                   (int)(i / all.to[0] / all.to[1])};
+    bool ours = true;
+    for (int a = 0; a < 3; a++) {
+      node[a] += first[a] - patch->axes[a].first_node;
+      ours &= node[a] >= 0 && node[a] < axis_own_nodes(&patch->axes[a]);
+    }
+    double found[ICOSA_QUANTITIES] = {0};
+    if (ours) patch_at_node(patch, node, gradients, found);
+    for (int q = 0; q < batch->quantities; q++)
+      values[q * points + i] = found[batch->wanted[q]];
   }
 }
 
-static void read_row(const field_reader *r, int y, int z, double *row, int64_t stride) {
-  const field_request *request = r->request;
-  const grid_axis *parts = r->patch.axes;
-  patch_line line = {
-      .patch = &r->patch, .y = &r->points[1][y], .z = &r->points[2][z], .gradients = r->gradients};
-  for (int x = 0; x < request->extent[0] && line.y->ours && line.z->ours; x++) {
-    double values[ICOSA_QUANTITIES];
-    if (request->sampling == ICOSA_AT_NODES)
-      patch_at_node(&r->patch, (int[]){x, y - parts[1].first_node, z - parts[2].first_node},
-                    r->gradients, values);
-    else
-      line_at_point(&line, &r->points[0][x], values);
-    for (int q = 0; q < request->count; q++)
-      row[q * stride + x] = values[request->quantities[q]];
-  }
-}
-
+/* A batch is some rows of one plane, or some whole planes. */
 static icosa_status read_rows(icosa_solver *solver, const field_request *request, arena *memory,
                               icosa_error *error) {
-  enum { POINTS_AT_ONCE = 1 << 16 };
-  const int *extent = request->extent, batch = divide_up(POINTS_AT_ONCE, extent[0]);
-  const box all = plan_box(&solver->plan);
-  field_reader r = {.request = request};
-  for (int q = 0; q < request->count; q++)
-    r.gradients |= needs_gradients(request->quantities[q]);
-  for (int a = 0; a < 3; a++) {
-    r.points[a] = ARENA_NEW(memory, axis_point, extent[a]);
-    if (!r.points[a]) return OUT_OF_MEMORY(error);
-    locate_points(solver, request, a, r.points[a]);
-  }
-  void *moments = arena_alloc(memory, (size_t)(box_nodes(&all) * solver->plan.moments),
-                              plan_value_size(&solver->plan));
-  double *values = ARENA_NEW(memory, double, (int64_t)batch *extent[0] * request->count);
-  if (!moments || !values) return OUT_OF_MEMORY(error);
-  TRY(patch_read(solver, &all, moments, &r.patch, error));
-  for (int64_t first = 0, all_rows = (int64_t)extent[1] * extent[2]; first < all_rows;
-       first += batch) {
-    const int64_t rows = all_rows - first < batch ? all_rows - first : batch,
-                  points = rows * extent[0];
-    memset(values, 0, (size_t)(points * request->count) * sizeof *values);
-#pragma omp parallel for num_threads(solver->plan.threads)
-    for (int64_t i = 0; i < rows; i++)
-      read_row(&r, (int)((first + i) % extent[1]), (int)((first + i) / extent[1]),
-               values + i * extent[0], points);
-    TRY(ranks_sum(values, (size_t)(points * request->count), error));
-    request->take(request, first * extent[0], points, values);
-  }
+  enum { POINTS_AT_ONCE = 1 << 17 };
+  const int *extent = request->extent,
+            rows = min_int(extent[1], divide_up(POINTS_AT_ONCE, extent[0])),
+            planes = min_int(extent[2], max_int(1, POINTS_AT_ONCE / extent[0] / extent[1]));
+  double *values = ARENA_NEW(memory, double, (int64_t)rows *planes *extent[0] * request->count);
+  if (!values) return OUT_OF_MEMORY(error);
+  const bool at_nodes = request->sampling == ICOSA_AT_NODES;
+  const axis_point *located[3];
+  flow_patch patch;
+  TRY(at_nodes ? patch_read_all(solver, memory, &patch, error)
+               : locate_equal_spacing(solver, request, located, memory, error));
+  for (int z = 0; z < extent[2]; z += planes)
+    for (int y = 0; y < extent[1]; y += rows) {
+      const int first[3] = {0, y, z};
+      point_request batch = {
+          .count = {extent[0], min_int(rows, extent[1] - y), min_int(planes, extent[2] - z)},
+          .quantities = request->count,
+          .wanted = request->quantities};
+      for (int a = 0; a < 3 && !at_nodes; a++)
+        batch.points[a] = located[a] + first[a];
+      if (at_nodes)
+        read_nodes(&patch, &batch, first, values);
+      else
+        TRY(sample_points(solver, &batch, values, error));
+      TRY(ranks_sum(values, (size_t)(count_points(&batch) * request->count), error));
+      request->take(request, ((int64_t)z * extent[1] + y) * extent[0], count_points(&batch),
+                    values);
+    }
   return ICOSA_OK;
 }
 

@@ -4,6 +4,7 @@
 #include "output/statistics.h"
 #include "parallel/ranks.h"
 #include "solver/patch.h"
+#include "tools/trial_samples.h"
 
 #include <stdio.h>
 
@@ -290,6 +291,7 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], int steps, aren
   }
   TRY(compare_loads(pair, largest, error));
   TRY(compare_statistics(pair, least_density, largest, error));
+  TRY(compare_samples(pair[0], memory, largest, error));
   return ranks_max(largest, 1, error);
 }
 

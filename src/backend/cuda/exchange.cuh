@@ -19,7 +19,7 @@ box_arguments arguments_for(const cuda_solver *self, const box *nodes, int slot,
   return arguments;
 }
 
-/* A snapshot may still be leaving the staging buffer on the other stream. */
+/* The other stream may still be deriving arrays from the staging buffer. */
 icosa_status await_staging(const cuda_solver *self, icosa_error *error) {
   return cuda_outcome(cudaStreamWaitEvent(self->stream, self->moments_copied, 0),
                       "cudaStreamWaitEvent", error);
@@ -175,27 +175,6 @@ icosa_status update_eddies(backend *head, icosa_error *error) {
                               self->places.fields + plan->eddy_field * self->grid.slot_stride};
   return launch_on_nodes(self, error, plan->dimensions == 3 ? model_eddies<3> : model_eddies<2>,
                          self->grid.nodes, job);
-}
-
-icosa_status begin_snapshot(backend *head, const void **moments, icosa_error *error) {
-  cuda_solver *self = (cuda_solver *)head;
-  const box all = plan_box(head->plan);
-  WITH_CONSTANTS(self);
-  if (!self->pinned) TRY(allocate_on_host(self, moment_bytes(head, &all), &self->pinned, error));
-  TRY(stage_moments(self, &all, error));
-  CUDA_TRY(cudaEventRecord(self->moments_ready, self->stream));
-  CUDA_TRY(cudaStreamWaitEvent(self->copy_stream, self->moments_ready, 0));
-  CUDA_TRY(cudaMemcpyAsync(self->pinned, self->staging, moment_bytes(head, &all),
-                           cudaMemcpyDeviceToHost, self->copy_stream));
-  CUDA_TRY(cudaEventRecord(self->moments_copied, self->copy_stream));
-  *moments = self->pinned;
-  return ICOSA_OK;
-}
-
-icosa_status await_snapshot(backend *head, icosa_error *error) {
-  const cuda_solver *self = (cuda_solver *)head;
-  CUDA_TRY(cudaSetDevice(self->device));
-  return cuda_outcome(cudaEventSynchronize(self->moments_copied), "cudaEventSynchronize", error);
 }
 
 } // namespace

@@ -73,7 +73,9 @@ struct cuda_solver {
   queued_fields queued;
   real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;
-  real *pinned;                    /* as large, once fields have been written */
+  real *pinned, *part; /* once fields have been written: their arrays, and some rows of one */
+  int rows_a_part;
+  device_memory sampled;           /* the points of a probe or a slice, and their values */
   char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
   void *pinned_blocks[2];          /* those of the last two that really are */
   bool halo_is_packed;

@@ -1,7 +1,7 @@
 /* Creates the CUDA back end in one precision; the build names the entry CUDA_VARIANT. */
-#include "backend/cuda/exchange.cuh"
 #include "backend/cuda/loads.cuh"
 #include "backend/cuda/paths.cuh"
+#include "backend/cuda/sampling.cuh"
 #include "backend/cuda/statistics.cuh"
 
 #include <stdio.h>
@@ -20,6 +20,7 @@ void destroy(backend *head) {
   if (self->blas) cublasDestroy(self->blas);
   release(&self->memory);
   release(&self->queued.memory);
+  release(&self->sampled);
   for (void *block : self->pinned_blocks)
     if (block) cudaFreeHost(block);
   for (cudaEvent_t event :
@@ -31,11 +32,11 @@ void destroy(backend *head) {
   free(self);
 }
 
-const backend_ops ops = {destroy,       write_equilibrium, read_moments,   copy_pieces,
-                         copy_face,     advance,           grow_all_mass,  measure,
-                         update_eddies, time_advance,      begin_snapshot, await_snapshot,
-                         allocate_halo, await_steps,       sum_pull,       begin_sums,
-                         add_sample,    copy_sums,         queue_fields};
+const backend_ops ops = {destroy,       write_equilibrium, read_moments,  copy_pieces,
+                         copy_face,     advance,           grow_all_mass, measure,
+                         update_eddies, time_advance,      sample_points, begin_arrays,
+                         await_arrays,  allocate_halo,     await_steps,   sum_pull,
+                         begin_sums,    add_sample,        copy_sums,     queue_fields};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
@@ -49,8 +50,10 @@ icosa_status open_device(cuda_solver *self, icosa_error *error) {
                                                                                : 64;
   self->limits = {properties.sharedMemPerBlockOptin, properties.sharedMemPerMultiprocessor,
                   (size_t)properties.l2CacheSize};
-  for (cudaStream_t *stream : {&self->stream, &self->copy_stream, &self->halo_stream})
+  for (cudaStream_t *stream : {&self->stream, &self->halo_stream})
     CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
+  /* Its short kernels must not each wait for a step to end. */
+  CUDA_TRY(cudaStreamCreateWithPriority(&self->copy_stream, cudaStreamNonBlocking, -1));
   for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
                              &self->moments_copied, &self->halo_packed})
     CUDA_TRY(cudaEventCreate(event));
@@ -130,8 +133,9 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   }
   TRY(upload_quadrature(self, error));
   TRY(allocate_fields(self, error));
-  const box all = plan_box(plan);
-  self->staging_count = box_nodes(&all) * plan->moments;
+  self->staging_count = plan->moments; /* with both ends of a wrapping axis */
+  for (const axis_plan &axis : plan->axis)
+    self->staging_count *= axis_first_node(&axis.grid, axis.grid.cells - 1) + axis.grid.cell.points;
   TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));
   TRY(wanted ? enter_path(self, wanted, error) : choose_path(self, error));
   snprintf(self->head.path, sizeof self->head.path, "%s", self->now.path->name);

@@ -1,0 +1,21 @@
+/* What the host and the GPU share to sample the flow: at a node, or anywhere within a cell. */
+#ifndef KERNELS_SAMPLES_H
+#define KERNELS_SAMPLES_H
+
+#include "fields.h"
+#include "icosa/solver.h"
+
+/* The moments at a point, and their derivatives along each axis per length of the case. */
+typedef struct {
+  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
+} local_flow;
+
+/* The case's values of the lattice's units, and what else a quantity depends on. */
+typedef struct {
+  double density, speed, temperature, time, gamma;
+  int dimensions;
+} quantity_units;
+
+#define NEEDS_GRADIENTS(quantity) ((quantity) >= ICOSA_VORTICITY_X && (quantity) <= ICOSA_SCHLIEREN)
+
+#endif
