@@ -122,15 +122,15 @@ static const trial grids[] = {
     {"D2Q9", 3, {1, 1}, .cfl = 2}};
 
 /* One row of a tiled operator, as a lane reads it. */
-static double tiled_product(const step_plan *plan, const tile_shape *shape, int a,
+static double tiled_product(const device_grid *grid, const tile_shape *shape, int a,
                             const tile_operator *tiled, int row, const double *source) {
-  const int rows = a ? shape->block_rows : shape->size[0], nodes = plan->axis[a].grid.nodes;
+  const int rows = a ? shape->block_rows : shape->size[0];
   const tile_span span = tiled->spans[row / rows];
   const device_operator *op = &tiled->op;
   double sum = 0;
-  for (int k = 0; k < span.count; k++) {
-    const int band = k - op->start[row],
-              at = plan->axis[a].grid.wraps ? (span.first + k) % nodes : span.first + k;
+  for (int k = 0, offset = span.first; k < span.count; k++) {
+    const int band = k - op->start[row], at = offset / grid->stride[a];
+    offset = offset + grid->stride[a] == span.end ? span.restart : offset + grid->stride[a];
     const double weight =
         span.copied ? k == row % rows
         : a         ? op->weight[(row / rows * op->pitch + k) * WEIGHTS_A_SOURCE(rows) + row % rows]
@@ -146,6 +146,8 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
   icosa_solver *solver = plan_for(&grids[_i / 2], &described);
   const step_plan *plan = &solver->plan;
   const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
+  device_grid grid;
+  lay_out_slots(plan, &grid);
   arena memory = {0};
   uint64_t seed = 1;
   for (int a = 0; a < plan->dimensions; a++) {
@@ -156,14 +158,14 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
       source[i] = random_unit(&seed);
     for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++) {
       const tile_operator tiled =
-          arrange_tiles(plan, &shape, a, op, widest_span(axis, shape.block_rows), &memory);
+          arrange_tiles(plan, &grid, &shape, a, op, widest_span(axis, shape.block_rows), &memory);
       if (!tiled.op.weight) abort();
       for (int row = 0; row < nodes; row++) {
         double expected = 0;
         for (int k = 0, at = op->start[row]; k < op->width; k++, at++)
           expected +=
               op->weight[row * op->width + k] * source[axis->grid.wraps ? modulo(at, nodes) : at];
-        ASSERT_NEAR(tiled_product(plan, &shape, a, &tiled, row, source), expected, 1e-13);
+        ASSERT_NEAR(tiled_product(&grid, &shape, a, &tiled, row, source), expected, 1e-13);
       }
     }
   }

@@ -32,10 +32,12 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
   tile_of_block(job, tile);
   const int extent[3] = {tile_extent(job, tile, 0), tile_extent(job, tile, 1),
                          tile_extent(job, tile, 2)};
-  for (int slot = threadIdx.y; slot < populations; slot += blockDim.y)
-    stream_any_tile<DIMENSIONS>(
+  enum { LAYERS = DIMENSIONS == 2 && COMPRESSIBLE ? 2 : 1 };
+  const int to_plane = LAYERS == 2 ? populations / 2 * nodes : size[0] * size[1];
+  for (int slot = threadIdx.y; slot < populations / LAYERS; slot += blockDim.y)
+    stream_any_tile<DIMENSIONS, LAYERS>(
         job, tile, slot,
-        {held + slot * nodes, {1, size[0], size[0] * size[1]}, {extent[0], INT_MAX, INT_MAX}});
+        {held + slot * nodes, {1, size[0], to_plane}, {extent[0], INT_MAX, INT_MAX}});
   __syncthreads();
   if (COMPRESSIBLE && rule.points > 0) {
     const device_grid in_tile = {{}, {1, size[0], size[0] * size[1]}, {}, nodes};
@@ -46,18 +48,21 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     __syncthreads();
   }
   for (int i = threadIdx.x + WARP * threadIdx.y; i < nodes; i += WARP * blockDim.y) {
-    int at[3];
-    unflatten(i, size[0], size[1], at);
+    const int row = i * job.shape.inverse[0] >> 16,
+              plane = DIMENSIONS == 3 ? row * job.shape.inverse[1] >> 16 : 0;
+    int at[3] = {i - row * size[0], row - plane * size[1], plane};
     if (at[0] >= extent[0] || at[1] >= extent[1] || at[2] >= extent[2]) continue;
     UNROLL
     for (int a = 0; a < 3; a++)
       at[a] += tile[a] * size[a];
     collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, node_at(held + i, nodes), places, at);
     real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
+    const real *from = held + i;
 #pragma unroll 4
-    for (int slot = 0; slot < populations + constants.physics.shock_capturing;
-         slot++, target += job.grid.slot_stride)
-      *target = held[slot * nodes + i];
+    for (int left = populations + constants.physics.shock_capturing; left > 0; left--) {
+      __stwb(target, *from);
+      target = at_offset(target, (int)job.grid.slot_stride), from += nodes;
+    }
   }
 }
 

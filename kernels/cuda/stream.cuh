@@ -16,48 +16,53 @@ struct stream_arguments {
 
 template <int ROWS> struct alignas(16) source_weights { real of_row[ROWS]; };
 
+/* One instruction. Left to itself, the compiler takes four for each of a box's addresses. */
+template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
+  Real *address;
+  asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(real)), "l"(first));
+  return address;
+}
+
 /* One block's matrix and sources. */
 template <int ROWS> struct row_block {
   tile_span span;
   const source_weights<ROWS> *weights;
-  int stride, period;
+  int stride;
 
   __device__ row_block(const stream_arguments &job, const tile_operator &along, int axis, int block)
       : span(along.spans[block]),
         weights((const source_weights<ROWS> *)along.op.weight + block * along.op.pitch),
-        stride(job.grid.stride[axis]),
-        period(job.grid.wraps[axis] ? job.grid.nodes[axis] : INT_MAX) {}
+        stride(job.grid.stride[axis]) {}
 
-  /* The offset of source k, for k = 0, 1, ... in turn. Past the span it stays on the last. */
-  __device__ int next_offset(int k) {
-    const int offset = span.first * stride;
-    if (k + 1 < span.count) span.first = span.first + 1 == period ? 0 : span.first + 1;
+  /* Of each source in turn. Those past the span are harmless, and have no weight. */
+  __device__ int next_offset() {
+    const int offset = span.first;
+    span.first = offset + stride == span.end ? span.restart : offset + stride;
     return offset;
   }
 };
 
-/* Adds what BATCH of the source planes give, from the one numbered `first` on. */
-template <int ROWS, int BATCH, bool COPIED>
-INLINE void add_planes(const real *__restrict__ column, row_block<ROWS> y, row_block<ROWS> &z,
-                       int first, real out[ROWS * ROWS]) {
+/* Adds what BATCH of the source planes give, from the one numbered `first` on. The loads of GROUP
+ * rows are under way at once, since few warps share a multiprocessor. */
+template <int ROWS, int BATCH, int GROUP, bool COPIED>
+INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z, int first,
+                       real out[ROWS * ROWS]) {
   source_weights<ROWS> along_z[BATCH];
   int plane[BATCH];
   UNROLL
   for (int k = 0; k < BATCH; k++) {
     if (!COPIED) along_z[k] = z.weights[first + k];
-    plane[k] = z.next_offset(first + k);
+    plane[k] = z.next_offset();
   }
-  /* Several rows' loads are under way at once, since few warps share a multiprocessor. */
-  enum { GROUP = BATCH > SHORT_BATCH ? 3 : 5 };
   NEVER_UNROLL
   for (int done = 0; done < y.span.count; done += GROUP) {
     real values[GROUP][BATCH];
     UNROLL
     for (int j = 0; j < GROUP; j++) {
-      const real *row = column + y.next_offset(done + j);
+      const real *row = at_offset(column, y.next_offset());
       UNROLL
       for (int k = 0; k < BATCH; k++)
-        values[j][k] = __ldg(row + plane[k]);
+        values[j][k] = __ldg(at_offset(row, plane[k]));
     }
     UNROLL
     for (int j = 0; j < GROUP; j++) {
@@ -77,12 +82,34 @@ INLINE void add_planes(const real *__restrict__ column, row_block<ROWS> y, row_b
 }
 
 template <int ROWS>
+INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z,
+                        real out[ROWS * ROWS]) {
+  const real *row[ROWS];
+  UNROLL
+  for (int q = 0; q < ROWS; q++)
+    row[q] = at_offset(column, y.next_offset());
+  UNROLL
+  for (int p = 0; p < ROWS; p++) {
+    const int plane = z.next_offset();
+    UNROLL
+    for (int q = 0; q < ROWS; q++)
+      out[p * ROWS + q] = __ldg(at_offset(row[q], plane));
+  }
+}
+
+template <int ROWS>
 INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
                        real out[ROWS * ROWS]) {
+  enum { LONG = LONG_BATCH(ROWS) };
+  if (y.span.copied && z.span.copied) return copy_planes<ROWS>(column, y, z, out);
   if (y.span.copied || z.span.copied) {
     const bool swapped = !z.span.copied;
     row_block<ROWS> copied = swapped ? y : z;
-    add_planes<ROWS, ROWS, true>(column, swapped ? z : y, copied, 0, out);
+    const row_block<ROWS> moved = swapped ? z : y;
+    if (LONG > SHORT_BATCH && moved.span.count > LONG)
+      add_planes<ROWS, ROWS, 6, true>(column, moved, copied, 0, out);
+    else
+      add_planes<ROWS, ROWS, LONG, true>(column, moved, copied, 0, out);
     UNROLL
     for (int i = 0; i < ROWS * ROWS; i++) {
       const int image = i % ROWS * ROWS + i / ROWS;
@@ -92,51 +119,68 @@ INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
     return;
   }
   int done = 0;
-  for (; LONG_BATCH(ROWS) > SHORT_BATCH && z.span.count - done > SHORT_BATCH;
-       done += LONG_BATCH(ROWS))
-    add_planes<ROWS, LONG_BATCH(ROWS), false>(column, y, z, done, out);
+  for (; LONG > SHORT_BATCH && z.span.count - done > SHORT_BATCH; done += LONG)
+    add_planes<ROWS, LONG, 3, false>(column, y, z, done, out);
   for (; done < z.span.count; done += SHORT_BATCH)
-    add_planes<ROWS, SHORT_BATCH, false>(column, y, z, done, out);
+    add_planes<ROWS, SHORT_BATCH, 5, false>(column, y, z, done, out);
 }
 
-/* Both blocks at once, so that their loads are under way together. */
-template <int ROWS>
-INLINE void stream_strip(const real *__restrict__ column, row_block<ROWS> blocks[FLAT_BLOCKS],
-                         real out[FLAT_BLOCKS * ROWS]) {
-  for (int done = 0; done < max(blocks[0].span.count, blocks[1].span.count);
-       done += LONG_BATCH(ROWS)) {
-    real values[FLAT_BLOCKS][LONG_BATCH(ROWS)];
+/* All blocks and layers at once, so that their loads are under way together. */
+template <int ROWS, int LAYERS>
+INLINE void stream_strip(const real *column, int64_t to_layer, row_block<ROWS> blocks[FLAT_BLOCKS],
+                         real out[LAYERS * FLAT_BLOCKS * ROWS]) {
+  enum { BATCH = LONG_BATCH(ROWS) };
+  NEVER_UNROLL
+  for (int done = 0; done < max(blocks[0].span.count, blocks[1].span.count); done += BATCH) {
+    real values[FLAT_BLOCKS * BATCH][LAYERS];
     UNROLL
-    for (int b = 0; b < FLAT_BLOCKS; b++) {
+    for (int i = 0; i < FLAT_BLOCKS * BATCH; i++) {
+      const int offset = blocks[i / BATCH].next_offset();
       UNROLL
-      for (int k = 0; k < LONG_BATCH(ROWS); k++)
-        values[b][k] = __ldg(column + blocks[b].next_offset(done + k));
+      for (int layer = 0; layer < LAYERS; layer++)
+        values[i][layer] = __ldg(at_offset(column + layer * to_layer, offset));
     }
     UNROLL
-    for (int b = 0; b < FLAT_BLOCKS; b++) {
+    for (int i = 0; i < FLAT_BLOCKS * BATCH; i++) {
+      const source_weights<ROWS> weights = blocks[i / BATCH].weights[done + i % BATCH];
       UNROLL
-      for (int k = 0; k < LONG_BATCH(ROWS); k++) {
-        const source_weights<ROWS> weights = blocks[b].weights[done + k];
-        UNROLL
-        for (int p = 0; p < ROWS; p++)
-          out[b * ROWS + p] += weights.of_row[p] * values[b][k];
-      }
+      for (int p = 0; p < LAYERS * ROWS; p++)
+        out[(p / ROWS * FLAT_BLOCKS + i / BATCH) * ROWS + p % ROWS] +=
+            weights.of_row[p % ROWS] * values[i][p / ROWS];
     }
   }
 }
 
-/* `from` is the lane that holds this one's first source. */
-template <int COUNT>
-INLINE void stream_along_x(const real *__restrict__ weight, int pitch, int width, int from,
-                           real values[COUNT]) {
-  real sums[COUNT] = {}, next = __ldg(weight);
-  NEVER_UNROLL
-  for (int k = 1; k <= width; k++, from++) {
-    const real factor = (unsigned)from < WARP ? next : 0;
-    if (k < width) next = __ldg(weight + k * pitch);
+/* A lane's weights along x. A batch is on its way while other work goes on. */
+struct lane_weights {
+  const real *weight;
+  int pitch, left;
+  real batch[SHORT_BATCH];
+
+  __device__ void fetch() {
     UNROLL
-    for (int i = 0; i < COUNT; i++)
-      sums[i] += factor * __shfl_sync(~0U, values[i], from);
+    for (int k = 0; k < SHORT_BATCH; k++)
+      batch[k] = k < left ? __ldg(at_offset(weight, k * pitch)) : 0;
+    weight = at_offset(weight, SHORT_BATCH * pitch);
+  }
+};
+
+/* `from` is the lane that holds this one's first source. */
+template <int COUNT> INLINE void stream_along_x(lane_weights x, int from, real values[COUNT]) {
+  real sums[COUNT] = {};
+  NEVER_UNROLL
+  while (x.left > 0) {
+    const lane_weights now = x;
+    x.left -= SHORT_BATCH;
+    if (x.left > 0) x.fetch();
+    UNROLL
+    for (int k = 0; k < SHORT_BATCH; k++, from++) {
+      if (k >= now.left) break;
+      const real factor = (unsigned)from < WARP ? now.batch[k] : 0;
+      UNROLL
+      for (int i = 0; i < COUNT; i++)
+        sums[i] += factor * __shfl_sync(~0U, values[i], from);
+    }
   }
   UNROLL
   for (int i = 0; i < COUNT; i++)
@@ -150,12 +194,14 @@ struct tile_target {
   int stride[3], extent[3];
 };
 
-template <int DIMENSIONS, int ROWS>
+/* In 2-D, two layers are a velocity's f and g, which share their operators. They go where two
+ * planes would. */
+template <int DIMENSIONS, int ROWS, int LAYERS>
 INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot,
                         const tile_target &to) {
   enum {
-    COUNT = ROWS * (DIMENSIONS == 3 ? ROWS : FLAT_BLOCKS),
-    ALONG_Y = DIMENSIONS == 3 ? ROWS : COUNT
+    ALONG_Y = DIMENSIONS == 3 ? ROWS : FLAT_BLOCKS * ROWS,
+    COUNT = ALONG_Y * (DIMENSIONS == 3 ? ROWS : LAYERS)
   };
   const auto along = [&](int a) -> const tile_operator & {
     return constants.operators[a][job.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
@@ -165,20 +211,24 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
   const tile_span columns = along(0).spans[tile[0]];
   const int start = __ldg(op.start + x);
   /* Only a very wide operator takes more than one turn. */
-  for (int done = 0; done < columns.count; done += WARP) {
+  int done = 0;
+  do {
+    lane_weights weights = {op.weight + x, op.pitch, op.width};
+    if (DIMENSIONS == 2) weights.fetch(); /* a box leaves no registers for them */
     const real *column =
-        job.source + slot * job.grid.slot_stride +
-        stored_index(&job.grid, 0, columns.first + min(done + lane, columns.count - 1));
+        at_offset(job.source + slot * job.grid.slot_stride,
+                  stored_index(&job.grid, 0, columns.first + min(done + lane, columns.count - 1)));
     real values[COUNT] = {};
     if constexpr (DIMENSIONS == 3) {
       stream_box<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, values);
+      if (!columns.copied) weights.fetch();
     } else {
       row_block<ROWS> blocks[] = {{job, along(1), 1, FLAT_BLOCKS * tile[1]},
                                   {job, along(1), 1, FLAT_BLOCKS * tile[1] + 1}};
-      stream_strip<ROWS>(column, blocks, values);
+      stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.slot_stride,
+                                 blocks, values);
     }
-    if (!columns.copied)
-      stream_along_x<COUNT>(op.weight + x, op.pitch, op.width, start - done, values);
+    if (!columns.copied) stream_along_x<COUNT>(weights, start - done, values);
     if (lane >= to.extent[0]) continue;
     const auto each_value = [&](auto work) {
       real *plane = to.first + lane;
@@ -191,16 +241,16 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
     };
     if (done > 0) each_value([](real &part, real &earlier) { part += earlier; });
     each_value([](real &sum, real &target) { target = sum; });
-  }
+  } while ((done += WARP) < columns.count);
 }
 
-template <int DIMENSIONS>
+template <int DIMENSIONS, int LAYERS = 1>
 INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int slot,
                             const tile_target &to) {
   if (job.shape.block_rows == 4)
-    stream_tile<DIMENSIONS, 4>(job, tile, slot, to);
+    stream_tile<DIMENSIONS, 4, LAYERS>(job, tile, slot, to);
   else
-    stream_tile<DIMENSIONS, 5>(job, tile, slot, to);
+    stream_tile<DIMENSIONS, 5, LAYERS>(job, tile, slot, to);
 }
 
 INLINE int tile_extent(const stream_arguments &job, const int tile[3], int a) {

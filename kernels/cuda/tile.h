@@ -8,11 +8,13 @@
 
 enum { FLAT_BLOCKS = 2 };
 
-/* The nodes along one axis that a block of rows, or a tile's columns, are made from. */
+/* The nodes along one axis that a block of rows, or a tile's columns, are made from, by their
+ * offsets in a slot. They follow `first`, with `restart` in the place of `end`: that is the axis's
+ * first node if they wrap round, and else their own last. */
 typedef struct __attribute__((aligned(16))) {
-  int first; /* a stored node; the others follow it, round the end if the axis wraps */
-  int count;
-  int copied; /* whether the rows are these nodes as they stand */
+  int first, end, restart;
+  int count : 31;
+  unsigned copied : 1; /* whether the rows are these nodes as they stand */
 } tile_span;
 
 /* Along y and z, each block has a dense matrix: `pitch` sources of WEIGHTS_A_SOURCE weights, with
@@ -25,7 +27,8 @@ typedef struct {
 
 typedef struct {
   int size[3], block_rows;
-  int strip; /* tiles along y that go through all of z before the next ones */
+  int strip;      /* tiles along y that go through all of z before the next ones */
+  int inverse[2]; /* 2^16 over the size, rounded up, which divides the numbers of its nodes */
 } tile_shape;
 
 /* Whole vectors of 16 bytes. */

@@ -61,7 +61,7 @@ static inline void weigh_highest(const step_plan *plan, device_quadrature *rule)
     rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
-/* Its first node is not yet a stored one. A block past the axis's end has no rows, and reads the
+/* By nodes, which are not yet stored ones. A block past the axis's end has no rows, and reads the
  * last node. */
 static inline tile_span span_of_rows(const banded *op, int first_row, int rows) {
   int low = INT_MAX, end = INT_MIN, copied = op->width == 1;
@@ -70,7 +70,17 @@ static inline tile_span span_of_rows(const banded *op, int first_row, int rows) 
     low = min_int(low, op->start[row]), end = max_int(end, op->start[row] + op->width);
     copied &= op->start[row] - op->start[first_row] == row - first_row;
   }
-  const tile_span span = {low, end - low, copied};
+  const tile_span span = {low, end, end - 1, end - low, copied != 0};
+  return span;
+}
+
+static inline tile_span span_in_slot(tile_span span, const device_grid *grid, int a) {
+  if (grid->wraps[a]) {
+    span.first = modulo(span.first, grid->nodes[a]);
+    span.end = min_int(span.first + span.count, grid->nodes[a]);
+    span.restart = span.end - span.first < span.count ? 0 : span.end - 1;
+  }
+  span.first *= grid->stride[a], span.end *= grid->stride[a], span.restart *= grid->stride[a];
   return span;
 }
 
@@ -96,8 +106,9 @@ static inline size_t tile_weight_count(const step_plan *plan, const tile_shape *
 }
 
 /* In host memory; the weights are NULL if there is none. `widest` is the axis's widest_span. */
-static inline tile_operator arrange_tiles(const step_plan *plan, const tile_shape *shape, int a,
-                                          const banded *op, int widest, arena *memory) {
+static inline tile_operator arrange_tiles(const step_plan *plan, const device_grid *grid,
+                                          const tile_shape *shape, int a, const banded *op,
+                                          int widest, arena *memory) {
   const int count = spans_along(plan, shape, a), rows = a ? shape->block_rows : shape->size[0];
   tile_span *spans = ARENA_NEW(memory, tile_span, count);
   int *start = ARENA_NEW(memory, int, op->rows);
@@ -113,7 +124,7 @@ static inline tile_operator arrange_tiles(const step_plan *plan, const tile_shap
         dense[((size_t)i * tiled.op.pitch + start[row] + k) * WEIGHTS_A_SOURCE(rows) + row % rows] =
             (real)op->weight[(int64_t)row * op->width + k];
     }
-    if (plan->axis[a].grid.wraps) spans[i].first = modulo(spans[i].first, op->rows);
+    spans[i] = span_in_slot(spans[i], grid, a);
   }
   if (a) tiled.op.weight = dense;
   return tiled;
@@ -141,10 +152,12 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
             unit = whole_cells ? stride : 8;
   const bool flat = plan->dimensions == 2;
   tile_shape shape = {
-      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1};
+      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1, {0}};
   while (shape.size[0] > unit &&
          (tile_bytes(plan, &shape) > room || widest_span(&plan->axis[0], shape.size[0]) > WARP))
     shape.size[0] -= unit;
+  for (int a = 0; a < 2; a++)
+    shape.inverse[a] = divide_up(1 << 16, shape.size[a]);
   /* A layer of a strip is read, read again by the next layer, and written meanwhile. */
   const size_t row_of_tiles =
       tile_bytes(plan, &shape) * divide_up(plan->axis[0].grid.nodes, shape.size[0]);

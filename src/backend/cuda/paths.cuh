@@ -46,7 +46,7 @@ icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, ico
   for (int i = 0; i < axis->shift_count; i++, arena_free(scratch)) {
     tile_operator &device = self->values.operators[a][i];
     const tile_operator host = device =
-        arrange_tiles(plan, &now.shape, a, &axis->shifts[i], widest, scratch);
+        arrange_tiles(plan, &self->grid, &now.shape, a, &axis->shifts[i], widest, scratch);
     TRY(upload(self, &now.memory, host.op.weight, tile_weight_count(plan, &now.shape, a, &host.op),
                &device.op.weight, error));
     TRY(upload(self, &now.memory, host.op.start, axis->grid.nodes, &device.op.start, error));
