@@ -147,7 +147,7 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
   const step_plan *plan = &solver->plan;
   const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
   device_grid grid;
-  lay_out_slots(plan, &grid);
+  lay_out_slots(plan, (sliding){0}, &grid);
   arena memory = {0};
   uint64_t seed = 1;
   for (int a = 0; a < plan->dimensions; a++) {

@@ -30,19 +30,19 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
             populations = constants.physics.sensor_slot;
   int tile[3];
   tile_of_block(job, tile);
-  const int extent[3] = {tile_extent(job, tile, 0), tile_extent(job, tile, 1),
-                         tile_extent(job, tile, 2)};
   enum { LAYERS = DIMENSIONS == 2 && COMPRESSIBLE ? 2 : 1 };
   const int to_plane = LAYERS == 2 ? populations / 2 * nodes : size[0] * size[1];
   for (int slot = threadIdx.y; slot < populations / LAYERS; slot += blockDim.y)
-    stream_any_tile<DIMENSIONS, LAYERS>(
-        job, tile, slot,
-        {held + slot * nodes, {1, size[0], to_plane}, {extent[0], INT_MAX, INT_MAX}});
+    stream_any_tile<DIMENSIONS, LAYERS>(job, tile, slot,
+                                        {held + slot * nodes,
+                                         {1, size[0], to_plane},
+                                         {tile_extent(job, tile, 0), INT_MAX, INT_MAX}});
   __syncthreads();
   if (COMPRESSIBLE && rule.points > 0) {
     const device_grid in_tile = {{}, {1, size[0], size[0] * size[1]}, {}, nodes};
-    const int cells[3] = {extent[0] / rule.points, extent[1] / rule.points,
-                          max(1, extent[2] / rule.points)};
+    const int cells[3] = {tile_extent(job, tile, 0) / rule.points,
+                          tile_extent(job, tile, 1) / rule.points,
+                          max(1, tile_extent(job, tile, 2) / rule.points)};
     for (int cell = threadIdx.y; cell < cells[0] * cells[1] * cells[2]; cell += blockDim.y)
       limit_cell<DIMENSIONS>(in_tile, rule, held, cells, cell);
     __syncthreads();
@@ -51,18 +51,14 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     const int row = i * job.shape.inverse[0] >> 16,
               plane = DIMENSIONS == 3 ? row * job.shape.inverse[1] >> 16 : 0;
     int at[3] = {i - row * size[0], row - plane * size[1], plane};
-    if (at[0] >= extent[0] || at[1] >= extent[1] || at[2] >= extent[2]) continue;
     UNROLL
     for (int a = 0; a < 3; a++)
       at[a] += tile[a] * size[a];
+    if (at[0] >= job.grid.nodes[0] || at[1] >= job.grid.nodes[1] || at[2] >= job.grid.nodes[2])
+      continue;
     collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, node_at(held + i, nodes), places, at);
-    real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
-    const real *from = held + i;
-#pragma unroll 4
-    for (int left = populations + constants.physics.shock_capturing; left > 0; left--) {
-      __stwb(target, *from);
-      target = at_offset(target, (int)job.grid.slot_stride), from += nodes;
-    }
+    store_node(job.grid, node_at(held + i, nodes),
+               job.target + offset_of(&job.grid, at[0], at[1], at[2]));
   }
 }
 

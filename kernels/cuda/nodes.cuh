@@ -7,6 +7,7 @@
 #include "kernels/physics/ghosts.h"
 #include "tile.h"
 
+#include <cuda_pipeline_primitives.h>
 #include <limits.h>
 
 enum { NODE_ROWS = 4, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 };
@@ -31,10 +32,18 @@ INLINE void unflatten(unsigned flat, int across, int down, int index[3]) {
   index[0] = flat - row * across, index[1] = row % down, index[2] = row / down;
 }
 
-/* For blocks of WARP x NODE_ROWS threads over `extent` nodes. False for a thread past the end. */
+/* One instruction. Left to itself, the compiler takes four for each of a box's addresses. */
+template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
+  Real *address;
+  asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(real)), "l"(first));
+  return address;
+}
+
+/* For blocks of some rows of nodes, over `extent`. False for a thread past the end. */
 INLINE bool node_of_thread(const int extent[3], int at[3]) {
-  unflatten(blockIdx.x, (extent[0] + WARP - 1) / WARP, (extent[1] + NODE_ROWS - 1) / NODE_ROWS, at);
-  at[0] = at[0] * WARP + threadIdx.x, at[1] = at[1] * NODE_ROWS + threadIdx.y;
+  unflatten(blockIdx.x, (extent[0] + blockDim.x - 1) / blockDim.x,
+            (extent[1] + blockDim.y - 1) / blockDim.y, at);
+  at[0] = at[0] * blockDim.x + threadIdx.x, at[1] = at[1] * blockDim.y + threadIdx.y;
   return at[0] < extent[0] && at[1] < extent[1];
 }
 
@@ -52,7 +61,9 @@ INLINE void collide_at(const device_grid &grid, node n, const place_tables &plac
   const model *m = &constants.physics;
   const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
   const icosa_collision collision = CENTRAL ? ICOSA_CENTRAL : ICOSA_BGK;
-  if (!CENTRAL && m->collision == ICOSA_REGULARIZED)
+  if (!COMPRESSIBLE && is_plain(m, kind))
+    collide(m, n, &place, ICOSA_BGK, plain_kind(kind));
+  else if (!CENTRAL && m->collision == ICOSA_REGULARIZED)
     collide(m, n, &place, ICOSA_REGULARIZED, kind);
   else if (shares_among_mirrors(m, kind))
     collide(m, n, &place, collision, mirroring_kind(kind));
@@ -74,6 +85,19 @@ struct node_range {
   int first[3], extent[3];
 };
 
+/* Writes a node that has collided in shared memory. */
+INLINE void store_node(const device_grid &grid, node held, real *target) {
+  const real *from = held.first;
+#pragma unroll 4
+  for (int left = constants.physics.sensor_slot + constants.physics.shock_capturing; left > 0;
+       left--) {
+    __stwb(target, *from);
+    target = at_offset(target, (int)grid.slot_stride), from += held.stride;
+  }
+}
+
+/* The collision reads each value twice, and a large set has left the caches by then. So a thread
+ * keeps its node in shared memory. */
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS,
                                          blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS,
@@ -81,14 +105,25 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
     collide_nodes(const __grid_constant__ device_grid grid,
                   const __grid_constant__ node_range range, real *populations,
                   const __grid_constant__ place_tables places) {
+  extern __shared__ __align__(16) real held[];
   int at[3];
   if (!node_of_thread(range.extent, at)) return;
   UNROLL
   for (int a = 0; a < 3; a++)
     at[a] += range.first[a];
-  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(
-      grid, node_at(populations + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride), places,
-      at);
+  const int nodes = blockDim.x * blockDim.y;
+  const node n = node_at(held + threadIdx.x + blockDim.x * threadIdx.y, nodes);
+  real *stored = populations + offset_of(&grid, at[0], at[1], at[2]);
+  const real *from = stored;
+#pragma unroll 4
+  for (int slot = 0; slot < constants.physics.sensor_slot; slot++) {
+    __pipeline_memcpy_async(n.first + slot * nodes, from, sizeof(real));
+    from = at_offset(from, (int)grid.slot_stride);
+  }
+  __pipeline_commit();
+  __pipeline_wait_prior(0);
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, n, places, at);
+  store_node(grid, n, stored);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */

@@ -16,13 +16,6 @@ struct stream_arguments {
 
 template <int ROWS> struct alignas(16) source_weights { real of_row[ROWS]; };
 
-/* One instruction. Left to itself, the compiler takes four for each of a box's addresses. */
-template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
-  Real *address;
-  asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(real)), "l"(first));
-  return address;
-}
-
 /* One block's matrix and sources. */
 template <int ROWS> struct row_block {
   tile_span span;
@@ -97,12 +90,27 @@ INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z
   }
 }
 
+/* A lane's weights along x. A batch is on its way while other work goes on. */
+struct lane_weights {
+  const real *weight;
+  int offset, pitch, left;
+  real batch[SHORT_BATCH];
+
+  __device__ void fetch() {
+    UNROLL
+    for (int k = 0; k < SHORT_BATCH; k++, offset += pitch)
+      batch[k] = k < left ? __ldg(at_offset(weight, offset)) : 0;
+  }
+};
+
+/* Fetches the weights along x too, as early as the registers allow. */
 template <int ROWS>
-INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
+INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z, lane_weights &x,
                        real out[ROWS * ROWS]) {
   enum { LONG = LONG_BATCH(ROWS) };
-  if (y.span.copied && z.span.copied) return copy_planes<ROWS>(column, y, z, out);
   if (y.span.copied || z.span.copied) {
+    x.fetch();
+    if (y.span.copied && z.span.copied) return copy_planes<ROWS>(column, y, z, out);
     const bool swapped = !z.span.copied;
     row_block<ROWS> copied = swapped ? y : z;
     const row_block<ROWS> moved = swapped ? z : y;
@@ -123,6 +131,7 @@ INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
     add_planes<ROWS, LONG, 3, false>(column, y, z, done, out);
   for (; done < z.span.count; done += SHORT_BATCH)
     add_planes<ROWS, SHORT_BATCH, 5, false>(column, y, z, done, out);
+  x.fetch();
 }
 
 /* All blocks and layers at once, so that their loads are under way together. */
@@ -150,20 +159,6 @@ INLINE void stream_strip(const real *column, int64_t to_layer, row_block<ROWS> b
     }
   }
 }
-
-/* A lane's weights along x. A batch is on its way while other work goes on. */
-struct lane_weights {
-  const real *weight;
-  int pitch, left;
-  real batch[SHORT_BATCH];
-
-  __device__ void fetch() {
-    UNROLL
-    for (int k = 0; k < SHORT_BATCH; k++)
-      batch[k] = k < left ? __ldg(at_offset(weight, k * pitch)) : 0;
-    weight = at_offset(weight, SHORT_BATCH * pitch);
-  }
-};
 
 /* `from` is the lane that holds this one's first source. */
 template <int COUNT> INLINE void stream_along_x(lane_weights x, int from, real values[COUNT]) {
@@ -195,9 +190,10 @@ struct tile_target {
 };
 
 /* In 2-D, two layers are a velocity's f and g, which share their operators. They go where two
- * planes would. */
+ * planes would. A very wide operator takes a launch for each WARP of columns, of which `done` have
+ * been. */
 template <int DIMENSIONS, int ROWS, int LAYERS>
-INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot,
+INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot, int done,
                         const tile_target &to) {
   enum {
     ALONG_Y = DIMENSIONS == 3 ? ROWS : FLAT_BLOCKS * ROWS,
@@ -209,60 +205,85 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
   const int lane = threadIdx.x, x = tile[0] * job.shape.size[0] + min(lane, to.extent[0] - 1);
   const device_operator &op = along(0).op;
   const tile_span columns = along(0).spans[tile[0]];
+  if (done > 0 && done >= columns.count) return;
   const int start = __ldg(op.start + x);
-  /* Only a very wide operator takes more than one turn. */
-  int done = 0;
-  do {
-    lane_weights weights = {op.weight + x, op.pitch, op.width};
-    if (DIMENSIONS == 2) weights.fetch(); /* a box leaves no registers for them */
-    const real *column =
-        at_offset(job.source + slot * job.grid.slot_stride,
-                  stored_index(&job.grid, 0, columns.first + min(done + lane, columns.count - 1)));
-    real values[COUNT] = {};
-    if constexpr (DIMENSIONS == 3) {
-      stream_box<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, values);
-      if (!columns.copied) weights.fetch();
-    } else {
-      row_block<ROWS> blocks[] = {{job, along(1), 1, FLAT_BLOCKS * tile[1]},
-                                  {job, along(1), 1, FLAT_BLOCKS * tile[1] + 1}};
-      stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.slot_stride,
-                                 blocks, values);
+  lane_weights weights = {op.weight, x, op.pitch, columns.copied ? 0 : op.width};
+  const real *column =
+      at_offset(job.source + slot * job.grid.slot_stride,
+                stored_index(&job.grid, 0, columns.first + min(done + lane, columns.count - 1)));
+  real values[COUNT] = {};
+  if constexpr (DIMENSIONS == 3) {
+    stream_box<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, weights,
+                     values);
+  } else {
+    weights.fetch();
+    row_block<ROWS> blocks[] = {{job, along(1), 1, FLAT_BLOCKS * tile[1]},
+                                {job, along(1), 1, FLAT_BLOCKS * tile[1] + 1}};
+    stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.slot_stride, blocks,
+                               values);
+  }
+  if (!columns.copied) stream_along_x<COUNT>(weights, start - done, values);
+  if (lane >= to.extent[0]) return;
+  const auto each_value = [&](auto work) {
+    real *plane = to.first + lane;
+    UNROLL
+    for (int i = 0; i < COUNT; i++) {
+      if (i % ALONG_Y < to.extent[1] && i / ALONG_Y < to.extent[2])
+        work(values[i], plane[i % ALONG_Y * to.stride[1]]);
+      if (i % ALONG_Y == ALONG_Y - 1) plane += to.stride[2];
     }
-    if (!columns.copied) stream_along_x<COUNT>(weights, start - done, values);
-    if (lane >= to.extent[0]) continue;
-    const auto each_value = [&](auto work) {
-      real *plane = to.first + lane;
-      UNROLL
-      for (int i = 0; i < COUNT; i++) {
-        if (i % ALONG_Y < to.extent[1] && i / ALONG_Y < to.extent[2])
-          work(values[i], plane[i % ALONG_Y * to.stride[1]]);
-        if (i % ALONG_Y == ALONG_Y - 1) plane += to.stride[2];
-      }
-    };
-    if (done > 0) each_value([](real &part, real &earlier) { part += earlier; });
-    each_value([](real &sum, real &target) { target = sum; });
-  } while ((done += WARP) < columns.count);
+  };
+  if (done > 0) each_value([](real &part, real &earlier) { part += earlier; });
+  each_value([](real &sum, real &target) { target = sum; });
 }
 
-template <int DIMENSIONS, int LAYERS = 1>
+template <int DIMENSIONS, int LAYERS>
 INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int slot,
                             const tile_target &to) {
   if (job.shape.block_rows == 4)
-    stream_tile<DIMENSIONS, 4, LAYERS>(job, tile, slot, to);
+    stream_tile<DIMENSIONS, 4, LAYERS>(job, tile, slot, 0, to);
   else
-    stream_tile<DIMENSIONS, 5, LAYERS>(job, tile, slot, to);
+    stream_tile<DIMENSIONS, 5, LAYERS>(job, tile, slot, 0, to);
 }
 
 INLINE int tile_extent(const stream_arguments &job, const int tile[3], int a) {
   return min(job.shape.size[a], job.grid.nodes[a] - tile[a] * job.shape.size[a]);
 }
 
+/* The extent along `axis` is that of the ghosts on both sides, and the others' take in theirs. */
+struct wrap_arguments {
+  device_grid grid;
+  int extent[3], ghosts[3], axis, slots;
+  real *populations;
+};
+
+/* Gives a wrapping axis ghosts, since one end is overwritten before the other has read it. */
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    copy_wrapped_ends(const __grid_constant__ wrap_arguments job) {
+  int at[3], from = 0, to = 0;
+  if (!node_of_thread(job.extent, at)) return;
+  UNROLL
+  for (int a = 0; a < 3; a++) {
+    at[a] -= job.ghosts[a];
+    if (a == job.axis && at[a] >= 0) at[a] += job.grid.nodes[a];
+    from += stored_index(&job.grid, a, at[a]) * job.grid.stride[a],
+        to += at[a] * job.grid.stride[a];
+  }
+  const real *__restrict__ source = job.populations + from;
+  real *__restrict__ target = job.populations + to;
+#pragma unroll 8
+  for (int slot = 0; slot < job.slots; slot++)
+    target[slot * job.grid.slot_stride] = __ldg(source + slot * job.grid.slot_stride);
+}
+
 enum { STREAM_WARPS = 4 };
 
 /* The warps of a block take neighbours along y, and find each other's rows in the level-1 cache. */
-template <int DIMENSIONS>
-static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) == sizeof(float) ? 3 : 2)
-    stream_tiles(const __grid_constant__ stream_arguments job, int first_slot) {
+template <int DIMENSIONS, int ROWS>
+static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) != sizeof(float) ? 2
+                                                             : ROWS == 4                   ? 4
+                                                                                           : 3)
+    stream_tiles(const __grid_constant__ stream_arguments job, int first_slot, int columns_done) {
   const int slot = first_slot + blockIdx.y;
   int tile[3];
   unflatten(blockIdx.x, job.tiles[0], (job.tiles[1] + STREAM_WARPS - 1) / STREAM_WARPS, tile);
@@ -275,7 +296,7 @@ static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) == siz
     to.stride[a] = job.grid.stride[a], to.extent[a] = tile_extent(job, tile, a);
     to.first += tile[a] * job.shape.size[a] * job.grid.stride[a];
   }
-  stream_any_tile<DIMENSIONS>(job, tile, slot, to);
+  stream_tile<DIMENSIONS, ROWS, 1>(job, tile, slot, columns_done, to);
 }
 
 #endif

@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
   int size[3], block_rows;
   int strip;      /* tiles along y that go through all of z before the next ones */
+  int columns;    /* the most that a tile is made from */
   int inverse[2]; /* 2^16 over the size, rounded up, which divides the numbers of its nodes */
 } tile_shape;
 

@@ -43,6 +43,11 @@ INLINE fluid_kind kind_of(int dimensions, bool compressible) {
   return kind;
 }
 
+INLINE bool is_plain(const model *m, const fluid_kind kind) {
+  return m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced && m->eddy_field < 0 &&
+         (kind.compressible ? !m->insulates : m->third_order == 0);
+}
+
 INLINE fluid_kind plain_kind(fluid_kind kind) {
   kind.plain = true;
   return kind;

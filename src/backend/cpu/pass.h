@@ -54,8 +54,7 @@ INLINE void collide_along(const model *m, node n, node_place place, int columns,
 
 INLINE void collide_vectors(const model *m, node n, node_place place, int columns,
                             const fluid_kind kind) {
-  if (m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced && m->eddy_field < 0 &&
-      (kind.compressible ? !m->insulates : m->third_order == 0))
+  if (is_plain(m, kind))
     collide_pipelined(m, n, place, columns, false, plain_kind(kind));
   else
     WITH_COLLISION(m, kind, collide_along, n, place, columns);

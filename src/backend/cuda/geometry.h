@@ -13,18 +13,27 @@
 /* Rows start on sectors. */
 static inline int alignment_along(int a) { return a == 0 ? SECTOR : 1; }
 
-/* Returns the offset of node (0, 0, 0) in a slot. The strides are valid only
+/* How one copy of the populations makes room for a pass: slab by slab, it moves along an axis into
+ * a gap, and back with the next pass. All 0 if it does not. */
+typedef struct {
+  int axis, slab, gap; /* the last two in nodes */
+  int reach;           /* how far from a slab its sources lie */
+} sliding;
+
+/* Returns the offset of node (0, 0, 0) in a slot, before the gap. The strides are valid only
  * if slot_stride <= INT_MAX. */
-static inline int64_t lay_out_slots(const step_plan *plan, device_grid *grid) {
+static inline int64_t lay_out_slots(const step_plan *plan, sliding slide, device_grid *grid) {
   int64_t stride = 1, origin = 0;
   for (int a = 0; a < 3; a++) {
     const axis_plan *axis = &plan->axis[a];
-    const int unit = alignment_along(a), before = round_up(axis->ghosts, unit);
+    const bool slides = slide.gap && a == slide.axis;
+    const int ghosts = slides && axis->grid.wraps ? slide.reach : axis->ghosts;
+    const int unit = alignment_along(a), before = round_up(ghosts, unit);
     grid->nodes[a] = axis->grid.nodes;
     grid->wraps[a] = axis->grid.wraps;
     grid->stride[a] = (int)stride;
     origin += before * stride;
-    stride *= before + round_up(axis->grid.nodes + axis->ghosts, unit);
+    stride *= before + round_up(axis->grid.nodes + ghosts, unit) + slides * slide.gap;
   }
   grid->slot_stride = stride;
   return origin;
@@ -132,6 +141,7 @@ static inline tile_operator arrange_tiles(const step_plan *plan, const device_gr
 
 typedef struct {
   size_t shared_per_block, shared_per_processor, level2;
+  int processors;
 } device_limits;
 
 static inline size_t tile_bytes(const step_plan *plan, const tile_shape *shape) {
@@ -152,10 +162,11 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
             unit = whole_cells ? stride : 8;
   const bool flat = plan->dimensions == 2;
   tile_shape shape = {
-      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1, {0}};
+      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1, 0, {0}};
   while (shape.size[0] > unit &&
          (tile_bytes(plan, &shape) > room || widest_span(&plan->axis[0], shape.size[0]) > WARP))
     shape.size[0] -= unit;
+  shape.columns = widest_span(&plan->axis[0], shape.size[0]);
   for (int a = 0; a < 2; a++)
     shape.inverse[a] = divide_up(1 << 16, shape.size[a]);
   /* A layer of a strip is read, read again by the next layer, and written meanwhile. */
@@ -164,6 +175,30 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   shape.strip = (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)),
                           plan->axis[1].grid.nodes);
   return shape;
+}
+
+/* Along y or z, whichever is longer. A slab has several tiles for each multiprocessor, so that few
+ * idle at its end. */
+static inline sliding plan_sliding(const step_plan *plan, const tile_shape *shape,
+                                   const device_limits *limits) {
+  enum { MOST_SLABS = 16, LEAST_WAVES = 12 };
+  const int a =
+      plan->axis[2].grid.nodes >= plan->axis[1].grid.nodes && plan->dimensions == 3 ? 2 : 1;
+  const axis_plan *axis = &plan->axis[a];
+  const int layers = divide_up(axis->grid.nodes, shape->size[a]),
+            tiles_a_layer = divide_up(plan->axis[0].grid.nodes, shape->size[0]) *
+                            divide_up(plan->axis[3 - a].grid.nodes, shape->size[3 - a]);
+  const int thickness =
+      max_int(layers / MOST_SLABS, divide_up(LEAST_WAVES * limits->processors, tiles_a_layer));
+  sliding slide = {a, min_int(thickness, divide_up(layers, 2)) * shape->size[a], 0, 0};
+  for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
+    for (int row = 0; row < op->rows; row++)
+      slide.reach =
+          max_int(slide.reach, max_int(row / slide.slab * slide.slab - op->start[row],
+                                       op->start[row] + op->width -
+                                           min_int(op->rows, round_up(row + 1, slide.slab))));
+  slide.gap = slide.slab + slide.reach;
+  return slide;
 }
 
 #endif

@@ -104,9 +104,38 @@ icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const 
     return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
                   tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes, job,
                   self->places, limiter_rule(plan));
-  return launch(self, error, plan->dimensions == 3 ? stream_tiles<3> : stream_tiles<2>,
-                dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], slots),
-                dim3(WARP, STREAM_WARPS), 0, job, first_slot);
+  const bool of_four = now.shape.block_rows == 4;
+  const auto kernel = plan->dimensions == 3 ? (of_four ? stream_tiles<3, 4> : stream_tiles<3, 5>)
+                                            : (of_four ? stream_tiles<2, 4> : stream_tiles<2, 5>);
+  for (int done = 0; done < (pass.axes & 1 ? now.shape.columns : 1); done += WARP)
+    TRY(launch(self, error, kernel,
+               dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], slots),
+               dim3(WARP, STREAM_WARPS), 0, job, first_slot, done));
+  return ICOSA_OK;
+}
+
+/* Each slab is written where the sources of earlier ones lay. */
+icosa_status slide_slabs(cuda_solver *self, const tile_pass &pass, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  const sliding &slide = self->now.slide;
+  const int a = slide.axis, nodes = self->grid.nodes[a], slabs = divide_up(nodes, slide.slab);
+  if (self->grid.wraps[a] && pass.axes >> a & 1 && slide.reach > 0) {
+    wrap_arguments job = {
+        self->grid, {}, {}, a, plan->populations, populations(self, self->now.raised)};
+    for (int b = 0; b < 3; b++) {
+      job.ghosts[b] = b == a ? slide.reach : plan->axis[b].ghosts;
+      job.extent[b] = 2 * job.ghosts[b] + (b == a ? 0 : self->grid.nodes[b]);
+    }
+    TRY(launch_on_nodes(self, error, copy_wrapped_ends, job.extent, job));
+  }
+  for (int done = 0; done < slabs; done++) {
+    box slab = plan_box(plan);
+    slab.from[a] = (self->now.raised ? done : slabs - 1 - done) * slide.slab;
+    slab.to[a] = min_int(nodes, slab.from[a] + slide.slab);
+    TRY(launch_tiles(self, pass, slab, 0, plan->populations, error));
+  }
+  self->now.raised = !self->now.raised;
+  return ICOSA_OK;
 }
 
 icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, int next_axis,
@@ -115,6 +144,7 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   path_state &now = self->now;
   const tile_pass pass = {populations(self, now.raised), populations(self, !now.raised), axes,
                           colliding};
+  if (now.slide.gap) return slide_slabs(self, pass, error);
   if (now.path->method == FUSED) {
     now.raised = !now.raised;
     return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
@@ -169,8 +199,19 @@ icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error
   node_range part;
   for (int a = 0; a < 3; a++)
     part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
-  return launch_on_nodes(self, error, FOR_COLLISION(self->head.plan, collide_nodes), part.extent,
-                         self->grid, part, populations(self, self->now.raised), self->places);
+  /* Small blocks fill the shared memory best. A larger one than the second would need leave. */
+  enum { USUAL_BYTES = 12 << 10, MOST_BYTES = 48 << 10 };
+  const size_t node_bytes = self->head.plan->stepped_slots * sizeof(real);
+  dim3 threads(WARP, NODE_ROWS);
+  while (threads.y > 1 && threads.x * threads.y * node_bytes > USUAL_BYTES)
+    threads.y /= 2;
+  while (threads.x * node_bytes > MOST_BYTES)
+    threads.x /= 2;
+  return launch(self, error, FOR_COLLISION(self->head.plan, collide_nodes),
+                divide_up(part.extent[0], threads.x) * divide_up(part.extent[1], threads.y) *
+                    part.extent[2],
+                threads, threads.x * threads.y * node_bytes, self->grid, part,
+                populations(self, self->now.raised), self->places);
 }
 
 } // namespace

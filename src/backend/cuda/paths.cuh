@@ -8,20 +8,25 @@ namespace {
 
 enum {
   LONGEST_DENSE_AXIS = 4096,
-  SMALLEST_TIMED = 1 << 18, /* nodes; a smaller grid is bound by launches on any path */
-  RESERVED_BYTES = 16 << 20 /* for the operators and the graphs */
+  SMALLEST_TIMED = 1 << 18,  /* nodes; a smaller grid is bound by launches on any path */
+  RESERVED_BYTES = 16 << 20, /* for the operators and the graphs */
+  SMALL_BYTES = 64 << 20
 };
 
-int spare_slots_of(const step_plan *plan, const cuda_path *path) {
-  return path->method == FUSED  ? plan->stepped_slots
-         : path->method == GEMM ? 1
-                                : max_int(1, plan->populations / 12);
-}
-
-icosa_status check_fit(const cuda_solver *self, const cuda_path *path, icosa_error *error) {
+/* Lays out the path's slots, and says whether they fit. `*origin` is that of lay_out_slots. */
+icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error) {
   const step_plan *plan = self->head.plan;
-  double bytes = (double)(plan->stepped_slots + spare_slots_of(plan, path)) *
-                 (double)self->grid.slot_stride * sizeof(real);
+  const cuda_path *path = self->now.path;
+  *origin = lay_out_slots(plan, self->now.slide, &self->grid);
+  if (self->grid.slot_stride > INT_MAX)
+    return BAD_INPUT(error, "grid: %lld nodes on one GPU; the limit is %d, so use more ranks",
+                     (long long)self->grid.slot_stride, INT_MAX);
+  self->now.spare_slots = path->method == FUSED  ? plan->stepped_slots
+                          : path->method == GEMM ? 1
+                          : self->now.slide.gap  ? 0
+                                                 : max_int(1, plan->populations / 12);
+  double bytes =
+      (double)(plan->slots + self->now.spare_slots) * (double)self->grid.slot_stride * sizeof(real);
   for (int a = 0; a < plan->dimensions && path->method == GEMM; a++) {
     const double nodes = self->grid.nodes[a];
     if (nodes > LONGEST_DENSE_AXIS)
@@ -42,11 +47,13 @@ icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, ico
   const axis_plan *axis = &plan->axis[a];
   path_state &now = self->now;
   const int widest = widest_span(axis, now.shape.block_rows);
+  device_grid grid = self->grid;
+  if (now.slide.gap) grid.wraps[now.slide.axis] = false; /* its ends are copied to ghosts */
   self->values_changed = true;
   for (int i = 0; i < axis->shift_count; i++, arena_free(scratch)) {
     tile_operator &device = self->values.operators[a][i];
     const tile_operator host = device =
-        arrange_tiles(plan, &self->grid, &now.shape, a, &axis->shifts[i], widest, scratch);
+        arrange_tiles(plan, &grid, &now.shape, a, &axis->shifts[i], widest, scratch);
     TRY(upload(self, &now.memory, host.op.weight, tile_weight_count(plan, &now.shape, a, &host.op),
                &device.op.weight, error));
     TRY(upload(self, &now.memory, host.op.start, axis->grid.nodes, &device.op.start, error));
@@ -56,22 +63,48 @@ icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, ico
   return ICOSA_OK;
 }
 
+/* Else the rows that neighbouring tiles share come from memory again and again, and a kernel that
+ * streams one population at a time does better. */
+bool tiles_fit_cache(const cuda_solver *self) {
+  return self->now.fused_bytes * self->limits.processors <= self->limits.level2;
+}
+
+/* With one copy, the fused kernel needs a gap that is small beside it, or beside the device. */
+bool choose_sliding(cuda_solver *self) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  now.slide = plan_sliding(plan, &now.shape, &self->limits);
+  const double spare =
+      (now.slide.gap + 2.0 * now.slide.reach) / plan->axis[now.slide.axis].grid.nodes;
+  int64_t origin;
+  icosa_error unfit;
+  if (tiles_fit_cache(self) && lay_out_path(self, &origin, &unfit) == ICOSA_OK &&
+      (spare <= 0.25 || (double)plan->slots * self->grid.slot_stride * sizeof(real) <= SMALL_BYTES))
+    return true;
+  now.slide = {};
+  return false;
+}
+
 /* A block has as many warps as its share of a multiprocessor's registers allows. */
 icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   enum { RESERVED_PER_BLOCK = 1024 };
   const step_plan *plan = self->head.plan;
   const device_limits &limits = self->limits;
   path_state &now = self->now;
-  now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
-  if (now.path->method != FUSED) return ICOSA_OK;
+  const tile_shape for_streaming = now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
   now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
                   2 * plan->axis[2].grid.cell.points + 1;
   const tile_shape shape = shape_tiles(plan, limits.shared_per_block, plan->positivity, &limits);
   const size_t bytes = tile_bytes(plan, &shape);
-  if (bytes > limits.shared_per_block || (plan->positivity && !holds_whole_cells(plan, &shape)))
+  if (bytes > limits.shared_per_block || shape.columns > WARP ||
+      (plan->positivity && !holds_whole_cells(plan, &shape)))
     return ICOSA_OK;
   const int blocks = (int)(limits.shared_per_processor / (bytes + RESERVED_PER_BLOCK));
   now.shape = shape, now.fused_bytes = bytes;
+  if (now.path->method == SPLIT && !choose_sliding(self)) {
+    now.shape = for_streaming;
+    return ICOSA_OK;
+  }
   now.fused_warps = max_int(4, MOST_FUSED_WARPS / max_int(1, blocks));
   /* The limit is the kernel's, for all solvers, so it is never lowered. */
   return cuda_outcome(cudaFuncSetAttribute(FOR_COLLISION(plan, stream_and_collide_tiles),
@@ -106,15 +139,16 @@ void leave_path(cuda_solver *self) {
 icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   leave_path(self);
-  TRY(check_fit(self, path, error));
   path_state &now = self->now;
   now.path = path;
-  now.spare_slots = spare_slots_of(plan, path);
-  TRY(allocate(self, &now.memory,
-               (size_t)(plan->stepped_slots + now.spare_slots) * self->grid.slot_stride,
-               &now.origin, error));
-  now.origin += self->origin_offset;
   if (path->method != GEMM) TRY(choose_tiles(self, error));
+  int64_t origin;
+  TRY(lay_out_path(self, &origin, error));
+  const size_t slots = plan->stepped_slots + now.spare_slots,
+               fields = plan->slots - plan->stepped_slots;
+  TRY(allocate(self, &now.memory, (slots + fields) * self->grid.slot_stride, &now.origin, error));
+  now.origin += origin;
+  self->places.fields = fields ? now.origin + slots * self->grid.slot_stride : nullptr;
   plan_peeling(self);
   arena scratch = {};
   icosa_status status = ICOSA_OK;
@@ -131,13 +165,14 @@ icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   const bool timed = box_nodes(&all) >= SMALLEST_TIMED;
   const cuda_path *best = nullptr;
   double least = INFINITY;
-  for (const cuda_path *path = cuda_paths; path->method != GEMM && (timed || !best); path++) {
+  for (const cuda_path *path = cuda_paths; path->method != GEMM && least > 0; path++) {
     const icosa_status status = enter_path(self, path, error);
     if (status == ICOSA_BAD_INPUT) continue;
     TRY(status);
     double seconds = 0;
     for (int round = 0; timed && round < 2; round++) /* the first builds the graph */
       TRY(time_advance(&self->head, 0, STEPS_PER_GRAPH, &seconds, error));
+    if (!timed && path->method == FUSED && !tiles_fit_cache(self)) seconds = 1;
     if (seconds < least) least = seconds, best = path;
   }
   return best ? enter_path(self, best, error) : ICOSA_BAD_INPUT;

@@ -45,7 +45,7 @@ bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool betwee
 void plan_peeling(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  now.peels = now.fused_warps > 0 && !now.reads_far;
+  now.peels = now.path->method == FUSED && now.fused_warps > 0 && !now.reads_far;
   for (int a = 0; a < plan->dimensions && now.peels; a++) {
     const axis_plan *axis = &plan->axis[a];
     if (axis->grid.wraps) continue;

@@ -35,7 +35,8 @@ struct path_state {
   const cuda_path *path;
   device_memory memory;
   real *origin;    /* node (0, 0, 0) of the lowest slot */
-  int spare_slots; /* each streaming moves the populations up or down by this many */
+  int spare_slots; /* each pass moves the populations up or down by this many, */
+  sliding slide;   /* or else by its gap */
   bool raised;
   tile_shape shape;
   int fused_warps; /* of a block; 0 unless one kernel streams and collides */
@@ -65,7 +66,6 @@ struct cuda_solver {
   step_constants values;
   bool values_changed, uses_graphs;
   device_grid grid;
-  int64_t origin_offset;
   place_tables places;
   real *face[3][2];
   const real *distance[3][2];
@@ -201,7 +201,9 @@ void drop_graphs(cuda_solver *self) {
 }
 
 real *populations(const cuda_solver *self, bool raised) {
-  return self->now.origin + (raised ? self->now.spare_slots * self->grid.slot_stride : 0);
+  const path_state &now = self->now;
+  return now.origin + raised * (now.spare_slots * self->grid.slot_stride +
+                                (int64_t)now.slide.gap * self->grid.stride[now.slide.axis]);
 }
 
 /* Constant memory is shared by the process's solvers. Hold the lock from claiming it until the

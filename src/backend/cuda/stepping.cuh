@@ -15,12 +15,13 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, i
                     error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
   const unsigned across = 1U << 1 | 1U << 2;
-  if (method == FUSED && self->now.reads_far && (now.axes & across) == across) {
+  const bool all_slots = method == FUSED || self->now.slide.gap;
+  if (all_slots && self->now.reads_far && (now.axes & across) == across) {
     const unsigned first = now.filled < 0 ? 1U << 1 : 1U << now.filled | (now.filled == 0) << 1;
     TRY(stream_by_tiles(self, first, false, -1, error));
     now.axes &= ~first;
   }
-  if (method == FUSED && (!last || self->now.fused_warps))
+  if (all_slots && (!last || self->now.fused_warps))
     return stream_by_tiles(self, now.axes, last, next_axis, error);
   if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
   if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));

@@ -49,7 +49,7 @@ icosa_status open_device(cuda_solver *self, icosa_error *error) {
                                : properties.major < 8                          ? 32
                                                                                : 64;
   self->limits = {properties.sharedMemPerBlockOptin, properties.sharedMemPerMultiprocessor,
-                  (size_t)properties.l2CacheSize};
+                  (size_t)properties.l2CacheSize, properties.multiProcessorCount};
   for (cudaStream_t *stream : {&self->stream, &self->halo_stream})
     CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
   /* Its short kernels must not each wait for a step to end. */
@@ -102,15 +102,6 @@ icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
                 &self->places.table[a], error);
 }
 
-icosa_status allocate_fields(cuda_solver *self, icosa_error *error) {
-  const int fields = self->head.plan->slots - self->head.plan->stepped_slots;
-  if (fields == 0) return ICOSA_OK;
-  TRY(allocate(self, &self->memory, (size_t)fields * self->grid.slot_stride, &self->places.fields,
-               error));
-  self->places.fields += self->origin_offset;
-  return ICOSA_OK;
-}
-
 } // namespace
 
 icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backend **created,
@@ -119,10 +110,6 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   if (!self) return OUT_OF_MEMORY(error);
   self->head.ops = &ops, self->head.plan = plan;
   *created = &self->head;
-  self->origin_offset = lay_out_slots(plan, &self->grid);
-  if (self->grid.slot_stride > INT_MAX)
-    return BAD_INPUT(error, "grid: %lld nodes on one GPU; the limit is %d, so use more ranks",
-                     (long long)self->grid.slot_stride, INT_MAX);
   const char *graphs = getenv("ICOSA_CUDA_GRAPHS");
   self->uses_graphs = !graphs || strcmp(graphs, "0") != 0;
   TRY(open_device(self, error));
@@ -132,7 +119,6 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
     TRY(upload_sides(self, a, error));
   }
   TRY(upload_quadrature(self, error));
-  TRY(allocate_fields(self, error));
   self->staging_count = plan->moments; /* with both ends of a wrapping axis */
   for (const axis_plan &axis : plan->axis)
     self->staging_count *= axis_first_node(&axis.grid, axis.grid.cells - 1) + axis.grid.cell.points;
