@@ -16,8 +16,9 @@ extern "C" {
 typedef enum {
   FUSED, /* streams into a second copy of the populations, and collides in that kernel if a tile
             fits */
-  SPLIT, /* a few populations at a time stream into spare slots; then all collide */
-  GEMM   /* as SPLIT, with each operator as a dense matrix for cuBLAS: the baseline */
+  SPLIT, /* one copy: the fused kernel takes a slab at a time; or a few populations at a time stream
+            into spare slots, and then all collide */
+  GEMM   /* as the latter, with each operator as a dense matrix for cuBLAS: the baseline */
 } cuda_method;
 
 typedef struct {
