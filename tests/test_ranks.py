@@ -1,5 +1,6 @@
 """Several ranks give the results of one."""
 
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -13,6 +14,7 @@ from conftest import (
     command,
     edited_case,
     fields,
+    icosa,
     needs_mpi,
     results,
     run,
@@ -180,6 +182,13 @@ def test_a_plane_split_both_ways_matches_one_rank(scheme, bounded):
     run(case, "many", ranks=4)
     found, expected = table("many/diagnostics.csv"), table("one/diagnostics.csv")
     np.testing.assert_allclose(found.tolist(), expected.tolist(), rtol=1e-12, atol=1e-12)
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 4])
+def test_the_selftest_passes_on_several_ranks(ranks):
+    words = ("--backend", "cpu", "--path", "portable", "--precision", "double", "--threads", 1)
+    said = icosa("selftest", *words, ranks=ranks)
+    assert int(re.search(r"(\d+) passed", said)[1]) >= 40
 
 
 def test_bodies_on_several_ranks_match_one():

@@ -34,6 +34,7 @@ ICOSA_API icosa_status icosa_bench(const icosa_bench_options *options, icosa_ben
 typedef struct {
   char description[160];
   double difference, tolerance; /* in units of the reference state */
+  bool skipped;                 /* the problem is too small for the ranks */
 } icosa_selftest_result;
 
 ICOSA_API int icosa_selftest_count(void);

@@ -10,9 +10,11 @@ typedef struct {
 
 static icosa_status test_path(const icosa_options *options, tally *total, icosa_error *error) {
   icosa_selftest_result result, worst = {.tolerance = 1};
-  const int failed_before = total->failed;
+  const tally before = *total;
   for (int i = 0; i < icosa_selftest_count(); i++) {
     PASS_ON(icosa_selftest(i, options, &result, error));
+    total->skipped += result.skipped;
+    if (result.skipped) continue;
     const bool passed = result.difference <= result.tolerance;
     if (!passed) printf("FAILED %s: off by %.2g\n", result.description, result.difference);
     *(passed ? &total->passed : &total->failed) += 1;
@@ -20,8 +22,9 @@ static icosa_status test_path(const icosa_options *options, tally *total, icosa_
   }
   printf("%-4s %-16s %-6s  %d problems, largest difference %.1e of %.0e allowed: %s\n",
          icosa_backend_name(options->backend), options->path,
-         icosa_precision_name(options->precision), icosa_selftest_count(), worst.difference,
-         worst.tolerance, total->failed == failed_before ? "ok" : "FAILED");
+         icosa_precision_name(options->precision),
+         total->passed + total->failed - before.passed - before.failed, worst.difference,
+         worst.tolerance, total->failed == before.failed ? "ok" : "FAILED");
   return ICOSA_OK;
 }
 

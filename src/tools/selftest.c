@@ -202,5 +202,6 @@ icosa_status icosa_selftest(int index, const icosa_options *options, icosa_selft
                             icosa_error *error) {
   if (index < 0 || index >= COUNT_OF(trials))
     return BAD_INPUT(error, "there is no self-test %d", index);
-  return trial_run(&trials[index], options, result, error);
+  const icosa_status status = trial_run(&trials[index], options, result, error);
+  return result->skipped ? ICOSA_OK : status;
 }

@@ -320,11 +320,12 @@ icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selft
   trial_describe(t, &described);
   icosa_solver *pair[2] = {0};
   arena memory = {0};
-  icosa_status status = icosa_solver_create(&described.problem, options, &pair[0], error);
+  icosa_status status = icosa_solver_create(
+      &described.problem, &(icosa_options){.backend = ICOSA_REFERENCE, .threads = 1}, &pair[1],
+      error);
+  *result = (icosa_selftest_result){.skipped = status == ICOSA_BAD_INPUT && ranks_count() > 1};
   if (status == ICOSA_OK)
-    status = icosa_solver_create(&described.problem,
-                                 &(icosa_options){.backend = ICOSA_REFERENCE, .threads = 1},
-                                 &pair[1], error);
+    status = icosa_solver_create(&described.problem, options, &pair[0], error);
   if (status == ICOSA_OK) {
     name_trial(t, pair[0], result);
     /* At a jump, the limiter and the sensor magnify rounding in either precision. */
