@@ -1,5 +1,6 @@
 #include "solver/footprint.h"
 
+#include "backend/cpu/script.h"
 #include "base/numbers.h"
 #include "parallel/ranks.h"
 #include "problem/physics.h"
@@ -43,12 +44,12 @@ static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a
   if (!on_cpu) return axis->nodes * planned;
   if (a == 0)
     return axis->nodes * (planned + (shifts + 2) * (size + !axis->uniform * size * (width + 5)));
-  const double runs = 1.5 / stride, groups = fmax(shifts, plan->populations / 8.0) *
-                                             (a == 1 && plan->dimensions == 3 ? 3 : 1);
+  const double scripts = a == 1 && plan->dimensions == 3 ? 2 : 1, lines = 1.5 / stride,
+               groups = fmax(shifts, plan->populations / 8.0) * (2 * scripts - 1);
   return axis->nodes *
          (planned + size * points +
-          sweeps * (shifts * runs * (32 + 8 * width) +
-                    groups * (runs * (40 + 4 * width) + 4 + !axis->uniform * size * width)));
+          sweeps * (scripts * shifts * (lines * 4 * width + 12 + !axis->uniform * size * width) +
+                    groups * lines * sizeof(script_line)));
 }
 
 static double solver_bytes(const flow_domain *domain, const step_plan *plan,

@@ -6,7 +6,7 @@
 
 /* One row of cells along x. Its rows of nodes are numbered along y first. */
 typedef struct {
-  int rows;
+  int y, z, rows;
   row_set lines;        /* the moments on each of them, one field after another */
   const real *slope[3]; /* along y and z */
   real share[MAX_POINTS * MAX_POINTS];
@@ -58,19 +58,18 @@ static int wrapped(const axis_plan *axis, int index) {
 }
 
 /* `follows` says that this thread has just read the cells before these along y. */
-static void read_cells(const cpu_solver *self, int cell_y, int cell_z, bool follows,
-                       cell_row *cells) {
+static void read_cells(const cpu_solver *self, bool follows, cell_row *cells) {
   const step_plan *plan = self->store.head.plan;
   const struct cpu_tables *tables = self->tables;
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
   const int ny = y->grid.cell.points, nz = z->grid.cell.points;
   cells->rows = ny * nz;
   cells->lines = (row_set){own_workspace(self)->cell + tables->line_margin, tables->line_pitch};
-  cells->slope[1] = tables->slope[1] + (int64_t)cell_y * ny * ny;
-  cells->slope[2] = tables->slope[2] + (int64_t)cell_z * nz * nz;
+  cells->slope[1] = tables->slope[1] + (int64_t)cells->y * ny * ny;
+  cells->slope[2] = tables->slope[2] + (int64_t)cells->z * nz * nz;
   for (int k = 0, row = 0; k < nz; k++)
     for (int j = 0; j < ny; j++, row++) {
-      const int64_t point_y = (int64_t)cell_y * ny + j, point_z = (int64_t)cell_z * nz + k;
+      const int64_t point_y = (int64_t)cells->y * ny + j, point_z = (int64_t)cells->z * nz + k;
       const int node_y = wrapped(y, y->rule.value.start[point_y]),
                 node_z = wrapped(z, z->rule.value.start[point_z]);
       cells->share[row] = (real)(y->rule.share[point_y] * z->rule.share[point_z]);
@@ -80,6 +79,22 @@ static void read_cells(const cpu_solver *self, int cell_y, int cell_z, bool foll
       else
         read_row(self, cells, row, store_at(self, 0, node_y, node_z));
     }
+}
+
+/* Calls `visit` for each row of cells, on all threads. */
+static void for_each_cell_row(const cpu_solver *self,
+                              void (*visit)(const cpu_solver *, const cell_row *)) {
+  const step_plan *plan = self->store.head.plan;
+  const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
+  int previous = -1;
+#pragma omp parallel for num_threads(plan->threads) schedule(static) firstprivate(previous)
+  for (int row = 0; row < rows; row++) {
+    cell_row cells;
+    cells.y = row % cells_y, cells.z = row / cells_y;
+    read_cells(self, cells.y > 0 && previous == row - 1, &cells);
+    visit(self, &cells);
+    previous = row;
+  }
 }
 
 /* One vector of points along x on all the cells' rows, field by field. It stays in the level-1

@@ -1,4 +1,4 @@
-/* The CPU back end's driver: picks the vector kernels and prepares their sweeps. */
+/* The CPU back end's driver: picks the vector kernels. */
 #include "backend/cpu/cpu.h"
 
 #include "base/error.h"
@@ -39,48 +39,6 @@ static const char *path_name(int index) {
   return index >= 0 && index < 2 * usable_paths(paths) ? paths[index / 2].names[index % 2] : NULL;
 }
 
-static icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
-                                      icosa_error *error) {
-  (void)error;
-  ((cpu_solver *)head)->kernels->write_equilibrium((cpu_solver *)head, rows, moments);
-  return ICOSA_OK;
-}
-
-static icosa_status read_moments(backend *head, const box *nodes, void *moments,
-                                 icosa_error *error) {
-  (void)error;
-  ((cpu_solver *)head)->kernels->read_moments((cpu_solver *)head, nodes, moments);
-  return ICOSA_OK;
-}
-
-static icosa_status grow_mass(backend *head, double growth, icosa_error *error) {
-  (void)error;
-  ((cpu_solver *)head)->kernels->grow_mass((cpu_solver *)head, growth);
-  return ICOSA_OK;
-}
-
-static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
-  (void)error;
-  ((cpu_solver *)head)->kernels->measure((cpu_solver *)head, totals);
-  return ICOSA_OK;
-}
-
-static icosa_status update_eddies(backend *head, icosa_error *error) {
-  (void)error;
-  ((cpu_solver *)head)->kernels->update_eddies((cpu_solver *)head);
-  return ICOSA_OK;
-}
-
-static const backend_ops ops = {.destroy = host_destroy,
-                                .write_equilibrium = write_equilibrium,
-                                .read_moments = read_moments,
-                                .copy_pieces = host_copy_pieces,
-                                .copy_face = host_copy_face,
-                                .advance = cpu_advance,
-                                .grow_mass = grow_mass,
-                                .measure = measure,
-                                .update_eddies = update_eddies};
-
 static void name_processor(char *name, size_t size) {
   snprintf(name, size, "CPU");
   FILE *file = fopen("/proc/cpuinfo", "r");
@@ -101,7 +59,7 @@ int64_t cpu_cached_row_bytes(const step_plan *plan) {
   const int blocks_in_use =
       y->cell.stride == y->cell.points ? 7 : 5; /* projection reads two cells */
   const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
-  const int rows = blocks_in_use * sweep_block_rows(y);
+  const int rows = blocks_in_use * y->cell.stride;
   return (reported > 0 ? reported : USUAL_CACHE) / ((int64_t)rows * plan->slots);
 }
 
@@ -113,36 +71,17 @@ static int choose_path(const step_plan *plan, const char *name) {
   return plan->dimensions == 3 && 3 * row_bytes > 2 * cpu_cached_row_bytes(plan);
 }
 
-static icosa_status compile_sweeps(cpu_solver *self, int a, sweep_role role, icosa_error *error) {
-  const axis_plan *axis = &self->store.head.plan->axis[a];
-  sweep_program *programs = self->sweeps[a][role] =
-      ARENA_NEW(&self->store.memory, sweep_program, axis->shift_count);
-  if (!programs) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < axis->shift_count; i++) {
-    TRY(sweep_compile(&axis->grid, &axis->shifts[i], role, self->by_planes, &self->store.memory,
-                      &programs[i], error));
-    self->spare_rows = max_int(self->spare_rows, programs[i].spare_rows);
-  }
-  return ICOSA_OK;
-}
-
 static icosa_status create(const step_plan *plan, const char *path, backend **created,
                            icosa_error *error) {
   cpu_solver *self = heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
   backend *head = *created = &self->store.head;
-  TRY(host_store_create(&self->store, &ops, plan, error));
   cpu_path paths[3];
   usable_paths(paths);
   const int chosen = choose_path(plan, path);
   self->kernels = paths[chosen / 2].kernels[plan->precision];
   self->by_planes = chosen % 2;
-  for (int a = 1; a < plan->dimensions; a++) {
-    const grid_axis *grid = &plan->axis[a].grid;
-    TRY(compile_sweeps(self, a, SWEEP_LEADING, error));
-    if (grid->periodic) TRY(compile_sweeps(self, a, SWEEP_TRAILING, error));
-    if (grid->periodic && !grid->wraps) TRY(compile_sweeps(self, a, SWEEP_SEAMS, error));
-  }
+  TRY(host_store_create(&self->store, &self->kernels->ops, plan, error));
   TRY(self->kernels->prepare(self, error));
   name_processor(head->device, sizeof head->device);
   snprintf(head->path, sizeof head->path, "%s", path_name(chosen));

@@ -3,7 +3,7 @@
 #ifndef BACKEND_CPU_CPU_H
 #define BACKEND_CPU_CPU_H
 
-#include "backend/cpu/sweep.h"
+#include "backend/cpu/script.h"
 #include "backend/host_store.h"
 
 /* One trip through memory. The 1-D operators commute, so a pass can end one step along its axes,
@@ -26,23 +26,17 @@ typedef struct {
    * the outer caches three times, but in long runs, and is faster where the blocks overflow
    * level 2. */
   bool by_planes;
-  sweep_program *sweeps[3][SWEEP_ROLES]; /* by axis, role and shift */
-  int spare_rows;                        /* the most that any of them needs */
-  struct cpu_tables *tables;             /* the kernels' own */
+  struct cpu_tables *tables; /* the kernels' own */
 } cpu_solver;
 
 struct cpu_kernels {
+  backend_ops ops;
   icosa_status (*prepare)(cpu_solver *self, icosa_error *error);
   void (*run_pass)(cpu_solver *self, const cpu_pass *pass);
   /* One or two steps, if every axis wraps and every shift is by whole nodes. */
   void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
   void (*limit_and_collide)(cpu_solver *self);
-  void (*write_equilibrium)(cpu_solver *self, const box *rows, const void *moments);
-  void (*read_moments)(cpu_solver *self, const box *nodes, void *moments);
-  void (*grow_mass)(cpu_solver *self, double growth);
-  void (*measure)(cpu_solver *self, double totals[TOTALS]);
-  void (*update_eddies)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
   double (*multiply_add_loop)(int rounds); /* returns how many it did */

@@ -78,40 +78,31 @@ static double noise_of_cells(const cpu_solver *self, const cell_row *cells) {
   return sum * cells->share[0] / pow(x->cell.weight[0], plan->dimensions);
 }
 
-static void measure_cells(const cpu_solver *self, int cell_y, int cell_z, bool follows,
-                          double totals[TOTALS]) {
-  cell_row cells;
-  read_cells(self, cell_y, cell_z, follows, &cells);
+static void measure_cells(const cpu_solver *self, const cell_row *cells) {
+  double *totals =
+      self->tables->row_totals[cells->y + cells->z * self->store.head.plan->axis[1].grid.cells];
   wide_value sums[MEANS] = {{0}};
   value maxima[TOTALS - MEANS];
   for (int i = MEANS; i < TOTALS; i++)
     maxima[i - MEANS] = splat(-INFINITY);
-  WITH_FLUID_KIND(self->store.head.plan, sum_cells, self, &cells, sums, maxima);
+  WITH_FLUID_KIND(self->store.head.plan, sum_cells, self, cells, sums, maxima);
   clear_totals(totals);
   for (int lane = 0; lane < LANES; lane++)
     for (int i = 0; i < TOTALS; i++)
       add_to_total(totals, i, i < MEANS ? sums[i][lane] : maxima[i - MEANS][lane]);
-  totals[MEAN_NOISE2] = noise_of_cells(self, &cells);
+  totals[MEAN_NOISE2] = noise_of_cells(self, cells);
 }
 
-static void measure(cpu_solver *self, double totals[TOTALS]) {
-  const step_plan *plan = self->store.head.plan;
-  update_acceleration(plan, &self->tables->physics);
-  const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
-#pragma omp parallel num_threads(plan->threads)
-  {
-    int previous = -1;
-#pragma omp for schedule(static)
-    for (int row = 0; row < rows; row++) {
-      const bool follows = row % cells_y > 0 && previous == row - 1;
-      measure_cells(self, row % cells_y, row / cells_y, follows, self->tables->row_totals[row]);
-      previous = row;
-    }
-  }
+static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const step_plan *plan = head->plan;
+  const int rows = plan->axis[1].grid.cells * plan->axis[2].grid.cells;
+  for_each_cell_row(self, measure_cells);
   clear_totals(totals);
   for (int row = 0; row < rows; row++)
     for (int i = 0; i < TOTALS; i++)
       add_to_total(totals, i, self->tables->row_totals[row][i]);
+  return ICOSA_OK;
 }
 
 #endif

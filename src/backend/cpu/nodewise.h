@@ -22,9 +22,10 @@ static void row_moments(const cpu_solver *self, node n, real *moments, int64_t s
                   fields_of(self, n), moments, stride, columns);
 }
 
-static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
-  const step_plan *plan = self->store.head.plan;
-  update_acceleration(plan, &self->tables->physics);
+static icosa_status read_moments(backend *head, const box *nodes, void *moments,
+                                 icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const step_plan *plan = head->plan;
   const int64_t count = box_nodes(nodes);
 #pragma omp parallel for collapse(2) num_threads(plan->threads) if (count > NODES_WORTH_THREADS)
   for (int z = nodes->from[2]; z < nodes->to[2]; z++)
@@ -39,11 +40,13 @@ static void read_moments(cpu_solver *self, const box *nodes, void *moments) {
           copy_values((real *)moments + field * count + box_index(nodes, first, y, z),
                       (const real *)&fields[field] + (first - x), end - first);
       }
+  return ICOSA_OK;
 }
 
-static void write_equilibrium(cpu_solver *self, const box *rows, const void *moments) {
-  const step_plan *plan = self->store.head.plan;
-  update_acceleration(plan, &self->tables->physics);
+static icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
+                                      icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const step_plan *plan = head->plan;
 #pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
   for (int z = rows->from[2]; z < rows->to[2]; z++)
     for (int y = rows->from[1]; y < rows->to[1]; y++)
@@ -58,10 +61,12 @@ static void write_equilibrium(cpu_solver *self, const box *rows, const void *mom
         WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, fields_of(self, n),
                         (const real *)fields, LANES);
       }
+  return ICOSA_OK;
 }
 
-static void grow_all_mass(cpu_solver *self, double growth) {
-  const step_plan *plan = self->store.head.plan;
+static icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const step_plan *plan = head->plan;
   const box all = plan_box(plan);
 #pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
   for (int z = 0; z < all.to[2]; z++)
@@ -69,6 +74,7 @@ static void grow_all_mass(cpu_solver *self, double growth) {
       for (int x = 0; x < all.to[0]; x += LANES)
         grow_mass(&self->tables->physics, node_at(store_at(self, x, y, z), self->store.slot_stride),
                   (real)growth, kind_of(plan->dimensions, plan->compressible));
+  return ICOSA_OK;
 }
 
 #endif

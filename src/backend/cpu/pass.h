@@ -135,7 +135,7 @@ INLINE void run_line(const sheet *s, const script_line *line, real *upcoming) {
                            {upcoming, out.stride}};
   apply_across(job, line->count, group->width);
   for (int slot = 0; slot < group->slots && group->along_x; slot++)
-    stream_lines(s->x, group->x_shift[slot],
+    stream_lines(s->x, &s->solver->tables->x_shifts[group->x_shift[slot]],
                  (row_set){s->lines.first + job.out_offset[slot], s->lines.stride}, line->count,
                  (row_set){out.first + group->offset[slot], out.stride});
 }
@@ -149,15 +149,17 @@ INLINE real *upcoming_rows(const sheet *s, const script_line *line, const script
     return s->pass->collides || line->row + ROWS_AHEAD >= s->swept_nodes
                ? NULL
                : rows[line->row + ROWS_AHEAD];
-  if (end - line <= LINES_AHEAD) return NULL;
+  if (end - line <= LINES_AHEAD || line[LINES_AHEAD].block != line->block) return NULL;
   return rows[line[LINES_AHEAD].row] +
          (line[LINES_AHEAD].group->offset[0] - line->group->offset[0]);
 }
 
-static void run_block(const sheet *s, const sweep_script *script, int block) {
-  const script_line *end = script->lines + script->first_of_block[block + 1];
-  for (const script_line *line = script->lines + script->first_of_block[block]; line < end; line++)
+/* Runs the lines before a block collides, and returns the next one. */
+static const script_line *run_lines(const sheet *s, const script_line *line, const script_line *end,
+                                    int block) {
+  for (; line < end && line->block == block; line++)
     if (!line->trailing || s->pass->streams_again) run_line(s, line, upcoming_rows(s, line, end));
+  return line;
 }
 
 static void number_rows(const sheet *s, const axis_plan *axis) {
@@ -165,7 +167,7 @@ static void number_rows(const sheet *s, const axis_plan *axis) {
   const int first_spare = axis->grid.nodes + axis->ghosts;
   for (int row = -axis->ghosts; row < first_spare; row++)
     s->work->rows[row] = s->rows.first + row * s->rows.stride;
-  for (int spare = 0; spare < 2 * self->spare_rows; spare++)
+  for (int spare = 0; spare < self->tables->spare_rows; spare++)
     s->work->rows[first_spare + spare] =
         s->work->spare + self->store.margin + s->corner[0] + spare * self->store.stride[1];
 }
@@ -212,19 +214,16 @@ static void sweep_sheet(const sheet *s) {
   const cpu_solver *self = s->solver;
   const int a = s->pass->swept;
   const axis_plan *axis = &self->store.head.plan->axis[a];
-  const int nodes = axis->grid.nodes,
-            block_rows = s->by_planes ? nodes : sweep_block_rows(&axis->grid);
+  const int nodes = axis->grid.nodes, block_rows = block_rows_along(self, a);
   const int blocks = divide_up(nodes, block_rows),
             ahead = s->by_planes ? 1 : block_rows + self->tables->reach[a];
   number_rows(s, axis);
-  if (s->pass->seams_only) {
-    run_block(s, &self->tables->seams[a][s->pass->along_x], 0);
-    return;
-  }
-  for (int row = 0; row < nodes && s->pass->along_x && !s->x->wraps; row++)
+  const sweep_script *script = &self->tables->scripts[a][s->pass->along_x][s->pass->seams_only];
+  const script_line *line = script->lines;
+  for (int row = 0; row < nodes && s->pass->along_x && !s->x->wraps && !s->pass->seams_only; row++)
     reflect_row_ends(self, s->work->rows[row]);
   for (int b = 0; b <= blocks; b++) {
-    run_block(s, &self->tables->scripts[a][s->pass->along_x], b);
+    line = run_lines(s, line, script->end, b);
     for (int row = b * block_rows; row < min_int(nodes, (b + 1) * block_rows) && s->pass->collides;
          row++) {
       int first_node[3] = {s->corner[0], s->corner[1], s->corner[2]};

@@ -17,8 +17,7 @@ INLINE void scatter_points(const axis_plan *axis, int first, value viscosity, re
     if (nodes[lane] < axis->grid.nodes) row[nodes[lane]] = viscosity[lane];
 }
 
-INLINE void model_cells(const cpu_solver *self, const cell_row *cells, int cell_y, int cell_z,
-                        const fluid_kind kind) {
+INLINE void model_cells(const cpu_solver *self, const cell_row *cells, const fluid_kind kind) {
   const step_plan *plan = self->store.head.plan;
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
   const int points = y->grid.cell.points;
@@ -27,41 +26,34 @@ INLINE void model_cells(const cpu_solver *self, const cell_row *cells, int cell_
     take_next_points(plan, cells, &at);
     const value mixing =
         load(self->tables->x_mixing + x) *
-        (real)(y->mixing[cell_y * points] * z->mixing[cell_z * z->grid.cell.points]);
-    for (int k = 0; k < points_owned(&z->grid, cell_z); k++)
-      for (int j = 0; j < points_owned(&y->grid, cell_y); j++) {
+        (real)(y->mixing[cells->y * points] * z->mixing[cells->z * z->grid.cell.points]);
+    for (int k = 0; k < points_owned(&z->grid, cells->z); k++)
+      for (int j = 0; j < points_owned(&y->grid, cells->y); j++) {
         value gradient[3][3] = {{{0}}};
         add_gradient(cells, &at, j, k, gradient, kind, points);
-        real *row =
-            store_at(self, 0, cell_y * y->grid.cell.stride + j, cell_z * z->grid.cell.stride + k);
+        real *row = store_at(self, 0, cells->y * y->grid.cell.stride + j,
+                             cells->z * z->grid.cell.stride + k);
         scatter_points(&plan->axis[0], x, mixing * eddy_rate(plan->subgrid, gradient),
                        row + (plan->stepped_slots + plan->eddy_field) * self->store.slot_stride);
       }
   }
 }
 
-static void update_eddies(cpu_solver *self) {
-  const step_plan *plan = self->store.head.plan;
+static void model_cell_row(const cpu_solver *self, const cell_row *cells) {
+  if (self->store.head.plan->dimensions == 3)
+    model_cells(self, cells, kind_of(3, false));
+  else
+    model_cells(self, cells, kind_of(2, false));
+}
+
+static icosa_status update_eddies(backend *head, icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const step_plan *plan = head->plan;
   model *physics = &self->tables->physics;
-  update_acceleration(plan, physics);
   physics->eddy_field = -1; /* or a thread would read what its neighbour writes */
-  const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
-#pragma omp parallel num_threads(plan->threads)
-  {
-    cell_row cells;
-    int previous = -1;
-#pragma omp for schedule(static)
-    for (int row = 0; row < rows; row++) {
-      read_cells(self, row % cells_y, row / cells_y, row % cells_y > 0 && previous == row - 1,
-                 &cells);
-      if (plan->dimensions == 3)
-        model_cells(self, &cells, row % cells_y, row / cells_y, kind_of(3, false));
-      else
-        model_cells(self, &cells, row, 0, kind_of(2, false));
-      previous = row;
-    }
-  }
+  for_each_cell_row(self, model_cell_row);
   physics->eddy_field = plan->eddy_field;
+  return ICOSA_OK;
 }
 
 #endif

@@ -2,15 +2,16 @@
 #ifndef BACKEND_CPU_TABLES_H
 #define BACKEND_CPU_TABLES_H
 
-#include "backend/cpu/script.h"
+#include "backend/cpu/cpu.h"
+#include "backend/cpu/row_ops.h"
 
 #include <omp.h>
 
 /* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
 typedef struct {
-  real *spare;          /* the sweep programs' spare rows, with all slots as in the grid */
+  real *spare;          /* the scripts' spare rows, with all slots as in the grid */
   real **rows;          /* of the sheet, by their numbers in a script */
-  const real **sources; /* of one instruction */
+  const real **sources; /* of one line of a script */
   real *lines;          /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
   real *conserved;      /* what the limiter looks at, likewise */
@@ -27,8 +28,8 @@ struct cpu_tables {
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
   real *slope[3];                     /* of the quadrature, across rows */
-  sweep_script scripts[3][2];         /* by swept axis, and whether the pass streams along x too */
-  sweep_script seams[3][2];           /* likewise, of a split axis */
+  sweep_script scripts[3][2][2];      /* by the swept axis, along_x and seams_only */
+  int spare_rows;                     /* the most that any of them needs */
   int64_t line_offset[MOST_IN_GROUP]; /* of the lines of each slot in a group */
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
@@ -43,6 +44,20 @@ struct cpu_tables {
                                                    : f(__VA_ARGS__, kind_of(3, false)))            \
                            : ((plan)->compressible ? f(__VA_ARGS__, kind_of(2, true))              \
                                                    : f(__VA_ARGS__, kind_of(2, false))))
+
+/* For an entry of backend_ops that cannot fail. */
+static inline cpu_solver *entered(backend *head, const icosa_error *unused) {
+  (void)unused;
+  cpu_solver *self = (cpu_solver *)head;
+  update_acceleration(head->plan, &self->tables->physics);
+  return self;
+}
+
+/* That collide between two turns of a script. */
+static inline int block_rows_along(const cpu_solver *self, int a) {
+  const grid_axis *axis = &self->store.head.plan->axis[a].grid;
+  return self->by_planes ? axis->nodes : axis->cell.stride;
+}
 
 static inline real *store_at(const cpu_solver *self, int x, int y, int z) {
   return (real *)self->store.origin + host_offset(&self->store, x, y, z);

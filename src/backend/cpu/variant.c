@@ -38,7 +38,7 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
 /* Few enough for their lines to stay in the level-1 cache. */
 static int most_along_x(const cpu_solver *self) {
   enum { LINES_BYTES = 12 << 10 };
-  const int rows = sweep_block_rows(&self->store.head.plan->axis[1].grid);
+  const int rows = self->store.head.plan->axis[1].grid.cell.stride;
   return max_int(1, min_int(MOST_IN_GROUP,
                             LINES_BYTES / (int)sizeof(real) / (rows * self->tables->line_pitch)));
 }
@@ -56,21 +56,16 @@ static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) 
   /* Long rows gain little from groups, and planes prefetch best one slot at a time. */
   const bool long_planes = self->by_planes && self->tables->row_length >= 16 * LANES;
   const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
-  for (int with_x = 0; with_x < variants; with_x++) {
-    script_recipe recipe = {plan,
-                            a,
-                            self->by_planes ? 1 : sweep_blocks(&plan->axis[a].grid),
-                            self->store.slot_stride,
-                            with_x ? self->tables->x_shifts : NULL,
-                            most_along_x(self),
-                            long_planes ? 1 : MOST_IN_GROUP,
-                            {self->sweeps[a][SWEEP_LEADING], self->sweeps[a][SWEEP_TRAILING]}};
-    TRY(script_create(&recipe, memory, &self->tables->scripts[a][with_x], error));
-    if (!self->sweeps[a][SWEEP_SEAMS]) continue;
-    recipe.blocks = 1;
-    recipe.programs[false] = self->sweeps[a][SWEEP_SEAMS], recipe.programs[true] = NULL;
-    TRY(script_create(&recipe, memory, &self->tables->seams[a][with_x], error));
-  }
+  const grid_axis *grid = &plan->axis[a].grid;
+  for (int with_x = 0; with_x < variants; with_x++)
+    for (int seams = 0; seams <= (grid->periodic && !grid->wraps); seams++) {
+      sweep_script *script = &self->tables->scripts[a][with_x][seams];
+      TRY(script_create(&(script_recipe){plan, a, seams ? grid->nodes : block_rows_along(self, a),
+                                         self->store.slot_stride, with_x * most_along_x(self),
+                                         long_planes ? 1 : MOST_IN_GROUP, seams},
+                        memory, script, error));
+      self->tables->spare_rows = max_int(self->tables->spare_rows, script->spare_rows);
+    }
   return ICOSA_OK;
 }
 
@@ -98,7 +93,6 @@ static int choose_strip(const cpu_solver *self) {
             fitting = max_int((int)cpu_cached_row_bytes(plan), NARROWEST_BYTES);
   int strips = self->by_planes ? 1 : divide_up(length, fitting / (int)sizeof(real));
   if (plan->dimensions == 2) strips = round_up(strips, plan->threads);
-
   return round_up(divide_up(length, strips), 64 / (int)sizeof(real));
 }
 
@@ -116,10 +110,10 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
   const bool shares = plan->dimensions == 2 && !plan->on_lattice && work != tables->work;
   work->spare =
       shares ? tables->work->spare
-             : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, 2 * self->spare_rows));
+             : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
   const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts),
             rows = max_int(plan->axis[1].grid.nodes, plan->axis[2].grid.nodes);
-  work->rows = ARENA_NEW(memory, real *, rows + 2 * (ghosts + self->spare_rows));
+  work->rows = ARENA_NEW(memory, real *, rows + 2 * ghosts + tables->spare_rows);
   if (!work->rows) return OUT_OF_MEMORY(error);
   work->rows += ghosts;
   work->sources = ARENA_NEW(memory, const real *, widest);
@@ -153,8 +147,7 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
   tables->strip = choose_strip(self);
   prepare_lattice(self);
   for (int slot = 0; slot < MOST_IN_GROUP; slot++)
-    tables->line_offset[slot] =
-        (int64_t)slot * sweep_block_rows(&plan->axis[1].grid) * tables->line_pitch;
+    tables->line_offset[slot] = (int64_t)slot * plan->axis[1].grid.cell.stride * tables->line_pitch;
 
   const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
   tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
@@ -165,15 +158,19 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
   return ICOSA_OK;
 }
 
-const cpu_kernels CPU_VARIANT = {.prepare = prepare,
-                                 .run_pass = run_pass,
-                                 .run_lattice_steps = run_lattice_steps,
-                                 .fill_face = fill_face,
-                                 .limit_and_collide = limit_and_collide,
-                                 .write_equilibrium = write_equilibrium,
-                                 .read_moments = read_moments,
-                                 .grow_mass = grow_all_mass,
-                                 .measure = measure,
-                                 .update_eddies = update_eddies,
-                                 .stream_loop = stream_loop,
-                                 .multiply_add_loop = multiply_add_loop};
+const cpu_kernels CPU_VARIANT = {{.destroy = host_destroy,
+                                  .write_equilibrium = write_equilibrium,
+                                  .read_moments = read_moments,
+                                  .copy_pieces = host_copy_pieces,
+                                  .copy_face = host_copy_face,
+                                  .advance = cpu_advance,
+                                  .grow_mass = grow_all_mass,
+                                  .measure = measure,
+                                  .update_eddies = update_eddies},
+                                 prepare,
+                                 run_pass,
+                                 run_lattice_steps,
+                                 fill_face,
+                                 limit_and_collide,
+                                 stream_loop,
+                                 multiply_add_loop};
