@@ -73,7 +73,8 @@ typedef struct {
   int moments;                    /* how many of fields.h's the back end reads out */
   int frames;                     /* steps that the faces are told of at a time; a power of 2 */
   bool on_lattice, compressible, shock_capturing, positivity, forced;
-  bool sheared_inflow; /* an inflow keeps the inner stress, as one beside a wall must */
+  bool reads_both_ways; /* an operator has sources downstream too */
+  bool sheared_inflow;  /* an inflow keeps the inner stress, as one beside a wall must */
   icosa_collision collision;
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;

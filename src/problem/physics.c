@@ -85,6 +85,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->collision = problem->scheme.collision;
   plan->shock_capturing = problem->scheme.shock_capturing;
   plan->positivity = problem->scheme.positivity;
+  plan->reads_both_ways = problem->scheme.streaming == ICOSA_DAMPED;
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < a; b++)
       plan->sheared_inflow |= !domain->axes[a].periodic && !domain->axes[b].periodic;

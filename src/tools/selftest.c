@@ -192,8 +192,8 @@ static const trial trials[] = {
      .sides = TRIAL_DRIVEN,
      .scheme = {WIDE_RANGE}},
     {"D3Q13", 3, {2, 10, 9}, .cfl = 1, .sides = TRIAL_PATCHED},
-    /* A tile reads more columns than a warp has lanes. */
-    {"D2Q9", 8, {5, 2}, .cfl = 1, .scheme.streaming = ICOSA_DAMPED},
+    /* A tile reads more columns than a warp has lanes, and a rank has cells between its edges. */
+    {"D2Q9", 8, {5, 12}, .cfl = 1, .scheme.streaming = ICOSA_DAMPED},
 };
 
 int icosa_selftest_count(void) { return COUNT_OF(trials); }

@@ -101,7 +101,8 @@ static icosa_status run_leg(cpu_solver *self, leg now, int64_t step, bool collid
 /* Whether a pass that has just collided can get the ghosts that it needs to stream again. */
 static bool can_follow_collision(const step_plan *plan, leg next) {
   if (next.filled < 0) return true;
-  if (plan->axis[next.filled].grid.periodic) return next.filled > 0; /* seams are whole rows */
+  /* Seams are whole rows, and must read none that the pass overwrites. */
+  if (plan->axis[next.filled].grid.periodic) return next.filled > 0 && !plan->reads_both_ways;
   return next.axes == 1 && pass_fills_face(plan, 0, 0) && pass_fills_face(plan, 0, 1);
 }
 
