@@ -170,10 +170,4 @@ INLINE void collide(const model *m, node n, const node_place *place,
   relax(m, n, &plan, place, collision == ICOSA_REGULARIZED, kind);
 }
 
-/* Calls f(m, ..., collision, kind) with the choice of collision as a constant. */
-#define WITH_COLLISION(m, kind, f, ...)                                                            \
-  ((m)->collision == ICOSA_BGK           ? f(m, __VA_ARGS__, ICOSA_BGK, kind)                      \
-   : (m)->collision == ICOSA_REGULARIZED ? f(m, __VA_ARGS__, ICOSA_REGULARIZED, kind)              \
-                                         : f(m, __VA_ARGS__, ICOSA_CENTRAL, kind))
-
 #endif

@@ -2,8 +2,7 @@
 #ifndef BACKEND_CPU_PASS_H
 #define BACKEND_CPU_PASS_H
 
-#include "backend/cpu/tables.h"
-#include "kernels/physics/collide.h"
+#include "backend/cpu/collide_row.h"
 #include "kernels/physics/ghosts.h"
 
 /* The part of the grid that one thread takes through a pass: `columns` nodes from `corner` along x,
@@ -18,81 +17,6 @@ typedef struct {
   row_set rows, lines;
   const workspace *work;
 } sheet;
-
-INLINE node node_along(node n, int x) { return (node){n.first + x, n.stride, n.upcoming + x}; }
-
-INLINE node_place place_along(node_place place, int x) {
-  if (place.entry[0]) place.entry[0] += x;
-  place.fields.first += x;
-  return place;
-}
-
-/* Planning one vector ahead hides the long chain from the sums through the divisions. */
-INLINE void collide_pipelined(const model *m, node n, node_place place, int columns,
-                              const bool regularized, const fluid_kind kind) {
-  relaxation now = {0}, next = now;
-  for (int x = -LANES; x < columns; x += LANES, now = next) {
-    if (x + LANES < columns) {
-      const node_place ahead = place_along(place, x + LANES);
-      next = plan_relaxation(m, node_along(n, x + LANES), &ahead, regularized, kind);
-    }
-    if (x < 0) continue;
-    const node_place here = place_along(place, x);
-    relax(m, node_along(n, x), &now, &here, regularized, kind);
-  }
-}
-
-INLINE void collide_along(const model *m, node n, node_place place, int columns,
-                          const icosa_collision collision, const fluid_kind kind) {
-  if (collision != ICOSA_CENTRAL)
-    collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
-  for (int x = 0; collision == ICOSA_CENTRAL && x < columns; x += LANES) {
-    const node_place here = place_along(place, x);
-    collide(m, node_along(n, x), &here, ICOSA_CENTRAL, kind);
-  }
-}
-
-INLINE void collide_vectors(const model *m, node n, node_place place, int columns,
-                            const fluid_kind kind) {
-  if (is_plain(m, kind))
-    collide_pipelined(m, n, place, columns, false, plain_kind(kind));
-  else
-    WITH_COLLISION(m, kind, collide_along, n, place, columns);
-}
-
-INLINE void pull_vectors(const model *m, node n, node fields, int columns, const fluid_kind kind) {
-  for (int x = 0; x < columns; x += LANES) {
-    const node here = node_at(fields.first + x, fields.stride);
-    const lane_mask pulls = (lane_mask)get(here, m->body_field);
-    real_bits any = 0;
-    for (int lane = 0; lane < LANES; lane++)
-      any |= pulls[lane];
-    __builtin_prefetch(here.first + (n.upcoming - n.first) + m->body_field * n.stride, 0, 2);
-    if (any) pull_to_body(m, node_at(n.first + x, n.stride), here, kind);
-  }
-}
-
-__attribute__((noinline)) static void pull_row(const cpu_solver *self, node n, int columns) {
-  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n,
-                  fields_of(self, n), columns);
-}
-
-static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
-  const step_plan *plan = self->store.head.plan;
-  node_place place = {.fields = fields_of(self, n)};
-  for (int a = 0; a < 3; a++) {
-    const real *table = self->tables->axis_table[a];
-    place.entry[a] = table ? table + first_node[a] : NULL;
-    place.pitch[a] = table_pitch(plan, a);
-  }
-  if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */
-  const model *m = &self->tables->physics;
-  if (shares_among_mirrors(m, kind_of(plan->dimensions, plan->compressible)))
-    collide_vectors(m, n, place, columns, mirroring_kind(kind_of(3, true)));
-  else
-    WITH_FLUID_KIND(plan, collide_vectors, m, n, place, columns);
-  if (plan->body_field >= 0) pull_row(self, n, columns);
-}
 
 /* Streams `count` lines along x into `out`. */
 INLINE void stream_lines(const grid_axis *x, const lane_op *op, row_set lines, int count,

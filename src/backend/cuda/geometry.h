@@ -172,9 +172,8 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   /* A layer of a strip is read, read again by the next layer, and written meanwhile. */
   const size_t row_of_tiles =
       tile_bytes(plan, &shape) * divide_up(plan->axis[0].grid.nodes, shape.size[0]);
-  enum { WIDEST_STRIP = 8 }; /* a wider one saves few of the rows that its neighbour reads again */
-  shape.strip =
-      (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)), WIDEST_STRIP);
+  shape.strip = (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)),
+                          plan->axis[1].grid.nodes);
   return shape;
 }
 

@@ -1,0 +1,98 @@
+/* The collision of one row of nodes, and the pull of bodies on it. */
+#ifndef BACKEND_CPU_COLLIDE_ROW_H
+#define BACKEND_CPU_COLLIDE_ROW_H
+
+#include "backend/cpu/tables.h"
+#include "kernels/physics/collide.h"
+
+INLINE node node_along(node n, int x) { return (node){n.first + x, n.stride, n.upcoming + x}; }
+
+INLINE node_place place_along(node_place place, int x) {
+  if (place.entry[0]) place.entry[0] += x;
+  place.fields.first += x;
+  return place;
+}
+
+/* Planning one vector ahead hides the long chain from the sums through the divisions. */
+INLINE void collide_pipelined(const model *m, node n, node_place place, int columns,
+                              const bool regularized, const fluid_kind kind) {
+  relaxation now = {0}, next = now;
+  for (int x = -LANES; x < columns; x += LANES, now = next) {
+    if (x + LANES < columns) {
+      const node_place ahead = place_along(place, x + LANES);
+      next = plan_relaxation(m, node_along(n, x + LANES), &ahead, regularized, kind);
+    }
+    if (x < 0) continue;
+    const node_place here = place_along(place, x);
+    relax(m, node_along(n, x), &now, &here, regularized, kind);
+  }
+}
+
+INLINE void collide_along(const model *m, node n, node_place place, int columns,
+                          const icosa_collision collision, const fluid_kind kind) {
+  if (collision != ICOSA_CENTRAL)
+    collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
+  for (int x = 0; collision == ICOSA_CENTRAL && x < columns; x += LANES) {
+    const node_place here = place_along(place, x);
+    collide(m, node_along(n, x), &here, ICOSA_CENTRAL, kind);
+  }
+}
+
+/* A function for each, since in one large one the compiler keeps the sums in memory. */
+#define COLLIDER(name, collision, kind)                                                            \
+  static void name(const model *m, node n, const node_place *place, int columns) {                 \
+    if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */          \
+    collide_along(m, n, *place, columns, collision, kind);                                         \
+  }
+
+/* By icosa_collision, and then the plain one. */
+typedef void (*collider)(const model *m, node n, const node_place *place, int columns);
+#define COLLIDERS(name, kind)                                                                      \
+  COLLIDER(name##_bgk, ICOSA_BGK, kind)                                                            \
+  COLLIDER(name##_regularized, ICOSA_REGULARIZED, kind)                                            \
+  COLLIDER(name##_central, ICOSA_CENTRAL, kind)                                                    \
+  COLLIDER(name##_plain, ICOSA_BGK, plain_kind(kind))                                              \
+  static const collider name[] = {name##_bgk, name##_regularized, name##_central, name##_plain};
+
+COLLIDERS(isothermal_2d, kind_of(2, false))
+COLLIDERS(isothermal_3d, kind_of(3, false))
+COLLIDERS(gas_2d, kind_of(2, true))
+COLLIDERS(gas_3d, kind_of(3, true))
+COLLIDERS(gas_with_mirrors, mirroring_kind(kind_of(3, true)))
+
+INLINE void pull_vectors(const model *m, node n, node fields, int columns, const fluid_kind kind) {
+  for (int x = 0; x < columns; x += LANES) {
+    const node here = node_at(fields.first + x, fields.stride);
+    const lane_mask pulls = (lane_mask)get(here, m->body_field);
+    real_bits any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+      any |= pulls[lane];
+    __builtin_prefetch(here.first + (n.upcoming - n.first) + m->body_field * n.stride, 0, 2);
+    if (any) pull_to_body(m, node_at(n.first + x, n.stride), here, kind);
+  }
+}
+
+__attribute__((noinline)) static void pull_row(const cpu_solver *self, node n, int columns) {
+  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n,
+                  fields_of(self, n), columns);
+}
+
+static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
+  const step_plan *plan = self->store.head.plan;
+  node_place place = {.fields = fields_of(self, n)};
+  for (int a = 0; a < 3; a++) {
+    const real *table = self->tables->axis_table[a];
+    place.entry[a] = table ? table + first_node[a] : NULL;
+    place.pitch[a] = table_pitch(plan, a);
+  }
+  const model *m = &self->tables->physics;
+  const fluid_kind kind = kind_of(plan->dimensions, plan->compressible);
+  const collider *colliders = shares_among_mirrors(m, kind) ? gas_with_mirrors
+                              : kind.compressible    ? (kind.dimensions == 3 ? gas_3d : gas_2d)
+                              : kind.dimensions == 3 ? isothermal_3d
+                                                     : isothermal_2d;
+  colliders[is_plain(m, kind) ? ICOSA_CENTRAL + 1 : m->collision](m, n, &place, columns);
+  if (plan->body_field >= 0) pull_row(self, n, columns);
+}
+
+#endif
