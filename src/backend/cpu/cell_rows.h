@@ -24,10 +24,10 @@ static void apply_next_vector(lane_cursor *cursor, row_set in, real *out, int co
   lane_group one = *cursor->group;
   one.first = 0, one.repeats = 1, one.offset += cursor->repeat * LANES;
   const row_set vectors = {out, LANES};
-  if (CAN_PERMUTE && one.permuted && one.terms == 1)
-    apply_group(&one, in, vectors, count, true, 1);
-  else if (CAN_PERMUTE && one.permuted && one.terms == 5)
-    apply_group(&one, in, vectors, count, true, 5);
+  if (CAN_PERMUTE && one.rule == BY_PERMUTING && one.terms == 1)
+    apply_group(&one, in, vectors, count, BY_PERMUTING, 1);
+  else if (CAN_PERMUTE && one.rule == BY_PERMUTING && one.terms == 5)
+    apply_group(&one, in, vectors, count, BY_PERMUTING, 5);
   else
     apply_within(&(lane_op){.group_count = 1, .groups = &one}, in, vectors, count);
   if (++cursor->repeat == cursor->group->repeats) *cursor = (lane_cursor){cursor->group + 1, 0};

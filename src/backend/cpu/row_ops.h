@@ -48,6 +48,22 @@ INLINE void copy_values(real *to, const real *from, int count) {
   store_loose(to + count - LANES, load_loose(from + count - LANES));
 }
 
+/* A long sum goes in several chains, or each term would wait for the last. */
+typedef struct {
+  value part[4];
+} long_sum;
+
+INLINE int chains_of(const int terms) { return terms < 8 ? 1 : terms < 12 ? 2 : 4; }
+
+INLINE void add_term(long_sum *sum, const int chains, int k, value term) {
+  sum->part[k % chains] = k < chains ? term : sum->part[k % chains] + term;
+}
+
+INLINE value total_of(const long_sum *sum, const int chains) {
+  const value *p = sum->part;
+  return chains == 1 ? p[0] : chains == 2 ? p[0] + p[1] : (p[0] + p[1]) + (p[2] + p[3]);
+}
+
 typedef struct {
   real *first;
   int64_t stride;
@@ -70,6 +86,7 @@ typedef struct {
 INLINE void multiply_slots(row_product job, const int count, const int width, const bool held,
                            const bool prefetches) {
   const real *source[MOST_UNROLLED], *restrict weight = job.weight;
+  const int chains = held ? 1 : chains_of(width);
   value held_weight[MOST_HELD];
   UNROLL
   for (int k = 0; k < width; k++)
@@ -86,14 +103,14 @@ INLINE void multiply_slots(row_product job, const int count, const int width, co
       for (int k = 0; k < width; k++)
         in[k] = load(source[k] + x);
       for (int r = 0; r < count; r++) {
-        value sum = splat(0);
+        long_sum sum;
         UNROLL
         for (int k = 0; k < width; k++) {
           const int i = r * width + k;
-          const value term = (held && i < MOST_HELD ? held_weight[i] : splat(weight[i])) * in[k];
-          sum = k ? sum + term : term;
+          add_term(&sum, chains, k,
+                   (held && i < MOST_HELD ? held_weight[i] : splat(weight[i])) * in[k]);
         }
-        store(out + r * job.out.stride, sum);
+        store(out + r * job.out.stride, total_of(&sum, chains));
         if (prefetches) __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
       }
     }
@@ -173,12 +190,17 @@ INLINE value permute(value low, value high, lane_mask index) {
 }
 #endif
 
-/* `repeats` neighbouring vectors of outputs with the same weights. If its inputs fit two vectors
- * and the processor can pick from those, term k takes the lanes index + k. Otherwise term k is the
- * k-th diagonal of the operator. */
+/* What term k of a vector of outputs multiplies. */
+typedef enum {
+  BY_DIAGONALS, /* the inputs k further on */
+  BY_PERMUTING, /* the lanes index + k of two vectors, if the processor can pick from those */
+  BY_SHARING    /* input k in every lane, if all outputs have the same inputs */
+} lane_rule;
+
+/* `repeats` neighbouring vectors of outputs with the same weights. */
 typedef struct {
   int first, repeats, offset, terms;
-  bool permuted;
+  lane_rule rule;
   const value *table; /* the index, then the weights of each term */
 } lane_group;
 
@@ -201,13 +223,16 @@ static inline lane_group shape_group(const banded *op, int first) {
     low_diagonal = min_int(low_diagonal, start - lane),
     high_diagonal = max_int(high_diagonal, start - lane);
   }
+  if (high == low && op->width > 1 && is_unrolled(op->width))
+    return (lane_group){first, 1, low, op->width, BY_SHARING, NULL};
   if (CAN_PERMUTE && high - low + op->width <= 2 * LANES && is_unrolled(op->width)) {
     const int aligned = low - modulo(low, LANES);
-    return (lane_group){first,     1,    high - aligned + op->width <= 2 * LANES ? aligned : low,
-                        op->width, true, NULL};
+    return (lane_group){
+        first,        1,   high - aligned + op->width <= 2 * LANES ? aligned : low, op->width,
+        BY_PERMUTING, NULL};
   }
-  return (lane_group){first, 1,   low_diagonal, high_diagonal - low_diagonal + op->width,
-                      false, NULL};
+  return (lane_group){first,        1,   low_diagonal, high_diagonal - low_diagonal + op->width,
+                      BY_DIAGONALS, NULL};
 }
 
 /* Lanes past the last row repeat it, so that they hold a valid state. */
@@ -219,14 +244,14 @@ static inline void tabulate_group(const banded *op, const lane_group *group, val
               place = op->start[row] - group->offset;
     index[lane] = place;
     for (int k = 0; k < op->width; k++)
-      table[1 + k + (group->permuted ? 0 : place - lane)][lane] =
+      table[1 + k + (group->rule == BY_DIAGONALS ? place - lane : 0)][lane] =
           (real)op->weight[(int64_t)row * op->width + k];
   }
   table[0] = (value)index;
 }
 
 static inline bool same_weights(const lane_group *a, const lane_group *b) {
-  return a->terms == b->terms && a->permuted == b->permuted &&
+  return a->terms == b->terms && a->rule == b->rule &&
          memcmp((const char *)a->table, (const char *)b->table,
                 (size_t)(a->terms + 1) * sizeof(value)) == 0;
 }
@@ -281,26 +306,21 @@ static inline icosa_status move_op_create(const banded *op, int period, arena *m
   return ICOSA_OK;
 }
 
-INLINE value permuted_sum(const real *in, const value *weight, const lane_mask *index,
-                          const int terms) {
-  const value low = load_loose(in), high = load_loose(in + LANES);
-  value sum = weight[0] * permute(low, high, index[0]);
+INLINE value sum_terms(const real *in, const value *weight, const lane_mask *index,
+                       const lane_rule rule, const int terms) {
+  const value low = load_loose(in), high = rule == BY_PERMUTING ? load_loose(in + LANES) : low;
+  long_sum sum;
   UNROLL
-  for (int k = 1; k < terms; k++)
-    sum += weight[k] * permute(low, high, index[k]);
-  return sum;
-}
-
-INLINE value diagonal_sum(const real *in, const value *weight, const int terms) {
-  value sum = weight[0] * load_loose(in);
-  UNROLL
-  for (int k = 1; k < terms; k++)
-    sum += weight[k] * load_loose(in + k);
-  return sum;
+  for (int k = 0; k < terms; k++)
+    add_term(&sum, chains_of(terms), k,
+             weight[k] * (rule == BY_PERMUTING ? permute(low, high, index[k])
+                          : rule == BY_SHARING ? splat(in[k])
+                                               : load_loose(in + k)));
+  return total_of(&sum, chains_of(terms));
 }
 
 INLINE void apply_group(const lane_group *group, row_set in, row_set out, int count,
-                        const bool permuted, const int terms) {
+                        const lane_rule rule, const int terms) {
   value weight[MOST_UNROLLED];
   lane_mask index[MOST_UNROLLED];
   UNROLL
@@ -312,16 +332,15 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
   for (int r = 0; r < count; r++, from += in.stride, to += out.stride) {
     int64_t x = 0;
     do
-      store(to + x, permuted ? permuted_sum(from + x, weight, index, terms)
-                             : diagonal_sum(from + x, weight, terms));
+      store(to + x, sum_terms(from + x, weight, index, rule, terms));
     while ((x += LANES) < length);
   }
 }
 
 INLINE void apply_group_any(const lane_group *group, row_set in, row_set out, int count,
-                            const bool permuted, int terms) {
+                            const lane_rule rule, int terms) {
   if (terms == 1) {
-    apply_group(group, in, out, count, permuted, 1);
+    apply_group(group, in, out, count, rule, 1);
     return;
   }
   for (int r = 0; r < count; r++)
@@ -350,15 +369,21 @@ static inline void apply_within(const lane_op *op, row_set in, row_set out, int 
   const lane_group *group = op->groups, *end = group + op->group_count;
   /* Loops of their own for four nodes a cell keep a stretched axis nearly as fast as a uniform one.
    */
-  for (; CAN_PERMUTE && count == 4 && group < end && group->permuted && group->terms == 5; group++)
-    apply_group(group, in, out, 4, true, 5);
-  for (; CAN_PERMUTE && count == 4 && group < end && group->permuted && group->terms == 8; group++)
-    apply_group(group, in, out, 4, true, 8);
+  for (;
+       CAN_PERMUTE && count == 4 && group < end && group->rule == BY_PERMUTING && group->terms == 5;
+       group++)
+    apply_group(group, in, out, 4, BY_PERMUTING, 5);
+  for (;
+       CAN_PERMUTE && count == 4 && group < end && group->rule == BY_PERMUTING && group->terms == 8;
+       group++)
+    apply_group(group, in, out, 4, BY_PERMUTING, 8);
   for (; group < end; group++) {
-    if (CAN_PERMUTE && group->permuted) {
-      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, true)
+    if (CAN_PERMUTE && group->rule == BY_PERMUTING) {
+      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, BY_PERMUTING)
+    } else if (group->rule == BY_SHARING) {
+      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, BY_SHARING)
     } else {
-      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, false)
+      WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, BY_DIAGONALS)
     }
   }
 }
