@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "base/trace.h"
 #include "parallel/ranks.h"
+#include "plan/model_setup.h"
 #include "solver/backends.h"
 #include "solver/solver.h"
 #include "tools/trial.h"
@@ -129,13 +130,29 @@ static icosa_status time_solver(const icosa_bench_options *options, icosa_solver
   return icosa_solver_diagnose(solver, &unused, error); /* a diverged flow may time differently */
 }
 
+/* The sums and expansions over a pair's tensors, which its mirror image shares. */
+static int tensor_operations(const step_plan *plan, int d) {
+  const int second = d * (d + 1) / 2, third = second * (d + 2) / 3;
+  return plan->collision == ICOSA_CENTRAL ? 5 * d + 2 * second + 2 : 4 * d + second + 2 * third + 2;
+}
+
+static int saved_by_mirrors(const step_plan *plan) {
+  enum { TO_PART_AND_JOIN = 14 };
+  model m;
+  set_up_model(plan, &m);
+  if (!shares_among_mirrors(&m, kind_of(plan->dimensions, plan->compressible))) return 0;
+  const int groups = m.groups.end[ACROSS_Z], in_planes = m.groups.end[IN_YZ];
+  return groups * (tensor_operations(plan, 3) - TO_PART_AND_JOIN) +
+         in_planes * (tensor_operations(plan, 3) - tensor_operations(plan, 2));
+}
+
 /* Those of the loops over the velocities in kernels/physics/. An addition counts as one. */
 static double operations_of(const step_plan *plan) {
-  const int d = plan->dimensions, second = d * (d + 1) / 2, third = second * (d + 2) / 3;
-  const int a_pair = !plan->compressible                ? 2 * d + 11
-                     : plan->collision == ICOSA_CENTRAL ? 5 * d + 2 * second + 63
-                                                        : 4 * d + second + 2 * third + 29;
-  double count = a_pair * plan->set.count / 2.0;
+  const int d = plan->dimensions;
+  const int a_pair = !plan->compressible ? 2 * d + 11
+                                         : tensor_operations(plan, d) +
+                                               (plan->collision == ICOSA_CENTRAL ? 61 : 27);
+  double count = a_pair * plan->set.count / 2.0 - saved_by_mirrors(plan);
   for (int slot = 0; slot < plan->populations; slot++)
     for (int a = 0; a < d; a++)
       if (plan_shift(plan, a, slot)->width > 1) count += plan_shift(plan, a, slot)->width;
