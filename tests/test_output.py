@@ -110,16 +110,19 @@ def test_statistics_average_over_time_and_space():
     assert means["uu"] == pytest.approx(probed["velocity_x"].var(), rel=1e-5)
 
 
-def test_a_picture_has_true_proportions_and_the_right_way_up():
-    picture = OUTPUT + "pictures = { { field = 'density', pixels = 600 } },"
+@pytest.mark.parametrize("height", [300, 900])  # the larger one is sampled in three parts
+def test_a_picture_has_true_proportions_and_the_right_way_up(height):
+    picture = OUTPUT + f"pictures = {{ {{ field = 'density', pixels = {2 * height} }} }},"
     stretched = "y = { edges = { 0, 0.1, 0.3, pi } }"
     run(edited_case("y = side", stretched, "stop = 0.5", "steps = 0", OUTPUT, picture), "out")
     picture = imread("out/picture_density_00000000.png")[:, :, :3]
     coloured = np.ptp(picture, axis=2) > 0.15
     top, left = np.argmax(coloured[:, 300]), np.argmax(coloured[100])
-    assert np.argmin(coloured[top:, 300]) == 300 and np.argmin(coloured[100, left:]) == 600
+    assert np.argmin(coloured[top:, 300]) == height
+    assert np.argmin(coloured[100, left:]) == 2 * height
     column = picture[top:, 300].mean(axis=1)
-    assert column[150] < column[220] < column[299]
+    assert (np.diff(column[height // 3 : height * 9 // 10 : height // 10]) > 0).all()
+    assert column[height * 11 // 15] < column[height - 1]
     assert (picture[:, : left - 8] < 0.5).any(), "the axis has no labels"
 
 

@@ -64,7 +64,16 @@ static icosa_status sample_pixels(picture_writer *w, icosa_solver *solver, icosa
   double *values = ARENA_NEW(&w->memory, double, all);
   if (!values) return OUT_OF_MEMORY(error);
   w->drawn.values = values, w->drawn.solid = has_bodies ? values + all / 2 : NULL;
-  TRY(sample_points(solver, &request, values, error));
+  /* A few rows at a time, since a GPU may have little room to spare. */
+  const int up = picture_axis(picture, 1), *pixels = w->drawn.pixels,
+            rows = divide_up(USUAL_PIXELS * USUAL_PIXELS, pixels[0]);
+  for (int q = 0; q < request.quantities; q++)
+    for (int y = 0; y < pixels[1]; y += rows) {
+      point_request part = request;
+      part.quantities = 1, part.wanted += q;
+      part.points[up] += y, part.count[up] = min_int(rows, pixels[1] - y);
+      TRY(sample_points(solver, &part, values + ((int64_t)q * pixels[1] + y) * pixels[0], error));
+    }
   return ranks_sum(values, all, error);
 }
 

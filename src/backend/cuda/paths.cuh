@@ -9,8 +9,8 @@ namespace {
 enum {
   LONGEST_DENSE_AXIS = 4096,
   SMALLEST_TIMED = 1 << 18,  /* nodes; a smaller grid is bound by launches on any path */
-  RESERVED_BYTES = 16 << 20, /* for the operators and the graphs */
-  SMALL_BYTES = 64 << 20
+  RESERVED_BYTES = 64 << 20, /* for the operators, the graphs and the output */
+  SMALL_BYTES = 64 << 20     /* of a grid whose gap is worth any share of it */
 };
 
 /* Lays out the path's slots, and says whether they fit. `*origin` is that of lay_out_slots. */
@@ -34,6 +34,8 @@ icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error
                        LONGEST_DENSE_AXIS);
     bytes += plan->axis[a].shift_count * nodes * (nodes + 2 * plan->axis[a].ghosts) * sizeof(real);
   }
+  /* A gap is for speed alone, and must not take the room of halos and statistics. */
+  if (self->now.slide.gap) bytes *= 1.125;
   size_t unused, total;
   CUDA_TRY(cudaMemGetInfo(&unused, &total));
   if (bytes + fmin(RESERVED_BYTES, 0.02 * bytes) <= (double)unused) return ICOSA_OK;
@@ -69,7 +71,7 @@ bool tiles_fit_cache(const cuda_solver *self) {
   return self->now.fused_bytes * self->limits.processors <= self->limits.level2;
 }
 
-/* With one copy, the fused kernel needs a gap that is small beside it, or beside the device. */
+/* With one copy, the fused kernel needs a gap. */
 bool choose_sliding(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
@@ -172,8 +174,8 @@ icosa_status choose_path(cuda_solver *self, icosa_error *error) {
     double seconds = 0;
     for (int round = 0; timed && round < 2; round++) /* the first builds the graph */
       TRY(time_advance(&self->head, 0, STEPS_PER_GRAPH, &seconds, error));
-    if (!timed && path->method == FUSED && !tiles_fit_cache(self)) seconds = 1;
-    if (seconds < least) least = seconds, best = path;
+    const double cost = timed ? seconds : path->method == FUSED && !tiles_fit_cache(self);
+    if (cost < least) least = cost, best = path;
   }
   return best ? enter_path(self, best, error) : ICOSA_BAD_INPUT;
 }
