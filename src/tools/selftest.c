@@ -123,6 +123,7 @@ static const trial trials[] = {
     {"D3Q13", 2, {4, 5, 2}, .cfl = 1.8, .sides = TRIAL_STREAM},
     {"D3Q15", 2, {3, 3, 2}, .cfl = 1, .sides = TRIAL_DRIVEN},
     {"D3Q19", 3, {3, 3, 2}, .cfl = 1, .sides = TRIAL_PATCHED, .scheme.streaming = ICOSA_PROJECTION},
+    {"D3M45", 4, {3, 1, 2}, .cfl = 1, .compressible = true, .scheme.streaming = ICOSA_PROJECTION},
     {"D3M45", 2, {3, 2, 3}, .cfl = 1, .compressible = true, .sides = TRIAL_MIRRORED},
     {"D3M45",
      3,

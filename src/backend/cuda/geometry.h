@@ -166,6 +166,12 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   while (shape.size[0] > unit &&
          (tile_bytes(plan, &shape) > room || widest_span(&plan->axis[0], shape.size[0]) > WARP))
     shape.size[0] -= unit;
+  /* Few lanes work on a single sector, so two cells of five nodes are worth their misalignment. */
+  tile_shape two_cells = shape;
+  two_cells.size[0] = 2 * stride;
+  if (stride == 5 && shape.size[0] == 8 && tile_bytes(plan, &two_cells) <= room &&
+      widest_span(&plan->axis[0], two_cells.size[0]) <= WARP)
+    shape = two_cells;
   shape.columns = widest_span(&plan->axis[0], shape.size[0]);
   for (int a = 0; a < 2; a++)
     shape.inverse[a] = divide_up(1 << 16, shape.size[a]);
