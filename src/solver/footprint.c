@@ -8,7 +8,8 @@
 
 #include <math.h>
 
-enum { LINE = 64 }; /* bytes */
+enum { LINE = 64 };          /* bytes */
+enum { LIMITED_VALUES = 5 }; /* of a node: those that the CPU's limiter surveys */
 
 static int distinct_components(const icosa_set *set, int a) {
   int count = 0;
@@ -44,12 +45,9 @@ static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a
   if (!on_cpu) return axis->nodes * planned;
   if (a == 0)
     return axis->nodes * (planned + (shifts + 2) * (size + !axis->uniform * size * (width + 5)));
-  const double scripts = a == 1 && plan->dimensions == 3 ? 2 : 1, lines = 1.5 / stride,
-               groups = fmax(shifts, plan->populations / 8.0) * (2 * scripts - 1);
-  return axis->nodes *
-         (planned + size * points +
-          sweeps * (scripts * shifts * (lines * 4 * width + 12 + !axis->uniform * size * width) +
-                    groups * lines * sizeof(script_line)));
+  const double lines = plan->on_lattice ? 1 : 1.5 / stride,
+               script = 4 + size * width + lines * (4 * width + sizeof(script_line));
+  return axis->nodes * (planned + size * points + sweeps * shifts * script);
 }
 
 static double solver_bytes(const flow_domain *domain, const step_plan *plan,
@@ -76,10 +74,10 @@ static double solver_bytes(const flow_domain *domain, const step_plan *plan,
   const double points = domain->axes[0].cell.points,
                threads = fmin(options->threads, nodes / domain->axes[0].nodes / points);
   const double spares = fmin(2 * cells_reached(domain, 1) * points + 1, 2 * domain->axes[1].nodes);
-  return bytes +
+  return bytes + slot * LIMITED_VALUES * plan->positivity +
          ranks_count() * row *
              ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
-              threads * pow(points, plan->dimensions - 1) * (plan->moments + 5 * plan->positivity));
+              threads * pow(points, plan->dimensions - 1) * plan->moments);
 }
 
 static double share_of_nodes(const flow_domain *domain, const bounds *extent) {

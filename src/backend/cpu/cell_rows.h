@@ -29,7 +29,7 @@ static void apply_next_vector(lane_cursor *cursor, row_set in, real *out, int co
   else if (CAN_PERMUTE && one.rule == BY_PERMUTING && one.terms == 5)
     apply_group(&one, in, vectors, count, BY_PERMUTING, 5);
   else
-    apply_within(&(lane_op){.group_count = 1, .groups = &one}, in, vectors, count);
+    apply_along(&(lane_op){.group_count = 1, .groups = &one}, in, vectors, count);
   if (++cursor->repeat == cursor->group->repeats) *cursor = (lane_cursor){cursor->group + 1, 0};
 }
 

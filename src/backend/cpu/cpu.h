@@ -8,11 +8,13 @@
 
 /* One trip through memory. The 1-D operators commute, so a pass can end one step along its axes,
  * collide, and begin the next step along the same axes; the next pass does so along the others.
- * That makes one pass per step, and none of them needs more than a plane of the grid at a time. */
+ * That makes one pass per step, and none of them needs more than a plane of the grid at a time. The
+ * limiter needs whole cells, so it cuts that pass in two. */
 typedef struct {
   bool along_x;
   int swept; /* axis 1 or 2, or 0 for none */
-  bool collides, streams_again;
+  /* What it does to each row, in this order. A survey is for the limiter. */
+  bool streams, surveys, collides, streams_again;
   bool seams_only; /* streams just the rows that an earlier pass left, see opens_seams */
   box nodes;       /* whole along x and along the swept axis */
 } cpu_pass;
@@ -36,7 +38,7 @@ struct cpu_kernels {
   /* One or two steps, if every axis wraps and every shift is by whole nodes. */
   void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
-  void (*limit_and_collide)(cpu_solver *self);
+  void (*limit)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
   double (*multiply_add_loop)(int rounds); /* returns how many it did */

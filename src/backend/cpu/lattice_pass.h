@@ -4,7 +4,7 @@
 #ifndef BACKEND_CPU_LATTICE_PASS_H
 #define BACKEND_CPU_LATTICE_PASS_H
 
-#include "backend/cpu/pass.h"
+#include "backend/cpu/collide_row.h"
 
 /* A slot's row that a row of nodes reads, and how far it is turned along x. */
 typedef struct {
@@ -21,11 +21,6 @@ INLINE source_row source_of(const cpu_solver *self, int slot, int y, int z, bool
   return (source_row){row + slot * self->store.slot_stride, back[0]};
 }
 
-INLINE void prefetch_row(const real *row, int nodes) {
-  for (int x = 0; x < nodes; x += 64 / (int)sizeof(real))
-    __builtin_prefetch(row + x, 0, 2);
-}
-
 /* With only the first of each pair moving, the two swap places, and so stream once. */
 static void exchange_row(const cpu_solver *self, int y, int z, bool collides) {
   const step_plan *plan = self->store.head.plan;
@@ -40,7 +35,7 @@ static void exchange_row(const cpu_solver *self, int y, int z, bool collides) {
     if (nodes < length) store(held + slot * stride + length - LANES, splat(0));
     copy_values(held + slot * stride, from.row + from.turn, nodes - from.turn);
     copy_values(held + slot * stride + nodes - from.turn, from.row, from.turn);
-    if (slot % 2) prefetch_row(source_of(self, slot, next_y, z, moves).row, nodes);
+    if (slot % 2) prefetch_values(source_of(self, slot, next_y, z, moves).row, nodes);
   }
   if (collides) collide_row(self, (node){held, stride, held}, (int[]){0, y, z}, length);
   for (int slot = 0; slot < plan->slots; slot++) {
@@ -48,7 +43,7 @@ static void exchange_row(const cpu_solver *self, int y, int z, bool collides) {
     const source_row to = source_of(self, slot, y, z, moves);
     copy_values(to.row + to.turn, held + opposite[slot] * stride, nodes - to.turn);
     copy_values(to.row, held + opposite[slot] * stride + nodes - to.turn, to.turn);
-    if (slot % 2 == 0) prefetch_row(source_of(self, slot, next_y, z, moves).row, nodes);
+    if (slot % 2 == 0) prefetch_values(source_of(self, slot, next_y, z, moves).row, nodes);
   }
 }
 

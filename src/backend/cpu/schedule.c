@@ -77,15 +77,14 @@ static icosa_status run_pass_and_exchange(cpu_solver *self, cpu_pass pass, int a
   return ICOSA_OK;
 }
 
-/* `next_filled` is the axis whose ghosts the pass after this one needs, or -1. */
-static icosa_status run_leg(cpu_solver *self, leg now, int64_t step, bool collides, int next_filled,
+/* `pass` says what to do along the leg's axes. `next_filled` is the axis whose ghosts the pass
+ * after this one needs, or -1. */
+static icosa_status run_leg(cpu_solver *self, leg now, int64_t step, cpu_pass pass, int next_filled,
                             handover *left, icosa_error *error) {
   backend *head = &self->store.head;
-  const int swept = now.axes & 4 ? 2 : now.axes & 2 ? 1 : 0;
-  const cpu_pass seams = left->seams, pass = {.along_x = now.axes & 1,
-                                              .swept = swept,
-                                              .collides = collides,
-                                              .streams_again = left->begun};
+  const int swept = pass.swept = now.axes & 4 ? 2 : now.axes & 2 ? 1 : 0;
+  const cpu_pass seams = left->seams;
+  pass.along_x = now.axes & 1;
   if (now.filled >= 0) TRY(fill_axis(self, &now, step, left->sent, error));
   /* A pass takes whole rows along x and along its sweep, so it can only run ahead across those. */
   left->sent = next_filled > 0 && next_filled != swept && has_halo(head, next_filled);
@@ -106,28 +105,28 @@ static bool can_follow_collision(const step_plan *plan, leg next) {
   return next.axes == 1 && pass_fills_face(plan, 0, 0) && pass_fills_face(plan, 0, 1);
 }
 
-static icosa_status advance_by_passes(cpu_solver *self, int64_t first_step, int64_t end,
-                                      icosa_error *error) {
+/* The legs of the next step follow those of this one, unless it is the last. */
+static icosa_status run_step(cpu_solver *self, int64_t step, bool is_last, handover *left,
+                             icosa_error *error) {
   const step_plan *plan = self->store.head.plan;
-  handover left = {0};
-  for (int64_t step = first_step; step < end; step++) {
-    leg legs[2 * MOST_LEGS] = {{0}};
-    const int count = legs_of_step(plan, step, legs);
-    const int known =
-        count +
-        (step + 1 < end && !plan->positivity ? legs_of_step(plan, step + 1, legs + count) : 0);
-    for (int i = left.begun; i < count; i++) {
-      const bool last = i == count - 1;
-      left.begun = last && known > count && legs[count].axes == legs[i].axes &&
-                   can_follow_collision(plan, legs[count]);
-      const int next = i + 1 + left.begun;
-      TRY(run_leg(self, legs[i], step, last && !plan->positivity,
-                  next < known ? legs[next].filled : -1, &left, error));
-    }
-    /* The limiter needs whole cells, which no sweep has at hand. */
-    if (plan->positivity) self->kernels->limit_and_collide(self);
+  leg legs[2 * MOST_LEGS + 1];
+  const int count = legs_of_step(plan, step, legs);
+  legs[count + (is_last ? 0 : legs_of_step(plan, step + 1, legs + count))] = (leg){.filled = -1};
+  for (int i = left->begun; i < count - 1; i++)
+    TRY(run_leg(self, legs[i], step, (cpu_pass){.streams = true}, legs[i + 1].filled, left, error));
+  leg last = legs[count - 1];
+  left->begun = !is_last && (plan->positivity || legs[count].axes == last.axes) &&
+                can_follow_collision(plan, legs[count]);
+  if (plan->positivity) {
+    TRY(run_leg(self, last, step, (cpu_pass){.streams = true, .surveys = true}, -1, left, error));
+    trace_begin("limiter");
+    self->kernels->limit(self);
+    trace_end();
+    last = (leg){.filled = -1, .axes = left->begun ? legs[count].axes : 0};
   }
-  return ICOSA_OK;
+  const cpu_pass pass = {
+      .streams = !plan->positivity, .collides = true, .streams_again = left->begun};
+  return run_leg(self, last, step, pass, legs[count + left->begun].filled, left, error);
 }
 
 static bool is_periodic_lattice(const step_plan *plan) {
@@ -138,8 +137,12 @@ static bool is_periodic_lattice(const step_plan *plan) {
 
 icosa_status cpu_advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {
   cpu_solver *self = (cpu_solver *)head;
-  if (!is_periodic_lattice(head->plan))
-    return advance_by_passes(self, first_step, first_step + steps, error);
+  if (!is_periodic_lattice(head->plan)) {
+    handover left = {0};
+    for (int64_t done = 0; done < steps; done++)
+      TRY(run_step(self, first_step + done, done + 1 == steps, &left, error));
+    return ICOSA_OK;
+  }
   trace_begin("streaming and collision");
   for (int64_t left = steps; left > 0; left -= 2)
     self->kernels->run_lattice_steps(self, left > 1);

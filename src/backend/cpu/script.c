@@ -1,30 +1,22 @@
 #include "backend/cpu/script.h"
 
-#include "base/error.h"
 #include "base/numbers.h"
 
+#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* Writes the leading or the trailing lines of one operator. */
 typedef struct {
-  const script_recipe *recipe;
   const axis_plan *axis;
   const banded *op;
   bool trailing;
-  sweep_script script;
   int *last_reader; /* of each row's old value, among the lines */
-  int *saved_in;    /* each row's spare, or -1 */
-  /* Lists of spares, linked by `next_spare`: the free ones, and those that each line sets free. */
-  int free_spares, *freed_by, *next_spare;
+  int *saved_in;    /* each row's spare, or 0 */
+  int *held_until;  /* the last line that reads each spare */
+  int spares, last_taken;
 } writer;
 
-static int source_count(const writer *w, const script_line *line) {
-  return w->op->width == 1 ? line->count : w->op->width;
-}
-
 static int source_row(const writer *w, const script_line *line, int k) {
-  const int row = w->op->width == 1 ? w->op->start[line->row + k] : w->op->start[line->row] + k;
+  const int row = w->op->start[line->row] + k;
   return w->axis->grid.wraps ? modulo(row, w->op->rows) : row;
 }
 
@@ -35,169 +27,105 @@ static int by_block_then_row(const void *a, const void *b) {
   return x->block != y->block ? x->block - y->block : x->row - y->row;
 }
 
-static int by_falling_row(const void *a, const void *b) {
-  return ((const script_line *)b)->row - ((const script_line *)a)->row;
-}
+static int by_falling_row(const void *a, const void *b) { return by_block_then_row(b, a); }
 
 /* Zero weights don't count: a line that has only those on ghosts may need rows that go early. */
 static bool reads_ghosts(const writer *w, const script_line *line) {
   const int width = w->op->width;
   for (int i = 0; i < line->count * width; i++)
     if (w->op->weight[(int64_t)line->row * width + i] != 0 &&
-        !is_inner(w, source_row(w, line, width == 1 ? i : i % width)))
+        !is_inner(w, source_row(w, line, i % width)))
       return true;
   return false;
 }
 
-static int block_of(const writer *w, const script_line *line) {
+static int block_of(const writer *w, const script_line *line, int block_rows) {
   int row = w->trailing ? line->row + line->count - 1 : line->row;
-  for (int k = 0; k < source_count(w, line) && w->trailing; k++)
+  for (int k = 0; k < w->op->width && w->trailing; k++)
     row = max_int(row, min_int(source_row(w, line, k), w->op->rows - 1));
-  return row / w->recipe->block_rows + w->trailing;
+  return row / block_rows + w->trailing;
 }
 
-/* A single block runs in the direction that needs the fewest spare rows. */
-static void order_lines(writer *w) {
+/* Returns their number. A single block runs in the direction that needs the fewest spare rows. */
+static int list_lines(const writer *w, script_kind kind, int block_rows, script_line *lines) {
   const banded *op = w->op;
-  script_line *lines = w->script.lines;
-  for (int row = 0; row < op->rows;) {
-    script_line line = {.row = row, .trailing = w->trailing};
-    while (row < op->rows && line.count < w->axis->grid.cell.stride &&
-           (op->width == 1 || op->start[row] == op->start[line.row]))
-      row++, line.count++;
-    line.block = block_of(w, &line);
-    if (w->recipe->seams ? reads_ghosts(w, &line) : !w->trailing || !reads_ghosts(w, &line))
-      *w->script.end++ = line;
-  }
-  const bool falling = w->recipe->block_rows >= op->rows && op->lowest < 0;
-  qsort(lines, (size_t)(w->script.end - lines), sizeof *lines,
-        falling ? by_falling_row : by_block_then_row);
-  for (int row = 0; row < op->rows; row++)
-    w->saved_in[row] = w->freed_by[row] = -1;
-  for (int i = 0; lines + i < w->script.end; i++)
-    for (int k = 0; k < source_count(w, lines + i); k++)
-      if (is_inner(w, source_row(w, lines + i, k))) w->last_reader[source_row(w, lines + i, k)] = i;
-}
-
-/* The free spare that was used last, as it is likeliest in cache. */
-static int take_spare(writer *w, int until) {
-  const int spare = w->free_spares >= 0 ? w->free_spares : w->script.spare_rows++;
-  if (w->free_spares >= 0) w->free_spares = w->next_spare[spare];
-  w->next_spare[spare] = w->freed_by[until];
-  return w->freed_by[until] = spare;
-}
-
-/* Leading and trailing lines take every other spare row. Returns the end of the line's `rows`. */
-static int *number_rows(writer *w, int index, int *rows) {
-  script_line *line = w->script.lines + index;
-  const int first_spare = w->op->rows + w->axis->ghosts + w->trailing;
-  line->rows = rows;
-  for (int row = line->row; row < line->row + line->count; row++)
-    if (w->last_reader[row] > index) {
-      w->saved_in[row] = take_spare(w, w->last_reader[row]);
-      *rows++ = row, *rows++ = first_spare + 2 * w->saved_in[row];
-      line->save_count++;
-    }
-  for (int k = 0; k < source_count(w, line); k++) {
-    const int row = source_row(w, line, k);
-    const bool own = row >= line->row && row < line->row + line->count;
-    *rows++ = is_inner(w, row) && !own && w->saved_in[row] >= 0 ? first_spare + 2 * w->saved_in[row]
-                                                                : row;
-  }
-  for (int spare = w->freed_by[index], next; spare >= 0; spare = next)
-    next = w->next_spare[spare], w->next_spare[spare] = w->free_spares, w->free_spares = spare;
-  return rows;
-}
-
-/* A uniform axis has the same weights in every cell, and they stand once to stay in cache. */
-static void copy_weights(const writer *w, char *weights) {
-  const size_t size = plan_value_size(w->recipe->plan);
-  for (script_line *line = w->script.lines; line < w->script.end; line++) {
-    const int count = line->count * w->op->width;
-    for (int i = 0; i < count; i++)
-      plan_put(w->recipe->plan, weights, i, w->op->weight[(int64_t)line->row * w->op->width + i]);
-    line->weight = weights;
-    for (const script_line *other = line - 1; other >= line - 2 && other >= w->script.lines;
-         other--)
-      if (other->count == line->count && !memcmp(other->weight, weights, (size_t)count * size))
-        line->weight = other->weight;
-    if (line->weight == weights) weights += (size_t)count * size;
-  }
-}
-
-static icosa_status write_lines(writer *w, arena *scratch, arena *memory, icosa_error *error) {
-  const int64_t rows = w->op->rows, width = w->op->width;
-  w->script.lines = w->script.end = ARENA_NEW(scratch, script_line, rows);
-  w->last_reader = ARENA_NEW(scratch, int, 4 * rows);
-  if (!w->script.lines || !w->last_reader) return OUT_OF_MEMORY(error);
-  w->saved_in = w->last_reader + rows, w->freed_by = w->saved_in + rows;
-  w->next_spare = w->freed_by + rows, w->free_spares = -1;
-  order_lines(w);
-  int *numbers = ARENA_NEW(memory, int, (w->script.end - w->script.lines) * width + 3 * rows);
-  char *weights = arena_alloc(memory, (size_t)(rows * width), plan_value_size(w->recipe->plan));
-  if (!numbers || !weights) return OUT_OF_MEMORY(error);
-  for (int i = 0; w->script.lines + i < w->script.end; i++)
-    numbers = number_rows(w, i, numbers);
-  copy_weights(w, weights);
-  return ICOSA_OK;
-}
-
-static int group_slots(const script_recipe *r, slot_group *groups) {
-  const axis_plan *axis = &r->plan->axis[r->axis];
   int count = 0;
-  for (int slot = 0; slot < r->plan->populations; slot++) {
-    const int shift = axis->shift_of[slot],
-              x_shift = r->most_along_x ? r->plan->axis[0].shift_of[slot] : 0;
-    const bool along_x = x_shift != 0;
-    const int most = along_x ? min_int(r->most_along_x, r->most_in_group) : r->most_in_group;
-    if (shift == 0 && !along_x) continue;
-    slot_group *group = groups;
-    while (group < groups + count &&
-           (group->shift != shift || group->along_x != along_x || group->slots == most))
-      group++;
-    if (group == groups + count)
-      groups[count++] =
-          (slot_group){.shift = shift, .width = axis->shifts[shift].width, .along_x = along_x};
-    group->x_shift[group->slots] = x_shift;
-    group->offset[group->slots++] = slot * r->slot_stride;
+  for (int row = 0; row < op->rows;) {
+    script_line line = {.row = row};
+    while (row < op->rows && line.count < w->axis->grid.cell.stride &&
+           op->start[row] == op->start[line.row])
+      row++, line.count++;
+    line.block = block_of(w, &line, block_rows);
+    if (kind == LEADING || reads_ghosts(w, &line) == (kind == SEAMS)) lines[count++] = line;
   }
+  qsort(lines, (size_t)count, sizeof *lines,
+        block_rows >= op->rows && op->lowest < 0 ? by_falling_row : by_block_then_row);
   return count;
 }
 
-/* Each group has a part of its operator's trailing lines, and one of the leading ones. */
-static icosa_status merge_lines(const script_recipe *r, arena *scratch, arena *memory,
-                                sweep_script *script, icosa_error *error) {
-  const axis_plan *axis = &r->plan->axis[r->axis];
-  slot_group *groups = ARENA_NEW(memory, slot_group, r->plan->populations);
-  writer *writers = ARENA_NEW(scratch, writer, 2 * axis->shift_count);
-  sweep_script *parts = ARENA_NEW(scratch, sweep_script, 2 * r->plan->populations);
-  if (!groups || !writers || !parts) return OUT_OF_MEMORY(error);
-  const int count = 2 * group_slots(r, groups);
-  int64_t lines = 0;
-  for (int i = 0; i < count; i++) {
-    const int shift = groups[i / 2].shift, trailing = i % 2 == 0;
-    if (trailing && (r->seams || !axis->grid.periodic)) continue;
-    writer *w = &writers[2 * shift + trailing];
-    if (!w->op) {
-      *w = (writer){.recipe = r, .axis = axis, .op = &axis->shifts[shift], .trailing = trailing};
-      TRY(write_lines(w, scratch, memory, error));
-    }
-    parts[i] = w->script, lines += w->script.end - w->script.lines;
-    script->spare_rows = max_int(script->spare_rows, 2 * w->script.spare_rows);
-  }
-  script->lines = script->end = ARENA_NEW(memory, script_line, lines);
-  if (!script->lines) return OUT_OF_MEMORY(error);
-  for (int block = 0; script->end < script->lines + lines; block++)
-    for (int i = 0; i < count; i++)
-      while (parts[i].lines != parts[i].end && parts[i].lines->block == block)
-        *script->end = *parts[i].lines++, script->end++->group = &groups[i / 2];
-  return ICOSA_OK;
+/* Spares come free in about the order in which they were taken. Leading and trailing scripts run
+ * side by side, so each takes every other one. */
+static int take_spare(writer *w, int now, int until) {
+  int tried = 0;
+  while (tried < w->spares && w->held_until[w->last_taken = (w->last_taken + 1) % w->spares] >= now)
+    tried++;
+  if (tried == w->spares) w->last_taken = w->spares++;
+  w->held_until[w->last_taken] = until;
+  return w->op->rows + w->axis->ghosts + 2 * w->last_taken + w->trailing;
 }
 
-icosa_status script_create(const script_recipe *recipe, arena *memory, sweep_script *script,
-                           icosa_error *error) {
+static void number_rows(writer *w, const script_line *line, int index, int *rows) {
+  for (int k = 0; k < w->op->width; k++) {
+    const int row = source_row(w, line, k);
+    rows[line->count + k] = is_inner(w, row) && w->saved_in[row] ? w->saved_in[row] : row;
+  }
+  for (int row = line->row; row < line->row + line->count; row++)
+    if (w->last_reader[row] > index)
+      rows[row - line->row] = w->saved_in[row] = take_spare(w, index, w->last_reader[row]);
+}
+
+static const script_line *write_script(writer *w, const step_plan *plan, const script_line *listed,
+                                       int count, arena *memory) {
+  const int64_t width = w->op->width, size = (int64_t)plan_value_size(plan);
+  int64_t rows = 0;
+  for (int i = 0; i < count; rows += listed[i++].count)
+    for (int k = 0; k < width; k++)
+      if (is_inner(w, source_row(w, listed + i, k)))
+        w->last_reader[source_row(w, listed + i, k)] = i;
+  script_line *lines = ARENA_NEW(memory, script_line, count + 1);
+  int *numbers = ARENA_NEW(memory, int, count *width + rows);
+  char *weights = ARENA_NEW(memory, char, rows *width *size);
+  if (!lines || !numbers || !weights) return NULL;
+  for (int i = 0; i < count; i++) {
+    const script_line line = lines[i] =
+        (script_line){listed[i].row, listed[i].count, listed[i].block, numbers, weights};
+    number_rows(w, &line, i, numbers);
+    for (int n = 0; n < line.count * width; n++)
+      plan_put(plan, weights, n,
+               w->op->weight[(line.row + n % line.count) * width + n / line.count]);
+    numbers += line.count + width, weights += line.count * width * size;
+  }
+  lines[count].block = INT_MAX;
+  return lines;
+}
+
+const script_line *script_create(const step_plan *plan, int axis, int shift, script_kind kind,
+                                 int block_rows, arena *memory, int *spare_rows) {
+  const banded *op = &plan->axis[axis].shifts[shift];
   arena scratch = {0};
-  const icosa_status status = merge_lines(recipe, &scratch, memory, script, error);
+  writer w = {&plan->axis[axis],
+              op,
+              kind == TRAILING,
+              .last_reader = ARENA_NEW(&scratch, int, op->rows),
+              .saved_in = ARENA_NEW(&scratch, int, op->rows),
+              .held_until = ARENA_NEW(&scratch, int, op->rows)};
+  script_line *listed = ARENA_NEW(&scratch, script_line, op->rows);
+  const script_line *lines = NULL;
+  if (w.last_reader && w.saved_in && w.held_until && listed)
+    lines =
+        write_script(&w, plan, listed,
+                     list_lines(&w, kind, kind == SEAMS ? op->rows : block_rows, listed), memory);
+  *spare_rows = max_int(*spare_rows, 2 * w.spares);
   arena_free(&scratch);
-  return status;
+  return lines;
 }

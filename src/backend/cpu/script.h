@@ -1,56 +1,32 @@
-/* A script streams all slots across rows in place, in step with a collision that moves along the
- * same axis one block of rows at a time. Rows are short, so a pass would otherwise spend as long on
- * finding its next piece of work as on doing it.
+/* A script applies one operator across rows, in place and a few rows at a time, in step with a
+ * collision that moves along the same axis block by block.
  *
  *   rows   ... | block b - 1 | block b | block b + 1 | ...
  *                  trailing     collides    leading
  *
- * Leading lines end a step, and have written each block before it collides. Trailing lines begin
- * the next, and touch only rows that have collided. A row that is overwritten while a later line
- * still needs it is first saved to a spare row; those are few, so they stay in cache. */
+ * A leading script ends a step, and has written each block before it collides. A trailing one
+ * begins the next, and touches only rows that have collided. A row that is overwritten while a
+ * later line still needs it is first saved to a spare row; those are few, so they stay in cache. */
 #ifndef BACKEND_CPU_SCRIPT_H
 #define BACKEND_CPU_SCRIPT_H
 
 #include "plan/plan.h"
 
-enum { MOST_IN_GROUP = 8 };
+/* Where ranks split the axis, the trailing script leaves out the rows that read the halo. These are
+ * the seams, and their script is a single block. */
+typedef enum { LEADING, TRAILING, SEAMS, SCRIPT_KINDS } script_kind;
 
-/* Slots that share their operator across rows, and of which all or none stream along x too. */
+/* Writes `count` rows from `row` on, which share their sources. Rows go by number: the grid's from
+ * 0, with ghosts on both sides, and spare ones beyond the ghosts. */
 typedef struct {
-  int slots, shift, width;
-  bool along_x;
-  int64_t offset[MOST_IN_GROUP];
-  int x_shift[MOST_IN_GROUP];
-} slot_group;
-
-/* Writes `count` rows from `row` on. They share `width` sources, or have one each if that is 1.
- * Rows go by number: the grid's from 0, with ghosts on both sides, and spare ones beyond the
- * ghosts. */
-typedef struct {
-  const slot_group *group;
-  const void *weight; /* in the run's precision */
-  const int *rows;    /* the row and the spare of each save, then the sources */
-  int row, count, save_count;
-  int block; /* that collides next */
-  bool trailing;
+  int row, count;
+  int block;          /* that collides next; INT_MAX ends a script */
+  const int *rows;    /* the spare of each row, or 0 if it needs none; then the sources */
+  const void *weight; /* source by source, in the run's precision */
 } script_line;
 
-typedef struct {
-  script_line *lines, *end;
-  int spare_rows;
-} sweep_script;
-
-typedef struct {
-  const step_plan *plan;
-  int axis, block_rows;
-  int64_t slot_stride;
-  int most_along_x, most_in_group; /* slots; the first is 0 unless they stream along x too */
-  /* Where ranks split the axis, trailing lines leave out the rows that read the halo. This asks for
-   * the script of those seams, as one block. */
-  bool seams;
-} script_recipe;
-
-icosa_status script_create(const script_recipe *recipe, arena *memory, sweep_script *script,
-                           icosa_error *error);
+/* Raises `*spare_rows` to what the script needs. NULL if there is no memory. */
+const script_line *script_create(const step_plan *plan, int axis, int shift, script_kind kind,
+                                 int block_rows, arena *memory, int *spare_rows);
 
 #endif

@@ -3,11 +3,11 @@
 #ifndef BACKEND_CPU_STREAM_LOOPS_H
 #define BACKEND_CPU_STREAM_LOOPS_H
 
-#include "kernels/physics/value.h"
+#include "backend/cpu/rows.h"
 
 #include <string.h>
 
-enum { PER_LINE = 64 / sizeof(real), PREFETCH_DISTANCE = 32 * PER_LINE };
+enum { PREFETCH_DISTANCE = 32 * PER_LINE };
 
 /* Several streams at once keep more of the hardware's prefetchers busy. */
 INLINE void update_in_place(real *values, size_t count, const size_t streams, const bool prefetch) {

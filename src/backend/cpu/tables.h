@@ -2,22 +2,30 @@
 #ifndef BACKEND_CPU_TABLES_H
 #define BACKEND_CPU_TABLES_H
 
+#include "backend/cpu/across_rows.h"
+#include "backend/cpu/along_row.h"
 #include "backend/cpu/cpu.h"
-#include "backend/cpu/row_ops.h"
 
 #include <omp.h>
+
+enum { MOST_ALONG_X = 4 }; /* slots on their way at once */
 
 /* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
 typedef struct {
   real *spare;          /* the scripts' spare rows, with all slots as in the grid */
-  real **rows;          /* of the sheet, by their numbers in a script */
   const real **sources; /* of one line of a script */
   real *lines;          /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
-  real *conserved;      /* what the limiter looks at, likewise */
   real *points;         /* those and the slopes along x, at one vector of its quadrature points */
   real *columns;        /* the nodes around a piece of an x face */
 } workspace;
+
+/* One of an axis's operators across rows, and the slots that it streams. */
+typedef struct {
+  const script_line *scripts[SCRIPT_KINDS];
+  int slot_count, only_across, *slots; /* the first ones do not stream along x */
+  int64_t *offsets;
+} sweep_op;
 
 struct cpu_tables {
   model physics;
@@ -27,10 +35,11 @@ struct cpu_tables {
   int strip;       /* columns that a pass without x takes at a time */
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
-  real *slope[3];                     /* of the quadrature, across rows */
-  sweep_script scripts[3][2][2];      /* by the swept axis, along_x and seams_only */
-  int spare_rows;                     /* the most that any of them needs */
-  int64_t line_offset[MOST_IN_GROUP]; /* of the lines of each slot in a group */
+  real *slope[3];                    /* of the quadrature, across rows */
+  sweep_op *sweeps[3];               /* by axis and shift */
+  int spare_rows;                    /* the most that a script needs */
+  int64_t line_offset[MOST_ALONG_X]; /* of each slot among a workspace's lines */
+  real *conserved;                   /* what the limiter looks at, by row, quantity and x */
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
   int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];
@@ -72,9 +81,6 @@ static inline const workspace *own_workspace(const cpu_solver *self) {
 }
 
 /* An odd number of cache lines, so that neighbouring rows fall into different cache sets. */
-static inline int odd_pitch(int columns) {
-  const int per_line = 64 / (int)sizeof(real);
-  return (divide_up(columns, per_line) | 1) * per_line;
-}
+static inline int odd_pitch(int columns) { return (divide_up(columns, PER_LINE) | 1) * PER_LINE; }
 
 #endif

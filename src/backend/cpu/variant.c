@@ -18,9 +18,7 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   for (int i = 0; i < x->shift_count; i++) {
     const banded *op = &x->shifts[i];
     reach = max_int(reach, max_int(-op->lowest, op->highest + 1 - op->rows));
-    TRY(op->width == 1
-            ? move_op_create(op, x->grid.wraps ? op->rows : 0, memory, &tables->x_shifts[i], error)
-            : lane_op_create(op, memory, &tables->x_shifts[i], error));
+    TRY(lane_op_create(op, memory, &tables->x_shifts[i], error));
   }
   tables->row_length = round_up(x->grid.nodes, LANES);
   tables->line_margin = round_up(reach, LANES) + 2 * LANES;
@@ -35,37 +33,42 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   return lane_op_create(&x->rule.slope, memory, &tables->x_slope, error);
 }
 
-/* Few enough for their lines to stay in the level-1 cache. */
-static int most_along_x(const cpu_solver *self) {
-  enum { LINES_BYTES = 12 << 10 };
-  const int rows = self->store.head.plan->axis[1].grid.cell.stride;
-  return max_int(1, min_int(MOST_IN_GROUP,
-                            LINES_BYTES / (int)sizeof(real) / (rows * self->tables->line_pitch)));
+static icosa_status prepare_sweep(cpu_solver *self, int a, int shift, icosa_error *error) {
+  arena *memory = &self->store.memory;
+  const step_plan *plan = self->store.head.plan;
+  const axis_plan *axis = &plan->axis[a];
+  sweep_op *op = &self->tables->sweeps[a][shift];
+  op->slots = ARENA_NEW(memory, int, plan->populations);
+  op->offsets = ARENA_NEW(memory, int64_t, plan->populations + 1);
+  if (!op->slots || !op->offsets) return OUT_OF_MEMORY(error);
+  for (int along_x = 0; along_x < 2; along_x++) {
+    op->only_across = op->slot_count;
+    for (int slot = 0; slot < plan->populations; slot++)
+      if (axis->shift_of[slot] == shift && (plan->axis[0].shift_of[slot] != 0) == along_x)
+        op->offsets[op->slot_count] = slot * self->store.slot_stride,
+        op->slots[op->slot_count++] = slot;
+  }
+  const script_kind last = axis->grid.wraps ? TRAILING : axis->grid.periodic ? SEAMS : LEADING;
+  for (script_kind kind = LEADING; kind <= last; kind++) {
+    op->scripts[kind] = script_create(plan, a, shift, kind, block_rows_along(self, a), memory,
+                                      &self->tables->spare_rows);
+    if (!op->scripts[kind]) return OUT_OF_MEMORY(error);
+  }
+  const banded *rows = &axis->shifts[shift];
+  self->tables->reach[a] = max_int(self->tables->reach[a], rows->highest + 1 - rows->rows);
+  return ICOSA_OK;
 }
 
 static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) {
   arena *memory = &self->store.memory;
-  const step_plan *plan = self->store.head.plan;
-  const banded *slope = &plan->axis[a].rule.slope;
+  const axis_plan *axis = &self->store.head.plan->axis[a];
+  const banded *slope = &axis->rule.slope;
   self->tables->slope[a] =
       to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
-  if (!self->tables->slope[a]) return OUT_OF_MEMORY(error);
-  for (const banded *op = plan->axis[a].shifts;
-       op < plan->axis[a].shifts + plan->axis[a].shift_count; op++)
-    self->tables->reach[a] = max_int(self->tables->reach[a], op->highest + 1 - op->rows);
-  /* Long rows gain little from groups, and planes prefetch best one slot at a time. */
-  const bool long_planes = self->by_planes && self->tables->row_length >= 16 * LANES;
-  const int variants = a >= plan->dimensions ? 0 : a == 1 && plan->dimensions == 3 ? 2 : 1;
-  const grid_axis *grid = &plan->axis[a].grid;
-  for (int with_x = 0; with_x < variants; with_x++)
-    for (int seams = 0; seams <= (grid->periodic && !grid->wraps); seams++) {
-      sweep_script *script = &self->tables->scripts[a][with_x][seams];
-      TRY(script_create(&(script_recipe){plan, a, seams ? grid->nodes : block_rows_along(self, a),
-                                         self->store.slot_stride, with_x * most_along_x(self),
-                                         long_planes ? 1 : MOST_IN_GROUP, seams},
-                        memory, script, error));
-      self->tables->spare_rows = max_int(self->tables->spare_rows, script->spare_rows);
-    }
+  self->tables->sweeps[a] = ARENA_NEW(memory, sweep_op, axis->shift_count);
+  if (!self->tables->slope[a] || !self->tables->sweeps[a]) return OUT_OF_MEMORY(error);
+  for (int shift = 1; shift < axis->shift_count; shift++)
+    TRY(prepare_sweep(self, a, shift, error));
   return ICOSA_OK;
 }
 
@@ -93,7 +96,7 @@ static int choose_strip(const cpu_solver *self) {
             fitting = max_int((int)cpu_cached_row_bytes(plan), NARROWEST_BYTES);
   int strips = self->by_planes ? 1 : divide_up(length, fitting / (int)sizeof(real));
   if (plan->dimensions == 2) strips = round_up(strips, plan->threads);
-  return round_up(divide_up(length, strips), 64 / (int)sizeof(real));
+  return round_up(divide_up(length, strips), PER_LINE);
 }
 
 static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_error *error) {
@@ -111,24 +114,17 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
   work->spare =
       shares ? tables->work->spare
              : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
-  const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts),
-            rows = max_int(plan->axis[1].grid.nodes, plan->axis[2].grid.nodes);
-  work->rows = ARENA_NEW(memory, real *, rows + 2 * ghosts + tables->spare_rows);
-  if (!work->rows) return OUT_OF_MEMORY(error);
-  work->rows += ghosts;
+  const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts);
   work->sources = ARENA_NEW(memory, const real *, widest);
-  work->lines =
-      ARENA_NEW(memory, real, (int64_t)most_along_x(self) * MAX_POINTS * tables->line_pitch);
+  work->lines = ARENA_NEW(
+      memory, real, (int64_t)MOST_ALONG_X * plan->axis[1].grid.cell.stride * tables->line_pitch);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
   work->columns =
       ARENA_NEW(memory, real,
                 (int64_t)(2 * max_int(max_int(ghosts, plan->axis[0].ghosts), MAX_POINTS)) *
                     plan->slots * LANES);
-  work->conserved = ARENA_NEW(
-      memory, real, plan->positivity * (cell_rows * CONSERVED + EXTREMES) * tables->row_length);
-  return work->spare && work->sources && work->lines && work->cell && work->points &&
-                 work->columns && work->conserved
+  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns
              ? ICOSA_OK
              : OUT_OF_MEMORY(error);
 }
@@ -146,13 +142,16 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
   }
   tables->strip = choose_strip(self);
   prepare_lattice(self);
-  for (int slot = 0; slot < MOST_IN_GROUP; slot++)
+  for (int slot = 0; slot < MOST_ALONG_X; slot++)
     tables->line_offset[slot] = (int64_t)slot * plan->axis[1].grid.cell.stride * tables->line_pitch;
 
   const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
   tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
   tables->work = ARENA_NEW(memory, workspace, plan->threads);
-  if (!tables->row_totals || !tables->work) return OUT_OF_MEMORY(error);
+  const int64_t rows = (int64_t)plan->axis[1].grid.nodes * plan->axis[2].grid.nodes;
+  tables->conserved =
+      ARENA_NEW(memory, real, plan->positivity * rows * CONSERVED * tables->row_length);
+  if (!tables->row_totals || !tables->work || !tables->conserved) return OUT_OF_MEMORY(error);
   for (int t = 0; t < plan->threads; t++)
     TRY(prepare_workspace(self, &tables->work[t], error));
   return ICOSA_OK;
@@ -171,6 +170,6 @@ const cpu_kernels CPU_VARIANT = {{.destroy = host_destroy,
                                  run_pass,
                                  run_lattice_steps,
                                  fill_face,
-                                 limit_and_collide,
+                                 limit,
                                  stream_loop,
                                  multiply_add_loop};

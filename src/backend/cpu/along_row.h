@@ -1,21 +1,21 @@
-/* Banded operators on rows of vectors: across rows (y, z), and within a row (x). */
-#ifndef BACKEND_CPU_ROW_OPS_H
-#define BACKEND_CPU_ROW_OPS_H
+/* A banded operator along x, where the lanes of a vector are neighbours. */
+#ifndef BACKEND_CPU_ALONG_ROW_H
+#define BACKEND_CPU_ALONG_ROW_H
 
+#include "backend/cpu/rows.h"
 #include "base/error.h"
 #include "base/numbers.h"
-#include "plan/model_setup.h"
 
 #include <limits.h>
 
-enum { MOST_UNROLLED = 18, MOST_HELD = 20 };
+enum { MOST_UNROLLED = 18 };
 
 /* The widths of interpolation and projection at every order, and of damped streaming up to 5. */
 // clang-format off
 #define UNROLLED_TERMS(X, ...)                                                                     \
-  X(2, __VA_ARGS__) X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__) X(6, __VA_ARGS__)        \
-  X(7, __VA_ARGS__) X(8, __VA_ARGS__) X(9, __VA_ARGS__) X(10, __VA_ARGS__) X(12, __VA_ARGS__)      \
-  X(14, __VA_ARGS__) X(15, __VA_ARGS__) X(16, __VA_ARGS__) X(18, __VA_ARGS__)
+  X(1, __VA_ARGS__) X(2, __VA_ARGS__) X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__)        \
+  X(6, __VA_ARGS__) X(7, __VA_ARGS__) X(8, __VA_ARGS__) X(9, __VA_ARGS__) X(10, __VA_ARGS__)       \
+  X(12, __VA_ARGS__) X(14, __VA_ARGS__) X(15, __VA_ARGS__) X(16, __VA_ARGS__) X(18, __VA_ARGS__)
 // clang-format on
 #define CALL_WITH_TERMS(terms, f, ...)                                                             \
   case terms:                                                                                      \
@@ -31,22 +31,7 @@ enum { MOST_UNROLLED = 18, MOST_HELD = 20 };
     f##_any(__VA_ARGS__, terms);                                                                   \
   }
 
-static inline bool is_unrolled(int terms) { return terms == 1 UNROLLED_TERMS(OR_IS, terms); }
-
-typedef real loose_value __attribute__((vector_size(sizeof(value)), aligned(sizeof(real))));
-INLINE value load_loose(const real *address) { return *(const loose_value *)address; }
-INLINE void store_loose(real *address, value x) { *(loose_value *)address = x; }
-
-INLINE void copy_values(real *to, const real *from, int count) {
-  if (count < LANES) {
-    for (int i = 0; i < count; i++)
-      to[i] = from[i];
-    return;
-  }
-  for (int i = 0; i + LANES < count; i += LANES)
-    store_loose(to + i, load_loose(from + i));
-  store_loose(to + count - LANES, load_loose(from + count - LANES));
-}
+static inline bool is_unrolled(int terms) { return false UNROLLED_TERMS(OR_IS, terms); }
 
 /* A long sum goes in several chains, or each term would wait for the last. */
 typedef struct {
@@ -63,118 +48,6 @@ INLINE value total_of(const long_sum *sum, const int chains) {
   const value *p = sum->part;
   return chains == 1 ? p[0] : chains == 2 ? p[0] + p[1] : (p[0] + p[1]) + (p[2] + p[3]);
 }
-
-typedef struct {
-  real *first;
-  int64_t stride;
-} row_set;
-
-/* ---- Across rows ---- */
-
-/* Columns [from, to) of `count` rows, from `width` source rows, for each of `slots` slots. Each
- * column is read whole before it is written, so the output may overwrite its sources. */
-typedef struct {
-  const real *const *sources;
-  const real *weight;
-  row_set out;
-  int from, to, slots;
-  const int64_t *source_offset, *out_offset; /* of each slot */
-  row_set upcoming; /* rows to prefetch, at the sources' offsets, unless `first` is NULL */
-} row_product;
-
-/* If `held`, there are at least MOST_HELD weights, and that many stay in registers. */
-INLINE void multiply_slots(row_product job, const int count, const int width, const bool held,
-                           const bool prefetches) {
-  const real *source[MOST_UNROLLED], *restrict weight = job.weight;
-  const int chains = held ? 1 : chains_of(width);
-  value held_weight[MOST_HELD];
-  UNROLL
-  for (int k = 0; k < width; k++)
-    source[k] = job.sources[k];
-  UNROLL
-  for (int i = 0; i < MOST_HELD; i++)
-    held_weight[i] = splat(held ? weight[i] : 0);
-  for (int slot = 0; slot < job.slots; slot++) {
-    const int64_t offset = job.source_offset[slot], end = offset + job.to;
-    real *out = job.out.first + job.out_offset[slot] + job.from;
-    for (int64_t x = offset + job.from; x < end; x += LANES, out += LANES) {
-      value in[MOST_UNROLLED];
-      UNROLL
-      for (int k = 0; k < width; k++)
-        in[k] = load(source[k] + x);
-      for (int r = 0; r < count; r++) {
-        long_sum sum;
-        UNROLL
-        for (int k = 0; k < width; k++) {
-          const int i = r * width + k;
-          add_term(&sum, chains, k,
-                   (held && i < MOST_HELD ? held_weight[i] : splat(weight[i])) * in[k]);
-        }
-        store(out + r * job.out.stride, total_of(&sum, chains));
-        if (prefetches) __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
-      }
-    }
-  }
-}
-
-INLINE void multiply_rows(row_product job, int count, const int width) {
-  multiply_slots(job, count, width, false, job.upcoming.first != NULL);
-}
-
-/* Width 1 moves source r to row r. */
-INLINE void multiply_rows_any(row_product job, int count, int width) {
-  for (int slot = 0; slot < job.slots; slot++) {
-    const int64_t offset = job.source_offset[slot];
-    real *out = job.out.first + job.out_offset[slot] + job.from;
-    for (int64_t x = offset + job.from; x < offset + job.to; x += LANES, out += LANES) {
-      value sums[MAX_POINTS] = {{0}};
-      UNROLL
-      for (int r = 0; r < MAX_POINTS; r++) {
-        if (r == count) break;
-        sums[r] = width == 1 ? load(job.sources[r] + x) : splat(0);
-        for (int k = 0; k < width && width > 1; k++)
-          sums[r] += job.weight[r * width + k] * load(job.sources[k] + x);
-      }
-      UNROLL
-      for (int r = 0; r < MAX_POINTS; r++) {
-        if (r == count) break;
-        store(out + r * job.out.stride, sums[r]);
-        if (job.upcoming.first)
-          __builtin_prefetch(job.upcoming.first + r * job.upcoming.stride + x, 0, 2);
-      }
-    }
-  }
-}
-
-static __attribute__((noinline)) void apply_across_any(const row_product *job, int count,
-                                                       int width) {
-  if (count == 4 && width == 8 && job->upcoming.first) /* projection with four nodes a cell */
-    multiply_slots(*job, 4, 8, true, true);
-  else if (count == 4 && width == 8)
-    multiply_slots(*job, 4, 8, true, false);
-  else if (width == 1 && count == 1)
-    multiply_rows_any(*job, 1, 1);
-  else if (width == 1)
-    multiply_rows_any(*job, count, 1);
-  else
-    WITH_CONSTANT_TERMS(width, multiply_rows, *job, count)
-}
-
-/* The paper's order has loops of its own. */
-INLINE void apply_across(row_product job, int count, int width) {
-  if (count == 4 && width == 5 && job.upcoming.first)
-    multiply_slots(job, 4, 5, true, true);
-  else if (count == 4 && width == 5)
-    multiply_slots(job, 4, 5, true, false);
-  else if (count == 4 && width == 1)
-    multiply_rows_any(job, 4, 1);
-  else
-    apply_across_any(&(row_product){job.sources, job.weight, job.out, job.from, job.to, job.slots,
-                                    job.source_offset, job.out_offset, job.upcoming},
-                     count, width);
-}
-
-/* ---- Within a row ---- */
 
 #if defined(__AVX512F__) && !defined(__clang__)
 enum { CAN_PERMUTE = 1 };
@@ -205,13 +78,8 @@ typedef struct {
 } lane_group;
 
 typedef struct {
-  int to, from, count;
-} move_run;
-
-typedef struct {
-  int group_count, run_count; /* runs, if there are any, stand in for the groups */
+  int group_count;
   lane_group *groups;
-  move_run *runs;
   int lowest, highest; /* the inputs that count; loads may reach two vectors further */
 } lane_op;
 
@@ -290,25 +158,8 @@ static inline icosa_status lane_op_create(const banded *op, arena *memory, lane_
   return ICOSA_OK;
 }
 
-/* For an operator of width 1. Its runs read within a row of `period` nodes, if that is not 0. */
-static inline icosa_status move_op_create(const banded *op, int period, arena *memory,
-                                          lane_op *lanes, icosa_error *error) {
-  enum { MOST_RUNS = 3 };
-  *lanes = (lane_op){.runs = ARENA_NEW(memory, move_run, MOST_RUNS)};
-  if (!lanes->runs) return OUT_OF_MEMORY(error);
-  for (int row = 0, previous = 0; row < op->rows; row++) {
-    const int from = period ? modulo(op->start[row], period) : op->start[row];
-    if (row == 0 || from != previous + 1)
-      lanes->runs[lanes->run_count++] = (move_run){row, from, 0};
-    lanes->runs[lanes->run_count - 1].count++;
-    previous = from;
-  }
-  return ICOSA_OK;
-}
-
-INLINE value sum_terms(const real *in, const value *weight, const lane_mask *index,
-                       const lane_rule rule, const int terms) {
-  const value low = load_loose(in), high = rule == BY_PERMUTING ? load_loose(in + LANES) : low;
+INLINE value sum_terms(const real *in, value low, value high, const value *weight,
+                       const lane_mask *index, const lane_rule rule, const int terms) {
   long_sum sum;
   UNROLL
   for (int k = 0; k < terms; k++)
@@ -331,18 +182,17 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
   const int64_t length = (int64_t)group->repeats * LANES;
   for (int r = 0; r < count; r++, from += in.stride, to += out.stride) {
     int64_t x = 0;
-    do
-      store(to + x, sum_terms(from + x, weight, index, rule, terms));
-    while ((x += LANES) < length);
+    value low = load_loose(from);
+    do {
+      const value high = load_loose(from + x + LANES);
+      store(to + x, sum_terms(from + x, low, high, weight, index, rule, terms));
+      low = high;
+    } while ((x += LANES) < length);
   }
 }
 
 INLINE void apply_group_any(const lane_group *group, row_set in, row_set out, int count,
                             const lane_rule rule, int terms) {
-  if (terms == 1) {
-    apply_group(group, in, out, count, rule, 1);
-    return;
-  }
   for (int r = 0; r < count; r++)
     for (int x = 0; x < group->repeats * LANES; x += LANES) {
       value sum = splat(0);
@@ -365,19 +215,8 @@ INLINE void wrap_row(const lane_op *op, real *row, int nodes) {
     store_loose(row + x, load(row + x - nodes));
 }
 
-static inline void apply_within(const lane_op *op, row_set in, row_set out, int count) {
-  const lane_group *group = op->groups, *end = group + op->group_count;
-  /* Loops of their own for four nodes a cell keep a stretched axis nearly as fast as a uniform one.
-   */
-  for (;
-       CAN_PERMUTE && count == 4 && group < end && group->rule == BY_PERMUTING && group->terms == 5;
-       group++)
-    apply_group(group, in, out, 4, BY_PERMUTING, 5);
-  for (;
-       CAN_PERMUTE && count == 4 && group < end && group->rule == BY_PERMUTING && group->terms == 8;
-       group++)
-    apply_group(group, in, out, 4, BY_PERMUTING, 8);
-  for (; group < end; group++) {
+static inline void apply_along(const lane_op *op, row_set in, row_set out, int count) {
+  for (const lane_group *group = op->groups; group < op->groups + op->group_count; group++) {
     if (CAN_PERMUTE && group->rule == BY_PERMUTING) {
       WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, BY_PERMUTING)
     } else if (group->rule == BY_SHARING) {
@@ -386,12 +225,6 @@ static inline void apply_within(const lane_op *op, row_set in, row_set out, int 
       WITH_CONSTANT_TERMS(group->terms, apply_group, group, in, out, count, BY_DIAGONALS)
     }
   }
-}
-
-static inline void move_within(const lane_op *op, const real *in, real *out, int nodes) {
-  if (nodes % LANES) store(out + nodes - nodes % LANES, splat(0));
-  for (const move_run *run = op->runs; run < op->runs + op->run_count; run++)
-    copy_values(out + run->to, in + run->from, run->count);
 }
 
 #endif

@@ -1,0 +1,140 @@
+/* A sheet is the part of the grid that one thread takes through a pass: the rows all along the
+ * swept axis, or one row if there is none. Without x, they may be strips of rows. This streams
+ * them. */
+#ifndef BACKEND_CPU_SHEET_H
+#define BACKEND_CPU_SHEET_H
+
+#include "backend/cpu/tables.h"
+
+typedef struct {
+  const cpu_solver *solver;
+  const cpu_pass *pass;
+  const axis_plan *x;
+  int corner[3], columns, length; /* the last in rows */
+  int x_from, x_to;               /* the columns that an operator along x reads */
+  row_set rows, spares, lines;
+  int first_spare;
+  int ahead;        /* how many rows early they are prefetched */
+  real *next_sheet; /* its first row */
+} sheet;
+
+static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y, int z,
+                      int columns) {
+  const struct cpu_tables *tables = self->tables;
+  const axis_plan *axes = self->store.head.plan->axis;
+  const int a = pass->swept, length = a ? axes[a].grid.nodes : 1;
+  const workspace *work = own_workspace(self);
+  return (sheet){self,
+                 pass,
+                 axes,
+                 {x, y, z},
+                 columns,
+                 length,
+                 .x_from = -round_up(axes->ghosts, LANES),
+                 .x_to = round_up(axes->grid.nodes + axes->ghosts, LANES),
+                 .rows = {store_at(self, x, y, z), self->store.stride[a]},
+                 .spares = {work->spare + self->store.margin + x, self->store.stride[1]},
+                 .lines = {work->lines + tables->line_margin, tables->line_pitch},
+                 .first_spare = length + axes[a].ghosts,
+                 .ahead = !a || self->by_planes
+                              ? 1
+                              : axes[a].grid.cell.stride + pass->streams * tables->reach[a],
+                 .next_sheet = x + columns < tables->row_length
+                                   ? store_at(self, x + columns, y, z)
+                                   : store_at(self, 0, y + (a != 1), z + (a == 1))};
+}
+
+/* By the numbers of a script. */
+INLINE real *numbered_row(const sheet *s, int row) {
+  return row < s->first_spare ? s->rows.first + row * s->rows.stride
+                              : s->spares.first + (row - s->first_spare) * s->spares.stride;
+}
+
+/* What to prefetch while working on this row. It may lie beyond the grid. */
+INLINE real *upcoming_row(const sheet *s, int row) {
+  row += s->ahead;
+  return row < s->length ? s->rows.first + row * s->rows.stride
+                         : s->next_sheet + (row - s->length) * s->rows.stride;
+}
+
+/* Streams `count` lines along x into a slot's rows. */
+INLINE void stream_lines(const sheet *s, int slot, real *first_line, int count, real *first_row) {
+  const lane_op *op = &s->solver->tables->x_shifts[s->x->shift_of[slot]];
+  for (int r = 0; r < count && s->x->grid.wraps; r++)
+    wrap_row(op, first_line + r * s->lines.stride, s->x->grid.nodes);
+  apply_along(op, (row_set){first_line, s->lines.stride},
+              (row_set){first_row + slot * s->solver->store.slot_stride, s->rows.stride}, count);
+}
+
+/* Streams the slots that no script does. */
+static void stream_along_x(const sheet *s, int first, int count, bool prefetches) {
+  const step_plan *plan = s->solver->store.head.plan;
+  real *rows = numbered_row(s, first);
+  const int64_t to_upcoming = prefetches ? upcoming_row(s, first) - rows : 0;
+  for (int slot = 0; slot < plan->populations; slot++) {
+    if (!s->x->shift_of[slot] || (s->pass->swept && plan->axis[1].shift_of[slot])) continue;
+    for (int r = 0; r < count; r++) {
+      const real *row = rows + r * s->rows.stride + slot * s->solver->store.slot_stride;
+      real *line = s->lines.first + r * s->lines.stride;
+      for (int x = s->x_from, end = s->x_to; x < end; x += LANES) {
+        store(line + x, load(row + x));
+        if (prefetches) __builtin_prefetch(row + x + to_upcoming, 0, 2);
+      }
+    }
+    stream_lines(s, slot, s->lines.first, count, rows);
+  }
+}
+
+/* Streams a line's rows across, and along x too if the pass does. */
+INLINE void run_line(const sheet *s, const sweep_op *op, const script_line *line,
+                     row_product *job) {
+  const int64_t *line_offset = s->solver->tables->line_offset;
+  const int only_across = s->pass->along_x ? op->only_across : op->slot_count;
+  job->count = line->count, job->weight = line->weight,
+  job->rows.first = numbered_row(s, line->row);
+  for (int r = 0; r < line->count; r++)
+    job->spare[r] = line->rows[r] ? numbered_row(s, line->rows[r]) : NULL;
+  for (int k = 0; k < job->width; k++)
+    job->sources[k] = numbered_row(s, line->rows[line->count + k]);
+  for (int done = 0; done < op->slot_count; done += job->slots) {
+    const bool along_x = done >= only_across;
+    job->slots = along_x ? min_int(MOST_ALONG_X, op->slot_count - done) : only_across;
+    job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
+    job->offset = op->offsets + done, job->out_offset = along_x ? line_offset : job->offset;
+    job->out = along_x ? s->lines : job->rows;
+    apply_across(job);
+    for (int i = 0; i < job->slots && along_x; i++)
+      stream_lines(s, op->slots[done + i], s->lines.first + line_offset[i], line->count,
+                   job->rows.first);
+  }
+}
+
+/* The rows have pushed it out of the caches since the last sheet. */
+INLINE void prefetch_line(const script_line *line, int width) {
+  __builtin_prefetch(line + 1), __builtin_prefetch(line->rows + line->count + width - 1);
+  for (int i = 0; i < line->count * width + PER_LINE; i += PER_LINE)
+    __builtin_prefetch((const real *)line->weight + i);
+}
+
+/* Runs each operator's lines that come before a block collides, and moves `next` past them. Memory
+ * should be busy all the time, so the scripts take a part of the collision's prefetching. */
+static void run_scripts(const sheet *s, script_kind kind, int block, const script_line **next) {
+  const cpu_solver *self = s->solver;
+  const axis_plan *axis = &self->store.head.plan->axis[s->pass->swept];
+  const int rows = axis->grid.cell.stride;
+  row_product job = {.sources = own_workspace(self)->sources,
+                     .rows = s->rows,
+                     .upcoming = upcoming_row(s, block * rows + (kind == TRAILING) * rows / 2),
+                     .prefetched = self->by_planes || !s->pass->collides ? rows : 1};
+  for (int shift = 1; shift < axis->shift_count; shift++) {
+    job.width = axis->shifts[shift].width;
+    for (const script_line *line = next[shift]; line->block == block; next[shift] = ++line) {
+      if (self->by_planes)
+        job.upcoming = s->rows.first + (3 * line[1].row - 2 * line->row) * s->rows.stride;
+      prefetch_line(line + 1, job.width);
+      run_line(s, &self->tables->sweeps[s->pass->swept][shift], line, &job);
+    }
+  }
+}
+
+#endif
