@@ -117,6 +117,7 @@ static const trial grids[] = {
      .stretched = true,
      .sides = TRIAL_CAVITY,
      .scheme.streaming = ICOSA_PROJECTION},
+    {"D3Q21", 4, {2, 3, 5}, .cfl = 3.9, .sides = TRIAL_CHANNEL},
     {"D3Q27", 1, {35, 9, 5}, .cfl = 0},
     {"D2Q19", 7, {6, 2}, .cfl = 3, .compressible = true, .sides = TRIAL_OPEN},
     {"D2Q9", 3, {1, 1}, .cfl = 2}};
@@ -136,7 +137,8 @@ static double tiled_product(const device_grid *grid, const tile_shape *shape, in
         : a         ? op->weight[(row / rows * op->pitch + k) * WEIGHTS_A_SOURCE(rows) + row % rows]
         : band >= 0 && band < op->width ? op->weight[band * op->pitch + row]
                                         : 0;
-    sum += weight * source[at];
+    const bool skipped = a && span.parted && (row % rows < (int)span.parted ? k > 4 : k < 4);
+    sum += skipped ? 0 : weight * source[at];
   }
   return sum;
 }

@@ -32,11 +32,15 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
   tile_of_block(job, tile);
   enum { LAYERS = DIMENSIONS == 2 && COMPRESSIBLE ? 2 : 1 };
   const int to_plane = LAYERS == 2 ? populations / 2 * nodes : size[0] * size[1];
-  for (int slot = threadIdx.y; slot < populations / LAYERS; slot += blockDim.y)
+  /* The shuffle shows the compiler that all lanes agree, which saves them registers. */
+  for (int turn = __shfl_sync(~0U, threadIdx.y, 0); turn < populations / LAYERS;
+       turn += blockDim.y) {
+    const int slot = constants.by_cost[turn];
     stream_any_tile<DIMENSIONS, LAYERS>(job, tile, slot,
                                         {held + slot * nodes,
                                          {1, size[0], to_plane},
                                          {tile_extent(job, tile, 0), INT_MAX, INT_MAX}});
+  }
   __syncthreads();
   if (COMPRESSIBLE && rule.points > 0) {
     const device_grid in_tile = {{}, {1, size[0], size[0] * size[1]}, {}, nodes};
@@ -58,7 +62,7 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
       continue;
     collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, node_at(held + i, nodes), places, at);
     store_node(job.grid, node_at(held + i, nodes),
-               job.target + offset_of(&job.grid, at[0], at[1], at[2]));
+               job.target + offset_of(&job.grid, at[0], at[1], at[2]), size[0]);
   }
 }
 

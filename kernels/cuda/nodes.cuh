@@ -16,6 +16,7 @@ enum { NODE_ROWS = 4, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 };
 static __constant__ struct step_constants {
   model physics;
   uint16_t shift_of[3][MOST_SLOTS];
+  uint16_t by_cost[MOST_SLOTS]; /* a tile's slots, the slowest to stream first */
   tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
 } constants;
 
@@ -85,15 +86,25 @@ struct node_range {
   int first[3], extent[3];
 };
 
-/* Writes a node that has collided in shared memory. */
-INLINE void store_node(const device_grid &grid, node held, real *target) {
+template <bool EVICTS_FIRST>
+INLINE void store_slots(const device_grid &grid, node held, real *target) {
   const real *from = held.first;
 #pragma unroll 4
   for (int left = constants.physics.sensor_slot + constants.physics.shock_capturing; left > 0;
        left--) {
-    __stwb(target, *from);
+    EVICTS_FIRST ? __stcs(target, *from) : __stwb(target, *from);
     target = at_offset(target, (int)grid.slot_stride), from += held.stride;
   }
+}
+
+/* Writes a node that has collided in shared memory. Nothing reads it before the next step, so it
+ * should leave the cache before the sources that other tiles still need; unless one of those tiles
+ * is to write the rest of its sector. */
+INLINE void store_node(const device_grid &grid, node held, real *target, int row_of_nodes) {
+  if (row_of_nodes % SECTOR == 0)
+    store_slots<true>(grid, held, target);
+  else
+    store_slots<false>(grid, held, target);
 }
 
 /* The collision reads each value twice, and a large set has left the caches by then. So a thread
@@ -123,7 +134,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   __pipeline_commit();
   __pipeline_wait_prior(0);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, n, places, at);
-  store_node(grid, n, stored);
+  store_node(grid, n, stored, blockDim.x);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */

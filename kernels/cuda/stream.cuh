@@ -37,7 +37,7 @@ template <int ROWS> struct row_block {
 
 /* Adds what BATCH of the source planes give, from the one numbered `first` on. The loads of GROUP
  * rows are under way at once, since few warps share a multiprocessor. */
-template <int ROWS, int BATCH, int GROUP, bool COPIED>
+template <int ROWS, int BATCH, int GROUP, bool COPIED, int PARTED = 0>
 INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z, int first,
                        real out[ROWS * ROWS]) {
   source_weights<ROWS> along_z[BATCH];
@@ -62,9 +62,11 @@ INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z
       const source_weights<ROWS> along_y = y.weights[done + j];
       UNROLL
       for (int p = 0; p < ROWS; p++) {
-        real across = COPIED ? values[j][p] : along_z[0].of_row[p] * values[j][0];
+        const int from = PARTED && p >= PARTED ? BATCH / 2 : 0,
+                  to = p < PARTED ? BATCH / 2 + 1 : BATCH;
+        real across = COPIED ? values[j][p] : along_z[from].of_row[p] * values[j][from];
         UNROLL
-        for (int k = 1; k < BATCH && !COPIED; k++)
+        for (int k = from + 1; k < to && !COPIED; k++)
           across += along_z[k].of_row[p] * values[j][k];
         UNROLL
         for (int q = 0; q < ROWS; q++)
@@ -125,6 +127,15 @@ INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z,
       if (swapped && i < image) out[i] = out[image], out[image] = kept;
     }
     return;
+  }
+  if (LONG > SHORT_BATCH && z.span.parted) {
+    if (z.span.parted == 1)
+      add_planes<ROWS, LONG, 3, false, 1>(column, y, z, 0, out);
+    else if (z.span.parted == 2)
+      add_planes<ROWS, LONG, 3, false, 2>(column, y, z, 0, out);
+    else
+      add_planes<ROWS, LONG, 3, false, 3>(column, y, z, 0, out);
+    return x.fetch();
   }
   int done = 0;
   for (; LONG > SHORT_BATCH && z.span.count - done > SHORT_BATCH; done += LONG)
@@ -208,9 +219,11 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
   if (done > 0 && done >= columns.count) return;
   const int start = __ldg(op.start + x);
   lane_weights weights = {op.weight, x, op.pitch, columns.copied ? 0 : op.width};
-  const real *column =
-      at_offset(job.source + slot * job.grid.slot_stride,
-                stored_index(&job.grid, 0, columns.first + min(done + lane, columns.count - 1)));
+  int source = columns.first + min(done + lane, columns.count - 1);
+  NEVER_UNROLL
+  while (source >= columns.end)
+    source -= columns.end;
+  const real *column = at_offset(job.source + slot * job.grid.slot_stride, source);
   real values[COUNT] = {};
   if constexpr (DIMENSIONS == 3) {
     stream_box<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, weights,

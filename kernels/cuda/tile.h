@@ -13,7 +13,9 @@ enum { FLAT_BLOCKS = 2 };
  * first node if they wrap round, and else their own last. */
 typedef struct __attribute__((aligned(16))) {
   int first, end, restart;
-  int count : 31;
+  int count : 28;
+  unsigned parted : 3; /* if not 0, that many rows read only the first five of nine nodes, and the
+                          others only the last five */
   unsigned copied : 1; /* whether the rows are these nodes as they stand */
 } tile_span;
 

@@ -193,6 +193,16 @@ static const trial trials[] = {
      .sides = TRIAL_DRIVEN,
      .scheme = {WIDE_RANGE}},
     {"D3Q13", 3, {2, 10, 9}, .cfl = 1, .sides = TRIAL_PATCHED},
+    /* On ranks, the pass after the limiter leaves seams. */
+    {"D2Q19",
+     2,
+     {4, 13},
+     .cfl = 0.7,
+     .compressible = true,
+     .scheme = {.streaming = ICOSA_PROJECTION, .shock_capturing = true, .positivity = true},
+     .rough = true},
+    /* The rows of a block part between two cells in each of the three ways. */
+    {"D3Q21", 4, {2, 2, 3}, .cfl = 3.9},
     /* A tile reads more columns than a warp has lanes, and a rank has cells between its edges. */
     {"D2Q9", 8, {5, 12}, .cfl = 1, .scheme.streaming = ICOSA_DAMPED},
 };

@@ -193,6 +193,7 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
 
 INLINE void apply_group_any(const lane_group *group, row_set in, row_set out, int count,
                             const lane_rule rule, int terms) {
+  (void)rule; /* only diagonals come in such numbers */
   for (int r = 0; r < count; r++)
     for (int x = 0; x < group->repeats * LANES; x += LANES) {
       value sum = splat(0);

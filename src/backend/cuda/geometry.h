@@ -70,6 +70,18 @@ static inline void weigh_highest(const step_plan *plan, device_quadrature *rule)
     rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
+/* Of four rows that read two cells which share a node; 0 if they do anything else. */
+static inline unsigned rows_before_parting(const banded *op, int first_row) {
+  const int *start = op->start + first_row;
+  unsigned before = 0;
+  for (int r = 0; r < min_int(4, op->rows - first_row); r++)
+    if (start[r] == start[0] && (int)before == r)
+      before++;
+    else if (start[r] != start[0] + op->width - 1)
+      return 0;
+  return before;
+}
+
 /* By nodes, which are not yet stored ones. A block past the axis's end has no rows, and reads the
  * last node. */
 static inline tile_span span_of_rows(const banded *op, int first_row, int rows) {
@@ -79,7 +91,9 @@ static inline tile_span span_of_rows(const banded *op, int first_row, int rows) 
     low = min_int(low, op->start[row]), end = max_int(end, op->start[row] + op->width);
     copied &= op->start[row] - op->start[first_row] == row - first_row;
   }
-  const tile_span span = {low, end, end - 1, end - low, copied != 0};
+  tile_span span = {low, end, end - 1, end - low, 0, copied != 0};
+  if (rows == 4 && op->width == SHORT_BATCH && span.count == 2 * SHORT_BATCH - 1)
+    span.parted = rows_before_parting(op, first_row);
   return span;
 }
 
@@ -181,6 +195,18 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   shape.strip = (int)fmin(fmax(2, (double)limits->level2 / (double)(4 * row_of_tiles)),
                           plan->axis[1].grid.nodes);
   return shape;
+}
+
+/* Warps that take these in turn finish at about the same time. In 2-D, g goes with f. */
+static inline void order_by_cost(const step_plan *plan, uint16_t *slots) {
+  const int families = plan->dimensions == 3 ? plan->populations / plan->set.count : 1;
+  for (int cost = 5; cost >= 0; cost--)
+    for (int i = 0; i < plan->set.count; i++) {
+      const int moved = (plan->axis[0].shift_of[i] != 0) + 2 * (plan->axis[1].shift_of[i] != 0) +
+                        2 * (plan->axis[2].shift_of[i] != 0);
+      for (int family = 0; family < families && moved == cost; family++)
+        *slots++ = (uint16_t)(family * plan->set.count + i);
+    }
 }
 
 /* Along y or z, whichever is longer. A slab has several tiles for each multiprocessor, so that few

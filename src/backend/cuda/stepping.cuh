@@ -17,7 +17,7 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, i
   const unsigned across = 1U << 1 | 1U << 2;
   const bool all_slots = method == FUSED || self->now.slide.gap;
   if (all_slots && self->now.reads_far && (now.axes & across) == across) {
-    const unsigned first = now.filled < 0 ? 1U << 1 : 1U << now.filled | (now.filled == 0) << 1;
+    const unsigned first = now.axes & ~(now.filled == 2 ? 1U << 1 : 1U << 2);
     TRY(stream_by_tiles(self, first, false, -1, error));
     now.axes &= ~first;
   }

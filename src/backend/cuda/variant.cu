@@ -114,6 +114,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   self->uses_graphs = !graphs || strcmp(graphs, "0") != 0;
   TRY(open_device(self, error));
   set_up_model(plan, &self->values.physics);
+  order_by_cost(plan, self->values.by_cost);
   for (int a = 0; a < 3; a++) {
     memcpy(self->values.shift_of[a], plan->axis[a].shift_of, sizeof self->values.shift_of[a]);
     TRY(upload_sides(self, a, error));
