@@ -48,8 +48,8 @@ enum {
  * is exact for sound at 48 degrees, as the rule without it is for sound head-on (Higdon 1986). */
 #define SLANTING_SOUND 1.5
 
-/* Its pull towards the free stream, over an outflow's rate; fitted on Tam and Webb's pulse. */
-#define FREE_STREAM_PULL 3
+/* The pull on that wave, over an outflow's rate; fitted on Tam and Webb's pulse. */
+#define PASSING_PULL 3
 
 /* Of the inner node in the wave's change with time. 1/2 is the most accurate, but then a mode of
  * the cell can feed itself through the side. */

@@ -55,7 +55,7 @@ INLINE value carry_wave(const model *m, const ghost_column *column, const flow_s
   const bool outflow = is_among(column, OUTFLOW_FACES);
   const value sound = sound_speed(m, edge), z = (1 + edge->density) * sound;
   const value leaving = leaving_share(m, column, stream), drift = outward_speed(m, column, stream);
-  const value passing = outflow ? splat(0) : 1 - leaving;
+  const value passing = 1 - leaving;
   const value speed = value_max(splat(0), drift * (1 + leaving * sound_share(edge, stream, z)) +
                                               passing * sound * (real)SLANTING_SOUND);
 
@@ -69,26 +69,26 @@ INLINE value carry_wave(const model *m, const ghost_column *column, const flow_s
                                        splat(2));
   const value courant = speed / (column->distance[1] + 1),
               standing = held_field(column, HELD_STANDING);
-  const value share = value_max(age - 1, splat(0)) * (outflow ? leaving : splat(1));
   const value inertia = (real)(1 - INNER_WEIGHT) + courant / 2;
   const value carried =
-      share * (courant * ((inner + before) / 2 - wave) - (real)INNER_WEIGHT * (inner - before)) /
+      value_max(age - 1, splat(0)) *
+          (courant * ((inner + before) / 2 - wave) - (real)INNER_WEIGHT * (inner - before)) /
           inertia -
       standing;
 
   /* An outflow's pull moves its mean velocity. A free stream has none on a wake at its pressure. */
   const real rate = column->averaging_rate;
   const value surge = outward_speed(m, column, edge) - drift;
+  const value fading = rate * passing * wave * speed * PASSING_PULL / (sound * inertia);
   const value pull =
-      outflow
-          ? rate * (z * surge + wave)
-          : rate * (leaving * common_part(wave, excess_pressure(edge) - excess_pressure(stream)) +
-                    passing * wave * speed * FREE_STREAM_PULL / (sound * inertia));
+      outflow ? rate * (z * surge + wave)
+              : fading + rate * leaving *
+                             common_part(wave, excess_pressure(edge) - excess_pressure(stream));
   const int velocity = MOMENT_VELOCITY + column->axis;
   if (outflow)
     hold_field(column, velocity,
                held_field(column, velocity) + normal_of(column, column->axis) * pull / z);
-  const value next = active * (wave + carried - (outflow ? splat(0) : pull));
+  const value next = active * (wave + carried - (outflow ? fading : pull));
   hold_field(column, HELD_WAVE, next);
   hold_field(column, HELD_INNER_WAVE, inner);
   hold_field(column, HELD_AGE, age);

@@ -77,6 +77,7 @@ def reflections(run: Runner, axes: Axes) -> Findings:
     )
     for label, half, keys, bound in (
         ("far fields", 50, {}, 0.1),
+        ("outflows", 50, {"sides": "outflow"}, 0.1),
         ("sponges outside", 80, {"sponge": 0.02, "width": 30}, 0.02),
     ):
         times, errors = [], []

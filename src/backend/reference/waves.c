@@ -35,7 +35,7 @@ static double carrying_speed(const step_plan *plan, const face_node *face, doubl
   for (int a = 0; a < 3; a++)
     du[a] = edge->rho * c * (edge->u[a] - stream->u[a]);
   const double sound = pow(fmin(1, 2 * p * p / (p * p + dot(du, du) + 1e-30)), 2);
-  const double slanting = face->kind == FACE_FREE_STREAM ? (1 - leaving) * SLANTING_SOUND * c : 0;
+  const double slanting = (1 - leaving) * SLANTING_SOUND * c;
   return fmax(0, outward_speed(plan, face, stream) * (1 + leaving * sound) + slanting);
 }
 
@@ -57,15 +57,16 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
                        inertia;
   held[HELD_AGE] =
       fmin(2, held[HELD_AGE] + c / (2 * face->distance[axis->grid.cell.points - 1] + 2));
-  const double carried =
-      fmax(0, held[HELD_AGE] - 1) * (outflow ? leaving : 1) * (boxed - wave) - held[HELD_STANDING];
-  double pull = z * (outward_speed(plan, face, edge) - drift) + wave;
-  if (!outflow)
-    pull = leaving * minmod(wave, pressure_of(edge) - pressure_of(stream)) +
-           (1 - leaving) * FREE_STREAM_PULL * speed / c * wave / inertia;
-  pull *= axis->averaging_rate;
+  const double carried = fmax(0, held[HELD_AGE] - 1) * (boxed - wave) - held[HELD_STANDING];
+  const double fading =
+      axis->averaging_rate * (1 - leaving) * PASSING_PULL * speed / c * wave / inertia;
+  const double pull =
+      outflow
+          ? axis->averaging_rate * (z * (outward_speed(plan, face, edge) - drift) + wave)
+          : axis->averaging_rate * leaving * minmod(wave, pressure_of(edge) - pressure_of(stream)) +
+                fading;
   if (outflow) held[MOMENT_VELOCITY + face->axis] += normal_of(face) * pull / z;
-  held[HELD_WAVE] += outflow ? carried : carried - pull;
+  held[HELD_WAVE] += carried - (outflow ? fading : pull);
   held[HELD_INNER_WAVE] = inner;
   held[HELD_STANDING] += axis->averaging_rate * minmod(carried, pull);
   if (squared_speed(plan, edge) >= c * c || at_shock(edge, stream))
