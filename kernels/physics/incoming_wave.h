@@ -31,11 +31,10 @@ INLINE value incoming_wave(const ghost_column *column, const flow_state *s,
          z * (outward_part(column, s->u) - outward_part(column, outside->u));
 }
 
-/* 1 if the stream leaves within 60 degrees of the normal, and 0 if it passes, enters or rests. */
-INLINE value leaving_share(const model *m, const ghost_column *column, const flow_state *stream) {
-  const value speed = value_max(outward_speed(m, column, stream), splat(0));
+/* 1 if a part of the stream's velocity, whose square is given, is half of it or more. 0 at rest. */
+INLINE value share_of_stream(const model *m, const flow_state *stream, value part2) {
   const value still = (real)STILL_MACH * sound_speed(m, stream);
-  return value_min(4 * speed * speed / (squared_speed(m, stream) + still * still), splat(1));
+  return value_clamp(4 * part2 / (squared_speed(m, stream) + still * still), 0, 1);
 }
 
 /* 1 for sound, whose pressure is rho c times its velocity, and nearly 0 for an eddy. */
@@ -54,8 +53,11 @@ INLINE value carry_wave(const model *m, const ghost_column *column, const flow_s
                         const flow_state *stream, value active, const fluid_kind kind) {
   const bool outflow = is_among(column, OUTFLOW_FACES);
   const value sound = sound_speed(m, edge), z = (1 + edge->density) * sound;
-  const value leaving = leaving_share(m, column, stream), drift = outward_speed(m, column, stream);
-  const value passing = 1 - leaving;
+  const value drift = outward_speed(m, column, stream);
+  const value leaving = share_of_stream(m, stream, drift * value_abs(drift));
+  /* Without a stream along it, an outflow ends a duct, whose sound comes head-on. */
+  const value along = share_of_stream(m, stream, squared_speed(m, stream) - drift * drift);
+  const value passing = (1 - leaving) * (outflow ? along : splat(1));
   const value speed = value_max(splat(0), drift * (1 + leaving * sound_share(edge, stream, z)) +
                                               passing * sound * (real)SLANTING_SOUND);
 
@@ -71,7 +73,7 @@ INLINE value carry_wave(const model *m, const ghost_column *column, const flow_s
               standing = held_field(column, HELD_STANDING);
   const value inertia = (real)(1 - INNER_WEIGHT) + courant / 2;
   const value carried =
-      value_max(age - 1, splat(0)) *
+      value_max(age - 1, splat(0)) * (leaving + passing) *
           (courant * ((inner + before) / 2 - wave) - (real)INNER_WEIGHT * (inner - before)) /
           inertia -
       standing;

@@ -10,7 +10,8 @@
 
 enum { MOST_UNROLLED = 18 };
 
-/* The widths of interpolation and projection at every order, and of damped streaming up to 5. */
+/* The widths of moves, of interpolation and projection at every order, and of damped streaming up
+ * to 5. */
 // clang-format off
 #define UNROLLED_TERMS(X, ...)                                                                     \
   X(1, __VA_ARGS__) X(2, __VA_ARGS__) X(3, __VA_ARGS__) X(4, __VA_ARGS__) X(5, __VA_ARGS__)        \

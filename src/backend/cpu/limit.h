@@ -101,9 +101,10 @@ static void limit_cell(const cpu_solver *self, box cell) {
 
 static void limit(cpu_solver *self) {
   const step_plan *plan = self->store.head.plan;
+  enum { NODES_AT_A_GLANCE = 16 }; /* along x; the widest vector */
   const box all = plan_box(plan);
   const int n = plan->axis[0].grid.cell.points, layers = plan->axis[2].grid.cell.points,
-            together = round_up(16, n);
+            together = round_up(NODES_AT_A_GLANCE, n);
 #pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(guided)
   for (int z = 0; z < all.to[2]; z += layers)
     for (int y = 0; y < all.to[1]; y += n)

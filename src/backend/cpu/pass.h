@@ -87,9 +87,9 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass) {
   const int length = self->tables->row_length, width = pass->along_x ? length : self->tables->strip;
   box sheets = pass->nodes;
   if (pass->swept) sheets.to[pass->swept] = 1;
-  const int chunk = pass->swept ? 1 : divide_up(NODES_WORTH_THREADS, length);
-  /* Cores differ in speed, if only because others share them. */
-#pragma omp parallel for collapse(3) num_threads(plan->threads) schedule(guided, chunk)
+    /* Cores differ in speed, if only because others share them. */
+#pragma omp parallel for collapse(3) num_threads(plan->threads)                                    \
+    schedule(guided, pass->swept ? 1 : divide_up(NODES_WORTH_THREADS, length))
   for (int z = sheets.from[2]; z < sheets.to[2]; z++)
     for (int y = sheets.from[1]; y < sheets.to[1]; y++)
       for (int x = 0; x < length; x += width) {

@@ -105,7 +105,7 @@ static const script_line *write_script(writer *w, const step_plan *plan, const s
                w->op->weight[(line.row + n % line.count) * width + n / line.count]);
     numbers += line.count + width, weights += line.count * width * size;
   }
-  lines[count].block = INT_MAX;
+  lines[count] = (script_line){0, 0, INT_MAX, numbers, weights};
   return lines;
 }
 

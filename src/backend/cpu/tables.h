@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   const script_line *scripts[SCRIPT_KINDS];
   int slot_count, only_across, *slots; /* the first ones do not stream along x */
-  int64_t *offsets;
+  int64_t *offsets;                    /* the last stands twice */
 } sweep_op;
 
 struct cpu_tables {

@@ -48,6 +48,7 @@ static icosa_status prepare_sweep(cpu_solver *self, int a, int shift, icosa_erro
         op->offsets[op->slot_count] = slot * self->store.slot_stride,
         op->slots[op->slot_count++] = slot;
   }
+  op->offsets[op->slot_count] = op->offsets[op->slot_count - 1];
   const script_kind last = axis->grid.wraps ? TRAILING : axis->grid.periodic ? SEAMS : LEADING;
   for (script_kind kind = LEADING; kind <= last; kind++) {
     op->scripts[kind] = script_create(plan, a, shift, kind, block_rows_along(self, a), memory,

@@ -28,14 +28,15 @@ static double wave_over_cell(const step_plan *plan, const populations *cell,
   return wave_of(face, edge, &first, (1 - thin) * sqrt(fmax(0, z2)));
 }
 
-static double carrying_speed(const step_plan *plan, const face_node *face, double leaving) {
+static double carrying_speed(const step_plan *plan, const face_node *face, double leaving,
+                             double passing) {
   const macroscopic *edge = &face->edge, *stream = &face->given;
   const double c = sound_of(plan, edge), p = pressure_of(edge) - pressure_of(stream);
   double du[3];
   for (int a = 0; a < 3; a++)
     du[a] = edge->rho * c * (edge->u[a] - stream->u[a]);
   const double sound = pow(fmin(1, 2 * p * p / (p * p + dot(du, du) + 1e-30)), 2);
-  const double slanting = (1 - leaving) * SLANTING_SOUND * c;
+  const double slanting = passing * SLANTING_SOUND * c;
   return fmax(0, outward_speed(plan, face, stream) * (1 + leaving * sound) + slanting);
 }
 
@@ -49,7 +50,10 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
                drift = outward_speed(plan, face, stream);
   const double speed2 = squared_speed(plan, stream) + pow(STILL_MACH * sound_of(plan, stream), 2);
   const double leaving = drift > 0 ? fmin(1, 4 * drift * drift / speed2) : 0;
-  const double speed = carrying_speed(plan, face, leaving), nu = speed / (face->distance[1] + 1);
+  const double along = fmin(1, 4 * fmax(0, squared_speed(plan, stream) - drift * drift) / speed2);
+  const double passing = (1 - leaving) * (outflow ? along : 1);
+  const double speed = carrying_speed(plan, face, leaving, passing),
+               nu = speed / (face->distance[1] + 1);
   const double wave = held[HELD_WAVE], inner = wave_of(face, &second, stream, z);
   const double before = held[HELD_INNER_WAVE], inertia = 1 - INNER_WEIGHT + nu / 2;
   const double boxed = ((1 - INNER_WEIGHT - nu / 2) * wave + (nu / 2 - INNER_WEIGHT) * inner +
@@ -57,9 +61,9 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
                        inertia;
   held[HELD_AGE] =
       fmin(2, held[HELD_AGE] + c / (2 * face->distance[axis->grid.cell.points - 1] + 2));
-  const double carried = fmax(0, held[HELD_AGE] - 1) * (boxed - wave) - held[HELD_STANDING];
-  const double fading =
-      axis->averaging_rate * (1 - leaving) * PASSING_PULL * speed / c * wave / inertia;
+  const double carried =
+      fmax(0, held[HELD_AGE] - 1) * (leaving + passing) * (boxed - wave) - held[HELD_STANDING];
+  const double fading = axis->averaging_rate * passing * PASSING_PULL * speed / c * wave / inertia;
   const double pull =
       outflow
           ? axis->averaging_rate * (z * (outward_speed(plan, face, edge) - drift) + wave)
