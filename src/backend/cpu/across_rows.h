@@ -31,13 +31,17 @@ INLINE void multiply_vectors(const row_product *job, int slot, int64_t x, const 
     sum[i][0] = sum[i][1] = sum[i][2] = sum[i][3] = splat(0);
   NEVER_UNROLL
   for (int k = 0; k < job->width; k++, weight += count) {
+    value in[MOST_VECTORS];
     UNROLL
     for (int64_t v = 0; v < vectors; v++) {
-      const value in = load(job->sources[k] + at + v * LANES);
+      in[v] = load(job->sources[k] + at + v * LANES);
       if (v * LANES % PER_LINE == 0) __builtin_prefetch(job->sources[k] + next + v * LANES);
+    }
+    UNROLL
+    for (int r = 0; r < count; r++) {
       UNROLL
-      for (int r = 0; r < count; r++)
-        sum[r][v] += weight[r] * in;
+      for (int v = 0; v < vectors; v++)
+        sum[r][v] += weight[r] * in[v];
     }
   }
   const real *old = job->rows.first + at, *upcoming = job->upcoming + at;
