@@ -24,6 +24,8 @@ from runs import Runner
         "oblique_shock",
         "duct",
         "reflections",
+        "wave_maker",
+        "backflow",
         "air_pipe",
         "stokes_wall",
         "sliding_wall",

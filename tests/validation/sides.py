@@ -112,6 +112,26 @@ def reflections(run: Runner, axes: Axes) -> Findings:
         )
 
 
+def wave_maker(run: Runner, axes: Axes) -> Findings:
+    for side, bound in (("outflow", 0.05), ("far_field", 0.1)):
+        tube = run("wave_maker", exit=side).probe("tube")
+        sent, back = (500 * (tube["velocity_x"] + sign * (tube["density"] - 1)) for sign in (1, -1))
+        decay = np.exp(-1e-4 * (2 * np.pi) ** 2 * (tube["x"] - 1))
+        errors = sent - decay * np.sin(2 * np.pi * (tube["x"] - tube["time"]))
+        axes.plot(tube["x"], back, label=side)
+        yield Finding(f"{side}: error of the wave, over its amplitude", np.abs(errors).max(), 0.05)
+        yield Finding(f"{side}: what comes back", np.abs(back).max(), bound)
+    axes.set(xlabel="x", ylabel="reflected wave")
+
+
+def backflow(run: Runner, axes: Axes) -> Findings:
+    """The fluid's compressibility allows a difference of about its Mach number. At the start, the
+    flux also lags by the time that sound takes to fill the channel."""
+    time, flux = curve(axes, run("backflow"), "momentum_x", "icosa")
+    errors = np.abs(flux - np.sin(time / 2))[time > 2 * np.pi]
+    yield Finding("largest error of the flux, from its first reversal on", errors.max(), 1 / 30)
+
+
 def air_pipe(run: Runner, axes: Axes) -> Findings:
     sound = (1.4 * 287 * 293) ** 0.5
     ringing, stream, tube = (

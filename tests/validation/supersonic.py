@@ -52,6 +52,18 @@ def front(x: Array, values: Array, level: float) -> float:
     )
 
 
+def sedov(run: Runner, axes: Axes) -> Findings:
+    result = run("sedov")
+    for name in ("axis", "diagonal"):
+        ray = result.probe(name)
+        radius, density = np.hypot(ray["x"], ray["y"]), ray["density"]
+        axes.plot(radius, density, label=name)
+        shock = front(radius, density, (1 + density.max()) / 2)
+        yield Finding(f"{name}: error of the shock's radius", abs(shock / 0.75 - 1), 0.02)
+        yield Finding(f"{name}: peak of the density, of 6", density.max())
+    axes.set(xlabel="radius", ylabel="density")
+
+
 def double_mach(run: Runner, axes: Axes) -> Findings:
     fields, feet = [], []
     for cells in (15, 30, 60) if run.full else (10,):
