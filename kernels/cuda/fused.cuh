@@ -60,9 +60,15 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
       at[a] += tile[a] * size[a];
     if (at[0] >= job.grid.nodes[0] || at[1] >= job.grid.nodes[1] || at[2] >= job.grid.nodes[2])
       continue;
-    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, node_at(held + i, nodes), places, at);
-    store_node(job.grid, node_at(held + i, nodes),
-               job.target + offset_of(&job.grid, at[0], at[1], at[2]), size[0]);
+    const node n = node_at(held + i, nodes);
+    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, n, places, at);
+    /* The result should leave the cache before the sources that other tiles still need, unless one
+     * of those is to write the rest of its sector. */
+    real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
+    if (size[0] % SECTOR == 0)
+      store_node<true>(job.grid, n, target);
+    else
+      store_node<false>(job.grid, n, target);
   }
 }
 

@@ -86,8 +86,9 @@ struct node_range {
   int first[3], extent[3];
 };
 
+/* Writes a node that has collided in shared memory. */
 template <bool EVICTS_FIRST>
-INLINE void store_slots(const device_grid &grid, node held, real *target) {
+INLINE void store_node(const device_grid &grid, node held, real *target) {
   const real *from = held.first;
 #pragma unroll 4
   for (int left = constants.physics.sensor_slot + constants.physics.shock_capturing; left > 0;
@@ -95,16 +96,6 @@ INLINE void store_slots(const device_grid &grid, node held, real *target) {
     EVICTS_FIRST ? __stcs(target, *from) : __stwb(target, *from);
     target = at_offset(target, (int)grid.slot_stride), from += held.stride;
   }
-}
-
-/* Writes a node that has collided in shared memory. Nothing reads it before the next step, so it
- * should leave the cache before the sources that other tiles still need; unless one of those tiles
- * is to write the rest of its sector. */
-INLINE void store_node(const device_grid &grid, node held, real *target, int row_of_nodes) {
-  if (row_of_nodes % SECTOR == 0)
-    store_slots<true>(grid, held, target);
-  else
-    store_slots<false>(grid, held, target);
 }
 
 /* The collision reads each value twice, and a large set has left the caches by then. So a thread
@@ -134,7 +125,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   __pipeline_commit();
   __pipeline_wait_prior(0);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, n, places, at);
-  store_node(grid, n, stored, blockDim.x);
+  store_node<false>(grid, n, stored);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */

@@ -64,7 +64,7 @@ static void read_cells(const cpu_solver *self, bool follows, cell_row *cells) {
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
   const int ny = y->grid.cell.points, nz = z->grid.cell.points;
   cells->rows = ny * nz;
-  cells->lines = (row_set){own_workspace(self)->cell + tables->line_margin, tables->line_pitch};
+  cells->lines = (row_set){own_workspace(self)->cell + tables->row_margin, tables->row_pitch};
   cells->slope[1] = tables->slope[1] + (int64_t)cells->y * ny * ny;
   cells->slope[2] = tables->slope[2] + (int64_t)cells->z * nz * nz;
   for (int k = 0, row = 0; k < nz; k++)

@@ -1,6 +1,5 @@
-/* A sheet is the part of the grid that one thread takes through a pass: the rows all along the
- * swept axis, or one row if there is none. Without x, they may be strips of rows. This streams
- * them. */
+/* Streams a sheet, the part of the grid that one thread takes through a pass: the rows all along
+ * the swept axis, or one row if there is none. Without x, they may be strips of rows. */
 #ifndef BACKEND_CPU_SHEET_H
 #define BACKEND_CPU_SHEET_H
 
@@ -12,7 +11,7 @@ typedef struct {
   const axis_plan *x;
   int corner[3], columns, length; /* the last in rows */
   int x_from, x_to;               /* the columns that an operator along x reads */
-  row_set rows, spares, lines;
+  row_set rows, spares, buffers;  /* the last hold rows on their way to that operator */
   int first_spare;
   int ahead;        /* how many rows early they are prefetched */
   real *next_sheet; /* its first row */
@@ -24,24 +23,16 @@ static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y
   const axis_plan *axes = self->store.head.plan->axis;
   const int a = pass->swept, length = a ? axes[a].grid.nodes : 1;
   const workspace *work = own_workspace(self);
-  return (sheet){self,
-                 pass,
-                 axes,
-                 {x, y, z},
-                 columns,
-                 length,
-                 .x_from = -round_up(axes->ghosts, LANES),
-                 .x_to = round_up(axes->grid.nodes + axes->ghosts, LANES),
-                 .rows = {store_at(self, x, y, z), self->store.stride[a]},
-                 .spares = {work->spare + self->store.margin + x, self->store.stride[1]},
-                 .lines = {work->lines + tables->line_margin, tables->line_pitch},
-                 .first_spare = length + axes[a].ghosts,
-                 .ahead = !a || self->by_planes
-                              ? 1
-                              : axes[a].grid.cell.stride + pass->streams * tables->reach[a],
-                 .next_sheet = x + columns < tables->row_length
-                                   ? store_at(self, x + columns, y, z)
-                                   : store_at(self, 0, y + (a != 1), z + (a == 1))};
+  sheet s = {self, pass, axes, {x, y, z}, columns, length, .first_spare = length + axes[a].ghosts};
+  s.x_from = -round_up(axes->ghosts, LANES);
+  s.x_to = round_up(axes->grid.nodes + axes->ghosts, LANES);
+  s.rows = (row_set){store_at(self, x, y, z), self->store.stride[a]};
+  s.spares = (row_set){work->spare + self->store.margin + x, self->store.stride[1]};
+  s.buffers = (row_set){work->buffers + tables->row_margin, tables->row_pitch};
+  s.ahead = !a || self->by_planes ? 1 : axes[a].grid.cell.stride + pass->streams * tables->reach[a];
+  s.next_sheet = x + columns < tables->row_length ? s.rows.first + columns
+                                                  : store_at(self, 0, y + (a != 1), z + (a == 1));
+  return s;
 }
 
 /* By the numbers of a script. */
@@ -57,12 +48,12 @@ INLINE real *upcoming_row(const sheet *s, int row) {
                          : s->next_sheet + (row - s->length) * s->rows.stride;
 }
 
-/* Streams `count` lines along x into a slot's rows. */
-INLINE void stream_lines(const sheet *s, int slot, real *first_line, int count, real *first_row) {
+/* Streams `count` buffers along x into a slot's rows. */
+INLINE void stream_buffers(const sheet *s, int slot, real *buffer, int count, real *first_row) {
   const lane_op *op = &s->solver->tables->x_shifts[s->x->shift_of[slot]];
   for (int r = 0; r < count && s->x->grid.wraps; r++)
-    wrap_row(op, first_line + r * s->lines.stride, s->x->grid.nodes);
-  apply_along(op, (row_set){first_line, s->lines.stride},
+    wrap_row(op, buffer + r * s->buffers.stride, s->x->grid.nodes);
+  apply_along(op, (row_set){buffer, s->buffers.stride},
               (row_set){first_row + slot * s->solver->store.slot_stride, s->rows.stride}, count);
 }
 
@@ -75,20 +66,20 @@ static void stream_along_x(const sheet *s, int first, int count, bool prefetches
     if (!s->x->shift_of[slot] || (s->pass->swept && plan->axis[1].shift_of[slot])) continue;
     for (int r = 0; r < count; r++) {
       const real *row = rows + r * s->rows.stride + slot * s->solver->store.slot_stride;
-      real *line = s->lines.first + r * s->lines.stride;
+      real *buffer = s->buffers.first + r * s->buffers.stride;
       for (int x = s->x_from, end = s->x_to; x < end; x += LANES) {
-        store(line + x, load(row + x));
+        store(buffer + x, load(row + x));
         if (prefetches) __builtin_prefetch(row + x + to_upcoming, 0, 2);
       }
     }
-    stream_lines(s, slot, s->lines.first, count, rows);
+    stream_buffers(s, slot, s->buffers.first, count, rows);
   }
 }
 
 /* Streams a line's rows across, and along x too if the pass does. */
 INLINE void run_line(const sheet *s, const sweep_op *op, const script_line *line,
                      row_product *job) {
-  const int64_t *line_offset = s->solver->tables->line_offset;
+  const int64_t *buffer_offset = s->solver->tables->buffer_offset;
   const int only_across = s->pass->along_x ? op->only_across : op->slot_count;
   job->count = line->count, job->weight = line->weight,
   job->rows.first = numbered_row(s, line->row);
@@ -100,12 +91,12 @@ INLINE void run_line(const sheet *s, const sweep_op *op, const script_line *line
     const bool along_x = done >= only_across;
     job->slots = along_x ? min_int(MOST_ALONG_X, op->slot_count - done) : only_across;
     job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
-    job->offset = op->offsets + done, job->out_offset = along_x ? line_offset : job->offset;
-    job->out = along_x ? s->lines : job->rows;
+    job->offset = op->offsets + done, job->out_offset = along_x ? buffer_offset : job->offset;
+    job->out = along_x ? s->buffers : job->rows;
     apply_across(job);
     for (int i = 0; i < job->slots && along_x; i++)
-      stream_lines(s, op->slots[done + i], s->lines.first + line_offset[i], line->count,
-                   job->rows.first);
+      stream_buffers(s, op->slots[done + i], s->buffers.first + buffer_offset[i], line->count,
+                     job->rows.first);
   }
 }
 

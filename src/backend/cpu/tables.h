@@ -14,7 +14,7 @@ enum { MOST_ALONG_X = 4 }; /* slots on their way at once */
 typedef struct {
   real *spare;          /* the scripts' spare rows, with all slots as in the grid */
   const real **sources; /* of one line of a script */
-  real *lines;          /* a block of rows with margins, on their way to an operator along x */
+  real *buffers;        /* a block of rows with margins, on their way to an operator along x */
   real *cell;           /* the moments of one row of cells */
   real *points;         /* those and the slopes along x, at one vector of its quadrature points */
   real *columns;        /* the nodes around a piece of an x face */
@@ -30,16 +30,16 @@ typedef struct {
 struct cpu_tables {
   model physics;
   int row_length; /* nodes along x, in whole vectors */
-  int line_margin, line_pitch;
+  int row_margin, row_pitch;
   int reach[3];    /* the most rows beyond a block that its streaming reads */
   int strip;       /* columns that a pass without x takes at a time */
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
-  real *slope[3];                    /* of the quadrature, across rows */
-  sweep_op *sweeps[3];               /* by axis and shift */
-  int spare_rows;                    /* the most that a script needs */
-  int64_t line_offset[MOST_ALONG_X]; /* of each slot among a workspace's lines */
-  real *conserved;                   /* what the limiter looks at, by row, quantity and x */
+  real *slope[3];                      /* of the quadrature, across rows */
+  sweep_op *sweeps[3];                 /* by axis and shift */
+  int spare_rows;                      /* the most that a script needs */
+  int64_t buffer_offset[MOST_ALONG_X]; /* of each slot among a workspace's buffers */
+  real *conserved;                     /* what the limiter looks at, by row, quantity and x */
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
   int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];

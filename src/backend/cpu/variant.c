@@ -21,8 +21,8 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
     TRY(lane_op_create(op, memory, &tables->x_shifts[i], error));
   }
   tables->row_length = round_up(x->grid.nodes, LANES);
-  tables->line_margin = round_up(reach, LANES) + 2 * LANES;
-  tables->line_pitch = odd_pitch(tables->row_length + 2 * tables->line_margin);
+  tables->row_margin = round_up(reach, LANES) + 2 * LANES;
+  tables->row_pitch = odd_pitch(tables->row_length + 2 * tables->row_margin);
   tables->point_pitch = round_up(x->rule.value.rows, LANES);
   tables->x_share = ARENA_NEW(memory, real, tables->point_pitch);
   tables->x_mixing = to_reals(x->mixing, x->mixing ? (size_t)tables->point_pitch : 0, memory);
@@ -117,15 +117,16 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
              : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
   const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts);
   work->sources = ARENA_NEW(memory, const real *, widest);
-  work->lines = ARENA_NEW(
-      memory, real, (int64_t)MOST_ALONG_X * plan->axis[1].grid.cell.stride * tables->line_pitch);
-  work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->line_pitch);
+  work->buffers = ARENA_NEW(
+      memory, real, (int64_t)MOST_ALONG_X * plan->axis[1].grid.cell.stride * tables->row_pitch);
+  work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->row_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
   work->columns =
       ARENA_NEW(memory, real,
                 (int64_t)(2 * max_int(max_int(ghosts, plan->axis[0].ghosts), MAX_POINTS)) *
                     plan->slots * LANES);
-  return work->spare && work->sources && work->lines && work->cell && work->points && work->columns
+  return work->spare && work->sources && work->buffers && work->cell && work->points &&
+                 work->columns
              ? ICOSA_OK
              : OUT_OF_MEMORY(error);
 }
@@ -144,7 +145,8 @@ static icosa_status prepare(cpu_solver *self, icosa_error *error) {
   tables->strip = choose_strip(self);
   prepare_lattice(self);
   for (int slot = 0; slot < MOST_ALONG_X; slot++)
-    tables->line_offset[slot] = (int64_t)slot * plan->axis[1].grid.cell.stride * tables->line_pitch;
+    tables->buffer_offset[slot] =
+        (int64_t)slot * plan->axis[1].grid.cell.stride * tables->row_pitch;
 
   const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
   tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
