@@ -119,7 +119,7 @@ static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error
 
 static icosa_status arithmetic(int threads, icosa_precision precision, double *per_second,
                                icosa_error *error) {
-  enum { ROUNDS = 1 << 22, TRIALS = 8 };
+  enum { ROUNDS = 1 << 22, TRIALS = 64 }; /* half a second, to outlast a stalled thread */
   (void)error;
   cpu_path paths[3];
   usable_paths(paths);
