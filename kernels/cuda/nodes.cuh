@@ -125,7 +125,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   __pipeline_commit();
   __pipeline_wait_prior(0);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, n, places, at);
-  store_node<false>(grid, n, stored);
+  store_node<true>(grid, n, stored);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */
