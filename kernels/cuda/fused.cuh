@@ -19,12 +19,11 @@ INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
     tile[a] += job.first_tile[a];
 }
 
-/* `rule.points` is 0 without the limiter, which needs a tile of whole cells. */
+/* The limiter needs a tile of whole cells. */
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     stream_and_collide_tiles(const __grid_constant__ stream_arguments job,
-                             const __grid_constant__ place_tables places,
-                             const __grid_constant__ cell_rule rule) {
+                             const __grid_constant__ place_tables places) {
   extern __shared__ __align__(16) real held[];
   const int *size = job.shape.size, nodes = size[0] * size[1] * size[2],
             populations = constants.physics.sensor_slot;
@@ -42,16 +41,27 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
                                          {tile_extent(job, tile, 0), INT_MAX, INT_MAX}});
   }
   __syncthreads();
-  if (COMPRESSIBLE && rule.points > 0) {
-    const device_grid in_tile = {{}, {1, size[0], size[0] * size[1]}, {}, nodes};
-    const int cells[3] = {tile_extent(job, tile, 0) / rule.points,
-                          tile_extent(job, tile, 1) / rule.points,
-                          max(1, tile_extent(job, tile, 2) / rule.points)};
-    for (int cell = threadIdx.y; cell < cells[0] * cells[1] * cells[2]; cell += blockDim.y)
-      limit_cell<DIMENSIONS>(in_tile, rule, held, cells, cell);
+  const model *m = &constants.physics;
+  const int thread = threadIdx.x + WARP * threadIdx.y, threads = WARP * blockDim.y;
+  const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
+  for (int i = thread; CENTRAL && i < nodes; i += threads) {
+    const node n = node_at(held + i, nodes);
+    if (shares_among_mirrors(m, kind))
+      put_sums(m, n, n, true, mirroring_kind(kind));
+    else
+      put_sums(m, n, n, true, kind);
+  }
+  if (COMPRESSIBLE && m->cell.nodes > 0) {
+    const device_grid in_tile = {
+        {tile_extent(job, tile, 0), tile_extent(job, tile, 1), tile_extent(job, tile, 2)},
+        {1, size[0], size[0] * size[1]},
+        {},
+        nodes};
+    if (CENTRAL) __syncthreads();
+    limit_every<DIMENSIONS>(in_tile, held, CENTRAL, threadIdx.y, blockDim.y);
     __syncthreads();
   }
-  for (int i = threadIdx.x + WARP * threadIdx.y; i < nodes; i += WARP * blockDim.y) {
+  for (int i = thread; i < nodes; i += threads) {
     const int row = i * job.shape.inverse[0] >> 16,
               plane = DIMENSIONS == 3 ? row * job.shape.inverse[1] >> 16 : 0;
     int at[3] = {i - row * size[0], row - plane * size[1], plane};
@@ -61,7 +71,9 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     if (at[0] >= job.grid.nodes[0] || at[1] >= job.grid.nodes[1] || at[2] >= job.grid.nodes[2])
       continue;
     const node n = node_at(held + i, nodes);
-    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, n, places, at);
+    node_place place = place_of(job.grid, places, at);
+    place.summed = CENTRAL;
+    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
     /* The result should leave the cache before the sources that other tiles still need, unless one
      * of those is to write the rest of its sector. */
     real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);

@@ -48,17 +48,19 @@ INLINE bool node_of_thread(const int extent[3], int at[3]) {
   return at[0] < extent[0] && at[1] < extent[1];
 }
 
-template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-INLINE void collide_at(const device_grid &grid, node n, const place_tables &places,
-                       const int at[3]) {
-  const int offset = offset_of(&grid, at[0], at[1], at[2]);
-  node_place place;
+INLINE node_place place_of(const device_grid &grid, const place_tables &places, const int at[3]) {
+  node_place place = {};
   UNROLL
   for (int a = 0; a < 3; a++) {
     place.entry[a] = places.table[a] ? places.table[a] + at[a] : nullptr;
     place.pitch[a] = places.pitch[a];
   }
-  place.fields = node_at(places.fields + offset, grid.slot_stride);
+  place.fields = node_at(places.fields + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride);
+  return place;
+}
+
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
+INLINE void collide_at(node n, const node_place &place) {
   const model *m = &constants.physics;
   const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
   const icosa_collision collision = CENTRAL ? ICOSA_CENTRAL : ICOSA_BGK;
@@ -124,7 +126,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   }
   __pipeline_commit();
   __pipeline_wait_prior(0);
-  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(grid, n, places, at);
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place_of(grid, places, at));
   store_node<true>(grid, n, stored);
 }
 

@@ -7,6 +7,7 @@
 
 #include "bodies.h"
 #include "sensor.h"
+#include "sums.h"
 
 INLINE value sponge_field(const model *m, const node_place *place, int field) {
   value sum = m->sponge_field < 0 || field == SPONGE_RATE
@@ -110,7 +111,7 @@ INLINE void relax(const model *m, node n, const relaxation *plan, const node_pla
 /* Also raises the state's temperature to the least that the collision takes. */
 INLINE central_moments central_moments_of(const model *m, const raw_moments *r, flow_state *s,
                                           const fluid_kind kind) {
-  central_moments c;
+  central_moments c = {0};
   const value rho = 1 + s->density, actual = s->temperature;
   c.energy = excess_pressure(s);
   s->temperature = value_max(actual, splat((real)(LEAST_THETA - 1)));
@@ -134,9 +135,16 @@ INLINE central_moments central_moments_of(const model *m, const raw_moments *r, 
   return c;
 }
 
-INLINE void collide_central(const model *m, node n, const node_place *place,
-                            const fluid_kind kind) {
-  const raw_moments r = sum_moments(m, n, TO_ENERGY_FLUX, kind);
+/* All that a node's populations are made from after the central collision. */
+typedef struct {
+  flow_state state;
+  central_moments kept;
+} central_outcome;
+
+/* Writes only the sensor. */
+INLINE central_outcome relax_central(const model *m, node n, const node_place *place,
+                                     const fluid_kind kind) {
+  const raw_moments r = place->summed ? get_sums(n, kind) : sum_moments(m, n, TO_ENERGY_FLUX, kind);
   flow_state s = state_of(m, &r, kind);
   central_moments c = central_moments_of(m, &r, &s, kind);
   const value eddy = eddy_excess(m, place, &s, kind);
@@ -156,7 +164,14 @@ INLINE void collide_central(const model *m, node n, const node_place *place,
     s = forced_state(m, &s, place);
     c.energy += excess_pressure(&s);
   }
-  const central_expansion e = expand_central(m, &s, &c, kind);
+  const central_outcome outcome = {s, c};
+  return outcome;
+}
+
+INLINE void collide_central(const model *m, node n, const node_place *place,
+                            const fluid_kind kind) {
+  const central_outcome outcome = relax_central(m, n, place, kind);
+  const central_expansion e = expand_central(m, &outcome.state, &outcome.kept, kind);
   blend_central(m, n, NULL, 1, &e, kind);
 }
 

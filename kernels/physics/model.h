@@ -11,6 +11,13 @@
 #include "groups.h"
 #include "icosa/problem.h"
 
+/* What the limiter knows of a cell. */
+typedef struct {
+  int points, nodes;                /* along an axis, and in all: 0 without the limiter */
+  int inverse;                      /* 2^16 over the first, rounded up */
+  real weight[ICOSA_MAX_ORDER + 1]; /* in the mean along an axis */
+} cell_rule;
+
 typedef struct {
   int velocities, sensor_slot, moments;
   icosa_collision collision;
@@ -28,6 +35,7 @@ typedef struct {
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
   velocity_pair pairs[ICOSA_MAX_VELOCITIES / 2];
   velocity_groups groups;
+  cell_rule cell;
 } model;
 
 /* Constant where a kernel is instantiated, so that loops unroll and unused terms vanish. */
@@ -158,6 +166,7 @@ typedef struct {
   const real *entry[3];
   int64_t pitch[3];
   node fields;
+  bool summed; /* the node holds the sums of sums.h, in place of its populations */
 } node_place;
 
 INLINE value axis_field(const node_place *place, int axis, int field) {

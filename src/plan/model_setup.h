@@ -62,6 +62,15 @@ static inline bool update_acceleration(const step_plan *plan, model *m) {
   return changed;
 }
 
+static inline void set_up_cell(const step_plan *plan, cell_rule *rule) {
+  const basis *cell = &plan->axis[0].grid.cell;
+  const int n = rule->points = cell->points;
+  rule->nodes = plan->dimensions == 3 ? n * n * n : n * n;
+  rule->inverse = ((1 << 16) + n - 1) / n;
+  for (int k = 0; k < n; k++)
+    rule->weight[k] = (real)cell->weight[k];
+}
+
 static inline void set_up_model(const step_plan *plan, model *m) {
   memset(m, 0, sizeof *m);
   m->velocities = plan->set.count;
@@ -96,6 +105,7 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   for (int a = 0; a < 3; a++)
     m->frame[a] = (real)plan->frame[a];
   memcpy(m->mirror, plan->mirror, sizeof m->mirror);
+  if (plan->positivity) set_up_cell(plan, &m->cell);
 }
 
 /* A copy in the run's precision; NULL if there is no memory. */

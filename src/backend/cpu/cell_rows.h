@@ -19,17 +19,10 @@ typedef struct {
   int repeat;
 } lane_cursor;
 
-/* The paper's order has loops of its own. */
 static void apply_next_vector(lane_cursor *cursor, row_set in, real *out, int count) {
   lane_group one = *cursor->group;
   one.first = 0, one.repeats = 1, one.offset += cursor->repeat * LANES;
-  const row_set vectors = {out, LANES};
-  if (CAN_PERMUTE && one.rule == BY_PERMUTING && one.terms == 1)
-    apply_group(&one, in, vectors, count, BY_PERMUTING, 1);
-  else if (CAN_PERMUTE && one.rule == BY_PERMUTING && one.terms == 5)
-    apply_group(&one, in, vectors, count, BY_PERMUTING, 5);
-  else
-    apply_along(&(lane_op){.group_count = 1, .groups = &one}, in, vectors, count);
+  apply_along(&(lane_op){.group_count = 1, .groups = &one}, in, (row_set){out, LANES}, count);
   if (++cursor->repeat == cursor->group->repeats) *cursor = (lane_cursor){cursor->group + 1, 0};
 }
 
@@ -44,21 +37,12 @@ static void read_row(const cpu_solver *self, const cell_row *cells, int row, rea
     store_loose(line + plan->axis[0].grid.nodes, splat(line[0]));
 }
 
-static void copy_row(const cpu_solver *self, const cell_row *cells, int to, int from) {
-  const row_set lines = cells->lines;
-  for (int64_t field = 0; field < self->store.head.plan->moments; field++)
-    copy_values(lines.first + (field * cells->rows + to) * lines.stride,
-                lines.first + (field * cells->rows + from) * lines.stride,
-                self->tables->row_length + LANES);
-}
-
 /* For nodes within twice the axis. A division would show in the profile. */
 static int wrapped(const axis_plan *axis, int index) {
   return index < axis->grid.nodes ? index : index - axis->grid.nodes;
 }
 
-/* `follows` says that this thread has just read the cells before these along y. */
-static void read_cells(const cpu_solver *self, bool follows, cell_row *cells) {
+static void read_cells(const cpu_solver *self, cell_row *cells) {
   const step_plan *plan = self->store.head.plan;
   const struct cpu_tables *tables = self->tables;
   const axis_plan *y = &plan->axis[1], *z = &plan->axis[2];
@@ -74,10 +58,7 @@ static void read_cells(const cpu_solver *self, bool follows, cell_row *cells) {
                 node_z = wrapped(z, z->rule.value.start[point_z]);
       cells->share[row] = (real)(y->rule.share[point_y] * z->rule.share[point_z]);
       cells->upcoming[row] = store_at(self, 0, wrapped(y, node_y + y->grid.cell.stride), node_z);
-      if (j == 0 && follows && y->grid.cell.stride < ny)
-        copy_row(self, cells, row, row + ny - 1);
-      else
-        read_row(self, cells, row, store_at(self, 0, node_y, node_z));
+      read_row(self, cells, row, store_at(self, 0, node_y, node_z));
     }
 }
 
@@ -86,14 +67,12 @@ static void for_each_cell_row(const cpu_solver *self,
                               void (*visit)(const cpu_solver *, const cell_row *)) {
   const step_plan *plan = self->store.head.plan;
   const int cells_y = plan->axis[1].grid.cells, rows = cells_y * plan->axis[2].grid.cells;
-  int previous = -1;
-#pragma omp parallel for num_threads(plan->threads) schedule(static) firstprivate(previous)
+#pragma omp parallel for num_threads(plan->threads) schedule(static)
   for (int row = 0; row < rows; row++) {
     cell_row cells;
     cells.y = row % cells_y, cells.z = row / cells_y;
-    read_cells(self, cells.y > 0 && previous == row - 1, &cells);
+    read_cells(self, &cells);
     visit(self, &cells);
-    previous = row;
   }
 }
 

@@ -5,8 +5,6 @@
 #include "backend/cpu/tables.h"
 #include "kernels/physics/collide.h"
 
-INLINE node node_along(node n, int x) { return (node){n.first + x, n.stride, n.upcoming + x}; }
-
 INLINE node_place place_along(node_place place, int x) {
   if (place.entry[0]) place.entry[0] += x;
   place.fields.first += x;
@@ -14,27 +12,16 @@ INLINE node_place place_along(node_place place, int x) {
 }
 
 /* Planning one vector ahead hides the long chain from the sums through the divisions. */
-INLINE void collide_pipelined(const model *m, node n, node_place place, int columns,
-                              const bool regularized, const fluid_kind kind) {
-  relaxation now = {0}, next = now;
-  for (int x = -LANES; x < columns; x += LANES, now = next) {
-    if (x + LANES < columns) {
-      const node_place ahead = place_along(place, x + LANES);
-      next = plan_relaxation(m, node_along(n, x + LANES), &ahead, regularized, kind);
-    }
-    if (x < 0) continue;
-    const node_place here = place_along(place, x);
-    relax(m, node_along(n, x), &now, &here, regularized, kind);
-  }
-}
-
 INLINE void collide_along(const model *m, node n, node_place place, int columns,
                           const icosa_collision collision, const fluid_kind kind) {
-  if (collision != ICOSA_CENTRAL)
-    collide_pipelined(m, n, place, columns, collision == ICOSA_REGULARIZED, kind);
-  for (int x = 0; collision == ICOSA_CENTRAL && x < columns; x += LANES) {
-    const node_place here = place_along(place, x);
-    collide(m, node_along(n, x), &here, ICOSA_CENTRAL, kind);
+  const bool central = collision == ICOSA_CENTRAL, regularized = collision == ICOSA_REGULARIZED;
+  relaxation now = {0}, next = now;
+  for (int x = central ? 0 : -LANES; x < columns; x += LANES, now = next) {
+    const node_place here = place_along(place, x), ahead = place_along(place, x + LANES);
+    if (central) collide(m, node_along(n, x), &here, collision, kind);
+    if (!central && x + LANES < columns)
+      next = plan_relaxation(m, node_along(n, x + LANES), &ahead, regularized, kind);
+    if (!central && x >= 0) relax(m, node_along(n, x), &now, &here, regularized, kind);
   }
 }
 
@@ -72,11 +59,6 @@ INLINE void pull_vectors(const model *m, node n, node fields, int columns, const
   }
 }
 
-__attribute__((noinline)) static void pull_row(const cpu_solver *self, node n, int columns) {
-  WITH_FLUID_KIND(self->store.head.plan, pull_vectors, &self->tables->physics, n,
-                  fields_of(self, n), columns);
-}
-
 static void collide_row(const cpu_solver *self, node n, const int first_node[3], int columns) {
   const step_plan *plan = self->store.head.plan;
   node_place place = {.fields = fields_of(self, n)};
@@ -92,7 +74,7 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
                               : kind.dimensions == 3 ? isothermal_3d
                                                      : isothermal_2d;
   colliders[is_plain(m, kind) ? ICOSA_CENTRAL + 1 : m->collision](m, n, &place, columns);
-  if (plan->body_field >= 0) pull_row(self, n, columns);
+  if (plan->body_field >= 0) WITH_FLUID_KIND(plan, pull_vectors, m, n, place.fields, columns);
 }
 
 #endif

@@ -1,22 +1,28 @@
 /* What the CPU back end's driver shares with its vector kernels, which are compiled once for each
- * instruction set and precision. */
+ * instruction set and precision.
+ *
+ * schedule.c turns steps into passes. A pass goes through the grid sheet by sheet (sheet.h), and
+ * through a sheet by scripts (script.h). */
 #ifndef BACKEND_CPU_CPU_H
 #define BACKEND_CPU_CPU_H
 
 #include "backend/cpu/script.h"
 #include "backend/host_store.h"
 
-/* One trip through memory. The 1-D operators commute, so a pass can end one step along its axes,
- * collide, and begin the next step along the same axes; the next pass does so along the others.
- * That makes one pass per step, and none of them needs more than a plane of the grid at a time. The
- * limiter needs whole cells, so it cuts that pass in two. */
+/* One trip through memory, along x and y of a 3-D grid or along any single axis. The 1-D operators
+ * commute, so a pass can end one step, collide, and begin the next step along the same axes; the
+ * next pass does so along the others. That makes one pass per step:
+ *
+ *   ... z | x y collide x y | z collide z | x y ...
+ *
+ * The limiter needs whole cells, so it cuts such a pass in two. */
 typedef struct {
-  bool along_x;
-  int swept; /* axis 1 or 2, or 0 for none */
-  /* What it does to each row, in this order. A survey is for the limiter. */
+  stage part; /* of a step's stage; its ghosts are filled first */
+  int swept;  /* axis 1 or 2, or 0 for none */
+  /* What it does to each row, in this order. A survey takes the sums for the limiter. */
   bool streams, surveys, collides, streams_again;
   bool seams_only; /* streams just the rows that an earlier pass left, see opens_seams */
-  box nodes;       /* whole along x and along the swept axis */
+  bool sends;      /* the halo that the next pass needs, while it runs */
 } cpu_pass;
 
 typedef struct cpu_kernels cpu_kernels;
@@ -25,29 +31,31 @@ typedef struct {
   host_store store;
   const cpu_kernels *kernels;
   /* Rather than block by block, stream a whole plane, collide it and stream it again. That crosses
-   * the outer caches three times, but in long runs, and is faster where the blocks overflow
-   * level 2. */
+   * the outer caches three times, and is faster only where the blocks overflow level 2. */
   bool by_planes;
   struct cpu_tables *tables; /* the kernels' own */
 } cpu_solver;
 
 struct cpu_kernels {
   backend_ops ops;
-  icosa_status (*prepare)(cpu_solver *self, icosa_error *error);
-  void (*run_pass)(cpu_solver *self, const cpu_pass *pass);
+  bool (*prepare)(cpu_solver *self); /* false if there is no memory */
+  /* `nodes` are whole along x and along the swept axis. */
+  void (*run_pass)(cpu_solver *self, const cpu_pass *pass, box nodes);
   /* One or two steps, if every axis wraps and every shift is by whole nodes. */
   void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
   void (*limit)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
-  double (*multiply_add_loop)(int rounds); /* returns how many it did */
+  double (*multiply_add_loop)(void); /* returns how many it did */
 };
 
 enum { STREAM_LOOPS = 6 };
 
+static inline bool streams_x(const cpu_pass *pass) { return pass->part.axes & 1; }
+
 /* A pass that streams again along a split axis lacks the neighbours' collided layers. It packs its
- * own for them, and leaves the rows that read a halo to a later pass. */
+ * own for them, and leaves the rows that read a halo, the seams, to a later pass. */
 static inline bool opens_seams(const cpu_solver *self, const cpu_pass *pass) {
   return pass->streams_again && has_halo(&self->store.head, pass->swept);
 }

@@ -5,9 +5,8 @@
 #include "backend/cpu/tables.h"
 #include "kernels/physics/ghosts.h"
 
-static void fill_vector(const cpu_solver *self, const ghost_column *column) {
-  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, column, 0,
-                  column->depth);
+static void fill_vector(const cpu_solver *self, const ghost_column *c) {
+  WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, c, 0, c->depth);
 }
 
 /* Works on a copy, where the columns lie in different rows or follow different rules. The others'

@@ -5,6 +5,7 @@
 #define BACKEND_CPU_LATTICE_PASS_H
 
 #include "backend/cpu/collide_row.h"
+#include "kernels/physics/ghosts.h"
 
 /* A slot's row that a row of nodes reads, and how far it is turned along x. */
 typedef struct {
@@ -38,7 +39,7 @@ static void exchange_row(const cpu_solver *self, int y, int z, bool collides) {
     if (slot % 2) prefetch_values(source_of(self, slot, next_y, z, moves).row, nodes);
   }
   if (collides) collide_row(self, (node){held, stride, held}, (int[]){0, y, z}, length);
-  for (int slot = 0; slot < plan->slots; slot++) {
+  for (int slot = 0; slot < plan->stepped_slots; slot++) {
     const bool moves = collides || slot < opposite[slot];
     const source_row to = source_of(self, slot, y, z, moves);
     copy_values(to.row + to.turn, held + opposite[slot] * stride, nodes - to.turn);
@@ -68,6 +69,7 @@ static void run_lattice_steps(cpu_solver *self, bool two) {
   const step_plan *plan = self->store.head.plan;
   const int ys = plan->axis[1].grid.nodes, zs = plan->axis[2].grid.nodes;
   update_acceleration(plan, &self->tables->physics);
+  trace_begin("streaming and collision");
 #pragma omp parallel num_threads(plan->threads)
   for (int pass = 0; pass < 2; pass++) {
 #pragma omp for collapse(2) schedule(static)
@@ -78,15 +80,15 @@ static void run_lattice_steps(cpu_solver *self, bool two) {
         else
           restore_and_collide_row(self, y, z);
   }
+  trace_end();
 }
 
 static void prepare_lattice(cpu_solver *self) {
   const step_plan *plan = self->store.head.plan;
-  const int velocities = plan->set.count;
   for (int slot = 0; slot < plan->slots; slot++) {
-    const int velocity = slot % velocities;
-    const bool paired = slot < plan->populations && (velocity ^ 1) < velocities;
-    self->tables->opposite[slot] = paired ? slot - velocity + (velocity ^ 1) : slot;
+    const int i = slot % plan->set.count,
+              opposite = image_of(&self->tables->physics, 0, FACE_WALL, i);
+    self->tables->opposite[slot] = slot < plan->populations ? slot - i + opposite : slot;
     for (int a = 0; a < 3; a++)
       self->tables->steps_back[slot][a] =
           modulo(plan_shift(plan, a, slot)->start[0], plan->axis[a].grid.nodes);

@@ -11,8 +11,8 @@ enum { NODES_WORTH_THREADS = 2048 };
 INLINE void store_vectors(const model *m, node n, node fields, real *moments, int64_t stride,
                           int columns, const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES)
-    store_moments(m, (node){n.first + x, n.stride, n.upcoming + x},
-                  node_at(fields.first + x, n.stride), moments + x, stride, kind);
+    store_moments(m, node_along(n, x), node_at(fields.first + x, n.stride), moments + x, stride,
+                  kind);
 }
 
 static void row_moments(const cpu_solver *self, node n, real *moments, int64_t stride,

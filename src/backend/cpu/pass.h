@@ -50,42 +50,41 @@ static void reflect_row_ends(const cpu_solver *self, real *row) {
 static void finish_rows(const sheet *s, int first, int count) {
   const cpu_solver *self = s->solver;
   const cpu_pass *pass = s->pass;
-  if (pass->along_x && pass->streams) stream_along_x(s, first, count, !pass->collides);
+  if (streams_x(pass) && pass->streams) stream_along_x(s, first, count, !pass->collides);
   for (int row = first; row < first + count; row++) {
     int at[3] = {s->corner[0], s->corner[1], s->corner[2]};
     at[pass->swept] += row;
     const node n = {numbered_row(s, row), self->store.slot_stride, upcoming_row(s, row)};
-    if (pass->surveys) survey_row(self, n, at, s->columns);
+    if (pass->surveys) survey_row(self, n.first, at, s->columns);
     if (pass->collides) collide_row(self, n, at, s->columns);
     if (opens_seams(self, pass)) pack_row(s, n.first, at);
     if (pass->streams_again && !pass->swept) reflect_row_ends(self, n.first);
   }
-  if (pass->along_x && pass->streams_again) stream_along_x(s, first, count, false);
+  if (streams_x(pass) && pass->streams_again) stream_along_x(s, first, count, false);
 }
 
 static void sweep_sheet(const sheet *s) {
   const cpu_solver *self = s->solver;
   const cpu_pass *pass = s->pass;
-  const axis_plan *axis = &self->store.head.plan->axis[pass->swept];
-  const int block_rows = block_rows_along(self, pass->swept), rows = axis->grid.cell.stride;
+  const int block_rows = block_rows_along(self, pass->swept),
+            rows = self->store.head.plan->axis[pass->swept].grid.cell.stride;
   const bool runs[SCRIPT_KINDS] = {pass->streams, pass->streams_again, pass->seams_only};
-  const script_line *next[SCRIPT_KINDS][ICOSA_MAX_VELOCITIES + 1];
-  for (int kind = 0; kind < SCRIPT_KINDS; kind++)
-    for (int shift = 1; shift < axis->shift_count; shift++)
-      next[kind][shift] = self->tables->sweeps[pass->swept][shift].scripts[kind];
+  const script_line *next[SCRIPT_KINDS];
+  memcpy(next, self->tables->scripts[pass->swept], sizeof next);
   for (int block = 0, row = 0; block <= divide_up(s->length, block_rows); block++) {
     for (int kind = SCRIPT_KINDS - 1; kind >= 0; kind--)
-      if (runs[kind]) run_scripts(s, kind, block, next[kind]);
+      if (runs[kind]) next[kind] = run_script(s, kind, block, next[kind]);
     for (; row < min_int(s->length, (block + 1) * block_rows); row += rows)
       finish_rows(s, row, min_int(rows, s->length - row));
   }
 }
 
-static void run_pass(cpu_solver *self, const cpu_pass *pass) {
+static void run_pass(cpu_solver *self, const cpu_pass *pass, box sheets) {
   const step_plan *plan = self->store.head.plan;
   update_acceleration(plan, &self->tables->physics);
-  const int length = self->tables->row_length, width = pass->along_x ? length : self->tables->strip;
-  box sheets = pass->nodes;
+  const int length = self->tables->row_length,
+            width = streams_x(pass) ? length : self->tables->strip;
+  trace_begin(pass->collides ? "streaming and collision" : "streaming");
   if (pass->swept) sheets.to[pass->swept] = 1;
     /* Cores differ in speed, if only because others share them. */
 #pragma omp parallel for collapse(3) num_threads(plan->threads)                                    \
@@ -94,7 +93,7 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass) {
     for (int y = sheets.from[1]; y < sheets.to[1]; y++)
       for (int x = 0; x < length; x += width) {
         const sheet s = sheet_at(self, pass, x, y, z, min_int(width, length - x));
-        for (int row = 0; row < s.length && pass->along_x && pass->streams && !s.x->grid.wraps;
+        for (int row = 0; row < s.length && streams_x(pass) && pass->streams && !s.x->grid.wraps;
              row++)
           reflect_row_ends(self, numbered_row(&s, row));
         if (pass->swept)
@@ -102,6 +101,7 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass) {
         else
           finish_rows(&s, 0, 1);
       }
+  trace_end();
 }
 
 #endif

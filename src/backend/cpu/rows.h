@@ -11,6 +11,8 @@ typedef struct {
   int64_t stride;
 } row_set;
 
+INLINE node node_along(node n, int x) { return (node){n.first + x, n.stride, n.upcoming + x}; }
+
 typedef real loose_value __attribute__((vector_size(sizeof(value)), aligned(sizeof(real))));
 INLINE value load_loose(const real *address) { return *(const loose_value *)address; }
 INLINE void store_loose(real *address, value x) { *(loose_value *)address = x; }

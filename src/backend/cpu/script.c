@@ -4,11 +4,12 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
   const axis_plan *axis;
   const banded *op;
-  bool trailing;
+  script_kind kind;
   int *last_reader; /* of each row's old value, among the lines */
   int *saved_in;    /* each row's spare, or 0 */
   int *held_until;  /* the last line that reads each spare */
@@ -22,110 +23,102 @@ static int source_row(const writer *w, const script_line *line, int k) {
 
 static bool is_inner(const writer *w, int row) { return row >= 0 && row < w->op->rows; }
 
-static int by_block_then_row(const void *a, const void *b) {
+static int in_order(const void *a, const void *b) {
   const script_line *x = a, *y = b;
-  return x->block != y->block ? x->block - y->block : x->row - y->row;
-}
-
-static int by_falling_row(const void *a, const void *b) { return by_block_then_row(b, a); }
-
-/* Zero weights don't count: a line that has only those on ghosts may need rows that go early. */
-static bool reads_ghosts(const writer *w, const script_line *line) {
-  const int width = w->op->width;
-  for (int i = 0; i < line->count * width; i++)
-    if (w->op->weight[(int64_t)line->row * width + i] != 0 &&
-        !is_inner(w, source_row(w, line, i % width)))
-      return true;
-  return false;
-}
-
-static int block_of(const writer *w, const script_line *line, int block_rows) {
-  int row = w->trailing ? line->row + line->count - 1 : line->row;
-  for (int k = 0; k < w->op->width && w->trailing; k++)
-    row = max_int(row, min_int(source_row(w, line, k), w->op->rows - 1));
-  return row / block_rows + w->trailing;
+  return x->block != y->block   ? x->block - y->block
+         : x->slots != y->slots ? (int)(x->slots - y->slots)
+                                : x->turn - y->turn;
 }
 
 /* Returns their number. A single block runs in the direction that needs the fewest spare rows. */
-static int list_lines(const writer *w, script_kind kind, int block_rows, script_line *lines) {
+static int list_lines(const writer *w, const slot_list *slots, int block_rows, script_line *lines) {
   const banded *op = w->op;
   int count = 0;
-  for (int row = 0; row < op->rows;) {
-    script_line line = {.row = row};
-    while (row < op->rows && line.count < w->axis->grid.cell.stride &&
-           op->start[row] == op->start[line.row])
-      row++, line.count++;
-    line.block = block_of(w, &line, block_rows);
-    if (kind == LEADING || reads_ghosts(w, &line) == (kind == SEAMS)) lines[count++] = line;
+  for (script_line line = {.slots = slots}; (line.row += line.count) < op->rows;) {
+    const int most = min_int(w->axis->grid.cell.stride, op->rows - line.row),
+              *start = op->start + line.row;
+    for (line.count = 1; line.count < most && start[line.count] == start[0];)
+      line.count++;
+    int highest = line.row + line.count - 1;
+    bool seam = false;
+    for (int i = 0; i < line.count * op->width; i++) {
+      const int source = source_row(w, &line, i % op->width);
+      highest = max_int(highest, min_int(source, op->rows - 1));
+      /* A line with only zero weights on ghosts may need rows that go early. */
+      seam |= !is_inner(w, source) && op->weight[(int64_t)line.row * op->width + i] != 0;
+    }
+    line.block = w->kind == TRAILING ? highest / block_rows + 1 : line.row / block_rows;
+    line.turn = block_rows >= op->rows && op->lowest < 0 ? -line.row : line.row;
+    if (w->kind == LEADING || seam == (w->kind == SEAMS)) lines[count++] = line;
   }
-  qsort(lines, (size_t)count, sizeof *lines,
-        block_rows >= op->rows && op->lowest < 0 ? by_falling_row : by_block_then_row);
+  qsort(lines, (size_t)count, sizeof *lines, in_order);
   return count;
 }
 
-/* Spares come free in about the order in which they were taken. Leading and trailing scripts run
- * side by side, so each takes every other one. */
+/* Spares come free in about the order in which they were taken, and a line reads before it saves.
+ * Leading and trailing scripts run side by side, so each takes every other one. */
 static int take_spare(writer *w, int now, int until) {
   int tried = 0;
-  while (tried < w->spares && w->held_until[w->last_taken = (w->last_taken + 1) % w->spares] >= now)
+  while (tried < w->spares && w->held_until[w->last_taken = (w->last_taken + 1) % w->spares] > now)
     tried++;
   if (tried == w->spares) w->last_taken = w->spares++;
   w->held_until[w->last_taken] = until;
-  return w->op->rows + w->axis->ghosts + 2 * w->last_taken + w->trailing;
+  return w->op->rows + w->axis->ghosts + 2 * w->last_taken + (w->kind == TRAILING);
 }
 
-static void number_rows(writer *w, const script_line *line, int index, int *rows) {
-  for (int k = 0; k < w->op->width; k++) {
-    const int row = source_row(w, line, k);
-    rows[line->count + k] = is_inner(w, row) && w->saved_in[row] ? w->saved_in[row] : row;
-  }
-  for (int row = line->row; row < line->row + line->count; row++)
-    if (w->last_reader[row] > index)
-      rows[row - line->row] = w->saved_in[row] = take_spare(w, index, w->last_reader[row]);
-}
-
-static const script_line *write_script(writer *w, const step_plan *plan, const script_line *listed,
-                                       int count, arena *memory) {
+/* Gives one operator's lines their rows and weights. False if there is no memory. */
+static bool write_lines(writer *w, const step_plan *plan, script_line *lines, int count,
+                        arena *memory) {
   const int64_t width = w->op->width, size = (int64_t)plan_value_size(plan);
-  int64_t rows = 0;
-  for (int i = 0; i < count; rows += listed[i++].count)
+  int64_t all_rows = 0;
+  for (int i = 0; i < count; all_rows += lines[i++].count)
     for (int k = 0; k < width; k++)
-      if (is_inner(w, source_row(w, listed + i, k)))
-        w->last_reader[source_row(w, listed + i, k)] = i;
-  script_line *lines = ARENA_NEW(memory, script_line, count + 1);
-  int *numbers = ARENA_NEW(memory, int, count *width + rows);
-  char *weights = ARENA_NEW(memory, char, rows *width *size);
-  if (!lines || !numbers || !weights) return NULL;
-  for (int i = 0; i < count; i++) {
-    const script_line line = lines[i] =
-        (script_line){listed[i].row, listed[i].count, listed[i].block, numbers, weights};
-    number_rows(w, &line, i, numbers);
-    for (int n = 0; n < line.count * width; n++)
-      plan_put(plan, weights, n,
-               w->op->weight[(line.row + n % line.count) * width + n / line.count]);
-    numbers += line.count + width, weights += line.count * width * size;
+      if (is_inner(w, source_row(w, lines + i, k))) w->last_reader[source_row(w, lines + i, k)] = i;
+  int *rows = ARENA_NEW(memory, int, all_rows + width * count);
+  char *weights = arena_alloc(memory, (size_t)(all_rows * width), (size_t)size);
+  for (int i = 0; i < count && rows && weights; i++) {
+    script_line *line = lines + i;
+    for (int k = 0; k < width; k++) {
+      const int row = source_row(w, line, k);
+      rows[line->count + k] = is_inner(w, row) && w->saved_in[row] ? w->saved_in[row] : row;
+    }
+    for (int r = 0, row = line->row; r < line->count; r++, row++) {
+      if (w->last_reader[row] > i)
+        rows[r] = w->saved_in[row] = take_spare(w, i, w->last_reader[row]);
+      for (int k = 0; k < width; k++)
+        plan_put(plan, weights, k * line->count + r, w->op->weight[row * width + k]);
+    }
+    line->rows = rows, rows += line->count + width;
+    /* A uniform axis repeats them, and sharing leaves more of the caches to the rows. */
+    const size_t bytes = (size_t)(line->count * width * size);
+    const bool repeats =
+        i > 0 && line[-1].count == line->count && !memcmp(line[-1].weight, weights, bytes);
+    line->weight = repeats ? line[-1].weight : weights, weights += repeats ? 0 : bytes;
   }
-  lines[count] = (script_line){0, 0, INT_MAX, numbers, weights};
-  return lines;
+  return rows && weights;
 }
 
-const script_line *script_create(const step_plan *plan, int axis, int shift, script_kind kind,
-                                 int block_rows, arena *memory, int *spare_rows) {
-  const banded *op = &plan->axis[axis].shifts[shift];
+const script_line *script_create(const step_plan *plan, int axis, const slot_list *lists,
+                                 script_kind kind, int block_rows, arena *memory, int *spare_rows) {
+  const size_t rows = (size_t)plan->axis[axis].grid.nodes;
+  size_t count = 0, list_count = 0;
+  while (lists[list_count].count)
+    list_count++;
   arena scratch = {0};
-  writer w = {&plan->axis[axis],
-              op,
-              kind == TRAILING,
-              .last_reader = ARENA_NEW(&scratch, int, op->rows),
-              .saved_in = ARENA_NEW(&scratch, int, op->rows),
-              .held_until = ARENA_NEW(&scratch, int, op->rows)};
-  script_line *listed = ARENA_NEW(&scratch, script_line, op->rows);
-  const script_line *lines = NULL;
-  if (w.last_reader && w.saved_in && w.held_until && listed)
-    lines =
-        write_script(&w, plan, listed,
-                     list_lines(&w, kind, kind == SEAMS ? op->rows : block_rows, listed), memory);
-  *spare_rows = max_int(*spare_rows, 2 * w.spares);
+  script_line *listed = ARENA_NEW(&scratch, script_line, rows * list_count);
+  int *notes = ARENA_NEW(&scratch, int, 3 * rows);
+  bool made = listed && notes;
+  for (const slot_list *list = lists; list->count && made; list++) {
+    memset(notes, 0, 3 * rows * sizeof *notes);
+    writer w = {plan->axis + axis, list->op, kind, notes, notes + rows, notes + 2 * rows, 0, 0};
+    const int added = list_lines(&w, list, block_rows, listed + count);
+    made = write_lines(&w, plan, listed + count, added, memory);
+    count += (size_t)added, *spare_rows = max_int(*spare_rows, 2 * w.spares);
+  }
+  script_line *lines = made ? ARENA_NEW(memory, script_line, count + LINES_AHEAD) : NULL;
+  if (lines) qsort(listed, count, sizeof *lines, in_order);
+  for (size_t i = 0; lines && i < count + LINES_AHEAD; i++)
+    lines[i] = i < count ? listed[i] : (script_line){lists, .block = INT_MAX};
   arena_free(&scratch);
   return lines;
 }

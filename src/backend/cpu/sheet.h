@@ -24,7 +24,7 @@ static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y
   const int a = pass->swept, length = a ? axes[a].grid.nodes : 1;
   const workspace *work = own_workspace(self);
   sheet s = {self, pass, axes, {x, y, z}, columns, length, .first_spare = length + axes[a].ghosts};
-  s.x_from = -round_up(axes->ghosts, LANES);
+  s.x_from = -round_up(axes->ghosts, LANES),
   s.x_to = round_up(axes->grid.nodes + axes->ghosts, LANES);
   s.rows = (row_set){store_at(self, x, y, z), self->store.stride[a]};
   s.spares = (row_set){work->spare + self->store.margin + x, self->store.stride[1]};
@@ -77,55 +77,49 @@ static void stream_along_x(const sheet *s, int first, int count, bool prefetches
 }
 
 /* Streams a line's rows across, and along x too if the pass does. */
-INLINE void run_line(const sheet *s, const sweep_op *op, const script_line *line,
-                     row_product *job) {
+INLINE void run_line(const sheet *s, const script_line *line, row_product *job) {
+  const slot_list *list = line->slots;
   const int64_t *buffer_offset = s->solver->tables->buffer_offset;
-  const int only_across = s->pass->along_x ? op->only_across : op->slot_count;
-  job->count = line->count, job->weight = line->weight,
-  job->rows.first = numbered_row(s, line->row);
-  for (int r = 0; r < line->count; r++)
+  const int only_across = streams_x(s->pass) ? list->only_across : list->count;
+  job->count = line->count, job->width = list->op->width, job->weight = line->weight;
+  job->rows.first = numbered_row(s, line->row), job->saves = 0;
+  for (int r = 0; r < line->count; job->saves |= line->rows[r++])
     job->spare[r] = line->rows[r] ? numbered_row(s, line->rows[r]) : NULL;
   for (int k = 0; k < job->width; k++)
     job->sources[k] = numbered_row(s, line->rows[line->count + k]);
-  for (int done = 0; done < op->slot_count; done += job->slots) {
+  for (int done = 0; done < list->count; done += job->slots) {
     const bool along_x = done >= only_across;
-    job->slots = along_x ? min_int(MOST_ALONG_X, op->slot_count - done) : only_across;
+    job->slots = along_x ? min_int(MOST_ALONG_X, list->count - done) : only_across;
     job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
-    job->offset = op->offsets + done, job->out_offset = along_x ? buffer_offset : job->offset;
+    job->offset = list->offset + done, job->out_offset = along_x ? buffer_offset : job->offset;
     job->out = along_x ? s->buffers : job->rows;
     apply_across(job);
     for (int i = 0; i < job->slots && along_x; i++)
-      stream_buffers(s, op->slots[done + i], s->buffers.first + buffer_offset[i], line->count,
+      stream_buffers(s, list->slot[done + i], s->buffers.first + buffer_offset[i], line->count,
                      job->rows.first);
   }
 }
 
-/* The rows have pushed it out of the caches since the last sheet. */
-INLINE void prefetch_line(const script_line *line, int width) {
-  __builtin_prefetch(line + 1), __builtin_prefetch(line->rows + line->count + width - 1);
-  for (int i = 0; i < line->count * width + PER_LINE; i += PER_LINE)
-    __builtin_prefetch((const real *)line->weight + i);
-}
-
-/* Runs each operator's lines that come before a block collides, and moves `next` past them. Memory
- * should be busy all the time, so the scripts take a part of the collision's prefetching. */
-static void run_scripts(const sheet *s, script_kind kind, int block, const script_line **next) {
+/* Runs the lines that come before a block collides, and returns the next. Memory should be busy all
+ * the time, so a script takes a part of the collision's prefetching. */
+static const script_line *run_script(const sheet *s, script_kind kind, int block,
+                                     const script_line *line) {
   const cpu_solver *self = s->solver;
-  const axis_plan *axis = &self->store.head.plan->axis[s->pass->swept];
-  const int rows = axis->grid.cell.stride;
+  const int rows = self->store.head.plan->axis[s->pass->swept].grid.cell.stride;
   row_product job = {.sources = own_workspace(self)->sources,
                      .rows = s->rows,
                      .upcoming = upcoming_row(s, block * rows + (kind == TRAILING) * rows / 2),
                      .prefetched = self->by_planes || !s->pass->collides ? rows : 1};
-  for (int shift = 1; shift < axis->shift_count; shift++) {
-    job.width = axis->shifts[shift].width;
-    for (const script_line *line = next[shift]; line->block == block; next[shift] = ++line) {
-      if (self->by_planes)
-        job.upcoming = s->rows.first + (3 * line[1].row - 2 * line->row) * s->rows.stride;
-      prefetch_line(line + 1, job.width);
-      run_line(s, &self->tables->sweeps[s->pass->swept][shift], line, &job);
-    }
+  for (; line->block == block; line++) {
+    const script_line *later = line + LINES_AHEAD;
+    if (self->by_planes)
+      job.upcoming =
+          numbered_row(s, later->row) + (later->slots->offset[0] - line->slots->offset[0]);
+    /* The rows have pushed the script out of the caches since the last sheet. */
+    __builtin_prefetch(later->rows), prefetch_values(later->weight, job.width * rows + PER_LINE);
+    run_line(s, line, &job);
   }
+  return line;
 }
 
 #endif

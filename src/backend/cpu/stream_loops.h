@@ -21,51 +21,36 @@ INLINE void update_in_place(real *values, size_t count, const size_t streams, co
     }
 }
 
+/* The last way is the C library's, which copies large blocks past the caches. */
 static double stream_loop(int way, void *buffer, size_t bytes) {
-  const size_t count = bytes / sizeof(real);
-  switch (way) {
-  case 0:
-    update_in_place(buffer, count, 1, false);
-    break;
-  case 1:
-    update_in_place(buffer, count, 4, false);
-    break;
-  case 2:
-    update_in_place(buffer, count, 8, false);
-    break;
-  case 3:
-    update_in_place(buffer, count, 4, true);
-    break;
-  case 4:
-    update_in_place(buffer, count, 8, true);
-    break;
-  default: /* the C library copies large blocks past the caches */
-    memcpy(buffer, (char *)buffer + bytes / 2, bytes / 2);
-    return (double)bytes;
-  }
-  return 2 * (double)bytes;
+  static const size_t streams[STREAM_LOOPS - 1] = {1, 4, 8, 4, 8};
+  UNROLL
+  for (int known = 0; known < STREAM_LOOPS - 1; known++)
+    if (way == known) update_in_place(buffer, bytes / sizeof(real), streams[known], known > 2);
+  if (way < STREAM_LOOPS - 1) return 2 * (double)bytes;
+  memcpy(buffer, (char *)buffer + bytes / 2, bytes / 2);
+  return (double)bytes;
 }
 
 /* As many chains as the registers hold, so that none waits for its last result. */
-static double multiply_add_loop(int rounds) {
-  enum { CHAINS = 12 };
+static double multiply_add_loop(void) {
+  enum { CHAINS = 12, ROUNDS = 1 << 22 };
   volatile real opaque = (real)0.5;
   const value factor = splat(opaque), term = splat(opaque);
   value chain[CHAINS];
   for (int i = 0; i < CHAINS; i++)
     chain[i] = splat(opaque);
-  for (int round = 0; round < rounds; round++) {
+  for (int round = 0; round < ROUNDS; round++) {
     UNROLL
     for (int i = 0; i < CHAINS; i++)
       chain[i] = chain[i] * factor + term;
   }
-  value sum = splat(0);
+  volatile value kept;
   UNROLL
   for (int i = 0; i < CHAINS; i++)
-    sum += chain[i];
-  for (int lane = 0; lane < LANES; lane++)
-    opaque = sum[lane];
-  return (double)rounds * CHAINS * LANES;
+    kept = chain[i];
+  (void)kept;
+  return (double)ROUNDS * CHAINS * LANES;
 }
 
 #endif

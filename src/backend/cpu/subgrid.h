@@ -40,10 +40,7 @@ INLINE void model_cells(const cpu_solver *self, const cell_row *cells, const flu
 }
 
 static void model_cell_row(const cpu_solver *self, const cell_row *cells) {
-  if (self->store.head.plan->dimensions == 3)
-    model_cells(self, cells, kind_of(3, false));
-  else
-    model_cells(self, cells, kind_of(2, false));
+  WITH_FLUID_KIND(self->store.head.plan, model_cells, self, cells);
 }
 
 static icosa_status update_eddies(backend *head, icosa_error *error) {

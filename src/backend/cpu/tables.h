@@ -5,6 +5,7 @@
 #include "backend/cpu/across_rows.h"
 #include "backend/cpu/along_row.h"
 #include "backend/cpu/cpu.h"
+#include "base/trace.h"
 
 #include <omp.h>
 
@@ -20,13 +21,6 @@ typedef struct {
   real *columns;        /* the nodes around a piece of an x face */
 } workspace;
 
-/* One of an axis's operators across rows, and the slots that it streams. */
-typedef struct {
-  const script_line *scripts[SCRIPT_KINDS];
-  int slot_count, only_across, *slots; /* the first ones do not stream along x */
-  int64_t *offsets;                    /* the last stands twice */
-} sweep_op;
-
 struct cpu_tables {
   model physics;
   int row_length; /* nodes along x, in whole vectors */
@@ -35,11 +29,11 @@ struct cpu_tables {
   int strip;       /* columns that a pass without x takes at a time */
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
-  real *slope[3];                      /* of the quadrature, across rows */
-  sweep_op *sweeps[3];                 /* by axis and shift */
+  real *slope[3]; /* of the quadrature, across rows */
+  const script_line *scripts[3][SCRIPT_KINDS];
   int spare_rows;                      /* the most that a script needs */
   int64_t buffer_offset[MOST_ALONG_X]; /* of each slot among a workspace's buffers */
-  real *conserved;                     /* what the limiter looks at, by row, quantity and x */
+  real *sums;                          /* that the limiter looks at, by row, sum and x */
 
   /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
   int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];

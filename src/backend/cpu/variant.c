@@ -8,17 +8,16 @@
 #include "backend/cpu/stream_loops.h"
 #include "backend/cpu/subgrid.h"
 
-static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
+/* These return false if there is no memory. */
+static bool prepare_x(cpu_solver *self, arena *memory) {
   struct cpu_tables *tables = self->tables;
-  arena *memory = &self->store.memory;
   const axis_plan *x = &self->store.head.plan->axis[0];
   tables->x_shifts = ARENA_NEW(memory, lane_op, x->shift_count);
-  if (!tables->x_shifts) return OUT_OF_MEMORY(error);
   int reach = x->ghosts;
   for (int i = 0; i < x->shift_count; i++) {
     const banded *op = &x->shifts[i];
     reach = max_int(reach, max_int(-op->lowest, op->highest + 1 - op->rows));
-    TRY(lane_op_create(op, memory, &tables->x_shifts[i], error));
+    if (!tables->x_shifts || !lane_op_create(op, memory, &tables->x_shifts[i])) return false;
   }
   tables->row_length = round_up(x->grid.nodes, LANES);
   tables->row_margin = round_up(reach, LANES) + 2 * LANES;
@@ -26,88 +25,77 @@ static icosa_status prepare_x(cpu_solver *self, icosa_error *error) {
   tables->point_pitch = round_up(x->rule.value.rows, LANES);
   tables->x_share = ARENA_NEW(memory, real, tables->point_pitch);
   tables->x_mixing = to_reals(x->mixing, x->mixing ? (size_t)tables->point_pitch : 0, memory);
-  if (!tables->x_share || !tables->x_mixing) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < x->rule.value.rows; i++)
+  for (int i = 0; i < x->rule.value.rows && tables->x_share; i++)
     tables->x_share[i] = (real)x->rule.share[i];
-  TRY(lane_op_create(&x->rule.value, memory, &tables->x_value, error));
-  return lane_op_create(&x->rule.slope, memory, &tables->x_slope, error);
+  return tables->x_share && tables->x_mixing &&
+         lane_op_create(&x->rule.value, memory, &tables->x_value) &&
+         lane_op_create(&x->rule.slope, memory, &tables->x_slope);
 }
 
-static icosa_status prepare_sweep(cpu_solver *self, int a, int shift, icosa_error *error) {
-  arena *memory = &self->store.memory;
+/* By planes each slot goes alone, so that its rows stay in the level-1 cache. */
+static void list_slots(const cpu_solver *self, int a, slot_list *lists, int *reach) {
+  const step_plan *plan = self->store.head.plan;
+  const int most = self->by_planes ? 1 : MOST_TOGETHER;
+  for (int along_x = 0; along_x < 2; along_x++)
+    for (int slot = 0; slot < plan->populations; slot++) {
+      if (!plan->axis[a].shift_of[slot] || (plan->axis[0].shift_of[slot] != 0) != along_x) continue;
+      slot_list *list = lists;
+      while (list->count && (list->op != plan_shift(plan, a, slot) || list->count == most))
+        list++;
+      list->op = plan_shift(plan, a, slot), list->only_across += !along_x;
+      list->offset[list->count] = list->offset[list->count + 1] = slot * self->store.slot_stride;
+      list->slot[list->count++] = slot;
+      *reach = max_int(*reach, list->op->highest + 1 - list->op->rows);
+    }
+}
+
+static bool prepare_across(cpu_solver *self, int a, arena *memory) {
   const step_plan *plan = self->store.head.plan;
   const axis_plan *axis = &plan->axis[a];
-  sweep_op *op = &self->tables->sweeps[a][shift];
-  op->slots = ARENA_NEW(memory, int, plan->populations);
-  op->offsets = ARENA_NEW(memory, int64_t, plan->populations + 1);
-  if (!op->slots || !op->offsets) return OUT_OF_MEMORY(error);
-  for (int along_x = 0; along_x < 2; along_x++) {
-    op->only_across = op->slot_count;
-    for (int slot = 0; slot < plan->populations; slot++)
-      if (axis->shift_of[slot] == shift && (plan->axis[0].shift_of[slot] != 0) == along_x)
-        op->offsets[op->slot_count] = slot * self->store.slot_stride,
-        op->slots[op->slot_count++] = slot;
-  }
-  op->offsets[op->slot_count] = op->offsets[op->slot_count - 1];
+  struct cpu_tables *tables = self->tables;
+  const banded *slope = &axis->rule.slope;
+  tables->slope[a] = to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
+  slot_list *lists = ARENA_NEW(memory, slot_list, plan->populations + 1);
+  if (!tables->slope[a] || !lists) return false;
+  list_slots(self, a, lists, &tables->reach[a]);
   const script_kind last = axis->grid.wraps ? TRAILING : axis->grid.periodic ? SEAMS : LEADING;
   for (script_kind kind = LEADING; kind <= last; kind++) {
-    op->scripts[kind] = script_create(plan, a, shift, kind, block_rows_along(self, a), memory,
-                                      &self->tables->spare_rows);
-    if (!op->scripts[kind]) return OUT_OF_MEMORY(error);
+    const int rows = kind == SEAMS ? axis->grid.nodes : block_rows_along(self, a);
+    tables->scripts[a][kind] =
+        script_create(plan, a, lists, kind, rows, memory, &tables->spare_rows);
+    if (!tables->scripts[a][kind]) return false;
   }
-  const banded *rows = &axis->shifts[shift];
-  self->tables->reach[a] = max_int(self->tables->reach[a], rows->highest + 1 - rows->rows);
-  return ICOSA_OK;
+  return true;
 }
 
-static icosa_status prepare_across(cpu_solver *self, int a, icosa_error *error) {
-  arena *memory = &self->store.memory;
-  const axis_plan *axis = &self->store.head.plan->axis[a];
-  const banded *slope = &axis->rule.slope;
-  self->tables->slope[a] =
-      to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
-  self->tables->sweeps[a] = ARENA_NEW(memory, sweep_op, axis->shift_count);
-  if (!self->tables->slope[a] || !self->tables->sweeps[a]) return OUT_OF_MEMORY(error);
-  for (int shift = 1; shift < axis->shift_count; shift++)
-    TRY(prepare_sweep(self, a, shift, error));
-  return ICOSA_OK;
-}
-
-static icosa_status prepare_sides(cpu_solver *self, int a, icosa_error *error) {
+static bool prepare_sides(cpu_solver *self, int a, arena *memory) {
   const step_plan *plan = self->store.head.plan;
   const axis_plan *axis = &plan->axis[a];
-  arena *memory = &self->store.memory;
-  for (int side = 0; side < 2; side++) {
-    if (!axis->face[side].kinds) continue;
-    self->tables->distance[a][side] =
-        to_reals(axis->face[side].distance, (size_t)face_layers(axis), memory);
-    if (!self->tables->distance[a][side]) return OUT_OF_MEMORY(error);
-  }
-  if (!axis->table) return ICOSA_OK;
-  self->tables->axis_table[a] =
-      to_reals(axis->table, (size_t)AXIS_FIELDS * (size_t)table_pitch(plan, a), memory);
-  return self->tables->axis_table[a] ? ICOSA_OK : OUT_OF_MEMORY(error);
+  real **distance = self->tables->distance[a], **table = &self->tables->axis_table[a];
+  for (int side = 0; side < 2; side++)
+    distance[side] = to_reals(axis->face[side].distance,
+                              axis->face[side].kinds ? (size_t)face_layers(axis) : 0, memory);
+  if (axis->table)
+    *table = to_reals(axis->table, (size_t)AXIS_FIELDS * (size_t)table_pitch(plan, a), memory);
+  return distance[0] && distance[1] && (*table || !axis->table);
 }
 
 /* As wide as the level-2 cache holds a sweep's rows, and narrow enough to busy every thread. */
-static int choose_strip(const cpu_solver *self) {
+static int choose_strip(const cpu_solver *self, const step_plan *plan, int length) {
   enum { NARROWEST_BYTES = 512 };
-  const step_plan *plan = self->store.head.plan;
-  const int length = self->tables->row_length,
-            fitting = max_int((int)cpu_cached_row_bytes(plan), NARROWEST_BYTES);
+  const int fitting = max_int((int)cpu_cached_row_bytes(plan), NARROWEST_BYTES);
   int strips = self->by_planes ? 1 : divide_up(length, fitting / (int)sizeof(real));
   if (plan->dimensions == 2) strips = round_up(strips, plan->threads);
   return round_up(divide_up(length, strips), PER_LINE);
 }
 
-static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_error *error) {
+static bool prepare_workspace(cpu_solver *self, workspace *work, arena *memory) {
   const step_plan *plan = self->store.head.plan;
   const struct cpu_tables *tables = self->tables;
-  arena *memory = &self->store.memory;
-  int widest = MAX_POINTS;
-  for (int a = 1; a < 3; a++)
-    for (int i = 0; i < plan->axis[a].shift_count; i++)
-      widest = max_int(widest, plan->axis[a].shifts[i].width);
+  int widest = 0, layers = MAX_POINTS;
+  for (const axis_plan *axis = plan->axis; axis < plan->axis + 3; axis++)
+    for (int i = 0; i < axis->shift_count; i++)
+      widest = max_int(widest, axis->shifts[i].width), layers = max_int(layers, axis->ghosts);
   const int64_t cell_rows =
       (int64_t)plan->axis[1].grid.cell.points * plan->axis[2].grid.cell.points;
   /* The sheets of a 2-D grid are strips of the same long rows, so they share their spares too. */
@@ -115,49 +103,38 @@ static icosa_status prepare_workspace(cpu_solver *self, workspace *work, icosa_e
   work->spare =
       shares ? tables->work->spare
              : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
-  const int ghosts = max_int(plan->axis[1].ghosts, plan->axis[2].ghosts);
   work->sources = ARENA_NEW(memory, const real *, widest);
-  work->buffers = ARENA_NEW(
-      memory, real, (int64_t)MOST_ALONG_X * plan->axis[1].grid.cell.stride * tables->row_pitch);
+  work->buffers = ARENA_NEW(memory, real, MOST_ALONG_X * tables->buffer_offset[1]);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->row_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
-  work->columns =
-      ARENA_NEW(memory, real,
-                (int64_t)(2 * max_int(max_int(ghosts, plan->axis[0].ghosts), MAX_POINTS)) *
-                    plan->slots * LANES);
+  work->columns = ARENA_NEW(memory, real, (int64_t)2 * layers * plan->slots * LANES);
   return work->spare && work->sources && work->buffers && work->cell && work->points &&
-                 work->columns
-             ? ICOSA_OK
-             : OUT_OF_MEMORY(error);
+         work->columns;
 }
 
-static icosa_status prepare(cpu_solver *self, icosa_error *error) {
+static bool prepare(cpu_solver *self) {
   const step_plan *plan = self->store.head.plan;
+  const grid_axis *y = &plan->axis[1].grid, *z = &plan->axis[2].grid;
   arena *memory = &self->store.memory;
   struct cpu_tables *tables = self->tables = ARENA_NEW(memory, struct cpu_tables, 1);
-  if (!tables) return OUT_OF_MEMORY(error);
+  if (!tables || !prepare_x(self, memory)) return false;
   set_up_model(plan, &tables->physics);
-  TRY(prepare_x(self, error));
-  for (int a = 0; a < 3; a++) {
-    if (a > 0) TRY(prepare_across(self, a, error));
-    TRY(prepare_sides(self, a, error));
-  }
-  tables->strip = choose_strip(self);
   prepare_lattice(self);
-  for (int slot = 0; slot < MOST_ALONG_X; slot++)
-    tables->buffer_offset[slot] =
-        (int64_t)slot * plan->axis[1].grid.cell.stride * tables->row_pitch;
-
-  const size_t cell_rows = (size_t)plan->axis[1].grid.cells * (size_t)plan->axis[2].grid.cells;
-  tables->row_totals = arena_alloc(memory, cell_rows, sizeof(double[TOTALS]));
+  tables->strip = choose_strip(self, plan, tables->row_length);
+  for (int64_t slot = 0; slot < MOST_ALONG_X; slot++)
+    tables->buffer_offset[slot] = slot * y->cell.stride * tables->row_pitch;
+  tables->sums =
+      ARENA_NEW(memory, real,
+                (int64_t)plan->positivity * CONSERVED * tables->row_length * y->nodes * z->nodes);
+  tables->row_totals =
+      arena_alloc(memory, (size_t)y->cells * (size_t)z->cells, sizeof(double[TOTALS]));
   tables->work = ARENA_NEW(memory, workspace, plan->threads);
-  const int64_t rows = (int64_t)plan->axis[1].grid.nodes * plan->axis[2].grid.nodes;
-  tables->conserved =
-      ARENA_NEW(memory, real, plan->positivity * rows * CONSERVED * tables->row_length);
-  if (!tables->row_totals || !tables->work || !tables->conserved) return OUT_OF_MEMORY(error);
-  for (int t = 0; t < plan->threads; t++)
-    TRY(prepare_workspace(self, &tables->work[t], error));
-  return ICOSA_OK;
+  bool made = tables->row_totals && tables->work && tables->sums;
+  for (int a = 0; a < 3 && made; a++)
+    made = prepare_sides(self, a, memory) && (a == 0 || prepare_across(self, a, memory));
+  for (int t = 0; t < plan->threads && made; t++)
+    made = prepare_workspace(self, &tables->work[t], memory);
+  return made;
 }
 
 const cpu_kernels CPU_VARIANT = {{.destroy = host_destroy,

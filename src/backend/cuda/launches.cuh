@@ -56,21 +56,13 @@ icosa_status fill_beside(const cuda_solver *self, const stage &now, const box &n
                 dim3(divide_up(ghosts, threads), sides), threads, 0, face);
 }
 
-cell_rule limiter_rule(const step_plan *plan) {
-  const basis &cell = plan->axis[0].grid.cell;
-  cell_rule rule = {plan->positivity ? cell.points : 0, {}};
-  for (int k = 0; k < cell.points; k++)
-    rule.weight[k] = (real)cell.weight[k];
-  return rule;
-}
-
 icosa_status limit(cuda_solver *self, icosa_error *error) {
   const traced range("limiter");
   const step_plan *plan = self->head.plan;
   const int cells = plan->axis[0].grid.cells * plan->axis[1].grid.cells * plan->axis[2].grid.cells;
   return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
                 divide_up(cells, NODE_ROWS), dim3(WARP, NODE_ROWS), 0, self->grid,
-                limiter_rule(plan), populations(self, self->now.raised));
+                populations(self, self->now.raised));
 }
 
 /* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
@@ -103,7 +95,7 @@ icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const 
   if (pass.colliding)
     return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
                   tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes, job,
-                  self->places, limiter_rule(plan));
+                  self->places);
   const bool of_four = now.shape.block_rows == 4;
   const auto kernel = plan->dimensions == 3 ? (of_four ? stream_tiles<3, 4> : stream_tiles<3, 5>)
                                             : (of_four ? stream_tiles<2, 4> : stream_tiles<2, 5>);
