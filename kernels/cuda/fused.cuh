@@ -4,7 +4,7 @@
 #define KERNELS_FUSED_CUH
 
 #include "limit.cuh"
-#include "stream.cuh"
+#include "outcomes.cuh"
 
 enum { MOST_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
 
@@ -23,7 +23,8 @@ INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     stream_and_collide_tiles(const __grid_constant__ stream_arguments job,
-                             const __grid_constant__ place_tables places) {
+                             const __grid_constant__ place_tables places,
+                             const __grid_constant__ node_range outcomes) {
   extern __shared__ __align__(16) real held[];
   const int *size = job.shape.size, nodes = size[0] * size[1] * size[2],
             populations = constants.physics.sensor_slot;
@@ -73,14 +74,23 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     const node n = node_at(held + i, nodes);
     node_place place = place_of(job.grid, places, at);
     place.summed = CENTRAL;
-    collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
+    int slots = collided_slots();
+    if constexpr (CENTRAL && DIMENSIONS == 3 && sizeof(real) == sizeof(float)) {
+      put_outcome(n, {relax_central(m, n, &place, kind)});
+      if (holds_outcome(outcomes, at, place.fields))
+        slots = OUTCOME_SLOTS;
+      else
+        expand_outcome(i, nodes);
+      if (is_in_body(place.fields)) pull_to_body(m, n, place.fields, kind);
+    } else
+      collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
     /* The result should leave the cache before the sources that other tiles still need, unless one
      * of those is to write the rest of its sector. */
     real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
     if (size[0] % SECTOR == 0)
-      store_node<true>(job.grid, n, target);
+      store_node<true>(job.grid, n, slots, target);
     else
-      store_node<false>(job.grid, n, target);
+      store_node<false>(job.grid, n, slots, target);
   }
 }
 

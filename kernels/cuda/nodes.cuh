@@ -59,6 +59,10 @@ INLINE node_place place_of(const device_grid &grid, const place_tables &places, 
   return place;
 }
 
+INLINE bool is_in_body(node fields) {
+  return constants.physics.body_field >= 0 && get(fields, constants.physics.body_field) > 0;
+}
+
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
 INLINE void collide_at(node n, const node_place &place) {
   const model *m = &constants.physics;
@@ -72,8 +76,7 @@ INLINE void collide_at(node n, const node_place &place) {
     collide(m, n, &place, collision, mirroring_kind(kind));
   else
     collide(m, n, &place, collision, kind);
-  if (m->body_field >= 0 && get(place.fields, m->body_field) > 0)
-    pull_to_body(m, n, place.fields, kind);
+  if (is_in_body(place.fields)) pull_to_body(m, n, place.fields, kind);
 }
 
 /* The most blocks of `threads` per multiprocessor that leave a collision the registers it needs.
@@ -88,13 +91,27 @@ struct node_range {
   int first[3], extent[3];
 };
 
-/* Writes a node that has collided in shared memory. */
+/* Copies a node's first slots to shared memory. */
+INLINE void hold_node(const device_grid &grid, const real *from, int slots, node held) {
+#pragma unroll 4
+  for (int slot = 0; slot < slots; slot++) {
+    __pipeline_memcpy_async(held.first + slot * (int)held.stride, from, sizeof(real));
+    from = at_offset(from, (int)grid.slot_stride);
+  }
+  __pipeline_commit();
+  __pipeline_wait_prior(0);
+}
+
+INLINE int collided_slots() {
+  return constants.physics.sensor_slot + constants.physics.shock_capturing;
+}
+
+/* Writes the first slots of a node that has collided in shared memory. */
 template <bool EVICTS_FIRST>
-INLINE void store_node(const device_grid &grid, node held, real *target) {
+INLINE void store_node(const device_grid &grid, node held, int slots, real *target) {
   const real *from = held.first;
 #pragma unroll 4
-  for (int left = constants.physics.sensor_slot + constants.physics.shock_capturing; left > 0;
-       left--) {
+  for (int left = slots; left > 0; left--) {
     EVICTS_FIRST ? __stcs(target, *from) : __stwb(target, *from);
     target = at_offset(target, (int)grid.slot_stride), from += held.stride;
   }
@@ -118,16 +135,9 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   const int nodes = blockDim.x * blockDim.y;
   const node n = node_at(held + threadIdx.x + blockDim.x * threadIdx.y, nodes);
   real *stored = populations + offset_of(&grid, at[0], at[1], at[2]);
-  const real *from = stored;
-#pragma unroll 4
-  for (int slot = 0; slot < constants.physics.sensor_slot; slot++) {
-    __pipeline_memcpy_async(n.first + slot * nodes, from, sizeof(real));
-    from = at_offset(from, (int)grid.slot_stride);
-  }
-  __pipeline_commit();
-  __pipeline_wait_prior(0);
+  hold_node(grid, stored, constants.physics.sensor_slot, n);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place_of(grid, places, at));
-  store_node<true>(grid, n, stored);
+  store_node<true>(grid, n, collided_slots(), stored);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */

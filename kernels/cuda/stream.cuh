@@ -3,7 +3,7 @@
 #ifndef KERNELS_STREAM_CUH
 #define KERNELS_STREAM_CUH
 
-#include "nodes.cuh"
+#include "along_x.cuh"
 
 struct stream_arguments {
   device_grid grid;
@@ -92,19 +92,6 @@ INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z
   }
 }
 
-/* A lane's weights along x. A batch is on its way while other work goes on. */
-struct lane_weights {
-  const real *weight;
-  int offset, pitch, left;
-  real batch[SHORT_BATCH];
-
-  __device__ void fetch() {
-    UNROLL
-    for (int k = 0; k < SHORT_BATCH; k++, offset += pitch)
-      batch[k] = k < left ? __ldg(at_offset(weight, offset)) : 0;
-  }
-};
-
 /* Fetches the weights along x too, as early as the registers allow. */
 template <int ROWS>
 INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z, lane_weights &x,
@@ -171,28 +158,6 @@ INLINE void stream_strip(const real *column, int64_t to_layer, row_block<ROWS> b
   }
 }
 
-/* `from` is the lane that holds this one's first source. */
-template <int COUNT> INLINE void stream_along_x(lane_weights x, int from, real values[COUNT]) {
-  real sums[COUNT] = {};
-  NEVER_UNROLL
-  while (x.left > 0) {
-    const lane_weights now = x;
-    x.left -= SHORT_BATCH;
-    if (x.left > 0) x.fetch();
-    UNROLL
-    for (int k = 0; k < SHORT_BATCH; k++, from++) {
-      if (k >= now.left) break;
-      const real factor = (unsigned)from < WARP ? now.batch[k] : 0;
-      UNROLL
-      for (int i = 0; i < COUNT; i++)
-        sums[i] += factor * __shfl_sync(~0U, values[i], from);
-    }
-  }
-  UNROLL
-  for (int i = 0; i < COUNT; i++)
-    values[i] = sums[i];
-}
-
 /* Where a tile's values go: node (0, 0, 0) of the tile, and the rows and planes that the grid has.
  */
 struct tile_target {
@@ -202,8 +167,8 @@ struct tile_target {
 
 /* In 2-D, two layers are a velocity's f and g, which share their operators. They go where two
  * planes would. A very wide operator takes a launch for each WARP of columns, of which `done` have
- * been. */
-template <int DIMENSIONS, int ROWS, int LAYERS>
+ * been. A HELD tile goes to shared memory, row after row. */
+template <int DIMENSIONS, int ROWS, int LAYERS, bool HELD>
 INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot, int done,
                         const tile_target &to) {
   enum {
@@ -213,7 +178,11 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
   const auto along = [&](int a) -> const tile_operator & {
     return constants.operators[a][job.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
   };
-  const int lane = threadIdx.x, x = tile[0] * job.shape.size[0] + min(lane, to.extent[0] - 1);
+  enum { TEAMS = ROWS == 4 ? 2 : 3 };
+  const int lane = threadIdx.x, width = job.shape.size[0];
+  const bool in_teams = HELD && DIMENSIONS == 3 && TEAMS * width <= WARP;
+  const int team = in_teams ? lane * job.shape.inverse[0] >> 16 : 0,
+            x = tile[0] * width + min(lane - team * width, to.extent[0] - 1);
   const device_operator &op = along(0).op;
   const tile_span columns = along(0).spans[tile[0]];
   if (done > 0 && done >= columns.count) return;
@@ -235,7 +204,14 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
     stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.slot_stride, blocks,
                                values);
   }
-  if (!columns.copied) stream_along_x<COUNT>(weights, start - done, values);
+  if (in_teams && !columns.copied) {
+    stream_along_x<COUNT, TEAMS>(weights, start, team, values);
+    UNROLL
+    for (int i = 0; i < COUNT; i += TEAMS)
+      if (team < min(TEAMS, COUNT - i)) to.first[i * width + lane] = values[i / TEAMS];
+    return;
+  }
+  if (!columns.copied) stream_along_x<COUNT, 1>(weights, start - done, 0, values);
   if (lane >= to.extent[0]) return;
   const auto each_value = [&](auto work) {
     real *plane = to.first + lane;
@@ -254,9 +230,9 @@ template <int DIMENSIONS, int LAYERS>
 INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int slot,
                             const tile_target &to) {
   if (job.shape.block_rows == 4)
-    stream_tile<DIMENSIONS, 4, LAYERS>(job, tile, slot, 0, to);
+    stream_tile<DIMENSIONS, 4, LAYERS, true>(job, tile, slot, 0, to);
   else
-    stream_tile<DIMENSIONS, 5, LAYERS>(job, tile, slot, 0, to);
+    stream_tile<DIMENSIONS, 5, LAYERS, true>(job, tile, slot, 0, to);
 }
 
 INLINE int tile_extent(const stream_arguments &job, const int tile[3], int a) {
@@ -309,7 +285,7 @@ static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) != siz
     to.stride[a] = job.grid.stride[a], to.extent[a] = tile_extent(job, tile, a);
     to.first += tile[a] * job.shape.size[a] * job.grid.stride[a];
   }
-  stream_tile<DIMENSIONS, ROWS, 1>(job, tile, slot, columns_done, to);
+  stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, slot, columns_done, to);
 }
 
 #endif

@@ -145,6 +145,9 @@ static void describe_sides(const trial *t, trial_problem *described) {
   case TRIAL_STREAM:
     describe_stream(described);
     break;
+  case TRIAL_TUBE:
+    sides[0][0] = inflow, sides[0][1] = outflow;
+    break;
   case TRIAL_PERIODIC:
     break;
   }
@@ -296,8 +299,9 @@ static icosa_status compare_solvers(icosa_solver *const pair[2], int steps, aren
 }
 
 static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
-  static const char *const sides[] = {"",           ", channel", ", cavity",  ", open",
-                                      ", mirrored", ", driven",  ", patched", ", free stream"};
+  static const char *const sides[] = {"",          ", channel",     ", cavity",
+                                      ", open",    ", mirrored",    ", driven",
+                                      ", patched", ", free stream", ", tube"};
   static const char *const streaming[] = {"", ", projection", ", damped"}, *const collision[] = {
                                                                                "", ", regularized",
                                                                                ", central"};
@@ -312,6 +316,12 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
            t->scheme.shock_capturing ? ", sensor" : "", t->scheme.positivity ? ", limiter" : "",
            t->scheme.frame[0] != 0 ? ", frame" : "", t->bodies ? ", bodies" : "",
            t->scheme.subgrid ? ", subgrid" : "");
+}
+
+/* With the central collision in 3-D, the GPU's graphs leave out a call's first and last step. */
+static int steps_of(const trial *t) {
+  if (t->sides == TRIAL_STREAM) return 14;
+  return t->cells[2] && t->scheme.collision == ICOSA_CENTRAL ? 5 : 4;
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,
@@ -330,9 +340,8 @@ icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selft
     name_trial(t, pair[0], result);
     /* At a jump, the limiter and the sensor magnify rounding in either precision. */
     result->tolerance = (options->precision == ICOSA_SINGLE ? 5e-6 : 1e-12) * (t->rough ? 10 : 1);
-    status = icosa_ranks_agree(compare_solvers(pair, t->sides == TRIAL_STREAM ? 14 : 4, &memory,
-                                               &result->difference, error),
-                               error);
+    status = icosa_ranks_agree(
+        compare_solvers(pair, steps_of(t), &memory, &result->difference, error), error);
   }
   arena_free(&memory);
   icosa_solver_destroy(pair[0]);

@@ -14,7 +14,8 @@ typedef enum {
   TRIAL_MIRRORED,
   TRIAL_DRIVEN,  /* pressures, walls, a force and a sponge that vary in place and time */
   TRIAL_PATCHED, /* several boundaries on one side */
-  TRIAL_STREAM   /* sides that hold a wave, for as many steps as that takes to begin */
+  TRIAL_STREAM,  /* sides that hold a wave, for as many steps as that takes to begin */
+  TRIAL_TUBE     /* open along x alone */
 } trial_sides;
 
 typedef enum {

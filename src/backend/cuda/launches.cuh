@@ -95,7 +95,7 @@ icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const 
   if (pass.colliding)
     return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
                   tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes, job,
-                  self->places);
+                  self->places, now.outcomes);
   const bool of_four = now.shape.block_rows == 4;
   const auto kernel = plan->dimensions == 3 ? (of_four ? stream_tiles<3, 4> : stream_tiles<3, 5>)
                                             : (of_four ? stream_tiles<2, 4> : stream_tiles<2, 5>);

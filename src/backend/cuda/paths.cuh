@@ -108,11 +108,7 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
     return ICOSA_OK;
   }
   now.fused_warps = max_int(4, MOST_FUSED_WARPS / max_int(1, blocks));
-  /* The limit is the kernel's, for all solvers, so it is never lowered. */
-  return cuda_outcome(cudaFuncSetAttribute(FOR_COLLISION(plan, stream_and_collide_tiles),
-                                           cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                           (int)limits.shared_per_block),
-                      "cudaFuncSetAttribute", error);
+  return allow_shared_memory(self, FOR_COLLISION(plan, stream_and_collide_tiles), error);
 }
 
 icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
@@ -152,6 +148,7 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   now.origin += origin;
   self->places.fields = fields ? now.origin + slots * self->grid.slot_stride : nullptr;
   plan_peeling(self);
+  TRY(plan_windows(self, error));
   arena scratch = {};
   icosa_status status = ICOSA_OK;
   for (int a = 0; a < 3 && status == ICOSA_OK; a++)

@@ -30,6 +30,10 @@ struct axis_slabs {
   int read[2];  /* the others, and the sides' rules, read none between these */
 };
 
+struct window_shape {
+  int reach, blocks; /* as in window_arguments */
+};
+
 /* What belongs to the chosen path. */
 struct path_state {
   const cuda_path *path;
@@ -42,6 +46,8 @@ struct path_state {
   int fused_warps; /* of a block; 0 unless one kernel streams and collides */
   size_t fused_bytes;
   bool reads_far; /* so far along y and z that a pass for each costs less than one for both */
+  window_shape windows[3];
+  node_range outcomes; /* the nodes that hold one; none once an advance is over */
   bool peels;
   axis_slabs slabs[3];
   const real *matrices[3];      /* GEMM: the dense operators, one after another */
@@ -111,6 +117,14 @@ icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(
                     dim3 blocks, dim3 threads, size_t shared_bytes, Arguments... arguments) {
   kernel<<<blocks, threads, shared_bytes, self->stream>>>(arguments...);
   return cuda_outcome(cudaGetLastError(), "a kernel's launch", error);
+}
+
+/* The limit is the kernel's, for all solvers, so it is never lowered. */
+template <typename Kernel>
+icosa_status allow_shared_memory(const cuda_solver *self, Kernel kernel, icosa_error *error) {
+  return cuda_outcome(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                           (int)self->limits.shared_per_block),
+                      "cudaFuncSetAttribute", error);
 }
 
 template <typename Kernel, typename... Arguments>

@@ -4,22 +4,31 @@
 #define BACKEND_CUDA_STEPPING_CUH
 
 #include "backend/cuda/peeling.cuh"
+#include "backend/cuda/windows.cuh"
 
 namespace {
 
-/* The last stage of a step collides too. `next_axis` is the one that the next stage fills. */
-icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, icosa_error *error) {
+/* The last stage of a step collides too. `next` has no axes if the advance ends here. */
+icosa_status run_stage(cuda_solver *self, stage now, bool first, bool last, const stage &next,
+                       icosa_error *error) {
+  const int next_axis = next.filled;
   const cuda_method method = self->now.path->method;
   if (now.filled >= 0)
     TRY(fill_beside(self, now, plan_box(self->head.plan), populations(self, self->now.raised),
                     error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
+  if (const int a = first ? window_axis(self, now) : 0) {
+    TRY(stream_by_windows(self, a, now.filled, error));
+    now.axes &= ~(1U << a);
+    if (!last) return ICOSA_OK;
+  }
+  if (last) self->now.outcomes = nodes_with_outcomes(self, next);
   const unsigned across = 1U << 1 | 1U << 2;
   const bool all_slots = method == FUSED || self->now.slide.gap;
   if (all_slots && self->now.reads_far && (now.axes & across) == across) {
-    const unsigned first = now.axes & ~(now.filled == 2 ? 1U << 1 : 1U << 2);
-    TRY(stream_by_tiles(self, first, false, -1, error));
-    now.axes &= ~first;
+    const unsigned earlier = now.axes & ~(now.filled == 2 ? 1U << 1 : 1U << 2);
+    TRY(stream_by_tiles(self, earlier, false, -1, error));
+    now.axes &= ~earlier;
   }
   if (all_slots && (!last || self->now.fused_warps))
     return stream_by_tiles(self, now.axes, last, next_axis, error);
@@ -33,17 +42,18 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, int next_axis, i
                      [&](const box &nodes) { return collide_box(self, nodes, error); });
 }
 
-icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps,
+/* `ending` if no step follows these before the populations are looked at. */
+icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, bool ending,
                           icosa_error *error) {
   for (int64_t step = first_step, end = first_step + steps; step < end; step++) {
     stage stages[6];
     const int count = stages_of_step(self->head.plan, step, stages);
     stages_of_step(self->head.plan, step + 1, stages + count);
-    if (step + 1 == end) stages[count].filled = -1;
+    if (ending && step + 1 == end) stages[count] = {-1, 0, 0};
     TRY(take_queued_fields(self, error));
     if (self->now.peels) TRY(step_by_peeling(self, stages, count, error));
     for (int i = 0; i < count && !self->now.peels; i++)
-      TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1].filled, error));
+      TRY(run_stage(self, stages[i], i == 0, i == count - 1, stages[i + 1], error));
     if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));
   }
   return ICOSA_OK;
@@ -53,7 +63,7 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps,
 icosa_status capture_graph(cuda_solver *self, int64_t first_step, cudaGraphExec_t *executable,
                            icosa_error *error) {
   CUDA_TRY(cudaStreamBeginCapture(self->stream, cudaStreamCaptureModeThreadLocal));
-  icosa_status status = launch_steps(self, first_step, STEPS_PER_GRAPH, error);
+  icosa_status status = launch_steps(self, first_step, STEPS_PER_GRAPH, false, error);
   cudaGraph_t graph = nullptr;
   const cudaError_t ended = cudaStreamEndCapture(self->stream, &graph);
   if (status == ICOSA_OK) status = cuda_outcome(ended, "cudaStreamEndCapture", error);
@@ -75,13 +85,19 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   const traced range("steps");
   if (self->clock)
     TRY(launch(self, error, start_clock, 1, 1, 0, self->clock, (unsigned)first_step));
-  const int64_t in_graphs =
-      exchanges_halos(self) || !self->uses_graphs ? 0 : steps - steps % STEPS_PER_GRAPH;
-  cudaGraphExec_t *graph = &self->now.graphs[first_step % 2][self->now.raised];
-  if (in_graphs > 0 && !*graph) TRY(capture_graph(self, first_step, graph, error));
+  /* A graph's steps find outcomes and leave them, which the first and the last step do not. */
+  const int64_t apart = steps > 1 && (self->now.windows[1].blocks || self->now.windows[2].blocks),
+                between = steps > 1 ? steps - 2 * apart : 0,
+                in_graphs = exchanges_halos(self) || !self->uses_graphs
+                                ? 0
+                                : between - between % STEPS_PER_GRAPH,
+                next = first_step + apart;
+  TRY(launch_steps(self, first_step, apart, false, error));
+  cudaGraphExec_t *graph = &self->now.graphs[next % 2][self->now.raised];
+  if (in_graphs > 0 && !*graph) TRY(capture_graph(self, next, graph, error));
   for (int64_t done = 0; done < in_graphs; done += STEPS_PER_GRAPH)
     CUDA_TRY(cudaGraphLaunch(*graph, self->stream));
-  return launch_steps(self, first_step + in_graphs, steps - in_graphs, error);
+  return launch_steps(self, next + in_graphs, steps - apart - in_graphs, true, error);
 }
 
 icosa_status await_steps(backend *head, icosa_error *error) {

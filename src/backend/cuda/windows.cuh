@@ -1,0 +1,95 @@
+/* Which nodes hold outcomes between two steps, and the launch that streams them. */
+#ifndef BACKEND_CUDA_WINDOWS_CUH
+#define BACKEND_CUDA_WINDOWS_CUH
+
+#include "backend/cuda/state.cuh"
+
+namespace {
+
+size_t window_bytes(const step_plan *plan) {
+  return (size_t)plan->populations * WINDOW_PITCH * sizeof(real);
+}
+
+auto window_kernel(const path_state &now) {
+  return now.shape.block_rows == 4 ? stream_outcomes<4> : stream_outcomes<5>;
+}
+
+/* Has no blocks unless at least half of it is its own result. */
+window_shape shape_window(const axis_plan *axis, int rows) {
+  int before = 0, after = 0;
+  for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
+    for (int row = 0; row < op->rows; row++) {
+      before = max_int(before, row / rows * rows - op->start[row]);
+      after = max_int(after, op->start[row] + op->width - round_up(row + 1, rows));
+    }
+  const int blocks = (WINDOW_LENGTH - before - after) / rows;
+  return {before, 2 * blocks * rows >= WINDOW_LENGTH ? blocks : 0};
+}
+
+/* Outcomes pay where the step takes two passes anyway. Double precision is bound by arithmetic, of
+ * which windows repeat some. */
+icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  if (plan->precision != ICOSA_SINGLE || plan->collision != ICOSA_CENTRAL || !now.reads_far ||
+      now.path->method != FUSED || !now.fused_warps ||
+      window_bytes(plan) > self->limits.shared_per_block)
+    return ICOSA_OK;
+  for (int a = 1; a < 3; a++)
+    now.windows[a] = shape_window(&plan->axis[a], now.shape.block_rows);
+  return allow_shared_memory(self, window_kernel(now), error);
+}
+
+/* The axis along which windows take a step's first stage, or 0 if they do not. Along x, they stream
+ * the ghosts too, so the stage's wrapping axes may go first. */
+int window_axis(const cuda_solver *self, const stage &first) {
+  const int a = first.filled > 0 ? first.filled : 2;
+  return first.axes >> a & 1 && self->now.windows[a].blocks ? a : 0;
+}
+
+/* Before the step that `first` begins. The layers that its ghosts are made from hold populations.
+ */
+node_range nodes_with_outcomes(const cuda_solver *self, const stage &first) {
+  if (!window_axis(self, first)) return {};
+  node_range range = {{}, {self->grid.nodes[0], self->grid.nodes[1], self->grid.nodes[2]}};
+  const int a = first.filled;
+  if (a < 0) return range;
+  const axis_plan *axis = &self->head.plan->axis[a];
+  const auto layers = [&](int side) {
+    return axis->face[side].kinds ? face_layers(axis) : self->head.halo.sent[a][side].depth;
+  };
+  range.first[a] = layers(0);
+  range.extent[a] = max_int(0, range.extent[a] - layers(0) - layers(1));
+  return range;
+}
+
+icosa_status stream_by_windows(cuda_solver *self, int a, int filled, icosa_error *error) {
+  const traced range("streaming");
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  const window_shape shape = now.windows[a];
+  const int ghosts_x = filled == 0 ? plan->axis[0].ghosts : 0,
+            first_x = -round_up(ghosts_x, SECTOR), end_x = self->grid.nodes[0] + ghosts_x;
+  const window_arguments job = {
+      self->grid,
+      populations(self, now.raised),
+      populations(self, !now.raised),
+      self->places.fields,
+      now.outcomes,
+      a,
+      plan->axis[a].ghosts,
+      shape.reach,
+      shape.blocks,
+      first_x,
+      end_x,
+      {divide_up(end_x - first_x, SECTOR),
+       divide_up(self->grid.nodes[a], shape.blocks * now.shape.block_rows)}};
+  now.raised = !now.raised;
+  return launch(self, error, window_kernel(now),
+                job.windows[0] * job.windows[1] * self->grid.nodes[3 - a], WINDOW_THREADS,
+                window_bytes(plan), job);
+}
+
+} // namespace
+
+#endif
