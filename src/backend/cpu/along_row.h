@@ -47,10 +47,10 @@ static inline lane_group shape_group(const banded *op, int first) {
     high_diagonal = max_int(high_diagonal, start - lane);
   }
   if (high == low && op->width > 1) return (lane_group){first, 1, low, op->width, BY_SHARING, NULL};
-  const int aligned = low - modulo(low, LANES),
-            offset = high - aligned + op->width <= 2 * LANES ? aligned : low;
+  const int aligned = low - modulo(low, LANES);
+  if (high - aligned + op->width <= 2 * LANES && CAN_PERMUTE) low = aligned;
   if (CAN_PERMUTE && high - low + op->width <= 2 * LANES)
-    return (lane_group){first, 1, offset, op->width, BY_PERMUTING, NULL};
+    return (lane_group){first, 1, low, op->width, BY_PERMUTING, NULL};
   return (lane_group){first,        1,   low_diagonal, high_diagonal - low_diagonal + op->width,
                       BY_DIAGONALS, NULL};
 }
