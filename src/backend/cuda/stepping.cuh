@@ -9,7 +9,7 @@
 namespace {
 
 /* The last stage of a step collides too. `next` has no axes if the advance ends here. */
-icosa_status run_stage(cuda_solver *self, stage now, bool first, bool last, const stage &next,
+icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &next,
                        icosa_error *error) {
   const int next_axis = next.filled;
   const cuda_method method = self->now.path->method;
@@ -17,7 +17,7 @@ icosa_status run_stage(cuda_solver *self, stage now, bool first, bool last, cons
     TRY(fill_beside(self, now, plan_box(self->head.plan), populations(self, self->now.raised),
                     error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
-  if (const int a = first ? window_axis(self, now) : 0) {
+  if (const int a = window_axis(self, now)) {
     TRY(stream_by_windows(self, a, now.filled, error));
     now.axes &= ~(1U << a);
     if (!last) return ICOSA_OK;
@@ -53,7 +53,7 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
     TRY(take_queued_fields(self, error));
     if (self->now.peels) TRY(step_by_peeling(self, stages, count, error));
     for (int i = 0; i < count && !self->now.peels; i++)
-      TRY(run_stage(self, stages[i], i == 0, i == count - 1, stages[i + 1], error));
+      TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1], error));
     if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));
   }
   return ICOSA_OK;
@@ -87,7 +87,7 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
     TRY(launch(self, error, start_clock, 1, 1, 0, self->clock, (unsigned)first_step));
   /* A graph's steps find outcomes and leave them, which the first and the last step do not. */
   const int64_t apart = steps > 1 && (self->now.windows[1].blocks || self->now.windows[2].blocks),
-                between = steps > 1 ? steps - 2 * apart : 0,
+                between = steps - 2 * apart,
                 in_graphs = exchanges_halos(self) || !self->uses_graphs
                                 ? 0
                                 : between - between % STEPS_PER_GRAPH,

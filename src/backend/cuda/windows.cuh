@@ -40,11 +40,11 @@ icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
   return allow_shared_memory(self, window_kernel(now), error);
 }
 
-/* The axis along which windows take a step's first stage, or 0 if they do not. Along x, they stream
- * the ghosts too, so the stage's wrapping axes may go first. */
-int window_axis(const cuda_solver *self, const stage &first) {
-  const int a = first.filled > 0 ? first.filled : 2;
-  return first.axes >> a & 1 && self->now.windows[a].blocks ? a : 0;
+/* The axis along which windows take a stage, or 0: they take only a step's first. Along x, they
+ * stream the ghosts too, so the stage's wrapping axes may go first. */
+int window_axis(const cuda_solver *self, const stage &now) {
+  const int a = now.filled > 0 ? now.filled : 2;
+  return !now.streamed && now.axes >> a & 1 && self->now.windows[a].blocks ? a : 0;
 }
 
 /* Before the step that `first` begins. The layers that its ghosts are made from hold populations.
