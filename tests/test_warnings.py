@@ -26,6 +26,18 @@ return {
 }
 """
 
+BLAST = """
+local side = { from = -1, to = 1, cells = 16 }
+return {
+  velocity_set = "D2Q25",
+  grid = { order = 3, x = side, y = side },
+  fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-6 },
+  scheme = "auto",
+  time = { steps = 2000 },
+  initial = function(x, y) return { rho = 1, p = 0.001 + 10 * exp(-(x * x + y * y) / 0.03 ^ 2) } end,
+}
+"""
+
 
 @pytest.mark.parametrize(
     ("changes", "words"),
@@ -63,6 +75,22 @@ def test_advice_holds_when_it_is_taken():
     advice = re.search(r"reference_temperature = (\S+)", warnings("check", edited_case(*hot)))[1]
     advised = edited_case(*hot, "temperature = 2", f"temperature = {advice}")
     assert warnings("run", advised) == ""
+
+
+def test_a_drift_by_rounding_is_met_with_double_precision():
+    Path("blast.lua").write_text(BLAST)
+    single = warnings("run", "blast.lua", "--output", "single", "--precision", "single")
+    assert re.search("energy .* has drifted .* try double precision", single)
+    assert warnings("run", "blast.lua", "--output", "double") == ""
+    energy = table("double/diagnostics.csv")["total_energy"]
+    assert energy[-1] == pytest.approx(energy[0], rel=1e-8)
+
+
+def test_a_drift_beyond_rounding_is_met_with_another_scheme():
+    spike = ("1 + 0.1 * cos(y)", "1 + 4 * exp(-10 * ((x - pi) ^ 2 + (y - pi) ^ 2))")
+    case = edited_case(*spike, "stop = 0.5", "stop = 5")
+    said = warnings("run", case, "--output", "out", "--precision", "single", cells=2)
+    assert re.search('has drifted by [^;]*; try scheme = "auto"', said)
 
 
 def test_growing_noise_is_seen_in_the_run_and_heads_the_report():

@@ -4,6 +4,7 @@
 #include "problem/states.h"
 #include "problem/warnings.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The order is part of the checkpoint's format. */
@@ -91,29 +92,42 @@ static double remembered_share(const flow_domain *domain, const icosa_diagnostic
   return gap > 0 && nu > 0 ? fmin(1, gap * gap / (M_PI * M_PI * nu * now->time)) : 1;
 }
 
+/* Rounding is biased, so it can add up step by step, and more cells only add steps. `drift` is a
+ * share of what the populations hold at the reference temperature. */
+static const char *remedy_for(const icosa_solver *solver, const icosa_diagnostics *now,
+                              double drift) {
+  const bool may_be_rounding =
+      solver->info.precision == ICOSA_SINGLE && fabs(drift) < (double)now->step * FLT_EPSILON;
+  if (solver->domain.problem.scheme.streaming == ICOSA_INTERPOLATION)
+    return may_be_rounding ? "double precision, scheme = \"auto\" or more cells"
+                           : "scheme = \"auto\" or more cells";
+  return may_be_rounding ? "double precision, or else more cells" : "more cells";
+}
+
 static void watch_balances(flow_watch *watch, const icosa_solver *solver,
                            const icosa_diagnostics *now) {
   const icosa_problem *problem = &solver->domain.problem;
   const double mass = now->density / watch->numbers[FIRST_MASS] - 1,
                energy = now->total_energy / watch->numbers[FIRST_ENERGY] - 1;
-  const char *remedy = problem->scheme.streaming == ICOSA_INTERPOLATION
-                           ? "scheme = \"auto\" or more cells"
-                           : "more cells";
+  const double speed = solver->domain.unit.speed,
+               reference_energy = now->density * solver->plan.two_cv / 2 * speed * speed;
   if (!problem_is_closed(problem)) return;
   if (fabs(solver->state.mass_restored) * remembered_share(&solver->domain, now) > 2 * MOST_DRIFT)
     WARN(watch, WATCH_RESTORED,
          "the scheme has %s %.2g%% of this closed domain's mass, which was made good evenly "
          "everywhere; try %s",
          solver->state.mass_restored > 0 ? "lost" : "gained",
-         100 * fabs(solver->state.mass_restored), remedy);
+         100 * fabs(solver->state.mass_restored),
+         remedy_for(solver, now, solver->state.mass_restored));
   if (fabs(mass) > MOST_DRIFT)
     WARN(watch, WATCH_MASS, "the mass of this closed domain has drifted by %.2g%%; try %s",
-         100 * mass, remedy);
+         100 * mass, remedy_for(solver, now, mass));
   const bool isolated = problem->fluid.compressible && !solver->plan.forced &&
                         !(problem_kinds(problem) & ~(unsigned)REFLECTING_FACES);
   if (isolated && fabs(energy) > MOST_DRIFT)
     WARN(watch, WATCH_ENERGY, "the energy of this isolated domain has drifted by %.2g%%; try %s",
-         100 * energy, remedy);
+         100 * energy,
+         remedy_for(solver, now, energy * watch->numbers[FIRST_ENERGY] / reference_energy));
 }
 
 static void watch_flux(flow_watch *watch, const icosa_solver *solver,
