@@ -34,7 +34,9 @@ return {
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-6 },
   scheme = "auto",
   time = { steps = 2000 },
-  initial = function(x, y) return { rho = 1, p = 0.001 + 10 * exp(-(x * x + y * y) / 0.03 ^ 2) } end,
+  initial = function(x, y)
+    return { rho = 1, p = 0.001 + 10 * exp(-(x * x + y * y) / 0.03 ^ 2) }
+  end,
 }
 """
 
