@@ -19,7 +19,7 @@ run: build
 test: build python
 	cmake --build $(BUILD) --parallel $(JOBS) --target icosa_tests
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
-	$(PYTHON) -m pytest -q -rs --numprocesses 2 --dist loadfile tests
+	$(PYTHON) -m pytest -q -rs --numprocesses $(JOBS) --dist loadfile tests
 
 # The CPU suite runs the reference back end too, whose own suite would add a quarter of an hour.
 sanitize:
