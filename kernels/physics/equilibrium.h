@@ -107,7 +107,10 @@ INLINE void blend_group(const group_view *v, const group_shape shape, node f, no
   mirror_parts flux = no_parts();
   UNROLL
   for (int t = 0; t < terms3(kind); t++)
-    add_to_parts(&flux, v->p.hermite3[t], h->f3[t], odd_axes3(t, kind), shape);
+    if (SPLITS_LONG_SUMS && !shape.flipped && !shape.absent && t % 2)
+      flux.negated += v->p.hermite3[t] * h->f3[t]; /* a lone pair takes the sum of both parts */
+    else
+      add_to_parts(&flux, v->p.hermite3[t], h->f3[t], odd_axes3(t, kind), shape);
   UNROLL
   for (int pair = 0; pair < pairs_in(shape); pair++) {
     value even, odd;

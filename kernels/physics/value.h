@@ -40,6 +40,7 @@ typedef int64_t real_bits;
 #ifdef KERNELS_LANES
 
 enum { LANES = KERNELS_LANES };
+enum { SPLITS_LONG_SUMS = 1 }; /* in two, or each term would wait for the last */
 typedef real value __attribute__((vector_size(LANES * sizeof(real))));
 typedef real_bits lane_mask __attribute__((vector_size(sizeof(value))));
 
@@ -80,6 +81,7 @@ INLINE value value_exp(value x) {
 
 #else
 
+enum { SPLITS_LONG_SUMS = 0 }; /* other warps fill the wait */
 typedef real value;
 INLINE value splat(real x) { return x; }
 INLINE value if_less(value a, value b, value then, value otherwise) {

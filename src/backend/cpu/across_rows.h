@@ -3,52 +3,50 @@
 #define BACKEND_CPU_ACROSS_ROWS_H
 
 #include "backend/cpu/rows.h"
+#include "backend/cpu/script.h"
 
-/* Columns [from, to) of several slots. Each column is read whole before it is written, so the
- * output may overwrite its sources. */
+/* A line of a script, for columns [from, to) of several slots. Each column is read whole before it
+ * is written, so the output may overwrite its sources. */
 typedef struct {
-  int count, width;   /* of rows, and of their sources */
-  const real *weight; /* source by source */
-  const real **sources;
-  row_set rows, out;
-  real *spare[MAX_POINTS];                /* where each of the old `rows` is saved first, or NULL */
-  const real *upcoming;                   /* the first of `prefetched` rows */
-  int saves, prefetched, from, to, slots; /* the first is 0 if all spares are NULL */
-  const int64_t *offset, *out_offset;     /* of each slot; the first has one more, to prefetch */
+  const script_line *line;
+  real *const *row;      /* by the script's numbers */
+  row_set out, upcoming; /* of the latter, `prefetched` rows */
+  int64_t prefetched, from, to, slots;
+  const int64_t *offset, *out_offset; /* of each slot */
 } row_product;
 
 enum { MOST_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
+enum { HELD_ROWS = 4, HELD_WIDTH = 5 };
 
-/* Rows are too short for the processor to see the next slot's coming. */
-INLINE void multiply_vectors(const row_product *job, int slot, int64_t x, const int count,
+INLINE void multiply_vectors(const row_product *job, int64_t slot, int64_t x, const int count,
                              const int vectors) {
-  const int64_t at = job->offset[slot] + x, to_next = job->offset[slot + 1] - job->offset[slot];
-  const real *weight = job->weight;
+  const int64_t at = job->offset[slot] + x;
+  const script_line *line = job->line;
+  const real *weight = line->weight;
   value sum[MAX_POINTS][MOST_VECTORS];
   UNROLL
   for (int i = 0; i < MAX_POINTS; i++)
     sum[i][0] = sum[i][1] = sum[i][2] = sum[i][3] = splat(0);
   NEVER_UNROLL
-  for (int k = 0; k < job->width; k++, weight += count) {
-    const real *source = job->sources[k] + at, *next = source + to_next;
-    __asm__("" : "+r"(source), "+r"(next)); /* or each vector's offset gets a register */
+  for (const int *k = line->rows + count, *end = k + line->width; k < end; k++, weight += count) {
+    const real *source = job->row[*k] + at;
+    __asm__("" : "+r"(source)); /* or each vector's offset gets a register */
     UNROLL
     for (int64_t v = 0; v < vectors; v++) {
       const value in = load(source + v * LANES);
-      if (v * LANES % PER_LINE == 0) __builtin_prefetch(next + v * LANES);
       UNROLL
       for (int r = 0; r < count; r++)
         sum[r][v] += weight[r] * in;
     }
   }
-  const real *old = job->rows.first + at, *upcoming = job->upcoming + at;
   real *out = job->out.first + job->out_offset[slot] + x;
   UNROLL
-  for (int r = 0; r < count; r++, old += job->rows.stride, out += job->out.stride) {
-    real *spare = job->spare[r];
-    if (spare) copy_vectors(spare + at, old, vectors);
+  for (int r = 0; r < count; r++, out += job->out.stride) {
+    if (line->rows[r])
+      copy_vectors(job->row[line->rows[r]] + at, job->row[line->row + r] + at, vectors);
     copy_vectors(out, (const real *)sum[r], vectors);
-    if (r < job->prefetched) prefetch_values(upcoming + r * job->rows.stride, vectors * LANES);
+    if (r < job->prefetched)
+      prefetch_values(job->upcoming.first + at + r * job->upcoming.stride, vectors * LANES);
   }
 }
 
@@ -56,8 +54,8 @@ INLINE void multiply_vectors(const row_product *job, int slot, int64_t x, const 
 INLINE void multiply_slots(const row_product *job, const int count) {
   const int fitting = (REGISTERS - 1) / (count + 1),
             most = fitting < MOST_VECTORS ? fitting : MOST_VECTORS;
-  for (int slot = 0; slot < job->slots; slot++) {
-    int x = job->from;
+  for (int64_t slot = 0; slot < job->slots; slot++) {
+    int64_t x = job->from;
     for (; x + most * LANES <= job->to; x += most * LANES)
       multiply_vectors(job, slot, x, count, most);
     for (; most > 2 && x + 2 * LANES <= job->to; x += 2 * LANES)
@@ -67,33 +65,56 @@ INLINE void multiply_slots(const row_product *job, const int count) {
   }
 }
 
-/* At the paper's order the weights fit the registers, so that more loads are in flight. */
-INLINE void multiply_held(const row_product job, const int count, const int width) {
-  value weight[MAX_POINTS * MAX_POINTS], sum[MAX_POINTS];
+/* The paper's order has a short loop of its own, with the weights in registers if they fit. */
+INLINE void multiply_held(const row_product *job, const bool saves, const int prefetched) {
+  const script_line *line = job->line;
+  value weight[HELD_WIDTH * HELD_ROWS], sum[HELD_ROWS];
+  const real *source[HELD_WIDTH], *last = job->row[line->row + HELD_ROWS - 1];
+  real *spare = job->row[line->rows[HELD_ROWS - 1]];
   UNROLL
-  for (int i = 0; i < width * count; i++)
-    weight[i] = splat(job.weight[i]);
-  for (int slot = 0; slot < job.slots; slot++)
-    for (int64_t x = job.from, at = job.offset[slot] + x; x < job.to; x += LANES, at += LANES) {
+  for (int i = 0; i < HELD_WIDTH * HELD_ROWS; i++)
+    weight[i] = splat(((const real *)line->weight)[i]),
+    source[i / HELD_ROWS] = job->row[line->rows[HELD_ROWS + i / HELD_ROWS]];
+  for (int64_t slot = 0; slot < job->slots; slot++) {
+    real *out = job->out.first + job->out_offset[slot] + job->from;
+    for (int64_t at = job->offset[slot] + job->from, end = job->offset[slot] + job->to; at < end;
+         at += LANES, out += LANES) {
+      __asm__("" : "+r"(at), "+r"(out)); /* or each row gets a pointer, for each slot anew */
       UNROLL
-      for (int i = 0; i < width * count; i++) {
-        const value term = weight[i] * load(job.sources[i / count] + at);
-        sum[i % count] = i < count ? term : sum[i % count] + term;
+      for (int i = 0; i < HELD_WIDTH * HELD_ROWS; i++) {
+        const value term = weight[i] * load(source[i / HELD_ROWS] + at);
+        sum[i % HELD_ROWS] = i < HELD_ROWS ? term : sum[i % HELD_ROWS] + term;
       }
+      if (saves) store(spare + at, load(last + at));
       UNROLL
-      for (int r = 0; r < count; r++) {
-        store(job.out.first + job.out_offset[slot] + r * job.out.stride + x, sum[r]);
-        __builtin_prefetch(job.upcoming + r * (job.prefetched > 1) * job.rows.stride + at, 0, 2);
+      for (int r = 0; r < HELD_ROWS; r++) {
+        store(out + r * job->out.stride, sum[r]);
+        if (r < prefetched) prefetch_values(job->upcoming.first + r * job->upcoming.stride + at, 1);
       }
     }
+  }
 }
 
-static __attribute__((noinline)) void apply_across(const row_product *restrict job) {
-  const bool held = sizeof(value) == 64 && job->count == 4 && job->width == 5 && !job->saves;
-  if (held) multiply_held(*job, 4, 5);
+/* Two functions, since a line is short and the second sets up much more. */
+static __attribute__((noinline)) void apply_held(const row_product *restrict job) {
+  const bool saves = job->line->rows[HELD_ROWS - 1];
+  if (job->prefetched > 1)
+    multiply_held(job, saves, HELD_ROWS);
+  else
+    multiply_held(job, saves, 1);
+}
+
+static __attribute__((noinline)) void apply_any(const row_product *restrict job) {
   UNROLL
   for (int count = 1; count <= MAX_POINTS; count++)
-    if (job->count == count && !held) multiply_slots(job, count);
+    if (job->line->count == count) multiply_slots(job, count);
+}
+
+INLINE void apply_across(const row_product *job) {
+  const script_line *line = job->line;
+  const bool held = line->count == HELD_ROWS && line->width == HELD_WIDTH &&
+                    !(line->rows[0] | line->rows[1] | line->rows[2]); /* saves no other row */
+  (held ? apply_held : apply_any)(job);
 }
 
 #endif

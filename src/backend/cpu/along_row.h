@@ -11,10 +11,11 @@
 enum { MOST_UNROLLED = 18 };
 
 #if defined(__AVX512F__) && !defined(__clang__)
-#define PERMUTE(low, high, index) __builtin_shuffle(low, high, index)
+#define PERMUTE(at, index, k)                                                                      \
+  __builtin_shuffle(load_loose(at), load_loose((at) + LANES), (lane_mask)(index) + (k))
 enum { CAN_PERMUTE = 1 };
 #else
-#define PERMUTE(low, high, index) ((low) + (high)) /* never reached */
+#define PERMUTE(at, index, k) (index) /* never reached */
 enum { CAN_PERMUTE = 0 };
 #endif
 
@@ -102,24 +103,26 @@ static inline bool lane_op_create(const banded *op, arena *memory, lane_op *lane
   return count > 0;
 }
 
-/* A long sum goes in two chains, or each term would wait for the last. */
+/* Each term waits for the last, so either `rows` go side by side, or a long sum goes in two. */
 INLINE void apply_terms(const value *restrict table, row_set in, row_set out, int count,
-                        int64_t length, const lane_rule rule, const int terms) {
-  const int chains = terms < 8 ? 1 : 2;
-  for (int r = 0; r < count; r++, in.first += in.stride, out.first += out.stride) {
+                        int64_t length, const lane_rule rule, const int terms, const int rows) {
+  const int chains = rows > 1 || terms < 8 ? rows : 2;
+  for (; count > 0; count -= rows, in.first += rows * in.stride, out.first += rows * out.stride) {
     int64_t x = 0;
-    value low = load_loose(in.first);
     do {
-      const value high = load_loose(in.first + x + LANES);
-      value sum[2] = {splat((real)-0.0), splat((real)-0.0)};
+      const value none = splat((real)-0.0);
+      value sum[] = {none, none, none, none};
       UNROLL
-      for (int k = 0; k < terms; k++)
-        sum[k % chains] +=
-            table[1 + k] * (rule == BY_PERMUTING ? PERMUTE(low, high, (lane_mask)table[0] + k)
-                            : rule == BY_SHARING ? splat(in.first[x + k])
-                                                 : load_loose(in.first + x + k));
-      store(out.first + x, sum[0] + sum[1]);
-      low = high;
+      for (int i = 0; i < terms * rows; i++) {
+        const int k = i / rows;
+        const real *at = in.first + i % rows * in.stride + x;
+        sum[i % chains] += table[1 + k] * (rule == BY_PERMUTING ? PERMUTE(at, table[0], k)
+                                           : rule == BY_SHARING ? splat(at[k])
+                                                                : load_loose(at + k));
+      }
+      UNROLL
+      for (int r = 0; r < rows; r++)
+        store(out.first + r * out.stride + x, rows > 1 ? sum[r] : sum[0] + sum[1]);
     } while ((x += LANES) < length);
   }
 }
@@ -129,10 +132,14 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
   const int64_t length = (int64_t)group->repeats * LANES;
   const int given = group->terms;
   in.first += group->offset, out.first += group->first;
+  if (rule == BY_PERMUTING && given == 5 && count == 4) { /* the paper's order */
+    apply_terms(group->table, in, out, 4, length, rule, 5, 4);
+    return;
+  }
   UNROLL
   for (int terms = 1; terms <= MOST_UNROLLED; terms++)
-    if (given == terms) apply_terms(group->table, in, out, count, length, rule, terms);
-  if (given > MOST_UNROLLED) apply_terms(group->table, in, out, count, length, rule, given);
+    if (given == terms) apply_terms(group->table, in, out, count, length, rule, terms, 1);
+  if (given > MOST_UNROLLED) apply_terms(group->table, in, out, count, length, rule, given, 1);
 }
 
 /* Continues a periodic row beyond its ends, as far as `op` reads. */

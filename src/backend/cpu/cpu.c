@@ -69,7 +69,8 @@ static int choose_path(const step_plan *plan, const char *name) {
 #ifdef __x86_64__
   if (__builtin_cpu_is("amd")) return 0; /* whose level 3 is fast enough for what overflows */
 #endif
-  return plan->dimensions == 3 && row_bytes > cpu_cached_row_bytes(plan);
+  /* Blocks that only just fit are slower than planes. */
+  return plan->dimensions == 3 && 5 * row_bytes > 4 * cpu_cached_row_bytes(plan);
 }
 
 static icosa_status create(const step_plan *plan, const char *path, backend **created,

@@ -54,7 +54,7 @@ static void finish_rows(const sheet *s, int first, int count) {
   for (int row = first; row < first + count; row++) {
     int at[3] = {s->corner[0], s->corner[1], s->corner[2]};
     at[pass->swept] += row;
-    const node n = {numbered_row(s, row), self->store.slot_stride, upcoming_row(s, row)};
+    const node n = {s->row[row], self->store.slot_stride, upcoming_row(s, row)};
     if (pass->surveys) survey_row(self, n.first, at, s->columns);
     if (pass->collides) collide_row(self, n, at, s->columns);
     if (opens_seams(self, pass)) pack_row(s, n.first, at);
@@ -95,7 +95,7 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass, box sheets) {
         const sheet s = sheet_at(self, pass, x, y, z, min_int(width, length - x));
         for (int row = 0; row < s.length && streams_x(pass) && pass->streams && !s.x->grid.wraps;
              row++)
-          reflect_row_ends(self, numbered_row(&s, row));
+          reflect_row_ends(self, s.row[row]);
         if (pass->swept)
           sweep_sheet(&s);
         else

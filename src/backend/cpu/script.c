@@ -34,7 +34,8 @@ static int in_order(const void *a, const void *b) {
 static int list_lines(const writer *w, const slot_list *slots, int block_rows, script_line *lines) {
   const banded *op = w->op;
   int count = 0;
-  for (script_line line = {.slots = slots}; (line.row += line.count) < op->rows;) {
+  for (script_line line = {.slots = slots, .width = op->width};
+       (line.row += line.count) < op->rows;) {
     const int most = min_int(w->axis->grid.cell.stride, op->rows - line.row),
               *start = op->start + line.row;
     for (line.count = 1; line.count < most && start[line.count] == start[0];)

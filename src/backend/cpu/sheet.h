@@ -11,10 +11,10 @@ typedef struct {
   const axis_plan *x;
   int corner[3], columns, length; /* the last in rows */
   int x_from, x_to;               /* the columns that an operator along x reads */
-  row_set rows, spares, buffers;  /* the last hold rows on their way to that operator */
-  int first_spare;
-  int ahead;        /* how many rows early they are prefetched */
-  real *next_sheet; /* its first row */
+  row_set rows, buffers;          /* the latter hold rows on their way to that operator */
+  real **row;                     /* by the numbers of a script */
+  int ahead;                      /* how many rows early they are prefetched */
+  real *next_sheet;               /* its first row */
 } sheet;
 
 static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y, int z,
@@ -23,22 +23,20 @@ static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y
   const axis_plan *axes = self->store.head.plan->axis;
   const int a = pass->swept, length = a ? axes[a].grid.nodes : 1;
   const workspace *work = own_workspace(self);
-  sheet s = {self, pass, axes, {x, y, z}, columns, length, .first_spare = length + axes[a].ghosts};
+  sheet s = {self, pass, axes, {x, y, z}, columns, length, .row = work->row + axes[a].ghosts};
   s.x_from = -round_up(axes->ghosts, LANES),
   s.x_to = round_up(axes->grid.nodes + axes->ghosts, LANES);
   s.rows = (row_set){store_at(self, x, y, z), self->store.stride[a]};
-  s.spares = (row_set){work->spare + self->store.margin + x, self->store.stride[1]};
+  const int ghosts = a ? axes[a].ghosts : 0;
+  for (int row = -ghosts; row < length + ghosts; row++)
+    s.row[row] = s.rows.first + row * s.rows.stride;
+  for (int i = 0; a && i < tables->spare_rows; i++)
+    s.row[length + ghosts + i] = work->spare + self->store.margin + x + i * self->store.stride[1];
   s.buffers = (row_set){work->buffers + tables->row_margin, tables->row_pitch};
   s.ahead = !a || self->by_planes ? 1 : axes[a].grid.cell.stride + pass->streams * tables->reach[a];
   s.next_sheet = x + columns < tables->row_length ? s.rows.first + columns
                                                   : store_at(self, 0, y + (a != 1), z + (a == 1));
   return s;
-}
-
-/* By the numbers of a script. */
-INLINE real *numbered_row(const sheet *s, int row) {
-  return row < s->first_spare ? s->rows.first + row * s->rows.stride
-                              : s->spares.first + (row - s->first_spare) * s->spares.stride;
 }
 
 /* What to prefetch while working on this row. It may lie beyond the grid. */
@@ -60,7 +58,7 @@ INLINE void stream_buffers(const sheet *s, int slot, real *buffer, int count, re
 /* Streams the slots that no script does. */
 static void stream_along_x(const sheet *s, int first, int count, bool prefetches) {
   const step_plan *plan = s->solver->store.head.plan;
-  real *rows = numbered_row(s, first);
+  real *rows = s->row[first];
   const int64_t to_upcoming = prefetches ? upcoming_row(s, first) - rows : 0;
   for (int slot = 0; slot < plan->populations; slot++) {
     if (!s->x->shift_of[slot] || (s->pass->swept && plan->axis[1].shift_of[slot])) continue;
@@ -81,22 +79,18 @@ INLINE void run_line(const sheet *s, const script_line *line, row_product *job) 
   const slot_list *list = line->slots;
   const int64_t *buffer_offset = s->solver->tables->buffer_offset;
   const int only_across = streams_x(s->pass) ? list->only_across : list->count;
-  job->count = line->count, job->width = list->op->width, job->weight = line->weight;
-  job->rows.first = numbered_row(s, line->row), job->saves = 0;
-  for (int r = 0; r < line->count; job->saves |= line->rows[r++])
-    job->spare[r] = line->rows[r] ? numbered_row(s, line->rows[r]) : NULL;
-  for (int k = 0; k < job->width; k++)
-    job->sources[k] = numbered_row(s, line->rows[line->count + k]);
+  const row_set rows = {s->row[line->row], s->rows.stride};
+  job->line = line;
   for (int done = 0; done < list->count; done += job->slots) {
     const bool along_x = done >= only_across;
     job->slots = along_x ? min_int(MOST_ALONG_X, list->count - done) : only_across;
     job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
     job->offset = list->offset + done, job->out_offset = along_x ? buffer_offset : job->offset;
-    job->out = along_x ? s->buffers : job->rows;
+    job->out = along_x ? s->buffers : rows;
     apply_across(job);
     for (int i = 0; i < job->slots && along_x; i++)
       stream_buffers(s, list->slot[done + i], s->buffers.first + buffer_offset[i], line->count,
-                     job->rows.first);
+                     rows.first);
   }
 }
 
@@ -106,17 +100,16 @@ static const script_line *run_script(const sheet *s, script_kind kind, int block
                                      const script_line *line) {
   const cpu_solver *self = s->solver;
   const int rows = self->store.head.plan->axis[s->pass->swept].grid.cell.stride;
-  row_product job = {.sources = own_workspace(self)->sources,
-                     .rows = s->rows,
-                     .upcoming = upcoming_row(s, block * rows + (kind == TRAILING) * rows / 2),
-                     .prefetched = self->by_planes || !s->pass->collides ? rows : 1};
+  row_product job = {
+      .row = s->row,
+      .upcoming = {upcoming_row(s, block * rows + (kind == TRAILING) * rows / 2), s->rows.stride},
+      .prefetched = self->by_planes || !s->pass->collides ? rows : 1};
   for (; line->block == block; line++) {
     const script_line *later = line + LINES_AHEAD;
     if (self->by_planes)
-      job.upcoming =
-          numbered_row(s, later->row) + (later->slots->offset[0] - line->slots->offset[0]);
+      job.upcoming.first = s->row[later->row] + (later->slots->offset[0] - line->slots->offset[0]);
     /* The rows have pushed the script out of the caches since the last sheet. */
-    __builtin_prefetch(later->rows), prefetch_values(later->weight, job.width * rows + PER_LINE);
+    __builtin_prefetch(later->rows), prefetch_values(later->weight, later->width * rows + PER_LINE);
     run_line(s, line, &job);
   }
   return line;

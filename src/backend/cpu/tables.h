@@ -13,12 +13,12 @@ enum { MOST_ALONG_X = 4 }; /* slots on their way at once */
 
 /* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
 typedef struct {
-  real *spare;          /* the scripts' spare rows, with all slots as in the grid */
-  const real **sources; /* of one line of a script */
-  real *buffers;        /* a block of rows with margins, on their way to an operator along x */
-  real *cell;           /* the moments of one row of cells */
-  real *points;         /* those and the slopes along x, at one vector of its quadrature points */
-  real *columns;        /* the nodes around a piece of an x face */
+  real *spare;   /* the scripts' spare rows, with all slots as in the grid */
+  real **row;    /* those and a sheet's, by the numbers of a script */
+  real *buffers; /* a block of rows with margins, on their way to an operator along x */
+  real *cell;    /* the moments of one row of cells */
+  real *points;  /* those and the slopes along x, at one vector of its quadrature points */
+  real *columns; /* the nodes around a piece of an x face */
 } workspace;
 
 struct cpu_tables {

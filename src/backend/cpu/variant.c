@@ -43,7 +43,7 @@ static void list_slots(const cpu_solver *self, int a, slot_list *lists, int *rea
       while (list->count && (list->op != plan_shift(plan, a, slot) || list->count == most))
         list++;
       list->op = plan_shift(plan, a, slot), list->only_across += !along_x;
-      list->offset[list->count] = list->offset[list->count + 1] = slot * self->store.slot_stride;
+      list->offset[list->count] = slot * self->store.slot_stride;
       list->slot[list->count++] = slot;
       *reach = max_int(*reach, list->op->highest + 1 - list->op->rows);
     }
@@ -92,10 +92,9 @@ static int choose_strip(const cpu_solver *self, const step_plan *plan, int lengt
 static bool prepare_workspace(cpu_solver *self, workspace *work, arena *memory) {
   const step_plan *plan = self->store.head.plan;
   const struct cpu_tables *tables = self->tables;
-  int widest = 0, layers = MAX_POINTS;
+  int rows = 0, layers = MAX_POINTS;
   for (const axis_plan *axis = plan->axis; axis < plan->axis + 3; axis++)
-    for (int i = 0; i < axis->shift_count; i++)
-      widest = max_int(widest, axis->shifts[i].width), layers = max_int(layers, axis->ghosts);
+    rows = max_int(rows, axis->grid.nodes), layers = max_int(layers, axis->ghosts);
   const int64_t cell_rows =
       (int64_t)plan->axis[1].grid.cell.points * plan->axis[2].grid.cell.points;
   /* The sheets of a 2-D grid are strips of the same long rows, so they share their spares too. */
@@ -103,13 +102,12 @@ static bool prepare_workspace(cpu_solver *self, workspace *work, arena *memory) 
   work->spare =
       shares ? tables->work->spare
              : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
-  work->sources = ARENA_NEW(memory, const real *, widest);
+  work->row = ARENA_NEW(memory, real *, rows + 2 * layers + tables->spare_rows);
   work->buffers = ARENA_NEW(memory, real, MOST_ALONG_X * tables->buffer_offset[1]);
   work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->row_pitch);
   work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
   work->columns = ARENA_NEW(memory, real, (int64_t)2 * layers * plan->slots * LANES);
-  return work->spare && work->sources && work->buffers && work->cell && work->points &&
-         work->columns;
+  return work->spare && work->row && work->buffers && work->cell && work->points && work->columns;
 }
 
 static bool prepare(cpu_solver *self) {
