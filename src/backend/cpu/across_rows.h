@@ -15,18 +15,14 @@ typedef struct {
   const int64_t *offset, *out_offset; /* of each slot */
 } row_product;
 
-enum { MOST_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
-enum { HELD_ROWS = 4, HELD_WIDTH = 5 };
+enum { HELD_ROWS = 4, HELD_WIDTH = 5, MOST_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
 
 INLINE void multiply_vectors(const row_product *job, int64_t slot, int64_t x, const int count,
                              const int vectors) {
   const int64_t at = job->offset[slot] + x;
   const script_line *line = job->line;
   const real *weight = line->weight;
-  value sum[MAX_POINTS][MOST_VECTORS];
-  UNROLL
-  for (int i = 0; i < MAX_POINTS; i++)
-    sum[i][0] = sum[i][1] = sum[i][2] = sum[i][3] = splat(0);
+  value sum[MAX_POINTS][MOST_VECTORS] = {0};
   NEVER_UNROLL
   for (const int *k = line->rows + count, *end = k + line->width; k < end; k++, weight += count) {
     const real *source = job->row[*k] + at;
@@ -66,7 +62,7 @@ INLINE void multiply_slots(const row_product *job, const int count) {
 }
 
 /* The paper's order has a short loop of its own, with the weights in registers if they fit. */
-INLINE void multiply_held(const row_product *job, const bool saves, const int prefetched) {
+static __attribute__((noinline)) void apply_held(const row_product *restrict job) {
   const script_line *line = job->line;
   value weight[HELD_WIDTH * HELD_ROWS], sum[HELD_ROWS];
   const real *source[HELD_WIDTH], *last = job->row[line->row + HELD_ROWS - 1];
@@ -85,23 +81,15 @@ INLINE void multiply_held(const row_product *job, const bool saves, const int pr
         const value term = weight[i] * load(source[i / HELD_ROWS] + at);
         sum[i % HELD_ROWS] = i < HELD_ROWS ? term : sum[i % HELD_ROWS] + term;
       }
-      if (saves) store(spare + at, load(last + at));
+      if (line->rows[HELD_ROWS - 1]) store(spare + at, load(last + at));
       UNROLL
       for (int r = 0; r < HELD_ROWS; r++) {
         store(out + r * job->out.stride, sum[r]);
-        if (r < prefetched) prefetch_values(job->upcoming.first + r * job->upcoming.stride + at, 1);
+        if (r == 0 || job->prefetched > 1)
+          prefetch_values(job->upcoming.first + r * job->upcoming.stride + at, 1);
       }
     }
   }
-}
-
-/* Two functions, since a line is short and the second sets up much more. */
-static __attribute__((noinline)) void apply_held(const row_product *restrict job) {
-  const bool saves = job->line->rows[HELD_ROWS - 1];
-  if (job->prefetched > 1)
-    multiply_held(job, saves, HELD_ROWS);
-  else
-    multiply_held(job, saves, 1);
 }
 
 static __attribute__((noinline)) void apply_any(const row_product *restrict job) {

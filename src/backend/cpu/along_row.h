@@ -129,8 +129,7 @@ INLINE void apply_terms(const value *restrict table, row_set in, row_set out, in
 
 INLINE void apply_group(const lane_group *group, row_set in, row_set out, int count,
                         const lane_rule rule) {
-  const int64_t length = (int64_t)group->repeats * LANES;
-  const int given = group->terms;
+  const int given = group->terms, length = group->repeats * LANES;
   in.first += group->offset, out.first += group->first;
   if (rule == BY_PERMUTING && given == 5 && count == 4) { /* the paper's order */
     apply_terms(group->table, in, out, 4, length, rule, 5, 4);

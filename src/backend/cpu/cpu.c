@@ -41,17 +41,12 @@ static const char *path_name(int index) {
 }
 
 static void name_processor(char *name, size_t size) {
-  snprintf(name, size, "CPU");
+  char line[256], model[sizeof line] = "CPU";
   FILE *file = fopen("/proc/cpuinfo", "r");
-  if (!file) return;
-  char line[256];
-  while (fgets(line, sizeof line, file)) {
-    const char *colon = strstr(line, ": ");
-    if (strncmp(line, "model name", strlen("model name")) != 0 || !colon) continue;
-    snprintf(name, size, "%.*s", (int)strcspn(colon + 2, "\n"), colon + 2);
-    break;
-  }
-  fclose(file);
+  while (file && fgets(line, sizeof line, file))
+    if (sscanf(line, "model name : %[^\n]", model) == 1) break;
+  if (file) fclose(file);
+  snprintf(name, size, "%.*s", (int)size - 1, model);
 }
 
 int64_t cpu_cached_row_bytes(const step_plan *plan) {

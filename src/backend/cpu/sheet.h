@@ -21,13 +21,12 @@ static sheet sheet_at(const cpu_solver *self, const cpu_pass *pass, int x, int y
                       int columns) {
   const struct cpu_tables *tables = self->tables;
   const axis_plan *axes = self->store.head.plan->axis;
-  const int a = pass->swept, length = a ? axes[a].grid.nodes : 1;
+  const int a = pass->swept, length = a ? axes[a].grid.nodes : 1, ghosts = a ? axes[a].ghosts : 0;
   const workspace *work = own_workspace(self);
-  sheet s = {self, pass, axes, {x, y, z}, columns, length, .row = work->row + axes[a].ghosts};
+  sheet s = {self, pass, axes, {x, y, z}, columns, length, .row = work->row + ghosts};
   s.x_from = -round_up(axes->ghosts, LANES),
   s.x_to = round_up(axes->grid.nodes + axes->ghosts, LANES);
   s.rows = (row_set){store_at(self, x, y, z), self->store.stride[a]};
-  const int ghosts = a ? axes[a].ghosts : 0;
   for (int row = -ghosts; row < length + ghosts; row++)
     s.row[row] = s.rows.first + row * s.rows.stride;
   for (int i = 0; a && i < tables->spare_rows; i++)
@@ -65,10 +64,8 @@ static void stream_along_x(const sheet *s, int first, int count, bool prefetches
     for (int r = 0; r < count; r++) {
       const real *row = rows + r * s->rows.stride + slot * s->solver->store.slot_stride;
       real *buffer = s->buffers.first + r * s->buffers.stride;
-      for (int x = s->x_from, end = s->x_to; x < end; x += LANES) {
-        store(buffer + x, load(row + x));
-        if (prefetches) __builtin_prefetch(row + x + to_upcoming, 0, 2);
-      }
+      copy_values(buffer + s->x_from, row + s->x_from, s->x_to - s->x_from);
+      if (prefetches) prefetch_values(row + s->x_from + to_upcoming, s->x_to - s->x_from);
     }
     stream_buffers(s, slot, s->buffers.first, count, rows);
   }
