@@ -56,8 +56,14 @@ target_compile_definitions(icosa_flags INTERFACE ICOSA_WITH_CUDA ICOSA_WITH_NVTX
 target_compile_options(icosa_flags INTERFACE
   "$<$<COMPILE_LANGUAGE:CUDA>:-lineinfo;-Xcompiler=-Wall,-Wextra>"
   "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ICOSA_WERROR}>>:--Werror=all-warnings>")
-target_link_libraries(icosa_flags INTERFACE CUDA::cudart CUDA::cublas stdc++ ${CMAKE_DL_LIBS})
-target_sources(icosa_core PRIVATE src/backend/cuda/cuda.c)
+target_link_libraries(icosa_flags INTERFACE CUDA::cudart stdc++ ${CMAKE_DL_LIBS})
+# cuBLAS is loaded at run time, and some toolkits keep it apart from the rest.
+target_include_directories(icosa_flags SYSTEM INTERFACE
+  $<TARGET_PROPERTY:CUDA::cublas,INTERFACE_INCLUDE_DIRECTORIES>)
+get_filename_component(cublas_folder ${CUDA_cublas_LIBRARY} DIRECTORY)
+set_source_files_properties(src/backend/cuda/blas.c PROPERTIES
+  COMPILE_DEFINITIONS ICOSA_CUBLAS_FOLDER="${cublas_folder}")
+target_sources(icosa_core PRIVATE src/backend/cuda/blas.c src/backend/cuda/cuda.c)
 add_library(cuda_device OBJECT src/backend/cuda/device.cu)
 target_link_libraries(cuda_device PRIVATE icosa_flags)
 list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_device>)

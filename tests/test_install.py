@@ -56,3 +56,8 @@ def test_the_library_leaves_its_hosts_hdf5_alone():
     shell("cc", source, f"-I{ROOT}/include", *library, f"-Wl,-rpath,{BUILD}", *flags)
     shell("./a.out")
     shell("./a.out", "mine.h5")
+
+
+def test_a_start_does_not_load_cublas():
+    assert "libhdf5" in (libraries := shell("ldd", BUILD / "libicosa.so"))
+    assert "cublas" not in libraries

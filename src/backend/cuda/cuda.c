@@ -1,9 +1,9 @@
 /* Finds and picks a GPU, and hands over to the code of one precision. */
 #include "backend/cuda/cuda.h"
 
+#include "backend/cuda/blas.h"
 #include "parallel/ranks.h"
 
-#include <cublas_v2.h>
 #include <cuda_profiler_api.h>
 #include <cuda_runtime_api.h>
 #include <string.h>
@@ -25,12 +25,6 @@ icosa_status cuda_outcome(int result, const char *call, icosa_error *error) {
                         (int)strcspn(call, "("), call);
 }
 
-icosa_status cublas_outcome(int result, const char *call, icosa_error *error) {
-  if (result == CUBLAS_STATUS_SUCCESS) return ICOSA_OK;
-  return SYSTEM_FAILURE(error, "cuBLAS: %s, in %.*s", cublasGetStatusString(result),
-                        (int)strcspn(call, "("), call);
-}
-
 static icosa_status count_devices(int *count, icosa_error *error) {
   const cudaError_t result = cudaGetDeviceCount(count);
   if (result == cudaSuccess && *count > 0) return ICOSA_OK;
@@ -47,7 +41,8 @@ static icosa_status available(icosa_error *error) {
   int count;
   TRY(count_devices(&count, error));
   CUDA_TRY(cudaSetDevice(rank_place_on_node() % count));
-  return cuda_probe(error);
+  TRY(cuda_probe(error));
+  return cublas_load(error);
 }
 
 static icosa_status select_device(int place, double *free_bytes, icosa_error *error) {

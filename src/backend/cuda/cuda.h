@@ -39,10 +39,8 @@ icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
 icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icosa_error *error);
 
 icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
-icosa_status cublas_outcome(int result, const char *call, icosa_error *error);
 
 #define CUDA_TRY(call) TRY(cuda_outcome(call, #call, error))
-#define CUBLAS_TRY(call) TRY(cublas_outcome(call, #call, error))
 
 #ifdef __cplusplus
 }

@@ -2,13 +2,13 @@
 #ifndef BACKEND_CUDA_STATE_CUH
 #define BACKEND_CUDA_STATE_CUH
 
+#include "backend/cuda/blas.h"
 #include "backend/cuda/cuda.h"
 #include "backend/cuda/geometry.h"
 #include "base/trace.h"
 #include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/statistics.cuh"
 
-#include <cublas_v2.h>
 #include <mutex>
 
 namespace {

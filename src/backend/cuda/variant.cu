@@ -17,7 +17,7 @@ void destroy(backend *head) {
   cudaDeviceSynchronize();
   if (constants_owner == self) constants_owner = nullptr;
   leave_path(self);
-  if (self->blas) cublasDestroy(self->blas);
+  if (self->blas) cublas.cublasDestroy(self->blas);
   release(&self->memory);
   release(&self->queued.memory);
   release(&self->sampled);
@@ -57,8 +57,10 @@ icosa_status open_device(cuda_solver *self, icosa_error *error) {
   for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
                              &self->moments_copied, &self->halo_packed})
     CUDA_TRY(cudaEventCreate(event));
+  TRY(cublas_load(error));
   CUBLAS_TRY(cublasCreate(&self->blas));
-  return cublas_outcome(cublasSetStream(self->blas, self->stream), "cublasSetStream", error);
+  CUBLAS_TRY(cublasSetStream(self->blas, self->stream));
+  return ICOSA_OK;
 }
 
 icosa_status upload_quadrature(cuda_solver *self, icosa_error *error) {
