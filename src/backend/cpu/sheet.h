@@ -78,7 +78,7 @@ INLINE void run_line(const sheet *s, const script_line *line, row_product *job) 
   const int only_across = streams_x(s->pass) ? list->only_across : list->count;
   const row_set rows = {s->row[line->row], s->rows.stride};
   job->line = line;
-  for (int done = 0; done < list->count; done += job->slots) {
+  for (int done = 0; done < list->count; done += (int)job->slots) {
     const bool along_x = done >= only_across;
     job->slots = along_x ? min_int(MOST_ALONG_X, list->count - done) : only_across;
     job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
