@@ -61,8 +61,8 @@ static int choose_path(const step_plan *plan, const char *name) {
   for (int i = 0; name && path_name(i); i++)
     if (strcmp(name, path_name(i)) == 0) return i;
   const int64_t row_bytes = plan->axis[0].grid.nodes * (int64_t)plan_value_size(plan);
-#ifdef __x86_64__ /* From Zen 4 on, level 3 is fast enough for what overflows. */
-  if (__builtin_cpu_is("amd") && __builtin_cpu_supports("avx512f")) return 0;
+#ifdef __x86_64__ /* On AMD with AVX-512, blocks step D3M45 at least as fast as planes. */
+  if (__builtin_cpu_is("amd") && first_usable() == 0) return 0;
 #endif
   /* Blocks that only just fit are slower than planes. */
   return plan->dimensions == 3 && 5 * row_bytes > 4 * cpu_cached_row_bytes(plan);
