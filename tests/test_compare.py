@@ -73,3 +73,44 @@ def test_crowded_points_count_less_in_the_rms_over_the_range():
     # The points stand for 4, 3, 1.5, 0.5, 0.5 and 1.
     assert re.search(f"rms difference +{(4 / 6) ** 0.5:.6e}", text)
     assert re.search(f"rms over the range +{(3.5 / 10.5) ** 0.5:.6e}", text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'time,k\n0.5,"1,428"\n2.5,916\n',
+        "time;k\n0,5;1.428\n2,5;916\n",
+        "time,k\ns,m^2/s^2\n0.5,1428\n2.5,916\n",
+        "time  other     k\n 0.5      7  1428\n 2.5          916\n",
+        "time k\n0.5 1428\n\n2.5 916\n",
+        'time,k\n0.5,"1,428.00"\n2.5,916.00\n',
+        "time;k\n0,5;1.428,00\n2,5;916,00\n",
+    ],
+    ids=[
+        "thousands",
+        "thousands by points",
+        "units",
+        "an empty cell",
+        "an empty row",
+        "both marks",
+        "both marks, swapped",
+    ],
+)
+def test_a_table_as_it_comes_gives_the_clean_values(text):
+    Path("clean.csv").write_text("time,k\n0.5,1428\n2.5,916\n")
+    Path("other.csv").write_text(text)
+    assert "2 reference points" in icosa("compare", "clean.csv", "other.csv", "--column", "k")
+    assert largest_difference("clean.csv", "other.csv", "--column", "k") == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('time,k\n0,"1,428"\n1,916\n', "line 2.*thousands separator"),
+        ("time k other\n0 1 2\n1 2\n", "line 3 has fewer than 3 values"),
+        ("# time k\n0 1\n1 2\n\n\n0 5\n1 6\n", "line 6 begins a second curve"),
+    ],
+)
+def test_an_ambiguous_table_is_refused(decay, text, cause):
+    Path("other.csv").write_text(text)
+    assert re.search(cause, icosa("compare", decay, "other.csv", "--column", "k", status=2))

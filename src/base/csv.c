@@ -56,11 +56,33 @@ static int widest_row(char **lines, int first, int count, char separator, char *
   return width;
 }
 
+/* Between spaces, an empty cell shows only by where the others stand. Moves each under the cell of
+ * a full row that it overlaps, if that row is padded to columns; false if they do not fit so. */
+static bool align_short_row(const char **row, int cells, const char *line, const char *const *full,
+                            const char *full_line, int columns) {
+  int places[CSV_MAX_COLUMNS], column = 0;
+  bool padded = full[0] > full_line;
+  for (int i = 1; i < columns; i++)
+    padded |= full[i] > full[i - 1] + strlen(full[i - 1]) + 1;
+  for (int i = 0; i < cells && padded; places[i++] = column++) {
+    const ptrdiff_t from = row[i] - line, to = from + (ptrdiff_t)strlen(row[i]);
+    while (column < columns && full[column] - full_line + (ptrdiff_t)strlen(full[column]) <= from)
+      column++;
+    if (column == columns || full[column] - full_line >= to) return false;
+  }
+  for (int i = cells; i-- > 0 && padded;) {
+    const char *cell = row[i];
+    row[i] = "", row[places[i]] = cell;
+  }
+  return padded;
+}
+
 static icosa_status read_rows(char **lines, int first, int count, arena *memory, csv_table *table,
                               icosa_error *error) {
   table->cells = ARENA_NEW(memory, const char *, (size_t)(count - first) * (size_t)table->columns);
   table->lines = ARENA_NEW(memory, int, count - first);
   if (!table->cells || !table->lines) return OUT_OF_MEMORY(error);
+  const char **full = NULL, *full_line = NULL;
   for (int i = first; i < count; i++) {
     if (!is_row(lines[i])) continue;
     if (strncasecmp(lines[i] + strspn(lines[i], " \t"), "zone ", strlen("zone ")) == 0 &&
@@ -75,6 +97,11 @@ static icosa_status read_rows(char **lines, int first, int count, arena *memory,
       return BAD_INPUT(
           error, "line %d has %d values under %d column names%s", i + 1, cells, table->columns,
           table->separator == ',' ? "; decimal commas need semicolons between values" : "");
+    if (cells == table->columns)
+      full = row, full_line = lines[i];
+    else if (table->separator == ' ' && !table->short_line &&
+             !(full && align_short_row(row, cells, lines[i], full, full_line, table->columns)))
+      table->short_line = i + 1;
     table->lines[table->rows++] = i + 1;
   }
   return ICOSA_OK;
@@ -149,25 +176,86 @@ icosa_status csv_find(const csv_table *table, const char *name, int *column, ico
   return BAD_INPUT(error, "no column '%s'; %s", name, hint_for(name, table->names).text);
 }
 
+static bool has_groups(const char *cell, char mark) {
+  const char *rest = csv_after_groups(cell, mark);
+  return rest && !*rest;
+}
+
+static const char *cell_at(const csv_table *table, int row, int column) {
+  return table->cells[(size_t)row * (size_t)table->columns + (size_t)column];
+}
+
+static bool is_surely_decimal(const char *cell, char mark) {
+  return strchr(cell, mark) && !csv_after_groups(cell, mark) &&
+         csv_parse_number(cell, &(double){0});
+}
+
+/* Finds the mark that a column has between its thousands, or 0. That is so if the column has no
+ * sure decimals with it, but has whole numbers in the hundreds, and the table's decimals have the
+ * other mark. With only one of these two signs, the column is ambiguous. */
+static icosa_status find_thousands_mark(const csv_table *table, int column, char *found,
+                                        icosa_error *error) {
+  *found = '\0';
+  for (const char *mark = ",."; *mark; mark++) {
+    const char other = *mark == ',' ? '.' : ',';
+    int grouped = -1;
+    bool decimal = false, hundreds = false, other_is_decimal = false, own_is_decimal = false;
+    for (int row = 0; row < table->rows; row++) {
+      const char *cell = cell_at(table, row, column), *digits = cell + (*cell == '-');
+      if (grouped < 0 && has_groups(cell, *mark)) grouped = row;
+      decimal |= is_surely_decimal(cell, *mark) || strchr(cell, other);
+      hundreds |= strlen(digits) == 3 && strspn(digits, "0123456789") == 3;
+    }
+    if (grouped < 0 || decimal) continue;
+    for (size_t i = 0; i < (size_t)table->rows * (size_t)table->columns; i++)
+      other_is_decimal |= is_surely_decimal(table->cells[i], other),
+          own_is_decimal |= is_surely_decimal(table->cells[i], *mark);
+    const bool may_group = *mark == ',' || table->separator == ';' || other_is_decimal;
+    if (own_is_decimal || !may_group || (!hundreds && !other_is_decimal)) continue;
+    *found = *mark;
+    if (hundreds && other_is_decimal) return ICOSA_OK;
+    return BAD_INPUT(error,
+                     "line %d, column '%s': '%s' may have a decimal mark or a thousands separator; "
+                     "use one decimal mark and no thousands separator",
+                     table->lines[grouped], table->names[column], cell_at(table, grouped, column));
+  }
+  return ICOSA_OK;
+}
+
+static bool parse_cell(const char *cell, char thousands_mark, double *number) {
+  if (!thousands_mark || !has_groups(cell, thousands_mark)) return csv_parse_number(cell, number);
+  *number = 0;
+  for (const char *c = cell; *c; c++)
+    if (*c >= '0' && *c <= '9') *number = 10 * *number + (*cell == '-' ? '0' - *c : *c - '0');
+  return true;
+}
+
 icosa_status csv_numbers(const csv_table *table, int column, arena *memory, double **numbers,
                          icosa_error *error) {
   *numbers = ARENA_NEW(memory, double, table->rows);
   if (!*numbers) return OUT_OF_MEMORY(error);
+  char thousands_mark;
+  TRY(find_thousands_mark(table, column, &thousands_mark, error));
   const char *with_point = NULL, *with_comma = NULL, *name = table->names[column];
   for (int row = 0; row < table->rows; row++) {
-    const char *cell = table->cells[(size_t)row * (size_t)table->columns + (size_t)column];
+    const char *cell = cell_at(table, row, column);
     double *number = *numbers + row;
     *number = NAN;
-    if (*cell && (!csv_parse_number(cell, number) || !isfinite(*number)))
+    if (*cell && (!parse_cell(cell, thousands_mark, number) || !isfinite(*number)))
       return BAD_INPUT(error, "line %d, column '%s': '%.60s' is not a finite number",
                        table->lines[row], name, cell);
-    if (strchr(cell, '.')) with_point = cell;
-    if (strchr(cell, ',')) with_comma = cell;
+    const char *point = strrchr(cell, '.'), *comma = strrchr(cell, ',');
+    if (point && (!comma || point > comma)) with_point = cell;
+    if (comma && (!point || comma > point)) with_comma = cell;
     if (with_point && with_comma)
       return BAD_INPUT(error,
                        "line %d, column '%s': both '%s' and '%s'; use one decimal mark and no "
                        "thousands separator",
                        table->lines[row], name, with_point, with_comma);
   }
-  return ICOSA_OK;
+  if (!table->short_line) return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "line %d has fewer than %d values, and spaces do not show which is missing; "
+                   "part the values by commas or tabs",
+                   table->short_line, table->columns);
 }

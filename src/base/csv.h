@@ -16,6 +16,7 @@ typedef struct {
   const char **names; /* ends with NULL */
   const char **cells; /* row by row, trimmed; "" where there is none */
   int *lines;         /* each row's line in the file */
+  int short_line;     /* the first that lacks values between spaces, nobody can tell which; or 0 */
   char separator;
   bool nameless;   /* no header fits the rows, and every name is "" */
   char doubt[100]; /* what is odd about the header, or "" */

@@ -97,11 +97,33 @@ static bool is_packed_in_blocks(char **lines, int first) {
   return false;
 }
 
+/* As "s, m/s, kg m^-3": nothing but the symbols of units. */
+static bool is_row_of_units(const char *line) {
+  static const char *const symbols[] = {"s",   "sec",  "ms",  "us",  "min", "h",  "Hz", "m",  "mm",
+                                        "cm",  "km",   "ft",  "in",  "g",   "kg", "N",  "kN", "Pa",
+                                        "kPa", "MPa",  "bar", "psi", "J",   "kJ", "W",  "kW", "K",
+                                        "C",   "degC", "deg", "rad", "mol", "Nm", NULL};
+  static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
+  bool has_symbol = false;
+  for (size_t length; (line = strpbrk(line, letters)); line += length, has_symbol = true) {
+    length = strspn(line, letters);
+    const char *const *symbol = symbols;
+    while (*symbol && (strlen(*symbol) != length || strncmp(line, *symbol, length) != 0))
+      symbol++;
+    if (!*symbol) return false;
+  }
+  return has_symbol;
+}
+
 /* The nearest line of names that is no comment, or -1. */
 static int find_plain_line(char **lines, int *first, char separator, char *scratch) {
   for (int i = *first - 1; i >= 0; i--) {
     if (csv_is_blank(lines[i]) || csv_is_comment(lines[i])) continue;
     const cell_count count = csv_count_cells(lines[i], separator, scratch);
+    const cell_count above = csv_count_cells(i > 0 ? lines[i - 1] : "", separator, scratch);
+    if (is_row_of_units(lines[i]) && above.words > 1 && above.cells >= count.cells &&
+        above.numbers == 0)
+      continue;
     if (count.numbers > 0 && (count.words <= count.numbers || separator != ' '))
       *first = i;
     else if (count.units < count.words)

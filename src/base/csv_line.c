@@ -14,11 +14,23 @@ static bool is_bare_exponent(const char *cell, const char *c) {
          strchr(cell, '.') && strspn(c + 1, "0123456789") == 3;
 }
 
+const char *csv_after_groups(const char *cell, char mark) {
+  const char *digits = "0123456789";
+  cell += *cell == '-' || *cell == '+';
+  const size_t length = strspn(cell, digits);
+  if (*cell == '0' || length < 1 || length > 3 || cell[length] != mark) return NULL;
+  for (cell += length; *cell == mark && strspn(cell + 1, digits) == 3;)
+    cell += 4;
+  return !*cell || *cell == (mark == ',' ? '.' : ',') ? cell : NULL;
+}
+
 bool csv_parse_number(const char *cell, double *number) {
+  const char *mark = strpbrk(cell, ",."), *decimals = mark ? csv_after_groups(cell, *mark) : NULL;
   char plain[LONGEST_NUMBER];
   size_t length = 0;
   for (const char *c = cell; *c; c++) {
     if (length + 2 >= sizeof plain) return false;
+    if (decimals && *decimals && c < decimals && *c == *mark) continue;
     const bool minus = strncmp(c, "\xe2\x88\x92", 3) == 0;
     if (is_bare_exponent(cell, c)) plain[length++] = 'e';
     plain[length++] = (char)(minus ? '-' : *c == ',' ? '.' : *c == 'D' || *c == 'd' ? 'e' : *c);

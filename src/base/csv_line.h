@@ -5,8 +5,12 @@
 
 #include <stdbool.h>
 
-/* Takes a decimal comma, Fortran's exponents and a typographic minus too. */
+/* Takes a decimal comma, "1,200.5", Fortran's exponents and a typographic minus too. */
 bool csv_parse_number(const char *cell, double *number);
+
+/* If `mark` may stand between the cell's thousands, as in "1,428" or "-12.345,6", returns its
+ * decimals, which may be none. Else NULL. */
+const char *csv_after_groups(const char *cell, char mark);
 
 /* Cuts `line` up and stores `room` cells at most, without their quotes. Returns the number of cells
  * up to the last that is not empty. */

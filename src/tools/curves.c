@@ -143,10 +143,25 @@ static icosa_status choose_time(source *run, const icosa_compare_options *option
   return ICOSA_OK;
 }
 
+/* gnuplot parts its curves by empty lines. Empty lines within one curve leave blocks that do not
+ * overlap along it, unless its rows are in no order. */
+static icosa_status require_one_block(const source *s, const double *x, icosa_error *error) {
+  const int *lines = s->table.lines;
+  int falls = 0, rises = 0;
+  for (int row = 1; row < s->table.rows; row++)
+    if (lines[row] == lines[row - 1] + 1) falls += x[row]<x[row - 1], rises += x[row]> x[row - 1];
+  for (int row = 2; row + 1 < s->table.rows && !s->times && (falls == 0) != (rises == 0); row++)
+    if (lines[row] > lines[row - 1] + 1 && (rises ? x[row] < x[row - 1] : x[row] > x[row - 1]))
+      return BAD_INPUT(error, "line %d begins a second curve; keep the rows of one curve only",
+                       lines[row]);
+  return ICOSA_OK;
+}
+
 static icosa_status take_curve(const source *s, curve *c, icosa_error *error) {
   double *x, *y;
   TRY(csv_numbers(&s->table, s->x, s->memory, &x, error));
   TRY(csv_numbers(&s->table, s->y, s->memory, &y, error));
+  TRY(require_one_block(s, x, error));
   *c = (curve){ARENA_NEW(s->memory, curve_point, s->table.rows), 0};
   if (!c->points) return OUT_OF_MEMORY(error);
   for (int row = 0; row < s->table.rows; row++)
