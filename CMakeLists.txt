@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(icosa VERSION 0.2.0 LANGUAGES C
+project(icosa VERSION 0.3.0 LANGUAGES C
   DESCRIPTION "Semi-Lagrangian lattice Boltzmann solver for compressible flow")
 
 option(ICOSA_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(ICOSA_CUBLAS "Build the path gemm if cuBLAS is found" ON)
 option(ICOSA_MPI "Run on several ranks if MPI is found" ON)
 option(ICOSA_TESTS "Build the tests if Check is found" ON)
 option(ICOSA_SANITIZE "Build with AddressSanitizer and UBSan" OFF)

@@ -14,7 +14,7 @@ build:
 	cmake --build $(BUILD) --parallel $(JOBS)
 
 run: build
-	$(BUILD)/icosa run cases/compressible_taylor_green.lua --output results/run-$$(date +%Y%m%d-%H%M%S)
+	$(BUILD)/icosa run cases/compressible_taylor_green.lua --set auto=true --output results/run-$$(date +%Y%m%d-%H%M%S)
 
 test: build python
 	cmake --build $(BUILD) --parallel $(JOBS) --target icosa_tests

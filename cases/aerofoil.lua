@@ -17,7 +17,6 @@ return {
     y = { from = half and 0 or -10, to = 10, fine = fine, growth = 1.3 },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re },
-  scheme = "auto",
   time = { stop = param("stop", 10) },
   boundaries = { x_min = far, x_max = far, y_min = half and { type = "symmetry" } or far, y_max = far },
   bodies = { { name = "wing", outline = param("outline", "naca0012.dat"), rotate = -incidence } },

@@ -9,7 +9,7 @@ return {
   velocity_set = param("set", "D2Q9"),
   grid = { order = 4, x = side, y = side },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = { auto = true, streaming = param("streaming"), collision = param("collision") },
+  scheme = { streaming = param("streaming"), collision = param("collision") },
   time = { cfl = param("cfl"), stop = param("stop", 60) },
   boundaries = { x_min = wall, x_max = wall, y_min = wall, y_max = { type = "wall", velocity = { 1, 0 } } },
   output = {

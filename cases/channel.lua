@@ -1,6 +1,6 @@
 -- Turbulent channel flow at Re_tau 180, in a small box, with the mass flow held.
 -- Lengths are in half heights and velocities in the bulk velocity; Re 2800 gives Re_tau 178.
-local Re, Ma = param("Re", 2800), param("Ma", 0.3)
+local Re, Ma = param("Re", 2800), param("Ma", 0.2)
 local length, span = param("length", 5), param("span", 2)
 local stop = param("stop", 120)
 local wall = { type = "wall" }
@@ -9,14 +9,13 @@ return {
   velocity_set = param("set", "D3Q13"),
   grid = {
     order = 4,
-    x = { from = 0, to = length, cells = param("cells_x", 20) },
-    y = { from = -1, to = 1, cells = param("cells_y", 20), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
-    z = { from = 0, to = span, cells = param("cells_z", 18) },
+    x = { from = 0, to = length, cells = param("cells_x", 16) },
+    y = { from = -1, to = 1, cells = param("cells_y", 16), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
+    z = { from = 0, to = span, cells = param("cells_z", 14) },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  -- Named here, since BGK with projection gives too little friction on so coarse a grid.
-  scheme = { auto = true, streaming = param("streaming", "interpolation"), collision = param("collision", "regularized") },
-  time = { step = param("dt", 0.00192), stop = stop },
+  scheme = { streaming = param("streaming"), collision = param("collision") },
+  time = { step = param("dt"), stop = stop },
   boundaries = { y_min = wall, y_max = wall },
   mass_flux = { x = 1 },
   -- A flat profile with wavy streamwise rolls, free of divergence, which break down quickly.

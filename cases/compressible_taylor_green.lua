@@ -3,11 +3,12 @@
 local Ma, Re = param("Ma", 1.0), param("Re", 400)
 local cells, order = param("cells", 16), param("order", 4)
 local on_lattice = param("lattice", false)
+local auto = param("auto", false) -- icosa's default scheme and step, in place of the paper's
 local T0 = 1 / (1.4 * Ma ^ 2)
 
 -- The paper's time steps at 64 cells; at other Mach numbers, that of the next higher one.
 local paper_step = Ma <= 0.5 and 0.033 * Ma or Ma <= 1 and 0.0329 * Ma or Ma <= 1.5 and 0.0178 or 0.0119
-local step = param("dt", paper_step * min(1, 64 / cells))
+local step = param("dt", not auto and paper_step * min(1, 64 / cells) or nil)
 
 -- The paper's density varies by B; that of Chapelier et al. 2024 by gamma Ma^2 B.
 local chapelier = param("chapelier", false)
@@ -25,13 +26,14 @@ return {
     gamma = 1.4,
     prandtl = chapelier and 0.71 or 0.75,
     dynamic_viscosity = 1 / Re,
-    reference_temperature = T0,
-    viscosity_law = { sutherland = 0.40417 },
+    reference_temperature = not auto and T0 or nil,
+    viscosity_law = { sutherland = 0.40417, at_temperature = T0 },
   },
   scheme = {
-    streaming = param("streaming", "interpolation"),
-    collision = param("collision", "bgk"),
-    shock_capturing = param("shock_capturing", false),
+    auto = auto,
+    streaming = param("streaming"),
+    collision = param("collision"),
+    shock_capturing = param("shock_capturing"),
   },
   time = { step = on_lattice and "lattice" or step, stop = param("stop", 10) },
   boundaries = { x_min = mirror, x_max = mirror, y_min = mirror, y_max = mirror, z_min = mirror, z_max = mirror },

@@ -9,7 +9,7 @@ return {
   velocity_set = param("set", "D2Q19"),
   grid = { order = 4, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 1, cells = param("cells", 8) } },
   fluid = { gamma = 1.4, prandtl = Pr, dynamic_viscosity = mu },
-  scheme = { auto = true, streaming = param("streaming") },
+  scheme = { streaming = param("streaming") },
   time = { cfl = param("cfl"), stop = param("stop", 4 * max(Pr, 1) / mu) },
   boundaries = {
     y_min = { type = "wall", temperature = not adiabatic and 1 or nil },

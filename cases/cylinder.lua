@@ -11,7 +11,6 @@ return {
     y = { from = -50, to = 50, fine = { from = -0.75, to = 0.75, cells = ceil(1.5 * cells) }, growth = 1.25 },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = "auto",
   time = { stop = param("stop", 120) },
   boundaries = { x_min = free, x_max = { type = "outflow" }, y_min = free, y_max = free },
   bodies = { { name = "cylinder", sphere = { center = { 0, 0 }, radius = 0.5 } } },

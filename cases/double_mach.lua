@@ -12,7 +12,6 @@ return {
   velocity_set = param("set", "D2Q25"),
   grid = { order = 3, x = { from = 0, to = 3.2, cells = cells * 16 // 5 }, y = { from = 0, to = 1, cells = cells } },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0 },
-  scheme = "auto",
   time = { stop = 0.2 },
   boundaries = {
     x_min = { type = "inflow", state = behind },

@@ -11,7 +11,6 @@ return {
   velocity_set = param("set", "D2Q9"),
   grid = { order = 4, x = { from = 0, to = length, cells = length * cells }, y = { from = 0, to = 1, cells = cells } },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
-  scheme = "auto",
   time = { stop = param("stop", 1 / nu) },
   boundaries = {
     x_min = { type = "pressure", pressure = pressure(0) },

@@ -15,7 +15,6 @@ return {
   velocity_set = param("set", "D2Q9"),
   grid = { order = 4, x = { from = 0, to = length, cells = param("cells_x", 32), map = function(x) return x * (0.3 + 0.7 * x / length) end }, y = { edges = edges } },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = "auto",
   time = { stop = param("stop", 400) },
   boundaries = {
     x_min = { { type = "inflow", state = slot, where = function(_, y) return y < 0.5 end }, { type = "wall" } },

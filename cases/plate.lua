@@ -12,7 +12,6 @@ return {
     y = { from = 0, to = height, cells = param("cells_y", 15), map = function(y) return height * sinh(5.4 * y / height) / sinh(5.4) end },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
-  scheme = "auto",
   time = { stop = param("stop", 6) },
   boundaries = {
     x_min = far,

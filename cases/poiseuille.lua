@@ -10,7 +10,7 @@ return {
     y = { from = -1, to = 1, cells = param("cells", 8), map = function(Y) return Y + 0.3 * sin(pi * Y) / pi end },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
-  scheme = { auto = true, streaming = param("streaming") },
+  scheme = { streaming = param("streaming") },
   time = { cfl = param("cfl"), stop = param("stop", 6 / nu) },
   boundaries = { y_min = wall, y_max = wall },
   acceleration = { 2 * nu, 0 },

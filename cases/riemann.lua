@@ -20,7 +20,6 @@ return {
   velocity_set = param("set", "D2Q25"),
   grid = { order = 3, x = side, y = side },
   fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1e-6 },
-  scheme = "auto",
   time = { cfl = param("cfl"), stop = param("stop", 0.3 / Ms) },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },
   initial = quadrants,

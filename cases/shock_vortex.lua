@@ -23,6 +23,7 @@ return {
     y = { from = 0, to = 24, cells = cells },
   },
   fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1 / Re, reference_temperature = T_up },
+  scheme = { auto = false },
   time = { step = param("dt", 0.002 * min(1, 256 / cells)), stop = param("stop", 10) },
   boundaries = {
     x_min = { type = "outflow" },

@@ -10,7 +10,7 @@ return {
     y = { from = 0, to = 0.1, cells = 1 },
   },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-6, reference_temperature = param("T_ref") },
-  scheme = { auto = true, streaming = streaming },
+  scheme = { streaming = streaming },
   time = { step = param("dt"), stop = 0.2 },
   boundaries = { x_min = { type = "outflow" }, x_max = { type = "outflow" } },
   initial = function(x)

@@ -14,7 +14,6 @@ return {
     z = { from = 0, to = span, cells = param("cells_z", 8) },
   },
   fluid = { gamma = 1.4, prandtl = 0.7, gas_constant = R, dynamic_viscosity = 1 / Re, viscosity_law = { power = 0.7, at_temperature = 1 } },
-  scheme = "auto",
   time = { stop = param("stop", 150) },
   boundaries = { y_min = wall, y_max = wall },
   mass_flux = { x = 1 },

@@ -14,7 +14,7 @@ return {
   velocity_set = param("set", "D3Q13"),
   grid = { order = param("order", 4), x = side, y = side, z = side },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
-  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "bgk"), subgrid = param("subgrid") },
+  scheme = { auto = false, streaming = param("streaming"), collision = param("collision"), subgrid = param("subgrid") },
   time = { step = param("dt", step), stop = param("stop", 10) },
   boundaries = { x_min = mirror, x_max = mirror, y_min = mirror, y_max = mirror, z_min = mirror, z_max = mirror },
   initial = function(x, y, z)

@@ -15,7 +15,6 @@ return {
   velocity_set = param("set", "D2Q19"),
   grid = { order = 3, x = { from = 0, to = 1, cells = param("nodes", 400) // 4 }, y = { from = 0, to = 0.1, cells = 1 } },
   fluid = { gamma = param("gamma", 1.4), prandtl = 0.75, dynamic_viscosity = 0 },
-  scheme = "auto",
   time = { stop = tube[4] },
   boundaries = { x_min = open, x_max = open },
   initial = function(x)

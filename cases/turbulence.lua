@@ -14,7 +14,7 @@ return {
     dynamic_viscosity = 2 / (sqrt(3) * k0 * Re),
     viscosity_law = { power = 0.75, at_temperature = T0 },
   },
-  scheme = { auto = true, subgrid = param("subgrid", "none") },
+  scheme = { subgrid = param("subgrid", "none") },
   time = { stop = param("turnovers", 3) * turnover },
   initial = { file = param("from"), T = not param("from") and T0 or nil },
   turbulence = not param("from") and {

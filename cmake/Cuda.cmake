@@ -33,13 +33,15 @@ if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
     OUTPUT_VARIABLE present RESULT_VARIABLE failed ERROR_QUIET)
   string(REGEX MATCHALL "[0-9]+\\.[0-9]" wanted "${present}")
   if(failed OR NOT wanted)
-    set(wanted 8.0 12.0)
+    set(wanted 8.0 9.0 12.0)
   endif()
   list(REMOVE_DUPLICATES wanted)
   list(TRANSFORM wanted REPLACE "\\." "")
   set(architectures 75-virtual)
   foreach(architecture ${wanted})
-    if(known MATCHES "sm_${architecture}\n")
+    if(architecture LESS 70) # the kernels' __grid_constant__ arguments need 7.0
+      message(STATUS "Leaving out a GPU of architecture sm_${architecture}: icosa needs sm_70 or newer")
+    elseif(known MATCHES "sm_${architecture}\n")
       list(APPEND architectures ${architecture}-real)
     endif()
   endforeach()
@@ -57,13 +59,19 @@ target_compile_options(icosa_flags INTERFACE
   "$<$<COMPILE_LANGUAGE:CUDA>:-lineinfo;-Xcompiler=-Wall,-Wextra>"
   "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${ICOSA_WERROR}>>:--Werror=all-warnings>")
 target_link_libraries(icosa_flags INTERFACE CUDA::cudart stdc++ ${CMAKE_DL_LIBS})
-# cuBLAS is loaded at run time, and some toolkits keep it apart from the rest.
-target_include_directories(icosa_flags SYSTEM INTERFACE
-  $<TARGET_PROPERTY:CUDA::cublas,INTERFACE_INCLUDE_DIRECTORIES>)
-get_filename_component(cublas_folder ${CUDA_cublas_LIBRARY} DIRECTORY)
-set_source_files_properties(src/backend/cuda/blas.c PROPERTIES
-  COMPILE_DEFINITIONS ICOSA_CUBLAS_FOLDER="${cublas_folder}")
-target_sources(icosa_core PRIVATE src/backend/cuda/blas.c src/backend/cuda/cuda.c)
+target_sources(icosa_core PRIVATE src/backend/cuda/cuda.c)
+# Only the path gemm needs cuBLAS. It is loaded at run time, and some toolkits keep it apart.
+if(ICOSA_CUBLAS AND TARGET CUDA::cublas AND CUDA_cublas_LIBRARY)
+  target_include_directories(icosa_flags SYSTEM INTERFACE
+    $<TARGET_PROPERTY:CUDA::cublas,INTERFACE_INCLUDE_DIRECTORIES>)
+  get_filename_component(cublas_folder ${CUDA_cublas_LIBRARY} DIRECTORY)
+  set_source_files_properties(src/backend/cuda/blas.c PROPERTIES
+    COMPILE_DEFINITIONS ICOSA_CUBLAS_FOLDER="${cublas_folder}")
+  target_sources(icosa_core PRIVATE src/backend/cuda/blas.c)
+else()
+  message(STATUS "No cuBLAS: building without the path gemm")
+  target_sources(icosa_core PRIVATE src/backend/cuda/blas_absent.c)
+endif()
 add_library(cuda_device OBJECT src/backend/cuda/device.cu)
 target_link_libraries(cuda_device PRIVATE icosa_flags)
 list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_device>)

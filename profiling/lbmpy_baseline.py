@@ -81,7 +81,15 @@ def main() -> None:
         ("D3Q13", 4, 19),
         ("D3Q13", 4, 27),
     ):
-        words = [ICOSA, "bench", "--backend=cpu", "--json", f"--sets={name}", f"--orders={order}"]
+        words = [
+            ICOSA,
+            "bench",
+            "--paper",
+            "--backend=cpu",
+            "--json",
+            f"--sets={name}",
+            f"--orders={order}",
+        ]
         words += [f"--{key}={value}" for key, value in vars(given).items()]
         rate = json.loads(subprocess.check_output(words))[0]["mlups"]
         print(

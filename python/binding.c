@@ -1,19 +1,16 @@
-/* What python/icosa/_library.py calls besides the public interface: a case with its solver, and the
- * watch over the flow that a run has. Structs stay on this side, so that Python mirrors none. */
+/* What python/icosa/_library.py calls besides the public interface: a case with its solver. Structs
+ * stay on this side, so that Python mirrors none. */
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
 #include "icosa/icosa.h"
-#include "run/review.h"
-#include "run/watch.h"
+#include "solver/solver.h"
 
 #include <stdlib.h>
 
 typedef struct {
   icosa_case *loaded;
   icosa_arrays arrays;
-  icosa_review review;
-  flow_watch watch;
   icosa_solver *solver;
 } session;
 
@@ -36,17 +33,12 @@ ICOSA_API icosa_status binding_open(const char *name, const char *source, int co
 /* The nodes that the solver will have along an axis. With `positions` NULL it only counts them. */
 ICOSA_API int binding_nodes(const session *self, int a, double *positions) {
   const icosa_problem *problem = &icosa_case_setup(self->loaded)->problem;
-  const icosa_scheme *scheme = &problem->scheme;
-  const bool picked =
-      scheme->automatic && !(scheme->fixed & ICOSA_FIXED_STREAMING) && !problem->time.on_lattice;
-  const basis cell =
-      (picked || scheme->streaming != ICOSA_INTERPOLATION ? gauss_basis
-                                                          : lobatto_basis)(problem->order);
   arena memory = {0};
   grid_axis axis = flat_axis();
   if (problem->axes[a].cells > 0)
-    axis_create(&problem->axes[a], cell, problem->boundaries[a][0].type == ICOSA_PERIODIC, &memory,
-                &axis, &(icosa_error){0});
+    axis_create(&problem->axes[a], basis_of(problem),
+                problem->boundaries[a][0].type == ICOSA_PERIODIC, &memory, &axis,
+                &(icosa_error){0});
   for (int node = 0; positions && node < axis.nodes; node++)
     positions[node] = axis_position(&axis, node);
   arena_free(&memory);
@@ -62,23 +54,16 @@ ICOSA_API void binding_set_array(session *self, int quantity, const double *valu
 }
 
 ICOSA_API icosa_status binding_start(session *self, int which, int precision, int threads,
-                                     const char *path, icosa_error *error) {
-  icosa_setup setup = *icosa_case_setup(self->loaded);
-  setup.output = (icosa_output){0};
+                                     const char *path, icosa_warning_function *on_warning,
+                                     icosa_error *error) {
+  icosa_problem problem = icosa_case_setup(self->loaded)->problem;
   if (self->arrays.counts[0] > 0) {
-    setup.problem.initial_arrays = &self->arrays;
-    setup.problem.initial.function = NULL, setup.problem.initial_file = NULL;
+    problem.initial_arrays = &self->arrays;
+    problem.initial.function = NULL, problem.initial_file = NULL;
   }
-  icosa_options options;
-  flow_domain domain = {0};
-  const locale_t previous = c_locale_enter();
-  icosa_status status = review_setup(&setup, &(icosa_options){which, precision, threads, path},
-                                     NULL, false, &options, &domain, &self->review, error);
-  if (status == ICOSA_OK) status = solver_create_on(&domain, &options, &self->solver, error);
-  c_locale_leave(previous);
-  domain_free(&domain);
-  self->watch.review = &self->review;
-  return status;
+  return icosa_solver_create(&problem,
+                             &(icosa_options){which, precision, threads, path, on_warning, NULL},
+                             &self->solver, error);
 }
 
 ICOSA_API icosa_solver *binding_solver(const session *self) { return self->solver; }
@@ -91,27 +76,22 @@ ICOSA_API icosa_status binding_advance(session *self, int64_t steps, icosa_error
 }
 
 ICOSA_API const char *binding_column(int index) {
-  static const char *const names[] = {ALL_TOTALS(TOTAL_COLUMN) NULL};
+  static const char *const names[] = {DIAGNOSTIC_COLUMNS(TOTAL_COLUMN) NULL};
   return names[index];
 }
 
 ICOSA_API icosa_status binding_diagnose(session *self, double *columns, icosa_error *error) {
   icosa_diagnostics now;
   TRY(icosa_solver_diagnose(self->solver, &now, error));
-  watch_flow(&self->watch, self->solver, &now);
 #define COPY(index, column, member, at_point, in_units) *columns++ = now.member;
-  ALL_TOTALS(COPY)
+  DIAGNOSTIC_COLUMNS(COPY)
 #undef COPY
   return ICOSA_OK;
 }
 
 ICOSA_API int64_t binding_step(const session *self) { return self->solver->state.step; }
 
-/* These two are NULL past the last. */
-ICOSA_API const char *binding_warning(const session *self, int index) {
-  return index < self->review.warning_count ? self->review.warnings[index] : NULL;
-}
-
+/* NULL past the last. */
 ICOSA_API const char *binding_body(const session *self, int index) {
   const icosa_problem *problem = &self->solver->domain.problem;
   return index < problem->body_count ? problem->bodies[index].name : NULL;
@@ -121,7 +101,7 @@ ICOSA_API const char *binding_body(const session *self, int index) {
 ICOSA_API void binding_describe(const session *self, char *text, size_t size) {
   const icosa_solver_info *info = &self->solver->info;
   const icosa_derived *d = &info->derived;
-  char scheme[256];
+  char scheme[320];
   const locale_t previous = c_locale_enter();
   snprintf(text, size, "%d %d %d\n%lld\n%.17g\n%s\n%s\n%s\n%s\n%s", d->nodes[0], d->nodes[1],
            d->nodes[2], (long long)d->steps, d->time_step,

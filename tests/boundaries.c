@@ -17,7 +17,7 @@ START_TEST(poiseuille_flow_has_its_parabola) {
   const bool half = _i / 2 == 1, held = _i / 2 == 2;
   icosa_problem problem =
       gap("D2Q9", false, 0.01, 8, WALL, half ? (icosa_boundary){.type = ICOSA_SYMMETRY} : WALL);
-  problem.scheme.streaming = _i % 2;
+  problem.scheme.streaming = ICOSA_INTERPOLATION + _i % 2;
   const double width = half ? 2 : 1, peak = 0.03;
   problem.acceleration[1] = held ? 0 : 8 * 0.01 * peak / (width * width);
   problem.mass_flux = (icosa_mass_flux){held, 1, 2 * peak / 3};
@@ -63,8 +63,14 @@ START_TEST(couette_flow_heats_as_it_should) {
 END_TEST
 
 START_TEST(a_closed_box_keeps_its_mass) {
-  const trial t = {
-      "D2Q19", 3, {4, 3}, 1, true, true, .sides = TRIAL_CAVITY, .scheme.streaming = _i > 0};
+  const trial t = {"D2Q19",
+                   3,
+                   {4, 3},
+                   1,
+                   true,
+                   true,
+                   .sides = TRIAL_CAVITY,
+                   .scheme.streaming = ICOSA_INTERPOLATION + (_i > 0)};
   trial_problem described;
   trial_describe(&t, &described);
   if (_i == 2) described.problem.boundaries[0][1] = WALL; /* nothing corrects this one */
@@ -97,7 +103,7 @@ START_TEST(sound_leaves_through_an_outflow) {
   icosa_problem problem =
       gap(compressible ? "D2Q19" : "D2Q9", compressible, 1e-5, 32,
           (icosa_boundary){.type = ICOSA_INFLOW, .state.uniform.velocity = {flow[1]}}, OUTFLOW);
-  problem.scheme.streaming = _i / 4;
+  problem.scheme.streaming = ICOSA_INTERPOLATION + _i / 4;
   problem.initial = (icosa_flow){.function = pulse, .context = (void *)flow};
   icosa_solver *solver = start(&problem);
   const double sent = largest_pressure_wave(solver);

@@ -13,6 +13,7 @@ BUILD = Path(os.environ.get("ICOSA_BUILD", ROOT / "build"))
 sys.path.insert(0, str(BUILD / "python"))
 EVERYTHING = ROOT / "tests/data/everything.lua"
 WIDE_RANGE = ROOT / "tests/data/wide_range.lua"
+WITH_BODIES = ROOT / "tests/data/with_bodies.lua"
 LAUNCHER = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-np"]
 
 needs_mpi = pytest.mark.skipif(
@@ -25,6 +26,7 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0.01, reference_temperature = 2 },
+  scheme = { auto = false },
   time = { step = 0.05, stop = 0.5 },
   initial = function(x, y) return { rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1 } end,
   output = { diagnostics_every = 0.2 },
@@ -62,8 +64,17 @@ def edited_case(*replacements):
     for old, new in zip(replacements[::2], replacements[1::2], strict=True):
         assert old in text
         text = text.replace(old, new)
-    Path("flow.lua").write_text(text)
-    return "flow.lua"
+    return written_case(text)
+
+
+def written_case(text, name="flow.lua"):
+    Path(name).write_text(text)
+    return name
+
+
+def with_scheme(keys):
+    """For edited_case: the paper's scheme with these keys."""
+    return "auto = false", f"auto = false, {keys}"
 
 
 def table(path):

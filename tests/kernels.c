@@ -90,7 +90,8 @@ static void sum_invariants(const step_plan *plan, const double *f, double sums[5
 
 START_TEST(collision_conserves_mass_momentum_and_energy) {
   one_node n;
-  prepare_node(_i / 4, (icosa_scheme){.collision = _i % 2, .shock_capturing = _i / 2 % 2}, &n);
+  prepare_node(_i / 4,
+               (icosa_scheme){.collision = ICOSA_BGK + _i % 2, .shock_capturing = _i / 2 % 2}, &n);
   const step_plan *plan = &n.solver->plan;
   uint64_t seed = (uint64_t)_i;
   double f[MAX_SLOTS] = {0}, before[5], after[5];

@@ -21,7 +21,8 @@ icosa_problem line_problem(const char *set, bool compressible, double viscosity,
                 .prandtl = 0.75,
                 .dynamic_viscosity = viscosity,
                 .reference_temperature = 1},
-      .time.cfl = 1};
+      .time.cfl = 1,
+      .scheme.manual = true};
 }
 
 icosa_solver *start(const icosa_problem *problem) {
@@ -75,7 +76,7 @@ int main(int count, char **words) {
     add_case(suite, "boundaries", add_boundary_tests);
   }
   SRunner *runner = srunner_create(suite);
-  srunner_set_fork_status(runner, CK_NOFORK); /* neither CUDA nor OpenMP survives a fork */
+  srunner_set_fork_status(runner, CK_NOFORK); /* CUDA does not survive a fork */
   srunner_run_all(runner, CK_NORMAL);
   const bool passed = srunner_ntests_failed(runner) == 0 && srunner_ntests_run(runner) > 0;
   srunner_free(runner);

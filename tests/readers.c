@@ -154,7 +154,8 @@ static icosa_status read_shape(const char *path, icosa_shape shape, icosa_error 
   solid_shape solid;
   double distance = 0;
   const icosa_body body = {.shape = shape, .file = path};
-  icosa_status status = solid_create(&body, 3, 1, &memory, &solid, error);
+  icosa_status status =
+      solid_create(&body, 3, &(bounds){{{-2, -2, -2}}, {{2, 2, 2}}}, &memory, &solid, error);
   if (status == ICOSA_OK)
     status = solid_distance(&solid, (vector){{0.2, 0.2, 0.2}}, 1, &distance, error);
   ck_assert(!isnan(distance));
@@ -208,8 +209,8 @@ START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
     }
     arena memory = {0};
     mesh m;
-    triangle_list list = {faces, 12};
-    MUST(repair_triangles(&list, &error));
+    triangle_list list = {faces, .count = 12};
+    MUST(repair_triangles(&list, NULL, &(double){0}, &error));
     MUST(mesh_create(&list, &memory, &m, &error));
     for (int i = 0; i < 100; i++) {
       vector p;

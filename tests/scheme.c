@@ -1,6 +1,7 @@
 /* Conservation, diagnostics, forces, and the agreement of every path with the reference. */
+#include "solver/solver.h"
 #include "suites.h"
-#include "tools/trial.h"
+#include "tools/device_check.h"
 
 FLOW(vortex) {
   state->velocity[0] = 0.1 * sin(x[0]) * cos(x[1]) * cos(x[2]);
@@ -13,7 +14,7 @@ START_TEST(diagnostics_and_probes_match_the_integrals) {
   icosa_problem problem = line_problem("D3Q45", true, 0.02, 3);
   problem.order = 8;
   problem.axes[2] = problem.axes[1] = problem.axes[0];
-  problem.scheme.streaming = _i;
+  problem.scheme.streaming = ICOSA_INTERPOLATION + _i;
   problem.initial.function = vortex;
   icosa_solver *solver = start(&problem);
   const icosa_diagnostics d = diagnose(solver);
@@ -75,7 +76,7 @@ END_TEST
 
 START_TEST(a_force_accelerates_and_does_not_heat) {
   icosa_problem problem = line_problem("D2Q19", true, 0.02, 2);
-  problem.scheme.streaming = _i;
+  problem.scheme.streaming = ICOSA_INTERPOLATION + _i;
   problem.acceleration[1] = 0.03;
   problem.initial.uniform = (icosa_state){1.5, {0.1, 0.2}, .temperature = 1.1};
   icosa_solver *solver = start(&problem);
@@ -129,9 +130,68 @@ START_TEST(the_sensor_sees_compression_alone_whatever_the_step) {
 }
 END_TEST
 
+FLOW(too_fast) { state->velocity[0] = 3 * sin(x[0]); }
+
+static void count_warning(void *counts, icosa_warning_code code, const char *text) {
+  ((int *)counts)[code] += *text != '\0';
+}
+
+START_TEST(the_stepping_calls_warn_and_report_divergence) {
+  icosa_problem problem = line_problem("D2Q9", false, 1e-4, 8);
+  problem.initial.function = too_fast;
+  problem.time.steps = 1000;
+  int counts[ICOSA_WARN_UNDERSHOOT + 1] = {0};
+  icosa_options options = tested;
+  options.on_warning = count_warning, options.warning_context = counts;
+  icosa_solver *solver;
+  MUST(icosa_solver_create(&problem, &options, &solver, &error));
+  ck_assert(counts[ICOSA_WARN_UNSTABLE] == 1 && counts[ICOSA_WARN_MACH] == 1);
+  icosa_error error;
+  double values[32 * 4][ICOSA_QUANTITIES];
+  ck_assert_int_eq(icosa_solver_advance(solver, 50, &error), ICOSA_DIVERGED);
+  ck_assert_int_eq(icosa_solver_probe(solver, 1, (const double[][3]){{1, 0, 0}}, values, &error),
+                   ICOSA_DIVERGED);
+  ck_assert_int_eq(icosa_solver_fields(solver, 1, (icosa_quantity[]){ICOSA_DENSITY}, ICOSA_AT_NODES,
+                                       values[0], &error),
+                   ICOSA_DIVERGED);
+  icosa_solver_destroy(solver);
+}
+END_TEST
+
+START_TEST(a_scheme_of_zeros_is_picked_and_a_named_member_is_kept) {
+  icosa_problem problem = line_problem("D2Q19", true, 0.01, 4);
+  problem.time = (icosa_time){.stop = 1};
+  problem.scheme = (icosa_scheme){.collision = ICOSA_REGULARIZED, .shock_capturing = ICOSA_OFF};
+  problem.initial = (icosa_flow){.function = squeezed_and_sheared, .context = (double[]){0.4, 0}};
+  icosa_solver *solver = start(&problem);
+  const icosa_derived *d = &icosa_solver_describe(solver)->derived;
+  ck_assert(d->scheme.streaming == ICOSA_PROJECTION && d->scheme.collision == ICOSA_REGULARIZED);
+  ck_assert(!d->scheme.shock_capturing && *d->reason && d->time_step > 0);
+  icosa_solver_destroy(solver);
+}
+END_TEST
+
+/* The check that a GPU gets before a run, here of the tested back end, for the problems of many
+ * seeds. */
+START_TEST(a_sound_device_passes_its_check_and_a_small_error_would_show) {
+  const trial t = random_trial((uint64_t)_i);
+  trial_problem described;
+  trial_describe(&t, &described);
+  icosa_solver *solver = start(&described.problem);
+  const icosa_options options = {tested.backend, _i % 2, 1,
+                                 .path = icosa_solver_describe(solver)->path};
+  MUST(check_device(&solver->domain, &options, &error));
+  icosa_selftest_result result;
+  MUST(compare_with_cpu(&solver->domain, &options, 0.05, &result, &error));
+  ck_assert_msg(result.difference > 20 * result.tolerance, "%s: only %g", result.description,
+                result.difference);
+  icosa_solver_destroy(solver);
+}
+END_TEST
+
 static void assert_trial_passes(const trial *t, const icosa_options *options) {
   icosa_selftest_result result;
-  MUST(trial_run(t, options, &result, &error));
+  MUST(trial_run(t, options, ICOSA_REFERENCE, &result, &error));
   ck_assert_msg(result.difference <= result.tolerance, "%s on %s: off by %g", result.description,
                 options->path, result.difference);
 }
@@ -146,7 +206,7 @@ START_TEST(random_grids_match_the_reference) {
              .compressible = flat,
              .stretched = _i % 2,
              .sides = random_bits(&seed) % 5,
-             .scheme.streaming = random_bits(&seed) % 2};
+             .scheme.streaming = ICOSA_INTERPOLATION + random_bits(&seed) % 2};
   for (int a = 0; a < (flat ? 2 : 3); a++)
     t.cells[a] = 4 + (int)(random_bits(&seed) % (a == 0 ? 6 : 2));
   t.cfl = fmin(t.cfl, t.sides == TRIAL_PERIODIC ? 8 : 2);
@@ -154,7 +214,22 @@ START_TEST(random_grids_match_the_reference) {
   while (icosa_backend_path(tested.backend, paths))
     paths++;
   assert_trial_passes(&t, &(icosa_options){tested.backend, ICOSA_DOUBLE, 1 + _i % 3,
-                                           icosa_backend_path(tested.backend, _i % paths)});
+                                           .path = icosa_backend_path(tested.backend, _i % paths)});
+}
+END_TEST
+
+START_TEST(random_problems_match_the_reference) {
+  int paths = 1;
+  while (icosa_backend_path(tested.backend, paths))
+    paths++;
+  const icosa_options options = {.backend = tested.backend,
+                                 .precision = _i / paths % 2,
+                                 .threads = 1 + _i % 3,
+                                 .path = icosa_backend_path(tested.backend, _i % paths)};
+  icosa_selftest_result result;
+  MUST(icosa_selftest_random((uint64_t)_i, &options, &result, &error));
+  ck_assert_msg(result.difference <= result.tolerance, "seed %d, %s on %s: off by %g", _i,
+                result.description, options.path, result.difference);
 }
 END_TEST
 
@@ -166,7 +241,7 @@ START_TEST(long_rows_match_the_reference) {
 END_TEST
 
 START_TEST(the_selftest_passes) {
-  icosa_options options = {tested.backend, ICOSA_DOUBLE, 2, NULL};
+  icosa_options options = {tested.backend, ICOSA_DOUBLE, .threads = 2};
   for (int i = 0; (options.path = icosa_backend_path(tested.backend, i / 2)); i++) {
     icosa_selftest_result result;
     options.precision = i % 2;
@@ -184,8 +259,12 @@ void add_scheme_tests(TCase *tests) {
   tcase_add_loop_test(tests, a_force_accelerates_and_does_not_heat, 0, 2);
   tcase_add_loop_test(tests, two_solvers_and_any_grouping_of_steps_agree_exactly, 0, 2);
   tcase_add_loop_test(tests, the_sensor_sees_compression_alone_whatever_the_step, 0, 3);
+  tcase_add_test(tests, the_stepping_calls_warn_and_report_divergence);
+  tcase_add_test(tests, a_scheme_of_zeros_is_picked_and_a_named_member_is_kept);
   if (tested.backend == ICOSA_REFERENCE) return;
+  tcase_add_loop_test(tests, a_sound_device_passes_its_check_and_a_small_error_would_show, 0, 40);
   tcase_add_loop_test(tests, random_grids_match_the_reference, 0, 42);
+  tcase_add_loop_test(tests, random_problems_match_the_reference, 1000, 1060);
   tcase_add_test(tests, long_rows_match_the_reference);
   tcase_add_loop_test(tests, the_selftest_passes, 0, icosa_selftest_count());
 }

@@ -21,11 +21,12 @@ WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
         ("order = 4", "order = 9", ["grid.order = 9", "1 to 8"]),
         ("= 0.01", "= -0.01", ["fluid.dynamic_viscosity = -0.01"]),
         ("gamma = 1.4", "gamma = 1,4", ["fluid", "decimal comma"]),
+        ('param("cells", 3)', 'param("cells", 3,000)', ["'cells' has 3 arguments"]),
         ("gamma = 1.4", "gamma = 1.4, Gamma = 2", ["fluid.gamma", "twice"]),
         ("rho = 1 +", "rho = -1 +", ["initial at", "rho = -0.9"]),
         ("T = 2.1", "T = 0", ["T = 0"]),
         ("0.2 * sin(x)", "x > 5 and 0 / 0 or 0", ["u = ", "NaN"]),
-        ("0.2 * sin(x)", "speed", ["line 8", "'speed' has no value"]),
+        ("0.2 * sin(x)", "speed", ["line 9", "'speed' has no value"]),
         ("x = side", "x = { edges = { 0, 2, 1 } }", ["grid.x", "edge 2 is 2 and edge 3 is 1"]),
         ("D2Q19", "D3Q45", ["velocity_set = D3Q45", "3 dimensions"]),
         ("D2Q19", "D2Q9", ["velocity_set = D2Q9", "degree is 5"]),
@@ -96,6 +97,13 @@ def test_a_case_reads_alike_in_any_encoding_and_letter_case(encoding):
     Path("saved.lua").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     run("saved.lua", "saved")
     assert Path("saved/diagnostics.csv").read_text() == Path("clean/diagnostics.csv").read_text()
+
+
+def test_typographic_quotes_and_minus_signs_read_as_plain_ones():
+    case = edited_case(
+        '"D2Q19"', "\u201cD2Q19\u201d", '"cells", 3', "\u2018cells\u2019, 7 \u2212 2"
+    )
+    assert "20 x 20" in icosa("check", case)
 
 
 def test_a_set_from_a_file_runs_like_the_built_in_one():

@@ -17,7 +17,8 @@ from matplotlib.image import imread
 OUTPUT = "output = {"
 COLUMNS = (
     "step time density momentum_x momentum_y momentum_z total_energy kinetic_energy enstrophy "
-    "solenoidal_dissipation dilatational_dissipation max_mach min_density min_temperature"
+    "solenoidal_dissipation dilatational_dissipation max_mach min_density min_temperature "
+    "added_viscosity added_dissipation noise subgrid_viscosity subgrid_dissipation mass_restored"
 )
 
 
@@ -147,18 +148,24 @@ def test_the_users_text_stays_text_in_the_report():
     parser.handle_data = text.append
     parser.feed(Path("out/report.html").read_text())
     names = [tag for tag, _ in tags]
-    assert "script" not in names and "b" not in names and names.count("svg") == 9
+    assert "script" not in names and "b" not in names and names.count("svg") == 10
     assert "".join(text).count(hostile) == 2
     assert [a["src"][:10] for _, a in tags if "src" in a or "href" in a] == ["data:image"] * 2
     icosa("check", "out/case_as_run.lua")
 
 
 def test_the_benchmark_reports_consistent_figures():
-    text = icosa("bench", "--sets", "D2Q19", "--nodes", 32, "--steps", 2, "--json")
+    text = icosa("bench", "--sets", "D2Q19", "--nodes", 40, "--steps", 2, "--json")
     (result,) = json.loads(text)
-    assert (result["set"], result["precision"], result["nodes"]) == ("D2Q19", "double", 1024)
+    assert result["scheme"].startswith('{streaming = "projection"')
+    assert (result["set"], result["precision"], result["nodes"]) == ("D2Q19", "double", 1600)
     moved = result["mlups"] * 1e6 * 2 * 38 * 8
     assert result["roofline"] == pytest.approx(moved / result["bandwidth_gbs"] / 1e9, rel=1e-4)
+
+
+def test_the_benchmark_has_the_papers_scheme_behind_a_flag():
+    text = icosa("bench", "--sets", "D2Q9", "--nodes", 32, "--steps", 2, "--paper")
+    assert '{streaming = "interpolation", collision = "bgk"}, cfl = 0.584' in text
 
 
 def test_cuda_never_falls_back():

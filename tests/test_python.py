@@ -77,10 +77,36 @@ def test_bad_input_is_an_exception_that_names_the_cause(change, cause):
 
 
 def test_a_doubtful_case_warns_and_a_divergence_raises():
-    with pytest.warns(icosa.FlowWarning, match="noise"):
+    with pytest.warns(icosa.FlowWarning, match="noise") as caught:
         solver = icosa.Solver(edited_case("0.2 * sin(x)", "5 * sin(x)"))
+    assert [warning.message.code for warning in caught] == ["unstable"]
     with pytest.raises(icosa.Diverged, match="at step"):
         solver.advance(1000)
+
+
+def test_a_warning_arises_in_the_call_that_steps():
+    solver = icosa.Solver(BOX | {"acceleration": [5, 0], "scheme": {"frame": [0, 0]}})
+    with pytest.warns(icosa.FlowWarning, match="has reached") as caught:
+        solver.advance()
+    assert [warning.message.code for warning in caught] == ["mach"]
+
+
+FORKING = """
+import multiprocessing, icosa
+def energy(_):
+    solver = icosa.Solver("flow.lua", backend="cpu", threads=2)
+    solver.advance()
+    return solver.diagnostics()["kinetic_energy"]
+own = energy(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert pool.map(energy, range(2)) == [own, own] == [energy(0)] * 2
+"""
+
+
+def test_a_forked_worker_steps_after_its_parent_has():
+    edited_case()
+    environment = os.environ | {"PYTHONPATH": str(BUILD / "python")}
+    subprocess.run([sys.executable, "-c", FORKING], env=environment, check=True, timeout=60)
 
 
 def test_ctrl_c_leaves_a_solver_that_can_go_on():

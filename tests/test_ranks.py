@@ -19,6 +19,7 @@ from conftest import (
     results,
     run,
     table,
+    with_scheme,
 )
 from matplotlib.image import imread
 
@@ -33,7 +34,7 @@ return {
   velocity_set = "D3Q21",
   grid = { order = 2, x = side(3), y = side(param("ny", 3)), z = side(param("nz", 13)) },
   fluid = { sound_speed = 1, kinematic_viscosity = 0.05 },
-  scheme = { streaming = param("streaming", "interpolation") },
+  scheme = { auto = false, streaming = param("streaming", "interpolation") },
   time = { cfl = param("cfl", 3), steps = param("steps", 36) },
   boundaries = { y_min = wall, y_max = wall, z_min = wall, z_max = wall },
   initial = function(x, y, z) return { u = 0.1 * sin(y + z), w = 0.1 * cos(x + z) } end,
@@ -168,16 +169,16 @@ def test_tasks_that_cannot_reach_each_other_are_refused(monkeypatch):
 @pytest.mark.parametrize(
     "scheme",
     [
-        "{}",
-        "{ streaming = 'projection' }",
-        "{ streaming = 'damped', collision = 'central', positivity = true }",
+        "streaming = 'interpolation'",
+        "streaming = 'projection'",
+        "streaming = 'damped', collision = 'central', positivity = true",
     ],
 )
 @pytest.mark.parametrize("bounded", ["", "x", "y", "xy"])
 def test_a_plane_split_both_ways_matches_one_rank(scheme, bounded):
     sides = "".join(f"{a}_{end} = {{ type = 'wall' }}, " for a in bounded for end in ("min", "max"))
-    keys = f"scheme = {scheme}, boundaries = {{ {sides} }}, output = {{"
-    case = edited_case("output = {", keys, "step = 0.05", "step = 0.02")
+    keys = f"boundaries = {{ {sides} }}, output = {{"
+    case = edited_case("output = {", keys, "step = 0.05", "step = 0.02", *with_scheme(scheme))
     run(case, "one")
     run(case, "many", ranks=4)
     found, expected = table("many/diagnostics.csv"), table("one/diagnostics.csv")

@@ -8,26 +8,35 @@ import subprocess
 import time
 from pathlib import Path
 
+import h5py
 import pytest
 from conftest import (
     EVERYTHING,
     ROOT,
     WIDE_RANGE,
+    WITH_BODIES,
     assert_same_tables,
     command,
     edited_case,
     results,
     run,
     table,
+    warnings,
+    written_case,
 )
 
 LONG = {"steps": 3000, "every": 0.5}
 
 
+def heed_hangups():
+    """Under nohup, icosa would rightly ignore SIGHUP."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 def start(folder, *words, **params):
     """Returns once the run holds its folder and has a checkpoint."""
     words = command("run", EVERYTHING, "--output", folder, "--threads", 1, *words, **params)
-    process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True)
+    process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True, preexec_fn=heed_hangups)
     process.stdout.readline()
     while process.poll() is None and not Path(folder, "checkpoint.h5").exists():
         time.sleep(0.002)
@@ -86,9 +95,10 @@ def test_a_signal_leaves_a_checkpoint_and_a_second_run_keeps_out(number):
     process = start("parts", steps=10**9, every=1000)
     try:
         assert "in use" in run(EVERYTHING, "parts", "--overwrite", status=2)
-    finally:
         process.send_signal(number)
-    assert "interrupted" in process.communicate()[0] and process.returncode == 0
+        assert "interrupted" in process.communicate(timeout=60)[0] and process.returncode == 0
+    finally:
+        process.kill()
     assert Path("parts/status.txt").read_text() == "interrupted\n"
     later = {"steps": int(table("parts/diagnostics.csv")["step"][-1]) + 9, "every": 1000}
     run(EVERYTHING, "parts", "--restart", **later)
@@ -128,6 +138,52 @@ def test_a_checkpoint_of_another_problem_is_refused(params, reason):
     assert results("out") == before
 
 
+@pytest.mark.parametrize(
+    ("params", "reason"),
+    [
+        ({"side": "symmetry"}, "boundaries.y_max has another type"),
+        ({"start": 1}, "boundaries.y_min has another type"),
+        ({"p": 1.001}, "boundaries.x_max has other values"),
+        ({"x": 0.701}, "the body disc has another"),
+        ({"spin": 0}, "the body disc has another"),
+        ({"plate": "false"}, "it has 2, and this case 1"),
+        ({"streaming": "damped"}, "another scheme.streaming"),
+    ],
+)
+def test_other_sides_bodies_and_streaming_are_refused(params, reason):
+    run(WITH_BODIES, "out")
+    before = results("out")
+    assert reason in run(WITH_BODIES, "out", "--restart", status=2, steps=24, **params)
+    assert results("out") == before
+
+
+@pytest.mark.parametrize("params", [{"mu": 0.02}, {"Pr": 1}, {"g": 0}, {"gust": 0.1}])
+def test_other_conditions_begin_new_statistics_and_keep_the_old(params):
+    run(WITH_BODIES, "out")
+    first = Path("out/statistics.csv").read_text()
+    said = warnings("run", WITH_BODIES, "--output", "out", "--restart", steps=20, **params)
+    assert "the 7 earlier samples are kept" in said
+    assert Path("out/statistics_until_00000012.csv").read_text() == first
+    assert table("out/statistics.csv")["samples"][0] == 4
+
+
+def test_a_stored_run_keeps_its_scheme_under_a_case_that_names_none():
+    """Before version 0.3, such a case had the paper's scheme, and no Favre sums."""
+    run(EVERYTHING, "whole", steps=48)
+    run(EVERYTHING, "old")
+    shutil.copy(ROOT / "tests/data/checkpoint_v1.h5", "old/checkpoint.h5")
+    case = EVERYTHING.read_text().replace("auto = false, ", "").replace(", favre = false", "")
+    assert "began with it" in run(written_case(case), "old", "--restart", steps=48)
+    assert_same_tables("old", "whole", 1e-12)
+
+
+def test_a_restart_takes_the_stored_path():
+    run(EVERYTHING, "out", "--backend", "cpu", "--path", "portable-planes")
+    assert "portable-planes" in run(EVERYTHING, "out", "--backend", "cpu", "--restart", steps=13)
+    with h5py.File("out/checkpoint.h5") as file:
+        assert file["format_version"][0] == 3
+
+
 def test_damage_is_refused_or_harmless():
     run(EVERYTHING, "whole", steps=18)
     run(EVERYTHING, "sound")
@@ -149,7 +205,7 @@ def test_damage_is_refused_or_harmless():
     assert refused > 10
 
 
-@pytest.mark.parametrize(("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2)])
+@pytest.mark.parametrize(("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2), (WITH_BODIES, 3)])
 def test_a_checkpoint_of_each_format_opens(case, version):
     run(case, "whole", steps=48)
     run(case, "old")
@@ -179,6 +235,7 @@ def test_a_later_start_drops_the_earlier_samples():
     run(WIDE_RANGE, "whole", steps=36, start=0.2)
     run(WIDE_RANGE, "parts")
     run(WIDE_RANGE, "parts", "--restart", steps=36, start=0.2)
+    assert table("parts/statistics_until_00000012.csv")["samples"][0] == 7
     assert_same_tables("parts", "whole", 0)
 
 
@@ -187,7 +244,7 @@ def test_a_second_sigterm_and_a_closed_pipe_lose_nothing():
     process.stdout.close()
     process.terminate()
     process.terminate()
-    assert process.wait() == 0 and Path("out/status.txt").read_text() == "interrupted\n"
+    assert process.wait(timeout=60) == 0 and Path("out/status.txt").read_text() == "interrupted\n"
 
 
 def test_a_suspension_does_not_count_against_the_cases_time():

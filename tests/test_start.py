@@ -6,7 +6,18 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, command, edited_case, fields, icosa, needs_mpi, run, table, warnings
+from conftest import (
+    ROOT,
+    command,
+    edited_case,
+    fields,
+    icosa,
+    needs_mpi,
+    run,
+    table,
+    warnings,
+    with_scheme,
+)
 
 FORMULA = "function(x, y) return { rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1 } end"
 TURBULENCE = ROOT / "cases/turbulence.lua"
@@ -25,10 +36,10 @@ def save(arrays, **options):
 
 
 @pytest.mark.parametrize("name", ["", "/fields.pvd", "/fields_00000010.vtr", "/checkpoint.h5"])
-@pytest.mark.parametrize("scheme", ["{}", "{ streaming = 'projection', frame = { 0.1, 0 } }"])
+@pytest.mark.parametrize("scheme", ["", "streaming = 'projection', frame = { 0.1, 0 }"])
 def test_a_run_continues_on_another_grid_order_and_set(name, scheme):
     run(
-        edited_case("time =", f"scheme = {scheme}, acceleration = {{ 0, 0.1 }}, time ="),
+        edited_case(*with_scheme(scheme), "time =", "acceleration = { 0, 0.1 }, time ="),
         "old",
         cells=8,
     )
@@ -77,6 +88,14 @@ def test_several_ranks_read_the_fields_of_several(keys):
         ({"velocity": np.stack([U, 0 * U], axis=-1), "temperature": 2 + 0 * U}, ""),
         ({"velocity": np.stack([U, 0 * U])}, ""),
         ({"u": np.roll(U, 20, axis=1), "x": X - np.pi}, ""),
+        ({"vx": U, "vy": 0 * U, "vorticity": U, "time": np.zeros(40)}, ""),
+        ({"U": np.roll(U, 20, axis=1), "X": X - np.pi, "Y": Y}, ""),
+        ({"u": np.roll(U, 8, axis=0)[::-1], "x": X, "y": (Y - np.pi / 2)[::-1]}, ""),
+        ({"u": U, "x": X[:, None], "y": Y[:, None]}, ""),
+        ({"u": U.T, "x": np.add.outer(X, 0 * Y), "y": np.add.outer(0 * X, Y)}, ""),
+        ({"u": np.stack([U, 0 * U]), "x": X, "y": Y}, ""),
+        ({"u": U[None, None]}, ""),
+        ({"u": U, "p": U}, "rho = 1, T = 2"),
         ({"u": np.c_[U, U[:, 0]] - 1, "x": np.r_[X, 2 * np.pi]}, "u = 1"),
     ],
 )
@@ -100,15 +119,68 @@ def test_arrays_read_alike_however_they_were_laid_out(arrays, keys):
         ({"u": np.where(X[10] == X, np.nan, U)}, "velocity_x is NaN at (1.5708, 0, 0)"),
         ({"rho": U}, "density is not positive"),
         ({"u": U, "x": X / 2}, "does not cover"),
-        ({"u": U, "x": X[::-1]}, "must increase"),
+        ({"u": U, "x": np.roll(X, 3)}, "must all rise or all fall"),
         ({"u": U + 1j}, "no real numbers"),
-        ({"speed": U}, "none of the arrays"),
+        ({"speed": U}, "it holds 'speed'"),
+        (
+            {"rho": 1 + 0 * U, "u1": U, "u2": U},
+            "no array 'velocity_x', and icosa cannot tell whether 'u1'",
+        ),
+        ({"u": U, "cross": U}, "no array 'velocity_y', and icosa cannot tell whether 'cross'"),
+        (
+            {"u": U, "v": U, "grid/height": Y},
+            "no positions 'y', and icosa cannot tell whether 'grid/height'",
+        ),
+        ({"u": U, "x": np.add.outer(Y, X)}, "rectilinear"),
+        ({"u": U, "p": U}, "gauge pressure"),
     ],
 )
 def test_bad_arrays_are_refused_with_the_cause(arrays, cause):
     save(arrays)
     message = icosa("check", from_file("start.h5"), status=2)
     assert cause in message and "start.h5" in message and "HDF5-DIAG" not in message
+
+
+@pytest.mark.parametrize("by", ["scales", "labels"])
+def test_the_files_own_names_of_the_dimensions_hold(by):
+    square = 0.2 * np.sin(Y) * np.cos(2 * Y)[:, None]
+    save({"u": square.T, "x": Y, "y": Y})
+    with h5py.File("start.h5", "a") as file:
+        for dimension, name in zip(file["u"].dims, "xy", strict=True):
+            if by == "labels":
+                dimension.label = name
+            else:
+                file[name].make_scale(name)
+                dimension.attach_scale(file[name])
+    run(from_file("start.h5"), "out")
+    f = fields("out/fields_00000000.vtr")
+    np.testing.assert_allclose(
+        f["velocity"][:, 0], 0.2 * np.sin(f["x"]) * np.cos(2 * f["y"]), atol=1e-5
+    )
+
+
+GAS = "gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0.01, reference_temperature = 2"
+
+
+@pytest.mark.parametrize(
+    ("fluid", "keys", "mean"),
+    [
+        ("sound_speed = 20, kinematic_viscosity = 0.01", "", 400),
+        (GAS.replace("= 2", "= 300"), "T = 300", 300),
+    ],
+)
+@pytest.mark.parametrize("source", ["old", "old/checkpoint.h5", "start.h5"])
+def test_a_start_at_another_sound_speed_keeps_the_pressures_variation(fluid, keys, mean, source):
+    vortex = """function(x, y) return {
+      u = sin(x) * cos(y), v = -cos(x) * sin(y), p = 100 + (cos(2 * x) + cos(2 * y)) / 4 } end"""
+    slow = (GAS, "sound_speed = 10, kinematic_viscosity = 0.01", "step = 0.05", "cfl = 1")
+    run(edited_case(FORMULA, vortex, "stop = 0.5", "steps = 0", *slow), "old", cells=8)
+    save({"p": np.add.outer(np.cos(2 * Y), np.cos(2 * X)) / 4})
+    run(from_file(source, GAS, fluid, *slow[2:], keys=keys), "new", cells=8)
+    f = fields("new/fields_00000000.vtr")
+    np.testing.assert_allclose(
+        f["pressure"] - mean, (np.cos(2 * f["x"]) + np.cos(2 * f["y"])) / 4, atol=1e-4
+    )
 
 
 def test_damaged_fields_are_refused_or_read():
@@ -168,10 +240,10 @@ def test_a_random_field_follows_from_its_seed_alone():
 def test_a_consistent_start_decays_at_the_right_rate_from_the_first_step(
     collision, state, column, rate
 ):
-    keys = f"scheme = {{ consistent_start = true, collision = '{collision}' }}, time ="
+    scheme = with_scheme(f"consistent_start = true, collision = '{collision}'")
     start = ("rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1", state, "= 0.01", "= 0.02")
     run(
-        edited_case(*start, "time =", keys, "step = 0.05, stop = 0.5", "step = 0.002, steps = 2"),
+        edited_case(*start, *scheme, "step = 0.05, stop = 0.5", "step = 0.002, steps = 2"),
         "out",
         cells=32,
     )

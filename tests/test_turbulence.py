@@ -4,7 +4,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import assert_same_tables, edited_case, fields, icosa, needs_mpi, results, run, table
+from conftest import (
+    assert_same_tables,
+    edited_case,
+    fields,
+    icosa,
+    needs_mpi,
+    results,
+    run,
+    table,
+    with_scheme,
+)
 
 STATE = "rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1"
 OUTPUT = "output = {"
@@ -44,7 +54,7 @@ def test_uniform_fields_are_equally_spaced():
 
 
 def with_subgrid(model, state, *more):
-    return edited_case(STATE, state, "time =", f"scheme = {{ subgrid = {model} }}, time =", *more)
+    return edited_case(STATE, state, *with_scheme(f"subgrid = {model}"), *more)
 
 
 def test_smagorinskys_viscosity_is_that_of_its_formula_and_takes_its_energy():

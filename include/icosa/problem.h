@@ -64,8 +64,8 @@ typedef struct {
   double sutherland_temperature; /* S itself, in place of `law_parameter` */
 } icosa_fluid;
 
-/* One of `stop` and `steps`, and one of `step`, `cfl` and `on_lattice`, which the automatic scheme
- * can do without. */
+/* One of `stop` and `steps`, and at most one of `step`, `cfl` and `on_lattice`. A manual scheme
+ * needs one of those three. */
 typedef struct {
   double step;
   double cfl; /* the longest shift, in mean node spacings of the smallest cell */
@@ -136,35 +136,32 @@ typedef struct {
   double temperature;          /* 0 is adiabatic */
 } icosa_body;
 
-typedef enum { ICOSA_INTERPOLATION, ICOSA_PROJECTION, ICOSA_DAMPED } icosa_streaming;
-typedef enum { ICOSA_BGK, ICOSA_REGULARIZED, ICOSA_CENTRAL } icosa_collision;
+typedef enum {
+  ICOSA_PICK_STREAMING,
+  ICOSA_INTERPOLATION,
+  ICOSA_PROJECTION,
+  ICOSA_DAMPED
+} icosa_streaming;
+typedef enum { ICOSA_PICK_COLLISION, ICOSA_BGK, ICOSA_REGULARIZED, ICOSA_CENTRAL } icosa_collision;
+typedef enum { ICOSA_PICK, ICOSA_ON, ICOSA_OFF } icosa_switch;
 
 typedef enum { ICOSA_NO_SUBGRID, ICOSA_WALE, ICOSA_SMAGORINSKY } icosa_subgrid;
 
-/* Bits of icosa_scheme.fixed. */
-enum {
-  ICOSA_FIXED_STREAMING = 1,
-  ICOSA_FIXED_COLLISION = 2,
-  ICOSA_FIXED_CAPTURING = 4,
-  ICOSA_FIXED_POSITIVITY = 8,
-  ICOSA_FIXED_FLOOR = 16,
-  ICOSA_FIXED_FRAME = 32,
-  ICOSA_FIXED_START = 64
-};
-
+/* icosa picks each member from `streaming` to `consistent_start` that is 0, and also the time step
+ * and the reference temperature if those are 0. */
 typedef struct {
   int equilibrium_order; /* 2 to 4; by default the highest that the set carries */
   icosa_streaming streaming;
   icosa_collision collision;
-  bool shock_capturing;
-  bool positivity;
-  bool no_viscosity_floor; /* which the central collision has with shock capturing */
-  double frame[3];         /* the velocity that the set is centred on */
-  bool consistent_start;   /* with the stress and heat flux of the initial gradients */
-  /* icosa picks each member above that is 0, unless `fixed` names it. It picks a time step and a
-   * reference temperature too, if they are 0. */
-  bool automatic;
-  unsigned fixed;
+  icosa_switch shock_capturing;
+  icosa_switch positivity;
+  icosa_switch viscosity_floor;  /* of the central collision with shock capturing */
+  double frame[3];               /* the velocity that the set is centred on */
+  icosa_switch consistent_start; /* with the stress and heat flux of the initial gradients */
+  bool frame_is_given;           /* a frame of 0 stays 0 */
+  /* icosa picks nothing, as with `auto = false` in a case. What is 0 is then the paper's:
+   * interpolation, BGK, and every switch off but the floor. */
+  bool manual;
   icosa_subgrid subgrid;
   double subgrid_constant; /* default 0.325 for WALE, and 0.1 for Smagorinsky's model */
 } icosa_scheme;

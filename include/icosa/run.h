@@ -7,13 +7,14 @@
 enum { ICOSA_MAX_PROBE_POINTS = 100000, ICOSA_MAX_PIXELS = 8192, ICOSA_MAX_CONTOURS = 200 };
 
 /* Intervals are in case time. Each output is also written at the first and the last step, and only
- * there if its interval is 0. Names become file names: letters, digits, '_' and '-'. */
+ * there if its interval is 0 and has no default. Names become file names: letters, digits, '_' and
+ * '-'. */
 
 typedef struct {
   const char *name;
   double from[3], to[3];
-  int points; /* 1 is the point `from` */
-  double every;
+  int points;   /* 1 is the point `from` */
+  double every; /* 0: a single point goes with the diagnostics */
 } icosa_probe;
 
 typedef struct {
@@ -32,20 +33,22 @@ typedef struct {
 
 typedef struct {
   bool enabled;
-  double start, every;
-  bool averaged[3]; /* periodic axes to average over */
-  bool favre;       /* adds the means and stresses weighted by density */
+  double start, every;   /* the second is by default that of the diagnostics */
+  bool averaged[3];      /* periodic axes to average over */
+  bool favre;            /* adds the means and stresses weighted by density */
+  bool favre_is_default; /* a restart then takes `favre` from its checkpoint */
 } icosa_statistics;
 
 typedef struct {
-  double diagnostics_every, fields_every;
-  double checkpoint_every; /* 0: only when the run ends or is interrupted */
+  double diagnostics_every; /* 0: a few hundred times over the run */
+  double fields_every;
+  double checkpoint_every;
   bool extra_fields[ICOSA_QUANTITIES];
   int probe_count, picture_count;
   const icosa_probe *probes;
   const icosa_picture *pictures;
   icosa_statistics statistics;
-  double checkpoint_every_seconds; /* of wall time */
+  double checkpoint_every_seconds; /* of wall time; default 900, and INFINITY for never */
   bool no_final_checkpoint;
   bool closing_plane;    /* the fields repeat a periodic axis's first nodes one period on */
   bool uniform_fields;   /* the fields are resampled to equal spacing */
@@ -59,20 +62,22 @@ typedef struct {
   const char *name, *source;
   int override_count;
   const char *const *overrides;
-  bool ran_in_single;  /* the case is the record of a run in single precision */
-  const char *warning; /* about the case's text; a review passes it on */
+  bool ran_in_single; /* the case is the record of a run in single precision */
 } icosa_setup;
 
-enum { ICOSA_MAX_WARNINGS = 24 };
+/* A body as it lies in the grid. That of a distance function is known only within the box. */
+typedef struct {
+  double from[3], to[3]; /* its bounding box */
+  double volume;         /* its area in 2-D */
+} icosa_body_size;
 
 typedef struct {
   icosa_derived derived;
   double max_mach, temperature_ratio[2]; /* of the initial state; the least and the greatest */
   double bytes_available;
-  int warning_count;
-  char warnings[ICOSA_MAX_WARNINGS][400];
   double noise_growth; /* the linear analysis's factor over the run; 1 if nothing grows */
-  double nodes_across[ICOSA_MAX_BODIES]; /* along each body's greatest extent */
+  double nodes_across[ICOSA_MAX_BODIES];    /* along each body's greatest extent */
+  icosa_body_size bodies[ICOSA_MAX_BODIES]; /* only icosa_check measures these */
 } icosa_review;
 
 typedef struct {
@@ -80,9 +85,9 @@ typedef struct {
   int64_t first_step, step;
   double time, seconds, mlups, seconds_left;
   bool finished, interrupted;
-  const icosa_review *review; /* the run adds warnings to it, and keeps their figures current */
-  double mass_restored;       /* to a closed domain, as a share of its mass */
-  bool saved;                 /* the folder's checkpoint is of this step */
+  const icosa_review *review;
+  double mass_restored; /* to a closed domain, as a share of its mass */
+  bool saved;           /* the folder's checkpoint is of this step */
 } icosa_progress;
 
 typedef struct {
@@ -95,8 +100,6 @@ typedef struct {
   void *context;
   double wall_time; /* seconds after which the run interrupts itself; 0 for never */
   bool rewind;      /* a restart may drop what a finished run wrote after its checkpoint */
-  /* Called with each warning as it comes up, and with all again when the run ends, in any way. */
-  void (*on_warning)(void *context, const char *warning, bool repeated);
 } icosa_run_options;
 
 /* Writes nothing unless the setup is valid. An interrupted run leaves a checkpoint and is ICOSA_OK.

@@ -12,11 +12,40 @@ enum { ICOSA_MAX_THREADS = 1024 };
 typedef enum { ICOSA_AUTO, ICOSA_CPU, ICOSA_CUDA, ICOSA_REFERENCE } icosa_backend;
 typedef enum { ICOSA_DOUBLE, ICOSA_SINGLE } icosa_precision;
 
+/* docs/schemes.md says when each is given. */
+typedef enum {
+  /* Before the first step. */
+  ICOSA_WARN_UNSTABLE,
+  ICOSA_WARN_OUT_OF_REACH,
+  ICOSA_WARN_KNUDSEN,
+  ICOSA_WARN_COARSE_BODY,
+  ICOSA_WARN_DOUBTFUL_VALUE,
+  ICOSA_WARN_NO_EFFECT,
+  ICOSA_WARN_MACHINE,
+  /* Then, or later. */
+  ICOSA_WARN_MACH,
+  ICOSA_WARN_OUTPUT,
+  /* As the flow is stepped. */
+  ICOSA_WARN_NOISE,
+  ICOSA_WARN_MASS_RESTORED,
+  ICOSA_WARN_MASS_DRIFT,
+  ICOSA_WARN_ENERGY_DRIFT,
+  ICOSA_WARN_MASS_FLUX,
+  ICOSA_WARN_UNDERSHOOT
+} icosa_warning_code;
+
+/* Called by the thread that has called icosa, on every rank. `text` lasts until it returns. */
+typedef void icosa_warning_function(void *context, icosa_warning_code code, const char *text);
+
 typedef struct {
   icosa_backend backend;
   icosa_precision precision; /* the reference back end always takes double */
   int threads;               /* default: all */
   const char *path;          /* one of icosa_backend_path; by default the fastest */
+  /* Gets each warning of icosa_check, of icosa_run and of a solver's calls, when it first arises.
+   * icosa_run gives all of them once more when it ends, with their last figures. */
+  icosa_warning_function *on_warning;
+  void *warning_context;
 } icosa_options;
 
 typedef enum {
@@ -53,6 +82,7 @@ typedef struct {
   double added_viscosity, added_dissipation; /* of shock capturing; volume means */
   double noise; /* the rms velocity in the cells' highest polynomials */
   double subgrid_viscosity, subgrid_dissipation;
+  double mass_restored; /* to a closed domain so far, as a share of its mass */
 } icosa_diagnostics;
 
 /* The numbers that follow from a problem. */
@@ -65,10 +95,10 @@ typedef struct {
   double longest_shift;   /* in widths of the smallest cell */
   double relaxation_time; /* at density 1 and the reference temperature */
   double bytes_needed;
-  /* What will run, with all that the automatic scheme has picked, and why; else "". */
+  /* What will run, as a manual scheme. Capturing, positivity and the start are 0 or ICOSA_ON. */
   icosa_scheme scheme;
   double reference_temperature;
-  char reason[240];
+  char reason[240]; /* why icosa has picked it; "" if the problem's scheme is manual */
 } icosa_derived;
 
 typedef struct {
@@ -84,7 +114,8 @@ typedef struct {
 
 typedef struct icosa_solver icosa_solver;
 
-/* Validates the problem and starts from the equilibrium of its initial state. */
+/* Validates the problem, picks what its scheme leaves open, and sets up its initial state. Before
+ * it takes a GPU, it compares a few steps of a like problem there with the CPU's. */
 ICOSA_API icosa_status icosa_solver_create(const icosa_problem *problem,
                                            const icosa_options *options, icosa_solver **solver,
                                            icosa_error *error);
@@ -92,7 +123,9 @@ ICOSA_API void icosa_solver_destroy(icosa_solver *solver);
 ICOSA_API const icosa_solver_info *icosa_solver_describe(const icosa_solver *solver);
 
 /* Several steps in one call are faster than one step in each of several, with the same result.
- * Stops with ICOSA_DIVERGED if a control of the mass or its flux meets a flow that has diverged. */
+ * The flow is checked every 100 steps, and at the end of a call that is 8 steps or more past the
+ * last check. A check gives warnings, and returns ICOSA_DIVERGED if a node's state is not physical.
+ * The calls that read the flow always check it first. */
 ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
                                             icosa_error *error);
 
@@ -134,6 +167,7 @@ ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensio
 ICOSA_API const char *icosa_backend_name(icosa_backend backend);
 ICOSA_API const char *icosa_precision_name(icosa_precision precision);
 ICOSA_API const char *icosa_quantity_name(icosa_quantity quantity);
+ICOSA_API const char *icosa_warning_name(icosa_warning_code code);
 
 /* ICOSA_OK if this machine can run the back end, else the reason why not. */
 ICOSA_API icosa_status icosa_backend_available(icosa_backend backend, icosa_error *error);

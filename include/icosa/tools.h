@@ -13,6 +13,8 @@ typedef struct {
   int steps;             /* per repeat; by default as many as take half a second */
   int diagnostics_every; /* in steps; default never */
   bool stretched;
+  /* What it leaves open is picked as for a run, with the time step. A manual scheme takes the steps
+   * of the paper's runs. */
   icosa_scheme scheme;
   bool with_body; /* a ball that fills a tenth of the box */
 } icosa_bench_options;
@@ -32,9 +34,9 @@ ICOSA_API icosa_status icosa_bench(const icosa_bench_options *options, icosa_ben
                                    icosa_error *error);
 
 typedef struct {
-  char description[160];
+  char description[512];
   double difference, tolerance; /* in units of the reference state */
-  bool skipped;                 /* the problem is too small for the ranks */
+  bool skipped; /* the problem is too small for the ranks, or is a random one that diverges */
 } icosa_selftest_result;
 
 ICOSA_API int icosa_selftest_count(void);
@@ -43,6 +45,11 @@ ICOSA_API int icosa_selftest_count(void);
  * if difference <= tolerance. */
 ICOSA_API icosa_status icosa_selftest(int index, const icosa_options *options,
                                       icosa_selftest_result *result, icosa_error *error);
+
+/* The same on a problem of 20 steps or more in which the seed has picked the set, order, scheme,
+ * sides, bodies, forces and pauses. */
+ICOSA_API icosa_status icosa_selftest_random(uint64_t seed, const icosa_options *options,
+                                             icosa_selftest_result *result, icosa_error *error);
 
 typedef struct {
   int points;

@@ -139,22 +139,28 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
       length2 * eddy_rate(job.subgrid, flow.gradient);
 }
 
-enum { MAXIMUM_WARPS = 16 };
+enum { REDUCING_WARPS = 16 };
 
-/* One block for each of the maxima. */
-static __global__ void __launch_bounds__(WARP *MAXIMUM_WARPS)
-    find_maxima(const double *row_totals, int rows, double *totals) {
-  __shared__ double of_warp[MAXIMUM_WARPS];
-  const int which = MEANS + blockIdx.x;
-  double largest = -INFINITY;
-  for (int row = threadIdx.x; row < rows; row += blockDim.x)
-    largest = fmax(largest, row_totals[(int64_t)which * rows + row]);
-  largest = combine_in_warp(largest, true);
-  if (threadIdx.x % WARP == 0) of_warp[threadIdx.x / WARP] = largest;
+/* One block for each total, over all rows and in a fixed order. The first `sums` totals are sums,
+ * weighted by `shares` if there are any, and the others are maxima. */
+static __global__ void __launch_bounds__(WARP *REDUCING_WARPS)
+    reduce_rows(const double *row_totals, int rows, const double *shares, int sums,
+                double *totals) {
+  __shared__ double of_warp[REDUCING_WARPS];
+  const int which = blockIdx.x;
+  const bool maximum = which >= sums;
+  const double neutral = maximum ? -INFINITY : 0;
+  double total = neutral;
+  for (int row = threadIdx.x; row < rows; row += blockDim.x) {
+    const double x = row_totals[(int64_t)which * rows + row];
+    total = maximum ? fmax(total, x) : total + (shares ? shares[row] * x : x);
+  }
+  total = combine_in_warp(total, maximum);
+  if (threadIdx.x % WARP == 0) of_warp[threadIdx.x / WARP] = total;
   __syncthreads();
   if (threadIdx.x >= WARP) return;
-  largest = combine_in_warp(of_warp[threadIdx.x % MAXIMUM_WARPS], true);
-  if (threadIdx.x == 0) totals[which] = largest;
+  total = combine_in_warp(threadIdx.x < REDUCING_WARPS ? of_warp[threadIdx.x] : neutral, maximum);
+  if (threadIdx.x == 0) totals[which] = total;
 }
 
 #endif

@@ -41,6 +41,13 @@ enum {
  * collision does not damp it, so at 0.9 and above it feeds itself through the side. */
 #define RETURNED_DEPARTURE 0.5
 
+/* No state that a set can carry has a larger |u|^2 + theta. */
+#define MOST_PLAUSIBLE_ENERGY 25
+
+/* With the limiter, an isothermal wall takes gas that is hotter or colder than it by more than this
+ * factor to be so by this factor. The ghost's density goes with the square of it. */
+#define MOST_WALL_TEMPERATURE_RATIO 2
+
 /* Pressures that differ by this factor between a side and the gas inside mark a shock. */
 #define SHOCK_PRESSURE_RATIO 1.5
 

@@ -22,6 +22,8 @@ INLINE node layer_of(const ghost_column *column, int outwards) {
   return node_at(column->edge.first + outwards * column->outward, column->edge.stride);
 }
 
+INLINE bool has_limiter(const model *m) { return m->cell.nodes > 0; }
+
 INLINE bool is_among(const ghost_column *column, unsigned kinds) {
   return kinds >> column->kind & 1;
 }

@@ -99,13 +99,61 @@ INLINE void continue_edge(const model *m, const ghost_column *column, const flui
     copy_image(m, column, first, layer_of(column, layer), kind);
 }
 
+/* Positive if the node holds a state that a rule can work with. */
+INLINE value plausibility(const model *m, node n, const fluid_kind kind) {
+  const flow_state s = node_state(m, n, kind);
+  const value theta = 1 + s.temperature,
+              spare = (real)MOST_PLAUSIBLE_ENERGY - theta - dot(s.u, s.u, kind);
+  return if_less(splat(0), 1 + s.density,
+                 if_less(splat(0), theta, if_less(splat(0), spare, splat(1), splat(0)), splat(0)),
+                 splat(0));
+}
+
+/* Makes the ghost the plain image of `from` where `plausible` is 0. */
+INLINE void fall_back_to_image(const model *m, const ghost_column *column, value plausible,
+                               node from, node to) {
+  NEVER_UNROLL
+  for (int slot = 0; slot < 2 * m->velocities; slot++) {
+    const int family = slot < m->velocities ? 0 : m->velocities;
+    const value image = get(from, family + image_of(m, column->axis, column->kind, slot - family));
+    put(to, slot, if_less(splat(0), plausible, get(to, slot), image));
+  }
+}
+
+/* The limiter acts only after the last axis has streamed. Until then a node beside a shock may hold
+ * no physical state, so a later axis's rule gives way there to a plain copy, and holds nothing new.
+ */
+INLINE bool needs_guard(const model *m, const ghost_column *column, const fluid_kind kind) {
+  return kind.compressible && has_limiter(m) && column->streamed &&
+         (!is_among(column, REFLECTING_FACES) || has_force(m));
+}
+
 /* Threads may share the layers. With a rule that does not mirror, the first one's does them all. */
 INLINE void fill_ghosts(const model *m, const ghost_column *column, int first, int end,
                         const fluid_kind kind) {
-  if (is_among(column, MIRRORING_FACES))
+  const bool mirrors = is_among(column, MIRRORING_FACES), guarded = needs_guard(m, column, kind);
+  if (!mirrors && first > 0) return;
+  value held[HELD_FIELDS];
+  UNROLL
+  for (int field = 0; field < HELD_FIELDS; field++)
+    held[field] = guarded && !mirrors ? held_field(column, field) : splat(0);
+  if (mirrors)
     mirror_layers(m, column, first, end, kind);
-  else if (first == 0)
+  else
     continue_edge(m, column, kind);
+  if (!guarded) return;
+  value plausible = splat(1);
+  NEVER_UNROLL
+  for (int layer = 0; layer <= column->cell_depth; layer++)
+    plausible *= plausibility(m, layer_of(column, -layer), kind);
+  for (int layer = first; layer < (mirrors ? end : column->depth); layer++)
+    fall_back_to_image(m, column, plausible, layer_of(column, mirrors ? -layer : 0),
+                       layer_of(column, layer + 1));
+  UNROLL
+  for (int field = 0; field < HELD_FIELDS; field++)
+    if (!mirrors)
+      hold_field(column, field,
+                 if_less(splat(0), plausible, held_field(column, field), held[field]));
 }
 
 #endif

@@ -29,14 +29,12 @@
   X(MEAN_MU_DIV2, "dilatational_dissipation", dilatational_dissipation, \
     mu * div2, 4.0 / 3 * viscosity * rate2 * total)
 
-/* Only runs with the automatic scheme or the central collision write these. */
 #define SCHEME_MEANS(X) \
   X(MEAN_ADDED_MU, "added_viscosity", added_viscosity, added, unit->density * c2 * unit->time * total) \
   X(MEAN_ADDED_LOSS, "added_dissipation", added_dissipation, \
     added * (curl2 + div2 * 4 / 3), unit->density * c2 / unit->time * total) \
   X(MEAN_NOISE2, "noise", noise, 0 * rho1, unit->speed * sqrt(total))
 
-/* Only runs with a subgrid model write these, and then the last ones too. */
 #define SUBGRID_MEANS(X) \
   X(MEAN_EDDY_MU, "subgrid_viscosity", subgrid_viscosity, eddy, unit->density * c2 * unit->time * total) \
   X(MEAN_EDDY_LOSS, "subgrid_dissipation", subgrid_dissipation, \
@@ -50,6 +48,9 @@
 /* clang-format on */
 
 #define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X) SCHEME_MEANS(X) SUBGRID_MEANS(X)
+
+/* The last column is the solver's own count, and no sum over the nodes. */
+#define DIAGNOSTIC_COLUMNS(X) ALL_TOTALS(X) X(0, "mass_restored", mass_restored, 0, 0)
 
 #define TOTAL_INDEX(index, column, member, at_point, in_units) index,
 #define TOTAL_COLUMN(index, column, member, at_point, in_units) column,

@@ -55,8 +55,11 @@ INLINE state_swap drive_wall(const model *m, const ghost_column *column, node gh
   }
   if (isothermal) {
     /* Reflected geometrically, so that it stays positive. */
-    const value excess = (s.temperature - wall.temperature) / (1 + wall.temperature);
-    swap.to.temperature = (wall.temperature - excess) / (1 + excess);
+    value excess = (s.temperature - wall.temperature) / (1 + wall.temperature);
+    if (has_limiter(m))
+      excess = value_clamp(excess, (real)(1.0 / MOST_WALL_TEMPERATURE_RATIO - 1),
+                           MOST_WALL_TEMPERATURE_RATIO - 1);
+    swap.to.temperature = (s.temperature - excess * (2 + excess)) / ((1 + excess) * (1 + excess));
     swap.to.density += (1 + s.density) * excess * (2 + excess);
   }
   if (!kind.compressible) return swap;

@@ -24,7 +24,12 @@ class Diverged(Error, ArithmeticError):
 
 
 class FlowWarning(UserWarning):
-    """The result may be wrong."""
+    """The result may be wrong. `code` names the kind of warning, such as "noise"."""
+
+    code: str = ""
+
+
+WARNING_FUNCTION = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
 
 
 class _Failure(ctypes.Structure):
@@ -38,13 +43,12 @@ _SIGNATURES: dict[str, list[type | None]] = {
     "binding_nodes": [c_int, c_void_p, c_int, c_void_p],
     "binding_set_axis": [None, c_void_p, c_int, c_int, c_void_p],
     "binding_set_array": [None, c_void_p, c_int, c_void_p],
-    "binding_start": [c_int, c_void_p, c_int, c_int, c_int, c_char_p, c_void_p],
+    "binding_start": [c_int, c_void_p, c_int, c_int, c_int, c_char_p, WARNING_FUNCTION, c_void_p],
     "binding_solver": [c_void_p, c_void_p],
     "binding_advance": [c_int, c_void_p, c_int64, c_void_p],
     "binding_column": [c_char_p, c_int],
     "binding_diagnose": [c_int, c_void_p, c_void_p, c_void_p],
     "binding_step": [c_int64, c_void_p],
-    "binding_warning": [c_char_p, c_void_p, c_int],
     "binding_body": [c_char_p, c_void_p, c_int],
     "binding_describe": [None, c_void_p, c_char_p, c_size_t],
     "icosa_solver_positions": [None, c_void_p, c_int, c_int, c_void_p],
@@ -52,6 +56,7 @@ _SIGNATURES: dict[str, list[type | None]] = {
     "icosa_solver_probe": [c_int, c_void_p, c_int, c_void_p, c_void_p, c_void_p],
     "icosa_solver_loads": [c_int, c_void_p, c_int, c_void_p, c_void_p],
     "icosa_quantity_name": [c_char_p, c_int],
+    "icosa_warning_name": [c_char_p, c_int],
     "icosa_backend_name": [c_char_p, c_int],
     "icosa_precision_name": [c_char_p, c_int],
     "icosa_version": [c_char_p],

@@ -2,12 +2,11 @@
 
 import ctypes
 import os
-import re
 import threading
 import time
 import warnings
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -21,6 +20,7 @@ from ._library import (
     COLUMNS,
     PRECISIONS,
     QUANTITIES,
+    WARNING_FUNCTION,
     BadInput,
     FlowWarning,
     call,
@@ -30,7 +30,6 @@ from ._library import (
 )
 from ._lua import to_lua
 
-STEPS_PER_CHECK = 100
 SECONDS_PER_CALL = 1.0  # the longest that Ctrl-C waits, unless two steps take longer
 LOADS = [f"{load}_{axis}" for load in ("force", "torque") for axis in AXES] + ["heat_flow"]
 
@@ -84,12 +83,26 @@ class Solver:
             index_of(backend, BACKENDS, "back end"),
             index_of(precision, PRECISIONS, "precision"),
         )
-        call(library.binding_start, self._session, *choices, threads, path and path.encode())
+        # An exception cannot pass through the library, so warnings wait until its call returns.
+        pending: list[tuple[int, bytes]] = []
+        self._pending = pending
+        self._listener = WARNING_FUNCTION(lambda _, code, text: pending.append((code, text)))
+        arguments = (*choices, threads, path and path.encode(), self._listener)
+        self._call(library.binding_start, self._session, *arguments)
         self._solver = library.binding_solver(self._session)
         self._steps_per_call = 2
-        self._warned: set[str] = set()
         self.info = self._describe()
-        self.diagnostics()
+
+    def _call(self, function: Callable[..., int], *arguments: object) -> None:
+        with self._lock:
+            try:
+                call(function, *arguments)
+            finally:
+                while self._pending:
+                    code, text = self._pending.pop(0)
+                    warning = FlowWarning(text.decode(errors="replace"))
+                    warning.code = library.icosa_warning_name(code).decode()
+                    warnings.warn(warning, stacklevel=3)
 
     def _hand_over(self, initial: object) -> Arrays:
         nodes = [np.empty(library.binding_nodes(self._session, a, None)) for a in range(3)]
@@ -123,28 +136,17 @@ class Solver:
             raise BadInput(f"cannot advance by {steps} steps")
         end = self.info.steps if steps is None else self.step + int(steps)
         while self.step < end:
-            count = min(
-                end - self.step, self._steps_per_call, STEPS_PER_CHECK - self.step % STEPS_PER_CHECK
-            )
+            count = min(end - self.step, self._steps_per_call)
             start = time.perf_counter()
-            with self._lock:
-                call(library.binding_advance, self._session, count)
+            self._call(library.binding_advance, self._session, count)
             self._steps_per_call = max(
                 2, int(count * SECONDS_PER_CALL / (time.perf_counter() - start))
             )
-            if self.step % STEPS_PER_CHECK == 0:
-                self.diagnostics()
 
     def diagnostics(self) -> dict[str, float]:
         """The columns of diagnostics.csv. Raises Diverged if the flow has."""
         values = np.empty(len(COLUMNS))
-        with self._lock:
-            call(library.binding_diagnose, self._session, values.ctypes.data)
-        for warning in texts(library.binding_warning, self._session):
-            kind = re.sub(r"[-+]?\d[-+.\de]*", "", warning)  # its figures change as the run goes on
-            if kind not in self._warned:
-                self._warned.add(kind)
-                warnings.warn(warning, FlowWarning, stacklevel=2)
+        self._call(library.binding_diagnose, self._session, values.ctypes.data)
         return {"step": self.step, "time": self.time} | dict(
             zip(COLUMNS, values.tolist(), strict=True)
         )
@@ -161,16 +163,14 @@ class Solver:
         names += ["subgrid_viscosity"] * ("subgrid" in self.info.scheme)
         numbers = np.array([index_of(name, QUANTITIES, "quantity") for name in names], np.intc)
         values = np.empty((len(names), *self.info.nodes[::-1]))
-        with self._lock:
-            self.diagnostics()
-            call(
-                library.icosa_solver_fields,
-                self._solver,
-                len(names),
-                numbers.ctypes.data,
-                uniform,
-                values.ctypes.data,
-            )
+        self._call(
+            library.icosa_solver_fields,
+            self._solver,
+            len(names),
+            numbers.ctypes.data,
+            uniform,
+            values.ctypes.data,
+        )
         dataset = xarray.Dataset(
             {name: (AXES[::-1], array) for name, array in zip(names, values, strict=True)},
             {axis: self._positions(a, uniform) for a, axis in enumerate(AXES)}
@@ -186,14 +186,13 @@ class Solver:
         places = np.zeros((len(np.atleast_2d(given)), 3))
         places[:, : given.shape[-1]] = given
         values = np.empty((len(places), len(QUANTITIES)))
-        with self._lock:
-            call(
-                library.icosa_solver_probe,
-                self._solver,
-                len(places),
-                places.ctypes.data,
-                values.ctypes.data,
-            )
+        self._call(
+            library.icosa_solver_probe,
+            self._solver,
+            len(places),
+            places.ctypes.data,
+            values.ctypes.data,
+        )
         dataset = xarray.Dataset(
             {name: ("point", column) for name, column in zip(QUANTITIES, values.T, strict=True)},
             {axis: ("point", column) for axis, column in zip(AXES, places.T, strict=True)},
@@ -206,6 +205,5 @@ class Solver:
             index_of(body, texts(library.binding_body, self._session), "body"),
             np.empty(len(LOADS)),
         )
-        with self._lock:
-            call(library.icosa_solver_loads, self._solver, number, values.ctypes.data)
+        self._call(library.icosa_solver_loads, self._solver, number, values.ctypes.data)
         return dict(zip(LOADS, values.tolist(), strict=True))

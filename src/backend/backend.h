@@ -49,7 +49,10 @@ typedef struct {
   char device[128], path[32];
   int double_slowness; /* how many times slower its arithmetic is than single's; 0 on the host */
   size_t bytes_held;
+  bool uses_graphs; /* a GPU replays its steps as CUDA graphs; may change between calls */
 } backend;
+
+enum { TABLE_BLOCK_BYTES = 1 << 16 }; /* a GPU packs its small tables into blocks of this size */
 
 /* One body's nodes. `arms` and `widths` list those of `nodes` along x, then along y, then along z.
  */

@@ -1,5 +1,8 @@
 #include "base/hdf5_files.h"
 
+#include <stdio.h>
+#include <string.h>
+
 static _Thread_local struct {
   bool silenced;
   H5E_auto2_t printer;
@@ -58,6 +61,60 @@ hdf5_shape hdf5_shape_of(hid_t file, const char *name) {
   H5Sclose(space);
   H5Dclose(array);
   return shape;
+}
+
+/* Reads an attribute that has one entry for each of the array's axes. */
+static bool read_by_axis(hid_t array, const char *name, hid_t type, void *entries, hid_t *space) {
+  const hid_t attribute = H5Aopen(array, name, H5P_DEFAULT);
+  if (attribute < 0) return false;
+  *space = H5Aget_space(attribute);
+  const bool worked = H5Sget_simple_extent_npoints(*space) <= HDF5_MOST_RANK &&
+                      H5Aread(attribute, type, entries) >= 0;
+  H5Aclose(attribute);
+  if (!worked) H5Sclose(*space);
+  return worked;
+}
+
+hdf5_name hdf5_axis_name(hid_t file, const char *array, int dimension) {
+  const hid_t opened = H5Dopen2(file, array, H5P_DEFAULT),
+              references = H5Tvlen_create(H5T_STD_REF_OBJ), texts = H5Tcopy(H5T_C_S1);
+  H5Tset_size(texts, H5T_VARIABLE);
+  hvl_t scales[HDF5_MOST_RANK] = {0};
+  char *labels[HDF5_MOST_RANK] = {0}, path[1024] = "";
+  hid_t space;
+  if (read_by_axis(opened, "DIMENSION_LIST", references, scales, &space)) {
+    if (scales[dimension].len > 0)
+      H5Rget_name(file, H5R_OBJECT, scales[dimension].p, path, sizeof path);
+    H5Dvlen_reclaim(references, space, H5P_DEFAULT, scales);
+    H5Sclose(space);
+  }
+  if (!*path && read_by_axis(opened, "DIMENSION_LABELS", texts, labels, &space)) {
+    if (labels[dimension]) snprintf(path, sizeof path, "%s", labels[dimension]);
+    H5Dvlen_reclaim(texts, space, H5P_DEFAULT, labels);
+    H5Sclose(space);
+  }
+  H5Tclose(texts);
+  H5Tclose(references);
+  H5Dclose(opened);
+  hdf5_name name;
+  snprintf(name.text, sizeof name.text, "%.127s",
+           strrchr(path, '/') ? strrchr(path, '/') + 1 : path);
+  return name;
+}
+
+typedef struct {
+  bool (*visit)(const char *path, void *context);
+  void *context;
+} array_visitor;
+
+static herr_t visit_link(hid_t file, const char *path, const H5L_info_t *link, void *context) {
+  const array_visitor *visitor = context;
+  return link->type == H5L_TYPE_HARD && hdf5_shape_of(file, path).rank >= 0 &&
+         !visitor->visit(path, visitor->context);
+}
+
+void hdf5_visit(hid_t file, bool (*visit)(const char *path, void *context), void *context) {
+  H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, visit_link, &(array_visitor){visit, context});
 }
 
 bool hdf5_read(hid_t file, const char *name, int layer, double *values) {

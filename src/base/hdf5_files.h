@@ -23,6 +23,18 @@ typedef struct {
 
 hdf5_shape hdf5_shape_of(hid_t file, const char *name);
 
+/* The name of the dimension scale that an array has on one of its axes, or else that axis's label,
+ * without any group; "" if it has neither. */
+typedef struct {
+  char text[128];
+} hdf5_name;
+
+hdf5_name hdf5_axis_name(hid_t file, const char *array, int dimension);
+
+/* Calls `visit` with the path of each array in the file and its groups, until that returns false.
+ */
+void hdf5_visit(hid_t file, bool (*visit)(const char *path, void *context), void *context);
+
 /* All of an array, or with `layer` >= 0 that one along its first axis. */
 bool hdf5_read(hid_t file, const char *name, int layer, double *values);
 

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "case/keys.h"
 #include "lattice/velocity_set.h"
+#include "problem/choice.h"
 
 #include <math.h>
 #include <omp.h>
@@ -27,6 +28,9 @@ typedef struct {
   const char *recorded[MOST_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count;
   bool has_record, files_copied;
+  const char *copies; /* how the names of the record's copies of files begin */
+  scheme_choice
+      picked; /* what the recorded run picked; its streaming is 0 if the record does not say */
 } instance;
 
 struct icosa_case {
@@ -79,6 +83,11 @@ static int param(lua_State *lua) {
   size_t length;
   const char *name = luaL_checklstring(lua, 1, &length), *value = override_of(self, name);
   luaL_argcheck(lua, length < 256, 1, "the name is too long");
+  if (lua_gettop(lua) > 2)
+    return luaL_error(lua,
+                      "param '%s' has %d arguments, and takes a name and a default; write numbers "
+                      "with a decimal point and no commas",
+                      name, lua_gettop(lua));
   declare(self, name);
   lua_settop(lua, 2);
   if (!value) return 1;
@@ -96,17 +105,23 @@ static int param(lua_State *lua) {
   return 1;
 }
 
-/* The first line of case_as_run.lua. In the record of a record, the first call is the later run's.
- */
+/* The first call in case_as_run.lua. Running that file adds a second call above the old one, and
+ * the first call wins. */
 static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
-  allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "set"));
+  allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "copies", "set", "scheme",
+                           "cfl", "step", "reference_temperature"));
   if (!self->has_record) {
     self->setup.ran_in_single = get_choice(&table, "precision", NAMES("double", "single"), 0);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
     self->files_copied = get_boolean(&table, "files_copied");
+    self->copies = get_text(&table, "copies", "case_as_run");
+    read_scheme(&table, &self->picked.scheme, 2);
+    self->picked.cfl = get_positive(&table, "cfl", 0),
+    self->picked.step = get_positive(&table, "step", 0);
+    self->picked.reference_temperature = get_positive(&table, "reference_temperature", 0);
   }
   self->has_record = true;
   const section list = open_section(&table, "set", NULL);
@@ -144,6 +159,17 @@ static int check_overrides(lua_State *lua) {
   return 0;
 }
 
+/* Text from a PDF or a word processor has typographic quotes, minus signs and spaces, which are no
+ * Lua. */
+static const char *with_plain_marks(lua_State *lua, const char *source) {
+  static const char *const marks[][2] = {{"\u201c", "\""}, {"\u201d", "\""}, {"\u201e", "\""},
+                                         {"\u2018", "'"},  {"\u2019", "'"},  {"\u2212", "-"},
+                                         {"\u00a0", " "}};
+  for (int i = 0; i < COUNT_OF(marks); i++)
+    source = luaL_gsub(lua, source, marks[i][0], marks[i][1]);
+  return source;
+}
+
 static int run_case(lua_State *lua) {
   instance *self = lua_touserdata(lua, 1);
   const char *source = self->owner->setup.source;
@@ -153,7 +179,11 @@ static int run_case(lua_State *lua) {
   lua_pushlightuserdata(lua, self);
   lua_pushcclosure(lua, as_run, 1);
   lua_setglobal(lua, "as_run");
-  if (luaL_loadbufferx(lua, source, strlen(source), "=line", "t") != LUA_OK) return lua_error(lua);
+  if (luaL_loadbufferx(lua, source, strlen(source), "=line", "t") != LUA_OK) {
+    source = with_plain_marks(lua, source);
+    if (luaL_loadbufferx(lua, source, strlen(source), "=line", "t") != LUA_OK)
+      return lua_error(lua);
+  }
   lua_call(lua, 0, 1);
   if (!lua_istable(lua, -1))
     return luaL_error(lua, "a case must return a table, and this returns %s",
@@ -162,6 +192,8 @@ static int run_case(lua_State *lua) {
   allow_keys(&root,
              NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries", "sponges",
                    "acceleration", "mass_flux", "scheme", "bodies", "output", "turbulence"));
+  /* A record that pins no scheme was stored by version 0.2, whose default was the paper's. */
+  self->setup.problem.scheme.manual = self->has_record && !self->picked.scheme.streaming;
   read_problem(&root, &self->functions, &self->setup.problem);
   read_output(&root, &self->setup.problem, &self->setup.output);
   return 0;
@@ -212,7 +244,8 @@ static icosa_status find_file(icosa_case *self, const char *name, const char **f
   return ICOSA_OK;
 }
 
-static icosa_status find_files(icosa_case *self, bool files_copied, icosa_error *error) {
+static icosa_status find_files(icosa_case *self, const instance *first, icosa_error *error) {
+  const bool files_copied = first->files_copied;
   icosa_problem *problem = &self->setup.problem;
   if (!set_is_builtin(problem->velocity_set))
     TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
@@ -222,8 +255,8 @@ static icosa_status find_files(icosa_case *self, bool files_copied, icosa_error 
   problem->file_is_xyz &= !files_copied;
   for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count;
        b++) {
-    char copy[128];
-    snprintf(copy, sizeof copy, "case_as_run_body_%.64s", b->name);
+    char copy[160];
+    snprintf(copy, sizeof copy, "%.64s_body_%.64s", files_copied ? first->copies : "", b->name);
     if (b->file) TRY(find_file(self, files_copied ? copy : b->file, &b->file, error));
   }
   return ICOSA_OK;
@@ -261,6 +294,14 @@ static icosa_status start_first(icosa_case *self, icosa_error *error) {
   return ICOSA_OK;
 }
 
+/* A record repeats its run with all that was picked then, whatever this version would pick. */
+static void pin_choice(const scheme_choice *picked, icosa_problem *problem) {
+  scheme_choice choice = choice_of(problem);
+  fill_open_keys(&choice, picked, problem->time.on_lattice);
+  choice.scheme.manual = true;
+  apply_choice(&choice, problem);
+}
+
 static icosa_status interpret(icosa_case *self, icosa_error *error) {
   icosa_status status = start_first(self, error);
   if (loosen_overrides(self)) {
@@ -273,13 +314,11 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   self->setup.problem = first->setup.problem;
   self->setup.output = first->setup.output;
   self->setup.ran_in_single = first->setup.ran_in_single;
-  if (some_function_needs_z(&first->functions, self->setup.problem.initial.context))
-    self->setup.warning = "a function(x, y, z) of this 2-D case uses z, which is always 0. For the "
-                          "time, write function(x, y, z, t)";
+  if (first->picked.scheme.streaming) pin_choice(&first->picked, &self->setup.problem);
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;
   TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
-  return find_files(self, first->files_copied, error);
+  return find_files(self, first, error);
 }
 
 /* `text` is NULL to read it from `path`. */

@@ -42,9 +42,10 @@ static void read_state(const section *table, icosa_state *state) {
 typedef struct {
   case_function *function;
   const char *source;
-  const double *position; /* NULL, or NaN for z, passes nil, which no arithmetic takes */
+  const double *position; /* NULL passes nil, which no arithmetic takes */
   double time;
   void *result;
+  bool withholds_z;
 } function_call;
 
 static void read_vector(lua_State *lua, int dimensions, double value[3]) {
@@ -66,7 +67,9 @@ static int run_function(lua_State *lua) {
   for (int i = 0; i < 4; i++)
     if (i == 3 || (i == 2 && function->time_is_third))
       lua_pushnumber(lua, call->time);
-    else if (call->position && !(i == 2 && isnan(call->position[i])))
+    else if (i == 2 && call->withholds_z)
+      lua_pushlightuserdata(lua, NULL);
+    else if (call->position)
       lua_pushnumber(lua, call->position[i]);
     else
       lua_pushnil(lua);
@@ -135,6 +138,18 @@ static bool replay(sandbox *box, const function_call *call) {
   return true;
 }
 
+/* A function that has just worked, but fails once its z is no number, uses it and may mean the
+ * time. */
+static icosa_status refuse_use_of_z(function_table *table, function_call call, uint64_t seed,
+                                    icosa_error *error) {
+  icosa_state unused = {0};
+  call.withholds_z = true, call.result = &unused;
+  if (sandbox_run(table->box, run_function, &call, seed, error) == ICOSA_OK) return ICOSA_OK;
+  return BAD_INPUT(error, "it uses its third argument as z, but in 2-D the third of three "
+                          "arguments is the time. Drop z, "
+                          "call it t, or write function(x, y, z, t)");
+}
+
 static icosa_status call_in_lua(function_table *table, function_call *call, icosa_error *error) {
   const double *position = call->position;
   /* Random numbers follow from the place and time, so that threads and ranks change nothing. */
@@ -146,6 +161,7 @@ static icosa_status call_in_lua(function_table *table, function_call *call, icos
     seed = random_bits(&seed);
   }
   TRY(sandbox_run(table->box, run_function, call, seed, error));
+  if (call->function->third_is_z) TRY(refuse_use_of_z(table, *call, seed, error));
   return position || table->box->random == seed ? ICOSA_OK
                                                 : BAD_INPUT(error, "random numbers need a place");
 }
@@ -172,9 +188,8 @@ static icosa_status call_function(const function_handle *handle, const double *p
   if (handle->number >= table->count)
     return BAD_INPUT(error, "the case is another each time that it runs");
   case_function *function = &table->functions[handle->number];
-  function_call call = {function, table->source, position, time, result};
-  if (!position || isnan(position[2]) || function->result == RETURNS_TRUTH)
-    return call_in_lua(table, &call, error);
+  function_call call = {function, table->source, position, time, result, false};
+  if (!position || function->result == RETURNS_TRUTH) return call_in_lua(table, &call, error);
   function->calls++;
   if (function->recorded &&
       (function->calls < ALWAYS_CHECKED || function->calls % CHECK_INTERVAL == 0))
@@ -196,12 +211,10 @@ static icosa_status evaluate_formula(void *context, const double position[3], do
   return call_function(context, position, time, value, error);
 }
 
-/* In 2-D, the last of three arguments is the time, unless it is the z of a function that serves 3-D
- * too. Returns whether the function on top of the stack takes no time. */
-static bool read_arguments(lua_State *lua, case_function *function) {
-  const char *third = function->dimensions == 2 && function->result < RETURNS_TRUTH
-                          ? lua_getlocal(lua, NULL, 3)
-                          : NULL;
+/* In 2-D, the last of three arguments is the time. A function that serves 3-D too may call it z, as
+ * long as it does not use it. Returns whether the function on top of the stack takes no time. */
+static bool read_arguments(lua_State *lua, bool timeless, case_function *function) {
+  const char *third = function->dimensions == 2 && !timeless ? lua_getlocal(lua, NULL, 3) : NULL;
   lua_Debug about;
   lua_pushvalue(lua, -1);
   lua_getinfo(lua, ">u", &about);
@@ -209,13 +222,13 @@ static bool read_arguments(lua_State *lua, case_function *function) {
   const bool named_time = third && (strcasecmp(third, "t") == 0 || strcasecmp(third, "time") == 0);
   const bool named_z = third && (strcasecmp(third, "z") == 0 || strcmp(third, "_") == 0);
   function->time_is_third = named_time || (third && !named_z && !fourth);
-  function->z_is_third = named_z && !fourth;
-  function->time_seeds = named_time || fourth;
+  function->third_is_z = named_z && !fourth;
+  function->time_seeds = function->time_is_third || fourth;
   return !fourth && !function->time_is_third;
 }
 
-static function_handle *add_function(const section *s, function_result result, int dimensions,
-                                     function_table *table, bool *steady) {
+static function_handle *add_function(const section *s, const char *key, function_result result,
+                                     int dimensions, function_table *table, bool *steady) {
   if (table->count == MOST_FUNCTIONS)
     section_error(s, "", "more than the limit of %d functions", MOST_FUNCTIONS);
   function_handle *handle = table->handles[table->count] = section_alloc(s, 1, sizeof *handle);
@@ -223,7 +236,8 @@ static function_handle *add_function(const section *s, function_result result, i
   *handle = table->first;
   handle->number = table->count++;
   *function = (case_function){.result = result, .dimensions = dimensions};
-  *steady = read_arguments(s->lua, function);
+  *steady =
+      read_arguments(s->lua, result >= RETURNS_TRUTH || strcmp(key, "initial") == 0, function);
   function->reference = luaL_ref(s->lua, LUA_REGISTRYINDEX);
   return handle;
 }
@@ -233,7 +247,7 @@ icosa_flow get_flow(const section *s, const char *key, int dimensions, function_
   const int type = push_key(s, key);
   if (type == LUA_TFUNCTION) {
     flow.function = evaluate_state;
-    flow.context = add_function(s, RETURNS_STATE, dimensions, table, &flow.steady);
+    flow.context = add_function(s, key, RETURNS_STATE, dimensions, table, &flow.steady);
   } else if (type == LUA_TTABLE) {
     const section state = open_section(s, key, STATE_KEYS);
     get_positive(&state, "rho", 0), get_positive(&state, "T", 0);
@@ -249,22 +263,11 @@ bool get_formula(const section *s, const char *key, function_result result, int 
                  function_table *table, icosa_formula *formula) {
   if (push_key(s, key) != LUA_TFUNCTION) return false;
   *formula = (icosa_formula){.function = evaluate_formula, .may_be_uniform = true};
-  formula->context = add_function(s, result, dimensions, table, &formula->steady);
+  formula->context = add_function(s, key, result, dimensions, table, &formula->steady);
   return true;
 }
 
 void call_each_function(const function_table *table) {
   for (int i = 0; i < table->count; i++)
     call_function(table->handles[i], (double[3]){0}, 0, &(icosa_state){0}, &(icosa_error){0});
-}
-
-bool some_function_needs_z(const function_table *table, const void *initial) {
-  icosa_state unused = {0};
-  icosa_error error;
-  for (int i = 0; i < table->count; i++)
-    if (table->functions[i].z_is_third && table->handles[i] != initial &&
-        call_function(table->handles[i], (double[3]){0}, 0, &unused, &error) == ICOSA_OK &&
-        call_function(table->handles[i], (double[3]){0, 0, NAN}, 0, &unused, &error) != ICOSA_OK)
-      return true;
-  return false;
 }

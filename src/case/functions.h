@@ -23,8 +23,9 @@ typedef struct {
   int reference; /* in the registry */
   function_result result;
   int dimensions;
-  bool z_is_third;                /* in 2-D, of three arguments */
-  bool time_is_third, time_seeds; /* the second: random numbers change with time */
+  bool time_is_third; /* in 2-D, of three arguments */
+  bool third_is_z;    /* it is called z or _, and must not be used */
+  bool time_seeds;    /* random numbers change with time */
   int64_t calls;
   tape *recorded;                   /* or NULL; the Lua state owns it */
   int result_steps[RESULT_NUMBERS]; /* on the tape, or -1 */
@@ -58,9 +59,5 @@ bool get_formula(const section *s, const char *key, function_result result, int 
 
 /* Calls each function once and ignores the outcome, for the params that it may declare. */
 void call_each_function(const function_table *table);
-
-/* Whether a function of a 2-D case, other than `initial`, needs a third argument that it calls z.
- * Its author may have meant the time. */
-bool some_function_needs_z(const function_table *table, const void *initial);
 
 #endif

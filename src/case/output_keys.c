@@ -1,5 +1,7 @@
 #include "case/keys.h"
 
+#include <math.h>
+
 enum { MOST_PROBES = 256, MOST_PICTURES = 64 };
 
 #define AXES NAMES("x", "y", "z")
@@ -55,9 +57,9 @@ static void read_statistics(const section *output, const icosa_problem *problem,
   statistics->start = get_number(&table, "start", 0);
   statistics->every = get_positive(&table, "every", usual_interval);
   get_choices(&table, "average", AXES, statistics->averaged);
-  statistics->favre = has_key(&table, "favre")
-                          ? get_boolean(&table, "favre")
-                          : problem->fluid.compressible && problem->scheme.automatic;
+  statistics->favre_is_default = !has_key(&table, "favre");
+  statistics->favre =
+      statistics->favre_is_default ? problem->fluid.compressible : get_boolean(&table, "favre");
 }
 
 void read_output(const section *root, const icosa_problem *problem, icosa_output *output) {
@@ -69,7 +71,10 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   output->diagnostics_every = get_positive(&table, "diagnostics_every", 0);
   output->fields_every = get_positive(&table, "fields_every", 0);
   output->checkpoint_every = get_positive(&table, "checkpoint_every", 0);
-  output->checkpoint_every_seconds = get_positive(&table, "checkpoint_every_seconds", 0);
+  const bool never =
+      push_key(&table, "checkpoint_every_seconds") == LUA_TBOOLEAN && !lua_toboolean(table.lua, -1);
+  output->checkpoint_every_seconds =
+      never ? INFINITY : get_positive(&table, "checkpoint_every_seconds", 0);
   output->no_final_checkpoint =
       has_key(&table, "final_checkpoint") && !get_boolean(&table, "final_checkpoint");
   output->closing_plane = get_boolean(&table, "closing_plane");

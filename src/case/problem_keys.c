@@ -51,7 +51,7 @@ static void read_time(const section *root, bool automatic, icosa_time *time) {
     section_error(&table, "", "give either stop or steps");
   if (has_key(&table, "step") == has_key(&table, "cfl") && (!automatic || has_key(&table, "step")))
     section_error(&table, "", "give either step or cfl%s",
-                  automatic ? "" : ", or else scheme = \"auto\"");
+                  automatic ? "" : ", or leave out scheme.auto = false");
   time->stop = get_number(&table, "stop", 0);
   time->steps = get_whole(&table, "steps", 0, 0, 1000000000000000);
   time->cfl = get_positive(&table, "cfl", 0);
@@ -84,30 +84,33 @@ static void read_subgrid(const section *table, icosa_scheme *scheme) {
   scheme->subgrid_constant = get_positive(&subgrid, "constant", 0);
 }
 
-static void read_scheme(const section *root, int dimensions, icosa_scheme *scheme) {
+static icosa_switch get_switch(const section *table, const char *key) {
+  return !has_key(table, key) ? ICOSA_PICK : get_boolean(table, key) ? ICOSA_ON : ICOSA_OFF;
+}
+
+void read_scheme(const section *root, icosa_scheme *scheme, int dimensions) {
   if (push_key(root, "scheme") == LUA_TSTRING) {
-    scheme->automatic = get_choice(root, "scheme", NAMES("auto"), 0) == 0;
+    get_choice(root, "scheme", NAMES("auto"), 0);
+    scheme->manual = false;
     return;
   }
-  /* The first ones are in the order of the bits of `fixed`. */
-  const char *const *keys =
-      NAMES("streaming", "collision", "shock_capturing", "positivity", "viscosity_floor", "frame",
-            "consistent_start", "equilibrium_order", "auto", "subgrid");
-  const section table = open_section(root, "scheme", keys);
-  for (unsigned i = 0; 1U << i <= ICOSA_FIXED_START; i++)
-    scheme->fixed |= (unsigned)has_key(&table, keys[i]) << i;
-  scheme->automatic = get_boolean(&table, "auto");
+  const section table = open_section(root, "scheme",
+                                     NAMES("auto", "streaming", "collision", "shock_capturing",
+                                           "positivity", "viscosity_floor", "frame",
+                                           "consistent_start", "equilibrium_order", "subgrid"));
+  const icosa_switch automatic = get_switch(&table, "auto");
+  if (automatic) scheme->manual = automatic == ICOSA_OFF;
   scheme->equilibrium_order = (int)get_whole(&table, "equilibrium_order", 0, 2, 4);
-  scheme->streaming = get_choice(
-      &table, "streaming", NAMES("interpolation", "projection", "damped"), ICOSA_INTERPOLATION);
+  scheme->streaming =
+      ICOSA_INTERPOLATION +
+      get_choice(&table, "streaming", NAMES("interpolation", "projection", "damped"), -1);
   scheme->collision =
-      get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), ICOSA_BGK);
-  scheme->shock_capturing = get_boolean(&table, "shock_capturing");
-  scheme->consistent_start = get_boolean(&table, "consistent_start");
-  scheme->positivity = get_boolean(&table, "positivity");
-  scheme->no_viscosity_floor =
-      scheme->fixed & ICOSA_FIXED_FLOOR && !get_boolean(&table, "viscosity_floor");
-  get_numbers(&table, "frame", dimensions, 3, scheme->frame);
+      ICOSA_BGK + get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), -1);
+  scheme->shock_capturing = get_switch(&table, "shock_capturing");
+  scheme->consistent_start = get_switch(&table, "consistent_start");
+  scheme->positivity = get_switch(&table, "positivity");
+  scheme->viscosity_floor = get_switch(&table, "viscosity_floor");
+  scheme->frame_is_given = get_numbers(&table, "frame", dimensions, 3, scheme->frame) > 0;
   read_subgrid(&table, scheme);
 }
 
@@ -116,9 +119,9 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
   problem->velocity_set = get_text(root, "velocity_set", NULL);
   read_grid(root, problem);
   const int dimensions = problem->axes[2].cells ? 3 : 2;
-  read_scheme(root, dimensions, &problem->scheme);
-  read_fluid(root, problem->scheme.automatic, &problem->fluid);
-  read_time(root, problem->scheme.automatic, &problem->time);
+  read_scheme(root, &problem->scheme, dimensions);
+  read_fluid(root, !problem->scheme.manual, &problem->fluid);
+  read_time(root, !problem->scheme.manual, &problem->time);
   read_start(root, functions, dimensions, problem);
   read_sides(root, functions, dimensions, problem);
   if (!get_formula(root, "acceleration", RETURNS_VECTOR, dimensions, functions,

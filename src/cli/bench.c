@@ -21,6 +21,13 @@ static double share_of(const icosa_bench_result *r) {
   return r->arithmetic_roofline > r->roofline ? r->arithmetic_roofline : r->roofline;
 }
 
+static printable_text scheme_of(const icosa_bench_result *r) {
+  printable_text scheme;
+  icosa_scheme_text(&r->solver.derived.scheme, r->solver.derived.dimensions, scheme.text,
+                    sizeof scheme.text);
+  return scheme;
+}
+
 static void print_json(const icosa_bench_result *r, bool first) {
   const icosa_solver_info *s = &r->solver;
   fputs(first ? "[\n  {" : ",\n  {", stdout);
@@ -29,6 +36,8 @@ static void print_json(const icosa_bench_result *r, bool first) {
   print_json_text("precision", icosa_precision_name(s->precision));
   print_json_text("path", s->path);
   print_json_text("device", s->device);
+  print_json_text("scheme", scheme_of(r).text);
+  printf("\"cfl\": %.6g, ", s->derived.cfl);
   printf("\"threads\": %d, \"ranks\": %d, \"order\": %d, \"nodes\": %lld, \"populations\": %d, "
          "\"mlups\": %.6g, \"mlups_min\": %.6g, "
          "\"mlups_max\": %.6g, \"bytes_per_node\": %.6g, \"halo_bytes\": %zu, \"bandwidth_gbs\": "
@@ -46,17 +55,19 @@ static void print_row(const icosa_bench_result *r, bool first) {
   const icosa_solver_info *s = &r->solver;
   if (first)
     printf("back end %s on %s, threads %d, ranks %d\n%-8s %5s %9s %10s %9s %19s %10s %7s %8s  "
-           "%-15s %7s %6s  %s\n",
+           "%-15s %7s %6s  %-10s  %s\n",
            icosa_backend_name(s->backend), s->device, s->threads, s->ranks, "set", "order",
            "precision", "nodes", "MLUPS", "range", "bytes/node", "GB/s", "roofline", "path",
-           "Gop/s", "share", "bound");
+           "Gop/s", "share", "bound", "scheme");
   if (*s->remark && first) puts(s->remark);
   char range[48];
   snprintf(range, sizeof range, "%.4g to %.4g", r->mlups_min, r->mlups_max);
-  printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %-15s %7.0f %6.3f  %s\n",
+  printf("%-8s %5d %9s %10lld %9.4g %19s %10.1f %7.1f %8.3f  %-15s %7.0f %6.3f  %-10s  %s, cfl = "
+         "%.3g\n",
          s->derived.velocity_set, r->order, icosa_precision_name(s->precision),
          (long long)s->derived.node_count, r->mlups, range, r->bytes_per_node, r->bandwidth_gbs,
-         r->roofline, s->path, r->peak_gops, share_of(r), bound_of(r));
+         r->roofline, s->path, r->peak_gops, share_of(r), bound_of(r), scheme_of(r).text,
+         s->derived.cfl);
 }
 
 typedef struct {
@@ -81,7 +92,7 @@ static icosa_status choose_run(const sweep *lists, int index, icosa_bench_option
 static icosa_status parse_options(const arguments *given, icosa_bench_options *options,
                                   sweep *lists, icosa_error *error) {
   enum { MOST_REPEATS = 1000, MOST_STEPS = 1000000 };
-  int streaming = ICOSA_INTERPOLATION, collision = ICOSA_BGK, subgrid = ICOSA_NO_SUBGRID;
+  int streaming = -1, collision = -1, subgrid = ICOSA_NO_SUBGRID;
   PASS_ON(parse_solver_options(given, &options->solver, error));
   PASS_ON(parse_count("--repeats", flag_value(given, "--repeats"), MOST_REPEATS, &options->repeats,
                       error));
@@ -97,11 +108,13 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
                        (const char *[]){"none", "wale", "smagorinsky", NULL}, &subgrid, error));
   options->stretched = flag_value(given, "--stretched");
   options->with_body = flag_value(given, "--body");
-  options->scheme = (icosa_scheme){.streaming = streaming,
-                                   .collision = collision,
-                                   .subgrid = subgrid,
-                                   .positivity = flag_value(given, "--positivity"),
-                                   .shock_capturing = flag_value(given, "--shock-capturing")};
+  options->scheme = (icosa_scheme){
+      .streaming = ICOSA_INTERPOLATION + streaming,
+      .collision = ICOSA_BGK + collision,
+      .manual = flag_value(given, "--paper"),
+      .subgrid = subgrid,
+      .positivity = flag_value(given, "--positivity") ? ICOSA_ON : ICOSA_PICK,
+      .shock_capturing = flag_value(given, "--shock-capturing") ? ICOSA_ON : ICOSA_PICK};
   PASS_ON(parse_list(given, "--sets", "D3Q13,D3Q27,D3Q45", &lists->sets, error));
   PASS_ON(parse_list(given, "--nodes", NULL, &lists->nodes, error));
   PASS_ON(parse_list(given, "--orders", NULL, &lists->orders, error));

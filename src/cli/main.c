@@ -31,14 +31,17 @@ static const struct {
      "      Lists the velocity sets, or shows one, with degrees computed from the moments."},
     {"bench", command_bench, 0, 0,
      "--sets= --nodes= --orders= --repeats= --steps= --diagnostics-every= --streaming= --stretched "
-     "--collision= --subgrid= --positivity --shock-capturing --body --json " SOLVER_FLAGS,
+     "--collision= --subgrid= --positivity --shock-capturing --body --paper --json " SOLVER_FLAGS,
      "bench [--sets A,B] [--nodes N,M] [--orders P,Q] [--repeats N] [--steps N] [--json]\n"
-     "        [--stretched] [--streaming NAME] [--collision NAME] [--shock-capturing]\n"
+     "        [--paper] [--stretched] [--streaming NAME] [--collision NAME] [--shock-capturing]\n"
      "        [--positivity] [--subgrid NAME] [--body] [--diagnostics-every STEPS] [SOLVER]\n"
-     "      Times every combination; --precision takes a list too. Nodes are per axis."},
-    {"selftest", command_selftest, 0, 0, SOLVER_FLAGS,
-     "selftest [SOLVER]\n"
-     "      Compares every back end, path and precision with the reference back end."},
+     "      Times every combination; --precision takes a list too. Nodes are per axis.\n"
+     "      The scheme is the one that a run would pick, or with --paper the paper's."},
+    {"selftest", command_selftest, 0, 0, "--random= --seed= " SOLVER_FLAGS,
+     "selftest [--random N] [--seed FIRST] [SOLVER]\n"
+     "      Compares every back end, path and precision with the reference back end, on a list of\n"
+     "      problems and a few random ones. --random runs N random ones on each, and not the "
+     "list."},
     {"compare", command_compare, 2, 2, "--column= --along= --time=",
      "compare RUN.csv REFERENCE.csv --column NAME[=REFERENCE_NAME]\n"
      "        [--along NAME[=REFERENCE_NAME]] [--time T]\n"

@@ -17,9 +17,9 @@ typedef struct {
 } display;
 
 static void print_scheme(const icosa_derived *d, const char *label) {
-  char scheme[256];
+  char scheme[320];
   printf("%s%s", label, icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
-  if (!d->scheme.automatic) {
+  if (!*d->reason) {
     putchar('\n');
     return;
   }
@@ -47,7 +47,7 @@ static void print_start(const display *d, const icosa_progress *p) {
          s->threads, s->threads == 1 ? "" : "s", s->ranks, s->ranks == 1 ? "" : "s");
   if (*s->remark) puts(s->remark);
   if (d->gpu_was_welcome && s->backend == ICOSA_CPU) print_why_no_gpu();
-  if (s->derived.scheme.automatic) print_scheme(&s->derived, "scheme ");
+  print_scheme(&s->derived, "scheme ");
   if (p->first_step > 0) printf("continuing from step %lld\n", (long long)p->first_step);
 }
 
@@ -92,14 +92,10 @@ static bool show_progress(void *context, const icosa_progress *p) {
   return !stop_is_requested();
 }
 
-static void print_warning(const char *warning) {
-  if (icosa_rank() == 0) fprintf(stderr, "warning: %s\n", warning);
-}
-
-static void show_warning(void *context, const char *warning, bool repeated) {
-  (void)repeated;
-  close_bar(context);
-  print_warning(warning);
+/* `context` is a run's display, or NULL. */
+static void show_warning(void *context, icosa_warning_code code, const char *text) {
+  if (context) close_bar(context);
+  if (icosa_rank() == 0) fprintf(stderr, "warning: %s [%s]\n", text, icosa_warning_name(code));
 }
 
 /* Seconds, or MM:SS or H:MM:SS, or a number with s, m or h. */
@@ -151,12 +147,12 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
                                .overwrite = flag_value(given, "--overwrite"),
                                .on_progress = show_progress,
                                .context = &d,
-                               .rewind = flag_value(given, "--rewind"),
-                               .on_warning = show_warning};
+                               .rewind = flag_value(given, "--rewind")};
   PASS_ON(parse_duration(flag_value(given, "--wall-time"), &options.wall_time, error));
   catch_job_signals();
   icosa_case *loaded = NULL;
   icosa_status status = load_case(given, &options.solver, &loaded, error);
+  options.solver.on_warning = show_warning, options.solver.warning_context = &d;
   d.gpu_was_welcome = options.solver.backend == ICOSA_AUTO;
   if (status == ICOSA_OK) status = icosa_run(icosa_case_setup(loaded), &options, error);
   close_bar(&d);
@@ -165,6 +161,26 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   clearerr(stdout);
   icosa_case_free(loaded);
   return status;
+}
+
+/* A corner that is 0 but for rounding is shown as 0. */
+static double shown(const icosa_body_size *size, int corner, int a) {
+  const double x = (corner ? size->to : size->from)[a];
+  return fabs(x) < 1e-6 * (size->to[a] - size->from[a]) ? 0 : x;
+}
+
+static void print_body(const char *name, double nodes_across, const icosa_body_size *size,
+                       int dimensions) {
+  printf("body               %s, %.0f nodes across, %s %.4g, bounding box", name, nodes_across,
+         dimensions == 3 ? "volume" : "area", size->volume);
+  for (int corner = 0; corner < 2; corner++)
+    for (int a = 0; a < dimensions; a++)
+      printf("%s%.7g%s",
+             a > 0    ? ", "
+             : corner ? " to ("
+                      : " (",
+             shown(size, corner, a), a == dimensions - 1 ? ")" : "");
+  putchar('\n');
 }
 
 static void print_review(const icosa_review *r, const icosa_problem *problem,
@@ -188,14 +204,12 @@ static void print_review(const icosa_review *r, const icosa_problem *problem,
   else
     puts("noise              does not grow");
   for (int i = 0; i < problem->body_count; i++)
-    printf("body               %s, %.0f nodes across\n", problem->bodies[i].name,
-           r->nodes_across[i]);
+    print_body(problem->bodies[i].name, r->nodes_across[i], &r->bodies[i], d->dimensions);
   const bool large = d->bytes_needed >= 1e9;
+  const double digit = pow(10, floor(log10(d->bytes_needed)) - 2); /* it is rounded up */
   printf("memory             %.3g %s needed in %s precision, %.3g GB available\n",
-         d->bytes_needed / (large ? 1e9 : 1e6), large ? "GB" : "MB",
+         ceil(d->bytes_needed / digit) * digit / (large ? 1e9 : 1e6), large ? "GB" : "MB",
          icosa_precision_name(options->precision), r->bytes_available / 1e9);
-  for (int i = 0; i < r->warning_count; i++)
-    print_warning(r->warnings[i]);
 }
 
 icosa_status command_check(const arguments *given, icosa_error *error) {
@@ -203,6 +217,7 @@ icosa_status command_check(const arguments *given, icosa_error *error) {
   icosa_case *loaded = NULL;
   icosa_review review;
   icosa_status status = load_case(given, &options, &loaded, error);
+  options.on_warning = show_warning;
   if (status == ICOSA_OK) status = icosa_check(icosa_case_setup(loaded), &options, &review, error);
   if (status == ICOSA_OK) print_review(&review, &icosa_case_setup(loaded)->problem, &options);
   icosa_case_free(loaded);

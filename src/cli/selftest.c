@@ -6,17 +6,22 @@
 
 typedef struct {
   int passed, failed, skipped;
+  int fixed, random; /* problems for each path and precision */
+  int seed;          /* of the next random one */
 } tally;
 
 static icosa_status test_path(const icosa_options *options, tally *total, icosa_error *error) {
   icosa_selftest_result result, worst = {.tolerance = 1};
   const tally before = *total;
-  for (int i = 0; i < icosa_selftest_count(); i++) {
-    PASS_ON(icosa_selftest(i, options, &result, error));
+  for (int i = 0; i < total->fixed + total->random; i++) {
+    const bool random = i >= total->fixed;
+    PASS_ON(random ? icosa_selftest_random((uint64_t)total->seed++, options, &result, error)
+                   : icosa_selftest(i, options, &result, error));
     total->skipped += result.skipped;
     if (result.skipped) continue;
     const bool passed = result.difference <= result.tolerance;
-    if (!passed) printf("FAILED %s: off by %.2g\n", result.description, result.difference);
+    if (!passed) printf("FAILED %s: off by %.2g", result.description, result.difference);
+    if (!passed) printf(random ? " (--random 1 --seed %d)\n" : "\n", total->seed - 1);
     *(passed ? &total->passed : &total->failed) += 1;
     if (result.difference / result.tolerance >= worst.difference / worst.tolerance) worst = result;
   }
@@ -44,7 +49,13 @@ static icosa_status test_backend(const arguments *given, icosa_options options, 
 
 icosa_status command_selftest(const arguments *given, icosa_error *error) {
   icosa_options options;
-  tally total = {0};
+  enum { USUAL_RANDOM = 4, MOST_RANDOM = 1000000, MOST_SEED = 1000000000 };
+  tally total = {.fixed = flag_value(given, "--random") ? 0 : icosa_selftest_count(),
+                 .random = USUAL_RANDOM,
+                 .seed = 1};
+  PASS_ON(
+      parse_count("--random", flag_value(given, "--random"), MOST_RANDOM, &total.random, error));
+  PASS_ON(parse_count("--seed", flag_value(given, "--seed"), MOST_SEED, &total.seed, error));
   PASS_ON(parse_solver_options(given, &options, error));
   if (options.backend != ICOSA_AUTO) {
     PASS_ON(icosa_backend_available(options.backend, error));
@@ -57,7 +68,7 @@ icosa_status command_selftest(const arguments *given, icosa_error *error) {
         PASS_ON(test_backend(given, options, &total, error));
       } else {
         printf("%-4s skipped: %s\n", icosa_backend_name(options.backend), error->message);
-        total.skipped += icosa_selftest_count();
+        total.skipped += total.fixed + total.random;
       }
   }
   printf("selftest: %d passed, %d failed, %d skipped\n", total.passed, total.failed, total.skipped);

@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "base/numbers.h"
 
-#include <stdbool.h>
 #include <string.h>
 
 enum { LEAF = 8 };
@@ -22,11 +21,6 @@ typedef struct {
 static branch child_of(branch b, int which) {
   return which ? (branch){2 * b.node + 1, b.first + b.count / 2, b.count - b.count / 2}
                : (branch){2 * b.node, b.first, b.count / 2};
-}
-
-static vector normal_of(const triangle *t) {
-  const vector first = corner_of(t, 0);
-  return cross(minus(corner_of(t, 1), first), minus(corner_of(t, 2), first));
 }
 
 static double place_along(const triangle *t, int a) {
@@ -99,14 +93,41 @@ static double winding(const mesh *m, vector p) {
   return fabs(solid_angle(m, (branch){1, 0, m->count}, p)) / (4 * M_PI);
 }
 
+/* Far less than any feature, and far more than the rounding of the corners. */
+static double hair_of(const mesh *m) {
+  return 1e-5 * length_of(minus(m->extent.high, m->extent.low));
+}
+
+/* Whether there is solid on both sides of a triangle, next to a point on it. */
+static bool is_buried_at(const mesh *m, const triangle *t, vector p) {
+  const vector centre = times(1.0 / 3,
+                              plus(plus(corner_of(t, 0), 1, corner_of(t, 1)), 1, corner_of(t, 2))),
+               inwards = minus(centre, p), normal = normal_of(t);
+  const double hair = hair_of(m);
+  p = plus(p, fmin(1, 3 * hair / length_of(inwards)), inwards);
+  return winding(m, plus(p, hair / length_of(normal), normal)) > 0.75 &&
+         winding(m, plus(p, -hair / length_of(normal), normal)) > 0.75;
+}
+
+bool mesh_buries(const mesh *m, const triangle *t) {
+  return is_buried_at(m, t, corner_of(t, 0)) && is_buried_at(m, t, corner_of(t, 1)) &&
+         is_buried_at(m, t, corner_of(t, 2));
+}
+
 typedef struct {
   vector p, nearest;
   double least2;
+  const triangle *found;
+  const mesh *exposed_in; /* or NULL, to take buried triangles too */
+  int tests_left;         /* of whether one is buried */
 } search;
 
-static void consider(search *s, vector candidate) {
+static void consider(search *s, const triangle *t, vector candidate) {
   const vector gap = minus(candidate, s->p);
-  if (inner(gap, gap) < s->least2) s->least2 = inner(gap, gap), s->nearest = candidate;
+  if (inner(gap, gap) >= s->least2 ||
+      (s->exposed_in && (s->tests_left-- <= 0 || is_buried_at(s->exposed_in, t, candidate))))
+    return;
+  s->least2 = inner(gap, gap), s->nearest = candidate, s->found = t;
 }
 
 static void search_triangle(const triangle *t, search *s) {
@@ -115,12 +136,13 @@ static void search_triangle(const triangle *t, search *s) {
   for (int i = 0; i < 3; i++) {
     const vector from = corner_of(t, i), to = corner_of(t, (i + 1) % 3);
     if (inner(cross(minus(to, from), minus(s->p, from)), normal) >= 0) continue;
-    consider(s, nearest_on_segment(s->p, from, to));
+    consider(s, t, nearest_on_segment(s->p, from, to));
     over = false;
   }
   if (over)
     consider(
-        s, plus(s->p, inner(minus(corner_of(t, 0), s->p), normal) / inner(normal, normal), normal));
+        s, t,
+        plus(s->p, inner(minus(corner_of(t, 0), s->p), normal) / inner(normal, normal), normal));
 }
 
 static void search_branch(const mesh *m, branch b, search *s) {
@@ -131,18 +153,25 @@ static void search_branch(const mesh *m, branch b, search *s) {
   const double gaps[2] = {squared_distance_to(&pair[0].box, s->p),
                           squared_distance_to(&pair[1].box, s->p)};
   for (int i = 0, which = gaps[1] < gaps[0]; i < 2; i++, which = !which)
-    if (gaps[which] < s->least2) search_branch(m, child_of(b, which), s);
+    if (gaps[which] < s->least2 && s->tests_left >= 0) search_branch(m, child_of(b, which), s);
 }
 
 double mesh_distance(const mesh *m, vector p, double reach) {
-  search s = {p, p, reach * reach};
-  search_branch(m, (branch){1, 0, m->count}, &s);
+  enum { MOST_TESTS = 64 };
+  const branch root = {1, 0, m->count};
+  search s = {p, p, .least2 = reach * reach};
+  search_branch(m, root, &s);
   const double distance = sqrt(s.least2);
-  if (squared_distance_to(&m->extent, p) > 0 || winding(m, p) < 0.5) return distance;
-  /* Where solids overlap, a face with solid beyond it is no surface. */
-  const bool buried = distance > 0 && distance < reach &&
-                      winding(m, plus(s.nearest, 0.05, minus(s.nearest, p))) > 0.75;
-  return buried ? -reach : -distance;
+  if (squared_distance_to(&m->extent, p) > 0) return distance;
+  /* On a face the winding number says nothing, and between two that touch there is a gap of
+   * rounding. */
+  const bool inside = winding(m, p) >= 0.5, on_face = distance < hair_of(m);
+  if (!(inside || on_face) || !s.found || !is_buried_at(m, s.found, s.nearest))
+    return inside ? -distance : distance;
+  /* Where solids touch or overlap, a face with solid on both sides is no surface. */
+  s = (search){p, p, reach * reach, NULL, m, MOST_TESTS};
+  search_branch(m, root, &s);
+  return -sqrt(s.least2);
 }
 
 /* Around a closed surface the winding number is whole everywhere. */
@@ -160,11 +189,11 @@ static icosa_status require_closed(const mesh *m, icosa_error *error) {
   }
   const bool flat = width.at[0] == 0 || width.at[1] == 0 || width.at[2] == 0;
   if (!flat && doubtful <= inside / 20 + 2) return ICOSA_OK;
-  return BAD_INPUT(
-      error, "its surface is not closed: it has a large hole, or is a sheet without thickness");
+  return BAD_INPUT(error, "its surface is not closed: it has a large hole within the grid, or is a "
+                          "sheet without thickness");
 }
 
-icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
+icosa_status mesh_build(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
   int nodes = 2;
   for (int count = list->count; count > LEAF; count -= count / 2)
     nodes *= 2;
@@ -174,5 +203,10 @@ icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icos
   memcpy(m->triangles, list->items, (size_t)list->count * sizeof *m->triangles);
   build(m, (branch){1, 0, m->count});
   m->extent = m->nodes[1].box;
+  return ICOSA_OK;
+}
+
+icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
+  TRY(mesh_build(list, memory, m, error));
   return require_closed(m, error);
 }

@@ -5,6 +5,8 @@
 
 #include "geometry/stl.h"
 
+#include <stdbool.h>
+
 typedef struct {
   triangle *triangles;
   int count;
@@ -14,6 +16,12 @@ typedef struct {
 
 /* Copies the triangles. Bad input if they do not enclose a volume. */
 icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error);
+
+/* The same, whether or not they do. */
+icosa_status mesh_build(const triangle_list *list, arena *memory, mesh *m, icosa_error *error);
+
+/* Whether a triangle, which need not be the mesh's own, has the mesh's solid on both sides. */
+bool mesh_buries(const mesh *m, const triangle *t);
 
 /* Negative inside, and no larger in size than `reach`. */
 double mesh_distance(const mesh *m, vector p, double reach);

@@ -1,5 +1,4 @@
-/* A closed polygon in the plane: rows of x and y, or an aerofoil in Selig's or Lednicer's layout.
- */
+/* One or more closed polygons in the plane, such as the elements of an aerofoil. */
 #ifndef GEOMETRY_OUTLINE_H
 #define GEOMETRY_OUTLINE_H
 
@@ -7,9 +6,20 @@
 #include "geometry/vector.h"
 #include "icosa/status.h"
 
+#include <stdbool.h>
+
 typedef struct {
-  vector *points;
+  const vector *points;
   int count;
+  bounds extent;
+  double area;
+  bool is_hole; /* it lies wholly within another */
+} polygon;
+
+typedef struct {
+  vector *points; /* of all elements */
+  int count, element_count;
+  polygon *elements;
   bounds extent;
 } outline;
 

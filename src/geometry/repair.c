@@ -2,107 +2,224 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "geometry/edges.h"
+#include "geometry/mesh.h"
 
-#include <stdbool.h>
-#include <stdlib.h>
+#include <limits.h>
 #include <string.h>
 
-/* Corners are told apart by 64 bits of hash, which even 60 million do not exhaust. */
-static uint64_t corner_key(const float corner[3]) {
-  uint64_t key = 0;
-  for (int a = 0; a < 3; a++) {
-    uint32_t bits;
-    memcpy(&bits, &(float){corner[a] + 0.0F}, sizeof bits); /* -0 becomes 0 */
-    key ^= bits;
-    key = random_bits(&key);
-  }
-  return key;
-}
+/* Triangles that are joined by their edges. It is kept at the index of their root. */
+typedef struct {
+  int votes; /* its triangles that are turned as its root is, less the others */
+  int least_copies;
+  float area, open_length;
+  bool branches; /* one of its edges has more than two triangles */
+  bool inverted;
+  double volume;
+} shell;
 
 typedef struct {
-  uint64_t key; /* of its corners, in any order */
-  int triangle;
-  bool rising; /* from the lesser key to the greater */
-} keyed;
+  triangle_list *list;
+  keyed *edges;
+  set_member *members;
+  shell *shells;
+} surface;
 
-static int by_key(const void *a, const void *b) {
-  const keyed *p = a, *q = b;
-  return p->key != q->key ? (p->key > q->key ? 1 : -1) : p->triangle - q->triangle;
+static shell *shell_of(const surface *s, int i) {
+  return &s->shells[root_of(s->members, i, &(bool){0})];
 }
 
-static void drop_useless(triangle_list *list, keyed *keys) {
+static void turn_over(triangle *t) {
+  const triangle was = *t;
+  memcpy(t->corner[0], was.corner[1], sizeof was.corner[0]);
+  memcpy(t->corner[1], was.corner[0], sizeof was.corner[0]);
+}
+
+/* Keeps the triangles that have an area and a number of copies. */
+static void compact(triangle_list *list, int *copies) {
+  int kept = 0;
+  for (int i = 0; i < list->count; i++)
+    if (copies[i] > 0 && length_of(normal_of(&list->items[i])) > 0)
+      list->items[kept] = list->items[i], copies[kept++] = copies[i];
+  list->count = kept;
+}
+
+static void drop_repeats(triangle_list *list, keyed *keys, int *copies) {
   for (int i = 0; i < list->count; i++) {
     const triangle *t = &list->items[i];
     keys[i] = (keyed){
         corner_key(t->corner[0]) + corner_key(t->corner[1]) + corner_key(t->corner[2]), i, false};
   }
-  qsort(keys, (size_t)list->count, sizeof *keys, by_key);
-  for (int i = 1; i < list->count; i++)
-    if (keys[i].key == keys[i - 1].key) list->items[keys[i].triangle] = (triangle){0};
-  int kept = 0;
-  for (const triangle *t = list->items; t < list->items + list->count; t++) {
-    const vector first = corner_of(t, 0);
-    if (length_of(cross(minus(corner_of(t, 1), first), minus(corner_of(t, 2), first))) > 0)
-      list->items[kept++] = *t;
+  sort_keyed(keys, list->count);
+  for (int first = 0; first < list->count; first += copies[keys[first].index])
+    copies[keys[first].index] = count_alike(keys, list->count, first);
+  compact(list, copies);
+}
+
+static void join_at(surface *s, const keyed *a, const keyed *b) {
+  join_sets(s->members, a->index / 3, b->index / 3, a->rising == b->rising);
+}
+
+/* Solids that touch have four triangles or more on an edge. A file lists one solid after another,
+ * and the two triangles of a solid run along their edge in opposite directions. */
+static void join_in_pairs(surface *s, keyed *alike, int count) {
+  enum { MOST_PAIRED = 64 };
+  for (int i = 0; i + 1 < count && count <= MOST_PAIRED; i += 2) {
+    int partner = i + 1;
+    while (partner < count && alike[partner].rising == alike[i].rising)
+      partner++;
+    for (int k = partner < count ? partner : i + 1; k > i + 1; k--) {
+      const keyed kept = alike[k];
+      alike[k] = alike[k - 1], alike[k - 1] = kept;
+    }
+    join_at(s, &alike[i], &alike[i + 1]);
   }
-  list->count = kept;
 }
 
-/* Shells as disjoint sets. */
-typedef struct {
-  int parent, votes; /* a root's votes are its triangles that agree with it, less the others */
-  bool opposed;      /* to its parent */
-} shell_member;
-
-static int root_of(shell_member *members, int i, bool *opposed) {
-  for (*opposed = false; members[i].parent != i; i = members[i].parent) {
-    const shell_member *parent = &members[members[i].parent];
-    members[i].opposed ^= parent->opposed, members[i].parent = parent->parent;
-    *opposed ^= members[i].opposed;
-  }
-  return i;
-}
-
-static void join(shell_member *members, const keyed *a, const keyed *b) {
-  bool first, second;
-  const int root = root_of(members, a->triangle, &first),
-            other = root_of(members, b->triangle, &second);
-  if (root == other) return;
-  members[other].parent = root;
-  members[other].opposed = (a->rising == b->rising) ^ first ^ second;
-  members[root].votes += members[other].opposed ? -members[other].votes : members[other].votes;
-}
-
-static void orient(triangle_list *list, keyed *edges, shell_member *members) {
+/* With `across_branches` false, shells end at the edges that have more than two triangles. */
+static void find_shells(surface *s, bool across_branches) {
+  const triangle_list *list = s->list;
   const int count = 3 * list->count;
-  for (int i = 0; i < count; i++) {
-    const triangle *t = &list->items[i / 3];
-    const uint64_t from = corner_key(t->corner[i % 3]), to = corner_key(t->corner[(i + 1) % 3]);
-    edges[i] = (keyed){from + to, i / 3, from < to};
-    members[i / 3] = (shell_member){i / 3, 1, false};
-  }
-  qsort(edges, (size_t)count, sizeof *edges, by_key);
-  for (int first = 0, end = 0; first < count; first = end) {
-    while (end < count && edges[end].key == edges[first].key)
-      end++;
-    if (end - first == 2) join(members, &edges[first], &edges[first + 1]);
-  }
-  for (int i = 0; i < list->count; i++) {
-    bool opposed;
-    const int root = root_of(members, i, &opposed);
-    if (opposed == (members[root].votes < 0)) continue;
-    const triangle was = list->items[i];
-    memcpy(list->items[i].corner[0], was.corner[1], sizeof was.corner[0]);
-    memcpy(list->items[i].corner[1], was.corner[0], sizeof was.corner[0]);
+  list_edges(list, s->edges);
+  start_sets(s->members, list->count);
+  for (int first = 0, alike; first < count; first += alike)
+    if ((alike = count_alike(s->edges, count, first)) == 2 || (across_branches && alike % 2 == 0))
+      join_in_pairs(s, s->edges + first, alike);
+  for (int i = 0; i < list->count; i++)
+    s->shells[i] = (shell){.least_copies = INT_MAX};
+  for (int first = 0, alike; first < count; first += alike) {
+    alike = count_alike(s->edges, count, first);
+    for (const keyed *e = s->edges + first; e < s->edges + first + alike && alike != 2; e++) {
+      const triangle *t = &list->items[e->index / 3];
+      shell *own = shell_of(s, e->index / 3);
+      own->branches |= alike > 2;
+      if (alike % 2)
+        own->open_length +=
+            (float)length_of(minus(corner_of(t, e->index % 3), corner_of(t, (e->index + 1) % 3)));
+    }
   }
 }
 
-icosa_status repair_triangles(triangle_list *list, icosa_error *error) {
+/* A face that two solids share was listed more often than their other faces, and ends on edges
+ * where those meet. */
+static void drop_shared_faces(surface *s, int *copies) {
+  int least = INT_MAX, most = 0;
+  for (int i = 0; i < s->list->count; i++)
+    least = min_int(least, copies[i]), most = max_int(most, copies[i]);
+  if (most <= least) return;
+  find_shells(s, false);
+  for (int i = 0; i < s->list->count; i++)
+    shell_of(s, i)->least_copies = min_int(shell_of(s, i)->least_copies, copies[i]);
+  for (int i = 0; i < s->list->count; i++)
+    if (shell_of(s, i)->branches && shell_of(s, i)->least_copies > least) copies[i] = 0;
+  compact(s->list, copies);
+}
+
+/* Turns each triangle as most of its shell are turned, and measures the shells. */
+static void align_shells(surface *s) {
+  find_shells(s, true);
+  for (int i = 0; i < s->list->count; i++) {
+    bool opposed;
+    const int root = root_of(s->members, i, &opposed);
+    s->shells[root].votes += opposed ? -1 : 1;
+  }
+  for (int i = 0; i < s->list->count; i++) {
+    bool opposed;
+    const int root = root_of(s->members, i, &opposed);
+    triangle *t = &s->list->items[i];
+    shell *own = &s->shells[root];
+    if (opposed != (own->votes < 0)) turn_over(t);
+    own->area += (float)length_of(normal_of(t)) / 2;
+  }
+  for (int i = 0; i < s->list->count; i++) {
+    const int root = root_of(s->members, i, &(bool){0});
+    const triangle *t = &s->list->items[i];
+    s->shells[root].volume +=
+        inner(minus(corner_of(t, 0), corner_of(&s->list->items[root], 0)), normal_of(t)) / 6;
+  }
+}
+
+/* Small holes do not count. A piece of a surface that is not welded to the rest has a long rim. */
+static bool is_closed(const shell *own) {
+  return own->open_length < 0.5 * sqrt((double)own->area) && own->volume != 0;
+}
+
+/* An inverted shell is a cavity if the other shells hold all of it. */
+static icosa_status keep_cavities(surface *s, arena *scratch, icosa_error *error) {
+  const triangle_list *list = s->list;
+  triangle_list solid = {.items = ARENA_NEW(scratch, triangle, list->count)};
+  bool *sticks_out = ARENA_NEW(scratch, bool, list->count);
+  if (!solid.items || !sticks_out) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < list->count; i++)
+    if (!shell_of(s, i)->inverted) solid.items[solid.count++] = list->items[i];
+  if (solid.count == 0 || solid.count == list->count) return ICOSA_OK;
+  mesh others;
+  TRY(mesh_build(&solid, scratch, &others, error));
+  for (int i = 0; i < list->count; i++) {
+    const int root = root_of(s->members, i, &(bool){0});
+    if (s->shells[root].inverted && !sticks_out[root])
+      sticks_out[root] = !mesh_buries(&others, &list->items[i]);
+  }
+  for (int i = 0; i < list->count; i++)
+    s->shells[i].inverted &= sticks_out[i];
+  return ICOSA_OK;
+}
+
+static icosa_status turn_outwards(surface *s, arena *scratch, double *volume, icosa_error *error) {
+  triangle_list *list = s->list;
+  const vector apex = corner_of(list->items, 0);
+  double total = 0;
+  int shells = 0;
+  for (int i = 0; i < list->count; i++)
+    total += inner(minus(corner_of(&list->items[i], 0), apex), normal_of(&list->items[i])) / 6;
+  /* First the file as a whole, since that is all that tells how open pieces must be turned. */
+  for (int i = 0; i < list->count; i++) {
+    shell *own = &s->shells[i];
+    if (total < 0) turn_over(&list->items[i]), own->volume *= -1;
+    own->inverted = is_closed(own) && own->volume < 0;
+    shells += s->members[i].parent == i;
+  }
+  *volume = shells == 1 && shell_of(s, 0)->open_length == 0 ? fabs(total) : NAN;
+  TRY(keep_cavities(s, scratch, error));
+  for (int i = 0; i < list->count; i++)
+    if (shell_of(s, i)->inverted) turn_over(&list->items[i]);
+  return ICOSA_OK;
+}
+
+static icosa_status make_room(surface *s, arena *scratch, icosa_error *error) {
+  arena_free(scratch);
+  s->edges = ARENA_NEW(scratch, keyed, 3 * (size_t)s->list->count);
+  s->members = ARENA_NEW(scratch, set_member, s->list->count);
+  s->shells = ARENA_NEW(scratch, shell, s->list->count);
+  return s->edges && s->members && s->shells ? ICOSA_OK : OUT_OF_MEMORY(error);
+}
+
+static icosa_status repair(triangle_list *list, const grid_box *box, arena *scratch, double *volume,
+                           icosa_error *error) {
+  surface s = {.list = list};
+  TRY(make_room(&s, scratch, error));
+  int *copies = ARENA_NEW(scratch, int, list->count);
+  if (!copies) return OUT_OF_MEMORY(error);
+  drop_repeats(list, s.edges, copies);
+  drop_shared_faces(&s, copies);
+  if (list->count == 0) return BAD_INPUT(error, "none of its triangles has an area");
+  align_shells(&s);
+  const int uncapped = list->count;
+  bool open = false;
+  for (int i = 0; i < list->count; i++)
+    open |= s.shells[i].open_length > 0;
+  if (box && open) TRY(add_caps(list, box, error));
+  if (list->count > uncapped) {
+    TRY(make_room(&s, scratch, error));
+    align_shells(&s);
+  }
+  return turn_outwards(&s, scratch, volume, error);
+}
+
+icosa_status repair_triangles(triangle_list *list, const grid_box *box, double *volume,
+                              icosa_error *error) {
   arena scratch = {0};
-  keyed *keys = ARENA_NEW(&scratch, keyed, 3 * (size_t)list->count);
-  shell_member *members = ARENA_NEW(&scratch, shell_member, list->count);
-  if (keys && members) drop_useless(list, keys), orient(list, keys, members);
+  const icosa_status status = repair(list, box, &scratch, volume, error);
   arena_free(&scratch);
-  if (!keys || !members) return OUT_OF_MEMORY(error);
-  return list->count > 0 ? ICOSA_OK : BAD_INPUT(error, "none of its triangles has an area");
+  return status;
 }

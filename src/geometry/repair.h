@@ -2,9 +2,12 @@
 #ifndef GEOMETRY_REPAIR_H
 #define GEOMETRY_REPAIR_H
 
-#include "geometry/stl.h"
+#include "geometry/caps.h"
 
-/* Drops those without area and repeated ones, and turns each as most of its shell are turned. */
-icosa_status repair_triangles(triangle_list *list, icosa_error *error);
+/* Drops triangles without area, repeated ones and the faces that touching solids share. Closes the
+ * openings outside `box`, if that is not NULL. Turns every closed shell outwards, unless it is a
+ * cavity in another. Sets the volume if there is one closed shell, and else NaN. */
+icosa_status repair_triangles(triangle_list *list, const grid_box *box, double *volume,
+                              icosa_error *error);
 
 #endif

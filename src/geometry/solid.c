@@ -24,23 +24,37 @@ static vector placed(const solid_shape *s, vector own) {
   return p;
 }
 
-static icosa_status read_surface(solid_shape *s, arena *memory, icosa_error *error) {
+/* The triangles' own coordinates differ from the grid's by a rotation, a scale and a shift. */
+static grid_box seen_from_triangles(const solid_shape *s, const bounds *box) {
+  const vector shift = placed(s, s->origin);
+  grid_box seen = {.along = {times(1 / s->scale, minus(box->low, shift)),
+                             times(1 / s->scale, minus(box->high, shift))}};
+  for (int a = 0; a < 3; a++)
+    seen.axes[a] = (vector){{s->axes[0].at[a], s->axes[1].at[a], s->axes[2].at[a]}};
+  return seen;
+}
+
+static icosa_status read_surface(solid_shape *s, const bounds *box, arena *memory,
+                                 icosa_error *error) {
   FILE *file = fopen(s->body->file, "rb");
   if (!file) return BAD_INPUT(error, "cannot open it: %s", strerror(errno));
   triangle_list list;
   icosa_status status = stl_read(file, &list, error);
   fclose(file);
-  if (status == ICOSA_OK) status = repair_triangles(&list, error);
+  s->origin = list.origin;
+  const grid_box seen = seen_from_triangles(s, box);
+  if (status == ICOSA_OK) status = repair_triangles(&list, &seen, &s->mesh_volume, error);
   if (status == ICOSA_OK) status = mesh_create(&list, memory, &s->surface, error);
   free(list.items);
   return status;
 }
 
-static icosa_status read_file(solid_shape *s, arena *memory, icosa_error *error) {
+static icosa_status read_file(solid_shape *s, const bounds *box, arena *memory,
+                              icosa_error *error) {
   char *text = NULL;
   if (s->body->shape == ICOSA_OUTLINE) TRY(text_read(s->body->file, memory, &text, error));
   const icosa_status status =
-      text ? outline_parse(text, memory, &s->section, error) : read_surface(s, memory, error);
+      text ? outline_parse(text, memory, &s->section, error) : read_surface(s, box, memory, error);
   if (status != ICOSA_OK) error_add_context(error, "%s", s->body->file);
   return status;
 }
@@ -56,23 +70,27 @@ static void find_extent(solid_shape *s, double depth) {
     take_in(&s->extent, plus(placed(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius,
                              (vector){{1, 1, s->dimensions == 3}}));
   for (int i = 0; i < 3 * s->surface.count; i++)
-    take_in(&s->extent, placed(s, corner_of(&s->surface.triangles[i / 3], i % 3)));
+    take_in(&s->extent,
+            placed(s, plus(s->origin, 1, corner_of(&s->surface.triangles[i / 3], i % 3))));
   for (int i = 0; i < 2 * s->section.count; i++)
     take_in(&s->extent,
             plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
-  s->middle = placed(s, b->shape == ICOSA_SPHERE    ? vector_of(b->center)
-                        : b->shape == ICOSA_BOX     ? middle_of(&block)
-                        : b->shape == ICOSA_STL     ? middle_of(&s->surface.extent)
+  s->middle = placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
+                        : b->shape == ICOSA_BOX  ? middle_of(&block)
+                        : b->shape == ICOSA_STL  ? plus(s->origin, 1, middle_of(&s->surface.extent))
                         : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
                                                     : (vector){{0}});
 }
 
-icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory,
+icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
                           solid_shape *s, icosa_error *error) {
   *s = (solid_shape){body, dimensions, body->scale > 0 ? body->scale : 1, .extent = no_bounds()};
   for (int a = 0; a < 3; a++)
     s->axes[a] = turned((vector){{a == 0, a == 1, a == 2}}, body->rotate);
-  if (body->shape == ICOSA_STL || body->shape == ICOSA_OUTLINE) TRY(read_file(s, memory, error));
+  if (body->shape == ICOSA_STL || body->shape == ICOSA_OUTLINE)
+    TRY(read_file(s, box, memory, error));
+  const double depth =
+      2 * (length_of(box->low) + length_of(box->high) + length_of(vector_of(body->translate)));
   find_extent(s, dimensions == 3 ? depth : 0);
   return ICOSA_OK;
 }
@@ -109,8 +127,63 @@ icosa_status solid_distance(const solid_shape *s, vector p, double reach, double
   if (b->shape == ICOSA_DISTANCE) TRY(ask_formula(&b->distance, own, distance, error));
   if (b->shape == ICOSA_SPHERE) *distance = length_of(minus(own, vector_of(b->center))) - b->radius;
   if (b->shape == ICOSA_BOX) *distance = box_distance(s, own);
-  if (b->shape == ICOSA_STL) *distance = mesh_distance(&s->surface, own, reach / s->scale);
+  if (b->shape == ICOSA_STL)
+    *distance = mesh_distance(&s->surface, minus(own, s->origin), reach / s->scale);
   if (b->shape == ICOSA_OUTLINE) *distance = outline_distance(&s->section, own);
   *distance *= s->scale;
+  return ICOSA_OK;
+}
+
+static bool elements_are_apart(const outline *o) {
+  for (const polygon *a = o->elements; a < o->elements + o->element_count; a++)
+    for (const polygon *b = o->elements; b < a; b++)
+      if (!a->is_hole && !b->is_hole && a->extent.low.at[0] < b->extent.high.at[0] &&
+          b->extent.low.at[0] < a->extent.high.at[0] &&
+          a->extent.low.at[1] < b->extent.high.at[1] && b->extent.low.at[1] < a->extent.high.at[1])
+        return false;
+  return true;
+}
+
+/* NaN if there is no formula for it. */
+static double exact_volume(const solid_shape *s, const bounds *extent) {
+  const icosa_body *b = s->body;
+  const bool spatial = s->dimensions == 3;
+  const double scale = pow(s->scale, s->dimensions);
+  if (b->shape == ICOSA_SPHERE)
+    return scale * M_PI * pow(b->radius, s->dimensions) * (spatial ? 4.0 / 3 : 1);
+  if (b->shape == ICOSA_BOX)
+    return scale * (b->to[0] - b->from[0]) * (b->to[1] - b->from[1]) *
+           (spatial ? b->to[2] - b->from[2] : 1);
+  if (b->shape == ICOSA_STL) return scale * s->mesh_volume;
+  if (b->shape == ICOSA_DISTANCE || b->rotate[0] != 0 || b->rotate[1] != 0 ||
+      !elements_are_apart(&s->section))
+    return NAN;
+  double area = 0;
+  for (const polygon *e = s->section.elements; e < s->section.elements + s->section.element_count;
+       e++)
+    area += e->is_hole ? -e->area : e->area;
+  return area * s->scale * s->scale * (spatial ? extent->high.at[2] - extent->low.at[2] : 1);
+}
+
+icosa_status solid_volume(const solid_shape *s, bounds *extent, double *volume,
+                          icosa_error *error) {
+  enum { SAMPLES = 1 << 16 };
+  *volume = exact_volume(s, extent);
+  if (!isnan(*volume)) return ICOSA_OK;
+  /* Roberts's sequence, whose steps are the powers of the root of x^(d + 1) = x + 1. */
+  const double root = s->dimensions == 3 ? 1.2207440846057596 : 1.3247179572447460;
+  const vector width = minus(extent->high, extent->low);
+  bounds found = no_bounds();
+  int inside = 0;
+  for (int i = 0; i < SAMPLES; i++) {
+    vector p = extent->low;
+    double distance;
+    for (int a = 0; a < s->dimensions; a++)
+      p.at[a] += width.at[a] * fmod(0.5 + i / pow(root, a + 1), 1);
+    TRY(solid_distance(s, p, 1e-9 * length_of(width), &distance, error));
+    if (distance < 0) inside++, take_in(&found, p);
+  }
+  *volume = width.at[0] * width.at[1] * (s->dimensions == 3 ? width.at[2] : 1) * inside / SAMPLES;
+  if (s->body->shape == ICOSA_DISTANCE && inside > 0) *extent = found;
   return ICOSA_OK;
 }

@@ -12,17 +12,23 @@ typedef struct {
   double scale;
   vector axes[3]; /* the shape's own, in the grid */
   mesh surface;
+  vector origin;      /* of its triangles, in the file */
+  double mesh_volume; /* in the file's units; NaN unless it is one closed shell */
   outline section;
   bounds extent; /* in the grid; empty for a distance function, which only sampling can bound */
   vector middle;
 } solid_shape;
 
-/* An outline in 3-D reaches `depth` to both sides. */
-icosa_status solid_create(const icosa_body *body, int dimensions, double depth, arena *memory,
+/* An outline in 3-D reaches through the whole of `box`, and an STL file may be open outside it. */
+icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
                           solid_shape *s, icosa_error *error);
 
 /* Negative inside. Beyond `reach`, it may be too small in size. */
 icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance,
                             icosa_error *error);
+
+/* The volume within `extent`, or the area in 2-D. Where no formula gives it, it is sampled to a few
+ * parts in a thousand. For a distance function, `extent` shrinks to the samples that are inside. */
+icosa_status solid_volume(const solid_shape *s, bounds *extent, double *volume, icosa_error *error);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { NEWEST_FORMAT = 2, STATE_ACCELERATION = 4, STATE_SIZE = 7 };
+enum { NEWEST_FORMAT = 3, STATE_ACCELERATION = 4, STATE_SIZE = 7 };
 
 typedef struct {
   double format_version, order, projection, compressible, gamma, unit_density, unit_speed;

@@ -43,14 +43,34 @@ static icosa_status recognise_cells(const double *x, int count, arena *memory, g
   return ICOSA_OK;
 }
 
+/* Copies the arrays, so that their positions along an axis rise. */
+static icosa_status reverse_axis(icosa_arrays *arrays, int a, arena *memory, icosa_error *error) {
+  const int *n = arrays->counts;
+  const int64_t stride = a == 0 ? 1 : a == 1 ? n[0] : (int64_t)n[0] * n[1];
+  for (int array = -1; array < ICOSA_STATE_ARRAYS; array++) {
+    const double **values = array < 0 ? &arrays->positions[a] : &arrays->values[array];
+    const int64_t count = array < 0 ? n[a] : (int64_t)n[0] * n[1] * n[2],
+                  step = array < 0 ? 1 : stride;
+    double *reversed = *values ? ARENA_NEW(memory, double, count) : NULL;
+    if (*values && !reversed) return OUT_OF_MEMORY(error);
+    for (int64_t i = 0; reversed && i < count; i++)
+      reversed[i] = (*values)[i + (n[a] - 1 - 2 * (i / step % n[a])) * step];
+    *values = reversed;
+  }
+  return ICOSA_OK;
+}
+
 static icosa_status find_positions(icosa_arrays *arrays, int a, const grid_axis *grid,
                                    arena *memory, icosa_error *error) {
   const int count = arrays->counts[a];
+  if (arrays->positions[a] && arrays->positions[a][count - 1] < arrays->positions[a][0])
+    TRY(reverse_axis(arrays, a, memory, error));
   const double *given = arrays->positions[a];
   for (int i = 1; i < count && given; i++)
     if (!(given[i] > given[i - 1] && isfinite(given[i] - given[i - 1])))
-      return BAD_INPUT(error, "its positions along %c must increase, but %g follows %g", "xyz"[a],
-                       given[i], given[i - 1]);
+      return BAD_INPUT(error,
+                       "its positions along %c must all rise or all fall, but %g is next to %g",
+                       "xyz"[a], given[i], given[i - 1]);
   if (given) return ICOSA_OK;
   double *spaced = ARENA_NEW(memory, double, count);
   for (int i = 0; spaced && i < count; i++)
@@ -83,15 +103,28 @@ static icosa_status fit_axis(const double *x, int count, const grid_axis *grid, 
       "xyz"[a], from, to, axis_edge(grid, 0), axis_edge(grid, grid->cells));
 }
 
-static bool must_be_positive(int array) {
-  return array < ICOSA_VELOCITY_X || array > ICOSA_VELOCITY_Z;
+static bool must_be_positive(const sampled_flow *flow, int array) {
+  return array == ICOSA_PRESSURE ? !flow->pressure_is_gauge
+                                 : array < ICOSA_VELOCITY_X || array > ICOSA_VELOCITY_Z;
 }
 
-static icosa_status check_values(const icosa_arrays *arrays, int array, icosa_error *error) {
+static void survey_values(sampled_flow *flow, int array) {
+  const int *n = flow->arrays.counts;
+  const int64_t count = (int64_t)n[0] * n[1] * n[2];
+  const double *values = flow->arrays.values[array];
+  for (int64_t i = 0; values && i < count; i++) {
+    flow->means[array] += (values[i] - values[0]) / (double)count;
+    flow->pressure_is_gauge |= array == ICOSA_PRESSURE && values[i] <= 0;
+  }
+  if (values) flow->means[array] += values[0];
+}
+
+static icosa_status check_values(const sampled_flow *flow, int array, icosa_error *error) {
+  const icosa_arrays *arrays = &flow->arrays;
   const int *n = arrays->counts;
   const double *values = arrays->values[array], *const *x = arrays->positions;
   for (int64_t i = 0; values && i < (int64_t)n[0] * n[1] * n[2]; i++)
-    if (!isfinite(values[i]) || (must_be_positive(array) && values[i] <= 0))
+    if (!isfinite(values[i]) || (must_be_positive(flow, array) && values[i] <= 0))
       return BAD_INPUT(error, "its %s is %s at (%g, %g, %g)", icosa_quantity_name(array),
                        isnan(values[i])   ? "NaN"
                        : isinf(values[i]) ? "infinite"
@@ -114,8 +147,10 @@ icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3],
     TRY(recognise_cells(flow->arrays.positions[a], count, memory, &flow->axes[a].cells, error));
     TRY(fit_axis(flow->arrays.positions[a], count, &grid[a], a, &flow->axes[a], error));
   }
-  for (int array = 0; array < ICOSA_STATE_ARRAYS; array++)
-    TRY(check_values(&flow->arrays, array, error));
+  for (int array = 0; array < ICOSA_STATE_ARRAYS; array++) {
+    survey_values(flow, array);
+    TRY(check_values(flow, array, error));
+  }
   return ICOSA_OK;
 }
 
@@ -182,7 +217,7 @@ void sampled_at(const sampled_flow *flow, const double position[3],
           sum += s[0].weight[i] * row[s[0].index[i]];
         values[array] += s[2].weight[k] * s[1].weight[j] * sum;
       }
-    undershoots |= all && must_be_positive(array) && values[array] < all[nearest] / 2;
+    undershoots |= all && must_be_positive(flow, array) && values[array] < all[nearest] / 2;
   }
   /* A polynomial through a strong jump would leave no gas beside it. */
   for (int array = 0; array < ICOSA_STATE_ARRAYS && undershoots; array++)

@@ -14,6 +14,8 @@ typedef struct {
 typedef struct {
   icosa_arrays arrays; /* with all their positions */
   sampled_axis axes[3];
+  double means[ICOSA_STATE_ARRAYS]; /* over the values; 0 for an array that is not there */
+  bool pressure_is_gauge; /* it is not positive everywhere, so only its variation counts */
 } sampled_flow;
 
 /* Keeps pointers into `arrays`. Refuses values that are not physical, and a grid that they do not

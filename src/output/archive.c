@@ -34,6 +34,7 @@ icosa_status archive_create(archive *a, file_path path, double bytes, icosa_erro
   *a = (archive){.file = -1, .path = path};
   if (icosa_rank() != 0) return ICOSA_OK;
   const file_path draft = draft_of(&path);
+  TRY(list_if_new(&path, error));
   if (!disk_has_room(draft.text, bytes)) return write_failure(path.text, error);
   a->file = hdf5_create(draft.text);
   return a->file >= 0 ? ICOSA_OK : write_failure(path.text, error);

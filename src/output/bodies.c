@@ -97,31 +97,35 @@ static double slope_from(const surface_point *point, double near, double far) {
          ((OFFSET[1] - OFFSET[0]) * point->spacing);
 }
 
+static double on_surface(const double *near, const double *far, icosa_quantity which) {
+  return near[which] + OFFSET[0] / (OFFSET[1] - OFFSET[0]) * (near[which] - far[which]);
+}
+
 static void fill_row(const icosa_solver *solver, int body, const surface_point *point,
                      const double *near, const double *far, double row[SURFACE_COLUMNS]) {
   const flow_domain *domain = &solver->domain;
-  const double beyond = OFFSET[0] / (OFFSET[1] - OFFSET[0]),
-               held = domain->problem.bodies[body].temperature;
+  const double held = domain->problem.bodies[body].temperature;
   const double temperature = held > 0 ? held : near[ICOSA_TEMPERATURE];
   row[WALL_TIME] = solver_time(solver);
-  row[WALL_PRESSURE] = near[ICOSA_PRESSURE] + beyond * (near[ICOSA_PRESSURE] - far[ICOSA_PRESSURE]);
-  const double viscosity = domain_dynamic_viscosity(domain, near[ICOSA_DENSITY], temperature);
+  row[WALL_PRESSURE] = on_surface(near, far, ICOSA_PRESSURE);
+  const transport total = total_transport(solver, near[ICOSA_DENSITY], temperature,
+                                          on_surface(near, far, ICOSA_ADDED_VISCOSITY),
+                                          on_surface(near, far, ICOSA_SUBGRID_VISCOSITY));
   const vector slips[2] = {minus(vector_of(near + ICOSA_VELOCITY_X),
                                  surface_velocity(domain, body, off_surface(point, 0))),
                            minus(vector_of(far + ICOSA_VELOCITY_X),
                                  surface_velocity(domain, body, off_surface(point, 1)))};
   vector shear;
   for (int a = 0; a < 3; a++)
-    shear.at[a] = viscosity * slope_from(point, slips[0].at[a], slips[1].at[a]);
+    shear.at[a] = total.viscosity * slope_from(point, slips[0].at[a], slips[1].at[a]);
   shear = plus(shear, -inner(shear, point->normal), point->normal);
   for (int a = 0; a < 3; a++)
     row[WALL_POSITION + a] = point->place.at[a], row[WALL_SHEAR + a] = shear.at[a],
                         row[NORMAL + a] = point->normal.at[a];
-  const double conductivity = viscosity * domain_gas_constant(domain) *
-                              (solver->plan.two_cv / 2 + 1) / solver->plan.prandtl;
-  row[WALL_HEAT_FLUX] = held > 0 ? conductivity * slope_from(point, held - near[ICOSA_TEMPERATURE],
-                                                             held - far[ICOSA_TEMPERATURE])
-                                 : 0;
+  row[WALL_HEAT_FLUX] = held > 0
+                            ? total.conductivity * slope_from(point, held - near[ICOSA_TEMPERATURE],
+                                                              held - far[ICOSA_TEMPERATURE])
+                            : 0;
 }
 
 static icosa_status append_surface(const file_path *path, icosa_solver *solver, int body,
@@ -142,7 +146,7 @@ static icosa_status append_surface(const file_path *path, icosa_solver *solver, 
     if (values[1][ICOSA_SOLID] < 0.25)
       fill_row(solver, body, &points[i], values[0], values[1], table[rows++]);
   return series_append(
-      path, &(series_rows){names, SURFACE_COLUMNS, 0, solver->state.step, table[0], rows}, error);
+      path, &(series_rows){names, SURFACE_COLUMNS, solver->state.step, table[0], rows}, error);
 }
 
 icosa_status body_append(const folder *out, icosa_solver *solver, wall_output which, int body,

@@ -1,5 +1,6 @@
 #include "output/chart.h"
 
+#include "base/numbers.h"
 #include "output/ticks.h"
 
 enum {
@@ -9,7 +10,7 @@ enum {
   RIGHT = 404,
   TOP = 10,
   BOTTOM = 190,
-  MOST_POINTS = 2000,
+  MOST_GROUPS = 1000,
   MOST_DECADES = 12
 };
 
@@ -48,6 +49,12 @@ static void print_ticks(FILE *file, const chart *c, const ticked_axis *axis, boo
   }
 }
 
+/* `x` and `y` are shares of the axes. */
+static void print_point(FILE *file, double x, double y) {
+  if (isfinite(x) && y > -0.01 && y < 1.01)
+    fprintf(file, "%.1f,%.1f ", LEFT + (RIGHT - LEFT) * x, BOTTOM + (TOP - BOTTOM) * y);
+}
+
 void print_chart(FILE *file, const chart *c) {
   const ticked_axis across = fit_axis(c, c->x, 1, 0),
                     up = fit_axis(c, c->y, c->curves, c->unscaled);
@@ -59,12 +66,17 @@ void print_chart(FILE *file, const chart *c) {
   for (int curve = 0; curve < c->curves; curve++) {
     fprintf(file, "<polyline class=\"curve\" opacity=\"%.2f\" points=\"",
             (curve + 1.0) / c->curves);
-    for (int i = 0; i < c->points; i++) {
-      const double x = share_along(&across, plotted(c, c->x[i])),
-                   y = share_along(&up, plotted(c, c->y[curve * c->points + i]));
-      if ((i % (1 + c->points / MOST_POINTS) == 0 || i == c->points - 1) && isfinite(x) &&
-          y > -0.01 && y < 1.01)
-        fprintf(file, "%.1f,%.1f ", LEFT + (RIGHT - LEFT) * x, BOTTOM + (TOP - BOTTOM) * y);
+    const double *y = c->y + (size_t)curve * (size_t)c->points;
+    for (int first = 0, size = 1 + c->points / MOST_GROUPS; first < c->points; first += size) {
+      /* The least and the greatest of each group keep every peak. */
+      const int end = min_int(c->points, first + size);
+      int least = first, greatest = first;
+      for (int i = first; i < end; i++)
+        least = y[i] < y[least] ? i : least, greatest = y[i] > y[greatest] ? i : greatest;
+      for (int i = first; i < end; i++)
+        if (i == least || i == greatest || i == 0 || i == c->points - 1)
+          print_point(file, share_along(&across, plotted(c, c->x[i])),
+                      share_along(&up, plotted(c, y[i])));
     }
     fputs("\"/>\n", file);
   }

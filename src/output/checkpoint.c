@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "output/archive.h"
+#include "output/checkpoint_identity.h"
 #include "parallel/ranks.h"
 #include "problem/require.h"
 #include "problem/sides.h"
@@ -20,6 +21,7 @@ enum {
   STATE_SIZE = STATE_ACCELERATION + 3
 };
 
+/* The streaming and the collision count from 0 here. */
 enum {
   CHOICE_STREAMING,
   CHOICE_COLLISION,
@@ -30,51 +32,7 @@ enum {
   CHOICE_SIZE
 };
 
-/* Numbers that must be the same on a restart for the populations to mean the same. */
-typedef struct {
-  const char *name, *meaning;
-  const double *numbers;
-  size_t count;
-  int since; /* the format that brought it; before that it was 0 */
-} invariant;
-
-typedef struct {
-  double order, projection, compressible, gamma, open_sides[6], periodic[3];
-  invariant list[16];
-  int count;
-} problem_identity;
-
-static void identify(const flow_domain *domain, problem_identity *id) {
-  const icosa_problem *problem = &domain->problem;
-  const size_t velocities = (size_t)domain->set.count;
-  *id = (problem_identity){.order = problem->order,
-                           .projection = problem->scheme.streaming != ICOSA_INTERPOLATION,
-                           .compressible = problem->fluid.compressible,
-                           .gamma = domain_gamma(domain)};
-  for (int i = 0; i < 6; i++) {
-    const int a = i / 2;
-    id->open_sides[i] = (side_kinds(problem, a, i % 2) & OUTFLOW_FACES) != 0;
-    id->periodic[a] = domain->axes[a].periodic;
-  }
-  const invariant list[] = {
-      {"weights", "velocity set", domain->set.weight, velocities, 1},
-      {"velocities", "velocity set", (const double *)domain->set.velocity, 3 * velocities, 1},
-      {"order", "grid order", &id->order, 1, 1},
-      {"edges_x", "grid along x", domain->axes[0].all_edges, (size_t)domain->axes[0].cells + 1, 1},
-      {"edges_y", "grid along y", domain->axes[1].all_edges, (size_t)domain->axes[1].cells + 1, 1},
-      {"edges_z", "grid along z", domain->axes[2].all_edges, (size_t)domain->axes[2].cells + 1, 1},
-      {"periodic", "grid, in which axes are periodic", id->periodic, 3, 1},
-      {"outflows", "choice of outflow boundaries", id->open_sides, 6, 1},
-      {"projection", "scheme.streaming, and so another grid of nodes", &id->projection, 1, 1},
-      {"compressible", "kind of fluid", &id->compressible, 1, 1},
-      {"gamma", "fluid.gamma", &id->gamma, 1, 1},
-      {"unit_speed", "sound speed or reference temperature", &domain->unit.speed, 1, 1},
-      {"unit_time", "time step", &domain->unit.time, 1, 1},
-      {"unit_density", "mean initial density", &domain->unit.density, 1, 1},
-      {"frame", "scheme.frame", problem->scheme.frame, 3, 2}};
-  memcpy(id->list, list, sizeof list);
-  id->count = COUNT_OF(list);
-}
+enum { WATCHED_IN_FORMAT_2 = 8 };
 
 static array_part part_along(const icosa_solver *solver, const int axes[3], int layers, int pitch) {
   array_part part = {
@@ -168,12 +126,18 @@ static icosa_status move_arrays(transfer *t, arena *memory, icosa_error *error) 
   return ICOSA_OK;
 }
 
-static void save_choice(archive *file, const flow_domain *domain) {
-  const icosa_scheme *s = &domain->problem.scheme;
+static void save_choice(archive *file, const icosa_solver *solver) {
+  const icosa_scheme *s = &solver->domain.problem.scheme;
   archive_put(file, "scheme",
-              (double[CHOICE_SIZE]){s->streaming, s->collision, s->shock_capturing, s->positivity,
-                                    s->no_viscosity_floor, domain->unit.temperature},
+              (double[CHOICE_SIZE]){
+                  s->streaming - ICOSA_INTERPOLATION, s->collision - ICOSA_BGK, s->shock_capturing,
+                  s->positivity, s->viscosity_floor == ICOSA_OFF, solver->domain.unit.temperature},
               CHOICE_SIZE);
+  archive_put(file, "consistent_start", (double[]){s->consistent_start}, 1);
+  double path[sizeof solver->info.path] = {solver->info.backend};
+  for (size_t i = 0; solver->info.path[i]; i++)
+    path[1 + i] = solver->info.path[i];
+  archive_put(file, "path", path, COUNT_OF(path));
 }
 
 static icosa_status save(transfer *t, const folder *out, const run_record *record, arena *memory,
@@ -186,10 +150,7 @@ static icosa_status save(transfer *t, const folder *out, const run_record *recor
                        statistics_bytes(record->statistics) + records;
   TRY(archive_create(&t->file, path_in(out, "checkpoint.h5"), bytes, error));
   archive_put(&t->file, "format_version", (double[]){CHECKPOINT_FORMAT}, 1);
-  problem_identity id;
-  identify(&solver->domain, &id);
-  for (const invariant *i = id.list; i < id.list + id.count; i++)
-    archive_put(&t->file, i->name, i->numbers, i->count);
+  TRY(identity_save(&t->file, &solver->domain, solver_time(solver), memory, error));
   const double *a = solver->plan.acceleration;
   const double state[STATE_SIZE] = {(double)solver->state.step,
                                     record->interrupted,
@@ -199,9 +160,9 @@ static icosa_status save(transfer *t, const folder *out, const run_record *recor
                                     a[1],
                                     a[2]};
   archive_put(&t->file, "state", state, STATE_SIZE);
-  save_choice(&t->file, &solver->domain);
+  save_choice(&t->file, solver);
   archive_put(&t->file, "mass_restored", &solver->state.mass_restored, 1);
-  archive_put(&t->file, "watched", record->watched, WATCHED_NUMBERS);
+  archive_put(&t->file, "watched", solver->watched, WATCHED_NUMBERS);
   TRY(statistics_save(record->statistics, &t->file, error));
   TRY(move_arrays(t, memory, error));
   return archive_commit(&t->file, error);
@@ -217,26 +178,14 @@ icosa_status checkpoint_write(const folder *out, icosa_solver *solver, const run
   return status;
 }
 
-static icosa_status check_invariant(archive *file, const invariant *wanted, double version,
-                                    arena *memory, icosa_error *error) {
-  const size_t count = archive_length(file, wanted->name);
-  double *stored = ARENA_NEW(memory, double, wanted->count);
-  if (!stored) return OUT_OF_MEMORY(error);
-  if (count != 0 && count != wanted->count)
-    return BAD_INPUT(error,
-                     "it belongs to another %s: %zu values of '%s' there, and %zu in this case",
-                     wanted->meaning, count, wanted->name, wanted->count);
-  if (version >= wanted->since) archive_get(file, wanted->name, stored, wanted->count);
+static icosa_status check_streaming(archive *file, const flow_domain *domain, icosa_error *error) {
+  double was[CHOICE_SIZE] = {0};
+  archive_get(file, "scheme", was, CHOICE_SIZE);
   TRY(archive_check(file, error));
-  /* Another machine's maths library may round an edge differently. */
-  const double slack =
-      1e-13 * (fabs(wanted->numbers[0]) + fabs(wanted->numbers[wanted->count - 1]));
-  for (size_t i = 0; i < wanted->count; i++)
-    if (!(fabs(stored[i] - wanted->numbers[i]) <= slack + 1e-13 * fabs(stored[i])))
-      return BAD_INPUT(error,
-                       "it belongs to another %s: '%s' is %.15g there, and %.15g in this case",
-                       wanted->meaning, wanted->name, stored[i], wanted->numbers[i]);
-  return ICOSA_OK;
+  if (was[CHOICE_STREAMING] + ICOSA_INTERPOLATION == domain->problem.scheme.streaming)
+    return ICOSA_OK;
+  return BAD_INPUT(error, "it belongs to another scheme.streaming: keep \"%s\"",
+                   domain->problem.scheme.streaming == ICOSA_DAMPED ? "projection" : "damped");
 }
 
 static icosa_status restore(transfer *t, const folder *out, run_record *record, arena *memory,
@@ -246,25 +195,29 @@ static icosa_status restore(transfer *t, const folder *out, run_record *record, 
   double version = 0, state[STATE_SIZE] = {0};
   archive_get(&t->file, "format_version", &version, 1);
   TRY(archive_check(&t->file, error));
-  if (version != 1 && version != CHECKPOINT_FORMAT)
+  if (!(version >= 1 && version <= CHECKPOINT_FORMAT))
     return BAD_INPUT(
         error, "its format version is %g, and this icosa reads up to version %d; use a newer icosa",
         version, CHECKPOINT_FORMAT);
-  problem_identity id;
-  identify(&solver->domain, &id);
-  for (int i = 0; i < id.count; i++)
-    TRY(check_invariant(&t->file, &id.list[i], version, memory, error));
+  TRY(identity_check(&t->file, version, &solver->domain, memory, error));
+  if (version >= 2) TRY(check_streaming(&t->file, &solver->domain, error));
   archive_get(&t->file, "state", state, STATE_SIZE);
   double restored = 0;
   if (version >= 2) archive_get(&t->file, "mass_restored", &restored, 1);
-  if (version >= 2) archive_get(&t->file, "watched", record->watched, WATCHED_NUMBERS);
+  if (version >= 2)
+    archive_get(&t->file, "watched", solver->watched,
+                version >= 3 ? WATCHED_NUMBERS : WATCHED_IN_FORMAT_2);
   TRY(archive_check(&t->file, error));
   if (!(state[STATE_STEP] >= 0 && state[STATE_STEP] <= (double)solver->info.derived.steps))
     return BAD_INPUT(error, "it is at step %.0f, past this case's last step, %lld",
                      state[STATE_STEP], (long long)solver->info.derived.steps);
   solver->state = (solver_state){(int64_t)state[STATE_STEP], state[STATE_MASS],
                                  state[STATE_PREVIOUS_FLUX], restored};
-  TRY(statistics_restore(record->statistics, &t->file, error));
+  solver->checked.step = -1;
+  const bool other_flow =
+      version >= 3 && conditions_differ(&t->file, &solver->domain, solver_time(solver));
+  TRY(archive_check(&t->file, error));
+  TRY(statistics_restore(record->statistics, &t->file, other_flow, error));
   TRY(forcing_update(solver, solver->state.step, false, error));
   record->interrupted = state[STATE_INTERRUPTED] != 0;
   const icosa_mass_flux *flux = &solver->domain.problem.mass_flux;
@@ -284,35 +237,45 @@ icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record
   return status;
 }
 
-bool checkpoint_recall_choice(const folder *out, const flow_domain *domain, scheme_choice *choice) {
+static scheme_choice recall_choice(archive *file, const icosa_problem *problem) {
+  scheme_choice choice = {0};
+  double was[CHOICE_SIZE] = {0}, speed = 0, consistent = 0;
+  if (archive_length(file, "scheme")) {
+    archive_get(file, "scheme", was, CHOICE_SIZE);
+    archive_get(file, "frame", choice.scheme.frame, 3);
+  } else { /* format 1 */
+    archive_get(file, "projection", &was[CHOICE_STREAMING], 1);
+    archive_get(file, "unit_speed", &speed, 1);
+    was[CHOICE_CAPTURING] = archive_length(file, "shock_sensor") > 0;
+    was[CHOICE_TEMPERATURE] =
+        speed * speed / (problem->fluid.gas_constant > 0 ? problem->fluid.gas_constant : 1);
+  }
+  if (archive_length(file, "consistent_start"))
+    archive_get(file, "consistent_start", &consistent, 1);
+  archive_get(file, "unit_time", &choice.step, 1);
+  choice.scheme.streaming = ICOSA_INTERPOLATION + (int)was[CHOICE_STREAMING];
+  choice.scheme.collision = ICOSA_BGK + (int)was[CHOICE_COLLISION];
+  choice.scheme.shock_capturing = was[CHOICE_CAPTURING] != 0 ? ICOSA_ON : ICOSA_OFF;
+  choice.scheme.positivity = was[CHOICE_POSITIVITY] != 0 ? ICOSA_ON : ICOSA_OFF;
+  choice.scheme.viscosity_floor = was[CHOICE_NO_FLOOR] != 0 ? ICOSA_OFF : ICOSA_ON;
+  choice.scheme.consistent_start = consistent != 0 ? ICOSA_ON : ICOSA_OFF;
+  choice.reference_temperature = was[CHOICE_TEMPERATURE];
+  return choice;
+}
+
+bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_run *stored) {
   archive file;
-  double was[CHOICE_SIZE] = {0}, frame[3] = {0}, step = 0, speed = 0;
   const bool opens =
       archive_open(&file, path_in(out, "checkpoint.h5"), &(icosa_error){0}) == ICOSA_OK;
-  if (archive_length(&file, "scheme")) {
-    archive_get(&file, "scheme", was, CHOICE_SIZE);
-    archive_get(&file, "frame", frame, 3);
-  } else { /* format 1 */
-    archive_get(&file, "projection", &was[CHOICE_STREAMING], 1);
-    archive_get(&file, "unit_speed", &speed, 1);
-    was[CHOICE_CAPTURING] = archive_length(&file, "shock_sensor") > 0;
-    was[CHOICE_TEMPERATURE] = speed * speed / domain_gas_constant(domain);
-  }
-  archive_get(&file, "unit_time", &step, 1);
+  *stored = (stored_run){.choice = recall_choice(&file, problem),
+                         .has_statistics = archive_length(&file, "statistics") > 0};
+  archive_get(&file, "unit_density", &stored->unit_density, 1);
+  stored->favre = stored->has_statistics && statistics_stored_favre(&file);
+  double path[sizeof stored->path] = {0};
+  if (archive_length(&file, "path")) archive_get(&file, "path", path, COUNT_OF(path));
+  stored->backend = (icosa_backend)path[0];
+  for (int i = 1; i < COUNT_OF(path); i++)
+    stored->path[i - 1] = (char)path[i];
   archive_close(&file);
-  if (!opens || *file.damage) return false;
-  icosa_scheme *s = &choice->scheme;
-  if (!(s->fixed & ICOSA_FIXED_STREAMING) && !s->streaming)
-    s->streaming = (icosa_streaming)was[CHOICE_STREAMING];
-  if (!(s->fixed & ICOSA_FIXED_COLLISION) && !s->collision)
-    s->collision = (icosa_collision)was[CHOICE_COLLISION];
-  if (!(s->fixed & ICOSA_FIXED_CAPTURING)) s->shock_capturing |= was[CHOICE_CAPTURING] != 0;
-  if (!(s->fixed & ICOSA_FIXED_POSITIVITY)) s->positivity |= was[CHOICE_POSITIVITY] != 0;
-  if (!(s->fixed & ICOSA_FIXED_FLOOR)) s->no_viscosity_floor |= was[CHOICE_NO_FLOOR] != 0;
-  if (!(s->fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0)
-    memcpy(s->frame, frame, sizeof frame);
-  if (choice->step == 0 && choice->cfl == 0 && !domain->problem.time.on_lattice)
-    choice->step = step;
-  if (choice->reference_temperature == 0) choice->reference_temperature = was[CHOICE_TEMPERATURE];
-  return true;
+  return opens && !*file.damage;
 }

@@ -4,12 +4,11 @@
 
 #include "output/statistics.h"
 
-enum { CHECKPOINT_FORMAT = 2, WATCHED_NUMBERS = 8 };
+enum { CHECKPOINT_FORMAT = 3 };
 
 /* What a run keeps beside its solver. */
 typedef struct {
   flow_statistics *statistics;
-  double *watched; /* WATCHED_NUMBERS of them, which format 1 lacks and leaves as they are */
   bool interrupted;
 } run_record;
 
@@ -21,8 +20,16 @@ icosa_status checkpoint_write(const folder *out, icosa_solver *solver, const run
 icosa_status checkpoint_read(const folder *out, icosa_solver *solver, run_record *record,
                              icosa_error *error);
 
-/* Fills in what `choice` leaves to the automatic scheme with what the checkpoint's run had. Returns
- * false if that cannot be read; checkpoint_read then says why. */
-bool checkpoint_recall_choice(const folder *out, const flow_domain *domain, scheme_choice *choice);
+/* What a restart must know before it creates its solver. */
+typedef struct {
+  scheme_choice choice;
+  double unit_density;
+  icosa_backend backend; /* ICOSA_AUTO before format 3, which has no path either */
+  char path[32];
+  bool has_statistics, favre;
+} stored_run;
+
+/* False if the checkpoint cannot be read; checkpoint_read then says why. */
+bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_run *stored);
 
 #endif

@@ -1,5 +1,7 @@
 #include "output/collection.h"
 
+#include "output/results.h"
+
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "output/collection.h"
+#include "output/results.h"
 #include "parallel/ranks.h"
 #include "solver/whole_fields.h"
 
@@ -260,6 +261,10 @@ icosa_status fields_write(field_writer *writer, icosa_solver *solver, icosa_erro
   TRY(take_snapshot(writer, solver, error));
   writer->unlisted = writes_pieces(writer);
   writer->step = solver->state.step;
+  for (int rank = 1; rank < ranks_count() && writes_pieces(writer) && icosa_rank() == 0; rank++) {
+    const file_path piece = path_in(writer->out, PIECE_NAME, (long long)writer->step, rank);
+    TRY(list_as_written(&piece, error));
+  }
   background_start(&writer->job, "writing fields", write_and_release, writer);
   return ICOSA_OK;
 }

@@ -13,15 +13,14 @@ typedef struct {
   int descriptor; /* holds the lock; -1 if this rank does not */
 } folder;
 
-typedef enum { FOLDER_FRESH, FOLDER_OVERWRITE, FOLDER_RESTART } folder_use;
-
 /* Creates and locks it. It removes nothing. */
-icosa_status folder_open(folder *out, folder_use use, icosa_error *error);
-icosa_status folder_remove_results(const folder *out, icosa_error *error);
+icosa_status folder_open(folder *out, bool restart, icosa_error *error);
 void folder_close(folder *out);
 
-/* Whether `path` is the folder itself, or one of a run's files in it. */
-bool folder_holds(const folder *out, const char *path);
+typedef icosa_status (*entry_visitor)(const folder *out, const char *name, void *context,
+                                      icosa_error *error);
+icosa_status visit_folder(const folder *out, entry_visitor visit, void *context,
+                          icosa_error *error);
 
 typedef struct {
   char text[PATH_MAX];
@@ -30,6 +29,7 @@ typedef struct {
 file_path path_in(const folder *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Where a file is written before it takes its name. */
+#define DRAFT_ENDING ".icosa-draft"
 file_path draft_of(const file_path *path);
 
 /* Puts the draft on the disk, then gives it its name. */
@@ -42,13 +42,13 @@ icosa_status write_failure(const char *path, icosa_error *error);
 icosa_status write_file(file_path path, void (*fill)(FILE *file, const void *context),
                         const void *context, icosa_error *error);
 
-/* The sorted steps of the files PREFIX_STEP.EXTENSION, where `extension` is a pattern that starts
- * with the dot. Free `*steps` even if it fails. */
-icosa_status folder_list_steps(const folder *out, const char *prefix, const char *extension,
-                               long long **steps, int *count, icosa_error *error);
+/* A file that is not there is no failure. */
+icosa_status remove_file(file_path path, icosa_error *error);
 
-/* Removes the files PREFIX_STEP.* whose step is greater than `last_kept`. */
-icosa_status folder_remove_after(const folder *out, const char *prefix, long long last_kept,
-                                 icosa_error *error);
+/* The names of the files that icosa has written into the folder, one a line. Rank 0 lists each file
+ * before it is created. The second call does that on rank 0 alone, unless the file exists. */
+#define WRITTEN_LIST "case_as_run_outputs.txt"
+icosa_status list_as_written(const file_path *path, icosa_error *error);
+icosa_status list_if_new(const file_path *path, icosa_error *error);
 
 #endif

@@ -2,17 +2,20 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "lattice/velocity_set.h"
 #include "output/archive.h"
+#include "problem/choice.h"
 
+#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#define SET_COPY "case_as_run_set.csv"
+#define FIRST_RECORD "case_as_run"
 
 typedef struct {
   const icosa_setup *setup;
-  const icosa_solver_info *solver;
-  bool has_set;
+  const icosa_solver *solver;
+  const char *copies; /* how the names of its copies of the case's files begin */
 } record;
 
 /* A line break in the user's text would end the comment and turn the rest into code. */
@@ -33,34 +36,44 @@ static void print_lua_string(FILE *file, const char *text) {
   fputs("\", ", file);
 }
 
+static void print_as_run(FILE *file, const record *r) {
+  const flow_domain *domain = &r->solver->domain;
+  const icosa_problem *problem = &r->setup->problem;
+  const scheme_choice picked = choice_of(&domain->problem);
+  fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->solver->info.precision));
+  if (!set_is_builtin(problem->velocity_set))
+    fprintf(file, "velocity_set = \"%s_set.csv\", ", r->copies);
+  if (problem->body_count || problem->initial_file) fputs("files_copied = true, ", file);
+  if (strcmp(r->copies, FIRST_RECORD) != 0) fprintf(file, "copies = \"%s\", ", r->copies);
+  fputs("set = { ", file);
+  for (int i = 0; i < r->setup->override_count; i++)
+    print_lua_string(file, r->setup->overrides[i]);
+  fprintf(file, "},\n  %s };\n\n",
+          text_of_choice(&picked, domain->set.dimensions, problem->fluid.compressible).text);
+}
+
 static void fill_record(FILE *file, const void *context) {
   const record *r = context;
-  const icosa_derived *d = &r->solver->derived;
-  char scheme[256];
+  const icosa_solver_info *info = &r->solver->info;
+  const icosa_derived *d = &info->derived;
+  char scheme[320];
   print_comment(file, "icosa ", icosa_version());
   print_comment(file, "case: ", r->setup->name ? r->setup->name : "given through the C interface");
   for (int i = 0; i < r->setup->override_count; i++)
     print_comment(file, "override: --set ", r->setup->overrides[i]);
-  print_comment(file, "device: ", r->solver->device);
+  print_comment(file, "device: ", info->device);
   fprintf(file, "-- back end: %s, path %s, %s precision, threads %d, ranks %d\n",
-          icosa_backend_name(r->solver->backend), r->solver->path,
-          icosa_precision_name(r->solver->precision), r->solver->threads, r->solver->ranks);
+          icosa_backend_name(info->backend), info->path, icosa_precision_name(info->precision),
+          info->threads, info->ranks);
   fprintf(file, "-- scheme: %s, time step %.17g, reference temperature %.17g\n",
           icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme), d->time_step,
           d->reference_temperature);
   if (*d->reason) print_comment(file, "picked because ", d->reason);
   if (!r->setup->source) return;
-  fprintf(file, "as_run { precision = \"%s\", %s%sset = { ",
-          icosa_precision_name(r->solver->precision),
-          r->has_set ? "velocity_set = \"" SET_COPY "\", " : "",
-          r->setup->problem.body_count || r->setup->problem.initial_file ? "files_copied = true, "
-                                                                         : "");
-  for (int i = 0; i < r->setup->override_count; i++)
-    print_lua_string(file, r->setup->overrides[i]);
-  fprintf(file, "} };\n\n%s", r->setup->source);
+  print_as_run(file, r);
+  fputs(r->setup->source, file);
 }
 
-static void fill_text(FILE *file, const void *text) { fputs(text, file); }
 static void fill_line(FILE *file, const void *text) { fprintf(file, "%s\n", (const char *)text); }
 
 static void fill_copy(FILE *file, const void *source) {
@@ -69,25 +82,58 @@ static void fill_copy(FILE *file, const void *source) {
     fwrite(block, 1, count, file);
 }
 
-static icosa_status copy_shape(const folder *out, const icosa_body *body, icosa_error *error) {
-  FILE *source = body->shape >= ICOSA_STL ? fopen(body->file, "rb") : NULL;
-  if (!source) return ICOSA_OK;
-  const icosa_status status =
-      write_file(path_in(out, "case_as_run_body_%s", body->name), fill_copy, source, error);
-  fclose(source);
+/* A case's files by number: its bodies', and then its velocity set's. NULL where there is none. */
+static const char *input_file(const icosa_problem *problem, int i) {
+  if (i == problem->body_count)
+    return set_is_builtin(problem->velocity_set) ? NULL : problem->velocity_set;
+  return problem->bodies[i].shape >= ICOSA_STL ? problem->bodies[i].file : NULL;
+}
+
+static file_path copy_path(const folder *out, const char *prefix, const icosa_problem *problem,
+                           int i) {
+  return i == problem->body_count ? path_in(out, "%s_set.csv", prefix)
+                                  : path_in(out, "%s_body_%s", prefix, problem->bodies[i].name);
+}
+
+static icosa_status copy_file(const char *from, file_path to, icosa_error *error) {
+  FILE *source = fopen(from, "rb");
+  icosa_status status = source ? write_file(to, fill_copy, source, error) : ICOSA_OK;
+  if (!source || ferror(source))
+    status = SYSTEM_FAILURE(error, "cannot copy %s into the results: %s", from, strerror(errno));
+  if (source) fclose(source);
   return status;
 }
 
-icosa_status record_write(const folder *out, const icosa_setup *setup,
-                          const icosa_solver_info *solver, const char *set_file, bool restart,
-                          int64_t first_step, icosa_error *error) {
-  const file_path path = restart
-                             ? path_in(out, "case_as_run_from_%08lld.lua", (long long)first_step)
-                             : path_in(out, "case_as_run.lua");
-  for (int i = 0; i < setup->problem.body_count; i++)
-    TRY(copy_shape(out, &setup->problem.bodies[i], error));
-  if (set_file) TRY(write_file(path_in(out, SET_COPY), fill_text, set_file, error));
-  return write_file(path, fill_record, &(record){setup, solver, set_file}, error);
+static bool have_same_bytes(const char *first, const char *second) {
+  FILE *files[2] = {fopen(first, "rb"), fopen(second, "rb")};
+  bool same = files[0] && files[1];
+  for (size_t count = 1; same && count > 0;) {
+    char blocks[2][BUFSIZ];
+    count = fread(blocks[0], 1, BUFSIZ, files[0]);
+    same =
+        fread(blocks[1], 1, BUFSIZ, files[1]) == count && memcmp(blocks[0], blocks[1], count) == 0;
+  }
+  for (int i = 0; i < 2; i++)
+    if (files[i]) fclose(files[i]);
+  return same;
+}
+
+/* A restart shares the first run's copies if its files are the same, and else gets its own. */
+icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver *solver,
+                          bool restart, icosa_error *error) {
+  const icosa_problem *problem = &setup->problem;
+  char name[48] = FIRST_RECORD;
+  if (restart)
+    snprintf(name, sizeof name, FIRST_RECORD "_from_%08lld", (long long)solver->state.step);
+  bool shares = restart;
+  for (int i = 0; i <= problem->body_count && shares; i++)
+    shares = !input_file(problem, i) ||
+             have_same_bytes(input_file(problem, i), copy_path(out, FIRST_RECORD, problem, i).text);
+  for (int i = 0; i <= problem->body_count && !shares; i++)
+    if (input_file(problem, i))
+      TRY(copy_file(input_file(problem, i), copy_path(out, name, problem, i), error));
+  return write_file(path_in(out, "%s.lua", name), fill_record,
+                    &(record){setup, solver, shares ? FIRST_RECORD : name}, error);
 }
 
 icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays,

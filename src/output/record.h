@@ -4,12 +4,12 @@
 
 #include "icosa/run.h"
 #include "output/folder.h"
+#include "solver/solver.h"
 
 /* case_as_run.lua, which repeats the run. A restart writes one of its own, named after its first
- * step. `set_file` is the text of the velocity set's file, or NULL. */
-icosa_status record_write(const folder *out, const icosa_setup *setup,
-                          const icosa_solver_info *solver, const char *set_file, bool restart,
-                          int64_t first_step, icosa_error *error);
+ * step. */
+icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver *solver,
+                          bool restart, icosa_error *error);
 
 /* Keeps the flow that a run started from, as arrays that `initial.file` reads. */
 icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays, icosa_error *error);

@@ -6,6 +6,7 @@
 #include "output/bodies.h"
 #include "output/pictures.h"
 #include "output/report_curves.h"
+#include "output/results.h"
 #include "output/series.h"
 #include "output/spectrum.h"
 
@@ -16,6 +17,7 @@ typedef struct {
   const folder *out;
   const icosa_setup *setup;
   const icosa_progress *progress;
+  const warning_log *warnings;
   const char *outcome;
 } report;
 
@@ -86,7 +88,7 @@ static void print_numbers(FILE *file, const icosa_progress *progress) {
 
 static void print_scheme(FILE *file, const icosa_progress *progress) {
   const icosa_derived *d = &progress->solver->derived;
-  char scheme[256];
+  char scheme[320];
   fputs("<p>Scheme: ", file);
   print_element(file, "code", icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
   if (*d->reason)
@@ -166,9 +168,9 @@ static void fill_report(FILE *file, const void *context) {
   print_element(file, "title", name);
   fputs("</head><body>\n", file);
   print_element(file, "h1", name);
-  for (int i = 0; i < r->progress->review->warning_count; i++) {
+  for (const warning *w = r->warnings->first; w; w = w->next) {
     fputs("<p class=\"warning\"><strong>Warning:</strong> ", file);
-    print_text(file, r->progress->review->warnings[i]);
+    print_text(file, w->text);
     fputs("</p>\n", file);
   }
   print_element(file, "p", r->outcome);
@@ -198,8 +200,9 @@ static void fill_report(FILE *file, const void *context) {
 }
 
 icosa_status report_write(const folder *out, const icosa_setup *setup,
-                          const icosa_progress *progress, const char *outcome, icosa_error *error) {
+                          const icosa_progress *progress, const warning_log *warnings,
+                          const char *outcome, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
   return write_file(path_in(out, "report.html"), fill_report,
-                    &(report){out, setup, progress, outcome}, error);
+                    &(report){out, setup, progress, warnings, outcome}, error);
 }

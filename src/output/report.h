@@ -2,11 +2,13 @@
 #ifndef OUTPUT_REPORT_H
 #define OUTPUT_REPORT_H
 
+#include "base/warning_log.h"
 #include "icosa/run.h"
 #include "output/folder.h"
 
 /* `outcome` is a sentence for the top of the page. */
 icosa_status report_write(const folder *out, const icosa_setup *setup,
-                          const icosa_progress *progress, const char *outcome, icosa_error *error);
+                          const icosa_progress *progress, const warning_log *warnings,
+                          const char *outcome, icosa_error *error);
 
 #endif

@@ -24,18 +24,27 @@ static void print_figure(FILE *file, const char *title, const char *remark, cons
   fputs("</figure>\n", file);
 }
 
+static bool is_zero(const double *values, int count) {
+  while (count > 0 && values[count - 1] == 0)
+    count--;
+  return count == 0;
+}
+
 icosa_status print_diagnostics(FILE *file, const file_path *path, arena *memory,
                                icosa_error *error) {
-  static const char *const columns[] = {ALL_TOTALS(TOTAL_COLUMN)};
+  static const char *const columns[] = {DIAGNOSTIC_COLUMNS(TOTAL_COLUMN)};
   csv_table table;
   double *time, *values;
   TRY(csv_read(path->text, memory, &table, error));
   TRY(read_column(&table, "time", memory, &time, error));
-  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + TOTALS; i++) { /* the kinetic energy leads */
-    const char *name = columns[i % TOTALS];
-    if (i % TOTALS >= MEAN_MOMENTUM && i % TOTALS <= MEAN_MOMENTUM_Z) continue;
+  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + COUNT_OF(columns);
+       i++) { /* the kinetic energy leads */
+    const int column = i % COUNT_OF(columns);
+    const char *name = columns[column];
+    if (column >= MEAN_MOMENTUM && column <= MEAN_MOMENTUM_Z) continue;
     if (name_index(name, table.names) < 0) continue;
     TRY(read_column(&table, name, memory, &values, error));
+    if (is_zero(values, table.rows)) continue; /* as are the columns of what the run does not use */
     print_figure(file, name, "", &(chart){"time", time, values, table.rows, .curves = 1});
   }
   return ICOSA_OK;
@@ -48,6 +57,7 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
   double *time, *values;
   TRY(csv_read(path->text, memory, &table, error));
   TRY(read_column(&table, "time", memory, &time, error));
+  enum { FEWEST_ROWS_FOR_MEAN = 4 };
   const int half = table.rows / 2;
   for (int i = 0; i < COUNT_OF(names); i++) {
     oscillation found;
@@ -55,9 +65,12 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
     TRY(find_oscillation(time + half, values + half, table.rows - half, memory, &found, error));
     if (found.mean == 0 && found.rms == 0) continue;
     char remark[128];
-    const int length =
-        snprintf(remark, sizeof remark, "from time %.4g: mean %.5g", time[half], found.mean);
-    if (found.frequency > 0)
+    const bool averaged = table.rows - half >= FEWEST_ROWS_FOR_MEAN;
+    const int length = averaged ? snprintf(remark, sizeof remark, "from time %.4g: mean %.5g",
+                                           time[half], found.mean)
+                                : snprintf(remark, sizeof remark, "at time %.4g: %.5g",
+                                           time[table.rows - 1], values[table.rows - 1]);
+    if (averaged && found.frequency > 0)
       snprintf(remark + length, sizeof remark - (size_t)length, ", rms %.3g, frequency %.4g",
                found.rms, found.frequency);
     /* An impulsive start would dwarf the rest. */

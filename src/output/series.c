@@ -55,10 +55,11 @@ static int columns_in(FILE *file) {
 
 icosa_status series_append(const file_path *path, const series_rows *rows, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
+  TRY(list_if_new(path, error));
   FILE *file = fopen(path->text, "a+");
   if (!file) return write_failure(path->text, error);
   const int known = columns_in(file),
-            columns = known ? min_int(known, rows->columns) : rows->columns - rows->unwanted;
+            columns = known ? min_int(known, rows->columns) : rows->columns;
   const off_t before = ftello(file);
   for (int c = 0; c < columns && before == 0; c++)
     fprintf(file, "%s,%s%s", c == 0 ? "step" : "", rows->names[c], c == columns - 1 ? "\n" : "");
@@ -75,23 +76,16 @@ icosa_status series_append(const file_path *path, const series_rows *rows, icosa
   return truncate(path->text, before) == 0 ? status : ICOSA_SYSTEM_FAILURE;
 }
 
-static bool has_scheme_columns(const icosa_scheme *scheme) {
-  return scheme->automatic || scheme->collision == ICOSA_CENTRAL;
-}
-
 file_path diagnostics_path(const folder *out) { return path_in(out, "diagnostics.csv"); }
 
 icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
-                                const icosa_scheme *scheme, icosa_error *error) {
+                                icosa_error *error) {
 #define MEMBER(index, column, member, at_point, in_units) row->member,
-  static const char *const names[] = {"time", ALL_TOTALS(TOTAL_COLUMN)};
-  const double numbers[] = {row->time, ALL_TOTALS(MEMBER)};
+  static const char *const names[] = {"time", DIAGNOSTIC_COLUMNS(TOTAL_COLUMN)};
+  const double numbers[] = {row->time, DIAGNOSTIC_COLUMNS(MEMBER)};
 #undef MEMBER
   const file_path path = diagnostics_path(out);
-  const int unwanted =
-      scheme->subgrid ? 0 : MEANS - (has_scheme_columns(scheme) ? MEAN_EDDY_MU : MEAN_ADDED_MU);
-  return series_append(
-      &path, &(series_rows){names, COUNT_OF(names), unwanted, row->step, numbers, 1}, error);
+  return series_append(&path, &(series_rows){names, COUNT_OF(names), row->step, numbers, 1}, error);
 }
 
 file_path probe_path(const folder *out, const icosa_probe *probe) {
@@ -120,15 +114,10 @@ static icosa_status sample_probe(const folder *out, const icosa_probe *probe, ic
       rows[i][0] = solver_time(solver), rows[i][PLACE_COLUMNS + q] = values[i][q];
   }
   const file_path path = probe_path(out, probe);
-  const icosa_scheme *scheme = &solver->domain.problem.scheme;
-  const int unwanted =
-      scheme->subgrid ? 0
-                      : ICOSA_QUANTITIES - (has_scheme_columns(scheme) ? ICOSA_SUBGRID_VISCOSITY
-                                                                       : ICOSA_ADDED_VISCOSITY);
-  return series_append(&path,
-                       &(series_rows){names, COLUMNS, unwanted, solver->state.step,
-                                      (const double *)rows, probe->points},
-                       error);
+  return series_append(
+      &path,
+      &(series_rows){names, COLUMNS, solver->state.step, (const double *)rows, probe->points},
+      error);
 }
 
 icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,

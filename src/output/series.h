@@ -17,7 +17,7 @@ int64_t series_last_step(const file_path *path);
 
 typedef struct {
   const char *const *names; /* after "step" */
-  int columns, unwanted; /* a new file leaves out that many at the end; an old one keeps its own */
+  int columns; /* an older version's file keeps its own, which are the first of these */
   int64_t step;
   const double *numbers;
   int64_t count;
@@ -27,7 +27,7 @@ icosa_status series_append(const file_path *path, const series_rows *rows, icosa
 
 file_path diagnostics_path(const folder *out);
 icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
-                                const icosa_scheme *scheme, icosa_error *error);
+                                icosa_error *error);
 
 file_path probe_path(const folder *out, const icosa_probe *probe);
 icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,

@@ -68,8 +68,8 @@ static icosa_status append_shells(const folder *out, const icosa_solver *solver,
     rows[shell][WAVENUMBER] = 2 * M_PI * (double)shell / longest;
   sum_shells(v, all, per_period, rows);
   const file_path path = spectrum_path(out);
-  return series_append(
-      &path, &(series_rows){names, COLUMNS, 0, solver->state.step, rows[0], shells}, error);
+  return series_append(&path, &(series_rows){names, COLUMNS, solver->state.step, rows[0], shells},
+                       error);
 }
 
 static icosa_status find_spectrum(const folder *out, icosa_solver *solver, arena *memory,

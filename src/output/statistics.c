@@ -205,15 +205,16 @@ static void fill_table(FILE *file, const void *context) {
   *job->status = print_rows(file, job->statistics, job->error);
 }
 
-icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
+file_path statistics_path(const folder *out) { return path_in(out, "statistics.csv"); }
+
+icosa_status statistics_write(const flow_statistics *statistics, file_path path,
                               icosa_error *error) {
   if (statistics->samples == 0) return ICOSA_OK;
   TRY(statistics_fetch(statistics, error));
   TRY(ranks_meet(error)); /* a rank that has failed must not leave a table without rows */
   if (icosa_rank() != 0) return print_rows(NULL, statistics, error);
   icosa_status status = ICOSA_OK;
-  TRY(write_file(path_in(out, "statistics.csv"), fill_table,
-                 &(table_job){statistics, &status, error}, error));
+  TRY(write_file(path, fill_table, &(table_job){statistics, &status, error}, error));
   return status;
 }
 
@@ -250,7 +251,22 @@ icosa_status statistics_save(const flow_statistics *statistics, archive *file, i
   return ICOSA_OK;
 }
 
-icosa_status statistics_restore(flow_statistics *statistics, archive *file, icosa_error *error) {
+icosa_status statistics_clear(flow_statistics *statistics, icosa_error *error) {
+  statistics->samples = 0;
+  memset(statistics->sums, 0,
+         (size_t)box_nodes(&statistics->held) * statistics->width * sizeof(double));
+  return copy_sample(statistics, FROM_HOST, error);
+}
+
+bool statistics_stored_favre(archive *file) {
+  double extent[3] = {0};
+  archive_get(file, "statistics_extent", extent, 3);
+  return (double)archive_length(file, "statistics") >
+         extent[0] * extent[1] * extent[2] * PLAIN_SUMS + 1;
+}
+
+icosa_status statistics_restore(flow_statistics *statistics, archive *file, bool other_flow,
+                                icosa_error *error) {
   flow_statistics *s = statistics;
   if (archive_length(file, "statistics") == 0) return archive_check(file, error);
   double extent[3] = {0};
@@ -270,9 +286,13 @@ icosa_status statistics_restore(flow_statistics *statistics, archive *file, icos
   if (archive_length(file, "statistics_first_time"))
     archive_get(file, "statistics_first_time", &s->first_time, 1);
   TRY(archive_check(file, error));
-  if (s->samples > 0 && s->first_time < s->start - 1e-6 * step) {
-    s->dropped = s->samples, s->samples = 0;
-    if (s->start > now - step) return ICOSA_OK;
+  const bool starts_later = s->samples > 0 && s->first_time < s->start - 1e-6 * step;
+  s->of_other_flow = other_flow;
+  s->outdated = s->samples == 0 ? NULL
+                : other_flow    ? "the fluid, the scheme or what drives the flow has changed"
+                : starts_later  ? "they now start later"
+                                : NULL;
+  if (starts_later && !other_flow && s->start <= now - step) {
     return BAD_INPUT(error,
                      "its statistics begin at time %g, and cannot be cut to "
                      "output.statistics.start = %g; keep the "

@@ -18,7 +18,10 @@ typedef struct {
   bool on_device;       /* the back end keeps `sample` */
   int width;            /* the sums of a row */
   double start, every, first_time;
-  double samples, dropped;                 /* the second by a restart with a later start */
+  double samples;
+  const char
+      *outdated; /* why the samples that a restart has restored must not be added to; or NULL */
+  bool of_other_flow; /* so that the flow of the restart's own step is no sample either */
   double *sums, *sample, *page, *share[3]; /* `sums` is NULL if there are no statistics */
 } flow_statistics;
 
@@ -32,13 +35,19 @@ icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver
 icosa_status statistics_fetch(const flow_statistics *statistics, icosa_error *error);
 
 /* Call it on all ranks. Writes nothing before the first sample. */
-icosa_status statistics_write(const flow_statistics *statistics, const folder *out,
+icosa_status statistics_write(const flow_statistics *statistics, file_path path,
                               icosa_error *error);
+file_path statistics_path(const folder *out);
+
+/* Drops all samples. */
+icosa_status statistics_clear(flow_statistics *statistics, icosa_error *error);
 
 /* In a checkpoint. Statistics may begin or begin anew at a restart, but dropping or reshaping them
  * is refused. */
 double statistics_bytes(const flow_statistics *statistics);
 icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error);
-icosa_status statistics_restore(flow_statistics *statistics, archive *file, icosa_error *error);
+icosa_status statistics_restore(flow_statistics *statistics, archive *file, bool other_flow,
+                                icosa_error *error);
+bool statistics_stored_favre(archive *file); /* of a checkpoint that has statistics */
 
 #endif

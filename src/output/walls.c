@@ -17,8 +17,19 @@ icosa_status loads_append(const file_path *path, const icosa_solver *solver,
                                                "torque_x", "torque_y", "torque_z", "heat_flow"};
   double row[1 + LOADS] = {solver_time(solver)};
   memcpy(row + 1, loads, sizeof *loads);
-  return series_append(path, &(series_rows){names, 1 + LOADS, 0, solver->state.step, row, 1},
-                       error);
+  return series_append(path, &(series_rows){names, 1 + LOADS, solver->state.step, row, 1}, error);
+}
+
+transport total_transport(const icosa_solver *solver, double density, double temperature,
+                          double added, double subgrid) {
+  const step_plan *plan = &solver->plan;
+  const double laminar =
+                   domain_dynamic_viscosity(&solver->domain, density, temperature) + fmax(0, added),
+               eddy = fmax(0, subgrid);
+  const double heat_capacity =
+      plan->compressible ? domain_gas_constant(&solver->domain) * (plan->two_cv / 2 + 1) : 0;
+  return (transport){laminar + eddy,
+                     heat_capacity * (laminar / plan->prandtl + eddy / EDDY_PRANDTL)};
 }
 
 bool side_has_walls(const icosa_solver *solver, int axis, int side) {
@@ -56,16 +67,23 @@ static void sample_node(const wall_sample *s, const int node[3], double row[WALL
   const double density = unit->density * (1 + value[MOMENT_DENSITY]),
                temperature = unit->temperature * (1 + value[MOMENT_TEMPERATURE]);
   row[WALL_PRESSURE] = density * domain_gas_constant(domain) * temperature;
-  const double viscosity = domain_dynamic_viscosity(domain, density, temperature) +
-                           fmax(0, value[MOMENT_SENSOR]) * row[WALL_PRESSURE] * unit->time;
+  const transport total = total_transport(
+      solver, density, temperature, value[MOMENT_SENSOR] * row[WALL_PRESSURE] * unit->time,
+      value[MOMENT_EDDY] * density * unit->speed * unit->speed * unit->time);
   for (int a = 0; a < 3; a++)
     row[WALL_SHEAR + a] =
-        a == s->axis ? 0 : -viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
-  const double heat_capacity = domain_gas_constant(domain) * (solver->plan.two_cv / 2 + 1);
+        a == s->axis ? 0 : -total.viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
   row[WALL_HEAT_FLUX] = solver->plan.compressible
-                            ? viscosity * heat_capacity / solver->plan.prandtl * unit->temperature *
-                                  outwards[MOMENT_TEMPERATURE]
+                            ? total.conductivity * unit->temperature * outwards[MOMENT_TEMPERATURE]
                             : 0;
+}
+
+/* With interpolation, the first node of a periodic axis stands for both of its ends. */
+static double lever_arm(const grid_axis *axis, int node) {
+  const double x = axis_position(axis, node);
+  if (node > 0 || !axis->periodic || axis->cell.stride == axis->cell.points) return x;
+  const double last = axis_width(axis, axis->cells - 1);
+  return x + axis_length(axis) * last / (axis_width(axis, 0) + last);
 }
 
 static void add_node(wall_sample *s, const int node[3]) {
@@ -75,7 +93,7 @@ static void add_node(wall_sample *s, const int node[3]) {
           .boundaries[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]
           ->type != ICOSA_WALL)
     return;
-  double row[WALL_COLUMNS] = {1}, *x = row + WALL_POSITION, force[3], area = 1;
+  double row[WALL_COLUMNS] = {1}, *x = row + WALL_POSITION, arm[3], force[3], area = 1;
   int whole[3];
   sample_node(s, node, row);
   for (int a = 0; a < 3; a++) {
@@ -83,13 +101,14 @@ static void add_node(wall_sample *s, const int node[3]) {
     whole[a] = solver->plan.axis[a].grid.first_node + node[a];
     x[a] =
         a == s->axis ? axis_edge(axis, s->side ? axis->cells : 0) : axis_position(axis, whole[a]);
+    arm[a] = a == s->axis ? x[a] : lever_arm(axis, whole[a]);
     if (a != s->axis) area *= axis_node_share(axis, whole[a]) * axis_length(axis);
     force[a] = a == s->axis ? (s->side ? 1 : -1) * row[WALL_PRESSURE] : row[WALL_SHEAR + a];
   }
   for (int a = 0; a < 3; a++) {
     s->loads.force[a] += area * force[a];
     s->loads.torque[a] +=
-        area * (x[(a + 1) % 3] * force[(a + 2) % 3] - x[(a + 2) % 3] * force[(a + 1) % 3]);
+        area * (arm[(a + 1) % 3] * force[(a + 2) % 3] - arm[(a + 2) % 3] * force[(a + 1) % 3]);
   }
   s->loads.heat_flow += area * row[WALL_HEAT_FLUX];
   if (s->rows)
@@ -137,7 +156,7 @@ static icosa_status append(const file_path *path, icosa_solver *solver, wall_out
   }
   return series_append(
       path,
-      &(series_rows){(const char *const[]){WALL_NAMES}, WALL_COLUMNS, 0, step, s->rows[0], count},
+      &(series_rows){(const char *const[]){WALL_NAMES}, WALL_COLUMNS, step, s->rows[0], count},
       error);
 }
 

@@ -23,6 +23,14 @@ enum {
 icosa_status loads_append(const file_path *path, const icosa_solver *solver,
                           const icosa_loads *loads, icosa_error *error);
 
+typedef struct {
+  double viscosity, conductivity;
+} transport;
+
+/* Of the fluid, with the dynamic viscosities that the scheme and a subgrid model add. */
+transport total_transport(const icosa_solver *solver, double density, double temperature,
+                          double added, double subgrid);
+
 bool side_has_walls(const icosa_solver *solver, int axis, int side);
 file_path wall_path(const folder *out, wall_output which, int axis, int side);
 

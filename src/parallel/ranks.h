@@ -39,4 +39,8 @@ void ranks_finish_swaps(void);
 /* Whether a message may lie in a GPU's memory. */
 bool ranks_take_device_memory(void);
 
+/* Does `work` as if this rank were the only one. It keeps its place on its node, and so its GPU. */
+icosa_status ranks_apart(icosa_status (*work)(const void *context, icosa_error *error),
+                         const void *context, icosa_error *error);
+
 #endif

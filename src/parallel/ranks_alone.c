@@ -39,3 +39,8 @@ void ranks_start_swaps(const message sent[2], const message received[2]) {
 }
 void ranks_finish_swaps(void) {}
 bool ranks_take_device_memory(void) { return false; }
+
+icosa_status ranks_apart(icosa_status (*work)(const void *context, icosa_error *error),
+                         const void *context, icosa_error *error) {
+  return work(context, error);
+}

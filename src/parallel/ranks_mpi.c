@@ -7,6 +7,8 @@
 #include <dlfcn.h>
 #include <mpi.h>
 #include <sched.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* MPI counts in int. */
@@ -168,9 +170,20 @@ void ranks_swap(message sent, message received) {
   ranks_finish_swaps();
 }
 
-/* Open MPI and MPICH name this alike; other libraries lack it. */
+/* Only on request, since Open MPI 4 answers the query by how it was built, whether or not the
+ * transport in use can read a GPU's memory. MPICH has the same query; other libraries lack it. */
 bool ranks_take_device_memory(void) {
+  const char *wanted = getenv("ICOSA_CUDA_AWARE_MPI");
   int (*query)(void) = NULL;
   *(void **)&query = dlsym(RTLD_DEFAULT, "MPIX_Query_cuda_support");
-  return world.joined && query && query() == 1;
+  return world.joined && wanted && strcmp(wanted, "1") == 0 && (!query || query() == 1);
+}
+
+icosa_status ranks_apart(icosa_status (*work)(const void *context, icosa_error *error),
+                         const void *context, icosa_error *error) {
+  const int rank = world.rank, count = world.count;
+  world.rank = 0, world.count = 1;
+  const icosa_status status = work(context, error);
+  world.rank = rank, world.count = count;
+  return status;
 }

@@ -86,6 +86,8 @@ typedef struct {
   double acceleration[3];      /* velocity gained per step; may change between calls */
   double frame[3];
   axis_plan axis[3];
+  double reserved_bytes; /* that a GPU's path must leave free for operators, halos and output */
+  bool path_is_optional; /* another may run if the one asked for does not fit the memory */
 } step_plan;
 
 static inline size_t plan_value_size(const step_plan *plan) {

@@ -31,7 +31,7 @@ static const double LEAST_THETA_AT_WALLS = 0.5;
 static const double MOST_THETA = 1.8;
 
 /* Walls err by the square of the step; this share of it keeps a channel's flux to 0.2% on 4 cells.
- */
+ * A turbulent flow's grid is so fine at the walls that it needs no such cut. */
 static const double STEP_AT_WALLS = 0.5;
 
 /* Below these values of tau - 1/2, BGK damps a gas's higher moments more slowly than a side can
@@ -40,6 +40,12 @@ static const double LEAST_EXCESS_AT_ISOTHERMAL_WALLS = 0.01, LEAST_EXCESS_AT_OPE
 
 /* An open side took at least this many crossings of a cell by sound to raise noise tenfold. */
 static const double CROSSINGS_TO_FEED_NOISE = 60;
+
+/* Between walls, 3-D flow can be turbulent from this Reynolds number of its range of speeds and the
+ * gap on. BGK leaves its other moments undamped there, and gave a channel a quarter too little
+ * friction.
+ */
+static const double TURBULENT_REYNOLDS = 1500;
 
 typedef struct {
   const char *reason;
@@ -71,9 +77,15 @@ static const candidate for_smooth_gas[] = {
      0.35, 1.35}};
 
 static const candidate for_jumps[] = {
-    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1},
-    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1.25},
-    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, true, 0.7, 1.6}};
+    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7, 1},
+    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7, 1.25},
+    {"the flow has strong jumps", ICOSA_DAMPED, ICOSA_CENTRAL, false, 0.7, 1.6},
+    {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
+     ICOSA_CENTRAL, true, 0.7, 1},
+    {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
+     ICOSA_CENTRAL, true, 0.7, 1.25},
+    {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
+     ICOSA_CENTRAL, true, 0.7, 1.6}};
 
 static double velocity_bound(const flow_survey *survey, extreme which, int a) {
   return survey->all.at[which + a].velocity[a];
@@ -90,6 +102,18 @@ static bool may_steepen(const flow_domain *domain, const flow_survey *survey) {
   const bool weighs = gravity[0] != 0 || gravity[1] != 0 || gravity[2] != 0;
   return varies || (!weighs &&
                     all->at[MOST_PRESSURE].pressure > WEAK_JUMP * all->at[LEAST_PRESSURE].pressure);
+}
+
+static bool may_be_turbulent_at_walls(const flow_domain *domain, const flow_survey *survey) {
+  const icosa_state *fastest = &survey->all.at[MOST_SPEED];
+  double speed = 0;
+  for (int a = 0; a < 3; a++)
+    speed = fmax(speed, velocity_bound(survey, MOST_VELOCITY, a) -
+                            velocity_bound(survey, LEAST_VELOCITY, a));
+  return domain->set.dimensions == 3 &&
+         fastest->density * speed * gap_between_walls(domain) >
+             TURBULENT_REYNOLDS *
+                 domain_dynamic_viscosity(domain, fastest->density, fastest->temperature);
 }
 
 /* Four digits, so that the number printed is the number used. */
@@ -139,63 +163,67 @@ static void choose_frame(const flow_domain *domain, const flow_survey *survey,
   if (!jumps || pays || state_mach(domain, coldest) > MOST_COLD_MACH) *scheme = moving;
 }
 
+static icosa_switch switch_for(icosa_switch given, bool wanted) {
+  return given ? given : wanted ? ICOSA_ON : ICOSA_OFF;
+}
+
 static scheme_choice choice_for(const flow_domain *domain, const flow_survey *survey,
-                                const scheme_choice *given, const candidate *c) {
-  scheme_choice choice = *given;
+                                const candidate *c) {
+  scheme_choice choice = domain->given;
   icosa_scheme *s = &choice.scheme;
-  const unsigned fixed = s->fixed;
   const bool on_lattice = domain->problem.time.on_lattice,
-             compressible = domain->problem.fluid.compressible;
-  if (!(fixed & ICOSA_FIXED_STREAMING) && !s->streaming && !on_lattice) s->streaming = c->streaming;
-  if (!(fixed & ICOSA_FIXED_COLLISION) && !s->collision)
+             compressible = domain->problem.fluid.compressible,
+             walled = problem_kinds(&domain->problem) & WALL_FACES,
+             jumps = survey->jump >= STRONG_JUMP;
+  const bool picks_streaming = !s->streaming && !on_lattice;
+  if (!s->streaming) s->streaming = on_lattice ? ICOSA_INTERPOLATION : c->streaming;
+  if (!s->collision)
     s->collision = c->collision == ICOSA_CENTRAL && s->equilibrium_order % 4 ? ICOSA_REGULARIZED
                                                                              : c->collision;
   const bool central = s->collision == ICOSA_CENTRAL;
-  if (!(fixed & ICOSA_FIXED_CAPTURING))
-    s->shock_capturing |=
-        compressible ? c->floored || may_steepen(domain, survey) : survey->jump > STRONG_JUMP;
-  if (!(fixed & ICOSA_FIXED_POSITIVITY))
-    s->positivity |= central && s->streaming != ICOSA_INTERPOLATION && s->shock_capturing;
-  if (!(fixed & ICOSA_FIXED_FLOOR))
-    s->no_viscosity_floor |= central && s->shock_capturing && !c->floored;
-  if (!(fixed & ICOSA_FIXED_FRAME) && s->frame[0] == 0 && s->frame[1] == 0 && s->frame[2] == 0)
-    choose_frame(domain, survey, s);
+  s->shock_capturing = switch_for(
+      s->shock_capturing, jumps || (compressible && (c->floored || may_steepen(domain, survey))));
+  const bool wide_range = central && s->shock_capturing == ICOSA_ON;
+  s->positivity = switch_for(s->positivity, wide_range && s->streaming != ICOSA_INTERPOLATION);
+  if (wide_range) s->viscosity_floor = switch_for(s->viscosity_floor, c->floored);
+  if (!s->frame_is_given && !has_frame(s)) choose_frame(domain, survey, s);
   if (choice.step == 0 && choice.cfl == 0 && !on_lattice)
     choice.cfl =
-        c->cfl * (problem_kinds(&domain->problem) & WALL_FACES && survey->jump < STRONG_JUMP
-                      ? STEP_AT_WALLS
-                      : 1);
+        c->cfl *
+        (walled && !jumps && !may_be_turbulent_at_walls(domain, survey) ? STEP_AT_WALLS : 1);
   if (compressible && choice.reference_temperature == 0)
     choice.reference_temperature = rounded(c->warmth * reference_for(domain, survey, s));
   const bool cold = survey->all.at[LEAST_TEMPERATURE].temperature <
                     LEAST_THETA_AT_WALLS * choice.reference_temperature;
-  if (central && cold && problem_kinds(&domain->problem) & WALL_FACES &&
-      s->streaming != given->scheme.streaming)
-    s->streaming = ICOSA_DAMPED;
+  if (central && cold && walled && picks_streaming) s->streaming = ICOSA_DAMPED;
   return choice;
 }
 
 static bool is_same_choice(const scheme_choice *a, const scheme_choice *b) {
   return a->scheme.streaming == b->scheme.streaming && a->scheme.collision == b->scheme.collision &&
-         a->scheme.no_viscosity_floor == b->scheme.no_viscosity_floor &&
+         a->scheme.viscosity_floor == b->scheme.viscosity_floor &&
          a->scheme.shock_capturing == b->scheme.shock_capturing && a->cfl == b->cfl &&
          a->reference_temperature == b->reference_temperature;
 }
 
-/* The linear analysis cannot see this, since it has no sides. */
-static bool sides_rule_out_collision(const flow_domain *domain) {
+/* Why BGK must be passed over for what the linear analysis cannot see, since it has no sides; or
+ * NULL. */
+static const char *objection_to_bgk(const flow_domain *domain, const flow_survey *survey) {
   const icosa_problem *problem = &domain->problem;
-  if (!problem->fluid.compressible || problem->scheme.collision != ICOSA_BGK ||
-      problem->scheme.fixed & ICOSA_FIXED_COLLISION)
-    return false;
+  if (problem->scheme.collision != ICOSA_BGK || domain->given.scheme.collision) return NULL;
+  if (may_be_turbulent_at_walls(domain, survey))
+    return "the flow can be turbulent at its walls, where BGK gives too little friction";
+  if (!problem->fluid.compressible) return NULL;
   const unsigned kinds = problem_kinds(problem);
   const double excess = domain->derived.relaxation_time - 0.5;
   const double reach = (double)domain->derived.steps * domain->unit.time * domain->unit.speed;
   bool lasts = false;
   for (int a = 0; a < domain->set.dimensions; a++)
     lasts |= reach > CROSSINGS_TO_FEED_NOISE * axis_smallest_cell(&domain->axes[a]);
-  return (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < LEAST_EXCESS_AT_ISOTHERMAL_WALLS) ||
-         (kinds & OPEN_FACES && lasts && excess < LEAST_EXCESS_AT_OPEN_SIDES);
+  const bool feeds_noise =
+      (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < LEAST_EXCESS_AT_ISOTHERMAL_WALLS) ||
+      (kinds & OPEN_FACES && lasts && excess < LEAST_EXCESS_AT_OPEN_SIDES);
+  return feeds_noise ? "BGK would let noise grow at the sides" : NULL;
 }
 
 static void give_reason(flow_domain *domain, const char *reason, const flow_survey *survey) {
@@ -213,9 +241,9 @@ static void give_reason(flow_domain *domain, const char *reason, const flow_surv
  * near 1/2. At a jump the gradients mean nothing. */
 static void choose_start(flow_domain *domain, const flow_survey *survey) {
   icosa_scheme *scheme = &domain->problem.scheme;
-  if (!(scheme->fixed & ICOSA_FIXED_START) && start_varies(domain) && survey->jump < WEAK_JUMP &&
+  if (!domain->given.scheme.consistent_start && start_varies(domain) && survey->jump < WEAK_JUMP &&
       domain->derived.relaxation_time < 1)
-    scheme->consistent_start = domain->derived.scheme.consistent_start = true;
+    scheme->consistent_start = domain->derived.scheme.consistent_start = ICOSA_ON;
 }
 
 icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
@@ -225,18 +253,20 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
   const int count = !compressible ? COUNT_OF(for_isothermal)
                     : jumps       ? COUNT_OF(for_jumps)
                                   : COUNT_OF(for_smooth_gas);
-  const scheme_choice given = domain_choice(domain);
   scheme_choice tried[COUNT_OF(for_smooth_gas)];
   int best = -1;
   double least = INFINITY;
+  const char *objection = NULL;
   for (int i = 0; i < count; i++) {
     flow_domain trial = *domain;
     int first = 0;
-    tried[i] = choice_for(domain, survey, &given, &list[i]);
+    tried[i] = choice_for(domain, survey, &list[i]);
     while (!is_same_choice(&tried[first], &tried[i]))
       first++;
     if (first < i || domain_settle(&trial, &tried[i], error) != ICOSA_OK) continue;
-    if (sides_rule_out_collision(&trial)) continue;
+    const char *objected = objection_to_bgk(&trial, survey);
+    if (objected) objection = objected;
+    if (objected) continue;
     TRY(judge_stability(&trial, survey, true, threads, verdict, error));
     if (best < 0 || verdict->over_run < least) best = i, least = verdict->over_run;
     if (!growth_matters(verdict)) break;
@@ -249,27 +279,20 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
               stable ? list[best].reason
                      : "no scheme is stable in every state, and noise grows least with this",
               survey);
-  if (stable && (given.scheme.fixed & (ICOSA_FIXED_STREAMING | ICOSA_FIXED_COLLISION) ||
-                 given.scheme.streaming || given.scheme.collision))
+  if (stable && objection && !list[best].floored) give_reason(domain, objection, survey);
+  if (stable && (domain->given.scheme.streaming || domain->given.scheme.collision))
     give_reason(domain, "it is stable with the keys that the case fixes", survey);
   return stable ? ICOSA_OK : judge_stability(domain, survey, false, threads, verdict, error);
 }
 
 icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice,
-                              flow_findings *findings, int threads, icosa_error *error) {
+                              icosa_error *error) {
   TRY(domain_settle(domain, choice, error));
-  TRY(choose_unit_density(domain, error));
-  if (!findings) return ICOSA_OK;
-  TRY(survey_flow(domain, &findings->survey, error));
-  return judge_stability(domain, &findings->survey, false, threads, &findings->verdict, error);
+  return choose_unit_density(domain, error);
 }
 
-icosa_status settle_scheme(flow_domain *domain, flow_findings *findings, int threads,
-                           icosa_error *error) {
-  const scheme_choice given = domain_choice(domain);
-  if (!given.scheme.automatic) return settle_as_chosen(domain, &given, findings, threads, error);
-  flow_findings own;
-  if (!findings) findings = &own;
+icosa_status settle_automatically(flow_domain *domain, flow_findings *findings, int threads,
+                                  icosa_error *error) {
   TRY(choose_unit_density(domain, error));
   TRY(survey_flow(domain, &findings->survey, error));
   TRY(choose_scheme(domain, &findings->survey, threads, &findings->verdict, error));

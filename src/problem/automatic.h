@@ -18,13 +18,9 @@ typedef struct {
   stability_verdict verdict;
 } flow_findings;
 
-/* Makes a new domain ready to run, with the scheme that its problem gives or asks for. `findings`
- * may be NULL; a given scheme is then not analysed. */
-icosa_status settle_scheme(flow_domain *domain, flow_findings *findings, int threads,
-                           icosa_error *error);
-
-/* The same with a choice that was made before. */
-icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice,
-                              flow_findings *findings, int threads, icosa_error *error);
+/* Each makes a new domain ready to run: with a scheme that it picks, or with one that is given. */
+icosa_status settle_automatically(flow_domain *domain, flow_findings *findings, int threads,
+                                  icosa_error *error);
+icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "problem/bodies.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "problem/require.h"
 #include "problem/sampling.h"
 
@@ -80,6 +81,60 @@ double body_size(const flow_domain *domain, int body, double *nodes) {
         size = width, *nodes = width / spacing.at[a];
     }
   return size;
+}
+
+bounds extent_in_box(const flow_domain *domain, int body) {
+  const bounds *extent = &domain->solids[body].extent;
+  bounds part = box_of(domain);
+  for (int a = 0; a < domain->set.dimensions; a++)
+    part.low.at[a] = fmax(part.low.at[a], extent->low.at[a]),
+    part.high.at[a] = fmin(part.high.at[a], extent->high.at[a]);
+  return part;
+}
+
+static bool is_in_fluid(const flow_domain *domain, vector p) {
+  double distance = 1;
+  for (int i = 0; i < domain->problem.body_count && distance > 0; i++)
+    body_distance(domain, i, p, 0, &distance, &(icosa_error){0});
+  return distance > 0;
+}
+
+double widest_passage(const flow_domain *domain, int axis) {
+  const int points = 48, lines = 12, dimensions = domain->set.dimensions;
+  const bounds box = box_of(domain);
+  int most = 0;
+  for (int line = 0; line < pow(lines, dimensions - 1) && most < points; line++) {
+    int in_fluid = 0;
+    for (int point = 0; point < points; point++) {
+      vector p = box.low;
+      for (int a = 0, rest = line; a < dimensions; rest /= a++ == axis ? 1 : lines)
+        p.at[a] += (box.high.at[a] - box.low.at[a]) *
+                   (a == axis ? (point + 0.5) / points : (rest % lines + 0.5) / lines);
+      in_fluid += is_in_fluid(domain, p);
+    }
+    most = max_int(most, in_fluid);
+  }
+  return axis_length(&domain->axes[axis]) * min_int(most + 1, points) / points;
+}
+
+icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *size,
+                          icosa_error *error) {
+  const solid_shape *s = &domain->solids[body];
+  const bounds whole = box_of(domain);
+  bounds extent = s->extent;
+  if (s->body->shape == ICOSA_OUTLINE && domain->set.dimensions == 3)
+    extent = extent_in_box(domain, body);
+  if (s->body->shape ==
+      ICOSA_DISTANCE) { /* its extent is that of its nodes, so the surface lies farther out */
+    const vector margins[2] = {spacing_at(domain, extent.low), spacing_at(domain, extent.high)};
+    for (int a = 0; a < 3; a++)
+      extent.low.at[a] = fmax(whole.low.at[a], extent.low.at[a] - 2 * margins[0].at[a]),
+      extent.high.at[a] = fmin(whole.high.at[a], extent.high.at[a] + 2 * margins[1].at[a]);
+  }
+  TRY(solid_volume(s, &extent, &size->volume, error));
+  memcpy(size->from, extent.low.at, sizeof size->from),
+      memcpy(size->to, extent.high.at, sizeof size->to);
+  return ICOSA_OK;
 }
 
 double surface_odds(const flow_domain *domain, int body, double spacing) {
@@ -210,11 +265,9 @@ icosa_status bodies_create(flow_domain *domain, icosa_error *error) {
   const bounds whole = box_of(domain);
   for (int i = 0; i < count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
-    const double depth =
-        2 * (length_of(whole.low) + length_of(whole.high) + length_of(vector_of(body->translate)));
     icosa_status status = check_body(domain, i, error);
     if (status == ICOSA_OK)
-      status = solid_create(body, domain->set.dimensions, depth, &domain->memory,
+      status = solid_create(body, domain->set.dimensions, &whole, &domain->memory,
                             &domain->solids[i], error);
     if (status == ICOSA_OK) status = check_place(domain, i, error);
     if (status != ICOSA_OK)

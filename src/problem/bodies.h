@@ -2,6 +2,7 @@
 #ifndef PROBLEM_BODIES_H
 #define PROBLEM_BODIES_H
 
+#include "icosa/run.h"
 #include "problem/domain.h"
 
 /* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
@@ -25,6 +26,16 @@ vector spacing_at(const flow_domain *domain, vector p);
 
 /* A body's greatest extent along an axis that it does not span, and the nodes over that. */
 double body_size(const flow_domain *domain, int body, double *nodes);
+
+/* The part of a body's bounding box that lies within the grid's. */
+bounds extent_in_box(const flow_domain *domain, int body);
+
+/* As solid_volume. An outline in 3-D and a distance function count only within the box. */
+icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *size,
+                          icosa_error *error);
+
+/* The most fluid that any of a sample of lines along an axis passes through, as a length. */
+double widest_passage(const flow_domain *domain, int axis);
 
 /* B / (1 - B) of docs/method.md's blend on the surface, where the nodes have this spacing. */
 double surface_odds(const flow_domain *domain, int body, double spacing);

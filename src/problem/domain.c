@@ -149,23 +149,29 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
   return ICOSA_OK;
 }
 
-static basis basis_of(const icosa_problem *problem) {
-  return problem->scheme.streaming == ICOSA_INTERPOLATION ? lobatto_basis(problem->order)
-                                                          : gauss_basis(problem->order);
+basis basis_of(const icosa_problem *problem) {
+  const icosa_scheme *scheme = &problem->scheme;
+  const bool interpolates = scheme->streaming ? scheme->streaming == ICOSA_INTERPOLATION
+                                              : scheme->manual || problem->time.on_lattice;
+  return interpolates ? lobatto_basis(problem->order) : gauss_basis(problem->order);
 }
 
-scheme_choice domain_choice(const flow_domain *domain) {
-  const icosa_problem *problem = &domain->problem;
-  return (scheme_choice){problem->scheme, problem->time.step, problem->time.cfl,
-                         problem->fluid.reference_temperature};
+/* Leaves 0 in the switches that are off, so that they read as truth values. */
+static icosa_scheme with_paper_defaults(icosa_scheme s) {
+  if (!s.streaming) s.streaming = ICOSA_INTERPOLATION;
+  if (!s.collision) s.collision = ICOSA_BGK;
+  s.shock_capturing = s.shock_capturing == ICOSA_ON;
+  s.positivity = s.positivity == ICOSA_ON;
+  s.consistent_start = s.consistent_start == ICOSA_ON;
+  return s;
 }
 
 icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error) {
   icosa_problem *problem = &domain->problem;
-  icosa_fluid *fluid = &problem->fluid;
-  problem->scheme = domain->derived.scheme = choice->scheme;
-  problem->time.step = choice->step, problem->time.cfl = choice->cfl;
-  fluid->reference_temperature = choice->reference_temperature;
+  const icosa_fluid *fluid = &problem->fluid;
+  apply_choice(choice, problem);
+  problem->scheme = domain->derived.scheme = with_paper_defaults(choice->scheme);
+  domain->derived.scheme.manual = true;
   TRY(validate_scheme(problem, &domain->set, error));
   for (int a = 0; a < domain->set.dimensions; a++)
     axis_set_basis(&domain->axes[a], basis_of(problem));
@@ -195,6 +201,7 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
   TRY(validate_problem(problem, &domain->set, error));
   if (fluid->at_temperature == 0)
     domain->problem.fluid.at_temperature = fluid->reference_temperature;
+  domain->given = choice_of(&domain->problem);
   domain->axes[2] = flat_axis();
   for (int a = 0; a < domain->set.dimensions; a++)
     TRY(axis_create(&problem->axes[a], basis_of(problem),

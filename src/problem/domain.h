@@ -10,22 +10,17 @@
 #include "input/sampled.h"
 #include "kernels/physics/fields.h"
 #include "lattice/axis.h"
+#include "problem/choice.h"
 
 /* What 1 in lattice units is in the case's. */
 typedef struct {
   double density, speed, temperature, time;
 } unit_scales;
 
-/* What may be picked for a problem, in place of what it gives. */
-typedef struct {
-  icosa_scheme scheme;
-  double step, cfl; /* one of them, or neither on the lattice */
-  double reference_temperature;
-} scheme_choice;
-
 typedef struct {
   arena memory;
   icosa_problem problem;      /* with the choice in it */
+  scheme_choice given;        /* as the problem had it */
   double default_temperature; /* of a state that gives none; 0 if each must */
   icosa_set set;
   grid_axis axes[3];
@@ -36,6 +31,8 @@ typedef struct {
   icosa_precision precision;
   int moments; /* how many of fields.h's the flow has */
   icosa_derived derived;
+  double reserved_bytes; /* as in step_plan */
+  bool path_is_optional;
 } flow_domain;
 
 /* Validates the problem and lays out its grid, which is enough to evaluate its states. Call
@@ -44,8 +41,8 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
                            flow_domain *domain, icosa_error *error);
 void domain_free(flow_domain *domain);
 
-/* As the domain stands: as its problem gives it, or as it was last settled. */
-scheme_choice domain_choice(const flow_domain *domain);
+/* The nodes of a cell. A streaming that is picked is never interpolation, except on the lattice. */
+basis basis_of(const icosa_problem *problem);
 
 /* Sets the scheme and the scales. A copy of a domain can be settled otherwise, and is not freed. */
 icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error);

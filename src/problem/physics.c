@@ -12,7 +12,7 @@ static void plan_sensor(const flow_domain *domain, step_plan *plan) {
   const double least_telling_trace = 0.05;
   const double trace = plan->compressible ? 2 - plan->dimensions * (plan->gamma - 1) : 2;
   const bool floored =
-      plan->collision == ICOSA_CENTRAL && !domain->problem.scheme.no_viscosity_floor;
+      plan->collision == ICOSA_CENTRAL && domain->problem.scheme.viscosity_floor != ICOSA_OFF;
   plan->dilatation_per_trace = trace > least_telling_trace ? 1 / trace : 0;
   plan->viscosity_floor = floored ? VISCOSITY_FLOOR : 0;
   plan->node_spacing = INFINITY;
@@ -79,6 +79,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
     for (int i = 0; i < plan->set.count && problem_kinds(problem) & 1U << FACE_SYMMETRY; i++)
       plan->mirror[a][i] = (uint8_t)set_reflection(&plan->set, i, 1U << a);
   plan->precision = domain->precision;
+  plan->reserved_bytes = domain->reserved_bytes, plan->path_is_optional = domain->path_is_optional;
   plan->dimensions = domain->set.dimensions;
   plan->on_lattice = problem->time.on_lattice;
   plan->compressible = problem->fluid.compressible;

@@ -176,16 +176,23 @@ icosa_status boundary_values_at(const flow_domain *domain, const icosa_boundary 
   return evaluate(domain, boundary, point, time, values, error);
 }
 
+icosa_status boundary_own_values_at(const flow_domain *domain, const icosa_boundary *boundary,
+                                    const side_point *point, double time, boundary_values *values,
+                                    icosa_error *error) {
+  *values = (boundary_values){
+      .state = {.density = 1, .temperature = domain->unit.temperature, .pressure = 1}};
+  return evaluate(domain, boundary, point, time, values, error);
+}
+
 icosa_status boundary_given_at(const flow_domain *domain, const icosa_boundary *boundary,
                                const side_point *point, int64_t step, double given[GIVEN_FIELDS],
                                icosa_error *error) {
   const unit_scales *unit = &domain->unit;
   /* An inflow's ghosts stand for the gas that has entered by the end of the step. */
   const double time = (double)(step + (boundary->type == ICOSA_INFLOW)) * unit->time;
-  boundary_values values = {
-      .state = {.density = 1, .temperature = unit->temperature, .pressure = 1}};
-  TRY((boundary->type == ICOSA_WALL ? evaluate : boundary_values_at)(domain, boundary, point, time,
-                                                                     &values, error));
+  boundary_values values;
+  TRY((boundary->type == ICOSA_WALL ? boundary_own_values_at : boundary_values_at)(
+      domain, boundary, point, time, &values, error));
   state_to_moments(domain, &values.state, true, given);
   given[GIVEN_KIND] = rule_of(&domain->problem, boundary);
   if (boundary->type == ICOSA_WALL)

@@ -48,6 +48,11 @@ icosa_status boundary_values_at(const flow_domain *domain, const icosa_boundary 
                                 const side_point *point, double time, boundary_values *values,
                                 icosa_error *error);
 
+/* The same, but what it leaves open has fixed values that do not depend on the initial state. */
+icosa_status boundary_own_values_at(const flow_domain *domain, const icosa_boundary *boundary,
+                                    const side_point *point, double time, boundary_values *values,
+                                    icosa_error *error);
+
 /* What the back end is told, for the step that starts at `step`. */
 icosa_status boundary_given_at(const flow_domain *domain, const icosa_boundary *boundary,
                                const side_point *point, int64_t step, double given[GIVEN_FIELDS],

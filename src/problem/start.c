@@ -12,8 +12,16 @@ static icosa_status create_sampled(flow_domain *domain, icosa_error *error) {
     TRY(flow_file_read(problem->initial_file, problem->file_is_xyz, &domain->memory, &read, error));
   domain->sampled_start = ARENA_NEW(&domain->memory, sampled_flow, 1);
   if (!domain->sampled_start) return OUT_OF_MEMORY(error);
-  return sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->axes,
-                        domain->set.dimensions, &domain->memory, domain->sampled_start, error);
+  TRY(sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->axes,
+                     domain->set.dimensions, &domain->memory, domain->sampled_start, error));
+  const icosa_state *given = &problem->initial.uniform;
+  const bool has_temperature = given->temperature > 0 || given->pressure > 0 ||
+                               domain->sampled_start->arrays.values[ICOSA_TEMPERATURE];
+  if (!domain->sampled_start->pressure_is_gauge || !problem->fluid.compressible || has_temperature)
+    return ICOSA_OK;
+  return BAD_INPUT(
+      error,
+      "its pressure is not positive everywhere, so it is a gauge pressure; give T beside it");
 }
 
 icosa_status start_create(flow_domain *domain, icosa_error *error) {
@@ -40,10 +48,25 @@ icosa_state sampled_state(const flow_domain *domain, const double position[3]) {
   icosa_state state = *given;
   for (int a = 0; a < domain->set.dimensions; a++)
     state.velocity[a] += values[ICOSA_VELOCITY_X + a];
-  /* The temperature comes last, since that of an isothermal run means nothing. */
   const bool gas = domain->problem.fluid.compressible;
+  const sampled_flow *flow = domain->sampled_start;
+  /* Where the case sets the speed of sound, the density follows from the pressure's variation,
+   * which is what balances the velocity. */
+  const double temperature = gas ? given->temperature : 1;
+  if (flow->arrays.values[ICOSA_PRESSURE] && temperature > 0 && given->density == 0 &&
+      given->pressure == 0) {
+    const double sound2 = domain_gas_constant(domain) * temperature,
+                 mean = flow->means[ICOSA_PRESSURE];
+    const double density = flow->arrays.values[ICOSA_DENSITY] ? flow->means[ICOSA_DENSITY]
+                           : flow->pressure_is_gauge          ? 1
+                                                              : mean / sound2;
+    state.density = density + (values[ICOSA_PRESSURE] - mean) / sound2;
+    return state;
+  }
+  /* The temperature comes last, since that of an isothermal run means nothing. */
   double *const members[] = {&state.density, &state.pressure, &state.temperature};
-  const double read[] = {values[ICOSA_DENSITY], values[ICOSA_PRESSURE],
+  const double read[] = {values[ICOSA_DENSITY],
+                         flow->pressure_is_gauge ? 0 : values[ICOSA_PRESSURE],
                          gas ? values[ICOSA_TEMPERATURE] : 0};
   int lacking = 1 + gas - (state.density != 0) - (state.pressure != 0) - (state.temperature != 0);
   for (int i = 0; i < 3 && lacking > 0; i++)

@@ -129,6 +129,11 @@ double state_sound_speed(const flow_domain *domain, const icosa_state *state) {
   return sqrt(domain_gamma(domain) * state->pressure / state->density);
 }
 
+void set_unit_density(flow_domain *domain, double density) {
+  domain->unit.density = density;
+  domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
+}
+
 icosa_status choose_unit_density(flow_domain *domain, icosa_error *error) {
   enum { SAMPLES_PER_AXIS = 8 };
   int counts[3];
@@ -150,7 +155,6 @@ icosa_status choose_unit_density(flow_domain *domain, icosa_error *error) {
   }
   mean *= corner.density;
   const double scale = pow(10, 2 - floor(log10(mean)));
-  domain->unit.density = round(mean * scale) / scale;
-  domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
+  set_unit_density(domain, round(mean * scale) / scale);
   return ICOSA_OK;
 }

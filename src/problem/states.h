@@ -37,5 +37,6 @@ double state_sound_speed(const flow_domain *domain, const icosa_state *state);
 /* Sets the unit of density to about the mean initial one, so that populations stay near the
  * equilibrium that they are stored less. */
 icosa_status choose_unit_density(flow_domain *domain, icosa_error *error);
+void set_unit_density(flow_domain *domain, double density);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "lattice/velocity_set.h"
 #include "problem/riemann.h"
 #include "problem/sides.h"
 #include "problem/start.h"
@@ -27,9 +28,22 @@ double gap_between_walls(const flow_domain *domain) {
   return isfinite(gap) ? gap : 0;
 }
 
-double expected_duration(const flow_domain *domain) {
+/* A step that is yet to be picked has a CFL number of 1 at most, at the least sound speed. */
+static double expected_duration(const flow_domain *domain, const state_range *start) {
   const icosa_time *time = &domain->problem.time;
-  return time->stop > 0 ? time->stop : (double)time->steps * fmax(time->step, domain->unit.time);
+  if (time->stop > 0) return time->stop;
+  if (time->step > 0 || domain->unit.time > 0)
+    return (double)time->steps * fmax(time->step, domain->unit.time);
+  const double reference = domain->problem.fluid.reference_temperature;
+  const double temperature = domain->problem.fluid.compressible && reference > 0
+                                 ? reference
+                                 : start->at[LEAST_TEMPERATURE].temperature;
+  double step = INFINITY;
+  for (int a = 0; a < domain->set.dimensions; a++)
+    step = fmin(step, axis_smallest_cell(&domain->axes[a]) / domain->axes[a].cell.stride /
+                          (time->on_lattice ? domain->set.spacing : set_reach(&domain->set, a)));
+  return (double)time->steps * (time->cfl > 0 ? time->cfl : 1) * step /
+         sqrt(domain_gas_constant(domain) * temperature);
 }
 
 node_sample sample_nodes(const flow_domain *domain, int most, int flat) {
@@ -52,6 +66,14 @@ void sample_position(const node_sample *sample, int index, double position[3]) {
   node_position(sample->domain, node, position);
 }
 
+side_point sample_side(const node_sample *sample, int axis, int side, int index) {
+  const grid_axis *along = &sample->domain->axes[axis];
+  side_point point = {axis, side, {0}};
+  sample_position(sample, index, point.node);
+  point.node[axis] = axis_position(along, side ? along->nodes - 1 : 0);
+  return point;
+}
+
 static double score(const flow_domain *domain, const icosa_state *s, extreme which) {
   if (which < MOST_SPEED)
     return which < MOST_VELOCITY ? -s->velocity[which] : s->velocity[which - MOST_VELOCITY];
@@ -69,6 +91,11 @@ void note_state(const flow_domain *domain, const icosa_state *state, state_range
     if (!range->filled || score(domain, state, which) > score(domain, &range->at[which], which))
       range->at[which] = *state;
   range->filled = true;
+}
+
+void note_given_state(const flow_domain *domain, const icosa_state *state, flow_survey *survey) {
+  note_state(domain, state, &survey->given);
+  note_state(domain, state, &survey->all);
 }
 
 static double ratio_of(double a, double b) { return fmax(a / b, b / a); }
@@ -105,9 +132,8 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
     const double speed =
         (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) /
         (behind->density - ahead->density);
-    const double duration = expected_duration(domain),
-                 way = axis_edge(along, side ? along->cells : 0) - position;
-    if (!(way / speed > 0 && (duration == 0 || way / speed < duration))) continue;
+    const double way = axis_edge(along, side ? along->cells : 0) - position;
+    if (!(way / speed > 0 && way / speed < survey->duration)) continue;
     icosa_state at_wall[2] = {*behind, *behind};
     at_wall[side].velocity[axis] *= -1;
     note_waves(domain, at_wall, axis, reflected, survey);
@@ -190,7 +216,8 @@ static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow
     TRY(initial_state_at(domain, position, &states[i], error));
     note_state(domain, &states[i], &survey->start);
   }
-  survey->all = survey->start;
+  survey->all = survey->given = survey->start;
+  survey->duration = expected_duration(domain, &survey->start);
   for (int a = 0; a < domain->set.dimensions; a++)
     find_jumps(&sample, states, a, survey);
   return ICOSA_OK;

@@ -32,10 +32,14 @@ typedef struct {
 } side_survey;
 
 typedef struct {
-  state_range start, all;
-  icosa_state free; /* the fastest, before bodies disturb it */
+  state_range start;
+  state_range given; /* those, and what sides, sponges and moving surfaces prescribe */
+  state_range all;   /* those, and the estimates */
+  double duration;   /* of the run; an estimate if that hangs on a step that is yet to be picked */
+
   double jump;     /* the greatest ratio of pressure or density that a discontinuity leaves; or 1 */
   double thinning; /* the least ratio of density that a rarefaction leaves; or 1 */
+  double braking_gap[3]; /* between what slows a flow along each axis; 0 if nothing does */
   side_survey sides[3][2];
 } flow_survey;
 

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "problem/bodies.h"
+#include "problem/riemann.h"
 #include "problem/sides.h"
 #include "problem/states.h"
 
@@ -29,24 +30,32 @@ static void note_at_pressure(const flow_domain *domain, icosa_state state, flow_
   note_state(domain, &state, &survey->all);
 }
 
-/* Bodies brake a flow about as walls would that are as far apart as the box is wide. */
-static double braking_gap(const flow_domain *domain) {
-  double gap = gap_between_walls(domain), widest = 0;
+/* Bodies brake a flow along an axis about as walls would that are as far apart as the passages
+ * between them are wide, and no more than walls as far apart as the box is long. */
+static double braking_gap(const flow_domain *domain, int along) {
+  double gap = gap_between_walls(domain), longest = 0;
+  if (domain->problem.body_count == 0) return gap;
   for (int a = 0; a < domain->set.dimensions; a++)
-    widest = fmax(widest, axis_length(&domain->axes[a]));
-  return gap == 0 && domain->problem.body_count > 0 ? widest : gap;
+    longest = fmax(longest, axis_length(&domain->axes[a]));
+  if (gap == 0) gap = longest;
+  for (int a = 0; a < domain->set.dimensions; a++) {
+    const double passage = a == along ? INFINITY : widest_passage(domain, a);
+    const bool mirrored =
+        (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) &
+        1U << FACE_SYMMETRY;
+    if (passage < axis_length(&domain->axes[a])) gap = fmin(gap, mirrored ? 2 * passage : passage);
+  }
+  return gap;
 }
 
 /* The speed that a steady push, per unit of mass, gives gas in a state. */
-static double driven_speed(const flow_domain *domain, const icosa_state *state, double push) {
-  const double gap = braking_gap(domain), duration = expected_duration(domain);
+static double driven_speed(const flow_domain *domain, const icosa_state *state, double push,
+                           double gap, double duration) {
   const double nu =
       domain_dynamic_viscosity(domain, state->density, state->temperature) / state->density;
   const double between_walls =
       fmin(push * gap * gap / (8 * nu), SPEED_OVER_FRICTION * sqrt(push * gap / 2));
-  return gap == 0        ? push * duration
-         : duration == 0 ? between_walls
-                         : fmin(push * duration, between_walls);
+  return gap == 0 ? push * duration : fmin(push * duration, between_walls);
 }
 
 /* The gas on a wall, and halfway through the layer in which friction heats it. */
@@ -56,6 +65,7 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
   const double prandtl = domain->problem.fluid.compressible ? domain->problem.fluid.prandtl : 1;
   icosa_state on = values->state, within = *outer;
   double slip2 = 0;
+  note_state(domain, &on, &survey->given);
   for (int a = 0; a < 3; a++) {
     slip2 += pow(outer->velocity[a] - on.velocity[a], 2);
     within.velocity[a] = (outer->velocity[a] + on.velocity[a]) / 2;
@@ -66,8 +76,7 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
   if (values->heat_flux > 0) {
     const double diffusivity =
         domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
-    const double depth =
-        fmin(gap_between_walls(domain), sqrt(diffusivity * expected_duration(domain)));
+    const double depth = fmin(gap_between_walls(domain), sqrt(diffusivity * survey->duration));
     on.temperature +=
         values->heat_flux * depth / (on.density * heat_capacity(domain) * diffusivity);
   }
@@ -85,15 +94,36 @@ static void note_pressure(const flow_domain *domain, const side_point *point,
   const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
   icosa_state pushed = *given;
   pushed.velocity[point->axis] = fmin(
-      sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis])));
+      sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis]),
+                                   survey->braking_gap[point->axis], survey->duration));
   if ((given->pressure == high) == point->side) pushed.velocity[point->axis] *= -1;
   note_state(domain, &pushed, &survey->all);
 }
 
-static void note_ignored_density(const flow_domain *domain, const icosa_state *given,
-                                 const icosa_state *inner, side_survey *side) {
-  const bool subsonic = state_mach(domain, given) < 1;
-  if (subsonic && given->density != 1 && fabs(given->pressure / inner->pressure - 1) > 1e-4)
+/* A function that sets neither of them leaves the density that it was handed. */
+static bool sets_density_or_pressure(const flow_domain *domain, const icosa_flow *flow,
+                                     const double position[3]) {
+  if (!flow->function) return flow->uniform.density != 0 || flow->uniform.pressure != 0;
+  const double handed = 0.875;
+  icosa_state state = {.density = handed, .temperature = domain->default_temperature};
+  flow->function(flow->context, position, 0, &state, &(icosa_error){0});
+  return state.density != handed || state.pressure != 0;
+}
+
+/* A subsonic inflow's pressure must be that of the gas inside, or that which the inflow raises in
+ * it as a piston would. `pair` holds the states below and above the side. */
+static void note_ignored_density(const flow_domain *domain, const icosa_flow *flow,
+                                 const side_point *point, const icosa_state pair[2],
+                                 side_survey *side) {
+  const double tolerance = 1e-3, tolerance_at_shock = 0.01;
+  const icosa_state *given = &pair[point->side], *inner = &pair[!point->side];
+  if (state_mach(domain, given) >= 1 || fabs(given->pressure / inner->pressure - 1) <= tolerance ||
+      !sets_density_or_pressure(domain, flow, point->node))
+    return;
+  icosa_state middle[2];
+  solve_riemann(domain, pair, point->axis, middle);
+  if (fabs(given->pressure - middle[0].pressure) >
+      tolerance_at_shock * fabs(given->pressure - inner->pressure))
     side->ignored_density = given->density,
     side->density_instead = given->density * inner->pressure / given->pressure;
 }
@@ -119,11 +149,11 @@ static icosa_status survey_point(const flow_domain *domain, const icosa_boundary
     note_pressure(domain, point, &values.state, survey);
     pair[side].velocity[a] = pair[!side].velocity[a];
   } else {
-    note_state(domain, &values.state, &survey->all);
+    note_given_state(domain, &values.state, survey);
   }
   if (time > 0) return ICOSA_OK;
   if (boundary->type == ICOSA_INFLOW)
-    note_ignored_density(domain, &pair[side], &pair[!side], &survey->sides[a][side]);
+    note_ignored_density(domain, &boundary->state, point, pair, &survey->sides[a][side]);
   double position[3];
   side_position(domain, point, position);
   if (!survey->sides[a][side].ignored_density) note_jump(domain, pair, a, position[a], survey);
@@ -149,10 +179,8 @@ static icosa_status survey_side(const flow_domain *domain, int a, int side, doub
                                 flow_survey *survey, icosa_error *error) {
   const node_sample sample = sample_nodes(domain, time == 0 ? NODES_AT_START : NODES_LATER, a);
   for (int i = 0; i < sample.total; i++) {
-    side_point point = {a, side, {0}};
+    const side_point point = sample_side(&sample, a, side, i);
     const icosa_boundary *boundary;
-    sample_position(&sample, i, point.node);
-    point.node[a] = axis_position(&domain->axes[a], side ? domain->axes[a].nodes - 1 : 0);
     TRY(boundary_at(domain, &point, &boundary, error));
     if (time == 0) TRY(count_boundaries(domain, &point, &survey->sides[a][side], error));
     TRY(survey_point(domain, boundary, &point, time, survey, error));
@@ -165,10 +193,9 @@ icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_
     if (domain->axes[i / 2].periodic) continue;
     TRY(survey_side(domain, i / 2, i % 2, 0, survey, error));
     for (int t = 1; t < COUNT_OF(TIMES) && side_changes(&domain->problem, i / 2, i % 2) &&
-                    expected_duration(domain) > 0;
+                    survey->duration > 0;
          t++)
-      survey_side(domain, i / 2, i % 2, TIMES[t] * expected_duration(domain), survey,
-                  &(icosa_error){0});
+      survey_side(domain, i / 2, i % 2, TIMES[t] * survey->duration, survey, &(icosa_error){0});
   }
   return ICOSA_OK;
 }
@@ -187,7 +214,7 @@ static icosa_status survey_volume(const flow_domain *domain, double time, double
       icosa_state state;
       if (sponge_rate(domain, s / 2, s % 2, position[s / 2]) == 0) continue;
       TRY(sponge_state_at(domain, s / 2, s % 2, position, time, &state, error));
-      note_state(domain, &state, &survey->all);
+      note_given_state(domain, &state, survey);
     }
   }
   return ICOSA_OK;
@@ -196,15 +223,23 @@ static icosa_status survey_volume(const flow_domain *domain, double time, double
 icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
   const icosa_mass_flux *flux = &domain->problem.mass_flux;
   double push[3] = {0};
+  for (int a = 0; a < domain->set.dimensions; a++)
+    survey->braking_gap[a] = braking_gap(domain, a);
   TRY(survey_volume(domain, 0, push, survey, error));
   for (int t = 1; t < COUNT_OF(TIMES); t++)
-    survey_volume(domain, TIMES[t] * expected_duration(domain), push, survey, &(icosa_error){0});
+    survey_volume(domain, TIMES[t] * survey->duration, push, survey, &(icosa_error){0});
   icosa_state driven = survey->start.at[MOST_SPEED];
+  if (flux->held) {
+    icosa_state bulk = driven;
+    bulk.velocity[flux->axis] = flux->value / bulk.density;
+    note_state(domain, &bulk, &survey->given);
+  }
   for (int a = 0; a < 3; a++) {
     double *u = &driven.velocity[a];
-    const double gain =
-        copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES)), push[a]);
-    const bool walled = braking_gap(domain) > 0;
+    const double gain = copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES),
+                                              survey->braking_gap[a], survey->duration),
+                                 push[a]);
+    const bool walled = survey->braking_gap[a] > 0;
     if (flux->held && flux->axis == a)
       *u = flux->value / driven.density * (walled ? 1.2 : 1);
     else if (domain->axes[a].periodic && push[a] != 0)
@@ -218,7 +253,7 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
  * it. */
 void survey_bodies(const flow_domain *domain, flow_survey *survey) {
   const double shoulder = 1.3; /* of a viscous flow past a blunt body */
-  const icosa_state outer = survey->free = survey->all.at[MOST_SPEED];
+  const icosa_state outer = survey->all.at[MOST_SPEED];
   const double speed = state_speed(&outer), mach = state_mach(domain, &outer);
   for (int i = 0; i < domain->problem.body_count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];

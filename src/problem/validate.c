@@ -1,6 +1,7 @@
 #include "problem/validate.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "lattice/velocity_set.h"
 #include "problem/require.h"
 
@@ -192,12 +193,26 @@ static icosa_status check_mass_flux(const icosa_problem *problem, int dimensions
                                : BAD_INPUT(error, "mass_flux = %g: must be finite", flux->value);
 }
 
+static icosa_status check_names(const icosa_scheme *s, icosa_error *error) {
+  if ((unsigned)s->streaming > ICOSA_DAMPED || (unsigned)s->collision > ICOSA_CENTRAL)
+    return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)s->streaming,
+                     (int)s->collision);
+  const icosa_switch switches[] = {s->shock_capturing, s->positivity, s->viscosity_floor,
+                                   s->consistent_start};
+  for (int i = 0; i < COUNT_OF(switches); i++)
+    if ((unsigned)switches[i] > ICOSA_OFF)
+      return BAD_INPUT(error, "scheme: a switch is %d; give ICOSA_ON or ICOSA_OFF",
+                       (int)switches[i]);
+  return ICOSA_OK;
+}
+
 icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set,
                               icosa_error *error) {
   TRY(check_grid(problem, set, error));
-  TRY(check_fluid(&problem->fluid, problem->scheme.automatic, error));
+  TRY(check_fluid(&problem->fluid, !problem->scheme.manual, error));
+  TRY(check_names(&problem->scheme, error));
   TRY(check_degree(problem, set, error));
-  TRY(check_time(&problem->time, problem->scheme.automatic, error));
+  TRY(check_time(&problem->time, !problem->scheme.manual, error));
   TRY(check_sides(problem, set, error));
   TRY(require_vector("acceleration", problem->acceleration, set->dimensions, error));
   return check_mass_flux(problem, set->dimensions, error);
@@ -223,9 +238,7 @@ icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
                              icosa_error *error) {
   const icosa_scheme *scheme = &problem->scheme;
   const bool central = scheme->collision == ICOSA_CENTRAL;
-  if ((unsigned)scheme->streaming > ICOSA_DAMPED || (unsigned)scheme->collision > ICOSA_CENTRAL)
-    return BAD_INPUT(error, "scheme: no streaming %d with collision %d", (int)scheme->streaming,
-                     (int)scheme->collision);
+  TRY(check_names(scheme, error));
   if ((unsigned)scheme->subgrid > ICOSA_SMAGORINSKY)
     return BAD_INPUT(error, "scheme.subgrid = %d: no such model", (int)scheme->subgrid);
   TRY(require_not_negative("scheme.subgrid.constant", scheme->subgrid_constant, error));

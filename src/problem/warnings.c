@@ -1,12 +1,12 @@
 #include "problem/warnings.h"
 
+#include "base/error.h"
 #include "problem/bodies.h"
 #include "problem/require.h"
 #include "problem/sides.h"
 #include "problem/states.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdio.h>
 
 /* Walls slip, and add about this many squared Knudsen numbers to a channel's speed; measured on
@@ -16,23 +16,9 @@ static const double SLIP_PER_KNUDSEN2 = 16, MOST_SLIP = 0.01;
 /* Sutherland's constant lies within this range for real gases, over their temperature. */
 static const double LEAST_SUTHERLAND = 0.01, MOST_SUTHERLAND = 10;
 
-void add_warning(icosa_review *review, const char *format, ...) {
-  char *last = review->warnings[ICOSA_MAX_WARNINGS - 1];
-  if (review->warning_count == ICOSA_MAX_WARNINGS) {
-    snprintf(last, sizeof review->warnings[0], "there are more warnings than these");
-    return;
-  }
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(review->warnings[review->warning_count++], sizeof review->warnings[0], format,
-            arguments);
-  va_end(arguments);
-  icosa_make_printable(review->warnings[review->warning_count - 1]);
-}
-
 /* Without walls, the length is that of the longest wave. */
 static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey,
-                                icosa_review *review) {
+                                warning_log *warnings) {
   const icosa_state *s = &survey->start.at[LEAST_PRESSURE];
   double gap = gap_between_walls(domain);
   for (int i = 0; i < domain->problem.body_count; i++)
@@ -43,7 +29,8 @@ static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *su
   const double knudsen = domain_dynamic_viscosity(domain, s->density, s->temperature) /
                          (sqrt(s->pressure) * sqrt(s->density) * length);
   if (SLIP_PER_KNUDSEN2 * knudsen * knudsen <= MOST_SLIP) return;
-  add_warning(review, "the Knudsen number nu / (c L) is %.2g, with L = %g: %s. %s", knudsen, length,
+  add_warning(warnings, ICOSA_WARN_KNUDSEN,
+              "the Knudsen number nu / (c L) is %.2g, with L = %g: %s. %s", knudsen, length,
               gap > 0 ? "the flow will slip along the walls, and be faster than the Navier-Stokes "
                         "equations have it"
                       : "the flow will depart from the Navier-Stokes equations",
@@ -53,124 +40,137 @@ static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *su
 }
 
 static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey,
-                          icosa_review *review) {
+                          warning_log *warnings) {
   const icosa_fluid *fluid = &domain->problem.fluid;
-  const double mach = state_mach(domain, &survey->all.at[MOST_MACH]);
-  if (!fluid->compressible && mach > MOST_ISOTHERMAL_MACH)
-    add_warning(review,
-                "the Mach number reaches %.3g; above %g an isothermal fluid is inaccurate, so "
+  const double mach = state_mach(domain, &survey->given.at[MOST_MACH]);
+  if (!fluid->compressible && mach > MOST_ISOTHERMAL_MACH * (1 + 1e-9))
+    add_warning(warnings, ICOSA_WARN_MACH,
+                "the case's own states and walls have a Mach number of %.3g; above %g an "
+                "isothermal fluid is inaccurate, so "
                 "raise fluid.sound_speed or use a compressible one",
                 mach, MOST_ISOTHERMAL_MACH);
   if (!fluid->compressible || fluid->viscosity_law == ICOSA_CONSTANT_VISCOSITY) return;
   const double ratio = domain_sutherland(domain) / fluid->at_temperature;
   if (fluid->dynamic_viscosity == 0)
-    add_warning(review, "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
   if (fluid->viscosity_law != ICOSA_SUTHERLAND) return;
   if (fluid->sutherland_temperature == 0 && ratio > MOST_SUTHERLAND)
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "fluid.viscosity_law.sutherland = %g looks like kelvin, but is S over the "
                 "reference temperature; "
                 "write {sutherland_temperature = %g, at_temperature = ...}",
                 ratio, ratio);
   if (fluid->sutherland_temperature > 0 && (ratio > MOST_SUTHERLAND || ratio < LEAST_SUTHERLAND))
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "fluid.viscosity_law.sutherland_temperature = %g is %.3g times at_temperature; are "
                 "both in the case's units?",
                 fluid->sutherland_temperature, ratio);
 }
 
-static void warn_of_sponge(const flow_domain *domain, int a, int side, icosa_review *review) {
+static void warn_of_sponge(const flow_domain *domain, int a, int side, warning_log *warnings) {
   const icosa_sponge *sponge = &domain->problem.sponges[a][side];
   const grid_axis *axis = &domain->axes[a];
   if (sponge->width == 0) return;
   if (sponge->strength == 0)
-    add_warning(review, "sponges.%s has no effect, since its strength is 0", side_name(a, side));
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT, "sponges.%s has no effect, since its strength is 0",
+                side_name(a, side));
   else if (sponge->width >= axis_length(axis))
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "sponges.%s.width = %g is as wide as the box, which is %g long, or wider: the "
                 "sponge damps all of the flow",
                 side_name(a, side), sponge->width, axis_length(axis));
   else if (sponge_rate(domain, a, side, axis_position(axis, side ? axis->nodes - 2 : 1)) == 0)
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "sponges.%s.width = %g is less than the spacing of the nodes, so the sponge has "
                 "next to no effect",
                 side_name(a, side), sponge->width);
 }
 
+icosa_status refuse_idle_inflow_density(const flow_survey *survey, icosa_error *error) {
+  for (int i = 0; i < 6; i++) {
+    const side_survey *found = &survey->sides[i / 2][i % 2];
+    if (found->ignored_density > 0)
+      return BAD_INPUT(
+          error,
+          "boundaries.%s.state: rho = %g, or its p, cannot be imposed, since a subsonic inflow "
+          "takes its pressure from inside, which gives rho = %g. Leave it out, or give `initial` "
+          "the same pressure. To set the pressure there, take the type \"pressure\", "
+          "\"total_inflow\" or \"far_field\"",
+          side_name(i / 2, i % 2), found->ignored_density, found->density_instead);
+  }
+  return ICOSA_OK;
+}
+
 static void warn_of_side(const flow_domain *domain, const side_survey *found, int a, int side,
-                         icosa_review *review) {
+                         warning_log *warnings) {
   const icosa_boundary *first = &domain->problem.boundaries[a][side];
   const char *name = side_name(a, side);
-  if (found->ignored_density > 0)
-    add_warning(review,
-                "boundaries.%s.state: rho = %g, or its p, has no effect, since a subsonic inflow "
-                "takes its pressure from inside, "
-                "which gives %g. To drive a flow by pressure, take type = \"pressure\"",
-                name, found->ignored_density, found->density_instead);
   if (found->overlaps > 0)
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "boundaries.%s: several boundaries overlap, at (%g, %g, %g) for one; the first of "
                 "them applies",
                 name, found->overlap_at[0], found->overlap_at[1], found->overlap_at[2]);
   int index = 0;
   for (const icosa_boundary *b = first; b && first->next; b = b->next, index++)
     if (found->held[index] == 0)
-      add_warning(review, "boundaries.%s[%d] has no effect: it applies at no node", name,
-                  index + 1);
+      add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                  "boundaries.%s[%d] has no effect: it applies at no node", name, index + 1);
 }
 
-static void warn_of_idle_keys(const icosa_problem *problem, icosa_review *review) {
+static void warn_of_idle_keys(const flow_domain *domain, warning_log *warnings) {
+  const icosa_problem *problem = &domain->problem;
   const icosa_scheme *scheme = &problem->scheme;
   const icosa_mass_flux *flux = &problem->mass_flux;
   if (flux->held && problem->acceleration[flux->axis] != 0)
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "acceleration: its %c component has no lasting effect, since mass_flux sets the "
                 "force along that axis",
                 AXIS_NAME(flux->axis));
-  if (scheme->fixed & ICOSA_FIXED_FLOOR &&
+  if (domain->given.scheme.viscosity_floor == ICOSA_ON &&
       !(scheme->collision == ICOSA_CENTRAL && scheme->shock_capturing))
     add_warning(
-        review,
+        warnings, ICOSA_WARN_NO_EFFECT,
         "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
 }
 
 static void warn_of_body(const flow_domain *domain, const flow_survey *survey, int body,
-                         icosa_review *review) {
+                         warning_log *warnings) {
   const double nodes_per_root =
       3; /* of the Reynolds number; a cylinder's drag is then about 5% high */
-  const icosa_state *s = &survey->free;
-  double *nodes = &review->nodes_across[body];
-  const double size = body_size(domain, body, nodes);
+  const icosa_state *s = &survey->given.at[MOST_SPEED];
+  double nodes = 0;
+  const double size = body_size(domain, body, &nodes);
   const double reynolds = s->density * state_speed(s) * size /
                           domain_dynamic_viscosity(domain, s->density, s->temperature);
   const double wanted = fmax(8, nodes_per_root * sqrt(reynolds));
   if (!isfinite(wanted))
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_COARSE_BODY,
                 "body %s: the fluid has no viscosity, but sticks to a body all the same, in a "
                 "layer that the grid sets",
                 domain->problem.bodies[body].name);
-  else if (*nodes < wanted)
-    add_warning(review,
+  else if (nodes < wanted)
+    add_warning(warnings, ICOSA_WARN_COARSE_BODY,
                 "body %s has %.0f nodes across, too few for its Reynolds number of %.3g: its "
                 "forces need %.0f or more",
-                domain->problem.bodies[body].name, *nodes, reynolds, ceil(wanted));
+                domain->problem.bodies[body].name, nodes, reynolds, ceil(wanted));
 }
 
 void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey,
-                             icosa_review *review) {
-  warn_of_fluid(domain, survey, review);
-  warn_of_rarefaction(domain, survey, review);
+                             warning_log *warnings) {
+  warn_of_fluid(domain, survey, warnings);
+  warn_of_rarefaction(domain, survey, warnings);
   for (int i = 0; i < 6; i++) {
-    warn_of_side(domain, &survey->sides[i / 2][i % 2], i / 2, i % 2, review);
-    warn_of_sponge(domain, i / 2, i % 2, review);
+    warn_of_side(domain, &survey->sides[i / 2][i % 2], i / 2, i % 2, warnings);
+    warn_of_sponge(domain, i / 2, i % 2, warnings);
   }
   for (int i = 0; i < domain->problem.body_count; i++)
-    warn_of_body(domain, survey, i, review);
+    warn_of_body(domain, survey, i, warnings);
   const random_field *turbulence = domain->turbulence;
   if (turbulence && turbulence->lost_share > 0.01)
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "turbulence: the modes end at k = %.4g, and %.2g%% or more of the spectrum's "
                 "energy lies beyond that and is left out",
                 turbulence->last_wavenumber, 100 * turbulence->lost_share);
-  warn_of_idle_keys(&domain->problem, review);
+  warn_of_idle_keys(domain, warnings);
 }

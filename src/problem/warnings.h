@@ -3,19 +3,22 @@
 #ifndef PROBLEM_WARNINGS_H
 #define PROBLEM_WARNINGS_H
 
-#include "icosa/run.h"
+#include "base/warning_log.h"
 #include "problem/automatic.h"
 
-/* Past the review's limit, its last warning says that there are more. */
-void add_warning(icosa_review *review, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+/* Refuses a subsonic inflow whose density or pressure cannot be imposed. */
+icosa_status refuse_idle_inflow_density(const flow_survey *survey, icosa_error *error);
+
+/* Refuses keys that leave the automatic choice no stable scheme, if it finds one without them. */
+icosa_status refuse_unstable_keys(const flow_domain *domain, const flow_findings *findings,
+                                  int threads, icosa_error *error);
 
 /* With advice that the analysis has found stable. */
 icosa_status warn_of_instability(const flow_domain *domain, const flow_findings *findings,
-                                 int threads, icosa_review *review, icosa_error *error);
+                                 int threads, warning_log *warnings, icosa_error *error);
 
 void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey,
-                             icosa_review *review);
+                             warning_log *warnings);
 
 /* An isothermal fluid stands for an incompressible one only below this Mach number. */
 #define MOST_ISOTHERMAL_MACH 0.3

@@ -5,11 +5,11 @@
 #include "output/bodies.h"
 #include "output/checkpoint.h"
 #include "output/record.h"
+#include "output/results.h"
 #include "output/series.h"
 #include "output/spectrum.h"
 #include "output/walls.h"
 #include "parallel/ranks.h"
-#include "problem/warnings.h"
 
 /* Rounding must not put off an output whose time is a whole number of steps. */
 static const double TIME_SLACK = 1e-6;
@@ -27,6 +27,10 @@ static bool is_due(const run_outputs *o, double every) {
   return step == 0 || next_due(o, every, step - 1, step + 1) == step;
 }
 
+static double probe_interval(const run_outputs *o, const icosa_probe *probe) {
+  return probe->every == 0 && probe->points == 1 ? o->wanted->diagnostics_every : probe->every;
+}
+
 int64_t outputs_next_step(const run_outputs *outputs, int64_t latest) {
   const icosa_output *w = outputs->wanted;
   const int64_t now = outputs->solver->state.step;
@@ -35,7 +39,7 @@ int64_t outputs_next_step(const run_outputs *outputs, int64_t latest) {
   for (size_t i = 0; i < sizeof intervals / sizeof *intervals; i++)
     latest = next_due(outputs, intervals[i], now, latest);
   for (int i = 0; i < w->probe_count; i++)
-    latest = next_due(outputs, w->probes[i].every, now, latest);
+    latest = next_due(outputs, probe_interval(outputs, &w->probes[i]), now, latest);
   for (int i = 0; i < w->picture_count; i++)
     latest = next_due(outputs, w->pictures[i].every, now, latest);
   return latest;
@@ -70,14 +74,13 @@ static growing_file series_number(const run_outputs *o, int i) {
         body_path(&o->out, of_bodies % 2, &o->solver->domain.problem.bodies[of_bodies / 2]),
         wall_interval(o, of_bodies % 2)};
   const icosa_probe *probe = &o->wanted->probes[i - WALL_FILES - 1];
-  return (growing_file){probe_path(&o->out, probe), probe->every};
+  return (growing_file){probe_path(&o->out, probe), probe_interval(o, probe)};
 }
 
 static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnostics *diagnostics,
                                  icosa_error *error) {
   const icosa_output *w = o->wanted;
-  if (all || is_due(o, w->diagnostics_every))
-    TRY(diagnostics_append(&o->out, diagnostics, &o->solver->domain.problem.scheme, error));
+  if (all || is_due(o, w->diagnostics_every)) TRY(diagnostics_append(&o->out, diagnostics, error));
   for (int i = 0; i < WALL_FILES; i++)
     if (side_has_walls(o->solver, i / 4, i / 2 % 2) && (all || is_due(o, wall_interval(o, i % 2))))
       TRY(wall_append(&o->out, o->solver, i % 2, i / 4, i / 2 % 2, error));
@@ -85,7 +88,7 @@ static icosa_status write_series(run_outputs *o, bool all, const icosa_diagnosti
     if (all || is_due(o, wall_interval(o, i % 2)))
       TRY(body_append(&o->out, o->solver, i % 2, i / 2, error));
   for (int i = 0; i < w->probe_count; i++)
-    if (all || is_due(o, w->probes[i].every))
+    if (all || is_due(o, probe_interval(o, &w->probes[i])))
       TRY(probe_append(&o->out, &w->probes[i], o->solver, error));
   if (w->spectrum_every > 0 && (all || is_due(o, w->spectrum_every)))
     TRY(spectrum_append(&o->out, o->solver, error));
@@ -138,8 +141,7 @@ static icosa_status write_checkpoint(run_outputs *o, bool interrupted, icosa_err
     const growing_file file = series_number(o, i);
     TRY(series_sync(&file.path, error));
   }
-  TRY(checkpoint_write(&o->out, o->solver,
-                       &(run_record){&o->statistics, o->watch.numbers, interrupted}, error));
+  TRY(checkpoint_write(&o->out, o->solver, &(run_record){&o->statistics, interrupted}, error));
   TRY(ranks_meet(error));
   o->saved_step = o->solver->state.step;
   return ICOSA_OK;
@@ -150,7 +152,7 @@ static icosa_status write_final_checkpoint(run_outputs *o, icosa_error *error) {
   TRY(outputs_await(o, error));
   TRY(ranks_meet(error));
   if (icosa_ranks_agree(write_checkpoint(o, false, error), error) != ICOSA_OK)
-    add_warning(o->watch.review,
+    add_warning(&o->solver->warnings, ICOSA_WARN_OUTPUT,
                 "the run has no final checkpoint, and so cannot be extended: %.250s",
                 error->message);
   return ICOSA_OK;
@@ -168,7 +170,7 @@ static icosa_status write_due(run_outputs *o, output_occasion occasion,
   TRY(write_series(o, all, diagnostics, error));
   TRY(sample_statistics(o, error));
   if (saves) TRY(write_checkpoint(o, occasion == AT_INTERRUPTION, error));
-  if (saves || ending) TRY(statistics_write(&o->statistics, &o->out, error));
+  if (saves || ending) TRY(statistics_write(&o->statistics, statistics_path(&o->out), error));
   TRY(write_images(o, all, error));
   if (occasion == AT_END && !saves && !w->no_final_checkpoint)
     return write_final_checkpoint(o, error);
@@ -178,7 +180,6 @@ static icosa_status write_due(run_outputs *o, output_occasion occasion,
 icosa_status outputs_write(run_outputs *outputs, output_occasion occasion, icosa_error *error) {
   icosa_diagnostics diagnostics;
   TRY(icosa_solver_diagnose(outputs->solver, &diagnostics, error));
-  watch_flow(&outputs->watch, outputs->solver, &diagnostics);
   trace_begin("output");
   const icosa_status status = write_due(outputs, occasion, &diagnostics, error);
   trace_end();
@@ -212,12 +213,12 @@ static icosa_status cut_files(const run_outputs *o, bool interrupted, icosa_erro
   const icosa_output *w = o->wanted;
   for (int i = 0; i < count_series(o); i++) {
     const growing_file file = series_number(o, i);
-    TRY(series_cut(&file.path, last_kept(o, interrupted, file.every), error));
+    if (is_result(&o->out, &file.path))
+      TRY(series_cut(&file.path, last_kept(o, interrupted, file.every), error));
   }
   for (int i = 0; i < w->picture_count; i++)
     TRY(folder_remove_after(&o->out, prefix_of_picture(&w->pictures[i]).text,
                             last_kept(o, interrupted, w->pictures[i].every), error));
-  if (o->statistics.dropped > 0) remove(path_in(&o->out, "statistics.csv").text);
   return fields_cut(&o->out, o->solver->domain.unit.time,
                     last_kept(o, interrupted, w->fields_every), error);
 }
@@ -232,20 +233,30 @@ static icosa_status make_up_images(run_outputs *o, icosa_error *error) {
   if (missing > 0 && (all || is_due(o, w->fields_every)))
     TRY(fields_write(&o->fields, o->solver, error));
   TRY(write_pictures(o, all, error));
-  return all ? statistics_write(&o->statistics, &o->out, error) : ICOSA_OK;
+  return all ? statistics_write(&o->statistics, statistics_path(&o->out), error) : ICOSA_OK;
+}
+
+/* The earlier samples keep a table of their own. */
+static icosa_status begin_statistics_anew(run_outputs *o, icosa_error *error) {
+  char name[64];
+  snprintf(name, sizeof name, "statistics_until_%08lld.csv", (long long)o->solver->state.step);
+  TRY(statistics_write(&o->statistics, path_in(&o->out, "%s", name), error));
+  if (icosa_rank() == 0) TRY(remove_file(statistics_path(&o->out), error));
+  add_warning(&o->solver->warnings, ICOSA_WARN_OUTPUT,
+              "the statistics begin anew, since %s; the %.0f earlier samples are kept in %s",
+              o->statistics.outdated, o->statistics.samples, name);
+  return statistics_clear(&o->statistics, error);
 }
 
 icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *error) {
-  run_record record = {&outputs->statistics, outputs->watch.numbers, false};
+  run_record record = {&outputs->statistics, false};
   TRY(checkpoint_read(&outputs->out, outputs->solver, &record, error));
   outputs->saved_step = outputs->solver->state.step;
   if (icosa_rank() == 0 && !rewind) TRY(refuse_to_rewind(outputs, error));
   TRY(ranks_meet(error));
   if (icosa_rank() == 0) TRY(cut_files(outputs, record.interrupted, error));
-  if (outputs->statistics.dropped > 0)
-    add_warning(outputs->watch.review,
-                "the statistics begin anew at their later start, without the %.0f earlier samples",
-                outputs->statistics.dropped);
-  if (outputs->statistics.samples == 0) TRY(sample_statistics(outputs, error));
+  const bool of_other_flow = outputs->statistics.of_other_flow;
+  if (outputs->statistics.outdated) TRY(begin_statistics_anew(outputs, error));
+  if (outputs->statistics.samples == 0 && !of_other_flow) TRY(sample_statistics(outputs, error));
   return make_up_images(outputs, error);
 }

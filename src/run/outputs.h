@@ -4,7 +4,7 @@
 
 #include "output/fields.h"
 #include "output/pictures.h"
-#include "run/watch.h"
+#include "output/statistics.h"
 
 enum { PICTURES_AT_ONCE = 4 };
 
@@ -15,7 +15,6 @@ typedef struct {
   field_writer fields;
   picture_writer pictures[PICTURES_AT_ONCE];
   flow_statistics statistics;
-  flow_watch watch;
   int64_t saved_step; /* of the folder's checkpoint, or -1 */
 } run_outputs;
 

@@ -2,9 +2,9 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "lattice/velocity_set.h"
 #include "output/record.h"
 #include "output/report.h"
+#include "output/results.h"
 #include "parallel/ranks.h"
 #include "run/outputs.h"
 #include "run/replay.h"
@@ -13,9 +13,6 @@
 
 #include <string.h>
 
-/* A run is checked for divergence and noise at every output, and at least this often. */
-enum { STEPS_PER_CHECK = 100 };
-
 /* Seconds between two looks for an interruption. A pause costs the CPU most of a pass over memory,
  * but Open MPI kills its ranks one second after a signal. */
 static const double PAUSE_ALONE = 2, PAUSE_AMONG_RANKS = 0.2;
@@ -23,23 +20,15 @@ static const double PAUSE_ALONE = 2, PAUSE_AMONG_RANKS = 0.2;
 typedef struct {
   const icosa_setup *setup;
   const icosa_run_options *options;
-  arena memory;
+  icosa_output output; /* with its defaults */
   run_outputs outputs;
   icosa_review review;
   icosa_progress progress;
-  int warnings_shown;
   double called, started, last_saved; /* by the clock */
   double steps_per_pause;
   int64_t sound_step; /* the last at which the flow was found physical */
   bool save_is_due;
 } run;
-
-static void show_warnings(run *self, bool repeated) {
-  for (int i = repeated ? 0 : self->warnings_shown; i < self->review.warning_count; i++)
-    if (self->options->on_warning)
-      self->options->on_warning(self->options->context, self->review.warnings[i], repeated);
-  self->warnings_shown = self->review.warning_count;
-}
 
 static void update_progress(run *self) {
   const icosa_solver *solver = self->outputs.solver;
@@ -57,13 +46,12 @@ static void update_progress(run *self) {
 /* The ranks decide together, since a signal may reach any of them first and their clocks differ. */
 static icosa_status pause_run(run *self, double seconds_per_step, icosa_error *error) {
   const icosa_run_options *options = self->options;
-  const double now = seconds_now(), saving_interval = self->setup->output.checkpoint_every_seconds;
+  const double now = seconds_now(), saving_interval = self->output.checkpoint_every_seconds;
   update_progress(self);
   const bool asked =
       options->on_progress && !options->on_progress(options->context, &self->progress);
   double shared[] = {asked || (options->wall_time > 0 && now - self->called >= options->wall_time),
-                     saving_interval > 0 && now - self->last_saved >= saving_interval,
-                     seconds_per_step};
+                     now - self->last_saved >= saving_interval, seconds_per_step};
   TRY(ranks_max(shared, COUNT_OF(shared), error));
   self->progress.interrupted |=
       shared[0] > 0 && self->progress.step < self->progress.solver->derived.steps;
@@ -71,7 +59,7 @@ static icosa_status pause_run(run *self, double seconds_per_step, icosa_error *e
   if (self->save_is_due) self->last_saved = now;
   double pause = ranks_count() > 1 ? PAUSE_AMONG_RANKS : PAUSE_ALONE;
   if (options->wall_time > 0) pause = fmin(pause, options->wall_time / 10);
-  if (saving_interval > 0) pause = fmin(pause, saving_interval / 2);
+  pause = fmin(pause, saving_interval / 2);
   self->steps_per_pause = fmax(1, fmin(STEPS_PER_CHECK, pause / shared[2]));
   return ICOSA_OK;
 }
@@ -89,7 +77,7 @@ static icosa_status save_after_failure(run *self, icosa_error *error) {
 static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *error) {
   icosa_solver *solver = self->outputs.solver;
   const double before = seconds_now();
-  if (icosa_solver_advance(solver, steps, error) != ICOSA_OK)
+  if (icosa_ranks_agree(solver_advance(solver, steps, error), error) != ICOSA_OK)
     return save_after_failure(self, error);
   if (solver->engine->ops->await_steps)
     TRY(solver->engine->ops->await_steps(solver->engine, error));
@@ -111,7 +99,7 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
     if (occasion == IF_DUE && now + steps < due) continue;
     TRY(outputs_write(&self->outputs, occasion, error));
     self->sound_step = now + steps;
-    if (occasion < AT_END) show_warnings(self, false);
+    if (occasion < AT_END) deliver_warnings(&self->outputs.solver->warnings, false);
   }
   return ICOSA_OK;
 }
@@ -119,18 +107,14 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
 static icosa_status prepare_folder(run *self, icosa_error *error) {
   const icosa_run_options *options = self->options;
   run_outputs *outputs = &self->outputs;
-  const char *set = self->setup->problem.velocity_set;
-  char *set_file = NULL;
-  TRY(statistics_create(&self->setup->output.statistics, outputs->solver, &outputs->statistics,
-                        error));
+  TRY(statistics_create(&self->output.statistics, outputs->solver, &outputs->statistics, error));
   if (icosa_rank() == 0) {
-    if (!set_is_builtin(set)) TRY(text_read(set, &self->memory, &set_file, error));
-    TRY(folder_open(&outputs->out,
-                    options->restart     ? FOLDER_RESTART
-                    : options->overwrite ? FOLDER_OVERWRITE
-                                         : FOLDER_FRESH,
-                    error));
-    if (options->overwrite) TRY(folder_remove_results(&outputs->out, error));
+    TRY(folder_open(&outputs->out, options->restart, error));
+    TRY(results_prepare(&outputs->out,
+                        options->restart     ? FOLDER_RESTART
+                        : options->overwrite ? FOLDER_OVERWRITE
+                                             : FOLDER_FRESH,
+                        self->setup, error));
   }
   TRY(ranks_meet(error));
   if (options->restart) TRY(outputs_resume(outputs, options->rewind, error));
@@ -138,8 +122,7 @@ static icosa_status prepare_folder(run *self, icosa_error *error) {
   TRY(status_write(&outputs->out, "running", error));
   if (self->setup->problem.initial_file && !options->restart)
     TRY(record_initial_flow(&outputs->out, &outputs->solver->domain.sampled_start->arrays, error));
-  return record_write(&outputs->out, self->setup, &outputs->solver->info, set_file,
-                      options->restart, outputs->solver->state.step, error);
+  return record_write(&outputs->out, self->setup, outputs->solver, options->restart, error);
 }
 
 static icosa_status simulate(run *self, icosa_error *error) {
@@ -150,7 +133,7 @@ static icosa_status simulate(run *self, icosa_error *error) {
   self->started = self->last_saved = seconds_now();
   TRY(pause_run(self, INFINITY, error));
   self->progress.interrupted = false; /* it is asked again after the first step */
-  show_warnings(self, false);
+  deliver_warnings(&solver->warnings, false);
   if (!self->options->restart)
     TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
   self->started = seconds_now();
@@ -172,7 +155,7 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
                      error));
   if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
   TRY(outputs_await(&self->outputs, error));
-  return report_write(out, self->setup, &self->progress,
+  return report_write(out, self->setup, &self->progress, &self->outputs.solver->warnings,
                       status != ICOSA_OK ? failure
                       : interrupted      ? "The run was interrupted; --restart continues it."
                                          : REACHED_ITS_END,
@@ -191,7 +174,7 @@ static icosa_status conclude(run *self, icosa_status status, icosa_error *error)
   self->progress.saved = self->outputs.saved_step == self->progress.step;
   if (status == ICOSA_OK && self->options->on_progress)
     self->options->on_progress(self->options->context, &self->progress);
-  show_warnings(self, true);
+  deliver_warnings(&self->outputs.solver->warnings, true);
   return status;
 }
 
@@ -200,41 +183,35 @@ static icosa_status create_solver(run *self, icosa_error *error) {
   if (options->restart && options->overwrite)
     return BAD_INPUT(error, "choose either --restart or --overwrite");
   if (options->rewind && !options->restart) return BAD_INPUT(error, "--rewind goes with --restart");
-  const char *start = self->setup->problem.initial_file;
-  if (start && options->overwrite && folder_holds(&self->outputs.out, start))
-    return BAD_INPUT(
-        error, "initial.file = %s: --overwrite would delete it; choose another --output", start);
-  flow_domain domain = {0};
-  icosa_options resolved;
-  icosa_status status = icosa_ranks_agree(
-      review_setup(self->setup, &options->solver,
-                   options->restart && options->folder ? &self->outputs.out : NULL, false,
-                   &resolved, &domain, &self->review, error),
-      error);
-  if (status == ICOSA_OK)
-    status = solver_create_on(&domain, &resolved, &self->outputs.solver, error);
-  domain_free(&domain);
-  if (status == ICOSA_BAD_INPUT && self->setup->name)
-    error_add_context(error, "%s", self->setup->name);
-  return status;
+  const icosa_setup *setup = self->setup;
+  stored_run stored;
+  const bool recalled = options->restart && options->folder &&
+                        checkpoint_recall(&self->outputs.out, &setup->problem, &stored);
+  const solver_request request = {&setup->problem, &setup->output, &options->solver,
+                                  recalled ? &stored : NULL};
+  const icosa_status status =
+      review_and_create(&request, &self->review, &self->outputs.solver, error);
+  if (status == ICOSA_BAD_INPUT && setup->name) error_add_context(error, "%s", setup->name);
+  TRY(status);
+  self->output = output_with_defaults(&setup->output, &self->outputs.solver->domain);
+  if (recalled && stored.has_statistics && self->output.statistics.favre_is_default)
+    self->output.statistics.favre = stored.favre;
+  return ICOSA_OK;
 }
 
 icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
                        icosa_error *error) {
   const locale_t previous = c_locale_enter();
-  run self = {
-      .setup = setup,
-      .options = options,
-      .called = seconds_now(),
-      .outputs = {.out = {options->folder, -1}, .wanted = &setup->output, .saved_step = -1}};
-  self.outputs.fields.out = &self.outputs.out, self.outputs.fields.output = &setup->output;
-  self.outputs.watch.review = &self.review;
+  run self = {.setup = setup,
+              .options = options,
+              .called = seconds_now(),
+              .outputs = {.out = {options->folder, -1}, .wanted = &self.output, .saved_step = -1}};
+  self.outputs.fields.out = &self.outputs.out, self.outputs.fields.output = &self.output;
   icosa_status status = create_solver(&self, error);
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
   if (status == ICOSA_OK)
     status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
   outputs_release(&self.outputs);
-  arena_free(&self.memory);
   icosa_solver_destroy(self.outputs.solver);
   folder_close(&self.outputs.out);
   c_locale_leave(previous);

@@ -1,9 +1,9 @@
-/* Refuses outputs that cannot be written, before anything is. */
+/* Refuses outputs that cannot be written, before anything is, and gives the others their defaults.
+ */
 #include "base/error.h"
 #include "output/pictures.h"
 #include "output/statistics.h"
 #include "problem/require.h"
-#include "problem/warnings.h"
 #include "run/review.h"
 #include "solver/points.h"
 
@@ -28,21 +28,13 @@ static icosa_status check_probe(const icosa_probe *probes, int index, const flow
   return ICOSA_OK;
 }
 
-static icosa_status check_quantity(icosa_quantity quantity, const flow_domain *domain,
-                                   icosa_error *error) {
-  if (!icosa_quantity_name(quantity)) return BAD_INPUT(error, "there is no quantity %d", quantity);
-  const icosa_scheme *scheme = &domain->problem.scheme;
-  if (quantity != ICOSA_SHOCK_SENSOR || scheme->shock_capturing || scheme->automatic)
-    return ICOSA_OK;
-  return BAD_INPUT(error, "the output \"shock_sensor\" needs scheme.shock_capturing = true");
-}
-
 static icosa_status check_picture(const icosa_picture *pictures, int index,
                                   const flow_domain *domain, icosa_error *error) {
   const icosa_picture *picture = &pictures[index];
   TRY(require_file_name(picture->name, error));
   TRY(require_not_negative("every", picture->every, error));
-  TRY(check_quantity(picture->quantity, domain, error));
+  if (!icosa_quantity_name(picture->quantity))
+    return BAD_INPUT(error, "there is no quantity %d", picture->quantity);
   if (picture->normal > 2 || picture->normal < (domain->set.dimensions == 2 ? 2 : 0))
     return BAD_INPUT(error, "normal: must be an axis, and z on a 2-D grid");
   if (picture->pixels < 0 || picture->pixels > ICOSA_MAX_PIXELS)
@@ -66,7 +58,7 @@ static icosa_status check_picture(const icosa_picture *pictures, int index,
 static icosa_status check_statistics(const icosa_statistics *statistics, const flow_domain *domain,
                                      icosa_error *error) {
   if (!statistics->enabled) return ICOSA_OK;
-  TRY(require_positive("output.statistics.every", statistics->every, error));
+  TRY(require_not_negative("output.statistics.every", statistics->every, error));
   TRY(require_not_negative("output.statistics.start", statistics->start, error));
   double rows = 1;
   for (int a = 0; a < 3; a++) {
@@ -84,16 +76,15 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
   TRY(require_not_negative("output.diagnostics_every", output->diagnostics_every, error));
   TRY(require_not_negative("output.fields_every", output->fields_every, error));
   TRY(require_not_negative("output.checkpoint_every", output->checkpoint_every, error));
-  TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds,
-                           error));
+  if (output->checkpoint_every_seconds != INFINITY)
+    TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds,
+                             error));
   TRY(require_not_negative("output.spectrum_every", output->spectrum_every, error));
   for (int a = 0; a < 3 && output->spectrum_every > 0; a++)
     if (!domain->axes[a].periodic)
       return BAD_INPUT(
           error, "output.spectrum_every: a spectrum needs a periodic box, and %c has boundaries",
           AXIS_NAME(a));
-  if (output->extra_fields[ICOSA_SHOCK_SENSOR])
-    TRY(check_quantity(ICOSA_SHOCK_SENSOR, domain, error));
   for (int i = 0; i < output->probe_count + output->picture_count; i++) {
     const bool probe = i < output->probe_count;
     const int index = probe ? i : i - output->probe_count;
@@ -106,22 +97,45 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
   return check_statistics(&output->statistics, domain, error);
 }
 
-void warn_of_idle_outputs(const icosa_output *output, const flow_domain *domain,
-                          icosa_review *review) {
+icosa_output output_with_defaults(const icosa_output *output, const flow_domain *domain) {
+  enum { FEWEST_ROWS = 200, SECONDS_PER_CHECKPOINT = 900 };
+  /* A row costs about two steps, which on a large grid must not double the time of a short run. */
+  enum { LARGE_GRID = 1 << 18, FEWEST_STEPS_ON_LARGE_GRID = 10 };
+  const int64_t steps_per_row = domain->derived.steps / FEWEST_ROWS;
+  const double fewest = domain->derived.node_count > LARGE_GRID ? FEWEST_STEPS_ON_LARGE_GRID : 1;
+  icosa_output filled = *output;
+  if (filled.diagnostics_every == 0)
+    filled.diagnostics_every = fmax(fewest, (double)steps_per_row) * domain->unit.time;
+  if (filled.statistics.every == 0) filled.statistics.every = filled.diagnostics_every;
+  if (filled.checkpoint_every_seconds == 0)
+    filled.checkpoint_every_seconds = SECONDS_PER_CHECKPOINT;
+  return filled;
+}
+
+void warn_of_idle_outputs(const icosa_output *given, const flow_domain *domain,
+                          warning_log *warnings) {
+  const icosa_output filled = output_with_defaults(given, domain), *output = &filled;
   const icosa_statistics *statistics = &output->statistics;
   const double end = (double)domain->derived.steps * domain->unit.time;
   const bool flat = domain->set.dimensions == 2;
   if (statistics->enabled &&
       floor(end / statistics->every + 1e-6) * statistics->every < statistics->start * (1 - 1e-9))
-    add_warning(review,
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "output.statistics has no effect: no sample falls between its start = %g and the "
                 "run's end at %g",
                 statistics->start, end);
   if (output->extra_fields[ICOSA_SUBGRID_VISCOSITY] && !domain->problem.scheme.subgrid)
-    add_warning(review, "output.extra_fields: \"subgrid_viscosity\" is 0 without scheme.subgrid");
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                "output.extra_fields: \"subgrid_viscosity\" is 0 without scheme.subgrid");
+  if (output->extra_fields[ICOSA_SHOCK_SENSOR] && domain->given.scheme.manual &&
+      !domain->problem.scheme.shock_capturing)
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                "output.extra_fields: \"shock_sensor\" is 0 without scheme.shock_capturing");
   if (statistics->enabled && flat && statistics->averaged[2])
-    add_warning(review, "output.statistics.average: z has no effect on a 2-D grid");
+    add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                "output.statistics.average: z has no effect on a 2-D grid");
   for (int i = 0; i < output->picture_count; i++)
     if (flat && output->pictures[i].position != 0)
-      add_warning(review, "output.pictures[%d].at has no effect on a 2-D grid", i + 1);
+      add_warning(warnings, ICOSA_WARN_NO_EFFECT,
+                  "output.pictures[%d].at has no effect on a 2-D grid", i + 1);
 }

@@ -6,7 +6,7 @@
 #include "parallel/ranks.h"
 
 #include <omp.h>
-#include <stdio.h>
+#include <pthread.h>
 #include <strings.h>
 
 const char *icosa_backend_name(icosa_backend which) {
@@ -16,29 +16,6 @@ const char *icosa_backend_name(icosa_backend which) {
 
 const char *icosa_precision_name(icosa_precision precision) {
   return precision == ICOSA_DOUBLE ? "double" : precision == ICOSA_SINGLE ? "single" : NULL;
-}
-
-const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text, size_t size) {
-  static const char *const streamings[] = {"interpolation", "projection", "damped"},
-                           *const collisions[] = {"bgk", "regularized", "central"};
-  const bool may_floor = s->collision == ICOSA_CENTRAL && s->shock_capturing;
-  char frame[96] = "";
-  if (s->frame[0] != 0 || s->frame[1] != 0 || s->frame[2] != 0)
-    snprintf(frame, sizeof frame, dimensions == 3 ? ", frame = {%g, %g, %g}" : ", frame = {%g, %g}",
-             s->frame[0], s->frame[1], s->frame[2]);
-  snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"%s%s%s%s%s%s}",
-           streamings[(unsigned)s->streaming % COUNT_OF(streamings)],
-           collisions[(unsigned)s->collision % COUNT_OF(collisions)],
-           s->shock_capturing ? ", shock_capturing = true" : "",
-           s->positivity ? ", positivity = true" : "",
-           !may_floor              ? ""
-           : s->no_viscosity_floor ? ", viscosity_floor = false"
-                                   : ", viscosity_floor = true",
-           frame, s->consistent_start ? ", consistent_start = true" : "",
-           !s->subgrid                ? ""
-           : s->subgrid == ICOSA_WALE ? ", subgrid = \"wale\""
-                                      : ", subgrid = \"smagorinsky\"");
-  return text;
 }
 
 const backend_kind *backend_kind_of(icosa_backend which) {
@@ -78,8 +55,15 @@ static icosa_status resolve_path(icosa_options *options, icosa_error *error) {
   return ICOSA_OK;
 }
 
+/* OpenMP's threads do not survive a fork, and a child would wait for them for ever. So they are
+ * ended before it, and parent and child each start their own when they next need them. */
+static void end_threads(void) { omp_pause_resource_all(omp_pause_soft); }
+static void prepare_for_forks(void) { pthread_atfork(end_threads, NULL, NULL); }
+
 icosa_status resolve_options(const icosa_options *given, icosa_options *resolved,
                              icosa_error *error) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, prepare_for_forks);
   *resolved = *given;
   if (!icosa_backend_name(given->backend) || !icosa_precision_name(given->precision))
     return BAD_INPUT(error, "no back end %d in precision %d", given->backend, given->precision);

@@ -11,7 +11,9 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   const double rate2 = 1 / (unit->time * unit->time);
   const double viscosity = domain_viscosity(domain) * unit->density * c2 * unit->time;
   const double heat_capacity = solver->plan.compressible ? 1 / (gamma - 1) : 0;
-  icosa_diagnostics d = {.step = solver->state.step, .time = solver_time(solver)};
+  icosa_diagnostics d = {.step = solver->state.step,
+                         .time = solver_time(solver),
+                         .mass_restored = solver->state.mass_restored};
   double total;
 #define CONVERT(index, column, member, at_point, in_units)                                         \
   total = totals[index], d.member = (in_units);
@@ -58,7 +60,7 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
               "the flow has diverged at step %lld, time %g: %s. Try %sa smaller time step, more "
               "cells or more viscosity",
               (long long)solver->state.step, solver_time(solver), place.message,
-              solver->domain.problem.scheme.automatic ? "" : "scheme = \"auto\", ");
+              solver->domain.given.scheme.manual ? "the default scheme, " : "");
 }
 
 /* With capturing, the central collision bears an undershoot as deep as its floor. A run warns of
@@ -79,10 +81,31 @@ icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTAL
   return is_physical(&solver->plan, totals) ? ICOSA_OK : report_divergence(solver, error);
 }
 
-icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
-                                   icosa_error *error) {
+/* Fills `diagnostics` even if the flow has diverged. */
+static icosa_status check(icosa_solver *solver, icosa_diagnostics *diagnostics,
+                          icosa_error *error) {
+  *diagnostics = solver->checked;
+  if (solver->checked.step == solver->state.step) return ICOSA_OK;
   double totals[TOTALS] = {0};
   const icosa_status status = solver_measure_sound_flow(solver, totals, error);
   *diagnostics = in_case_units(solver, totals);
-  return icosa_ranks_agree(status, error);
+  TRY(status);
+  solver->checked = *diagnostics;
+  watch_flow(solver, diagnostics);
+  return ICOSA_OK;
+}
+
+icosa_status solver_check(icosa_solver *solver, icosa_error *error) {
+  return check(solver, &(icosa_diagnostics){0}, error);
+}
+
+icosa_status solver_return(icosa_solver *solver, icosa_status status, icosa_error *error) {
+  status = icosa_ranks_agree(status, error);
+  deliver_warnings(&solver->warnings, false);
+  return status;
+}
+
+icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
+                                   icosa_error *error) {
+  return solver_return(solver, check(solver, diagnostics, error), error);
 }

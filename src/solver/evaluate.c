@@ -58,7 +58,8 @@ static icosa_status evaluate_layers(icosa_solver *solver, evaluation job, layer_
   const int outer = solver->plan.dimensions - 1, end = job.nodes.to[outer];
   const int all = end - job.nodes.from[outer];
   const int64_t layer = box_nodes(&job.nodes) / all;
-  const int layers = min_int(all, max_int(1, (int)(NODES_AT_ONCE / layer)));
+  const int whole = solver->plan.positivity ? solver->plan.axis[outer].grid.cell.points : 1;
+  const int layers = min_int(all, round_up(max_int(1, (int)(NODES_AT_ONCE / layer)), whole));
   const size_t bytes = (size_t)(layer * layers * job.fields) * plan_value_size(&solver->plan);
   job.values = arena_alloc(scratch, bytes, 1);
   if (!job.values) return OUT_OF_MEMORY(error);

@@ -33,7 +33,8 @@ double position_of_node(const icosa_solver *solver, int a, int node);
 /* Returns the failure of the first node that has one, whatever the threads. */
 icosa_status evaluate_nodes(const icosa_solver *solver, const evaluation *job, icosa_error *error);
 
-/* Evaluates a box a few layers at a time, and hands each to `take`. The fields start at 0. */
+/* Evaluates a box a few layers at a time, and hands each to `take`. The fields start at 0.
+ * With the limiter, the layers come in whole cells. */
 typedef icosa_status (*layer_taker)(icosa_solver *solver, const evaluation *done,
                                     icosa_error *error);
 icosa_status evaluate_box(icosa_solver *solver, box nodes, node_function function,

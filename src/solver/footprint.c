@@ -5,6 +5,7 @@
 #include "parallel/ranks.h"
 #include "problem/physics.h"
 #include "solver/forcing.h"
+#include "solver/planning.h"
 
 #include <math.h>
 
@@ -27,8 +28,65 @@ static double cells_reached(const flow_domain *domain, int a) {
               ceil(domain_reach(domain, a) / axis_smallest_cell(&domain->axes[a])));
 }
 
-static double ghosts_along(const flow_domain *domain, int a) {
-  return domain->axes[a].periodic ? 0 : cells_reached(domain, a) * domain->axes[a].cell.points;
+/* The largest part of the grid that a rank holds. */
+typedef struct {
+  double nodes[3], ghosts[3], count;
+  bool split[3];
+} rank_part;
+
+static rank_part largest_part(const flow_domain *domain) {
+  partition split = {{1, 1, 1}};
+  if (split_domain(domain, ranks_count(), &split, &(icosa_error){0}) != ICOSA_OK)
+    split = (partition){{1, 1, 1}};
+  rank_part part = {.count = 1};
+  for (int a = 0; a < 3; a++) {
+    const grid_axis *axis = &domain->axes[a];
+    part.split[a] = split.parts[a] > 1;
+    part.count *= part.nodes[a] =
+        part.split[a]
+            ? (divide_up(axis->cells, split.parts[a]) - 1) * axis->cell.stride + axis->cell.points
+            : axis->nodes;
+    if (a < domain->set.dimensions && (part.split[a] || !axis->periodic))
+      part.ghosts[a] = (cells_reached(domain, a) + !axis->uniform) * axis->cell.points;
+  }
+  return part;
+}
+
+/* A buffer to send and one to receive at each end of each split axis. */
+static double halo_bytes(const step_plan *plan, const rank_part *part) {
+  double values = 0;
+  for (int a = 0; a < 3; a++)
+    values += part->split[a] * 4 * part->ghosts[a] * part->count / part->nodes[a];
+  return values * plan->populations * (double)plan_value_size(plan);
+}
+
+/* Of a row along x, whose ghosts and nodes each start on a multiple of `alignment` bytes. */
+static double row_bytes(const step_plan *plan, const rank_part *part, double alignment) {
+  const double unit = alignment / (double)plan_value_size(plan);
+  return (ceil(part->ghosts[0] / unit) + ceil((part->nodes[0] + part->ghosts[0]) / unit)) *
+         alignment;
+}
+
+static double rows_with_ghosts(const rank_part *part) {
+  return (part->nodes[1] + 2 * part->ghosts[1]) * (part->nodes[2] + 2 * part->ghosts[2]);
+}
+
+/* One copy of the fields of both faces of each bounded axis. */
+static double face_bytes(const flow_domain *domain, const step_plan *plan, const rank_part *part) {
+  double nodes = 0;
+  for (int a = 0; a < plan->dimensions; a++)
+    if (!domain->axes[a].periodic)
+      nodes += 2 * padded_row((int)part->nodes[a == 0]) * part->nodes[a == 2 ? 1 : 2];
+  return nodes * (double)plan_value_size(plan) * (HELD_FIELDS + GIVEN_FIELDS * plan->frames);
+}
+
+/* The nodes that a node's value is streamed from. */
+static double operator_width(const flow_domain *domain, const step_plan *plan, int a) {
+  const grid_axis *axis = &domain->axes[a];
+  const icosa_streaming streaming = domain->problem.scheme.streaming;
+  const int cells =
+      streaming == ICOSA_INTERPOLATION ? 1 : (streaming == ICOSA_DAMPED ? 3 : 2) + !axis->uniform;
+  return plan->on_lattice ? 1 : cells * axis->cell.points;
 }
 
 /* The plan's operators and quadrature, and the CPU's own form of them. */
@@ -36,10 +94,7 @@ static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a
   const grid_axis *axis = &domain->axes[a];
   const double size = (double)plan_value_size(plan), points = axis->cell.points,
                stride = axis->cell.stride;
-  const double width =
-      plan->on_lattice
-          ? 1
-          : points * (1 + domain->problem.scheme.streaming + (!axis->uniform && stride == points));
+  const double width = operator_width(domain, plan, a);
   const double shifts = distinct_components(&plan->set, a), sweeps = axis->periodic ? 2 : 1;
   const double planned = shifts * (4 + 8 * width) + (24 + 8 * points) * points / stride;
   if (!on_cpu) return axis->nodes * planned;
@@ -50,34 +105,75 @@ static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a
   return axis->nodes * (planned + size * points + sweeps * shifts * script);
 }
 
-static double solver_bytes(const flow_domain *domain, const step_plan *plan,
-                           const icosa_options *options) {
-  const bool on_gpu = options->backend == ICOSA_CUDA;
-  const double size = (double)plan_value_size(plan), unit = (on_gpu ? LINE / 2.0 : LINE) / size;
-  const double x_ghosts = ghosts_along(domain, 0), nodes = (double)domain->derived.node_count;
-  const double row =
-      (ceil(x_ghosts / unit) + ceil((domain->axes[0].nodes + x_ghosts) / unit)) * unit * size;
-  double slot = row, bytes = 0;
-  for (int a = 0; a < plan->dimensions; a++) {
-    if (a > 0) slot *= domain->axes[a].nodes + 2 * ghosts_along(domain, a);
-    bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU);
-    if (!domain->axes[a].periodic) /* both faces, in the back end and on the host */
-      bytes += 2 * nodes / domain->axes[a].nodes *
-               (8 + size * (on_gpu ? 1 : 2) * (HELD_FIELDS + GIVEN_FIELDS * plan->frames));
-  }
-  bytes += slot * plan->slots;
-  if (on_gpu)
-    return bytes + slot * max_int(1, plan->populations / 12) +
-           (nodes * plan->moments + forcing_values_ahead(domain)) * size;
-  if (options->backend == ICOSA_REFERENCE) return bytes + nodes * STATE_MOMENTS * size;
+static double host_bytes(const flow_domain *domain, const step_plan *plan, const rank_part *part,
+                         const icosa_options *options) {
+  const double row = row_bytes(plan, part, LINE), slot = row * rows_with_ghosts(part);
+  double bytes = slot * plan->slots + 2 * face_bytes(domain, plan, part) + halo_bytes(plan, part) +
+                 (double)domain->memory.bytes;
+  for (int a = 0; a < plan->dimensions; a++)
+    bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU) * part->nodes[a] /
+                 domain->axes[a].nodes +
+             (domain->axes[a].periodic ? 0 : 2.0 * sizeof(void *)) * part->count / part->nodes[a];
+  if (options->backend == ICOSA_REFERENCE)
+    return bytes + part->count * STATE_MOMENTS * sizeof(double);
   /* Each thread's spare rows and its row of cells. In 2-D the threads share the former. */
   const double points = domain->axes[0].cell.points,
-               threads = fmin(options->threads, nodes / domain->axes[0].nodes / points);
+               threads = fmin(options->threads, part->count / part->nodes[0] / points);
   const double spares = fmin(2 * cells_reached(domain, 1) * points + 1, 2 * domain->axes[1].nodes);
   return bytes + slot * LIMITED_VALUES * plan->positivity +
-         ranks_count() * row *
-             ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
-              threads * pow(points, plan->dimensions - 1) * plan->moments);
+         row * ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
+                threads * pow(points, plan->dimensions - 1) * plan->moments);
+}
+
+/* What a GPU holds with the path that needs least, apart from what is reserved below. */
+static double device_bytes(const flow_domain *domain, const step_plan *plan,
+                           const rank_part *part) {
+  double staged = plan->moments * (double)plan_value_size(plan), quadrature_rows = 1;
+  for (int a = 0; a < plan->dimensions; a++) {
+    const basis *cell = &domain->axes[a].cell;
+    staged *= part->nodes[a] + cell->points - cell->stride;
+    if (a > 0) quadrature_rows *= ceil(part->nodes[a] / cell->stride) * cell->points;
+  }
+  return row_bytes(plan, part, LINE / 2.0) * rows_with_ghosts(part) *
+             (plan->slots + max_int(1, plan->populations / 12)) +
+         face_bytes(domain, plan, part) + staged + quadrature_rows * (TOTALS + 1) * sizeof(double) +
+         TABLE_BLOCK_BYTES +
+         (part->nodes[0] + part->nodes[1] + part->nodes[2]) * (2 * MAX_POINTS + AXIS_FIELDS) *
+             sizeof(double);
+}
+
+/* The buffers through which fields, pictures and probes leave a GPU. */
+static double device_output_bytes(const step_plan *plan, const rank_part *part,
+                                  const icosa_output *output) {
+  enum { MOST_FIELD_VALUES = 1 << 21, PIXELS_AT_ONCE = 800 * 800 };
+  double sampled = 0;
+  for (int i = 0; i < output->picture_count; i++) {
+    const double pixels = output->pictures[i].pixels ? output->pictures[i].pixels : 800;
+    sampled = fmax(sampled, (fmin(pixels * pixels, PIXELS_AT_ONCE) + pixels) * sizeof(double) +
+                                2 * pixels * sizeof(axis_point));
+  }
+  for (int i = 0; i < output->probe_count; i++)
+    sampled = fmax(sampled, output->probes[i].points * (double)(ICOSA_QUANTITIES * sizeof(double) +
+                                                                3 * sizeof(axis_point)));
+  const double fields =
+      1.5 * (part->nodes[0] + 1) * ((part->nodes[1] + 1) * (part->nodes[2] + 1) + 1);
+  return sampled +
+         fmin(fields, MOST_FIELD_VALUES + 3 * part->nodes[0]) * (double)plan_value_size(plan);
+}
+
+/* What a GPU takes after it has chosen its path. The driver takes some too, for graphs and code. */
+static double reserved_on_device(const flow_domain *domain, const step_plan *plan,
+                                 const rank_part *part, const icosa_output *output, double held) {
+  enum { MOST_FOR_DRIVER = 64 << 20, TABLE_BLOCKS = 3 };
+  const double size = (double)plan_value_size(plan);
+  double bytes = halo_bytes(plan, part) + forcing_values_ahead(domain) * size / ranks_count() +
+                 (domain->problem.body_count > 1) * part->count + TABLE_BLOCKS * TABLE_BLOCK_BYTES +
+                 fmin(MOST_FOR_DRIVER, 0.02 * held);
+  /* A tile's operator holds the columns of all of its rows for each, in padded vectors. */
+  for (int a = 0; a < plan->dimensions; a++)
+    bytes += (distinct_components(&plan->set, a) + 1) * part->nodes[a] *
+             (8 + 3 * size * operator_width(domain, plan, a));
+  return bytes + (output ? device_output_bytes(plan, part, output) : 0);
 }
 
 static double share_of_nodes(const flow_domain *domain, const bounds *extent) {
@@ -134,8 +230,13 @@ void estimate_footprint(flow_domain *domain, const icosa_output *output,
                         const icosa_options *options) {
   step_plan plan = {0};
   plan_physics(domain, &plan);
-  domain->derived.bytes_needed =
-      solver_bytes(domain, &plan, options) +
-      (options->backend == ICOSA_CUDA ? 0 : (double)domain->memory.bytes * ranks_count()) +
-      (output && options->backend != ICOSA_CUDA ? output_bytes(domain, &plan, output) : 0);
+  const rank_part part = largest_part(domain);
+  if (options->backend == ICOSA_CUDA) {
+    const double held = device_bytes(domain, &plan, &part);
+    domain->reserved_bytes = reserved_on_device(domain, &plan, &part, output, held);
+    domain->derived.bytes_needed = ranks_count() * (held + domain->reserved_bytes);
+  } else {
+    domain->derived.bytes_needed = ranks_count() * host_bytes(domain, &plan, &part, options) +
+                                   (output ? output_bytes(domain, &plan, output) : 0);
+  }
 }

@@ -106,10 +106,11 @@ icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loa
                                 icosa_error *error) {
   arena memory = {0};
   double s[LOADS] = {0};
-  const icosa_status status = sum_loads(solver, body, &memory, s, error);
+  icosa_status status = solver_check(solver, error);
+  if (status == ICOSA_OK) status = sum_loads(solver, body, &memory, s, error);
   arena_free(&memory);
   *loads = (icosa_loads){{s[LOAD_FORCE], s[LOAD_FORCE + 1], s[LOAD_FORCE + 2]},
                          {s[LOAD_TORQUE], s[LOAD_TORQUE + 1], s[LOAD_TORQUE + 2]},
                          s[LOAD_HEAT]};
-  return icosa_ranks_agree(status, error);
+  return solver_return(solver, status, error);
 }

@@ -6,6 +6,7 @@
 static icosa_status probe(icosa_solver *solver, int count, const double (*points)[3],
                           double (*values)[ICOSA_QUANTITIES], arena *memory, icosa_error *error) {
   if (count < 0) return BAD_INPUT(error, "cannot probe %d points", count);
+  TRY(solver_check(solver, error));
   if (count == 0) return ICOSA_OK;
   icosa_quantity all[ICOSA_QUANTITIES];
   for (icosa_quantity q = 0; q < ICOSA_QUANTITIES; q++)
@@ -33,5 +34,5 @@ icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*
   arena memory = {0};
   const icosa_status status = probe(solver, count, points, values, &memory, error);
   arena_free(&memory);
-  return icosa_ranks_agree(status, error);
+  return solver_return(solver, status, error);
 }

@@ -4,16 +4,15 @@
 #include "base/error.h"
 #include "base/trace.h"
 #include "parallel/ranks.h"
-#include "problem/automatic.h"
 #include "problem/states.h"
 #include "solver/backends.h"
 #include "solver/controls.h"
 #include "solver/evaluate.h"
 #include "solver/faces.h"
-#include "solver/footprint.h"
 #include "solver/forcing.h"
 #include "solver/immersion.h"
 #include "solver/initial_fluxes.h"
+#include "solver/initial_limiter.h"
 #include "solver/subgrid.h"
 
 #include <stdio.h>
@@ -53,13 +52,13 @@ static icosa_status prepare_steps(icosa_solver *solver, int64_t *count, icosa_er
                 : ICOSA_OK;
 }
 
-static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
+icosa_status solver_advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
   if (steps < 0) return BAD_INPUT(error, "cannot advance by %lld steps", (long long)steps);
   const int mass_every = mass_interval(solver);
   const bool holds_flux = solver->domain.problem.mass_flux.held;
   int64_t *step = &solver->state.step;
   for (const int64_t end = *step + steps; *step < end;) {
-    int64_t count = end - *step;
+    int64_t count = steps_to_multiple(*step, STEPS_PER_CHECK, end - *step);
     if (mass_every) count = steps_to_multiple(*step, mass_every, count);
     if (holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
     if (solver->plan.frames > 1) count = steps_to_multiple(*step, solver->plan.frames, count);
@@ -71,12 +70,17 @@ static icosa_status advance(icosa_solver *solver, int64_t steps, icosa_error *er
     if (solver->plan.subgrid && *step % subgrid_interval(solver) == 0)
       TRY(subgrid_update(solver, error));
     if (mass_every && *step % mass_every == 0) TRY(restore_mass(solver, error));
+    if (*step % STEPS_PER_CHECK == 0) TRY(solver_check(solver, error));
   }
   return ICOSA_OK;
 }
 
 icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
-  return icosa_ranks_agree(advance(solver, steps, error), error);
+  enum { FEWEST_STEPS_PER_CHECK = 8 }; /* a check costs one or two steps */
+  icosa_status status = solver_advance(solver, steps, error);
+  if (status == ICOSA_OK && solver->state.step - solver->checked.step >= FEWEST_STEPS_PER_CHECK)
+    status = solver_check(solver, error);
+  return solver_return(solver, status, error);
 }
 
 static void describe(icosa_solver *solver, const icosa_options *options) {
@@ -110,6 +114,7 @@ static icosa_status initial_moments(const evaluated_node *node, double *fields,
 }
 
 static icosa_status start_layers(icosa_solver *solver, const evaluation *done, icosa_error *error) {
+  if (solver->plan.positivity) limit_initial_cells(solver, done);
   return solver->engine->ops->write_equilibrium(solver->engine, &done->nodes, done->values, error);
 }
 
@@ -136,6 +141,7 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   double totals[TOTALS];
   TRY(solver_measure(solver, totals, error));
   solver->state.mass = totals[MEAN_DENSITY];
+  solver->checked.step = -1;
   return ICOSA_OK;
 }
 
@@ -154,32 +160,12 @@ icosa_status solver_create_on(flow_domain *domain, const icosa_options *options,
   return status;
 }
 
-static icosa_status prepare(const icosa_problem *problem, const icosa_options *given,
-                            icosa_options *options, flow_domain *domain, icosa_error *error) {
-  TRY(resolve_options(given, options, error));
-  TRY(domain_create(problem, options->precision, domain, error));
-  TRY(settle_scheme(domain, NULL, options->threads, error));
-  estimate_footprint(domain, NULL, options);
-  return ICOSA_OK;
-}
-
-icosa_status icosa_solver_create(const icosa_problem *problem, const icosa_options *options,
-                                 icosa_solver **solver, icosa_error *error) {
-  icosa_options resolved;
-  flow_domain domain = {0};
-  *solver = NULL;
-  icosa_status status =
-      icosa_ranks_agree(prepare(problem, options, &resolved, &domain, error), error);
-  if (status == ICOSA_OK) status = solver_create_on(&domain, &resolved, solver, error);
-  domain_free(&domain);
-  return status;
-}
-
 void icosa_solver_destroy(icosa_solver *solver) {
   if (!solver) return;
   if (solver->engine) solver->engine->ops->destroy(solver->engine);
   arena_free(&solver->memory);
   arena_free(&solver->ahead.memory);
+  arena_free(&solver->warnings.memory);
   domain_free(&solver->domain);
   free(solver);
 }

@@ -3,8 +3,10 @@
 #ifndef SOLVER_SOLVER_H
 #define SOLVER_SOLVER_H
 
+#include "base/warning_log.h"
 #include "solver/halo.h"
 #include "solver/planning.h"
+#include "solver/watch.h"
 
 /* What a run carries from step to step besides the populations and its open faces. */
 typedef struct {
@@ -48,7 +50,23 @@ struct icosa_solver {
   bool force_is_uniform; /* it is the plan's acceleration, and its fields are 0 */
   forcing_batch ahead;
   immersed_bodies bodies;
+  warning_log warnings;
+  double watched[WATCHED_NUMBERS];
+  icosa_diagnostics checked; /* at the last step at which the flow was found physical; or step -1 */
 };
+
+enum { STEPS_PER_CHECK = 100 };
+
+/* As icosa_solver_advance, but it checks the flow only at multiples of STEPS_PER_CHECK. It delivers
+ * no warnings, and the ranks have not agreed on its outcome. */
+icosa_status solver_advance(icosa_solver *solver, int64_t steps, icosa_error *error);
+
+/* Measures and watches the flow, unless that has been done at this step. ICOSA_DIVERGED if it is
+ * not physical. */
+icosa_status solver_check(icosa_solver *solver, icosa_error *error);
+
+/* Ends a public call: the ranks agree on the outcome, and the caller gets the new warnings. */
+icosa_status solver_return(icosa_solver *solver, icosa_status status, icosa_error *error);
 
 icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error);
 

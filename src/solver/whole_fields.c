@@ -120,5 +120,7 @@ icosa_status icosa_solver_fields(icosa_solver *solver, int count, const icosa_qu
   const int *nodes = solver->info.derived.nodes;
   const field_request request = {
       sampling, {nodes[0], nodes[1], nodes[2]}, count, quantities, copy_out, values};
-  return icosa_ranks_agree(read_whole_fields(solver, &request, error), error);
+  icosa_status status = solver_check(solver, error);
+  if (status == ICOSA_OK) status = read_whole_fields(solver, &request, error);
+  return solver_return(solver, status, error);
 }

@@ -6,11 +6,17 @@
 #include "plan/model_setup.h"
 #include "solver/backends.h"
 #include "solver/solver.h"
-#include "tools/trial.h"
+#include "tools/device_check.h"
 
 #include <stdlib.h>
 
-enum { MOST_REPEATS = 1000, FEWEST_STEPS = 20, MOST_STEPS = 2000, WARM_UP_STEPS = 4 };
+enum {
+  MOST_REPEATS = 1000,
+  FEWEST_STEPS = 20,
+  MOST_STEPS = 2000,
+  WARM_UP_STEPS = 4,
+  STEPS_OF_A_RUN = 10000
+};
 
 static icosa_status vortex(void *context, const double x[3], double time, icosa_state *state,
                            icosa_error *error) {
@@ -35,9 +41,12 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
       options->diagnostics_every < 0)
     return BAD_INPUT(error, "repeats must be from 1 to %d, and counts of steps positive",
                      MOST_REPEATS);
-  const bool projection = options->scheme.streaming != ICOSA_INTERPOLATION,
-             compressible = set.degree >= 9;
-  const bool on_lattice = order == 1 && set.spacing > 0 && !options->stretched && !projection;
+  const icosa_scheme *scheme = &options->scheme;
+  const bool compressible = set.degree >= 9,
+             on_lattice = order == 1 && set.spacing > 0 && !options->stretched &&
+                          scheme->streaming <= ICOSA_INTERPOLATION,
+             projection = scheme->streaming ? scheme->streaming != ICOSA_INTERPOLATION
+                                            : !scheme->manual && !on_lattice;
   const int stride = order + projection, nodes = options->nodes        ? options->nodes
                                                  : set.dimensions == 3 ? 128
                                                                        : 2048;
@@ -54,9 +63,6 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
                options->stretched,
                .scheme = options->scheme,
                .bodies = options->with_body ? TRIAL_BALL : TRIAL_NO_BODY};
-  t->cells[set.dimensions - 1] = min_int(TRIAL_MOST_CELLS, (on_lattice ? 4 : 2) * ranks_count());
-  for (int a = 0; a < set.dimensions && options->with_body; a++)
-    t->cells[a] = max_int(t->cells[a], on_lattice ? 13 : 4);
   return ICOSA_OK;
 }
 
@@ -66,6 +72,9 @@ static icosa_status create_solver(const icosa_bench_options *options, const tria
   trial_describe(t, &described);
   icosa_problem *problem = &described.problem;
   problem->initial = (icosa_flow){.function = vortex};
+  problem->scheme = options->scheme;
+  /* The pick depends on the length of the run, since noise grows with it. */
+  if (!options->scheme.manual) problem->time.cfl = 0, problem->time.steps = STEPS_OF_A_RUN;
   problem->fluid.dynamic_viscosity = problem->fluid.kinematic_viscosity = 0.1 / cells;
   double *edges = ARENA_NEW(memory, double, cells + 1);
   if (!edges) return icosa_ranks_agree(OUT_OF_MEMORY(error), error);
@@ -77,10 +86,18 @@ static icosa_status create_solver(const icosa_bench_options *options, const tria
   return icosa_solver_create(problem, &options->solver, solver, error);
 }
 
-static icosa_status check_path(const trial *t, const icosa_solver_info *info, icosa_error *error) {
+/* With the benchmark's own shifts, and on all ranks together. */
+static icosa_status check_path(const icosa_solver *solver, icosa_error *error) {
+  const icosa_solver_info *info = &solver->info;
+  trial t = trial_like(&solver->domain);
+  int *outermost = &t.cells[info->derived.dimensions - 1];
+  if (t.cfl > 0) t.cfl = info->derived.cfl;
+  t.steps = 0, t.may_diverge = false;
+  *outermost = max_int(*outermost, min_int(TRIAL_MOST_CELLS, (t.cfl == 0 ? 4 : 2) * ranks_count()));
   icosa_selftest_result check;
-  TRY(trial_run(t, &(icosa_options){info->backend, info->precision, info->threads, info->path},
-                &check, error));
+  TRY(trial_run(
+      &t, &(icosa_options){info->backend, info->precision, info->threads, info->path, NULL, NULL},
+      ICOSA_REFERENCE, &check, error));
   if (check.difference <= check.tolerance) return ICOSA_OK;
   return SYSTEM_FAILURE(error, "the path %s differs from the reference back end by %g on %s",
                         info->path, check.difference, check.description);
@@ -98,7 +115,7 @@ static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_
     for (int done = 0, count; done < steps; done += count) {
       double totals[TOTALS];
       count = min_int(steps - done, diagnostics_every ? diagnostics_every : steps);
-      TRY(icosa_solver_advance(solver, count, error));
+      TRY(solver_advance(solver, count, error));
       if (diagnostics_every) TRY(solver_measure(solver, totals, error));
     }
     if (engine->ops->await_steps) TRY(engine->ops->await_steps(engine, error));
@@ -190,7 +207,7 @@ icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result 
   if (solver) {
     *result = (icosa_bench_result){
         .solver = solver->info, .order = t.order, .operations = operations_of(&solver->plan)};
-    status = check_path(&t, &solver->info, error);
+    status = check_path(solver, error);
     if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
   }
 

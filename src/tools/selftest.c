@@ -4,8 +4,13 @@
 #include "base/numbers.h"
 #include "tools/trial.h"
 
+#include <math.h>
+
 #define WIDE_RANGE                                                                                 \
-  .streaming = ICOSA_DAMPED, .collision = ICOSA_CENTRAL, .shock_capturing = true, .positivity = true
+  .streaming = ICOSA_DAMPED, .collision = ICOSA_CENTRAL, .shock_capturing = ICOSA_ON,              \
+  .positivity = ICOSA_ON
+
+enum { WALL = 1U << FACE_WALL };
 
 static const trial trials[] = {
     {"D2Q9", 4, {9, 3}, .cfl = 0.7},
@@ -230,6 +235,34 @@ static const trial trials[] = {
     {"D3Q21", 4, {2, 2, 3}, .cfl = 3.9},
     /* A tile reads more columns than a warp has lanes, and a rank has cells between its edges. */
     {"D2Q9", 8, {5, 12}, .cfl = 1, .scheme.streaming = ICOSA_DAMPED},
+    /* Two steps make five passes here, so two graphs must take turns. */
+    {"D3Q13",
+     2,
+     {3, 3, 3},
+     .cfl = 0.7,
+     .sides = TRIAL_MIXED,
+     .scheme.streaming = ICOSA_DAMPED,
+     .mix.kinds = {{WALL, WALL}, {WALL, WALL}},
+     .steps = 8},
+    {"D3Q13",
+     2,
+     {3, 2, 3},
+     .cfl = 0.7,
+     .sides = TRIAL_MIXED,
+     .scheme.streaming = ICOSA_DAMPED,
+     .mix.kinds = {{WALL, WALL}, {0}, {WALL, WALL}},
+     .steps = 9,
+     .pauses = 1 << 2},
+    {"D3M45",
+     3,
+     {3, 3, 1},
+     .cfl = 0.7,
+     .compressible = true,
+     .rough = true,
+     .sides = TRIAL_MIXED,
+     .scheme = {WIDE_RANGE},
+     .mix.kinds = {{WALL, WALL}, {WALL, WALL}},
+     .steps = 8},
 };
 
 int icosa_selftest_count(void) { return COUNT_OF(trials); }
@@ -238,6 +271,30 @@ icosa_status icosa_selftest(int index, const icosa_options *options, icosa_selft
                             icosa_error *error) {
   if (index < 0 || index >= COUNT_OF(trials))
     return BAD_INPUT(error, "there is no self-test %d", index);
-  const icosa_status status = trial_run(&trials[index], options, result, error);
+  const icosa_status status = trial_run(&trials[index], options, ICOSA_REFERENCE, result, error);
   return result->skipped ? ICOSA_OK : status;
+}
+
+/* Some random problems are slightly unstable, and magnify rounding whatever the back end. This
+ * finds by how much, from two runs of the reference whose densities differ by a trifle. */
+static icosa_status find_magnification(trial t, double *factor, icosa_error *error) {
+  icosa_selftest_result nudged;
+  t.nudge = 1e-10;
+  TRY(trial_run(&t, &(icosa_options){.backend = ICOSA_REFERENCE}, ICOSA_REFERENCE, &nudged, error));
+  *factor = nudged.difference / t.nudge;
+  return ICOSA_OK;
+}
+
+icosa_status icosa_selftest_random(uint64_t seed, const icosa_options *options,
+                                   icosa_selftest_result *result, icosa_error *error) {
+  const double usual_magnification = 10, most_allowance = 100;
+  const trial t = random_trial(seed);
+  const icosa_status status = trial_run(&t, options, ICOSA_REFERENCE, result, error);
+  if (result->skipped) return ICOSA_OK;
+  if (status == ICOSA_DIVERGED) return result->difference = INFINITY, ICOSA_OK;
+  if (status != ICOSA_OK || result->difference <= result->tolerance) return status;
+  double magnification;
+  TRY(find_magnification(t, &magnification, error));
+  result->tolerance *= fmax(1, fmin(most_allowance, magnification / usual_magnification));
+  return ICOSA_OK;
 }

@@ -3,6 +3,7 @@
 #define TOOLS_TRIAL_H
 
 #include "icosa/tools.h"
+#include "kernels/physics/boundary_types.h"
 
 enum { TRIAL_MOST_CELLS = 64 };
 
@@ -15,7 +16,8 @@ typedef enum {
   TRIAL_DRIVEN,  /* pressures, walls, a force and a sponge that vary in place and time */
   TRIAL_PATCHED, /* several boundaries on one side */
   TRIAL_STREAM,  /* sides that hold a wave, for as many steps as that takes to begin */
-  TRIAL_TUBE     /* open along x alone */
+  TRIAL_TUBE,    /* open along x alone */
+  TRIAL_MIXED    /* as the trial's `mix` says */
 } trial_sides;
 
 typedef enum {
@@ -23,6 +25,15 @@ typedef enum {
   TRIAL_BALL,      /* at rest and adiabatic, in a tenth of the box */
   TRIAL_TWO_BODIES /* a spinning, heated ball, and a turned box that crosses a side */
 } trial_bodies;
+
+typedef enum { TRIAL_ABSENT, TRIAL_CONSTANT, TRIAL_VARYING } trial_term;
+
+typedef struct {
+  unsigned kinds[3]
+                [2]; /* of each side: its rules as bits, which share it in stripes; 0 if periodic */
+  bool changing[3][2]; /* its values change with time */
+  trial_term force, sponge;
+} trial_mix;
 
 typedef struct {
   const char *set;
@@ -33,19 +44,32 @@ typedef struct {
   trial_sides sides;
   icosa_viscosity_law law;
   trial_bodies bodies;
-  icosa_scheme scheme;
+  icosa_scheme scheme; /* it is run as a manual one */
+  uint64_t pauses;     /* bit n: the flow is read out after step n + 1 */
+  double nudge;        /* the size of noise on the density of the back end under test */
+  trial_mix mix;
+  int steps; /* by default four or a few more */
+  bool no_graphs;
+  bool may_diverge; /* it is skipped if the reference diverges */
 } trial;
 
 /* Points into itself, so it must not be copied. */
 typedef struct {
-  icosa_problem problem;
+  icosa_problem problem; /* first, since it is the context of its functions */
+  double nudge;
   double edges[3][TRIAL_MOST_CELLS + 1];
-  icosa_boundary patches[3];
+  icosa_boundary patches[6 * FACE_KINDS];
+  int stripes[6 * FACE_KINDS][2]; /* each patch's place among those of its side, and their number */
   icosa_body bodies[2];
 } trial_problem;
 
 void trial_describe(const trial *t, trial_problem *described);
-icosa_status trial_run(const trial *t, const icosa_options *options, icosa_selftest_result *result,
-                       icosa_error *error);
+
+/* Compares a back end with the one `against`, which runs in double precision. */
+icosa_status trial_run(const trial *t, const icosa_options *options, icosa_backend against,
+                       icosa_selftest_result *result, icosa_error *error);
+
+/* A trial in which the seed has picked everything, for 20 steps or more. */
+trial random_trial(uint64_t seed);
 
 #endif

@@ -11,6 +11,11 @@ static icosa_status wave(void *context, const double x[3], double time, icosa_st
   return ICOSA_OK;
 }
 
+static void print_warning(void *context, icosa_warning_code code, const char *text) {
+  (void)context;
+  fprintf(stderr, "warning: %s [%s]\n", text, icosa_warning_name(code));
+}
+
 int main(int count, char **words) {
   setlocale(LC_ALL, "");
   const icosa_axis side = {.from = 0, .to = 2 * M_PI, .cells = 8};
@@ -20,7 +25,8 @@ int main(int count, char **words) {
                                          .fluid = {.sound_speed = 1, .kinematic_viscosity = 0.05},
                                          .time = {.step = 0.1, .stop = 10},
                                          .initial.function = wave}};
-  const icosa_run_options options = {.folder = count > 1 ? words[1] : "wave"};
+  const icosa_run_options options = {.solver.on_warning = print_warning,
+                                     .folder = count > 1 ? words[1] : "wave"};
   icosa_error error;
   const icosa_status status = icosa_run(&setup, &options, &error);
   if (status != ICOSA_OK) fprintf(stderr, "%s\n", error.message);

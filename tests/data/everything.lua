@@ -9,7 +9,7 @@ return {
     y = { from = 0, to = 1, cells = n },
   },
   fluid = { gamma = 1.4, prandtl = 0.7, dynamic_viscosity = 0.01, reference_temperature = 1 },
-  scheme = { streaming = param("streaming", "interpolation"), shock_capturing = true },
+  scheme = { auto = false, streaming = param("streaming", "interpolation"), shock_capturing = true },
   time = { step = param("dt", 0.01), steps = param("steps", 12) },
   boundaries = {
     x_min = { type = "inflow", state = function(x, y, z, t) return { u = 0.2 + 0.05 * sin(9 * t) } end },
@@ -24,6 +24,6 @@ return {
     extra_fields = { "vorticity", "shock_sensor" },
     probes = { { name = "line", from = { 0, 0.1 }, to = { 2, 0.9 }, points = 3 } },
     pictures = { { field = "density", pixels = 32 } },
-    statistics = { every = 0.02, average = { "y" } },
+    statistics = { every = 0.02, average = { "y" }, favre = false },
   },
 }

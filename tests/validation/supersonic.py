@@ -1,4 +1,4 @@
-"""Strong shocks and supersonic flow, all with scheme = "auto"."""
+"""Strong shocks and supersonic flow, all with the default scheme."""
 
 import exact
 import numpy as np

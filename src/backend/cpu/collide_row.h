@@ -32,14 +32,14 @@ INLINE void collide_along(const model *m, node n, node_place place, int columns,
     collide_along(m, n, *place, columns, collision, kind);                                         \
   }
 
-/* By icosa_collision, and then the plain one. */
+/* The plain one, and then by icosa_collision. */
 typedef void (*collider)(const model *m, node n, const node_place *place, int columns);
 #define COLLIDERS(name, kind)                                                                      \
   COLLIDER(name##_bgk, ICOSA_BGK, kind)                                                            \
   COLLIDER(name##_regularized, ICOSA_REGULARIZED, kind)                                            \
   COLLIDER(name##_central, ICOSA_CENTRAL, kind)                                                    \
   COLLIDER(name##_plain, ICOSA_BGK, plain_kind(kind))                                              \
-  static const collider name[] = {name##_bgk, name##_regularized, name##_central, name##_plain};
+  static const collider name[] = {name##_plain, name##_bgk, name##_regularized, name##_central};
 
 COLLIDERS(isothermal_2d, kind_of(2, false))
 COLLIDERS(isothermal_3d, kind_of(3, false))
@@ -73,7 +73,7 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
                               : kind.compressible    ? (kind.dimensions == 3 ? gas_3d : gas_2d)
                               : kind.dimensions == 3 ? isothermal_3d
                                                      : isothermal_2d;
-  colliders[is_plain(m, kind) ? ICOSA_CENTRAL + 1 : m->collision](m, n, &place, columns);
+  colliders[is_plain(m, kind) ? 0 : m->collision](m, n, &place, columns);
   if (plan->body_field >= 0) WITH_FLUID_KIND(plan, pull_vectors, m, n, place.fields, columns);
 }
 

@@ -19,10 +19,13 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t l
   for (int lane = 0; lane < lanes_used; lane++)
     wanted += kinds[lane] == (real)column.kind;
   if (wanted == 0) return;
-  const int inner = is_among(&column, MIRRORING_FACES)  ? max_int(1, column.depth)
-                    : column.kind == FACE_EXTRAPOLATE   ? column.cell_depth + 1
-                    : is_among(&column, CARRYING_FACES) ? 2
-                                                        : 1;
+  const bool reads_cell =
+      column.kind == FACE_EXTRAPOLATE ||
+      needs_guard(&self->tables->physics, &column, kind_of(plan->dimensions, plan->compressible));
+  const int inner = max_int(reads_cell ? column.cell_depth + 1 : 1,
+                            is_among(&column, MIRRORING_FACES)  ? column.depth
+                            : is_among(&column, CARRYING_FACES) ? 2
+                                                                : 1);
   const int64_t layer_size = (int64_t)plan->slots * LANES, outward = column.outward;
   const int64_t slot_stride = self->store.slot_stride;
   real *stored = column.edge.first, *edge = own_workspace(self)->columns + (inner - 1) * layer_size;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <cublas_v2.h>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -12,7 +13,12 @@
 #define TEXT_OF(word) AS_WRITTEN(word)
 #define LIBRARY "libcublas.so." TEXT_OF(CUBLAS_VER_MAJOR)
 
-cublas_functions cublas;
+#define CUBLAS_FUNCTIONS(f)                                                                        \
+  f(cublasCreate) f(cublasDestroy) f(cublasSetStream) f(cublasGetStatusString)                     \
+      f(cublasSgemmStridedBatched) f(cublasDgemmStridedBatched)
+#define POINTER_TO(function) __typeof__(function) *(function);
+
+static struct { CUBLAS_FUNCTIONS(POINTER_TO) } cublas;
 static char complaint[256];
 
 static void *find(void *library, const char *name) {
@@ -32,14 +38,42 @@ static void load(void) {
   CUBLAS_FUNCTIONS(FIND)
 }
 
-icosa_status cublas_load(icosa_error *error) {
+icosa_status blas_load(icosa_error *error) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, load);
   return *complaint ? SYSTEM_FAILURE(error, "cannot load cuBLAS: %s", complaint) : ICOSA_OK;
 }
 
-icosa_status cublas_outcome(int result, const char *call, icosa_error *error) {
+static icosa_status cublas_outcome(int result, const char *call, icosa_error *error) {
   if (result == CUBLAS_STATUS_SUCCESS) return ICOSA_OK;
   return SYSTEM_FAILURE(error, "cuBLAS: %s, in %.*s", cublas.cublasGetStatusString(result),
                         (int)strcspn(call, "("), call);
+}
+
+#define CUBLAS_TRY(call) TRY(cublas_outcome(cublas.call, #call, error))
+
+icosa_status blas_open(blas_handle *handle, cudaStream_t stream, icosa_error *error) {
+  if (*handle) return ICOSA_OK;
+  TRY(blas_load(error));
+  CUBLAS_TRY(cublasCreate(handle));
+  CUBLAS_TRY(cublasSetStream(*handle, stream));
+  return ICOSA_OK;
+}
+
+void blas_close(blas_handle handle) {
+  if (handle) cublas.cublasDestroy(handle);
+}
+
+icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const blas_product *p,
+                           icosa_error *error) {
+#define ARGUMENTS(type)                                                                            \
+  handle, p->transposes_a ? CUBLAS_OP_T : CUBLAS_OP_N, CUBLAS_OP_N, p->m, p->n, p->k, &(type){1},  \
+      p->a.values, p->a.pitch, p->a.stride, p->b.values, p->b.pitch, p->b.stride, &(type){0},      \
+      (void *)p->c.values, p->c.pitch, p->c.stride, p->count
+  if (precision == ICOSA_SINGLE)
+    CUBLAS_TRY(cublasSgemmStridedBatched(ARGUMENTS(float)));
+  else
+    CUBLAS_TRY(cublasDgemmStridedBatched(ARGUMENTS(double)));
+#undef ARGUMENTS
+  return ICOSA_OK;
 }

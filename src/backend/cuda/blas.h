@@ -1,33 +1,40 @@
-/* cuBLAS, loaded when a GPU is first used. Linked, it would add 0.2 s to every start of the
- * program, and one that lacked it could not run on the CPU either. */
+/* The batched matrix product of cuBLAS, which only the path gemm uses. The library is loaded when
+ * that path is first asked for: linked, it would add 0.2 s to every start of the program, and a
+ * machine without it could run nothing. */
 #ifndef BACKEND_CUDA_BLAS_H
 #define BACKEND_CUDA_BLAS_H
 
 #include "icosa/icosa.h"
 
-#include <cublas_v2.h>
+#include <cuda_runtime_api.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-#define CUBLAS_FUNCTIONS(f)                                                                        \
-  f(cublasCreate) f(cublasDestroy) f(cublasSetStream) f(cublasGetStatusString) f(cublasDgemv)      \
-      f(cublasSgemmStridedBatched) f(cublasDgemmStridedBatched)
-#define POINTER_TO(function) __typeof__(function) *(function);
+typedef struct cublasContext *blas_handle;
 
+/* Column-major matrices, `stride` values apart. */
 typedef struct {
-  CUBLAS_FUNCTIONS(POINTER_TO)
-} cublas_functions;
+  const void *values;
+  int pitch, stride;
+} blas_matrices;
 
-/* Valid once cublas_load has succeeded. */
-extern cublas_functions cublas;
+/* c = a b for each of `count` sets of matrices, where c is m by n and b is k by n. */
+typedef struct {
+  bool transposes_a;
+  int m, n, k, count;
+  blas_matrices a, b, c;
+} blas_product;
 
-/* Any thread may call it, any number of times. */
-icosa_status cublas_load(icosa_error *error);
-icosa_status cublas_outcome(int result, const char *call, icosa_error *error);
+/* Any thread may call it, any number of times. It fails in a build without cuBLAS. */
+icosa_status blas_load(icosa_error *error);
 
-#define CUBLAS_TRY(call) TRY(cublas_outcome(cublas.call, #call, error))
+/* Leaves a handle alone that is already open. */
+icosa_status blas_open(blas_handle *handle, cudaStream_t stream, icosa_error *error);
+void blas_close(blas_handle handle);
+icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const blas_product *p,
+                           icosa_error *error);
 
 #ifdef __cplusplus
 }

@@ -41,8 +41,7 @@ static icosa_status available(icosa_error *error) {
   int count;
   TRY(count_devices(&count, error));
   CUDA_TRY(cudaSetDevice(rank_place_on_node() % count));
-  TRY(cuda_probe(error));
-  return cublas_load(error);
+  return cuda_probe(error);
 }
 
 static icosa_status select_device(int place, double *free_bytes, icosa_error *error) {
@@ -56,7 +55,10 @@ static icosa_status select_device(int place, double *free_bytes, icosa_error *er
 }
 
 static const char *path_name(int index) {
-  return index >= 0 && index < CUDA_PATHS ? cuda_paths[index].name : NULL;
+  if (index < 0 || index >= CUDA_PATHS) return NULL;
+  const bool lacks_blas =
+      cuda_paths[index].method == GEMM && blas_load(&(icosa_error){0}) != ICOSA_OK;
+  return lacks_blas ? NULL : cuda_paths[index].name;
 }
 
 static icosa_status create(const step_plan *plan, const char *path, backend **self,

@@ -26,7 +26,7 @@ typedef struct {
   cuda_method method;
 } cuda_path;
 
-enum { CUDA_PATHS = 3 };
+enum { CUDA_PATHS = 3 }; /* the last needs cuBLAS */
 extern const cuda_path cuda_paths[CUDA_PATHS];
 
 /* `wanted` is NULL to time the paths and take the fastest. */
@@ -44,6 +44,12 @@ icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
 
 #ifdef __cplusplus
 }
+
+#include <mutex>
+
+/* CUDA forbids waiting for the device while any of its streams is capturing a graph. Solvers of
+ * both precisions hold this lock for either. */
+extern std::mutex cuda_lock;
 #endif
 
 #endif

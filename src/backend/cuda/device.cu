@@ -2,6 +2,8 @@
  * better of an update in place and a copy, and its peak of arithmetic. */
 #include "backend/cuda/cuda.h"
 
+std::mutex cuda_lock;
+
 namespace {
 
 __global__ void update_words(const uint4 *source, uint4 *target, size_t count) {

@@ -146,16 +146,13 @@ icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const box all = plan_box(head->plan);
   const int rows = self->rule.points[1] * self->rule.points[2];
-  const double one = 1, zero = 0;
   WITH_CONSTANTS(self);
   TRY(stage_moments(self, &all, error));
   TRY(launch(self, error, FOR_FLUID_KIND(head->plan, integrate_rows), divide_up(rows, NODE_ROWS),
              dim3(WARP, NODE_ROWS), 0, lay_out_moments(head->plan), self->rule, self->staging,
              self->x_share, self->row_totals));
-  CUBLAS_TRY(cublasDgemv(self->blas, CUBLAS_OP_T, rows, MEANS, &one, self->row_totals, rows,
-                         self->row_share, 1, &zero, self->totals, 1));
-  TRY(launch(self, error, find_maxima, TOTALS - MEANS, WARP * MAXIMUM_WARPS, 0, self->row_totals,
-             rows, self->totals));
+  TRY(launch(self, error, reduce_rows, TOTALS, WARP * REDUCING_WARPS, 0, self->row_totals, rows,
+             self->row_share, MEANS, self->totals));
   return copy(self, self->totals, totals, TOTALS * sizeof(double), TO_HOST, error);
 }
 

@@ -152,19 +152,12 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   return ICOSA_OK;
 }
 
-#ifdef KERNELS_SINGLE
-#define GEMM_BATCHED cublasSgemmStridedBatched
-#else
-#define GEMM_BATCHED cublasDgemmStridedBatched
-#endif
-
 icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
   const traced range("streaming");
   const step_plan *plan = self->head.plan;
   const device_grid &grid = self->grid;
   const int ghosts = plan->axis[a].ghosts, rows = grid.nodes[a], columns = rows + 2 * ghosts,
             batched = a == 2 ? 1 : 2;
-  const real one = 1, zero = 0;
   for (int done = 0; done < plan->populations; done++) {
     const int slot = slot_in_turn(self, done, 1);
     const real *matrix =
@@ -172,15 +165,23 @@ icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
     const real *source =
         populations(self, self->now.raised) + slot * grid.slot_stride - ghosts * grid.stride[a];
     real *target = populations(self, !self->now.raised) + slot * grid.slot_stride;
-    if (a == 0)
-      CUBLAS_TRY(GEMM_BATCHED(self->blas, CUBLAS_OP_T, CUBLAS_OP_N, rows, grid.nodes[1], columns,
-                              &one, matrix, columns, 0, source, grid.stride[1], grid.stride[2],
-                              &zero, target, grid.stride[1], grid.stride[2], grid.nodes[2]));
-    else
-      CUBLAS_TRY(GEMM_BATCHED(self->blas, CUBLAS_OP_N, CUBLAS_OP_N, grid.nodes[0], rows, columns,
-                              &one, source, grid.stride[a], grid.stride[batched], matrix, columns,
-                              0, &zero, target, grid.stride[a], grid.stride[batched],
-                              grid.nodes[batched]));
+    const blas_product along_x = {true,
+                                  rows,
+                                  grid.nodes[1],
+                                  columns,
+                                  grid.nodes[2],
+                                  {matrix, columns, 0},
+                                  {source, grid.stride[1], grid.stride[2]},
+                                  {target, grid.stride[1], grid.stride[2]}},
+                       across_x = {false,
+                                   grid.nodes[0],
+                                   rows,
+                                   columns,
+                                   grid.nodes[batched],
+                                   {source, grid.stride[a], grid.stride[batched]},
+                                   {matrix, columns, 0},
+                                   {target, grid.stride[a], grid.stride[batched]}};
+    TRY(blas_multiply(self->blas, plan->precision, a == 0 ? &along_x : &across_x, error));
   }
   self->now.raised = !self->now.raised;
   return ICOSA_OK;

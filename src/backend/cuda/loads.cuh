@@ -9,11 +9,7 @@ namespace {
 
 icosa_status prepare_loads(cuda_solver *self, const pull_request *request, icosa_error *error) {
   const box all = plan_box(self->head.plan);
-  const int *nodes = self->grid.nodes, rows = nodes[1] * nodes[2];
-  double *ones = ARENA_NEW(&self->host_memory, double, rows);
-  for (int row = 0; ones && row < rows; row++)
-    ones[row] = 1;
-  TRY(upload(self, &self->memory, ones, rows, &self->ones, error));
+  const int *nodes = self->grid.nodes;
   if (request->owners)
     TRY(upload(self, &self->memory, request->owners, box_nodes(&all), &self->owners, error));
   return allocate(self, &self->memory, 2 * (size_t)(nodes[0] + nodes[1] + nodes[2]), &self->lengths,
@@ -43,9 +39,8 @@ icosa_status sum_pull(backend *head, const pull_request *request, double sums[LO
       self->row_totals};
   TRY(launch(self, error, FOR_FLUID_KIND(head->plan, sum_pull_rows), divide_up(rows, NODE_ROWS),
              dim3(WARP, NODE_ROWS), 0, job));
-  const double one = 1, zero = 0;
-  CUBLAS_TRY(cublasDgemv(self->blas, CUBLAS_OP_T, rows, LOADS, &one, self->row_totals, rows,
-                         self->ones, 1, &zero, self->totals, 1));
+  TRY(launch(self, error, reduce_rows, LOADS, WARP * REDUCING_WARPS, 0, self->row_totals, rows,
+             nullptr, LOADS, self->totals));
   return copy(self, self->totals, sums, LOADS * sizeof(double), TO_HOST, error);
 }
 

@@ -8,9 +8,8 @@ namespace {
 
 enum {
   LONGEST_DENSE_AXIS = 4096,
-  SMALLEST_TIMED = 1 << 18,  /* nodes; a smaller grid is bound by launches on any path */
-  RESERVED_BYTES = 64 << 20, /* for the operators, the graphs and the output */
-  SMALL_BYTES = 64 << 20     /* of a grid whose gap is worth any share of it */
+  SMALLEST_TIMED = 1 << 18, /* nodes; a smaller grid is bound by launches on any path */
+  SMALL_BYTES = 64 << 20    /* of a grid whose gap is worth any share of it */
 };
 
 /* Lays out the path's slots, and says whether they fit. `*origin` is that of lay_out_slots. */
@@ -34,11 +33,12 @@ icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error
                        LONGEST_DENSE_AXIS);
     bytes += plan->axis[a].shift_count * nodes * (nodes + 2 * plan->axis[a].ghosts) * sizeof(real);
   }
-  /* A gap is for speed alone, and must not take the room of halos and statistics. */
+  /* A gap is for speed alone, and must not take the room of the statistics. */
   if (self->now.slide.gap) bytes *= 1.125;
   size_t unused, total;
   CUDA_TRY(cudaMemGetInfo(&unused, &total));
-  if (bytes + fmin(RESERVED_BYTES, 0.02 * bytes) <= (double)unused) return ICOSA_OK;
+  bytes += plan->reserved_bytes;
+  if (bytes <= (double)unused) return ICOSA_OK;
   return BAD_INPUT(error,
                    "grid: the path %s needs %.3g GB more of GPU memory, and %.3g GB are available",
                    path->name, bytes / 1e9, (double)unused / 1e9);
@@ -139,7 +139,8 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   leave_path(self);
   path_state &now = self->now;
   now.path = path;
-  if (path->method != GEMM) TRY(choose_tiles(self, error));
+  TRY(path->method == GEMM ? blas_open(&self->blas, self->stream, error)
+                           : choose_tiles(self, error));
   int64_t origin;
   TRY(lay_out_path(self, &origin, error));
   const size_t slots = plan->stepped_slots + now.spare_slots,
@@ -158,6 +159,11 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   return status;
 }
 
+/* A path that the memory is too small for is passed over, whether that was foreseen or not. */
+bool has_no_room(const cuda_solver *self, icosa_status status) {
+  return status == ICOSA_BAD_INPUT || (status != ICOSA_OK && self->now.memory.exhausted);
+}
+
 icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   const traced range("choosing a path");
   const box all = plan_box(self->head.plan);
@@ -166,15 +172,23 @@ icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   double least = INFINITY;
   for (const cuda_path *path = cuda_paths; path->method != GEMM && least > 0; path++) {
     const icosa_status status = enter_path(self, path, error);
-    if (status == ICOSA_BAD_INPUT) continue;
+    if (has_no_room(self, status)) continue;
     TRY(status);
     double seconds = 0;
-    for (int round = 0; timed && round < 2; round++) /* the first builds the graph */
-      TRY(time_advance(&self->head, 0, STEPS_PER_GRAPH, &seconds, error));
+    for (int round = 0; timed && round < 2; round++) /* the first builds the graphs */
+      TRY(time_advance(&self->head, 0, 2 * STEPS_PER_GRAPH, &seconds, error));
     const double cost = timed ? seconds : path->method == FUSED && !tiles_fit_cache(self);
     if (cost < least) least = cost, best = path;
   }
-  return best ? enter_path(self, best, error) : ICOSA_BAD_INPUT;
+  return best ? enter_path(self, best, error) : error->status;
+}
+
+/* The path of a restarted run keeps its results the same bit for bit, so it is taken if it fits. */
+icosa_status enter_best_path(cuda_solver *self, const cuda_path *wanted, icosa_error *error) {
+  if (!wanted) return choose_path(self, error);
+  const icosa_status status = enter_path(self, wanted, error);
+  return has_no_room(self, status) && self->head.plan->path_is_optional ? choose_path(self, error)
+                                                                        : status;
 }
 
 } // namespace

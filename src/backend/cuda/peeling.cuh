@@ -41,7 +41,7 @@ bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool betwee
   return needed + 2 * (alignment_along(a) - 1) <= inner[1] - inner[0];
 }
 
-/* Both orders of the stages must gain, since two steps must end in the copy that they began in. */
+/* Peeling is used only if both orders of the stages have room for it. */
 void plan_peeling(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;

@@ -38,15 +38,15 @@ void convert_points(const step_plan *plan, const point_request *request, int fir
   }
 }
 
-/* Launches the work for some of the points, without waiting for it. */
+/* Launches the work for some of the points. */
 icosa_status launch_points(cuda_solver *self, const point_request *request, int first,
                            point_arguments job, device_point *on_host, device_point *on_device,
                            icosa_error *error) {
   const step_plan *plan = self->head.plan;
   convert_points(plan, request, first, job, on_host);
-  CUDA_TRY(cudaMemcpyAsync(on_device, on_host,
-                           ((size_t)job.count[0] + job.count[1] + job.count[2]) * sizeof *on_host,
-                           cudaMemcpyHostToDevice, self->stream));
+  TRY(copy(self, on_device, on_host,
+           ((size_t)job.count[0] + job.count[1] + job.count[2]) * sizeof *on_host, FROM_HOST,
+           error));
   for (int a = 0; a < 3; on_device += job.count[a++])
     job.points[a] = on_device;
   TRY(launch(self, error, FOR_FLUID_KIND(plan, gather_moments), blocks_for(job.field_size),
@@ -77,8 +77,7 @@ icosa_status sample_points(backend *head, const point_request *request, const qu
   job.values = (double *)self->sampled.blocks[0];
   device_point *on_device = (device_point *)((char *)job.values + bytes);
   job.quantities = request->quantities, job.wanted = (icosa_quantity *)(on_device + positions);
-  CUDA_TRY(cudaMemcpyAsync(on_device + positions, request->wanted, list_bytes,
-                           cudaMemcpyHostToDevice, self->stream));
+  TRY(copy(self, on_device + positions, (void *)request->wanted, list_bytes, FROM_HOST, error));
   TRY(await_staging(self, error));
   device_point *on_host = (device_point *)heap_new(positions * sizeof *on_host);
   icosa_status status = on_host ? ICOSA_OK : OUT_OF_MEMORY(error);
@@ -87,7 +86,7 @@ icosa_status sample_points(backend *head, const point_request *request, const qu
       job.count[a] = min_int(batch, request->count[a] - first);
     status = launch_points(self, request, first, job, on_host, on_device, error);
   }
-  free(on_host); /* a copy from pageable memory has left it when it returns */
+  free(on_host);
   return status == ICOSA_OK ? copy(self, job.values, values, bytes, TO_HOST, error) : status;
 }
 

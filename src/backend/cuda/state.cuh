@@ -9,16 +9,17 @@
 #include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/statistics.cuh"
 
-#include <mutex>
+#include <stdlib.h>
 
 namespace {
 
-enum { MOST_BLOCKS = 32, STEPS_PER_GRAPH = 2 };
+enum { STEPS_PER_GRAPH = 2 };
 
 /* Device memory that is freed all at once. */
 struct device_memory {
-  void *blocks[MOST_BLOCKS];
+  void **blocks;
   int count;
+  bool exhausted; /* the device has refused a block */
   size_t bytes;
   char *spare; /* the rest of the last block of small tables */
   size_t spare_bytes;
@@ -32,6 +33,12 @@ struct axis_slabs {
 
 struct window_shape {
   int reach, blocks; /* as in window_arguments */
+};
+
+/* Two steps, which may leave the populations in the other copy. */
+struct step_graph {
+  cudaGraphExec_t executable;
+  bool ends_raised;
 };
 
 /* What belongs to the chosen path. */
@@ -50,8 +57,8 @@ struct path_state {
   node_range outcomes; /* the nodes that hold one; none once an advance is over */
   bool peels;
   axis_slabs slabs[3];
-  const real *matrices[3];      /* GEMM: the dense operators, one after another */
-  cudaGraphExec_t graphs[2][2]; /* by the first step's parity, and by `raised` */
+  const real *matrices[3]; /* GEMM: the dense operators, one after another */
+  step_graph graphs[2][2]; /* by the first step's parity, and by `raised` */
 };
 
 struct queued_fields {
@@ -66,11 +73,11 @@ struct cuda_solver {
   device_limits limits;
   cudaStream_t stream, copy_stream, halo_stream;
   cudaEvent_t started, stopped, moments_ready, moments_copied, halo_packed;
-  cublasHandle_t blas;
+  blas_handle blas; /* for the path gemm alone */
   arena host_memory;
   device_memory memory;
   step_constants values;
-  bool values_changed, uses_graphs;
+  bool values_changed;
   device_grid grid;
   place_tables places;
   real *face[3][2];
@@ -89,8 +96,7 @@ struct cuda_solver {
   const real *x_share, *mixing[3];
   const double *row_share;
   double *row_totals, *totals;
-  const uint8_t *owners; /* these three once a body's loads have been summed */
-  const double *ones;
+  const uint8_t *owners; /* these two once a body's loads have been summed */
   double *lengths;
   sample_arguments sampling;
   path_state now;
@@ -134,25 +140,32 @@ icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel
   return launch(self, error, kernel, blocks, dim3(WARP, NODE_ROWS), 0, arguments...);
 }
 
-/* Zeroed, in the order of the solver's stream. Small tables share blocks that double in size. */
+/* Zeroed, in the order of the solver's stream. */
+icosa_status add_block(const cuda_solver *self, device_memory *memory, size_t bytes, char **block,
+                       icosa_error *error) {
+  void **blocks = (void **)heap_resize(memory->blocks, (memory->count + 1) * sizeof *blocks);
+  if (!blocks) return OUT_OF_MEMORY(error);
+  memory->blocks = blocks;
+  const cudaError_t result = cudaMalloc(&blocks[memory->count], bytes);
+  memory->exhausted = result == cudaErrorMemoryAllocation;
+  if (cuda_outcome(result, "cudaMalloc", error) != ICOSA_OK) {
+    error_add_context(error, "%.3g MB more of GPU memory were needed", (double)bytes / 1e6);
+    return error->status;
+  }
+  *block = (char *)blocks[memory->count++];
+  memory->bytes += bytes;
+  return cuda_outcome(cudaMemsetAsync(*block, 0, bytes, self->stream), "cudaMemsetAsync", error);
+}
+
+/* Small tables share blocks of a fixed size, and anything larger has a block of its own. */
 template <typename T>
 icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t count, T **address,
                       icosa_error *error) {
   const size_t alignment = 256, bytes = (count * sizeof(T) + alignment - 1) / alignment * alignment;
+  if (bytes > TABLE_BLOCK_BYTES / 8) return add_block(self, memory, bytes, (char **)address, error);
   if (bytes > memory->spare_bytes) {
-    const size_t least = (size_t)1 << (16 + memory->count),
-                 block_bytes = bytes > least ? bytes : least;
-    const cudaError_t result = memory->count < MOST_BLOCKS
-                                   ? cudaMalloc(&memory->blocks[memory->count], block_bytes)
-                                   : cudaErrorMemoryAllocation;
-    if (cuda_outcome(result, "cudaMalloc", error) != ICOSA_OK) {
-      error_add_context(error, "%.3g MB more of GPU memory were needed", (double)block_bytes / 1e6);
-      return error->status;
-    }
-    memory->spare = (char *)memory->blocks[memory->count++];
-    memory->spare_bytes = block_bytes;
-    memory->bytes += block_bytes;
-    CUDA_TRY(cudaMemsetAsync(memory->spare, 0, block_bytes, self->stream));
+    TRY(add_block(self, memory, TABLE_BLOCK_BYTES, &memory->spare, error));
+    memory->spare_bytes = TABLE_BLOCK_BYTES;
   }
   *address = (T *)memory->spare;
   memory->spare += bytes, memory->spare_bytes -= bytes;
@@ -162,6 +175,7 @@ icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t cou
 void release(device_memory *memory) {
   while (memory->count > 0)
     cudaFree(memory->blocks[--memory->count]);
+  free(memory->blocks);
   *memory = device_memory{};
 }
 
@@ -208,9 +222,9 @@ icosa_status upload_operator(cuda_solver *self, device_memory *memory, const ban
 
 void drop_graphs(cuda_solver *self) {
   for (auto &pair : self->now.graphs)
-    for (cudaGraphExec_t &graph : pair) {
-      if (graph) cudaGraphExecDestroy(graph);
-      graph = nullptr;
+    for (step_graph &graph : pair) {
+      if (graph.executable) cudaGraphExecDestroy(graph.executable);
+      graph = {};
     }
 }
 
@@ -220,9 +234,8 @@ real *populations(const cuda_solver *self, bool raised) {
                                 (int64_t)now.slide.gap * self->grid.stride[now.slide.axis]);
 }
 
-/* Constant memory is shared by the process's solvers. Hold the lock from claiming it until the
- * last launch that reads it. */
-std::mutex constants_lock;
+/* The solvers of one precision share their constant memory. Hold cuda_lock from claiming it until
+ * the last launch that reads it. */
 const cuda_solver *constants_owner;
 
 icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
@@ -232,16 +245,16 @@ icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
   if (constants_owner != self)
     CUDA_TRY(cudaDeviceSynchronize()); /* the last owner's kernels may still run */
   constants_owner = nullptr;
-  /* A copy from pageable memory has left the host's buffer when it returns. */
   CUDA_TRY(cudaMemcpyToSymbolAsync(constants, &self->values, sizeof self->values, 0,
                                    cudaMemcpyHostToDevice, self->stream));
+  CUDA_TRY(cudaStreamSynchronize(self->stream)); /* the copy may read `values` until then */
   constants_owner = self;
   self->values_changed = false;
   return ICOSA_OK;
 }
 
 #define WITH_CONSTANTS(self)                                                                       \
-  const std::lock_guard<std::mutex> constants_held(constants_lock);                                \
+  const std::lock_guard<std::mutex> constants_held(cuda_lock);                                     \
   TRY(claim_constants(self, error))
 
 } // namespace

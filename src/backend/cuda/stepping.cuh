@@ -59,19 +59,33 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
   return ICOSA_OK;
 }
 
-/* Two steps bring both the order of the stages and the populations back to where they were. */
-icosa_status capture_graph(cuda_solver *self, int64_t first_step, cudaGraphExec_t *executable,
+/* Two steps bring the order of the stages back to what it was. Capturing runs nothing, so the
+ * populations stay in their copy. */
+icosa_status capture_graph(cuda_solver *self, int64_t first_step, step_graph *captured,
                            icosa_error *error) {
+  const bool raised = self->now.raised;
   CUDA_TRY(cudaStreamBeginCapture(self->stream, cudaStreamCaptureModeThreadLocal));
   icosa_status status = launch_steps(self, first_step, STEPS_PER_GRAPH, false, error);
+  captured->ends_raised = self->now.raised;
+  self->now.raised = raised;
   cudaGraph_t graph = nullptr;
   const cudaError_t ended = cudaStreamEndCapture(self->stream, &graph);
   if (status == ICOSA_OK) status = cuda_outcome(ended, "cudaStreamEndCapture", error);
   if (status == ICOSA_OK)
-    status = cuda_outcome(cudaGraphInstantiateWithFlags(executable, graph, 0),
+    status = cuda_outcome(cudaGraphInstantiateWithFlags(&captured->executable, graph, 0),
                           "cudaGraphInstantiate", error);
   if (graph) cudaGraphDestroy(graph);
   return status;
+}
+
+/* A graph holds the addresses of the copy that it starts from. If its steps make an odd number of
+ * passes they end in the other copy, and two graphs take turns. */
+icosa_status launch_graph(cuda_solver *self, int64_t first_step, icosa_error *error) {
+  step_graph *graph = &self->now.graphs[first_step % 2][self->now.raised];
+  if (!graph->executable) TRY(capture_graph(self, first_step, graph, error));
+  CUDA_TRY(cudaGraphLaunch(graph->executable, self->stream));
+  self->now.raised = graph->ends_raised;
+  return ICOSA_OK;
 }
 
 /* The host calls MPI in the middle of a step, which no graph can hold. */
@@ -88,15 +102,13 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   /* A graph's steps find outcomes and leave them, which the first and the last step do not. */
   const int64_t apart = steps > 1 && (self->now.windows[1].blocks || self->now.windows[2].blocks),
                 between = steps - 2 * apart,
-                in_graphs = exchanges_halos(self) || !self->uses_graphs
+                in_graphs = exchanges_halos(self) || !head->uses_graphs
                                 ? 0
                                 : between - between % STEPS_PER_GRAPH,
                 next = first_step + apart;
   TRY(launch_steps(self, first_step, apart, false, error));
-  cudaGraphExec_t *graph = &self->now.graphs[next % 2][self->now.raised];
-  if (in_graphs > 0 && !*graph) TRY(capture_graph(self, next, graph, error));
   for (int64_t done = 0; done < in_graphs; done += STEPS_PER_GRAPH)
-    CUDA_TRY(cudaGraphLaunch(*graph, self->stream));
+    TRY(launch_graph(self, next + done, error));
   return launch_steps(self, next + in_graphs, steps - apart - in_graphs, true, error);
 }
 

@@ -12,12 +12,12 @@ namespace {
 /* A failure here has no one left to tell. */
 void destroy(backend *head) {
   cuda_solver *self = (cuda_solver *)head;
-  const std::lock_guard<std::mutex> constants_held(constants_lock);
+  const std::lock_guard<std::mutex> constants_held(cuda_lock);
   cudaSetDevice(self->device);
   cudaDeviceSynchronize();
   if (constants_owner == self) constants_owner = nullptr;
   leave_path(self);
-  if (self->blas) cublas.cublasDestroy(self->blas);
+  blas_close(self->blas);
   release(&self->memory);
   release(&self->queued.memory);
   release(&self->sampled);
@@ -57,9 +57,6 @@ icosa_status open_device(cuda_solver *self, icosa_error *error) {
   for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
                              &self->moments_copied, &self->halo_packed})
     CUDA_TRY(cudaEventCreate(event));
-  TRY(cublas_load(error));
-  CUBLAS_TRY(cublasCreate(&self->blas));
-  CUBLAS_TRY(cublasSetStream(self->blas, self->stream));
   return ICOSA_OK;
 }
 
@@ -113,7 +110,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   self->head.ops = &ops, self->head.plan = plan;
   *created = &self->head;
   const char *graphs = getenv("ICOSA_CUDA_GRAPHS");
-  self->uses_graphs = !graphs || strcmp(graphs, "0") != 0;
+  self->head.uses_graphs = !graphs || strcmp(graphs, "0") != 0;
   TRY(open_device(self, error));
   set_up_model(plan, &self->values.physics);
   order_by_cost(plan, self->values.by_cost);
@@ -126,7 +123,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   for (const axis_plan &axis : plan->axis)
     self->staging_count *= axis_first_node(&axis.grid, axis.grid.cells - 1) + axis.grid.cell.points;
   TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));
-  TRY(wanted ? enter_path(self, wanted, error) : choose_path(self, error));
+  TRY(enter_best_path(self, wanted, error));
   snprintf(self->head.path, sizeof self->head.path, "%s", self->now.path->name);
   self->head.bytes_held = self->memory.bytes + self->now.memory.bytes;
   return ICOSA_OK;

@@ -41,7 +41,10 @@ static void move_wall(const step_plan *plan, const face_node *face, populations 
   double gain[3];
   for (int a = 0; a < 3; a++)
     beyond.u[a] += gain[a] = 2 * face->given.u[a] - (isothermal ? 2 * s.u[a] : 0);
-  if (isothermal) beyond.theta = face->given.theta * face->given.theta / s.theta;
+  double ratio = s.theta / face->given.theta;
+  if (plan->positivity)
+    ratio = fmax(1.0 / MOST_WALL_TEMPERATURE_RATIO, fmin(MOST_WALL_TEMPERATURE_RATIO, ratio));
+  if (isothermal) beyond.theta = s.theta / (ratio * ratio);
   beyond.rho = s.rho * s.theta / beyond.theta;
   const departure d = departure_of(plan, ghost, s.u);
   const populations before = *ghost;
@@ -161,8 +164,8 @@ static void open_ghost(const step_plan *plan, const face_node *face, populations
   swap_equilibrium(plan, &s, &beyond, ghost);
 }
 
-void make_ghost(const step_plan *plan, const face_node *face, double distance,
-                const populations *inner, populations *ghost) {
+void copy_image(const step_plan *plan, const face_node *face, const populations *inner,
+                populations *ghost) {
   const unsigned kind = 1U << face->kind;
   const bool bounces = kind & WALL_FACES && face->kind != FACE_ISOTHERMAL_WALL;
   for (int i = 0; i < plan->set.count; i++) {
@@ -172,6 +175,10 @@ void make_ghost(const step_plan *plan, const face_node *face, double distance,
                                                   : i;
     ghost->f[i] = inner->f[image], ghost->g[i] = inner->g[image];
   }
+}
+
+void apply_rule(const step_plan *plan, const face_node *face, double distance, populations *ghost) {
+  const unsigned kind = 1U << face->kind;
   if (kind & DAMPING_FACES && plan->collision != ICOSA_CENTRAL) damp_departure(plan, face, ghost);
   if (kind & OPEN_FACES) open_ghost(plan, face, ghost);
   if (kind & CLOSED_FACES & ~(unsigned)REFLECTING_FACES) move_wall(plan, face, ghost);

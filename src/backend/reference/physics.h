@@ -96,7 +96,8 @@ static inline bool at_shock(const macroscopic *a, const macroscopic *b) {
 
 /* Makes the ghost at `distance` from the inner node that it continues: the mirror image if the rule
  * is among MIRRORING_FACES, else the last one. */
-void make_ghost(const step_plan *plan, const face_node *face, double distance,
-                const populations *inner, populations *ghost);
+void copy_image(const step_plan *plan, const face_node *face, const populations *inner,
+                populations *ghost);
+void apply_rule(const step_plan *plan, const face_node *face, double distance, populations *ghost);
 
 #endif

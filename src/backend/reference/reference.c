@@ -117,14 +117,21 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     here.given = from_moments(plan, held, size);
     if (here.kind == FACE_OUTFLOW_AT_PRESSURE) here.given.rho = pressure / here.given.theta;
   }
-  if (1U << here.kind & OPEN_FACES) find_wave(plan, cell, held, size, &here);
+  bool plausible = true;
+  for (int layer = 0; layer < plan->axis[a].grid.cell.points && plan->positivity && now.streamed;
+       layer++) {
+    const macroscopic s = macroscopic_of(plan, &cell[layer]);
+    plausible &= s.rho > 0 && s.theta > 0 && dot(s.u, s.u) + s.theta < MOST_PLAUSIBLE_ENERGY;
+  }
+  if (1U << here.kind & OPEN_FACES && plausible) find_wave(plan, cell, held, size, &here);
   const surroundings around = surroundings_of(store, edge);
   memcpy(here.acceleration, around.acceleration, sizeof here.acceleration);
   for (int layer = 0; layer < plan->axis[a].ghosts; layer++) {
     int node[3] = {edge[0], edge[1], edge[2]};
     if (1U << here.kind & MIRRORING_FACES) node[a] -= layer * outward;
     read_node(store, node, &inner);
-    make_ghost(plan, &here, face->distance[layer], &inner, &ghost);
+    copy_image(plan, &here, &inner, &ghost);
+    if (plausible) apply_rule(plan, &here, face->distance[layer], &ghost);
     node[a] = edge[a] + (layer + 1) * outward;
     write_node(store, node, &ghost);
   }

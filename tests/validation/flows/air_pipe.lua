@@ -9,7 +9,7 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = { from = 0, to = 0.5, cells = 6 }, y = { from = 0, to = 0.2, cells = 3 } },
   fluid = { gamma = 1.4, gas_constant = 287, prandtl = 0.71, dynamic_viscosity = 1.8e-5 },
-  scheme = { auto = true, collision = param("bgk", false) and "bgk" or nil },
+  scheme = { collision = param("bgk", false) and "bgk" or nil },
   time = { stop = 0.12 },
   boundaries = {
     x_min = Ma > 0 and reservoir or { type = "wall", temperature = param("isothermal", false) and T or nil },

@@ -5,7 +5,6 @@ return {
   velocity_set = param("set", "D2Q25"),
   grid = { order = 3, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0 },
-  scheme = "auto",
   time = { stop = param("stop", 0.8) },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },
   initial = function(x, y)

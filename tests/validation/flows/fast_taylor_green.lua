@@ -10,7 +10,6 @@ return {
     dynamic_viscosity = 1 / 400,
     viscosity_law = { sutherland_temperature = 0.40417 * T0, at_temperature = T0 },
   },
-  scheme = "auto",
   time = { stop = 10 },
   initial = function(x, y, z)
     local rho = 1 + (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16

@@ -5,7 +5,6 @@ return {
   velocity_set = "D2Q9",
   grid = { order = 4, x = { from = 0, to = 5, cells = 10 }, y = { from = 0, to = 1, cells = 4 } },
   fluid = { sound_speed = 10, kinematic_viscosity = 0.01 },
-  scheme = "auto",
   time = { steps = param("steps", 40000) },
   boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow" }, y_min = wall, y_max = wall },
   initial = profile,

@@ -6,7 +6,6 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = Pr, dynamic_viscosity = U * sqrt(Pr / Ra) },
-  scheme = "auto",
   time = { stop = 25 / U },
   boundaries = {
     x_min = { type = "wall", temperature = 1 + rise / 2 },

@@ -7,7 +7,6 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = param("mu", 0) },
-  scheme = "auto",
   time = { stop = param("periods", 1) * 10 / U },
   boundaries = exit ~= "none" and { x_min = { type = "inflow", state = free }, x_max = exit == "far_field" and far or { type = exit } } or nil,
   initial = function(x, y)

@@ -6,7 +6,6 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 3, x = { from = 0, to = 1, cells = 40 }, y = { from = 0, to = 0.1, cells = 1 } },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-4 },
-  scheme = "auto",
   time = { stop = 4 },
   boundaries = { x_min = { type = "inflow", state = behind }, x_max = { type = "extrapolate" } },
   initial = function(x) return x < 0.5 and behind or { rho = 1, p = 1 } end,

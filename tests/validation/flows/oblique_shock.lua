@@ -6,7 +6,6 @@ return {
   velocity_set = "D2Q25",
   grid = { order = 3, x = { from = 0, to = 4, cells = 3 * cells }, y = { from = 0, to = 1, cells = cells } },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0 },
-  scheme = "auto",
   time = { stop = 4 },
   boundaries = {
     x_min = { type = "inflow", state = ahead },

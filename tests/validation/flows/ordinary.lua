@@ -85,7 +85,6 @@ return {
   velocity_set = flow.z and "D3Q13" or flow.fluid.gamma and "D2Q19" or "D2Q9",
   grid = { order = 4, x = flow.x, y = flow.y, z = flow.z },
   fluid = flow.fluid,
-  scheme = "auto",
   time = { stop = flow.stop },
   boundaries = flow.boundaries,
   acceleration = flow.acceleration,

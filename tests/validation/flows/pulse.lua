@@ -9,7 +9,6 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-6 },
-  scheme = "auto",
   time = { stop = 160 },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },
   sponges = { x_min = sponge, x_max = sponge, y_min = sponge, y_max = sponge },

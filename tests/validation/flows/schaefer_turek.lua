@@ -6,7 +6,6 @@ return {
   velocity_set = "D2Q9",
   grid = { order = 4, x = { from = 0, to = 2.2, fine = fine, growth = 1.25 }, y = { from = 0, to = 0.41, fine = fine, growth = 1.25 } },
   fluid = { sound_speed = 4, kinematic_viscosity = 1e-3 },
-  scheme = "auto",
   time = { stop = param("stop", 16) },
   boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow" }, y_min = wall, y_max = wall },
   bodies = { { name = "cylinder", sphere = { center = { 0.2, 0.2 }, radius = 0.05 } } },

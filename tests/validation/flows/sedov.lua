@@ -5,7 +5,6 @@ return {
   velocity_set = "D2Q25",
   grid = { order = 3, x = side, y = side },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 1e-6 },
-  scheme = "auto",
   time = { stop = 1 },
   boundaries = { x_min = mirror, x_max = mirror, y_min = mirror, y_max = mirror },
   initial = function(x, y)

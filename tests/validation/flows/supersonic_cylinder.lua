@@ -10,7 +10,6 @@ return {
     y = { from = 0, to = 6, fine = { from = 0, to = 1.5, cells = ceil(1.5 * cells) } },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / 300 },
-  scheme = "auto",
   time = { stop = param("stop", 20) },
   boundaries = { x_min = far, x_max = { type = "extrapolate" }, y_min = { type = "symmetry" }, y_max = far },
   bodies = { { name = "cylinder", sphere = { center = { 0, 0 }, radius = 0.5 } } },

@@ -4,7 +4,6 @@ return {
   velocity_set = "D2Q9",
   grid = { order = 4, x = side, y = side },
   fluid = { sound_speed = 10, kinematic_viscosity = 0.05 },
-  scheme = "auto",
   time = { stop = 20 },
   bodies = {
     { name = "inner", sphere = { center = { 0, 0 }, radius = 1 }, spin = 1 },

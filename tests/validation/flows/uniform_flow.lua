@@ -11,7 +11,7 @@ return {
   velocity_set = set,
   grid = { order = param("order", 4), x = side, y = side, z = spatial and side or nil },
   fluid = gas and { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = nu, reference_temperature = 1 } or { sound_speed = 1, kinematic_viscosity = nu },
-  scheme = { streaming = param("streaming", "interpolation"), collision = param("collision", "bgk"), shock_capturing = param("floor", false) },
+  scheme = { auto = false, streaming = param("streaming", "interpolation"), collision = param("collision", "bgk"), shock_capturing = param("floor", false) },
   time = { cfl = param("cfl", 1), steps = steps },
   initial = function()
     local u, v, w = speed * cos(turn) * cos(tilt), speed * sin(turn) * cos(tilt), speed * sin(tilt)

@@ -5,7 +5,6 @@ return {
   velocity_set = "D2Q19",
   grid = { order = 4, x = { from = -0.5, to = 0.5, cells = param("cells", 50) }, y = { from = 0, to = 0.1, cells = 1 } },
   fluid = { gamma = 1.4, prandtl = param("Pr", 0.625), dynamic_viscosity = 0.02 },
-  scheme = "auto",
   time = { stop = 4 },
   boundaries = { x_min = { type = "inflow", state = { rho = 1, u = ahead, T = 1 } }, x_max = { type = "outflow" } },
   initial = function(x)

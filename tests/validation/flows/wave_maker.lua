@@ -8,7 +8,6 @@ return {
   velocity_set = "D2Q9",
   grid = { order = 4, x = { from = 0, to = 5, cells = param("cells", 30) }, y = { from = 0, to = 0.3, cells = 1 } },
   fluid = { sound_speed = 1, kinematic_viscosity = 1e-4 },
-  scheme = "auto",
   time = { stop = 10 },
   boundaries = { x_min = { type = "extrapolate" }, x_max = { type = exit, state = exit == "far_field" and { rho = 1 } or nil } },
   sponges = { x_min = { width = 1.5, strength = 20, state = wave } },

@@ -12,7 +12,7 @@ return {
   velocity_set = "D2Q25",
   grid = { order = 3, x = { from = 0, to = 2 * pi, cells = param("cells", 8) }, y = { from = 0, to = 1, cells = 1 } },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0.002, reference_temperature = 1 },
-  scheme = { streaming = "damped", collision = "central", consistent_start = true },
+  scheme = { auto = false, streaming = "damped", collision = "central", consistent_start = true },
   time = { cfl = 0.7, stop = 50 },
   initial = function(x) return wave(size * sin(x)) end,
   output = { probes = { { name = "line", from = { 0, 0 }, to = { 2 * pi, 0 }, points = 257 } }, final_checkpoint = false },

@@ -1,0 +1,18 @@
+/* Closes a surface where it is open outside the grid or on its sides, as a building without a floor
+ * is.
+ */
+#ifndef GEOMETRY_CAPS_H
+#define GEOMETRY_CAPS_H
+
+#include "geometry/stl.h"
+
+/* The grid's box in the triangles' coordinates. */
+typedef struct {
+  vector axes[3]; /* of unit length */
+  bounds along;   /* from where to where it runs along each of those */
+} grid_box;
+
+/* Adds triangles to the list. Each shell's own must be turned alike. */
+icosa_status add_caps(triangle_list *list, const grid_box *box, icosa_error *error);
+
+#endif
