@@ -32,7 +32,7 @@ def measure(velocity_set: str) -> tuple[float, float]:
             "velocity_set": velocity_set,
             "grid": {"order": 4, "x": side, "y": side},
             "fluid": {"sound_speed": SOUND_SPEED, "kinematic_viscosity": VISCOSITY},
-            "scheme": {"auto": True, "frame": [0, 0]},
+            "scheme": {"frame": [0, 0]},
             "time": {"stop": 2},
             "initial": vortex,
         }

@@ -59,13 +59,11 @@ icosa_status compare_with_cpu(const flow_domain *domain, const icosa_options *op
                               icosa_selftest_result *result, icosa_error *error) {
   trial like = trial_like(domain);
   like.nudge = nudge;
-  icosa_status status = trial_run(&like, options, ICOSA_CPU, result, error);
-  /* The tiny grid's flow can be too rough for the scheme, on the CPU as well. */
-  for (int retry = 0; retry < 2 && result->skipped && like.cfl > 0; retry++) {
-    like.cfl /= 4;
-    status = trial_run(&like, options, ICOSA_CPU, result, error);
-  }
-  return status;
+  const icosa_status status = trial_run(&like, options, ICOSA_CPU, result, error);
+  if (!result->skipped) return status;
+  /* The tiny grid's flow is too rough for this scheme, on the CPU as well. Try a milder one. */
+  like.cfl /= 4, like.monatomic = false;
+  return trial_run(&like, options, ICOSA_CPU, result, error);
 }
 
 typedef struct {
