@@ -34,7 +34,7 @@ target_compile_options(icosa_flags INTERFACE
   "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${ICOSA_WERROR}>>:-Werror>")
 target_link_libraries(icosa_flags INTERFACE
   OpenMP::OpenMP_C Threads::Threads PkgConfig::CAIRO PkgConfig::KISSFFT PkgConfig::LUA PkgConfig::HDF5
-  PkgConfig::LAPACKE m)
+  PkgConfig::LAPACKE PkgConfig::GLIB PkgConfig::ICU PkgConfig::ICU_COMMON m)
 if(ICOSA_SANITIZE)
   add_compile_options(
     "$<$<COMPILE_LANGUAGE:C>:-fsanitize=address,undefined;-fno-sanitize-recover=all;-O1>")
@@ -70,7 +70,7 @@ set_target_properties(icosa PROPERTIES LINKER_LANGUAGE C
 # The program sees the public headers only.
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_executable(icosa_cli ${cli_sources})
-target_link_libraries(icosa_cli PRIVATE icosa m)
+target_link_libraries(icosa_cli PRIVATE icosa PkgConfig::GLIB m)
 target_compile_options(icosa_cli PRIVATE $<TARGET_PROPERTY:icosa_flags,INTERFACE_COMPILE_OPTIONS>)
 file(RELATIVE_PATH installed_cases
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/icosa/cases)

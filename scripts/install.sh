@@ -22,7 +22,7 @@ install_packages() {
 case ${1:-} in
 build)
   install_packages gcc g++ cmake pkg-config liblua5.4-dev libhdf5-dev liblapacke-dev libkissfft-dev \
-    libcairo2-dev fonts-dejavu-core check libopenmpi-dev openmpi-bin
+    libcairo2-dev libglib2.0-dev libicu-dev fonts-dejavu-core check libopenmpi-dev openmpi-bin
   ;;
 python)
   # The tests build a locale with decimal commas, and the Debian package.

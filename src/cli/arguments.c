@@ -1,5 +1,7 @@
 #include "arguments.h"
 
+#include <argp.h>
+#include <glib.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,44 +24,54 @@ printable_text printable(const char *text) {
   return copy;
 }
 
-/* The flag's entry in `allowed`, or NULL. */
-static const char *find_flag(const char *allowed, const char *name, size_t length) {
-  for (const char *entry = allowed; *entry;
-       entry += strcspn(entry, " "), entry += strspn(entry, " "))
-    if (strcspn(entry, "= ") == length && strncmp(entry, name, length) == 0) return entry;
-  return NULL;
+enum { FIRST_KEY = 256 }; /* argp takes a smaller key for a short option */
+
+static error_t take_argument(int key, char *value, struct argp_state *state) {
+  arguments *parsed = state->input;
+  const struct argp_option *options = state->root_argp->options;
+  if (key == ARGP_KEY_ARG)
+    parsed->operands[parsed->operand_count++] = value;
+  else if (key == 'h')
+    parsed->asks_for_help = true;
+  else if (key >= FIRST_KEY && key < FIRST_KEY + MOST_OPTIONS)
+    parsed->flags[parsed->flag_count++] = (flag){options[key - FIRST_KEY].name, value ? value : ""};
+  else
+    return ARGP_ERR_UNKNOWN;
+  parsed->understood = state->next;
+  return 0;
 }
 
-icosa_status parse_arguments(int count, char **words, const char *allowed, arguments *parsed,
+/* argp's own messages are off, since it would print the user's text raw, and on every rank. */
+icosa_status parse_arguments(const command *c, int count, char **words, arguments *parsed,
                              icosa_error *error) {
+  struct argp_option options[MOST_OPTIONS + 2] = {0};
+  int i = 0;
+  for (; i < MOST_OPTIONS && c->options[i].name; i++)
+    options[i] = (struct argp_option){c->options[i].name + strlen("--"), FIRST_KEY + i,
+                                      c->options[i].value, .doc = c->options[i].purpose};
+  options[i] = (struct argp_option){"help", 'h', .doc = "Print this help."};
+  const struct argp parser = {options, take_argument, *c->operands ? c->operands : NULL,
+                              .doc = c->purpose};
+  g_autofree char *name = g_strconcat("icosa ", c->name, NULL);
+
+  *parsed = (arguments){.understood = 1};
   if (count > MOST_ARGUMENTS) return refuse(error, "more than %d arguments", MOST_ARGUMENTS);
-  parsed->operand_count = parsed->flag_count = 0;
-  for (int i = 0; i < count; i++) {
-    char *word = words[i];
-    if (word[0] != '-' || word[1] == '\0') {
-      parsed->operands[parsed->operand_count++] = word;
-      continue;
-    }
-    const size_t length = strcspn(word, "=");
-    const char *entry = find_flag(allowed, word, length),
-               *value = word[length] ? word + length + 1 : NULL;
-    if (!entry)
-      return refuse(error, "unknown option '%s'; this command takes %s", word,
-                    *allowed ? allowed : "none");
-    word[length] = '\0';
-    if (entry[length] != '=' && value) return refuse(error, "%s takes no value", word);
-    if (entry[length] == '=' && !value && i + 1 == count)
-      return refuse(error, "%s needs a value", word);
-    parsed->flags[parsed->flag_count++] = (flag){word, entry[length] != '=' ? ""
-                                                       : value              ? value
-                                                                            : words[++i]};
-  }
+  if (argp_parse(&parser, count, words, ARGP_SILENT | ARGP_IN_ORDER, NULL, parsed) != 0)
+    return refuse(
+        error,
+        "'%s' is no option of this command, or its value is missing or unwanted; see %s --help",
+        words[parsed->understood], name);
+  if (parsed->asks_for_help)
+    argp_help(&parser, stdout, ARGP_HELP_SHORT_USAGE | ARGP_HELP_DOC | ARGP_HELP_LONG, name);
+  else if (parsed->operand_count < c->min_operands || parsed->operand_count > c->max_operands)
+    return refuse(error, "too %s arguments; usage: %s [OPTION...] %s",
+                  parsed->operand_count < c->min_operands ? "few" : "many", name, c->operands);
   return ICOSA_OK;
 }
 
 const char *flag_value(const arguments *parsed, const char *name) {
   for (int i = parsed->flag_count; i-- > 0;)
-    if (strcmp(parsed->flags[i].name, name) == 0) return parsed->flags[i].value;
+    if (strcmp(parsed->flags[i].name, name + strlen("--")) == 0) return parsed->flags[i].value;
   return NULL;
 }
 
@@ -77,11 +89,9 @@ icosa_status parse_count(const char *name, const char *text, int most, int *coun
 icosa_status parse_choice(const char *name, const char *text, const char *const *choices,
                           int *choice, icosa_error *error) {
   if (!text) return ICOSA_OK;
-  char all[128] = "";
-  for (int i = 0; choices[i]; i++) {
+  for (int i = 0; choices[i]; i++)
     if (strcasecmp(text, choices[i]) == 0) return *choice = i, ICOSA_OK;
-    snprintf(all + strlen(all), sizeof all - strlen(all), "%s%s", i ? ", " : "", choices[i]);
-  }
+  g_autofree char *all = g_strjoinv(", ", (char **)choices);
   return refuse(error, "%s %s: choose from %s", name, text, all);
 }
 

@@ -4,13 +4,15 @@
 
 #include "icosa/icosa.h"
 
-enum { MOST_ARGUMENTS = 512, MOST_LISTED = 64 };
+enum { MOST_OPTIONS = 24, MOST_ARGUMENTS = 512, MOST_LISTED = 64 };
 
 typedef struct {
-  const char *name, *value; /* the value is "" for a switch */
+  const char *name, *value; /* the name has no dashes; the value is "" for a switch */
 } flag;
 
 typedef struct {
+  bool asks_for_help;
+  int understood; /* the number of words that have been parsed */
   int operand_count, flag_count;
   const char *operands[MOST_ARGUMENTS];
   flag flags[MOST_ARGUMENTS];
@@ -31,8 +33,20 @@ printable_text printable(const char *text);
     if (passed_on != ICOSA_OK) return passed_on;                                                   \
   } while (0)
 
-/* `allowed` lists the flags between spaces, with '=' after those that take a value. */
-icosa_status parse_arguments(int count, char **words, const char *allowed, arguments *parsed,
+typedef struct {
+  const char *name, *value, *purpose; /* `value` is NULL for a switch */
+} option_help;
+
+typedef struct {
+  const char *name, *operands;
+  int min_operands, max_operands;
+  icosa_status (*run)(const arguments *given, icosa_error *error);
+  const char *purpose;
+  option_help options[MOST_OPTIONS];
+} command;
+
+/* `words` begins with the command's name. Prints the command's help if they ask for it. */
+icosa_status parse_arguments(const command *c, int count, char **words, arguments *parsed,
                              icosa_error *error);
 
 /* The last value given, or NULL. */

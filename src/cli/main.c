@@ -7,95 +7,83 @@
 #include <string.h>
 #include <unistd.h>
 
-#define SOLVER_FLAGS "--backend= --precision= --threads= --path="
+/* clang-format off */
+#define SET_OPTION {"--set", "NAME=VALUE", "Override a param of the case. It may be repeated."}
+#define SOLVER_OPTIONS \
+  {"--backend", "NAME", "auto, cpu, cuda or reference. The default, auto, takes the GPU if there is one."}, \
+  {"--precision", "NAME", "double, which is the default, or single."}, \
+  {"--threads", "N", "The number of threads. The default is one for each core."}, \
+  {"--path", "NAME", "A code path, as selftest lists them. The default is the fastest."}
 
-static const struct {
-  const char *name;
-  icosa_status (*run)(const arguments *given, icosa_error *error);
-  int fewest_operands, most_operands;
-  const char *flags, *usage;
-} commands[] = {
-    {"run", command_run, 1, 1,
-     "--set= --output= --restart --overwrite --rewind --wall-time= " SOLVER_FLAGS,
-     "run CASE.lua [--set NAME=VALUE]... [--output DIR] [--restart [--rewind] | --overwrite]\n"
-     "        [--wall-time 1:30:00] [SOLVER]\n"
-     "      Runs a case and writes its results, by default to results/CASE."},
-    {"check", command_check, 1, 1, "--set= " SOLVER_FLAGS,
-     "check CASE.lua [--set NAME=VALUE]... [SOLVER]\n"
-     "      Prints the derived numbers, the memory needed and warnings. Runs nothing."},
-    {"new", command_new, 0, 1, "--from=",
-     "new [NAME] [--from SHIPPED]\n"
-     "      Copies a shipped case to NAME.lua, or lists the shipped cases."},
-    {"sets", command_sets, 0, 1, "",
-     "sets [NAME | FILE.csv]\n"
-     "      Lists the velocity sets, or shows one, with degrees computed from the moments."},
-    {"bench", command_bench, 0, 0,
-     "--sets= --nodes= --orders= --repeats= --steps= --diagnostics-every= --streaming= --stretched "
-     "--collision= --subgrid= --positivity --shock-capturing --body --paper --json " SOLVER_FLAGS,
-     "bench [--sets A,B] [--nodes N,M] [--orders P,Q] [--repeats N] [--steps N] [--json]\n"
-     "        [--paper] [--stretched] [--streaming NAME] [--collision NAME] [--shock-capturing]\n"
-     "        [--positivity] [--subgrid NAME] [--body] [--diagnostics-every STEPS] [SOLVER]\n"
-     "      Times every combination; --precision takes a list too. Nodes are per axis.\n"
-     "      The scheme is the one that a run would pick, or with --paper the paper's."},
-    {"selftest", command_selftest, 0, 0, "--random= --seed= " SOLVER_FLAGS,
-     "selftest [--random N] [--seed FIRST] [SOLVER]\n"
-     "      Compares every back end, path and precision with the reference back end, on a list of\n"
-     "      problems and a few random ones. --random runs N random ones on each, and not the "
-     "list."},
-    {"compare", command_compare, 2, 2, "--column= --along= --time=",
-     "compare RUN.csv REFERENCE.csv --column NAME[=REFERENCE_NAME]\n"
-     "        [--along NAME[=REFERENCE_NAME]] [--time T]\n"
-     "      Prints the rms and the largest difference between two curves. A name may be a\n"
-     "      column's number. Of a line probe it takes the last profile, or the one at --time."},
-};
+static const command commands[] = {
+  {"run", "CASE.lua", 1, 1, command_run, "Run a case and write its results.", {
+    SET_OPTION,
+    {"--output", "DIR", "The folder for the results. The default is results/CASE."},
+    {"--restart", NULL, "Continue from the folder's checkpoint."},
+    {"--rewind", NULL, "Let a restart delete what a finished run wrote after its checkpoint."},
+    {"--overwrite", NULL, "Replace the results of an earlier run."},
+    {"--wall-time", "TIME", "Write a checkpoint and stop after this long: 90m, 2h or 1:30:00."},
+    SOLVER_OPTIONS}},
+  {"check", "CASE.lua", 1, 1, command_check, "Print a case's scheme, time step, memory and warnings.",
+    {SET_OPTION, SOLVER_OPTIONS}},
+  {"new", "[NAME]", 0, 1, command_new, "Copy a shipped case to NAME.lua, or list the shipped cases.",
+    {{"--from", "SHIPPED", "The case to copy. The default is NAME if that is shipped, or else cavity."}}},
+  {"sets", "[NAME | FILE.csv]", 0, 1, command_sets, "List the velocity sets, or show one.", {{0}}},
+  {"bench", "", 0, 0, command_bench, "Time every combination of sets, sizes, orders and precisions.", {
+    {"--sets", "A,B", "The velocity sets. The default is D3Q13,D3Q27,D3Q45."},
+    {"--nodes", "N,M", "The nodes along each axis. The default is 128 in 3-D and 2048 in 2-D."},
+    {"--orders", "P,Q", "The orders of the cells. The default is 4."},
+    {"--repeats", "N", "The number of timings. The default is 5."},
+    {"--steps", "N", "The steps of each timing. The default is half a second's worth."},
+    {"--json", NULL, "Print JSON in place of a table."},
+    {"--paper", NULL, "Time the paper's scheme, and not the one that a run would pick."},
+    {"--streaming", "NAME", "interpolation, projection or damped."},
+    {"--collision", "NAME", "bgk, regularized or central."},
+    {"--shock-capturing", NULL, "Turn shock capturing on."},
+    {"--positivity", NULL, "Turn the positivity limiter on."},
+    {"--subgrid", "NAME", "none, wale or smagorinsky."},
+    {"--stretched", NULL, "Stretch the grid."},
+    {"--body", NULL, "Add a sphere that fills a tenth of the box."},
+    {"--diagnostics-every", "N", "Include the diagnostics at every Nth step."},
+    SOLVER_OPTIONS}},
+  {"selftest", "", 0, 0, command_selftest, "Compare each back end, path and precision with the reference.", {
+    {"--random", "N", "Run N random problems on each, in place of the fixed list."},
+    {"--seed", "FIRST", "The seed of the first random problem. The default is 1."},
+    SOLVER_OPTIONS}},
+  {"compare", "RUN.csv REFERENCE.csv", 2, 2, command_compare, "Print the difference between two curves.", {
+    {"--column", "A[=B]", "The run's column and the reference's, by name or by number."},
+    {"--along", "A[=B]", "The abscissa. The default is the time, or a coordinate of both files."},
+    {"--time", "T", "The profile to take from a line probe. The default is the last."}}},
+  {0}};
+/* clang-format on */
 
-enum { COMMANDS = sizeof commands / sizeof *commands };
-
-static void print_help(int first, int end) {
-  puts("icosa: a semi-Lagrangian lattice Boltzmann solver for compressible flow\n\nUsage:");
-  for (int i = first; i < end; i++)
-    printf("  icosa %s\n", commands[i].usage);
-  puts("  icosa --help | --version\n\n"
-       "SOLVER:\n"
-       "  --backend auto|cpu|cuda|reference   auto takes the GPU if there is one\n"
-       "  --precision double|single           default: double\n"
-       "  --threads N                         default: all\n"
-       "  --path NAME                         a code path, as selftest lists them; default: the "
-       "fastest\n\n"
+static void print_help(void) {
+  puts("icosa: a semi-Lagrangian lattice Boltzmann solver for compressible flow\n\n"
+       "Usage: icosa COMMAND [OPTION...]\n");
+  for (const command *c = commands; c->name; c++)
+    printf("  %-10s%s\n", c->name, c->purpose);
+  puts("\nicosa COMMAND --help lists a command's options, and icosa --version prints the version.\n"
        "Exit status: 0 done, 1 failure of the system, 2 bad input, 3 the run diverged.");
-}
-
-static bool asks_for_help(const char *word) {
-  return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
-}
-
-static icosa_status run_command(int index, int count, char **words, icosa_error *error) {
-  for (int i = 0; i < count; i++)
-    if (asks_for_help(words[i])) return print_help(index, index + 1), ICOSA_OK;
-  static arguments given;
-  PASS_ON(parse_arguments(count, words, commands[index].flags, &given, error));
-  if (given.operand_count < commands[index].fewest_operands ||
-      given.operand_count > commands[index].most_operands) {
-    snprintf(error->message, sizeof error->message, "too %s arguments. Usage:\n  icosa %s",
-             given.operand_count > commands[index].most_operands ? "many" : "few",
-             commands[index].usage);
-    return ICOSA_BAD_INPUT;
-  }
-  return commands[index].run(&given, error);
 }
 
 static icosa_status dispatch(int count, char **words, icosa_error *error) {
   if (count < 2) return refuse(error, "no command given; see icosa --help");
-  if (asks_for_help(words[1]) || strcmp(words[1], "help") == 0)
-    return print_help(0, COMMANDS), ICOSA_OK;
+  if (strcmp(words[1], "--help") == 0 || strcmp(words[1], "-h") == 0 ||
+      strcmp(words[1], "help") == 0)
+    return print_help(), ICOSA_OK;
   if (strcmp(words[1], "--version") == 0) return printf("icosa %s\n", icosa_version()), ICOSA_OK;
-  for (int i = 0; i < COMMANDS; i++)
-    if (strcmp(words[1], commands[i].name) == 0) return run_command(i, count - 2, words + 2, error);
+  for (const command *c = commands; c->name; c++) {
+    if (strcmp(words[1], c->name) != 0) continue;
+    arguments given;
+    PASS_ON(parse_arguments(c, count - 1, words + 1, &given, error));
+    return given.asks_for_help ? ICOSA_OK : c->run(&given, error);
+  }
   return refuse(error, "unknown command '%s'; see icosa --help", words[1]);
 }
 
-/* By default OpenMP's threads spin for milliseconds at a barrier, which on a busy machine takes the
- * core from the thread that they wait for. The runtime reads its settings before main begins. */
+/* By default OpenMP's threads spin for milliseconds at a barrier. On a busy machine that takes the
+ * core from the thread that they wait for, and a run takes a fifth longer. The runtime reads its
+ * settings before main begins, so the program starts itself again. */
 static void start_again_with_short_spins(char **words) {
   const char *const settings[] = {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "OMP_PROC_BIND",
                                   "OMP_PLACES", "GOMP_CPU_AFFINITY"};

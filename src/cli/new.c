@@ -2,6 +2,7 @@
 #include "commands.h"
 
 #include <errno.h>
+#include <glib.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdio.h>
@@ -12,9 +13,8 @@ static const char USUAL_CASE[] = "cavity";
 
 /* They lie beside the program in a build folder, and under share/ once installed. */
 static icosa_status find_cases(char folder[PATH_MAX], icosa_error *error) {
-  char program[PATH_MAX / 2] = "";
-  if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 && strrchr(program, '/'))
-    *strrchr(program, '/') = '\0';
+  g_autofree char *self = g_file_read_link("/proc/self/exe", NULL),
+                  *program = g_path_get_dirname(self ? self : "");
   const char *const places[] = {ICOSA_INSTALLED_CASES, "cases"};
   for (int i = 0; i < 2; i++) {
     snprintf(folder, PATH_MAX, "%s/%s", program, places[i]);
@@ -54,9 +54,7 @@ static icosa_status copy_case(FILE *source, const char *target_path, icosa_error
 }
 
 static int stem_length(const char *name) {
-  const size_t length = strlen(name), suffix = strlen(".lua");
-  return (int)(length > suffix && strcmp(name + length - suffix, ".lua") == 0 ? length - suffix
-                                                                              : length);
+  return (int)(strlen(name) - (g_str_has_suffix(name, ".lua") ? strlen(".lua") : 0));
 }
 
 static FILE *open_shipped(const char *folder, const char *name) {

@@ -122,7 +122,7 @@ static icosa_status load_case(const arguments *given, icosa_options *options, ic
   const char *overrides[MOST_ARGUMENTS];
   int count = 0;
   for (int i = 0; i < given->flag_count; i++)
-    if (strcmp(given->flags[i].name, "--set") == 0) overrides[count++] = given->flags[i].value;
+    if (strcmp(given->flags[i].name, "set") == 0) overrides[count++] = given->flags[i].value;
   PASS_ON(parse_solver_options(given, options, error));
   PASS_ON(parse_precision(flag_value(given, "--precision"), &options->precision, error));
   PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error),
