@@ -15,9 +15,8 @@ install(FILES README.md CHANGELOG.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN icosa.1 EXCLUDE)
 
 install(EXPORT icosa NAMESPACE icosa:: FILE icosaConfig.cmake DESTINATION ${package_folder})
-# This is about sources, which later versions keep compiling. Binaries are kept from a library with
-# other structs by its soname, which holds the minor version.
-write_basic_package_version_file(icosaConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+# A minor version may change the interface, as the soname says.
+write_basic_package_version_file(icosaConfigVersion.cmake COMPATIBILITY SameMinorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/icosaConfigVersion.cmake DESTINATION ${package_folder})
 
 file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

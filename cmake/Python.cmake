@@ -1,17 +1,15 @@
-# The Python package: its sources, and the whole library with python/binding.c as one file. It is
-# laid out under python/ in the build tree too, so that the tests need no second build.
+# The Python package: its sources, the library, and the public headers, which cffi reads. The build
+# tree has the same layout under python/, so that the tests need no second build.
 set(staged ${PROJECT_BINARY_DIR}/python/icosa)
-add_library(icosa_binding MODULE python/binding.c ${icosa_objects})
-target_link_libraries(icosa_binding PRIVATE icosa_flags)
-set_target_properties(icosa_binding PROPERTIES LINKER_LANGUAGE C
-  LIBRARY_OUTPUT_DIRECTORY ${staged} INSTALL_RPATH_USE_LINK_PATH ON)
-
+file(GLOB headers CONFIGURE_DEPENDS include/icosa/*.h)
+file(GLOB modules CONFIGURE_DEPENDS python/icosa/*.py)
 file(MAKE_DIRECTORY ${staged})
-file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/python/icosa python/icosa/*.py)
-foreach(module ${modules})
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/icosa/${module} ${staged}/${module} SYMBOLIC)
+foreach(path ${headers} ${modules} ${PROJECT_BINARY_DIR}/libicosa.so)
+  get_filename_component(name ${path} NAME)
+  file(CREATE_LINK ${path} ${staged}/${name} SYMBOLIC)
 endforeach()
 
 if(SKBUILD)
-  install(TARGETS icosa_binding DESTINATION icosa)
+  install(FILES ${headers} DESTINATION icosa)
+  install(FILES $<TARGET_FILE:icosa> DESTINATION icosa RENAME libicosa.so)
 endif()

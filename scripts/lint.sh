@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 build=$1
 
-find include src kernels python tests \( -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh' \) -print0 |
+find include src kernels tests \( -name '*.[ch]' -o -name '*.cu' -o -name '*.cuh' \) -print0 |
   xargs -0 clang-format --dry-run --Werror
 shellcheck scripts/*.sh profiling/*.sh .ci/run
 .venv/bin/ruff check --quiet .

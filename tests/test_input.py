@@ -42,7 +42,8 @@ WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
         ("local side", "while true do end local side", ["time limit"]),
         ("return { rho", "while x > 5 do end return { rho", ["initial at", "time limit"]),
         ("local side", "s = 'x' while true do s = s .. s end local side", ["memory limit"]),
-        ("local side", "('a'):rep(99):find(('a*'):rep(30) .. 'b') local side", ["too long"]),
+        ("local side", "param('Ma', 1) param('ma', 2) local side", ["'Ma' and 'ma'", "rename one"]),
+        ("prandtl", "viscosity_law = { sutherland = 110.4 }, prandtl", ["temperature = 110.4"]),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_written(old, new, words):
@@ -124,7 +125,7 @@ def test_names_of_overrides_match_in_any_letter_case():
     assert "20 x 20" in icosa("check", edited_case(), CELLS=5)
 
 
-def test_an_ordinary_pattern_is_not_too_slow():
+def test_a_case_may_match_patterns():
     split = "('cells=12,order=4,set=D2Q19,x'):match('(.-),(.-),(.*)')"
     case = edited_case('param("cells", 3)', f"#({split}) - 3")
     assert "20 x 20" in icosa("check", case)

@@ -46,7 +46,7 @@ return {
     [
         ((*FAST, *LONG), "noise would grow"),
         (("= 0.01", "= 2", OUTPUT, WALLS + OUTPUT), "Knudsen"),
-        (("prandtl", "viscosity_law = { sutherland = 110.4 }, prandtl"), "kelvin"),
+        (("prandtl", "viscosity_law = { sutherland_temperature = 110.4 }, prandtl"), "units"),
         (
             (OUTPUT, "sponges = { x_min = { width = 9, strength = 1, state = {} } }," + OUTPUT),
             "wide",

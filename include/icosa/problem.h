@@ -105,8 +105,7 @@ typedef struct icosa_boundary {
  * of the depth, up to `strength` per unit of time. */
 typedef struct {
   double width, strength;
-  icosa_state state;
-  icosa_flow flow; /* in place of `state`, if it has a function */
+  icosa_flow state;
 } icosa_sponge;
 
 /* A uniform force along a periodic axis that holds the volume mean of rho u at `value`. */

@@ -129,6 +129,13 @@ ICOSA_API const icosa_solver_info *icosa_solver_describe(const icosa_solver *sol
 ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
                                             icosa_error *error);
 
+/* Waits for the steps that icosa_solver_advance has begun, which a GPU may still be running. Only a
+ * caller that times the steps needs this: the calls that read the flow wait by themselves. */
+ICOSA_API icosa_status icosa_solver_wait(icosa_solver *solver, icosa_error *error);
+
+/* The number of steps that the solver has taken. */
+ICOSA_API int64_t icosa_solver_step(const icosa_solver *solver);
+
 /* Returns ICOSA_DIVERGED, with `diagnostics` filled, if a node's state is not physical. */
 ICOSA_API icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
                                              icosa_error *error);
@@ -144,6 +151,11 @@ typedef enum { ICOSA_AT_NODES, ICOSA_EQUALLY_SPACED } icosa_sampling;
  * lower side, and end on its upper one unless the axis is periodic. */
 ICOSA_API void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,
                                       double *positions);
+
+/* Gives the nodes that a solver of this problem will have along an axis, so that initial arrays can
+ * be made on them. Call it with `positions` NULL for the count alone. */
+ICOSA_API icosa_status icosa_problem_positions(const icosa_problem *problem, int axis, int *count,
+                                               double *positions, icosa_error *error);
 
 /* Fills `values` with derived.node_count values of each quantity in turn, with x running fastest.
  * Every rank gets the whole grid. */

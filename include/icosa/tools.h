@@ -83,9 +83,4 @@ typedef struct {
 ICOSA_API icosa_status icosa_compare_curves(const icosa_compare_options *options,
                                             icosa_compare_result *result, icosa_error *error);
 
-/* The same, with every choice left to icosa. */
-ICOSA_API icosa_status icosa_compare(const char *run_path, const char *column,
-                                     const char *reference_path, const char *reference_column,
-                                     icosa_comparison *comparison, icosa_error *error);
-
 #endif

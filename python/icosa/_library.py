@@ -1,10 +1,13 @@
 """The C library, and its failures as exceptions."""
 
-import ctypes
+import re
 from collections.abc import Callable
-from ctypes import c_char_p, c_int, c_int64, c_size_t, c_void_p
 from itertools import count, takewhile
 from pathlib import Path
+from typing import Any
+
+import cffi
+from numpy.typing import NDArray
 
 
 class Error(Exception):
@@ -29,60 +32,45 @@ class FlowWarning(UserWarning):
     code: str = ""
 
 
-WARNING_FUNCTION = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
-
-
-class _Failure(ctypes.Structure):
-    _fields_ = [("status", c_int), ("message", ctypes.c_char * 1024)]
-
-
-# The result, then the arguments. A status is an int, and its function ends on a _Failure.
-_SIGNATURES: dict[str, list[type | None]] = {
-    "binding_open": [c_int, c_char_p, c_char_p, c_int, c_void_p, c_void_p, c_void_p],
-    "binding_close": [None, c_void_p],
-    "binding_nodes": [c_int, c_void_p, c_int, c_void_p],
-    "binding_set_axis": [None, c_void_p, c_int, c_int, c_void_p],
-    "binding_set_array": [None, c_void_p, c_int, c_void_p],
-    "binding_start": [c_int, c_void_p, c_int, c_int, c_int, c_char_p, WARNING_FUNCTION, c_void_p],
-    "binding_solver": [c_void_p, c_void_p],
-    "binding_advance": [c_int, c_void_p, c_int64, c_void_p],
-    "binding_column": [c_char_p, c_int],
-    "binding_diagnose": [c_int, c_void_p, c_void_p, c_void_p],
-    "binding_step": [c_int64, c_void_p],
-    "binding_body": [c_char_p, c_void_p, c_int],
-    "binding_describe": [None, c_void_p, c_char_p, c_size_t],
-    "icosa_solver_positions": [None, c_void_p, c_int, c_int, c_void_p],
-    "icosa_solver_fields": [c_int, c_void_p, c_int, c_void_p, c_int, c_void_p, c_void_p],
-    "icosa_solver_probe": [c_int, c_void_p, c_int, c_void_p, c_void_p, c_void_p],
-    "icosa_solver_loads": [c_int, c_void_p, c_int, c_void_p, c_void_p],
-    "icosa_quantity_name": [c_char_p, c_int],
-    "icosa_warning_name": [c_char_p, c_int],
-    "icosa_backend_name": [c_char_p, c_int],
-    "icosa_precision_name": [c_char_p, c_int],
-    "icosa_version": [c_char_p],
-}
-
+FOLDER = Path(__file__).parent
+ffi: Any = cffi.FFI()
+for header in ("status", "problem", "sets", "solver", "run", "case"):  # each after those it needs
+    ffi.cdef(re.sub(r"^#.*|ICOSA_API", "", (FOLDER / f"{header}.h").read_text(), flags=re.M))
 try:
-    library = ctypes.CDLL(str(Path(__file__).with_name("libicosa_binding.so")))
+    library = ffi.dlopen(str(FOLDER / "libicosa.so"))
 except OSError as failure:
     raise ImportError(f"icosa lacks a system library: {failure}") from None
-for _name, (_result, *_arguments) in _SIGNATURES.items():
-    library_function = getattr(library, _name)
-    library_function.restype, library_function.argtypes = _result, _arguments
+
+
+def text(chars: Any) -> str:
+    return bytes(ffi.string(chars)).decode(errors="replace")
+
+
+def doubles(array: NDArray[Any] | None) -> Any:
+    return ffi.NULL if array is None else ffi.cast("void *", ffi.from_buffer(array))
 
 
 def call(function: Callable[..., int], *arguments: object) -> None:
-    failure = _Failure()
-    if status := function(*arguments, ctypes.byref(failure)):
-        raise (SystemFailure, BadInput, Diverged)[status - 1](
-            failure.message.decode(errors="replace")
-        )
+    error = ffi.new("icosa_error *")
+    if status := function(*arguments, error):
+        raise (SystemFailure, BadInput, Diverged)[status - 1](text(error.message))
 
 
-def texts(function: Callable[..., bytes], *arguments: object) -> list[str]:
+def names(function: Callable[[int], Any]) -> list[str]:
     """What a function gives for 0, 1, ... until it gives NULL."""
-    found = takewhile(bool, (function(*arguments, index) for index in count()))
-    return [text.decode(errors="replace") for text in found]
+    return list(map(text, takewhile(bool, map(function, count()))))
+
+
+def columns(struct: Any) -> dict[str, float]:
+    """A struct's members by name. A vector becomes NAME_x, NAME_y and NAME_z."""
+    found = {}
+    for name, field in ffi.typeof(struct[0]).fields:
+        value = getattr(struct, name)
+        if field.type.kind == "array":
+            found |= {f"{name}_{axis}": part for axis, part in zip("xyz", value, strict=True)}
+        else:
+            found[name] = value
+    return found
 
 
 def index_of(word: str, choices: list[str], what: str) -> int:
@@ -91,8 +79,7 @@ def index_of(word: str, choices: list[str], what: str) -> int:
     return choices.index(word)
 
 
-version: str = library.icosa_version().decode()
-COLUMNS = texts(library.binding_column)
-QUANTITIES = texts(library.icosa_quantity_name)
-BACKENDS = texts(library.icosa_backend_name)
-PRECISIONS = texts(library.icosa_precision_name)
+version = text(library.icosa_version())
+QUANTITIES = names(library.icosa_quantity_name)
+BACKENDS = names(library.icosa_backend_name)
+PRECISIONS = names(library.icosa_precision_name)

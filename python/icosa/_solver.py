@@ -1,6 +1,5 @@
 """A case that is stepped in this process."""
 
-import ctypes
 import os
 import threading
 import time
@@ -14,24 +13,24 @@ import numpy as np
 import xarray
 from numpy.typing import ArrayLike
 
-from ._initial import AXES, Array, Arrays, needs_arrays, to_arrays
+from ._initial import AXES, Array, needs_arrays, to_arrays
 from ._library import (
     BACKENDS,
-    COLUMNS,
     PRECISIONS,
     QUANTITIES,
-    WARNING_FUNCTION,
     BadInput,
     FlowWarning,
     call,
+    columns,
+    doubles,
+    ffi,
     index_of,
     library,
-    texts,
+    text,
 )
 from ._lua import to_lua
 
 SECONDS_PER_CALL = 1.0  # the longest that Ctrl-C waits, unless two steps take longer
-LOADS = [f"{load}_{axis}" for load in ("force", "torque") for axis in AXES] + ["heat_flow"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,40 @@ class Info:
     backend: str
     path: str
     device: str
+
+
+def describe(info: Any) -> Info:
+    derived, scheme = info.derived, ffi.new("char[320]")
+    library.icosa_scheme_text(
+        ffi.addressof(derived.scheme), derived.dimensions, scheme, len(scheme)
+    )
+    words = scheme, derived.reason, library.icosa_backend_name(info.backend), info.path, info.device
+    return Info(tuple(derived.nodes), derived.steps, derived.time_step, *map(text, words))
+
+
+def nodes_of(problem: Any, axis: int) -> Array:
+    count = ffi.new("int *")
+    call(library.icosa_problem_positions, problem, axis, count, ffi.NULL)
+    positions = np.empty(count[0])
+    call(library.icosa_problem_positions, problem, axis, count, doubles(positions))
+    return positions
+
+
+def start_from(initial: object, problem: Any) -> object:
+    """Points the problem at arrays of `initial`, and returns what must outlive the solver."""
+    arrays = to_arrays(initial, [nodes_of(problem, axis) for axis in range(3)])
+    values = [doubles(arrays.values.get(i)) for i in range(library.ICOSA_STATE_ARRAYS)]
+    struct = ffi.new(
+        "icosa_arrays *", [arrays.shape[::-1], [*map(doubles, arrays.positions)], values]
+    )
+    problem.initial_arrays = struct
+    problem.initial.function = problem.initial_file = ffi.NULL
+    return arrays, struct
+
+
+def close(solver: Any, loaded: Any) -> None:
+    library.icosa_solver_destroy(solver[0])
+    library.icosa_case_free(loaded[0])
 
 
 class Solver:
@@ -65,7 +98,7 @@ class Solver:
         initial: object = None,
         **params: object,
     ) -> None:
-        name, source = b"<dict>", None
+        name, source = b"<dict>", ffi.NULL
         if isinstance(case, Mapping):
             if initial is None and needs_arrays(case.get("initial")):
                 initial = case["initial"]
@@ -73,25 +106,30 @@ class Solver:
             source = f"return {to_lua(keys)}".encode()
         else:
             name = os.fsencode(case)
-        overrides = [f"{key}={value}".encode() for key, value in params.items()]
-        words = (ctypes.c_char_p * len(overrides))(*overrides)
-        self._session, self._lock = ctypes.c_void_p(), threading.RLock()
-        weakref.finalize(self, library.binding_close, self._session)
-        call(library.binding_open, name, source, len(words), words, ctypes.byref(self._session))
-        self._arrays = None if initial is None else self._hand_over(initial)
-        choices = (
-            index_of(backend, BACKENDS, "back end"),
-            index_of(precision, PRECISIONS, "precision"),
-        )
+        words = [ffi.new("char[]", f"{key}={value}".encode()) for key, value in params.items()]
+        loaded, solver = ffi.new("icosa_case **"), ffi.new("icosa_solver **")
+        weakref.finalize(self, close, solver, loaded)
+        call(library.icosa_case_parse, name, source, len(words), words, loaded)
+        problem = ffi.new("icosa_problem *", library.icosa_case_setup(loaded[0]).problem)
+        self._bodies = [text(problem.bodies[i].name) for i in range(problem.body_count)]
+        self._initial = None if initial is None else start_from(initial, problem)
+
         # An exception cannot pass through the library, so warnings wait until its call returns.
-        pending: list[tuple[int, bytes]] = []
-        self._pending = pending
-        self._listener = WARNING_FUNCTION(lambda _, code, text: pending.append((code, text)))
-        arguments = (*choices, threads, path and path.encode(), self._listener)
-        self._call(library.binding_start, self._session, *arguments)
-        self._solver = library.binding_solver(self._session)
-        self._steps_per_call = 2
-        self.info = self._describe()
+        pending: list[tuple[int, str]] = []
+        self._pending, self._lock = pending, threading.RLock()
+        self._options = {
+            "backend": index_of(backend, BACKENDS, "back end"),
+            "precision": index_of(precision, PRECISIONS, "precision"),
+            "threads": threads,
+            "path": ffi.new("char[]", path.encode()) if path else ffi.NULL,
+            "on_warning": ffi.callback(
+                "icosa_warning_function", lambda _, code, words: pending.append((code, text(words)))
+            ),
+        }
+        options = ffi.new("icosa_options *", self._options)
+        self._call(library.icosa_solver_create, problem, options, solver)
+        self._solver, self._steps_per_call = solver[0], 2
+        self.info = describe(library.icosa_solver_describe(self._solver))
 
     def _call(self, function: Callable[..., int], *arguments: object) -> None:
         with self._lock:
@@ -99,32 +137,14 @@ class Solver:
                 call(function, *arguments)
             finally:
                 while self._pending:
-                    code, text = self._pending.pop(0)
-                    warning = FlowWarning(text.decode(errors="replace"))
-                    warning.code = library.icosa_warning_name(code).decode()
+                    code, message = self._pending.pop(0)
+                    warning = FlowWarning(message)
+                    warning.code = text(library.icosa_warning_name(code))
                     warnings.warn(warning, stacklevel=3)
-
-    def _hand_over(self, initial: object) -> Arrays:
-        nodes = [np.empty(library.binding_nodes(self._session, a, None)) for a in range(3)]
-        for a, positions in enumerate(nodes):
-            library.binding_nodes(self._session, a, positions.ctypes.data)
-        arrays = to_arrays(initial, nodes)
-        for a, given in enumerate(arrays.positions):
-            address = None if given is None else given.ctypes.data
-            library.binding_set_axis(self._session, a, arrays.shape[2 - a], address)
-        for quantity, values in arrays.values.items():
-            library.binding_set_array(self._session, quantity, values.ctypes.data)
-        return arrays
-
-    def _describe(self) -> Info:
-        text = ctypes.create_string_buffer(1024)
-        library.binding_describe(self._session, text, len(text))
-        nodes, steps, time_step, *words = text.value.decode(errors="replace").split("\n")
-        return Info(tuple(map(int, nodes.split())), int(steps), float(time_step), *words)
 
     @property
     def step(self) -> int:
-        return int(library.binding_step(self._session))
+        return int(library.icosa_solver_step(self._solver))
 
     @property
     def time(self) -> float:
@@ -138,38 +158,32 @@ class Solver:
         while self.step < end:
             count = min(end - self.step, self._steps_per_call)
             start = time.perf_counter()
-            self._call(library.binding_advance, self._session, count)
+            self._call(library.icosa_solver_advance, self._solver, count)
+            self._call(library.icosa_solver_wait, self._solver)
             self._steps_per_call = max(
                 2, int(count * SECONDS_PER_CALL / (time.perf_counter() - start))
             )
 
     def diagnostics(self) -> dict[str, float]:
         """The columns of diagnostics.csv. Raises Diverged if the flow has."""
-        values = np.empty(len(COLUMNS))
-        self._call(library.binding_diagnose, self._session, values.ctypes.data)
-        return {"step": self.step, "time": self.time} | dict(
-            zip(COLUMNS, values.tolist(), strict=True)
-        )
+        found = ffi.new("icosa_diagnostics *")
+        self._call(library.icosa_solver_diagnose, self._solver, found)
+        return columns(found)
 
     def _positions(self, axis: int, uniform: bool) -> Array:
         positions = np.empty(self.info.nodes[axis])
-        library.icosa_solver_positions(self._solver, axis, uniform, positions.ctypes.data)
+        library.icosa_solver_positions(self._solver, axis, uniform, doubles(positions))
         return positions
 
     def fields(self, extra: str | Iterable[str] = (), *, uniform: bool = False) -> xarray.Dataset:
         """The state and the `extra` quantities over z, y and x, on the nodes or equally spaced."""
         names = QUANTITIES[:6] + ([extra] if isinstance(extra, str) else list(extra))
-        names += ["solid"] * bool(library.binding_body(self._session, 0))
+        names += ["solid"] * bool(self._bodies)
         names += ["subgrid_viscosity"] * ("subgrid" in self.info.scheme)
-        numbers = np.array([index_of(name, QUANTITIES, "quantity") for name in names], np.intc)
+        numbers = [index_of(name, QUANTITIES, "quantity") for name in names]
         values = np.empty((len(names), *self.info.nodes[::-1]))
         self._call(
-            library.icosa_solver_fields,
-            self._solver,
-            len(names),
-            numbers.ctypes.data,
-            uniform,
-            values.ctypes.data,
+            library.icosa_solver_fields, self._solver, len(names), numbers, uniform, doubles(values)
         )
         dataset = xarray.Dataset(
             {name: (AXES[::-1], array) for name, array in zip(names, values, strict=True)},
@@ -187,11 +201,7 @@ class Solver:
         places[:, : given.shape[-1]] = given
         values = np.empty((len(places), len(QUANTITIES)))
         self._call(
-            library.icosa_solver_probe,
-            self._solver,
-            len(places),
-            places.ctypes.data,
-            values.ctypes.data,
+            library.icosa_solver_probe, self._solver, len(places), doubles(places), doubles(values)
         )
         dataset = xarray.Dataset(
             {name: ("point", column) for name, column in zip(QUANTITIES, values.T, strict=True)},
@@ -201,9 +211,7 @@ class Solver:
 
     def loads(self, body: str) -> dict[str, float]:
         """The columns of the body's forces_NAME.csv."""
-        number, values = (
-            index_of(body, texts(library.binding_body, self._session), "body"),
-            np.empty(len(LOADS)),
-        )
-        self._call(library.icosa_solver_loads, self._solver, number, values.ctypes.data)
-        return dict(zip(LOADS, values.tolist(), strict=True))
+        found = ffi.new("icosa_loads *")
+        number = index_of(body, self._bodies, "body")
+        self._call(library.icosa_solver_loads, self._solver, number, found)
+        return columns(found)

@@ -193,8 +193,6 @@ static inline void add_to_total(double totals[TOTALS], int which, double part) {
 typedef struct {
   icosa_status (*available)(icosa_error *error);
   const char *(*path)(int index);
-  const char *const (
-      *former_paths)[2]; /* optional: a name and what it now stands for, until NULL */
   /* `*self` is set even on failure, once there is something to destroy. */
   icosa_status (*create)(const step_plan *plan, const char *path, backend **self,
                          icosa_error *error);

@@ -121,7 +121,8 @@ icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error 
   int first = 0;
   while (first < count && !(table->separator = data_separator(lines, count, first, scratch)))
     first++;
-  if (first == count) return BAD_INPUT(error, "no row of two or more numbers");
+  if (first == count)
+    return BAD_INPUT(error, "no row of two or more numbers; if it has some, save it as UTF-8");
   /* Columns may be named by numbers, as in "y,100,400". */
   if (csv_count_cells(lines[first], table->separator, scratch).starts_with_word &&
       !*neighbour(lines, count, first, -1) && *neighbour(lines, count, first, 1) &&

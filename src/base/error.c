@@ -2,11 +2,23 @@
 
 #include "base/memory.h"
 
+#include <glib.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 const char *icosa_version(void) { return ICOSA_VERSION; }
+
+char *icosa_make_printable(char *text) {
+  for (char *c = text; *c;) {
+    const gunichar letter = g_utf8_get_char_validated(c, -1);
+    if (g_unichar_validate(letter) && !g_unichar_iscntrl(letter))
+      c = g_utf8_next_char(c);
+    else
+      *c++ = '?';
+  }
+  return text;
+}
 
 void error_set(icosa_error *error, icosa_status status, const char *format, ...) {
   va_list arguments;

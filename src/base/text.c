@@ -5,97 +5,41 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <iconv.h>
 #include <pthread.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-int utf8_length(const char *text) {
-  const unsigned char *bytes = (const unsigned char *)text;
-  if (bytes[0] < 0x80) return 1;
-  if (bytes[0] < 0xc2 || bytes[0] > 0xf4) return 0;
-  const int length = bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
-  for (int i = 1; i < length; i++)
-    if ((bytes[i] & 0xc0) != 0x80) return 0;
-  return length;
-}
-
-char *icosa_make_printable(char *text) {
-  for (unsigned char *c = (unsigned char *)text; *c;) {
-    const int length = utf8_length((char *)c);
-    if (length == 0 || *c < ' ' || *c == 0x7f || (*c == 0xc2 && c[1] < 0xa0))
-      *c++ = '?';
-    else
-      c += length;
-  }
-  return text;
-}
-
-static bool convert(const char *encoding, const char *bytes, size_t size, char *out, size_t room,
-                    size_t *written) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if ((intptr_t)converter == -1) return false;
-  char *in = (char *)bytes, *end = out;
-  const bool converted = iconv(converter, &in, &size, &end, &room) != (size_t)-1;
-  iconv_close(converter);
-  *written = (size_t)(end - out);
-  return converted;
-}
-
-static bool starts_with(const char *bytes, size_t size, const char *mark, size_t length) {
-  return size >= length && memcmp(bytes, mark, length) == 0;
-}
-
-/* NULL for an 8-bit encoding. Without a mark, UTF-16 shows by the zero half of a Latin letter. */
-static const char *wide_encoding(const char *bytes, size_t size) {
-  if (starts_with(bytes, size, "\xff\xfe\0\0", 4)) return "UTF-32LE";
-  if (starts_with(bytes, size, "\0\0\xfe\xff", 4)) return "UTF-32BE";
-  if (starts_with(bytes, size, "\xff\xfe", 2)) return "UTF-16LE";
-  if (starts_with(bytes, size, "\xfe\xff", 2)) return "UTF-16BE";
-  if (size >= 2 && bytes[0] && !bytes[1]) return "UTF-16LE";
-  if (size >= 2 && !bytes[0] && bytes[1]) return "UTF-16BE";
-  return NULL;
-}
+#include <unicode/ucsdet.h>
+#include <unicode/ustring.h>
 
 /* Drops byte-order marks and the DOS end-of-file mark, and makes line ends and spaces plain. */
-static void normalise(char *text) {
-  char *out = text;
-  for (const char *in = text; *in;) {
-    if (strncmp(in, "\xef\xbb\xbf", 3) == 0) {
-      in += 3;
-    } else if (strncmp(in, "\xc2\xa0", 2) == 0) {
-      *out++ = ' ';
-      in += 2;
-    } else if (*in == '\r') {
-      *out++ = '\n';
-      in += in[1] == '\n' ? 2 : 1;
-    } else if (*in == '\x1a') {
-      in++;
-    } else {
-      *out++ = *in++;
-    }
-  }
-  *out = '\0';
+static void normalise(UChar *text) {
+  UChar *out = text;
+  for (const UChar *in = text; *in; in++)
+    if (*in != u'\ufeff' && *in != 0x1a && !(in[0] == '\r' && in[1] == '\n'))
+      *out++ = *in == '\r' ? '\n' : *in == u'\u00a0' ? ' ' : *in;
+  *out = 0;
 }
 
 icosa_status text_decode(const char *bytes, size_t size, arena *memory, char **text,
                          icosa_error *error) {
-  const size_t room = 3 * size;
-  char *out = ARENA_NEW(memory, char, room + 1);
-  if (!out) return OUT_OF_MEMORY(error);
-  const char *wide = wide_encoding(bytes, size);
-  size_t length = 0;
-  const bool decoded = wide ? convert(wide, bytes, size, out, room, &length)
-                            : convert("UTF-8", bytes, size, out, room, &length) ||
-                                  convert("WINDOWS-1252", bytes, size, out, room, &length);
-  out[length] = '\0';
-  if (!decoded || strlen(out) != length)
-    return BAD_INPUT(error, "this is not text in UTF-8, UTF-16 or Windows-1252");
-  normalise(out);
-  *text = out;
-  return ICOSA_OK;
+  UChar *wide = heap_new((size + 1) * sizeof *wide);
+  *text = wide ? ARENA_NEW(memory, char, 3 * size + 1) : NULL;
+  if (!*text) return free(wide), OUT_OF_MEMORY(error);
+
+  UErrorCode code = U_ZERO_ERROR;
+  UCharsetDetector *detector = ucsdet_open(&code);
+  ucsdet_setText(detector, bytes, (int32_t)size, &code);
+  const int32_t length =
+      ucsdet_getUChars(ucsdet_detect(detector, &code), wide, (int32_t)size + 1, &code);
+  ucsdet_close(detector);
+  const bool is_text = U_SUCCESS(code) && u_strlen(wide) == length;
+  normalise(wide);
+  u_strToUTF8WithSub(*text, (int32_t)(3 * size + 1), NULL, wide, -1, u'\ufffd', NULL, &code);
+  free(wide);
+  return is_text ? ICOSA_OK : BAD_INPUT(error, "this is not text; save it as UTF-8");
 }
 
 static icosa_status read_all(FILE *file, char **bytes, size_t *size, icosa_error *error) {
@@ -123,6 +67,14 @@ icosa_status text_read(const char *path, arena *memory, char **text, icosa_error
   free(bytes);
   if (status != ICOSA_OK) error_add_context(error, "%s", path);
   return status;
+}
+
+void text_append(char *text, size_t size, const char *format, ...) {
+  const size_t used = strlen(text);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text + used, size - used, format, arguments);
+  va_end(arguments);
 }
 
 int name_index(const char *word, const char *const *names) {
@@ -163,10 +115,9 @@ name_hint hint_for(const char *word, const char *const *names) {
     snprintf(hint.text, sizeof hint.text, "did you mean '%s'?", names[nearest]);
     return hint;
   }
-  size_t used = 0;
-  for (int i = 0; names[i] && used < sizeof hint.text; i++)
-    used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "%s%s",
-                             i ? ", " : "choose from ", names[i]);
+  if (*names) hint = (name_hint){"choose from "};
+  for (int i = 0; names[i]; i++)
+    text_append(hint.text, sizeof hint.text, "%s%s", i ? ", " : "", names[i]);
   return hint;
 }
 

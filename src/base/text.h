@@ -10,13 +10,14 @@
 
 enum { TEXT_MAX_MEGABYTES = 256 };
 
-/* Reads UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends, as UTF-8 with '\n'. */
+/* Reads text in the encoding that ICU detects, with any line ends, as UTF-8 with '\n'. */
 icosa_status text_read(const char *path, arena *memory, char **text, icosa_error *error);
 icosa_status text_decode(const char *bytes, size_t size, arena *memory, char **text,
                          icosa_error *error);
 
-/* The length of the valid UTF-8 character at `text`, or 0. */
-int utf8_length(const char *text);
+/* As snprintf, but at the end of the text that the buffer already holds. */
+void text_append(char *text, size_t size, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 /* `names` ends with NULL. Ignores letter case; -1 if the word is not there. */
 int name_index(const char *word, const char *const *names);

@@ -5,6 +5,7 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "case/keys.h"
+#include "case/maths.h"
 #include "lattice/velocity_set.h"
 #include "problem/choice.h"
 
@@ -38,40 +39,33 @@ struct icosa_case {
   icosa_setup setup;
   const char *params[MOST_PARAMS + 1];
   int param_count;
-  bool *in_any_case; /* of each override */
   instance *instances[ICOSA_MAX_THREADS];
 };
 
-static bool sets_name(const char *override, const char *name,
-                      int (*compare)(const char *, const char *, size_t)) {
-  return compare(override, name, strlen(name)) == 0 && override[strlen(name)] == '=';
+static bool sets_name(const char *override, const char *name) {
+  return strncasecmp(override, name, strlen(name)) == 0 && override[strlen(name)] == '=';
 }
 
-static bool declares_exactly(const char *const *params, const char *override) {
-  for (; *params; params++)
-    if (sets_name(override, *params, strncmp)) return true;
-  return false;
-}
-
-/* The value of the last override of `name`, or NULL. Letter case counts only where it tells two of
- * the case's params apart, as it does Ma and ma. */
+/* The value of the last override of `name`, in any letter case, or NULL. */
 static const char *override_of(const instance *self, const char *name) {
-  const icosa_case *owner = self->owner;
-  for (int i = owner->setup.override_count; i-- > 0;) {
-    const char *override = owner->setup.overrides[i];
-    if (sets_name(override, name, owner->in_any_case[i] ? strncasecmp : strncmp))
-      return override + strlen(name) + 1;
-  }
+  const icosa_setup *setup = &self->owner->setup;
+  for (int i = setup->override_count; i-- > 0;)
+    if (sets_name(setup->overrides[i], name)) return setup->overrides[i] + strlen(name) + 1;
   for (const char *const *override = self->recorded; *override; override++)
-    if (sets_name(*override, name, strncmp)) return *override + strlen(name) + 1;
+    if (sets_name(*override, name)) return *override + strlen(name) + 1;
   return NULL;
 }
 
 static void declare(instance *self, const char *name) {
   icosa_case *owner = self->owner;
   if (omp_get_thread_num() != 0) return; /* the first thread has seen them all */
-  for (int i = 0; i < owner->param_count; i++)
-    if (strcmp(owner->params[i], name) == 0) return;
+  const int known = name_index(name, owner->params);
+  if (known >= 0 && strcmp(owner->params[known], name) != 0)
+    luaL_error(
+        self->box.lua,
+        "the params '%s' and '%s' differ in letter case alone, which --set ignores; rename one",
+        owner->params[known], name);
+  if (known >= 0) return;
   const char *copy =
       owner->param_count < MOST_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
   if (!copy) luaL_error(self->box.lua, "more than the limit of %d params", MOST_PARAMS);
@@ -136,27 +130,16 @@ static int as_run(lua_State *lua) {
   return 0;
 }
 
-/* Also spells each as the case does, for the record. */
-static int check_overrides(lua_State *lua) {
-  const icosa_case *self = lua_touserdata(lua, 1);
-  const icosa_setup *setup = &self->setup;
-  for (int i = 0; i < setup->override_count; i++, lua_pop(lua, 1)) {
-    const char *override = setup->overrides[i],
-               *name = lua_pushlstring(lua, override, strcspn(override, "="));
-    int alike = 0;
-    const char *spelling = NULL;
-    for (int p = 0; p < self->param_count; p++)
-      if (strcasecmp(self->params[p], name) == 0) alike++, spelling = self->params[p];
-    if (alike == 0)
-      luaL_error(lua, "--set %s: the case declares no param '%s'; %s", override, name,
-                 hint_for(name, self->params).text);
-    if (alike > 1 && self->in_any_case[i])
-      luaL_error(lua,
-                 "--set %s: %d params differ from it in letter case alone; spell it as one of them",
-                 override, alike);
-    if (spelling && self->in_any_case[i]) memcpy((char *) override, spelling, strlen(name));
+static icosa_status check_overrides(const icosa_case *self, icosa_error *error) {
+  for (int i = 0; i < self->setup.override_count; i++) {
+    const char *override = self->setup.overrides[i];
+    char name[256];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(override, "="), override);
+    if (name_index(name, self->params) < 0)
+      return BAD_INPUT(error, "--set %s: the case declares no param '%s'; %s", override, name,
+                       hint_for(name, self->params).text);
   }
-  return 0;
+  return ICOSA_OK;
 }
 
 /* Text from a PDF or a word processor has typographic quotes, minus signs and spaces, which are no
@@ -215,6 +198,7 @@ static icosa_status start_instance(icosa_case *owner, int thread, icosa_error *e
   self->functions.first = (function_handle){own_table, owner, 0};
   self->functions.box = &self->box, self->functions.source = owner->setup.source;
   icosa_status status = sandbox_open(&self->box, error);
+  if (status == ICOSA_OK) status = sandbox_run(&self->box, open_maths, NULL, 0, error);
   if (status == ICOSA_OK) status = sandbox_run(&self->box, run_case, self, 0, error);
   if (status == ICOSA_OK)
     owner->instances[thread] = self;
@@ -265,8 +249,7 @@ static icosa_status find_files(icosa_case *self, const instance *first, icosa_er
 static icosa_status copy_overrides(icosa_case *self, int count, const char *const *overrides,
                                    icosa_error *error) {
   const char **copies = ARENA_NEW(&self->memory, const char *, count);
-  self->in_any_case = ARENA_NEW(&self->memory, bool, count);
-  if (!copies || !self->in_any_case) return OUT_OF_MEMORY(error);
+  if (!copies) return OUT_OF_MEMORY(error);
   for (int i = 0; i < count; i++) {
     if (!strchr(overrides[i], '='))
       return BAD_INPUT(error, "--set %s: write NAME=VALUE", overrides[i]);
@@ -275,22 +258,6 @@ static icosa_status copy_overrides(icosa_case *self, int count, const char *cons
   }
   self->setup.overrides = copies;
   self->setup.override_count = count;
-  return ICOSA_OK;
-}
-
-/* Overrides first match exactly. Those that then set nothing get a second try in any letter case.
- */
-static bool loosen_overrides(icosa_case *self) {
-  bool loosened = false;
-  for (int i = 0; i < self->setup.override_count; i++)
-    loosened |= self->in_any_case[i] = !declares_exactly(self->params, self->setup.overrides[i]);
-  return loosened;
-}
-
-static icosa_status start_first(icosa_case *self, icosa_error *error) {
-  TRY(start_instance(self, 0, error));
-  if (self->setup.override_count)
-    call_each_function(&self->instances[0]->functions); /* they may declare params too */
   return ICOSA_OK;
 }
 
@@ -303,21 +270,17 @@ static void pin_choice(const scheme_choice *picked, icosa_problem *problem) {
 }
 
 static icosa_status interpret(icosa_case *self, icosa_error *error) {
-  icosa_status status = start_first(self, error);
-  if (loosen_overrides(self)) {
-    free_instance(self->instances[0]);
-    self->instances[0] = NULL;
-    status = start_first(self, error);
-  }
-  TRY(status);
+  TRY(start_instance(self, 0, error));
   instance *first = self->instances[0];
+  if (self->setup.override_count)
+    call_each_function(&first->functions); /* they may declare params too */
   self->setup.problem = first->setup.problem;
   self->setup.output = first->setup.output;
   self->setup.ran_in_single = first->setup.ran_in_single;
   if (first->picked.scheme.streaming) pin_choice(&first->picked, &self->setup.problem);
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;
-  TRY(sandbox_run(&first->box, check_overrides, self, 0, error));
+  TRY(check_overrides(self, error));
   return find_files(self, first, error);
 }
 

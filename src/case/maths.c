@@ -60,7 +60,7 @@ static int seed_random(lua_State *lua) {
   return 0;
 }
 
-void open_maths(lua_State *lua) {
+int open_maths(lua_State *lua) {
   lua_getglobal(lua, "math");
   luaL_setfuncs(lua, (luaL_Reg[]){{"random", random_number}, {"randomseed", seed_random}, {0}}, 0);
   for (int i = 0; i < COUNT_OF(functions); i++) {
@@ -76,4 +76,5 @@ void open_maths(lua_State *lua) {
     else
       lua_setglobal(lua, name);
   }
+  return 0;
 }

@@ -1,4 +1,5 @@
 #include "case/keys.h"
+#include "problem/choice.h"
 
 #include <strings.h>
 
@@ -73,14 +74,13 @@ static void read_mass_flux(const section *root, icosa_mass_flux *flux) {
 }
 
 static void read_subgrid(const section *table, icosa_scheme *scheme) {
-  const char *const *models = NAMES("none", "wale", "smagorinsky");
   if (push_key(table, "subgrid") != LUA_TTABLE) {
-    scheme->subgrid = get_choice(table, "subgrid", models, ICOSA_NO_SUBGRID);
+    scheme->subgrid = get_choice(table, "subgrid", subgrid_names, ICOSA_NO_SUBGRID);
     return;
   }
   const section subgrid = open_section(table, "subgrid", NAMES("model", "constant"));
   require_keys(&subgrid, NAMES("model"));
-  scheme->subgrid = get_choice(&subgrid, "model", models, ICOSA_NO_SUBGRID);
+  scheme->subgrid = get_choice(&subgrid, "model", subgrid_names, ICOSA_NO_SUBGRID);
   scheme->subgrid_constant = get_positive(&subgrid, "constant", 0);
 }
 
@@ -101,11 +101,8 @@ void read_scheme(const section *root, icosa_scheme *scheme, int dimensions) {
   const icosa_switch automatic = get_switch(&table, "auto");
   if (automatic) scheme->manual = automatic == ICOSA_OFF;
   scheme->equilibrium_order = (int)get_whole(&table, "equilibrium_order", 0, 2, 4);
-  scheme->streaming =
-      ICOSA_INTERPOLATION +
-      get_choice(&table, "streaming", NAMES("interpolation", "projection", "damped"), -1);
-  scheme->collision =
-      ICOSA_BGK + get_choice(&table, "collision", NAMES("bgk", "regularized", "central"), -1);
+  scheme->streaming = ICOSA_INTERPOLATION + get_choice(&table, "streaming", streaming_names, -1);
+  scheme->collision = ICOSA_BGK + get_choice(&table, "collision", collision_names, -1);
   scheme->shock_capturing = get_switch(&table, "shock_capturing");
   scheme->consistent_start = get_switch(&table, "consistent_start");
   scheme->positivity = get_switch(&table, "positivity");

@@ -3,14 +3,12 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "case/maths.h"
-#include "case/patterns.h"
 
 #include <lualib.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { INSTRUCTIONS_PER_CHECK = 200, MOST_MATCHING_STEPS = 1000000000 };
+enum { INSTRUCTIONS_PER_CHECK = 200 };
 
 /* Some reach outside; the others could catch or dodge the time limit. */
 static const char *const withheld[] = {
@@ -75,17 +73,7 @@ static int call_wrapped(lua_State *lua) {
   return lua_gettop(lua);
 }
 
-/* The clock is not checked within a library call, so those that can run long are bounded here. */
-static int bounded_match(lua_State *lua) {
-  size_t subject, length;
-  luaL_checklstring(lua, 1, &subject);
-  const char *pattern = luaL_checklstring(lua, 2, &length);
-  if (pattern_cost(pattern, length, subject) > MOST_MATCHING_STEPS)
-    return luaL_error(lua, "this pattern could take too long on a string of this length");
-  check_time(lua, NULL);
-  return call_wrapped(lua);
-}
-
+/* The hook cannot interrupt a library call, so the clock is checked before each slow one. */
 static int bounded_repeat(lua_State *lua) {
   if (luaL_checknumber(lua, 2) > 1e7)
     return luaL_error(lua, "string.rep: more than the limit of ten million copies");
@@ -123,9 +111,8 @@ static int furnish(lua_State *lua) {
   static const char *const matchers[] = {"find", "match", "gmatch", "gsub"};
   for (int i = 0; i < COUNT_OF(libraries); i++)
     luaL_requiref(lua, libraries[i].name, libraries[i].func, 1);
-  open_maths(lua);
   for (int i = 0; i < COUNT_OF(matchers); i++)
-    wrap(lua, "string", matchers[i], bounded_match);
+    wrap(lua, "string", matchers[i], timed_call);
   wrap(lua, "string", "rep", bounded_repeat);
   wrap(lua, "table", "sort", timed_call);
   lua_getglobal(lua, "table");

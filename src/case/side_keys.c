@@ -66,8 +66,7 @@ static void read_sponge(const section *sides, const char *name, int dimensions,
   require_keys(&table, NAMES("width", "strength", "state"));
   sponge->width = get_positive(&table, "width", 0);
   sponge->strength = get_number(&table, "strength", 0);
-  sponge->flow = get_flow(&table, "state", dimensions, functions);
-  sponge->state = sponge->flow.uniform;
+  sponge->state = get_flow(&table, "state", dimensions, functions);
 }
 
 void read_sides(const section *root, function_table *functions, int dimensions,

@@ -44,9 +44,9 @@ typedef struct {
 static shape_text text_of(const hdf5_shape *shape) {
   shape_text s = {"("};
   for (int i = 0; i < shape->rank; i++)
-    snprintf(s.text + strlen(s.text), sizeof s.text - strlen(s.text), "%s%llu", i ? ", " : "",
-             (unsigned long long)shape->extent[i]);
-  snprintf(s.text + strlen(s.text), sizeof s.text - strlen(s.text), ")");
+    text_append(s.text, sizeof s.text, "%s%llu", i ? ", " : "",
+                (unsigned long long)shape->extent[i]);
+  text_append(s.text, sizeof s.text, ")");
   return s;
 }
 
@@ -268,7 +268,7 @@ static bool judge_other_array(const char *path, void *context) {
 
 static bool name_other_array(const char *path, void *context) {
   char *names = context;
-  snprintf(names + strlen(names), 200 - strlen(names), "%s'%s'", *names ? ", " : "", path);
+  text_append(names, 200, "%s'%s'", *names ? ", " : "", path);
   return strlen(names) < 150;
 }
 

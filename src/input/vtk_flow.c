@@ -1,33 +1,29 @@
-/* The fields that icosa writes: XML, and raw values appended to it. */
+/* Reads the fields that icosa writes: a head in XML, with raw values appended to it. */
 #include "base/error.h"
-#include "base/text.h"
 #include "input/flow_files.h"
 
 #include <errno.h>
-#include <limits.h>
+#include <glib.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_HEAD = 1 << 13 };
-
 static const char FOREIGN[] =
     "it is damaged, or icosa did not write it; give other programs' fields as arrays in HDF5";
 
-/* The start of a file, as text. */
+enum { DENSITY = 3, VELOCITY, PRESSURE, ARRAYS }; /* after the three coordinates */
+static const char *const NAMES[ARRAYS] = {"x", "y", "z", "density", "velocity", "pressure"};
+
 typedef struct {
   FILE *file;
-  char head[LONGEST_HEAD];
-  long values_from;
+  bool is_collection, has_whole, has_piece;
+  int whole[3][2], piece[3][2]; /* the first and the last node along each axis */
+  GPtrArray *parts;             /* the files that it lists */
+  size_t value_size[ARRAYS];    /* 0 for an array that is not there */
+  uint64_t offset[ARRAYS];
+  off_t values_from;
 } vtk_file;
 
-/* What follows `key` within the tag that `tag` points into; or NULL. */
-static const char *value_in(const char *tag, const char *key) {
-  const char *found = tag ? strstr(tag, key) : NULL;
-  return found && found < tag + strcspn(tag, ">") ? found + strlen(key) : NULL;
-}
-
-/* The first and the last node along each axis. */
 static bool read_extent(const char *text, int extent[3][2]) {
   for (int i = 0; i < 6 && text; i++) {
     char *end;
@@ -38,72 +34,98 @@ static bool read_extent(const char *text, int extent[3][2]) {
   return text;
 }
 
-/* Puts the file at the array's values, which must be `count`. Returns the size of one, or 0. */
-static size_t seek_array(const vtk_file *vtk, const char *name, double count) {
-  char key[32];
-  snprintf(key, sizeof key, "\" Name=\"%s\"", name);
-  const char *tag = strstr(vtk->head, key), *offset = value_in(tag, "offset=\"");
-  const size_t size = !offset || tag < vtk->head + 2   ? 0
-                      : strncmp(tag - 2, "32", 2) == 0 ? sizeof(float)
-                                                       : sizeof(double);
-  uint64_t bytes = 0;
-  const uint64_t from = size ? strtoull(offset, NULL, 10) : 0;
-  const bool found = size && from < INT64_MAX / 2 &&
-                     fseeko(vtk->file, vtk->values_from + (off_t)from, SEEK_SET) == 0 &&
-                     fread(&bytes, sizeof bytes, 1, vtk->file) == 1;
-  return found && (double)bytes == count * (double)size ? size : 0;
+static const char *attribute(const char **names, const char **values, const char *name) {
+  for (; *names; names++, values++)
+    if (strcmp(*names, name) == 0) return *values;
+  return "";
 }
 
-static bool read_value(FILE *file, size_t size, const double *target) {
+static void note_element(GMarkupParseContext *parser, const char *tag, const char **names,
+                         const char **values, void *context, GError **failure) {
+  (void)parser, (void)failure;
+  vtk_file *vtk = context;
+  const char *part = attribute(names, values, vtk->is_collection ? "file" : "Source"),
+             *offset = attribute(names, values, "offset");
+  if (*part) g_ptr_array_add(vtk->parts, g_strdup(part));
+  vtk->is_collection |= strcmp(tag, "Collection") == 0;
+  if (g_str_has_suffix(tag, "RectilinearGrid"))
+    vtk->has_whole = read_extent(attribute(names, values, "WholeExtent"), vtk->whole);
+  if (strcmp(tag, "Piece") == 0)
+    vtk->has_piece = read_extent(attribute(names, values, "Extent"), vtk->piece);
+  for (int i = 0; i < ARRAYS && *offset; i++)
+    if (strcmp(attribute(names, values, "Name"), NAMES[i]) == 0) {
+      vtk->value_size[i] = strcmp(attribute(names, values, "type"), "Float32") == 0 ? 4 : 8;
+      vtk->offset[i] = strtoull(offset, NULL, 10);
+    }
+}
+
+/* The raw values are not XML, so the parser stops at the tag that opens them. */
+static bool read_head(vtk_file *vtk) {
+  static const GMarkupParser events = {.start_element = note_element};
+  g_autoptr(GMarkupParseContext) parser = g_markup_parse_context_new(&events, 0, vtk, NULL);
+  for (char line[1024]; fgets(line, sizeof line, vtk->file);) {
+    if (strcmp(line, "<AppendedData encoding=\"raw\">\n") == 0) {
+      vtk->values_from = ftello(vtk->file) + (off_t)strlen("_");
+      return true;
+    }
+    if (!g_markup_parse_context_parse(parser, line, -1, NULL)) return false;
+  }
+  return g_markup_parse_context_end_parse(parser, NULL);
+}
+
+/* Moves the file to an array's values. False unless there are `count` of them. */
+static bool seek_array(const vtk_file *vtk, int array, double count) {
+  uint64_t bytes = 0;
+  return vtk->value_size[array] && vtk->offset[array] < INT64_MAX / 2 &&
+         fseeko(vtk->file, vtk->values_from + (off_t)vtk->offset[array], SEEK_SET) == 0 &&
+         fread(&bytes, sizeof bytes, 1, vtk->file) == 1 &&
+         (double)bytes == count * (double)vtk->value_size[array];
+}
+
+static bool read_value(const vtk_file *vtk, int array, const double *target) {
+  const size_t size = vtk->value_size[array];
   float single;
-  if (size == sizeof(double)) return fread_unlocked((double *)target, size, 1, file) == 1;
-  if (fread_unlocked(&single, size, 1, file) != 1) return false;
+  if (size == sizeof(double)) return fread_unlocked((double *)target, size, 1, vtk->file) == 1;
+  if (fread_unlocked(&single, size, 1, vtk->file) != 1) return false;
   *(double *)target = single;
   return true;
 }
 
-static bool read_array(const vtk_file *vtk, const char *name, int first, int components,
-                       int piece[3][2], const icosa_arrays *arrays) {
+static bool read_field(const vtk_file *vtk, int array, icosa_quantity first, int components,
+                       const icosa_arrays *arrays) {
+  const int(*piece)[2] = vtk->piece;
   double count = components;
   for (int a = 0; a < 3; a++)
     count *= piece[a][1] + 1.0 - piece[a][0];
-  const size_t size = seek_array(vtk, name, count);
-  for (int64_t z = piece[2][0]; z <= piece[2][1] && size; z++)
+  if (!seek_array(vtk, array, count)) return false;
+  for (int64_t z = piece[2][0]; z <= piece[2][1]; z++)
     for (int64_t y = piece[1][0]; y <= piece[1][1]; y++)
       for (int64_t x = piece[0][0]; x <= piece[0][1]; x++)
         for (int c = 0; c < components; c++)
-          if (!read_value(vtk->file, size,
+          if (!read_value(vtk, array,
                           arrays->values[first + c] +
                               (z * arrays->counts[1] + y) * arrays->counts[0] + x))
             return false;
-  return size;
+  return true;
 }
 
-static bool read_piece(vtk_file *vtk, const icosa_arrays *arrays) {
-  static const char opening[] = "<AppendedData encoding=\"raw\">\n_";
-  const char *appended = strstr(vtk->head, opening);
-  int piece[3][2];
-  if (!appended || !read_extent(value_in(strstr(vtk->head, "<Piece"), "Extent=\""), piece))
-    return false;
-  vtk->values_from = appended + strlen(opening) - vtk->head;
+static bool read_piece(const vtk_file *vtk, const icosa_arrays *arrays) {
   for (int a = 0; a < 3; a++) {
-    const size_t size =
-        piece[a][1] < arrays->counts[a]
-            ? seek_array(vtk, (char[]){"xyz"[a], 0}, piece[a][1] + 1.0 - piece[a][0])
-            : 0;
-    for (int node = piece[a][0]; node <= piece[a][1]; node++)
-      if (!size || !read_value(vtk->file, size, arrays->positions[a] + node)) return false;
+    const int first = vtk->piece[a][0], last = vtk->piece[a][1];
+    if (!vtk->has_piece || last >= arrays->counts[a] || !seek_array(vtk, a, last + 1.0 - first))
+      return false;
+    for (int node = first; node <= last; node++)
+      if (!read_value(vtk, a, arrays->positions[a] + node)) return false;
   }
-  return read_array(vtk, "density", ICOSA_DENSITY, 1, piece, arrays) &&
-         read_array(vtk, "velocity", ICOSA_VELOCITY_X, 3, piece, arrays) &&
-         read_array(vtk, "pressure", ICOSA_PRESSURE, 1, piece, arrays);
+  return read_field(vtk, DENSITY, ICOSA_DENSITY, 1, arrays) &&
+         read_field(vtk, VELOCITY, ICOSA_VELOCITY_X, 3, arrays) &&
+         read_field(vtk, PRESSURE, ICOSA_PRESSURE, 1, arrays);
 }
 
-static icosa_status make_room(const char *head, arena *memory, icosa_arrays *arrays,
+static icosa_status make_room(const vtk_file *vtk, arena *memory, icosa_arrays *arrays,
                               icosa_error *error) {
-  int whole[3][2];
-  if (!read_extent(value_in(strstr(head, "RectilinearGrid "), "WholeExtent=\""), whole))
-    return BAD_INPUT(error, "%s", FOREIGN);
+  const int(*whole)[2] = vtk->whole;
+  if (!vtk->has_whole) return BAD_INPUT(error, "%s", FOREIGN);
   if (whole[0][0] || whole[1][0] || whole[2][0])
     return BAD_INPUT(error, "it is one rank's piece; give the .pvtr file");
   const double nodes = (whole[0][1] + 1.0) * (whole[1][1] + 1.0) * (whole[2][1] + 1.0),
@@ -126,41 +148,28 @@ typedef enum { ANY_FILE, ONE_STEP, ONE_PIECE } file_role;
 static icosa_status read_file(const char *path, file_role role, arena *memory, icosa_arrays *arrays,
                               icosa_error *error);
 
-/* A collection names its steps, of which the last is read, and a step its pieces. */
-static icosa_status read_named(const char *path, file_role role, arena *memory,
-                               icosa_arrays *arrays, icosa_error *error) {
-  const char *key = role == ONE_STEP ? " file=\"" : " Source=\"", *slash = strrchr(path, '/');
-  char *text, other[PATH_MAX];
-  TRY(text_read(path, memory, &text, error));
-  if (!strstr(text, key)) return BAD_INPUT(error, "it lists no fields");
-  for (const char *name = text; (name = strstr(name, key));) {
-    name += strlen(key);
-    if (role == ONE_STEP && strstr(name, key)) continue;
-    snprintf(other, sizeof other, "%.*s%.*s", slash ? (int)(slash + 1 - path) : 0, path,
-             (int)strcspn(name, "\""), name);
-    if (read_file(other, role, memory, arrays, error) != ICOSA_OK)
-      return error_add_context(error, "%s", other), error->status;
-  }
-  return ICOSA_OK;
-}
-
+/* A collection lists steps, of which the last is read. A step may list the pieces of its ranks. */
 static icosa_status read_opened(const char *path, vtk_file *vtk, file_role role, arena *memory,
                                 icosa_arrays *arrays, icosa_error *error) {
-  vtk->head[fread(vtk->head, 1, sizeof vtk->head - 1, vtk->file)] = '\0';
-  if (role == ANY_FILE && strstr(vtk->head, "<Collection"))
-    return read_named(path, ONE_STEP, memory, arrays, error);
-  if (role != ONE_PIECE) TRY(make_room(vtk->head, memory, arrays, error));
-  if (role != ONE_PIECE && strstr(vtk->head, "<PRectilinearGrid"))
-    return read_named(path, ONE_PIECE, memory, arrays, error);
-  return read_piece(vtk, arrays)
-             ? ICOSA_OK
-             : BAD_INPUT(error, "%s",
-                         feof(vtk->file) && vtk->values_from ? "it is truncated" : FOREIGN);
+  if (!read_head(vtk)) return BAD_INPUT(error, "%s", FOREIGN);
+  const bool lists_steps = role == ANY_FILE && vtk->is_collection;
+  const guint parts = role == ONE_PIECE ? 0 : vtk->parts->len;
+  if (lists_steps && parts == 0) return BAD_INPUT(error, "it lists no fields");
+  if (!lists_steps && role != ONE_PIECE) TRY(make_room(vtk, memory, arrays, error));
+  for (guint i = lists_steps ? parts - 1 : 0; i < parts; i++) {
+    g_autofree char *folder = g_path_get_dirname(path),
+                    *other = g_build_filename(folder, vtk->parts->pdata[i], NULL);
+    if (read_file(other, lists_steps ? ONE_STEP : ONE_PIECE, memory, arrays, error) != ICOSA_OK)
+      return error_add_context(error, "%s", other), error->status;
+  }
+  if (parts > 0 || read_piece(vtk, arrays)) return ICOSA_OK;
+  return BAD_INPUT(error, "%s", feof(vtk->file) && vtk->values_from ? "it is truncated" : FOREIGN);
 }
 
 static icosa_status read_file(const char *path, file_role role, arena *memory, icosa_arrays *arrays,
                               icosa_error *error) {
-  vtk_file vtk = {.file = fopen(path, "rb")};
+  g_autoptr(GPtrArray) parts = g_ptr_array_new_with_free_func(g_free);
+  vtk_file vtk = {.file = fopen(path, "rb"), .parts = parts};
   if (!vtk.file) return BAD_INPUT(error, "cannot read %s: %s", path, strerror(errno));
   const icosa_status status = read_opened(path, &vtk, role, memory, arrays, error);
   fclose(vtk.file);

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <glib.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,18 +71,6 @@ icosa_status list_if_new(const file_path *path, icosa_error *error) {
                                                             : ICOSA_OK;
 }
 
-static icosa_status make_folders(const char *path, icosa_error *error) {
-  file_path partial = {""};
-  for (size_t end = 1; end <= strlen(path); end++) {
-    if (path[end] != '/' && path[end] != '\0') continue;
-    memcpy(partial.text, path, end);
-    if (mkdir(partial.text, 0777) != 0 && errno != EEXIST && access(partial.text, F_OK) != 0)
-      return SYSTEM_FAILURE(error, "cannot create the folder %s: %s", partial.text,
-                            strerror(errno));
-  }
-  return ICOSA_OK;
-}
-
 static file_path lock_path(const folder *out) { return path_in(out, "run.lock"); }
 
 /* A lock on a file's bytes is the kind that NFS shares between machines. Some network file systems
@@ -112,7 +101,8 @@ icosa_status folder_open(folder *out, bool restart, icosa_error *error) {
                      PATH_MAX - 2 * LONGEST_NAME);
   if (restart && access(path_in(out, "checkpoint.h5").text, F_OK) != 0)
     return BAD_INPUT(error, "%s holds no checkpoint.h5 to restart from", out->path);
-  TRY(make_folders(out->path, error));
+  if (access(out->path, F_OK) != 0 && g_mkdir_with_parents(out->path, 0777) != 0)
+    return SYSTEM_FAILURE(error, "cannot create the folder %s: %s", out->path, strerror(errno));
   return take_lock(out, error);
 }
 

@@ -1,14 +1,13 @@
 #include "output/record.h"
 
 #include "base/error.h"
-#include "base/text.h"
 #include "lattice/velocity_set.h"
 #include "output/archive.h"
 #include "problem/choice.h"
 
 #include <errno.h>
+#include <glib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define FIRST_RECORD "case_as_run"
 
@@ -105,17 +104,11 @@ static icosa_status copy_file(const char *from, file_path to, icosa_error *error
 }
 
 static bool have_same_bytes(const char *first, const char *second) {
-  FILE *files[2] = {fopen(first, "rb"), fopen(second, "rb")};
-  bool same = files[0] && files[1];
-  for (size_t count = 1; same && count > 0;) {
-    char blocks[2][BUFSIZ];
-    count = fread(blocks[0], 1, BUFSIZ, files[0]);
-    same =
-        fread(blocks[1], 1, BUFSIZ, files[1]) == count && memcmp(blocks[0], blocks[1], count) == 0;
-  }
-  for (int i = 0; i < 2; i++)
-    if (files[i]) fclose(files[i]);
-  return same;
+  g_autoptr(GMappedFile) a = g_mapped_file_new(first, false, NULL);
+  g_autoptr(GMappedFile) b = g_mapped_file_new(second, false, NULL);
+  return a && b && g_mapped_file_get_length(a) == g_mapped_file_get_length(b) &&
+         memcmp(g_mapped_file_get_contents(a), g_mapped_file_get_contents(b),
+                g_mapped_file_get_length(a)) == 0;
 }
 
 /* A restart shares the first run's copies if its files are the same, and else gets its own. */
@@ -156,18 +149,8 @@ icosa_status status_write(const folder *out, const char *word, icosa_error *erro
   return write_file(path_in(out, "status.txt"), fill_line, word, error);
 }
 
-static bool file_says(file_path path, const char *words) {
-  arena memory = {0};
-  char *text;
-  const bool says =
-      text_read(path.text, &memory, &text, &(icosa_error){0}) == ICOSA_OK && strstr(text, words);
-  arena_free(&memory);
-  return says;
-}
-
 bool run_had_finished(const folder *out) {
-  const file_path status = path_in(out, "status.txt");
-  return access(status.text, F_OK) == 0
-             ? file_says(status, "finished")
-             : file_says(path_in(out, "report.html"), "<p>" REACHED_ITS_END);
+  g_autofree char *word = NULL;
+  return !g_file_get_contents(path_in(out, "status.txt").text, &word, NULL, NULL) ||
+         strstr(word, "finished");
 }

@@ -17,9 +17,7 @@ icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays, 
 /* status.txt, which holds one word. */
 icosa_status status_write(const folder *out, const char *word, icosa_error *error);
 
-#define REACHED_ITS_END "The run reached its end."
-
-/* By status.txt, or by the report of a version that wrote none. */
+/* A folder without status.txt counts as finished, so that a restart asks before it deletes. */
 bool run_had_finished(const folder *out);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/text.h"
 #include "output/bodies.h"
 #include "output/pictures.h"
 #include "output/report_curves.h"
@@ -10,8 +9,8 @@
 #include "output/series.h"
 #include "output/spectrum.h"
 
+#include <glib.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
   const folder *out;
@@ -41,16 +40,8 @@ static const char style[] =
     "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
 
 static void print_text(FILE *file, const char *text) {
-  while (*text) {
-    const int length = utf8_length(text);
-    if (length == 0 || ((unsigned char)*text < ' ' && *text != '\n' && *text != '\t'))
-      fputs("&#xfffd;", file);
-    else if (strchr("<>&\"'", *text))
-      fprintf(file, "&#%d;", *text);
-    else
-      fwrite(text, 1, (size_t)length, file);
-    text += max_int(length, 1);
-  }
+  g_autofree char *valid = g_utf8_make_valid(text, -1), *escaped = g_markup_escape_text(valid, -1);
+  fputs(escaped, file);
 }
 
 static void print_element(FILE *file, const char *tag, const char *text) {
@@ -109,13 +100,10 @@ static void print_curves(FILE *file, curve_printer print, file_path table) {
 }
 
 static void print_base64(FILE *file, FILE *source) {
-  static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  unsigned char bytes[3];
-  for (size_t count;
-       memset(bytes, 0, sizeof bytes), (count = fread(bytes, 1, sizeof bytes, source)) > 0;) {
-    const unsigned group = (unsigned)bytes[0] << 16 | (unsigned)bytes[1] << 8 | bytes[2];
-    for (size_t i = 0; i < 4; i++)
-      fputc(i <= count ? digits[group >> (18 - 6 * i) & 63] : '=', file);
+  guchar block[3 * 1024]; /* a multiple of 3 needs no padding */
+  for (size_t count; (count = fread(block, 1, sizeof block, source)) > 0;) {
+    g_autofree char *digits = g_base64_encode(block, count);
+    fputs(digits, file);
   }
 }
 

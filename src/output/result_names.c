@@ -1,11 +1,11 @@
 #include "output/result_names.h"
 
 #include "base/error.h"
-#include "base/text.h"
 #include "problem/require.h"
 #include "problem/sides.h"
 
 #include <fnmatch.h>
+#include <glib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -102,11 +102,7 @@ icosa_status list_unlisted_run(const folder *out, bool restart, const icosa_setu
   const bool has_record = starts_with(path, "-- icosa ");
   if (access(path_in(out, WRITTEN_LIST).text, F_OK) == 0 || !(has_record || restart))
     return ICOSA_OK;
-  arena memory = {0};
-  char *record = "";
-  icosa_status status = has_record ? text_read(path.text, &memory, &record, error) : ICOSA_OK;
-  if (status == ICOSA_OK)
-    status = visit_folder(out, list_if_written, &(unlisted_run){setup, record}, error);
-  arena_free(&memory);
-  return status;
+  g_autofree char *record = NULL;
+  if (has_record) g_file_get_contents(path.text, &record, NULL, NULL);
+  return visit_folder(out, list_if_written, &(unlisted_run){setup, record ? record : ""}, error);
 }

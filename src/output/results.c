@@ -1,57 +1,38 @@
 #include "output/results.h"
 
 #include "base/error.h"
-#include "base/text.h"
+#include "base/memory.h"
 #include "output/result_names.h"
 
 #include <ctype.h>
 #include <fnmatch.h>
+#include <glib.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The folder's WRITTEN_LIST, sorted. */
-typedef struct {
-  arena memory;
-  char **names;
-  size_t count;
-} name_list;
-
-static int by_name(const void *a, const void *b) {
-  return strcmp(*(char *const *)a, *(char *const *)b);
+/* The names in the folder's WRITTEN_LIST, as a set. */
+static GHashTable *read_list(const folder *out) {
+  GHashTable *names = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+  g_autofree char *text = NULL;
+  g_file_get_contents(path_in(out, WRITTEN_LIST).text, &text, NULL, NULL);
+  for (char *rest = text; rest;)
+    g_hash_table_add(names, g_strdup(strsep(&rest, "\r\n")));
+  return names;
 }
 
-static icosa_status read_list(const folder *out, name_list *list, icosa_error *error) {
-  const file_path path = path_in(out, WRITTEN_LIST);
-  char *text = "";
-  if (access(path.text, F_OK) == 0) TRY(text_read(path.text, &list->memory, &text, error));
-  for (const char *c = text; *c; c++)
-    list->count += *c == '\n';
-  list->names = ARENA_NEW(&list->memory, char *, list->count);
-  if (!list->names) return OUT_OF_MEMORY(error);
-  for (size_t i = 0; i < list->count; i++)
-    list->names[i] = strsep(&text, "\n");
-  qsort(list->names, list->count, sizeof *list->names, by_name);
-  return ICOSA_OK;
-}
-
-static bool lists(const name_list *list, const char *name) {
-  return bsearch(&name, list->names, list->count, sizeof *list->names, by_name) ||
-         fnmatch("*" DRAFT_ENDING, name, 0) == 0;
+static bool lists(GHashTable *names, const char *name) {
+  return g_hash_table_contains(names, name) || g_str_has_suffix(name, DRAFT_ENDING);
 }
 
 bool is_result(const folder *out, const file_path *path) {
-  name_list list = {0};
-  const bool listed = access(path->text, F_OK) == 0 &&
-                      read_list(out, &list, &(icosa_error){0}) == ICOSA_OK &&
-                      lists(&list, strrchr(path->text, '/') + 1);
-  arena_free(&list.memory);
-  return listed;
+  g_autoptr(GHashTable) names = read_list(out);
+  return access(path->text, F_OK) == 0 && lists(names, strrchr(path->text, '/') + 1);
 }
 
 typedef struct {
-  name_list list;
+  GHashTable *names;
   bool listed;
   entry_visitor visit;
   void *context;
@@ -60,7 +41,7 @@ typedef struct {
 static icosa_status filter_entry(const folder *out, const char *name, void *context,
                                  icosa_error *error) {
   const entry_filter *filter = context;
-  return strcmp(name, WRITTEN_LIST) != 0 && lists(&filter->list, name) == filter->listed
+  return strcmp(name, WRITTEN_LIST) != 0 && lists(filter->names, name) == filter->listed
              ? filter->visit(out, name, filter->context, error)
              : ICOSA_OK;
 }
@@ -68,11 +49,8 @@ static icosa_status filter_entry(const folder *out, const char *name, void *cont
 /* Visits icosa's files, or with `listed` false all others. */
 static icosa_status visit_files(const folder *out, bool listed, entry_visitor visit, void *context,
                                 icosa_error *error) {
-  entry_filter filter = {.listed = listed, .visit = visit, .context = context};
-  icosa_status status = read_list(out, &filter.list, error);
-  if (status == ICOSA_OK) status = visit_folder(out, filter_entry, &filter, error);
-  arena_free(&filter.list.memory);
-  return status;
+  g_autoptr(GHashTable) names = read_list(out);
+  return visit_folder(out, filter_entry, &(entry_filter){names, listed, visit, context}, error);
 }
 
 static icosa_status refuse_result(const folder *out, const char *name, void *context,
@@ -119,7 +97,7 @@ static icosa_status remove_unless_read(const folder *out, const char *name, void
 static icosa_status print_name(const folder *out, const char *name, void *file,
                                icosa_error *error) {
   (void)out, (void)error;
-  if (fnmatch("*" DRAFT_ENDING, name, 0) != 0) fprintf(file, "%s\n", name);
+  if (!g_str_has_suffix(name, DRAFT_ENDING)) fprintf(file, "%s\n", name);
   return ICOSA_OK;
 }
 

@@ -1,8 +1,8 @@
 #include "problem/choice.h"
 
+#include "base/text.h"
 #include "icosa/solver.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -37,46 +37,39 @@ void fill_open_keys(scheme_choice *choice, const scheme_choice *from, bool on_la
     choice->reference_temperature = from->reference_temperature;
 }
 
-static const char *const streamings[] = {"", "interpolation", "projection", "damped"};
-static const char *const collisions[] = {"", "bgk", "regularized", "central"};
-
-__attribute__((format(printf, 3, 4))) static void append(char *text, size_t size,
-                                                         const char *format, ...) {
-  const size_t used = strlen(text);
-  va_list arguments;
-  va_start(arguments, format);
-  vsnprintf(text + used, size - used, format, arguments);
-  va_end(arguments);
-}
+const char *const streaming_names[] = {"interpolation", "projection", "damped", NULL};
+const char *const collision_names[] = {"bgk", "regularized", "central", NULL};
+const char *const subgrid_names[] = {"none", "wale", "smagorinsky", NULL};
 
 /* With as many digits as it takes to read back as the same number. */
 static void append_exactly(char *text, size_t size, const char *before, double number) {
   char digits[32];
   snprintf(digits, sizeof digits, "%.15g", number);
-  append(text, size, strtod(digits, NULL) == number ? "%s%.15g" : "%s%.17g", before, number);
+  text_append(text, size, strtod(digits, NULL) == number ? "%s%.15g" : "%s%.17g", before, number);
 }
 
 static void append_frame(const icosa_scheme *s, int dimensions, char *text, size_t size) {
   for (int a = 0; a < dimensions; a++)
     append_exactly(text, size, a ? ", " : ", frame = {", s->frame[a]);
-  append(text, size, "}");
+  text_append(text, size, "}");
 }
 
 const char *icosa_scheme_text(const icosa_scheme *s, int dimensions, char *text, size_t size) {
   if (size == 0) return text;
+  const locale_t previous = c_locale_enter();
   snprintf(text, size, "{streaming = \"%s\", collision = \"%s\"",
-           streamings[s->streaming ? (unsigned)s->streaming % 4 : ICOSA_INTERPOLATION],
-           collisions[s->collision ? (unsigned)s->collision % 4 : ICOSA_BGK]);
-  if (s->shock_capturing == ICOSA_ON) append(text, size, ", shock_capturing = true");
-  if (s->positivity == ICOSA_ON) append(text, size, ", positivity = true");
+           streaming_names[s->streaming ? (s->streaming - ICOSA_INTERPOLATION) % 3U : 0],
+           collision_names[s->collision ? (s->collision - ICOSA_BGK) % 3U : 0]);
+  if (s->shock_capturing == ICOSA_ON) text_append(text, size, ", shock_capturing = true");
+  if (s->positivity == ICOSA_ON) text_append(text, size, ", positivity = true");
   if (s->collision == ICOSA_CENTRAL && s->shock_capturing == ICOSA_ON)
-    append(text, size, ", viscosity_floor = %s",
-           s->viscosity_floor == ICOSA_OFF ? "false" : "true");
+    text_append(text, size, ", viscosity_floor = %s",
+                s->viscosity_floor == ICOSA_OFF ? "false" : "true");
   if (has_frame(s)) append_frame(s, dimensions, text, size);
-  if (s->consistent_start == ICOSA_ON) append(text, size, ", consistent_start = true");
-  if (s->subgrid)
-    append(text, size, ", subgrid = \"%s\"", s->subgrid == ICOSA_WALE ? "wale" : "smagorinsky");
-  append(text, size, "}");
+  if (s->consistent_start == ICOSA_ON) text_append(text, size, ", consistent_start = true");
+  if (s->subgrid) text_append(text, size, ", subgrid = \"%s\"", subgrid_names[s->subgrid % 3U]);
+  text_append(text, size, "}");
+  c_locale_leave(previous);
   return text;
 }
 

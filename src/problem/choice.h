@@ -20,6 +20,14 @@ static inline bool has_frame(const icosa_scheme *s) {
   return s->frame[0] != 0 || s->frame[1] != 0 || s->frame[2] != 0;
 }
 
+/* Whether the streaming is, or will be, interpolation. That is picked only on the lattice. */
+static inline bool interpolates(const icosa_scheme *s, bool on_lattice) {
+  return s->streaming ? s->streaming == ICOSA_INTERPOLATION : s->manual || on_lattice;
+}
+
+/* The names in a case file, without those of the values that mean "pick". */
+extern const char *const streaming_names[], *const collision_names[], *const subgrid_names[];
+
 typedef struct {
   char text[448];
 } choice_text;

@@ -150,10 +150,8 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
 }
 
 basis basis_of(const icosa_problem *problem) {
-  const icosa_scheme *scheme = &problem->scheme;
-  const bool interpolates = scheme->streaming ? scheme->streaming == ICOSA_INTERPOLATION
-                                              : scheme->manual || problem->time.on_lattice;
-  return interpolates ? lobatto_basis(problem->order) : gauss_basis(problem->order);
+  return (interpolates(&problem->scheme, problem->time.on_lattice) ? lobatto_basis
+                                                                   : gauss_basis)(problem->order);
 }
 
 /* Leaves 0 in the switches that are off, so that they read as truth values. */
@@ -209,6 +207,24 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
                     &domain->axes[a], error));
   TRY(start_create(domain, error));
   return bodies_create(domain, error);
+}
+
+icosa_status icosa_problem_positions(const icosa_problem *problem, int a, int *count,
+                                     double *positions, icosa_error *error) {
+  TRY(validate_grid(problem, error));
+  if (a < 0 || a > 2) return BAD_INPUT(error, "there is no axis %d", a);
+  arena memory = {0};
+  grid_axis axis = flat_axis();
+  const icosa_status status =
+      problem->axes[a].cells == 0
+          ? ICOSA_OK
+          : axis_create(&problem->axes[a], basis_of(problem),
+                        problem->boundaries[a][0].type == ICOSA_PERIODIC, &memory, &axis, error);
+  for (int node = 0; positions && node < axis.nodes; node++)
+    positions[node] = axis_position(&axis, node);
+  *count = axis.nodes;
+  arena_free(&memory);
+  return status;
 }
 
 void domain_free(flow_domain *domain) { arena_free(&domain->memory); }

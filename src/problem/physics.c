@@ -38,7 +38,7 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
         varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
     plan->frame[a] = problem->scheme.frame[a] / domain->unit.speed;
     for (const icosa_sponge *s = problem->sponges[a]; s < problem->sponges[a] + 2; s++)
-      plan->forced |= s->strength > 0, sponge_varies |= s->strength > 0 && s->flow.function;
+      plan->forced |= s->strength > 0, sponge_varies |= s->strength > 0 && s->state.function;
   }
   plan->force_field = add_fields(plan, varies, 3);
   plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);

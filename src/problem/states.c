@@ -105,10 +105,8 @@ icosa_status sponge_state_at(const flow_domain *domain, int axis, int side,
   static const char *const keys[3][2] = {{"sponges.x_min.state", "sponges.x_max.state"},
                                          {"sponges.y_min.state", "sponges.y_max.state"},
                                          {"sponges.z_min.state", "sponges.z_max.state"}};
-  const icosa_sponge *sponge = &domain->problem.sponges[axis][side];
-  const icosa_flow flow =
-      sponge->flow.function ? sponge->flow : (icosa_flow){.uniform = sponge->state};
-  return flow_state_at(domain, &flow, keys[axis][side], position, time, state, error);
+  return flow_state_at(domain, &domain->problem.sponges[axis][side].state, keys[axis][side],
+                       position, time, state, error);
 }
 
 void state_to_moments(const flow_domain *domain, const icosa_state *state, bool in_frame,

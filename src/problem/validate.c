@@ -25,14 +25,19 @@ static icosa_status check_axis(const icosa_axis *axis, char name, icosa_error *e
   return ICOSA_OK;
 }
 
-static icosa_status check_grid(const icosa_problem *problem, const icosa_set *set,
-                               icosa_error *error) {
+icosa_status validate_grid(const icosa_problem *problem, icosa_error *error) {
   if (problem->order < 1 || problem->order > ICOSA_MAX_ORDER)
     return BAD_INPUT(error, "grid.order = %d: must be from 1 to %d", problem->order,
                      ICOSA_MAX_ORDER);
-  const int dimensions = problem->axes[2].cells != 0 ? 3 : 2;
-  for (int a = 0; a < dimensions; a++)
+  for (int a = 0; a < (problem->axes[2].cells != 0 ? 3 : 2); a++)
     TRY(check_axis(&problem->axes[a], AXIS_NAME(a), error));
+  return ICOSA_OK;
+}
+
+static icosa_status check_grid(const icosa_problem *problem, const icosa_set *set,
+                               icosa_error *error) {
+  const int dimensions = problem->axes[2].cells != 0 ? 3 : 2;
+  TRY(validate_grid(problem, error));
   if (set->dimensions == dimensions) return ICOSA_OK;
   return BAD_INPUT(error, "velocity_set = %s: it has %d dimensions and the grid has %d", set->name,
                    set->dimensions, dimensions);
@@ -48,6 +53,13 @@ static icosa_status check_viscosity_law(const icosa_fluid *fluid, icosa_error *e
       fluid->reference_temperature == 0)
     return BAD_INPUT(error, "fluid.viscosity_law.at_temperature: missing; without a "
                             "reference_temperature, it must say where dynamic_viscosity holds");
+  if (fluid->viscosity_law == ICOSA_SUTHERLAND && fluid->sutherland_temperature == 0 &&
+      fluid->law_parameter > MOST_SUTHERLAND)
+    return BAD_INPUT(
+        error,
+        "fluid.viscosity_law.sutherland = %g: it is S divided by at_temperature, and "
+        "this can only be kelvin; write {sutherland_temperature = %g, at_temperature = ...}",
+        fluid->law_parameter, fluid->law_parameter);
   if (fluid->viscosity_law == ICOSA_SUTHERLAND)
     return require_not_negative("fluid.viscosity_law.sutherland", fluid->law_parameter, error);
   if (isfinite(fluid->law_parameter)) return ICOSA_OK;

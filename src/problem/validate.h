@@ -5,6 +5,11 @@
 #include "icosa/problem.h"
 #include "icosa/sets.h"
 
+/* The range of Sutherland's constant for real gases, divided by their temperature. */
+#define LEAST_SUTHERLAND 0.01
+#define MOST_SUTHERLAND 10
+
+icosa_status validate_grid(const icosa_problem *problem, icosa_error *error);
 icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set,
                               icosa_error *error);
 

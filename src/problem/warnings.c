@@ -5,6 +5,7 @@
 #include "problem/require.h"
 #include "problem/sides.h"
 #include "problem/states.h"
+#include "problem/validate.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -12,9 +13,6 @@
 /* Walls slip, and add about this many squared Knudsen numbers to a channel's speed; measured on
  * Poiseuille flow. Worth a warning from one per cent. */
 static const double SLIP_PER_KNUDSEN2 = 16, MOST_SLIP = 0.01;
-
-/* Sutherland's constant lies within this range for real gases, over their temperature. */
-static const double LEAST_SUTHERLAND = 0.01, MOST_SUTHERLAND = 10;
 
 /* Without walls, the length is that of the longest wave. */
 static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey,
@@ -55,12 +53,6 @@ static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey,
     add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
   if (fluid->viscosity_law != ICOSA_SUTHERLAND) return;
-  if (fluid->sutherland_temperature == 0 && ratio > MOST_SUTHERLAND)
-    add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
-                "fluid.viscosity_law.sutherland = %g looks like kelvin, but is S over the "
-                "reference temperature; "
-                "write {sutherland_temperature = %g, at_temperature = ...}",
-                ratio, ratio);
   if (fluid->sutherland_temperature > 0 && (ratio > MOST_SUTHERLAND || ratio < LEAST_SUTHERLAND))
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "fluid.viscosity_law.sutherland_temperature = %g is %.3g times at_temperature; are "

@@ -158,7 +158,7 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
   return report_write(out, self->setup, &self->progress, &self->outputs.solver->warnings,
                       status != ICOSA_OK ? failure
                       : interrupted      ? "The run was interrupted; --restart continues it."
-                                         : REACHED_ITS_END,
+                                         : "The run reached its end.",
                       error);
 }
 

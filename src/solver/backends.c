@@ -7,7 +7,6 @@
 
 #include <omp.h>
 #include <pthread.h>
-#include <strings.h>
 
 const char *icosa_backend_name(icosa_backend which) {
   static const char *const names[] = {"auto", "cpu", "cuda", "reference"};
@@ -43,9 +42,6 @@ static icosa_status resolve_path(icosa_options *options, icosa_error *error) {
   const char *names[MOST_PATHS + 1] = {0};
   for (int i = 0; i < MOST_PATHS; i++)
     names[i] = icosa_backend_path(options->backend, i);
-  for (const char *const(*former)[2] = backend_kind_of(options->backend)->former_paths;
-       former && **former; former++)
-    if (strcasecmp(options->path, (*former)[0]) == 0) options->path = (*former)[1];
   const int index = name_index(options->path, names);
   if (index < 0)
     return BAD_INPUT(error, "the %s back end has no path '%s' on this machine; %s",

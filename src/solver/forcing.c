@@ -12,7 +12,7 @@ static bool force_changes(const icosa_problem *problem) {
 }
 
 static bool sponge_changes(const icosa_sponge *sponge) {
-  return sponge->strength > 0 && sponge->flow.function && !sponge->flow.steady;
+  return sponge->strength > 0 && sponge->state.function && !sponge->state.steady;
 }
 
 bool forcing_changes(const icosa_problem *problem) {
@@ -46,7 +46,7 @@ static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa
   for (int i = 0; i < 6; i++) {
     const int a = i / 2, side = i % 2;
     const double rate = sponge_rate(domain, a, side, node->position[a]) * domain->unit.time;
-    if (rate == 0 || !domain->problem.sponges[a][side].flow.function) continue;
+    if (rate == 0 || !domain->problem.sponges[a][side].state.function) continue;
     icosa_state state;
     double target[STATE_MOMENTS];
     TRY(sponge_state_at(domain, a, side, node->position, ((const field_job *)node->context)->time,

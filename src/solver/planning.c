@@ -70,7 +70,7 @@ static icosa_status add_sponge(const flow_domain *domain, int a, int side, int p
                                axis_plan *axis, icosa_error *error) {
   const icosa_sponge *sponge = &domain->problem.sponges[a][side];
   double target[SPONGE_RATE + 1] = {[SPONGE_RATE] = 1};
-  if (sponge->strength > 0 && !sponge->flow.function) {
+  if (sponge->strength > 0 && !sponge->state.function) {
     icosa_state state;
     TRY(sponge_state_at(domain, a, side, (double[3]){0}, 0, &state, error));
     state_to_moments(domain, &state, true, target);

@@ -170,4 +170,11 @@ void icosa_solver_destroy(icosa_solver *solver) {
   free(solver);
 }
 
+icosa_status icosa_solver_wait(icosa_solver *solver, icosa_error *error) {
+  return solver->engine->ops->await_steps ? solver->engine->ops->await_steps(solver->engine, error)
+                                          : ICOSA_OK;
+}
+
+int64_t icosa_solver_step(const icosa_solver *solver) { return solver->state.step; }
+
 const icosa_solver_info *icosa_solver_describe(const icosa_solver *solver) { return &solver->info; }

@@ -45,8 +45,7 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
   const bool compressible = set.degree >= 9,
              on_lattice = order == 1 && set.spacing > 0 && !options->stretched &&
                           scheme->streaming <= ICOSA_INTERPOLATION,
-             projection = scheme->streaming ? scheme->streaming != ICOSA_INTERPOLATION
-                                            : !scheme->manual && !on_lattice;
+             projection = !interpolates(scheme, on_lattice);
   const int stride = order + projection, nodes = options->nodes        ? options->nodes
                                                  : set.dimensions == 3 ? 128
                                                                        : 2048;

@@ -62,14 +62,3 @@ icosa_status icosa_compare_curves(const icosa_compare_options *options,
   c_locale_leave(previous);
   return status;
 }
-
-icosa_status icosa_compare(const char *run_path, const char *column, const char *reference_path,
-                           const char *reference_column, icosa_comparison *comparison,
-                           icosa_error *error) {
-  const icosa_compare_options options = {.run = {run_path, column, NULL},
-                                         .reference = {reference_path, reference_column, NULL}};
-  icosa_compare_result result;
-  TRY(icosa_compare_curves(&options, &result, error));
-  *comparison = result.comparison;
-  return ICOSA_OK;
-}

@@ -47,7 +47,7 @@ trial trial_like(const flow_domain *domain) {
       t.mix.kinds[a][side] = side_kinds(problem, a, side);
       t.mix.changing[a][side] = side_changes(problem, a, side);
       const icosa_sponge *s = &problem->sponges[a][side];
-      sponge |= s->strength > 0, sponge_varies |= s->strength > 0 && s->flow.function;
+      sponge |= s->strength > 0, sponge_varies |= s->strength > 0 && s->state.function;
     }
   }
   t.mix.force = term_for(problem_has_force(problem), problem->acceleration_formula.function);

@@ -1,6 +1,7 @@
 #include "tools/trial.h"
 
 #include "base/error.h"
+#include "base/text.h"
 #include "output/statistics.h"
 #include "parallel/ranks.h"
 #include "problem/automatic.h"
@@ -136,8 +137,8 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
   const icosa_derived *d = &solver->info.derived;
   char scheme[320], rules[64] = "";
   for (int i = 0; i < 2 * d->dimensions && t->sides == TRIAL_MIXED; i++)
-    snprintf(rules + strlen(rules), sizeof rules - strlen(rules), " %x%s",
-             t->mix.kinds[i / 2][i % 2], t->mix.changing[i / 2][i % 2] ? "t" : "");
+    text_append(rules, sizeof rules, " %x%s", t->mix.kinds[i / 2][i % 2],
+                t->mix.changing[i / 2][i % 2] ? "t" : "");
   snprintf(result->description, sizeof result->description,
            "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
            solver->plan.set.name, t->compressible ? "compressible" : "isothermal", t->order,

@@ -74,7 +74,7 @@ static void describe_driven(const trial *t, icosa_problem *problem) {
   problem->acceleration_formula =
       (icosa_formula){.function = spreading_force, .may_be_uniform = true};
   problem->sponges[0][1] = problem->sponges[1][0] =
-      (icosa_sponge){.width = 2, .strength = 1, .flow = problem->initial};
+      (icosa_sponge){.width = 2, .strength = 1, .state = problem->initial};
 }
 
 static void describe_patched(trial_problem *described) {
@@ -172,10 +172,10 @@ static void describe_mixed(const trial_mix *mix, trial_problem *described) {
     problem->acceleration_formula =
         (icosa_formula){.function = spreading_force, .may_be_uniform = true};
   if (mix->sponge == TRIAL_ABSENT) return;
-  problem->sponges[0][1] =
-      (icosa_sponge){.width = 2, .strength = 1, .state = {.density = 1.1, .velocity = {0.1, 0.05}}};
+  problem->sponges[0][1] = (icosa_sponge){
+      .width = 2, .strength = 1, .state.uniform = {.density = 1.1, .velocity = {0.1, 0.05}}};
   if (mix->sponge == TRIAL_VARYING)
-    problem->sponges[0][1].flow = (icosa_flow){.function = uneven_flow, .context = problem};
+    problem->sponges[0][1].state = (icosa_flow){.function = uneven_flow, .context = problem};
 }
 
 static void describe_sides(const trial *t, trial_problem *described) {
@@ -200,10 +200,10 @@ static void describe_sides(const trial *t, trial_problem *described) {
   case TRIAL_OPEN:
     sides[0][0] = sides[last][1] = inflow;
     sides[0][1] = sides[last][0] = outflow;
-    problem->sponges[0][1] = problem->sponges[1][0] =
-        (icosa_sponge){.width = 2,
-                       .strength = 3,
-                       .state = {.density = 1.1, .velocity = {0.1, 0.05}, .temperature = heated}};
+    problem->sponges[0][1] = problem->sponges[1][0] = (icosa_sponge){
+        .width = 2,
+        .strength = 3,
+        .state.uniform = {.density = 1.1, .velocity = {0.1, 0.05}, .temperature = heated}};
     break;
   case TRIAL_MIRRORED:
     sides[0][0] = sides[0][1] = sides[last][0] = (icosa_boundary){.type = ICOSA_SYMMETRY};

@@ -10,14 +10,6 @@
 
 const cuda_path cuda_paths[CUDA_PATHS] = {{"fused", FUSED}, {"split", SPLIT}, {"gemm", GEMM}};
 
-static const char *const former_paths[][2] = {{"fused-32x8x4", "fused"},
-                                              {"fused-32x8x2", "fused"},
-                                              {"fused-32x4x4", "fused"},
-                                              {"split-32x8x4", "split"},
-                                              {"split-32x16x4", "split"},
-                                              {"split-32x2x1", "split"},
-                                              {NULL}};
-
 icosa_status cuda_outcome(int result, const char *call, icosa_error *error) {
   if (result == cudaSuccess) return ICOSA_OK;
   cudaGetLastError(); /* or the next launch would be blamed */
@@ -88,7 +80,7 @@ static icosa_status profile(bool on, icosa_error *error) {
 
 const backend_kind cuda_backend = {.available = available,
                                    .path = path_name,
-                                   .former_paths = former_paths,
+
                                    .create = create,
                                    .bandwidth = bandwidth,
                                    .arithmetic = arithmetic,
