@@ -1,6 +1,5 @@
 /* What the Check suites share. */
-#ifndef TESTS_SUITES_H
-#define TESTS_SUITES_H
+#pragma once
 
 #include "base/numbers.h"
 #include "icosa/icosa.h"
@@ -54,5 +53,3 @@ icosa_diagnostics diagnose(icosa_solver *solver);
 /* Returns the time reached. */
 double run_until(icosa_solver *solver, double time);
 double value_at(icosa_solver *solver, icosa_quantity quantity, double x, double y);
-
-#endif

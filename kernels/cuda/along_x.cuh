@@ -1,7 +1,6 @@
 /* Streaming along x, by shuffles: each lane of a warp holds one column's values, a row in each
  * register. */
-#ifndef KERNELS_ALONG_X_CUH
-#define KERNELS_ALONG_X_CUH
+#pragma once
 
 #include "nodes.cuh"
 
@@ -69,5 +68,3 @@ INLINE void stream_along_x(lane_weights x, int from, int team, real values[COUNT
   for (int i = 0; i < EACH; i++)
     values[i] = sums[i];
 }
-
-#endif

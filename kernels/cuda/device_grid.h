@@ -1,6 +1,5 @@
 /* How the GPU addresses populations and operators. The order is slot, z, y, x. */
-#ifndef KERNELS_DEVICE_GRID_H
-#define KERNELS_DEVICE_GRID_H
+#pragma once
 
 #include "kernels/physics/value.h"
 
@@ -35,5 +34,3 @@ INLINE int stored_index(const device_grid *grid, int axis, int index) {
     index -= period;
   return index;
 }
-
-#endif

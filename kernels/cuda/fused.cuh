@@ -1,7 +1,6 @@
 /* The whole step in one kernel. A block holds all populations of its tile in shared memory until
  * they have collided, so each value is stored to global memory once. */
-#ifndef KERNELS_FUSED_CUH
-#define KERNELS_FUSED_CUH
+#pragma once
 
 #include "limit.cuh"
 #include "outcomes.cuh"
@@ -93,5 +92,3 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
       store_node<false>(job.grid, n, slots, target);
   }
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The positivity limiter: one warp a cell. */
-#ifndef KERNELS_LIMIT_CUH
-#define KERNELS_LIMIT_CUH
+#pragma once
 
 #include "kernels/physics/limiter.h"
 #include "nodes.cuh"
@@ -26,5 +25,3 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   limit_every<DIMENSIONS>(grid, populations, false, blockIdx.x * NODE_ROWS + threadIdx.y,
                           gridDim.x * NODE_ROWS);
 }
-
-#endif

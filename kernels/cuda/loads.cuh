@@ -1,6 +1,5 @@
 /* What a body's pull takes from the flow, summed over its nodes. */
-#ifndef KERNELS_LOADS_CUH
-#define KERNELS_LOADS_CUH
+#pragma once
 
 #include "transfer.cuh"
 
@@ -62,5 +61,3 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     if (threadIdx.x == 0) job.row_sums[(int64_t)i * rows + row] = sum;
   }
 }
-
-#endif

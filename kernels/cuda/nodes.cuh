@@ -1,7 +1,6 @@
 /* The constants of all kernels, and those with a thread for each node: the collision and the faces.
  */
-#ifndef KERNELS_NODES_CUH
-#define KERNELS_NODES_CUH
+#pragma once
 
 #include "kernels/physics/collide.h"
 #include "kernels/physics/ghosts.h"
@@ -180,5 +179,3 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, layer, layer + 1, kind_of(DIMENSIONS, COMPRESSIBLE));
 }
-
-#endif

@@ -1,8 +1,7 @@
 /* The central collision makes a node's populations from fifteen numbers, its outcome. Between two
  * steps a node may hold just those, in its first slots, which saves writing and reading all others.
  * The next step then begins with stream_outcomes. */
-#ifndef KERNELS_OUTCOMES_CUH
-#define KERNELS_OUTCOMES_CUH
+#pragma once
 
 #include "stream.cuh"
 
@@ -125,5 +124,3 @@ static __global__ void __launch_bounds__(WINDOW_THREADS, 1)
                              first_block + item / velocities, item % velocities,
                              job.target + x + window[2] * grid.stride[3 - a]);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The diagnostics at one quadrature point, from the nodes' moments in device_grid order. */
-#ifndef KERNELS_QUADRATURE_H
-#define KERNELS_QUADRATURE_H
+#pragma once
 
 #include "device_grid.h"
 #include "kernels/physics/integrands.h"
@@ -58,5 +57,3 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
   integrands(m, flow.moments, grid->slot_stride, flow.gradient, out, kind);
   out[MEAN_NOISE2] = corner ? flow.noise : 0;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Output quantities from the nodes' moments: at any points, and as arrays over all nodes. */
-#ifndef KERNELS_SAMPLING_CUH
-#define KERNELS_SAMPLING_CUH
+#pragma once
 
 #include "kernels/physics/quantities.h"
 #include "transfer.cuh"
@@ -169,5 +168,3 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS)
     job.values[i * job.components + c] =
         (real)quantity_of(&job.units, &flow, job.first_quantity + c);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A sample of the statistics, from the nodes' moments. Each sum has the same order every time. */
-#ifndef KERNELS_STATISTICS_CUH
-#define KERNELS_STATISTICS_CUH
+#pragma once
 
 #include "kernels/physics/averages.h"
 #include "transfer.cuh"
@@ -79,5 +78,3 @@ static __global__ void join_parts(double *sums, int count, int parts) {
   }
   sums[i] = sum;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* One warp streams one population over one tile. Each lane loads a column of the source box, and
  * applies z and y to it in registers; then x follows by shuffles. */
-#ifndef KERNELS_STREAM_CUH
-#define KERNELS_STREAM_CUH
+#pragma once
 
 #include "along_x.cuh"
 
@@ -287,5 +286,3 @@ static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) != siz
   }
   stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, slot, columns_done, to);
 }
-
-#endif

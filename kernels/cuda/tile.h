@@ -1,8 +1,7 @@
 /* The GPU streams tile by tile. A tile is up to WARP nodes along x, and one block of rows along
  * each of y and z; in 2-D, FLAT_BLOCKS of them along y. A block has 4 rows, or 5 if that makes it a
  * cell. */
-#ifndef KERNELS_TILE_H
-#define KERNELS_TILE_H
+#pragma once
 
 #include "device_grid.h"
 
@@ -42,5 +41,3 @@ typedef struct {
 #define SHORT_BATCH 5
 #define LONG_BATCH(block_rows)                                                                     \
   (sizeof(real) == sizeof(float) && (block_rows) == 4 ? 9 : SHORT_BATCH)
-
-#endif

@@ -1,6 +1,5 @@
 /* The kernels outside the time step: moments in and out, halos, and the diagnostics. */
-#ifndef KERNELS_TRANSFER_CUH
-#define KERNELS_TRANSFER_CUH
+#pragma once
 
 #include "kernels/physics/flow.h"
 #include "nodes.cuh"
@@ -162,5 +161,3 @@ static __global__ void __launch_bounds__(WARP *REDUCING_WARPS)
   total = combine_in_warp(threadIdx.x < REDUCING_WARPS ? of_warp[threadIdx.x] : neutral, maximum);
   if (threadIdx.x == 0) totals[which] = total;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Bodies. After its collision, a node is pulled towards the state of the nearest surface, by a
  * share that rises from 0 to MOST_PULL across that surface. docs/method.md has the profile. */
-#ifndef KERNELS_BODIES_H
-#define KERNELS_BODIES_H
+#pragma once
 
 #include "central.h"
 
@@ -46,5 +45,3 @@ INLINE value conducting_share(const model *m, node fields) {
   return 1 - if_less(splat(0), surface_at(m, fields, SURFACE_TEMPERATURE), splat(0),
                      (real)(1 - BODY_CONDUCTIVITY) * solid_at(m, fields));
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The types of boundary. Case files, the solver and the back ends all follow this. */
-#ifndef KERNELS_BOUNDARY_TYPES_H
-#define KERNELS_BOUNDARY_TYPES_H
+#pragma once
 
 /* The rules of ghosts.h. */
 typedef enum {
@@ -78,5 +77,3 @@ enum {
   X(ICOSA_EXTRAPOLATE, "extrapolate", FACE_EXTRAPOLATE, NULL)                                      \
   X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state")                                         \
   X(ICOSA_TOTAL_INFLOW, "total_inflow", FACE_TOTAL_INFLOW, "pressure", "temperature")
-
-#endif

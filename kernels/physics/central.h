@@ -1,8 +1,7 @@
 /* The populations of the central collision: those with a given state, stress and heat flux, and
  * otherwise the central moments of a Maxwellian. docs/method.md has the two polynomials in z; here
  * their Hermite terms are multiplied out. */
-#ifndef KERNELS_CENTRAL_H
-#define KERNELS_CENTRAL_H
+#pragma once
 
 #include "equilibrium.h"
 
@@ -189,5 +188,3 @@ INLINE void swap_equilibrium(const model *m, node n, state_swap swap, const flui
   for (int sign = -1; sign <= 1; sign += 2, swap.from = swap.to)
     blend_equilibrium(m, n, 1, &swap.from, (real)sign, kind);
 }
-
-#endif

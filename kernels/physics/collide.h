@@ -2,8 +2,7 @@
  *
  * A node whose density is not positive becomes NaN, so that a divergence cannot pass between two
  * looks at the flow. So does one whose temperature is not, unless shock capturing mends that. */
-#ifndef KERNELS_COLLIDE_H
-#define KERNELS_COLLIDE_H
+#pragma once
 
 #include "bodies.h"
 #include "sensor.h"
@@ -184,5 +183,3 @@ INLINE void collide(const model *m, node n, const node_place *place,
   const relaxation plan = plan_relaxation(m, n, place, collision == ICOSA_REGULARIZED, kind);
   relax(m, n, &plan, place, collision == ICOSA_REGULARIZED, kind);
 }
-
-#endif

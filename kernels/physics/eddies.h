@@ -1,6 +1,5 @@
 /* The subgrid models. Each gives a rate, which the squared mixing length makes a viscosity. */
-#ifndef KERNELS_EDDIES_H
-#define KERNELS_EDDIES_H
+#pragma once
 
 #include "model.h"
 
@@ -39,5 +38,3 @@ INLINE value eddy_rate(icosa_subgrid which, value gradient[3][3]) {
   return value_sqrt(size2) * swirl2 * swirl /
          (strain2 * strain2 * value_sqrt(strain2) + swirl2 * value_sqrt(swirl) + tiny);
 }
-
-#endif

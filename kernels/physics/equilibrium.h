@@ -1,6 +1,5 @@
 /* From a state back to populations. */
-#ifndef KERNELS_EQUILIBRIUM_H
-#define KERNELS_EQUILIBRIUM_H
+#pragma once
 
 #include "moments.h"
 
@@ -143,5 +142,3 @@ INLINE void grow_mass(const model *m, node n, real growth, const fluid_kind kind
     if (kind.compressible) put(n, g, get(n, g) + growth * (get(n, g) + inner * weight));
   }
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The order of the fields that back ends and the host exchange, in lattice units: the reference
  * density, the reference temperature and the scale of the velocity set are 1. */
-#ifndef KERNELS_FIELDS_H
-#define KERNELS_FIELDS_H
+#pragma once
 
 /* Density and temperature are held less 1, so that single precision keeps small changes. */
 enum {
@@ -40,5 +39,3 @@ enum { HELD_WAVE = STATE_MOMENTS, HELD_INNER_WAVE, HELD_STANDING, HELD_AGE, HELD
 /* What is given at a node of a face: a state, and the node's face_kind. A wall has its heat flux
  * in place of the density. */
 enum { GIVEN_HEAT_FLUX = MOMENT_DENSITY, GIVEN_KIND = STATE_MOMENTS, GIVEN_FIELDS };
-
-#endif

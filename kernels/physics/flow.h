@@ -1,7 +1,6 @@
 /* Between a node's populations and the moments of fields.h. A collided node has had a whole step of
  * its force and of a body's pull, and the flow at its time only half. */
-#ifndef KERNELS_FLOW_H
-#define KERNELS_FLOW_H
+#pragma once
 
 #include "bodies.h"
 
@@ -45,5 +44,3 @@ INLINE void load_equilibrium(const model *m, node n, node fields, const real *mo
   }
   blend_equilibrium(m, n, 0, &s, 1, kind);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* What every rule of a boundary works on: the ghost nodes beyond one node of a face. */
-#ifndef KERNELS_GHOST_COLUMN_H
-#define KERNELS_GHOST_COLUMN_H
+#pragma once
 
 #include "central.h"
 
@@ -65,5 +64,3 @@ INLINE value resting_velocity(const model *m, const ghost_column *column, int ax
   return acceleration_at(m, column->fields, axis) *
          (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Boundaries. Each fills the ghost nodes beyond one boundary node, just before its axis streams. */
-#ifndef KERNELS_GHOSTS_H
-#define KERNELS_GHOSTS_H
+#pragma once
 
 #include "open_sides.h"
 #include "walls.h"
@@ -155,5 +154,3 @@ INLINE void fill_ghosts(const model *m, const ghost_column *column, int first, i
       hold_field(column, field,
                  if_less(splat(0), plausible, held_field(column, field), held[field]));
 }
-
-#endif

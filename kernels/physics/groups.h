@@ -1,7 +1,6 @@
 /* Velocities that differ only in their signs share the work of a collision. Sums and differences of
  * their populations each feed only the moments of one parity, and likewise on the way back. */
-#ifndef KERNELS_GROUPS_H
-#define KERNELS_GROUPS_H
+#pragma once
 
 #include "icosa/sets.h"
 #include "value.h"
@@ -119,5 +118,3 @@ INLINE void add_to_parts(mirror_parts *parts, real factor, value coefficient, un
   else
     parts->kept += factor * coefficient;
 }
-
-#endif

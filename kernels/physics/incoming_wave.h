@@ -3,8 +3,7 @@
  * Plane sound leaves with w = 0, but eddies and slanting sound have a w of their own, and forcing
  * that to 0 reflects them. So a side holds its w, and carries the inner one out to it:
  * (d/dt + speed d/dn) w = -pull. See docs/method.md. */
-#ifndef KERNELS_INCOMING_WAVE_H
-#define KERNELS_INCOMING_WAVE_H
+#pragma once
 
 #include "ghost_column.h"
 
@@ -125,5 +124,3 @@ INLINE value wave_over_cell(const model *m, const ghost_column *column, const fl
   return incoming_wave(column, edge, &first,
                        z * (1 - thin_layer_share(m, column, edge, stretching, kind)));
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* What the diagnostics sum and maximise at one quadrature point. */
-#ifndef KERNELS_INTEGRANDS_H
-#define KERNELS_INTEGRANDS_H
+#pragma once
 
 #include "eddies.h"
 #include "totals.h"
@@ -36,5 +35,3 @@ INLINE void integrands(const model *m, const real *moments, int64_t stride, valu
   for (int i = 0; i < TOTALS; i++)
     out[i] = i < MEANS ? out[i] * (1 - solid) : if_less(solid, splat((real)0.5), out[i], splat(-1));
 }
-
-#endif

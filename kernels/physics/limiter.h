@@ -2,8 +2,7 @@
  * from its mean over a cell, until each node keeps a share of the mean density and internal energy.
  *
  * It works on scalars, whatever `value` is. The lanes of a warp share a cell's nodes on the GPU. */
-#ifndef KERNELS_LIMITER_H
-#define KERNELS_LIMITER_H
+#pragma once
 
 #include "sensor_constants.h"
 #include "sums.h"
@@ -123,5 +122,3 @@ INLINE void limit_cell(const model *m, const cell_slots *judged, const cell_slot
     }
   }
 }
-
-#endif

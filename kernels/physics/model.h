@@ -3,8 +3,7 @@
  * A node holds f, then g if the fluid is compressible, then the shock sensor if that is on. f and g
  * are stored less their equilibria at rest, w and (2 Cv - D) w. Its fields are values that no step
  * changes. Velocities are relative to the frame, except in what the host reads and writes. */
-#ifndef KERNELS_MODEL_H
-#define KERNELS_MODEL_H
+#pragma once
 
 #include "boundary_types.h"
 #include "fields.h"
@@ -173,5 +172,3 @@ INLINE value axis_field(const node_place *place, int axis, int field) {
   const real *entry = place->entry[axis] + field * place->pitch[axis];
   return axis == 0 ? load(entry) : splat(*entry);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* From a node's populations to its state and its departure from equilibrium. */
-#ifndef KERNELS_MOMENTS_H
-#define KERNELS_MOMENTS_H
+#pragma once
 
 #include "model.h"
 
@@ -200,5 +199,3 @@ INLINE hermite_terms coefficients_of(const hermite_terms *departure, value heat_
   }
   return h;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Sides that gas passes. Each rule says which state lies beyond a given inner one. */
-#ifndef KERNELS_OPEN_SIDES_H
-#define KERNELS_OPEN_SIDES_H
+#pragma once
 
 #include "incoming_wave.h"
 
@@ -135,5 +134,3 @@ INLINE flow_state beyond_pressure(const model *m, const ghost_column *column,
   let_in(column, entering_share(speed, sound), &given, &beyond);
   return beyond;
 }
-
-#endif

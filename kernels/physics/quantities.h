@@ -1,7 +1,6 @@
 /* Each output quantity from the moments and their slopes, in the case's units. It is worked out in
  * double precision, so that a small change keeps its digits beside the mean. */
-#ifndef KERNELS_QUANTITIES_H
-#define KERNELS_QUANTITIES_H
+#pragma once
 
 #include "samples.h"
 #include "value.h"
@@ -73,5 +72,3 @@ INLINE double quantity_of(const quantity_units *unit, const local_flow *flow, in
 #undef DENSITY
 #undef THETA
 }
-
-#endif

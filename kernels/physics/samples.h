@@ -1,6 +1,5 @@
 /* What the host and the GPU share to sample the flow: at a node, or anywhere within a cell. */
-#ifndef KERNELS_SAMPLES_H
-#define KERNELS_SAMPLES_H
+#pragma once
 
 #include "fields.h"
 #include "icosa/solver.h"
@@ -17,5 +16,3 @@ typedef struct {
 } quantity_units;
 
 #define NEEDS_GRADIENTS(quantity) ((quantity) >= ICOSA_VORTICITY_X && (quantity) <= ICOSA_SCHLIEREN)
-
-#endif

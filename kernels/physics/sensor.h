@@ -1,6 +1,5 @@
 /* Shock capturing: the least tau - 1/2 that a node needs, from its own populations alone. */
-#ifndef KERNELS_SENSOR_H
-#define KERNELS_SENSOR_H
+#pragma once
 
 #include "central.h"
 #include "sensor_constants.h"
@@ -89,5 +88,3 @@ INLINE value central_sensor(const model *m, const node_place *place, const flow_
                                  squared_compression(m, trace, c->stress, kind), pressure, excess,
                                  size2 / (pressure * pressure)));
 }
-
-#endif

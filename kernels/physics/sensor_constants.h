@@ -1,8 +1,7 @@
 /* The constants of shock capturing and of the positivity limiter. docs/method.md has the formulas.
  * They are empirical: the first three were chosen on the Taylor-Green vortex at Mach 1.25, and the
  * others on shock tubes and on uniform flows of cold gas. */
-#ifndef KERNELS_SENSOR_CONSTANTS_H
-#define KERNELS_SENSOR_CONSTANTS_H
+#pragma once
 
 /* The viscosity of a shock, over the spacing and the speed of sound: per squared jump in velocity
  * from node to node, and at most. */
@@ -24,5 +23,3 @@
 /* The shares of a cell's mean density and internal energy that the limiter leaves at each node. */
 #define LEAST_DENSITY_SHARE 0.1
 #define LEAST_ENERGY_SHARE 0.1
-
-#endif

@@ -1,8 +1,7 @@
 /* Sums over a node's populations, kept in slots of their own. The limiter looks at the first
  * CONSERVED of them. The central collision needs them all and nothing else, so where it follows the
  * limiter, the populations need be neither limited nor kept. */
-#ifndef KERNELS_SUMS_H
-#define KERNELS_SUMS_H
+#pragma once
 
 #include "moments.h"
 
@@ -42,5 +41,3 @@ INLINE raw_moments get_sums(node from, const fluid_kind kind) {
     r.higher.f2[t] = get(from, SUM_STRESS + t);
   return r;
 }
-
-#endif

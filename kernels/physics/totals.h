@@ -1,6 +1,5 @@
 /* The diagnostics, in the order of their columns. Back ends, solver and output all follow this. */
-#ifndef KERNELS_TOTALS_H
-#define KERNELS_TOTALS_H
+#pragma once
 
 /* Each line is X(index, column, member of icosa_diagnostics, at a point, in the case's units).
  *
@@ -60,5 +59,3 @@
 enum { VOLUME_MEANS(TOTAL_INDEX) SCHEME_MEANS(TOTAL_INDEX) SUBGRID_MEANS(TOTAL_INDEX)
        MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
 /* clang-format on */
-
-#endif

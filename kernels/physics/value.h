@@ -1,8 +1,7 @@
 /* The type that the physics is written over: a scalar on the GPU, a vector of KERNELS_LANES on the
  * CPU. KERNELS_SINGLE selects the precision. Every header in this folder compiles as C and as CUDA.
  */
-#ifndef KERNELS_VALUE_H
-#define KERNELS_VALUE_H
+#pragma once
 
 #include <math.h>
 #include <stdbool.h>
@@ -104,5 +103,3 @@ INLINE value value_clamp(value x, real low, real high) {
 }
 INLINE value load(const real *address) { return *(const value *)address; }
 INLINE void store(real *address, value x) { *(value *)address = x; }
-
-#endif

@@ -1,7 +1,6 @@
 /* Walls and symmetry planes. A ghost starts as the reflected copy of its mirror node; these rules
  * turn that into the smooth continuation of the flow. */
-#ifndef KERNELS_WALLS_H
-#define KERNELS_WALLS_H
+#pragma once
 
 #include "ghost_column.h"
 
@@ -137,5 +136,3 @@ INLINE void restore_heat_flux(const model *m, const ghost_column *column, const 
   const expansion nothing = expand(m, &slopes->at_side, splat(0), kind);
   blend(m, ghost, splat(1), &nothing, &h, ADD_FLUXES, kind);
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The one interface of all back ends. Between calls the populations have just collided.
  * Arrays are on the host and in the plan's precision; moments come as one field after another. */
-#ifndef BACKEND_BACKEND_H
-#define BACKEND_BACKEND_H
+#pragma once
 
 #include "kernels/physics/samples.h"
 #include "kernels/physics/totals.h"
@@ -228,5 +227,3 @@ typedef struct {
 
 /* The boxes part at multiples of `unit` nodes. */
 halo_layers split_off_halo(const backend *self, int axis, int unit);
-
-#endif

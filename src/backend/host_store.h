@@ -1,8 +1,7 @@
 /* The populations in host memory, for the reference and the CPU back end.
  *
  * The order is z, y, slot, x, so that all that one row of nodes needs lies together. */
-#ifndef BACKEND_HOST_STORE_H
-#define BACKEND_HOST_STORE_H
+#pragma once
 
 #include "backend/backend.h"
 
@@ -33,5 +32,3 @@ icosa_status host_copy_face(backend *self, const face_piece *piece, void *values
 /* The two halves of an exchange with other ranks, if the axis has any. */
 icosa_status host_send_halo(backend *self, int axis, icosa_error *error);
 icosa_status host_receive_halo(backend *self, int axis, icosa_error *error);
-
-#endif

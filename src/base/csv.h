@@ -1,8 +1,7 @@
 /* Tables of numbers as spreadsheets, gnuplot, MATLAB, Tecplot and Fortran programs save them:
  * separated by commas, semicolons, tabs, bars or spaces, with quotes, decimal commas, titles above
  * the header, comments, empty rows and columns of text. */
-#ifndef BASE_CSV_H
-#define BASE_CSV_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/status.h"
@@ -36,5 +35,3 @@ icosa_status csv_find(const csv_table *table, const char *name, int *column, ico
 /* A column's finite numbers, with NaN for an empty cell. Anything else in it is an error. */
 icosa_status csv_numbers(const csv_table *table, int column, arena *memory, double **numbers,
                          icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The names of a table's columns, from the lines above its rows. */
-#ifndef BASE_CSV_HEADER_H
-#define BASE_CSV_HEADER_H
+#pragma once
 
 #include "base/csv.h"
 
@@ -11,5 +10,3 @@ icosa_status csv_read_header(char **lines, int *first, int width, arena *memory,
 
 /* Takes the cells of this line for the names, whatever they are. */
 icosa_status csv_name_by_line(char *line, arena *memory, csv_table *table, icosa_error *error);
-
-#endif

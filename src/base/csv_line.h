@@ -1,7 +1,6 @@
 /* One line of a table: its cells, and what kind of line it is. A separator of ' ' stands for any
  * run of spaces and tabs. */
-#ifndef BASE_CSV_LINE_H
-#define BASE_CSV_LINE_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -32,5 +31,3 @@ typedef struct {
 
 /* `scratch` has room for the line. */
 cell_count csv_count_cells(const char *line, char separator, char *scratch);
-
-#endif

@@ -1,6 +1,5 @@
 /* Raising and passing on an icosa_error. */
-#ifndef BASE_ERROR_H
-#define BASE_ERROR_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -25,5 +24,3 @@ void error_out_of_memory(icosa_error *error);
     const icosa_status try_status = (call);                                                        \
     if (try_status != ICOSA_OK) return try_status;                                                 \
   } while (0)
-
-#endif

@@ -1,6 +1,5 @@
 /* Discrete Fourier transforms of a box of values, by KissFFT. */
-#ifndef BASE_FOURIER_H
-#define BASE_FOURIER_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -15,5 +14,3 @@ icosa_status fourier_transform(kiss_fft_cpx *values, const int counts[3], bool i
 static inline int periods_of(int index, int count) {
   return 2 * index <= count ? index : index - count;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* Opens HDF5 files. Until hdf5_close, HDF5 prints no errors in this thread; then the host program
  * has its own choice back. */
-#ifndef BASE_HDF5_FILES_H
-#define BASE_HDF5_FILES_H
+#pragma once
 
 #include <hdf5.h>
 #include <stdbool.h>
@@ -37,5 +36,3 @@ void hdf5_visit(hid_t file, bool (*visit)(const char *path, void *context), void
 
 /* All of an array, or with `layer` >= 0 that one along its first axis. */
 bool hdf5_read(hid_t file, const char *name, int layer, double *values);
-
-#endif

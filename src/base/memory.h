@@ -1,6 +1,5 @@
 /* Memory that is freed all at once, and how much of it the machine has. */
-#ifndef BASE_MEMORY_H
-#define BASE_MEMORY_H
+#pragma once
 
 #include <stddef.h>
 
@@ -32,5 +31,3 @@ double memory_available(void);
 /* The groups' part of that, given where the process's groups are listed and where they are mounted.
  */
 double memory_left_in_groups(const char *listing, const char *root);
-
-#endif

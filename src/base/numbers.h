@@ -1,6 +1,5 @@
 /* Small integer helpers and the clock. */
-#ifndef BASE_NUMBERS_H
-#define BASE_NUMBERS_H
+#pragma once
 
 #include <stdint.h>
 #include <time.h>
@@ -46,5 +45,3 @@ static inline double seconds_on(clockid_t clock) {
 }
 
 static inline double seconds_now(void) { return seconds_on(CLOCK_MONOTONIC); }
-
-#endif

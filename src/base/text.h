@@ -1,6 +1,5 @@
 /* Text as people save it, and numbers that no locale changes. */
-#ifndef BASE_TEXT_H
-#define BASE_TEXT_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/status.h"
@@ -31,5 +30,3 @@ name_hint hint_for(const char *word, const char *const *names);
 /* This thread reads and writes numbers in the C locale between the two calls. */
 locale_t c_locale_enter(void);
 void c_locale_leave(locale_t previous);
-
-#endif

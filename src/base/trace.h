@@ -1,6 +1,5 @@
 /* Named ranges for nsys. They cost nothing unless a profiler is attached. */
-#ifndef BASE_TRACE_H
-#define BASE_TRACE_H
+#pragma once
 
 #ifdef ICOSA_WITH_NVTX
 #include <nvtx3/nvToolsExt.h>
@@ -9,6 +8,4 @@ static inline void trace_end(void) { nvtxRangePop(); }
 #else
 static inline void trace_begin(const char *name) { (void)name; }
 static inline void trace_end(void) {}
-#endif
-
 #endif

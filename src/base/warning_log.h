@@ -1,6 +1,5 @@
 /* The warnings of one solver or one check, and their way to the caller. */
-#ifndef BASE_WARNING_LOG_H
-#define BASE_WARNING_LOG_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/solver.h"
@@ -30,5 +29,3 @@ void update_warning(warning_log *warnings, icosa_warning_code code, const char *
 
 /* Hands the listener those that it has not had, or all of them `again`. */
 void deliver_warnings(warning_log *warnings, bool again);
-
-#endif

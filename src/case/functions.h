@@ -1,7 +1,6 @@
 /* Keys that may hold a function of the place and the time. Each thread runs the case in a Lua state
  * of its own, and so meets the same functions in the same order; a number stands for one in all. */
-#ifndef CASE_FUNCTIONS_H
-#define CASE_FUNCTIONS_H
+#pragma once
 
 #include "case/section.h"
 #include "case/tape.h"
@@ -59,5 +58,3 @@ bool get_formula(const section *s, const char *key, function_result result, int 
 
 /* Calls each function once and ignores the outcome, for the params that it may declare. */
 void call_each_function(const function_table *table);
-
-#endif

@@ -1,6 +1,5 @@
 /* The keys of a case, as docs/cases.md lists them. */
-#ifndef CASE_KEYS_H
-#define CASE_KEYS_H
+#pragma once
 
 #include "case/functions.h"
 #include "icosa/run.h"
@@ -15,5 +14,3 @@ void read_sides(const section *root, function_table *functions, int dimensions,
 void read_bodies(const section *root, function_table *functions, int dimensions,
                  icosa_problem *problem);
 void read_output(const section *root, const icosa_problem *problem, icosa_output *output);
-
-#endif

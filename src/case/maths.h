@@ -1,6 +1,5 @@
 /* The mathematical functions of a case. */
-#ifndef CASE_MATHS_H
-#define CASE_MATHS_H
+#pragma once
 
 #include "case/sandbox.h"
 
@@ -9,5 +8,3 @@ int open_maths(lua_State *lua);
 
 /* The C function behind all those that a tape can record. */
 int call_maths(lua_State *lua);
-
-#endif

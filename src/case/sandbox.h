@@ -1,6 +1,5 @@
 /* A Lua state that can only compute: no files, no commands, limited time and memory. */
-#ifndef CASE_SANDBOX_H
-#define CASE_SANDBOX_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -47,5 +46,3 @@ icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64
 void sandbox_watch_calls(sandbox *box, lua_Hook check);
 
 double sandbox_remembered(sandbox *box, double (*function)(double), double x);
-
-#endif

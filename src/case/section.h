@@ -1,8 +1,7 @@
 /* Strict reading of a case's tables. Keys match in any letter case. A mistake raises a Lua error
  * that names the key and the value, so all of this runs within sandbox_run. Values are left on the
  * Lua stack. */
-#ifndef CASE_SECTION_H
-#define CASE_SECTION_H
+#pragma once
 
 #include "base/memory.h"
 #include "case/sandbox.h"
@@ -51,5 +50,3 @@ int get_numbers(const section *s, const char *key, int fewest, int most, double 
 void get_choices(const section *s, const char *key, const char *const *choices, bool *chosen);
 
 void *section_alloc(const section *s, size_t count, size_t size);
-
-#endif

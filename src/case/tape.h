@@ -1,8 +1,7 @@
 /* A function's arithmetic, recorded from one call with stand-ins for its arguments, and replayed
  * without Lua. Only a function that takes the same steps for all arguments can be recorded; any
  * other raises a Lua error. A replay gives Lua's own bits. */
-#ifndef CASE_TAPE_H
-#define CASE_TAPE_H
+#pragma once
 
 #include "case/sandbox.h"
 
@@ -50,5 +49,3 @@ void tape_push_result(lua_State *lua, tape_operation operation, double (*functio
 
 /* Works out again the values that depend on an input that has changed. */
 void tape_replay(sandbox *box, tape *recorded, const double inputs[TAPE_INPUTS]);
-
-#endif

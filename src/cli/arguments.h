@@ -1,6 +1,5 @@
 /* The command line after the command's name. */
-#ifndef CLI_ARGUMENTS_H
-#define CLI_ARGUMENTS_H
+#pragma once
 
 #include "icosa/icosa.h"
 
@@ -72,5 +71,3 @@ typedef struct {
 
 icosa_status parse_list(const arguments *parsed, const char *name, const char *otherwise,
                         value_list *list, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The program's commands. Every rank runs them; only rank 0's standard output goes anywhere. */
-#ifndef CLI_COMMANDS_H
-#define CLI_COMMANDS_H
+#pragma once
 
 #include "arguments.h"
 
@@ -11,5 +10,3 @@ icosa_status command_sets(const arguments *given, icosa_error *error);
 icosa_status command_bench(const arguments *given, icosa_error *error);
 icosa_status command_selftest(const arguments *given, icosa_error *error);
 icosa_status command_compare(const arguments *given, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The signals that ask a run to save itself and end. */
-#ifndef CLI_SIGNALS_H
-#define CLI_SIGNALS_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -13,5 +12,3 @@ void catch_job_signals(void);
 void catch_keyboard(void);
 
 bool stop_is_requested(void);
-
-#endif

@@ -1,8 +1,7 @@
 /* Closes a surface where it is open outside the grid or on its sides, as a building without a floor
  * is.
  */
-#ifndef GEOMETRY_CAPS_H
-#define GEOMETRY_CAPS_H
+#pragma once
 
 #include "geometry/stl.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 
 /* Adds triangles to the list. Each shell's own must be turned alike. */
 icosa_status add_caps(triangle_list *list, const grid_box *box, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Which triangles share a corner or an edge, and the groups that this joins them into. */
-#ifndef GEOMETRY_EDGES_H
-#define GEOMETRY_EDGES_H
+#pragma once
 
 #include "geometry/stl.h"
 
@@ -34,5 +33,3 @@ typedef struct {
 void start_sets(set_member *members, int count);
 int root_of(set_member *members, int i, bool *opposed);
 void join_sets(set_member *members, int a, int b, bool opposed);
-
-#endif

@@ -1,7 +1,6 @@
 /* The signed distance to a surface of triangles, through a tree of boxes. Its winding number says
  * what is inside, so small holes do no harm. */
-#ifndef GEOMETRY_MESH_H
-#define GEOMETRY_MESH_H
+#pragma once
 
 #include "geometry/stl.h"
 
@@ -25,5 +24,3 @@ bool mesh_buries(const mesh *m, const triangle *t);
 
 /* Negative inside, and no larger in size than `reach`. */
 double mesh_distance(const mesh *m, vector p, double reach);
-
-#endif

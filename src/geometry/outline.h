@@ -1,6 +1,5 @@
 /* One or more closed polygons in the plane, such as the elements of an aerofoil. */
-#ifndef GEOMETRY_OUTLINE_H
-#define GEOMETRY_OUTLINE_H
+#pragma once
 
 #include "base/memory.h"
 #include "geometry/vector.h"
@@ -28,5 +27,3 @@ icosa_status outline_parse(char *text, arena *memory, outline *o, icosa_error *e
 
 /* Negative inside; z is ignored. */
 double outline_distance(const outline *o, vector p);
-
-#endif

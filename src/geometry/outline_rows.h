@@ -1,7 +1,6 @@
 /* Finds the points among the lines of an outline's file. Such files come with names, counts, a line
  * for the domain, remarks, row numbers, and separators that change from line to line. */
-#ifndef GEOMETRY_OUTLINE_ROWS_H
-#define GEOMETRY_OUTLINE_ROWS_H
+#pragma once
 
 #include "base/memory.h"
 #include "geometry/vector.h"
@@ -19,5 +18,3 @@ typedef struct {
 /* Cuts `text` up. Surfaces that stand side by side come out one after the other. */
 icosa_status read_outline_rows(char *text, arena *memory, outline_row **rows, int *count,
                                icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Makes triangles as exporters leave them fit for a winding number. */
-#ifndef GEOMETRY_REPAIR_H
-#define GEOMETRY_REPAIR_H
+#pragma once
 
 #include "geometry/caps.h"
 
@@ -9,5 +8,3 @@
  * cavity in another. Sets the volume if there is one closed shell, and else NaN. */
 icosa_status repair_triangles(triangle_list *list, const grid_box *box, double *volume,
                               icosa_error *error);
-
-#endif

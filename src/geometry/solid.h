@@ -1,6 +1,5 @@
 /* The shape of one body, read and put in its place. */
-#ifndef GEOMETRY_SOLID_H
-#define GEOMETRY_SOLID_H
+#pragma once
 
 #include "geometry/mesh.h"
 #include "geometry/outline.h"
@@ -30,5 +29,3 @@ icosa_status solid_distance(const solid_shape *s, vector p, double reach, double
 /* The volume within `extent`, or the area in 2-D. Where no formula gives it, it is sampled to a few
  * parts in a thousand. For a distance function, `extent` shrinks to the samples that are inside. */
 icosa_status solid_volume(const solid_shape *s, bounds *extent, double *volume, icosa_error *error);
-
-#endif

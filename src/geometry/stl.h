@@ -1,6 +1,5 @@
 /* Reads the triangles of an ASCII or binary STL file. Its normals are ignored. */
-#ifndef GEOMETRY_STL_H
-#define GEOMETRY_STL_H
+#pragma once
 
 #include "base/memory.h"
 #include "geometry/vector.h"
@@ -31,5 +30,3 @@ icosa_status add_triangle(triangle_list *list, const triangle *t, icosa_error *e
 
 /* `file` can seek. Free `list->items` even if it fails. */
 icosa_status stl_read(FILE *file, triangle_list *list, icosa_error *error);
-
-#endif

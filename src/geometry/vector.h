@@ -1,6 +1,5 @@
 /* Points and boxes in space. */
-#ifndef GEOMETRY_VECTOR_H
-#define GEOMETRY_VECTOR_H
+#pragma once
 
 #include <math.h>
 
@@ -60,5 +59,3 @@ static inline double squared_distance_to(const bounds *b, vector p) {
   }
   return sum;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Reads a flow from a file, whole and in double precision. The contents tell the formats apart. */
-#ifndef INPUT_FLOW_FILES_H
-#define INPUT_FLOW_FILES_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/solver.h"
@@ -18,5 +17,3 @@ icosa_status hdf5_arrays_read(int64_t file, bool is_xyz, arena *memory, icosa_ar
                               icosa_error *error);
 icosa_status checkpoint_flow_read(int64_t file, arena *memory, icosa_arrays *arrays,
                                   icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The random velocity of an icosa_turbulence, at any place. */
-#ifndef INPUT_RANDOM_FIELD_H
-#define INPUT_RANDOM_FIELD_H
+#pragma once
 
 #include "lattice/axis.h"
 
@@ -16,5 +15,3 @@ icosa_status random_field_create(const icosa_turbulence *wanted, const grid_axis
                                  int dimensions, arena *memory, random_field **field,
                                  icosa_error *error);
 void random_field_add(const random_field *field, const double position[3], double velocity[3]);
-
-#endif

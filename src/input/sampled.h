@@ -1,6 +1,5 @@
 /* A flow that arrays give, at any place within the grid. */
-#ifndef INPUT_SAMPLED_H
-#define INPUT_SAMPLED_H
+#pragma once
 
 #include "icosa/solver.h"
 #include "lattice/axis.h"
@@ -26,5 +25,3 @@ icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3],
 /* By icosa_quantity; 0 for an array that is not there. */
 void sampled_at(const sampled_flow *flow, const double position[3],
                 double values[ICOSA_STATE_ARRAYS]);
-
-#endif

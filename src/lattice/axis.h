@@ -3,8 +3,7 @@
  * A wrapping axis continues periodically. Any other has ghost cells beyond both ends, with nodes
  * -1, -2, ... and nodes, nodes + 1, ...; they share no node with the cells inside. They are the
  * next rank's cells, or the mirror image of the inner ones where the domain ends. */
-#ifndef LATTICE_AXIS_H
-#define LATTICE_AXIS_H
+#pragma once
 
 #include "base/memory.h"
 #include "lattice/basis.h"
@@ -52,5 +51,3 @@ double axis_node_share(const grid_axis *whole, int node);
 
 double axis_length(const grid_axis *axis);
 double axis_smallest_cell(const grid_axis *axis);
-
-#endif

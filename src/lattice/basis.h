@@ -1,6 +1,5 @@
 /* The Lagrange polynomials of one cell, on [0, 1]. */
-#ifndef LATTICE_BASIS_H
-#define LATTICE_BASIS_H
+#pragma once
 
 #include "icosa/problem.h"
 
@@ -22,5 +21,3 @@ basis gauss_basis(int order);
 
 void basis_values(const basis *cell, double x, double *values);
 void basis_slopes(const basis *cell, double x, double *slopes);
-
-#endif

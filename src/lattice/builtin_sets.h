@@ -1,6 +1,5 @@
 /* The built-in velocity sets, each as one velocity per orbit of its symmetry group. */
-#ifndef LATTICE_BUILTIN_SETS_H
-#define LATTICE_BUILTIN_SETS_H
+#pragma once
 
 typedef enum {
   MIRRORS,  /* any signs */
@@ -25,5 +24,3 @@ enum { MOST_BUILTIN_SETS = 64 };
 
 /* Those past the last have no name. */
 extern const builtin_set builtin_sets[MOST_BUILTIN_SETS + 1];
-
-#endif

@@ -1,6 +1,5 @@
 /* Banded 1-D operators: all that a back end knows of streaming and of gradients. */
-#ifndef LATTICE_OPERATORS_H
-#define LATTICE_OPERATORS_H
+#pragma once
 
 #include "lattice/axis.h"
 
@@ -33,5 +32,3 @@ typedef struct {
 /* The slopes are per `length`. */
 icosa_status quadrature_create(const grid_axis *axis, double length, arena *memory,
                                quadrature *rule, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the solver asks of a velocity set, beyond the public interface. */
-#ifndef LATTICE_VELOCITY_SET_H
-#define LATTICE_VELOCITY_SET_H
+#pragma once
 
 #include "icosa/sets.h"
 
@@ -13,5 +12,3 @@ int set_reflection(const icosa_set *set, int index, unsigned axes);
 
 /* The largest |xi| component along an axis. */
 double set_reach(const icosa_set *set, int axis);
-
-#endif

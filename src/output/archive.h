@@ -1,7 +1,6 @@
 /* Checksummed arrays in an HDF5 file. Rank 0 writes, taking one rank's part at a time; every rank
  * reads its own part. */
-#ifndef OUTPUT_ARCHIVE_H
-#define OUTPUT_ARCHIVE_H
+#pragma once
 
 #include "output/folder.h"
 
@@ -55,5 +54,3 @@ typedef struct {
 void archive_put_part(archive *a, const char *name, const array_part *part, void *values,
                       void *spare);
 void archive_get_part(archive *a, const char *name, const array_part *part, void *values);
-
-#endif

@@ -1,6 +1,5 @@
 /* Work on a thread of its own, while the solver goes on. It must make no call between ranks. */
-#ifndef OUTPUT_BACKGROUND_H
-#define OUTPUT_BACKGROUND_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -25,5 +24,3 @@ void background_start(background_job *job, const char *name, background_work wor
 
 /* Waits, and returns the outcome of the last work. */
 icosa_status background_finish(background_job *job, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* A line chart as inline SVG. */
-#ifndef OUTPUT_CHART_H
-#define OUTPUT_CHART_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -17,5 +16,3 @@ typedef struct {
 
 /* The styles are the page's: .grid, .curve and text. */
 void print_chart(FILE *file, const chart *c);
-
-#endif

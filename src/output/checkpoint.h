@@ -1,6 +1,5 @@
 /* checkpoint.h5: all that a run needs to continue. docs/output.md gives the format. */
-#ifndef OUTPUT_CHECKPOINT_H
-#define OUTPUT_CHECKPOINT_H
+#pragma once
 
 #include "output/statistics.h"
 
@@ -31,5 +30,3 @@ typedef struct {
 
 /* False if the checkpoint cannot be read; checkpoint_read then says why. */
 bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_run *stored);
-
-#endif

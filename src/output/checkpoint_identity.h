@@ -1,6 +1,5 @@
 /* What a checkpoint keeps of its problem, so that a restart can tell whether it has the same. */
-#ifndef OUTPUT_CHECKPOINT_IDENTITY_H
-#define OUTPUT_CHECKPOINT_IDENTITY_H
+#pragma once
 
 #include "output/archive.h"
 #include "problem/domain.h"
@@ -14,5 +13,3 @@ icosa_status identity_check(archive *file, double version, const flow_domain *do
 
 /* Whether a restart has changed what it may change of the flow, such as its viscosity. */
 bool conditions_differ(archive *file, const flow_domain *domain, double time);
-
-#endif

@@ -1,6 +1,5 @@
 /* fields.pvd, which lists the steps whose fields are whole. Rank 0 alone makes these calls. */
-#ifndef OUTPUT_COLLECTION_H
-#define OUTPUT_COLLECTION_H
+#pragma once
 
 #include "output/folder.h"
 
@@ -14,5 +13,3 @@ icosa_status collection_rebuild(const folder *out, double time_step, icosa_error
 /* Adds a step at the end. A failure leaves the list as it was. */
 icosa_status collection_append(const folder *out, double time_step, long long step,
                                icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* Colour maps. In each, lightness changes at a constant rate: throughout, or to both sides of the
  * middle. */
-#ifndef OUTPUT_COLOURS_H
-#define OUTPUT_COLOURS_H
+#pragma once
 
 #include <stdint.h>
 
@@ -11,5 +10,3 @@ typedef struct {
 
 typedef enum { MAP_SEQUENTIAL, MAP_DIVERGING, MAP_GREY } colour_map;
 colour map_colour(colour_map map, double fraction);
-
-#endif

@@ -1,7 +1,6 @@
 /* The fields for ParaView: a .vtr file per step and rank, and fields.pvd, which lists the steps.
  * A thread of its own writes them while the solver goes on. */
-#ifndef OUTPUT_FIELDS_H
-#define OUTPUT_FIELDS_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/background.h"
@@ -31,5 +30,3 @@ bool fields_exist(const folder *out, int64_t step);
 
 /* Removes the steps after `last_kept`. */
 icosa_status fields_cut(const folder *out, double time_step, int64_t last_kept, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Draws a plane of values as a PNG file, with axes and a colour bar. */
-#ifndef OUTPUT_FIGURE_H
-#define OUTPUT_FIGURE_H
+#pragma once
 
 #include "output/colours.h"
 #include "output/folder.h"
@@ -17,5 +16,3 @@ typedef struct {
 } figure;
 
 icosa_status figure_save(const figure *f, file_path path, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The output folder, which one run holds at a time, and files that appear whole or not at all. */
-#ifndef OUTPUT_FOLDER_H
-#define OUTPUT_FOLDER_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -50,5 +49,3 @@ icosa_status remove_file(file_path path, icosa_error *error);
 #define WRITTEN_LIST "case_as_run_outputs.txt"
 icosa_status list_as_written(const file_path *path, icosa_error *error);
 icosa_status list_if_new(const file_path *path, icosa_error *error);
-
-#endif

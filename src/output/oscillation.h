@@ -1,6 +1,5 @@
 /* The mean and the dominant frequency of a signal. */
-#ifndef OUTPUT_OSCILLATION_H
-#define OUTPUT_OSCILLATION_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/status.h"
@@ -13,5 +12,3 @@ typedef struct {
 /* `time` increases, in steps of any length. The mean is over whole periods, if there are any. */
 icosa_status find_oscillation(const double *time, const double *values, int count, arena *memory,
                               oscillation *found, icosa_error *error);
-
-#endif

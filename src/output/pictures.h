@@ -1,6 +1,5 @@
 /* Slices as PNG files, in true proportions, with a labelled scale. */
-#ifndef OUTPUT_PICTURES_H
-#define OUTPUT_PICTURES_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/background.h"
@@ -41,5 +40,3 @@ icosa_status picture_write(picture_writer *writer, const folder *out, const icos
 
 /* Waits for the last picture and returns its outcome. */
 icosa_status picture_finish(picture_writer *writer, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* What a run says of itself in its folder, for programs to read. Rank 0 alone makes these calls. */
-#ifndef OUTPUT_RECORD_H
-#define OUTPUT_RECORD_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/folder.h"
@@ -19,5 +18,3 @@ icosa_status status_write(const folder *out, const char *word, icosa_error *erro
 
 /* A folder without status.txt counts as finished, so that a restart asks before it deletes. */
 bool run_had_finished(const folder *out);
-
-#endif

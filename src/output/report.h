@@ -1,6 +1,5 @@
 /* report.html, which a run writes at its end. */
-#ifndef OUTPUT_REPORT_H
-#define OUTPUT_REPORT_H
+#pragma once
 
 #include "base/warning_log.h"
 #include "icosa/run.h"
@@ -10,5 +9,3 @@
 icosa_status report_write(const folder *out, const icosa_setup *setup,
                           const icosa_progress *progress, const warning_log *warnings,
                           const char *outcome, icosa_error *error);
-
-#endif

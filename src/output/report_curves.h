@@ -1,6 +1,5 @@
 /* The report's charts, from the run's CSV files. Each call prints a row of figures. */
-#ifndef OUTPUT_REPORT_CURVES_H
-#define OUTPUT_REPORT_CURVES_H
+#pragma once
 
 #include "base/memory.h"
 #include "output/folder.h"
@@ -16,5 +15,3 @@ icosa_status print_loads(FILE *file, const file_path *table, arena *memory, icos
 
 /* At a few times, from the first to the last. */
 icosa_status print_spectra(FILE *file, const file_path *table, arena *memory, icosa_error *error);
-
-#endif

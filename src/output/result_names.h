@@ -1,6 +1,5 @@
 /* The names that a run gives its files. */
-#ifndef OUTPUT_RESULT_NAMES_H
-#define OUTPUT_RESULT_NAMES_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/folder.h"
@@ -11,5 +10,3 @@ bool run_writes(const icosa_setup *setup, const char *name);
  * names that its record or `setup` accounts for. */
 icosa_status list_unlisted_run(const folder *out, bool restart, const icosa_setup *setup,
                                icosa_error *error);
-
-#endif

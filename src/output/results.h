@@ -1,7 +1,6 @@
 /* The files in a folder that icosa has written, as against the user's own. Only the former are ever
  * replaced, cut or removed. Rank 0 alone makes these calls. */
-#ifndef OUTPUT_RESULTS_H
-#define OUTPUT_RESULTS_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/folder.h"
@@ -23,5 +22,3 @@ icosa_status folder_list_steps(const folder *out, const char *prefix, const char
 /* Removes the files PREFIX_STEP.* whose step is greater than `last_kept`. */
 icosa_status folder_remove_after(const folder *out, const char *prefix, long long last_kept,
                                  icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* The CSV files that grow during a run: the diagnostics and the probes. Each row starts with its
  * step. Rank 0 writes them, but every rank makes the calls. */
-#ifndef OUTPUT_SERIES_H
-#define OUTPUT_SERIES_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/folder.h"
@@ -32,5 +31,3 @@ icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
 file_path probe_path(const folder *out, const icosa_probe *probe);
 icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,
                           icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Means and Reynolds stresses over time and over periodic axes, written as statistics.csv. */
-#ifndef OUTPUT_STATISTICS_H
-#define OUTPUT_STATISTICS_H
+#pragma once
 
 #include "icosa/run.h"
 #include "output/archive.h"
@@ -49,5 +48,3 @@ icosa_status statistics_save(const flow_statistics *statistics, archive *file, i
 icosa_status statistics_restore(flow_statistics *statistics, archive *file, bool other_flow,
                                 icosa_error *error);
 bool statistics_stored_favre(archive *file); /* of a checkpoint that has statistics */
-
-#endif

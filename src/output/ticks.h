@@ -1,6 +1,5 @@
 /* Round numbers along an axis of a chart or a picture. */
-#ifndef OUTPUT_TICKS_H
-#define OUTPUT_TICKS_H
+#pragma once
 
 #include <math.h>
 
@@ -28,5 +27,3 @@ static inline ticked_axis ticks_between(double low, double high, double most_gap
 static inline double share_along(const ticked_axis *axis, double value) {
   return (value - axis->low) / (axis->high - axis->low);
 }
-
-#endif

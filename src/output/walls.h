@@ -1,7 +1,6 @@
 /* What the flow does to the walls of one side: wall_SIDE.csv along them, and forces_SIDE.csv in
  * all. Gradients come from the polynomials of the cells on the wall. */
-#ifndef OUTPUT_WALLS_H
-#define OUTPUT_WALLS_H
+#pragma once
 
 #include "output/folder.h"
 #include "solver/solver.h"
@@ -37,5 +36,3 @@ file_path wall_path(const folder *out, wall_output which, int axis, int side);
 /* Every rank makes the call. */
 icosa_status wall_append(const folder *out, icosa_solver *solver, wall_output which, int axis,
                          int side, icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* What the environment says of how this process was started. Asking MPI itself would cost every run
  * a second. */
-#ifndef PARALLEL_LAUNCHER_H
-#define PARALLEL_LAUNCHER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdlib.h>
@@ -29,5 +28,3 @@ static inline long launched_ranks(void) {
   if (!size) size = slurm_tasks();
   return size ? strtol(size, NULL, 10) : 0;
 }
-
-#endif

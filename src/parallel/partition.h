@@ -1,6 +1,5 @@
 /* How the grid is split among ranks: by whole cells, along its outermost axis or two. */
-#ifndef PARALLEL_PARTITION_H
-#define PARALLEL_PARTITION_H
+#pragma once
 
 #include "lattice/axis.h"
 
@@ -17,5 +16,3 @@ grid_axis partition_axis(const partition *split, const grid_axis whole[3], int r
 /* The rank beyond one side, or NO_RANK if the axis is not split or the domain ends there. */
 int partition_neighbour(const partition *split, const grid_axis whole[3], int rank, int axis,
                         int side);
-
-#endif

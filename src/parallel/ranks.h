@@ -2,8 +2,7 @@
  *
  * Each call that takes an error first checks that all ranks have come to it. So a rank that fails
  * only has to return to its public function's icosa_ranks_agree, and the others fail with it. */
-#ifndef PARALLEL_RANKS_H
-#define PARALLEL_RANKS_H
+#pragma once
 
 #include "icosa/solver.h"
 
@@ -42,5 +41,3 @@ bool ranks_take_device_memory(void);
 /* Does `work` as if this rank were the only one. It keeps its place on its node, and so its GPU. */
 icosa_status ranks_apart(icosa_status (*work)(const void *context, icosa_error *error),
                          const void *context, icosa_error *error);
-
-#endif

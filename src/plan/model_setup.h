@@ -1,6 +1,5 @@
 /* Fills the kernels' constants from a plan, in the precision of the file that includes this. */
-#ifndef PLAN_MODEL_SETUP_H
-#define PLAN_MODEL_SETUP_H
+#pragma once
 
 #include "kernels/physics/model.h"
 #include "plan/plan.h"
@@ -116,5 +115,3 @@ static inline real *to_reals(const double *numbers, size_t count, arena *memory)
     copy[i] = (real)numbers[i];
   return copy;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* All that a back end is told: one rank's grid, operators and constants, in lattice units.
  * The solver builds it and keeps it alive; a back end only reads it. */
-#ifndef PLAN_PLAN_H
-#define PLAN_PLAN_H
+#pragma once
 
 #include "icosa/sets.h"
 #include "icosa/solver.h"
@@ -155,5 +154,3 @@ static inline void plan_put(const step_plan *plan, void *values, int64_t index, 
   else
     ((double *)values)[index] = x;
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The automatic scheme: of a list of schemes, the most accurate first, it takes the first that the
  * linear analysis finds stable. */
-#ifndef PROBLEM_AUTOMATIC_H
-#define PROBLEM_AUTOMATIC_H
+#pragma once
 
 #include "problem/stability.h"
 
@@ -22,5 +21,3 @@ typedef struct {
 icosa_status settle_automatically(flow_domain *domain, flow_findings *findings, int threads,
                                   icosa_error *error);
 icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* One step of the scheme, linearised about a uniform flow on equal cells. A Bloch wave repeats from
  * cell to cell up to a phase, so the step acts on the nodes of one cell alone. */
-#ifndef PROBLEM_BLOCH_H
-#define PROBLEM_BLOCH_H
+#pragma once
 
 #include "problem/domain.h"
 #include "problem/jacobian.h"
@@ -27,5 +26,3 @@ void bloch_apply(const bloch_step *step, float *wave, int times);
 
 /* Multiply-adds for one step of a wave along `axes` axes. */
 double bloch_work(const flow_domain *domain, const collision_jacobian *collision, int axes);
-
-#endif

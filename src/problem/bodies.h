@@ -1,6 +1,5 @@
 /* The bodies in a domain: their checks, their images across periodic sides, and their surfaces. */
-#ifndef PROBLEM_BODIES_H
-#define PROBLEM_BODIES_H
+#pragma once
 
 #include "icosa/run.h"
 #include "problem/domain.h"
@@ -45,5 +44,3 @@ void surface_in_lattice(const flow_domain *domain, int body, vector p,
 
 /* Whether the bodies' surfaces differ in velocity or temperature from place to place. */
 bool surfaces_vary(const icosa_problem *problem);
-
-#endif

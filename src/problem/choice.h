@@ -1,6 +1,5 @@
 /* The members of a problem that icosa may pick. */
-#ifndef PROBLEM_CHOICE_H
-#define PROBLEM_CHOICE_H
+#pragma once
 
 #include "icosa/problem.h"
 
@@ -35,5 +34,3 @@ typedef struct {
 /* As `scheme = {...}, cfl = ..., reference_temperature = ...`, with numbers that read back exactly.
  */
 choice_text text_of_choice(const scheme_choice *choice, int dimensions, bool compressible);
-
-#endif

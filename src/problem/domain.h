@@ -1,7 +1,6 @@
 /* A validated problem with its whole grid, its scheme, its time step and its scales. Small, and the
  * same on every rank. */
-#ifndef PROBLEM_DOMAIN_H
-#define PROBLEM_DOMAIN_H
+#pragma once
 
 #include "geometry/solid.h"
 #include "icosa/sets.h"
@@ -69,5 +68,3 @@ double domain_reach(const flow_domain *domain, int axis);
 
 /* The position of a node of the grid. */
 void node_position(const flow_domain *domain, const int node[3], double position[3]);
-
-#endif

@@ -2,8 +2,7 @@
  * them, so the samples and their weights are part of its format. They are in lattice units and in
  * lengths of the box, and are compared with a tolerance, since another machine may round
  * differently. */
-#ifndef PROBLEM_FINGERPRINT_H
-#define PROBLEM_FINGERPRINT_H
+#pragma once
 
 #include "problem/domain.h"
 
@@ -22,5 +21,3 @@ void fingerprint_body(const flow_domain *domain, int body, double marks[BODY_MAR
 void fingerprint_conditions(const flow_domain *domain, double time, double marks[CONDITION_MARKS]);
 
 bool marks_agree(const double *a, const double *b, int count, double tolerance);
-
-#endif

@@ -1,8 +1,7 @@
 /* The fastest growth of a Bloch wave: the step's eigenvalue of the greatest modulus. A cell has up
  * to a hundred thousand unknowns, so this runs noise through the step until its damped parts are
  * gone, and finds the eigenvalues of what is left by Arnoldi's method. */
-#ifndef PROBLEM_GROWTH_H
-#define PROBLEM_GROWTH_H
+#pragma once
 
 #include "problem/bloch.h"
 
@@ -15,5 +14,3 @@ typedef struct {
 /* Takes about `steps` steps. The more, the slower a growth it can tell from none. */
 icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth,
                             icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The collision of the kernels, linearised about the equilibrium of a state. */
-#ifndef PROBLEM_JACOBIAN_H
-#define PROBLEM_JACOBIAN_H
+#pragma once
 
 #include "plan/plan.h"
 
@@ -14,5 +13,3 @@ typedef struct {
 /* `moments` is a state in lattice units. Forces and sponges are left out. */
 icosa_status linearise_collision(const step_plan *plan, const double moments[STATE_MOMENTS],
                                  arena *memory, collision_jacobian *jacobian, icosa_error *error);
-
-#endif

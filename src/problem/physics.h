@@ -1,6 +1,5 @@
 /* The parts of a step's plan that follow from the problem alone, whichever rank runs it. */
-#ifndef PROBLEM_PHYSICS_H
-#define PROBLEM_PHYSICS_H
+#pragma once
 
 #include "plan/plan.h"
 #include "problem/domain.h"
@@ -11,5 +10,3 @@ void plan_physics(const flow_domain *domain, step_plan *plan);
 /* Streams the component `xi` of a velocity along `axis`, which is axis `a` or stands in for it. */
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
                                 arena *memory, banded *op, icosa_error *error);
-
-#endif

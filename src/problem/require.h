@@ -1,6 +1,5 @@
 /* Checks of single values. Their messages name the case key and the value. */
-#ifndef PROBLEM_REQUIRE_H
-#define PROBLEM_REQUIRE_H
+#pragma once
 
 #include "icosa/status.h"
 
@@ -21,5 +20,3 @@ icosa_status require_vector(const char *key, const double vector[3], int dimensi
 /* The velocity of a wall across `axis`. */
 icosa_status require_in_plane(const double velocity[3], int axis, int dimensions,
                               icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The exact Riemann problem of an ideal gas, for the states that a jump will turn into. */
-#ifndef PROBLEM_RIEMANN_H
-#define PROBLEM_RIEMANN_H
+#pragma once
 
 #include "problem/domain.h"
 
@@ -8,5 +7,3 @@
  * the gas tears apart, they hold a millionth of the lower pressure. */
 void solve_riemann(const flow_domain *domain, const icosa_state sides[2], int axis,
                    icosa_state middle[2]);
-
-#endif

@@ -1,6 +1,5 @@
 /* What the survey's parts share: a sample of the grid's nodes, and the ways to add to it. */
-#ifndef PROBLEM_SAMPLING_H
-#define PROBLEM_SAMPLING_H
+#pragma once
 
 #include "problem/sides.h"
 #include "problem/survey.h"
@@ -28,5 +27,3 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
 icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_error *error);
 void survey_bodies(const flow_domain *domain, flow_survey *survey);
 icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* Which boundary holds where on the sides of the box, and what it gives there. The rules at the
  * nodes are in kernels/physics/ghosts.h. */
-#ifndef PROBLEM_SIDES_H
-#define PROBLEM_SIDES_H
+#pragma once
 
 #include "kernels/physics/boundary_types.h"
 #include "problem/domain.h"
@@ -57,5 +56,3 @@ icosa_status boundary_own_values_at(const flow_domain *domain, const icosa_bound
 icosa_status boundary_given_at(const flow_domain *domain, const icosa_boundary *boundary,
                                const side_point *point, int64_t step, double given[GIVEN_FIELDS],
                                icosa_error *error);
-
-#endif

@@ -2,8 +2,7 @@
  * widths and the Bloch waves that the grid holds. It samples those within a fixed amount of work,
  * and leaves out boundaries, gradients and the shock sensor. The verdict does not depend on the
  * threads. */
-#ifndef PROBLEM_STABILITY_H
-#define PROBLEM_STABILITY_H
+#pragma once
 
 #include "problem/survey.h"
 
@@ -19,5 +18,3 @@ bool growth_matters(const stability_verdict *verdict);
 /* With `hasty`, it returns with the first growth that matters. */
 icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty,
                              int threads, stability_verdict *verdict, icosa_error *error);
-
-#endif

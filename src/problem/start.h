@@ -1,6 +1,5 @@
 /* What a flow may start from besides a formula: a file, arrays, and a random field. */
-#ifndef PROBLEM_START_H
-#define PROBLEM_START_H
+#pragma once
 
 #include "problem/domain.h"
 
@@ -13,5 +12,3 @@ static inline bool start_varies(const flow_domain *domain) {
 
 /* Of the file or the arrays, with the problem's changes. What neither gives is 0. */
 icosa_state sampled_state(const flow_domain *domain, const double position[3]);
-
-#endif

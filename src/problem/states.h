@@ -1,7 +1,6 @@
 /* Evaluates the states that a problem gives, and refuses one that is not physical. A message names
  * the key and the place. */
-#ifndef PROBLEM_STATES_H
-#define PROBLEM_STATES_H
+#pragma once
 
 #include "problem/domain.h"
 
@@ -38,5 +37,3 @@ double state_sound_speed(const flow_domain *domain, const icosa_state *state);
  * equilibrium that they are stored less. */
 icosa_status choose_unit_density(flow_domain *domain, icosa_error *error);
 void set_unit_density(flow_domain *domain, double density);
-
-#endif

@@ -1,7 +1,6 @@
 /* The range of states that a flow will meet: those that it starts with, those of its boundaries and
  * sponges, and estimates of what its jumps, walls and forces will make of them. */
-#ifndef PROBLEM_SURVEY_H
-#define PROBLEM_SURVEY_H
+#pragma once
 
 #include "problem/domain.h"
 
@@ -50,5 +49,3 @@ double state_mach(const flow_domain *domain, const icosa_state *state);
 
 /* The least extent of the box between walls, where a symmetry plane doubles it; 0 without walls. */
 double gap_between_walls(const flow_domain *domain);
-
-#endif

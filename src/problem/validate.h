@@ -1,6 +1,5 @@
 /* Refuses a problem that makes no sense, without calling any of its functions. */
-#ifndef PROBLEM_VALIDATE_H
-#define PROBLEM_VALIDATE_H
+#pragma once
 
 #include "icosa/problem.h"
 #include "icosa/sets.h"
@@ -16,5 +15,3 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
 /* Whether the parts of a scheme go together, and with the rest of a valid problem. */
 icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
                              icosa_error *error);
-
-#endif

@@ -1,7 +1,6 @@
 /* Warnings of a problem that is valid, but unstable, unlike what its author may think, or partly
  * without effect. */
-#ifndef PROBLEM_WARNINGS_H
-#define PROBLEM_WARNINGS_H
+#pragma once
 
 #include "base/warning_log.h"
 #include "problem/automatic.h"
@@ -22,5 +21,3 @@ void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *surve
 
 /* An isothermal fluid stands for an incompressible one only below this Mach number. */
 #define MOST_ISOTHERMAL_MACH 0.3
-
-#endif

@@ -1,6 +1,5 @@
 /* Everything that a run writes as it goes, and when. */
-#ifndef RUN_OUTPUTS_H
-#define RUN_OUTPUTS_H
+#pragma once
 
 #include "output/fields.h"
 #include "output/pictures.h"
@@ -40,5 +39,3 @@ icosa_status outputs_save(run_outputs *outputs, icosa_error *error);
  * `rewind`.
  */
 icosa_status outputs_resume(run_outputs *outputs, bool rewind, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Between two looks at a flow, a divergence spreads far. This finds where it began. */
-#ifndef RUN_REPLAY_H
-#define RUN_REPLAY_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -8,5 +7,3 @@
  * A long run is not repeated, and `error` stays. Every rank makes the call. */
 void locate_divergence(const icosa_problem *problem, const icosa_solver *diverged,
                        int64_t sound_step, icosa_error *error);
-
-#endif

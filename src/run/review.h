@@ -1,6 +1,5 @@
 /* From a problem to a solver that is ready to run, and what there is to say of it. */
-#ifndef RUN_REVIEW_H
-#define RUN_REVIEW_H
+#pragma once
 
 #include "base/warning_log.h"
 #include "icosa/run.h"
@@ -26,5 +25,3 @@ void warn_of_idle_outputs(const icosa_output *output, const flow_domain *domain,
 
 /* With the intervals that are left at 0 and have a default. */
 icosa_output output_with_defaults(const icosa_output *output, const flow_domain *domain);
-
-#endif

@@ -1,6 +1,5 @@
 /* The choice of a back end for the options that the user gave. */
-#ifndef SOLVER_BACKENDS_H
-#define SOLVER_BACKENDS_H
+#pragma once
 
 #include "backend/backend.h"
 #include "problem/domain.h"
@@ -16,5 +15,3 @@ icosa_status resolve_options(const icosa_options *given, icosa_options *resolved
  * cannot fit. */
 icosa_status claim_memory(const flow_domain *domain, icosa_backend which, double *available,
                           icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Evaluates a function of the position on a box of this rank's nodes, on all threads. */
-#ifndef SOLVER_EVALUATE_H
-#define SOLVER_EVALUATE_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -43,5 +42,3 @@ icosa_status evaluate_box(icosa_solver *solver, box nodes, node_function functio
 /* Copies the first `count` fields into the nodes' own, from `first` on. */
 icosa_status send_evaluated(icosa_solver *solver, const evaluation *done, int first, int count,
                             icosa_error *error);
-
-#endif

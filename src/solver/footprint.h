@@ -1,6 +1,5 @@
 /* How much memory a run takes at its peak, worked out without taking any. */
-#ifndef SOLVER_FOOTPRINT_H
-#define SOLVER_FOOTPRINT_H
+#pragma once
 
 #include "icosa/run.h"
 #include "problem/domain.h"
@@ -10,5 +9,3 @@
  * is NULL for a solver that writes nothing. */
 void estimate_footprint(flow_domain *domain, const icosa_output *output,
                         const icosa_options *options);
-
-#endif

@@ -1,6 +1,5 @@
 /* Forces and sponge states that are functions: they go into the nodes' fields. */
-#ifndef SOLVER_FORCING_H
-#define SOLVER_FORCING_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -15,5 +14,3 @@ icosa_status forcing_evaluate_ahead(icosa_solver *solver, int64_t *steps, icosa_
 
 /* The size of such a batch, over all ranks, as long as the force stays of the kind it starts as. */
 double forcing_values_ahead(const flow_domain *domain);
-
-#endif

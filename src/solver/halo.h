@@ -1,7 +1,6 @@
 /* The exchange of ghost nodes between ranks. Each population is sent only as deep as its operator
  * reads, and only to the side that reads it. */
-#ifndef SOLVER_HALO_H
-#define SOLVER_HALO_H
+#pragma once
 
 #include "backend/backend.h"
 
@@ -13,5 +12,3 @@ typedef struct {
 
 /* Hooks the exchange into the back end, once `neighbours` is set. */
 icosa_status halo_create(backend *owner, arena *memory, halo_exchange *halo, icosa_error *error);
-
-#endif

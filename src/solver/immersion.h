@@ -1,6 +1,5 @@
 /* Puts the bodies on this rank's nodes. */
-#ifndef SOLVER_IMMERSION_H
-#define SOLVER_IMMERSION_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -12,5 +11,3 @@ int body_of_node(const icosa_solver *solver, const int node[3]);
 
 /* The position of one of this rank's nodes, and the volume that it stands for. */
 vector place_of_node(const icosa_solver *solver, const int node[3], double *volume);
-
-#endif

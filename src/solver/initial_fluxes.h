@@ -1,11 +1,8 @@
 /* The consistent start. */
-#ifndef SOLVER_INITIAL_FLUXES_H
-#define SOLVER_INITIAL_FLUXES_H
+#pragma once
 
 #include "solver/solver.h"
 
 /* Adds to equilibria the stress and the heat flux that a collision leaves of those which the flow's
  * gradients cause. Every rank makes the call. */
 icosa_status add_initial_fluxes(icosa_solver *solver, icosa_error *error);
-
-#endif

@@ -2,12 +2,9 @@
  * first step would stream that into the next cell. So with the positivity limiter, each cell of the
  * initial state is scaled towards its mean, until its density and pressure nowhere fall below half
  * of their least at its nodes. Its mass, momentum and energy stay. */
-#ifndef SOLVER_INITIAL_LIMITER_H
-#define SOLVER_INITIAL_LIMITER_H
+#pragma once
 
 #include "solver/evaluate.h"
 
 /* `done` holds the moments of whole cells. */
 void limit_initial_cells(const icosa_solver *solver, const evaluation *done);
-
-#endif

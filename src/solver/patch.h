@@ -1,6 +1,5 @@
 /* The flow on a box of nodes, read from the back end, and every quantity that follows from it. */
-#ifndef SOLVER_PATCH_H
-#define SOLVER_PATCH_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -44,5 +43,3 @@ typedef void (*node_visitor)(void *context, const int global_node[3],
                              const double values[ICOSA_QUANTITIES]);
 icosa_status visit_nodes(icosa_solver *solver, node_visitor visit, void *context,
                          icosa_error *error);
-
-#endif

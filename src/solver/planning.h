@@ -1,6 +1,5 @@
 /* From the domain to what one rank's back end is told. */
-#ifndef SOLVER_PLANNING_H
-#define SOLVER_PLANNING_H
+#pragma once
 
 #include "parallel/partition.h"
 #include "plan/plan.h"
@@ -11,5 +10,3 @@ icosa_status split_domain(const flow_domain *domain, int ranks, partition *split
 
 icosa_status plan_create(const flow_domain *domain, const partition *split, int rank, int threads,
                          arena *memory, step_plan *plan, icosa_error *error);
-
-#endif

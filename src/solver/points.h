@@ -1,6 +1,5 @@
 /* Quantities anywhere in the grid, from the polynomials of the cells. */
-#ifndef SOLVER_POINTS_H
-#define SOLVER_POINTS_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -19,5 +18,3 @@ icosa_status sample_points(icosa_solver *solver, const point_request *request, d
 /* The same, from moments that the host reads. */
 icosa_status sample_points_on_host(icosa_solver *solver, const point_request *request,
                                    double *values, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* A copy of this rank's flow that another thread can read while the solver goes on. */
-#ifndef SOLVER_SNAPSHOT_H
-#define SOLVER_SNAPSHOT_H
+#pragma once
 
 #include "solver/patch.h"
 
@@ -31,5 +30,3 @@ icosa_status snapshot_derive(icosa_solver *solver, bool closing, int count,
 /* Call it before reading the arrays. Any thread may. */
 icosa_status snapshot_await(flow_snapshot *snapshot, icosa_error *error);
 void snapshot_release(flow_snapshot *snapshot);
-
-#endif

@@ -1,7 +1,6 @@
 /* The solver's insides, for its own files and for the output, which only reads them or restores
  * them from a checkpoint. */
-#ifndef SOLVER_SOLVER_H
-#define SOLVER_SOLVER_H
+#pragma once
 
 #include "base/warning_log.h"
 #include "solver/halo.h"
@@ -81,5 +80,3 @@ icosa_status solver_create_on(flow_domain *domain, const icosa_options *options,
 static inline double solver_time(const icosa_solver *solver) {
   return (double)solver->state.step * solver->domain.unit.time;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* Keeps the subgrid model's viscosity up with the flow. */
-#ifndef SOLVER_SUBGRID_H
-#define SOLVER_SUBGRID_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -9,5 +8,3 @@ int subgrid_interval(const icosa_solver *solver);
 
 /* Every rank makes the call. */
 icosa_status subgrid_update(icosa_solver *solver, icosa_error *error);
-
-#endif

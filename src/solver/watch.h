@@ -1,6 +1,5 @@
 /* Watches a flow for what makes it wrong without making it diverge. */
-#ifndef SOLVER_WATCH_H
-#define SOLVER_WATCH_H
+#pragma once
 
 #include "icosa/solver.h"
 
@@ -8,5 +7,3 @@ enum { WATCHED_NUMBERS = 10 }; /* what the watch remembers, and a checkpoint kee
 
 /* Adds to the solver's warnings, and keeps their figures current. */
 void watch_flow(icosa_solver *solver, const icosa_diagnostics *now);
-
-#endif

@@ -1,6 +1,5 @@
 /* Quantities over the whole grid, on its nodes or at equal spacing. */
-#ifndef SOLVER_WHOLE_FIELDS_H
-#define SOLVER_WHOLE_FIELDS_H
+#pragma once
 
 #include "solver/solver.h"
 
@@ -21,5 +20,3 @@ typedef struct field_request {
 /* Hands every rank the whole grid, a few rows at a time. */
 icosa_status read_whole_fields(icosa_solver *solver, const field_request *request,
                                icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Which columns and rows of two tables make the curves to compare. */
-#ifndef TOOLS_CURVES_H
-#define TOOLS_CURVES_H
+#pragma once
 
 #include "base/memory.h"
 #include "icosa/tools.h"
@@ -17,5 +16,3 @@ typedef struct {
 /* The run's curve has one value at each abscissa. Fills the words of `result`. */
 icosa_status read_curves(const icosa_compare_options *options, arena *memory, curve *run,
                          curve *reference, icosa_compare_result *result, icosa_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* A GPU must give the CPU's answer before a run is trusted to it. */
-#ifndef TOOLS_DEVICE_CHECK_H
-#define TOOLS_DEVICE_CHECK_H
+#pragma once
 
 #include "problem/domain.h"
 #include "tools/trial.h"
@@ -16,5 +15,3 @@ icosa_status compare_with_cpu(const flow_domain *domain, const icosa_options *op
  * are resolved. A difference is a failure of the system. */
 icosa_status check_device(const flow_domain *domain, const icosa_options *options,
                           icosa_error *error);
-
-#endif

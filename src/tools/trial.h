@@ -1,6 +1,5 @@
 /* Small problems that exercise a back end, and their comparison with the reference one. */
-#ifndef TOOLS_TRIAL_H
-#define TOOLS_TRIAL_H
+#pragma once
 
 #include "icosa/tools.h"
 #include "kernels/physics/boundary_types.h"
@@ -71,5 +70,3 @@ icosa_status trial_run(const trial *t, const icosa_options *options, icosa_backe
 
 /* A trial in which the seed has picked everything, for 20 steps or more. */
 trial random_trial(uint64_t seed);
-
-#endif

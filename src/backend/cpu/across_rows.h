@@ -1,6 +1,5 @@
 /* A few rows of a banded operator along y or z, as a small dense product over whole vectors. */
-#ifndef BACKEND_CPU_ACROSS_ROWS_H
-#define BACKEND_CPU_ACROSS_ROWS_H
+#pragma once
 
 #include "backend/cpu/rows.h"
 #include "backend/cpu/script.h"
@@ -104,5 +103,3 @@ INLINE void apply_across(const row_product *job) {
                     !(line->rows[0] | line->rows[1] | line->rows[2]); /* saves no other row */
   (held ? apply_held : apply_any)(job);
 }
-
-#endif

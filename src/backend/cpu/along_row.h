@@ -1,6 +1,5 @@
 /* A banded operator along x, where the lanes of a vector are neighbours. */
-#ifndef BACKEND_CPU_ALONG_ROW_H
-#define BACKEND_CPU_ALONG_ROW_H
+#pragma once
 
 #include "backend/cpu/rows.h"
 #include "base/numbers.h"
@@ -163,5 +162,3 @@ static inline void apply_along(const lane_op *op, row_set in, row_set out, int c
     else
       apply_group(group, in, out, count, BY_DIAGONALS);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The moments and gradients of one row of cells at a time, at their quadrature points. */
-#ifndef BACKEND_CPU_CELL_ROWS_H
-#define BACKEND_CPU_CELL_ROWS_H
+#pragma once
 
 #include "backend/cpu/nodewise.h"
 
@@ -114,5 +113,3 @@ INLINE void add_gradient(const cell_row *cells, const point_vector *at, int64_t 
     }
   }
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The collision of one row of nodes, and the pull of bodies on it. */
-#ifndef BACKEND_CPU_COLLIDE_ROW_H
-#define BACKEND_CPU_COLLIDE_ROW_H
+#pragma once
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/collide.h"
@@ -76,5 +75,3 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
   colliders[is_plain(m, kind) ? 0 : m->collision](m, n, &place, columns);
   if (plan->body_field >= 0) WITH_FLUID_KIND(plan, pull_vectors, m, n, place.fields, columns);
 }
-
-#endif

@@ -3,8 +3,7 @@
  *
  * schedule.c turns steps into passes. A pass goes through the grid sheet by sheet (sheet.h), and
  * through a sheet by scripts (script.h). */
-#ifndef BACKEND_CPU_CPU_H
-#define BACKEND_CPU_CPU_H
+#pragma once
 
 #include "backend/cpu/script.h"
 #include "backend/host_store.h"
@@ -71,5 +70,3 @@ icosa_status cpu_advance(backend *head, int64_t first_step, int64_t steps, icosa
 
 /* The longest rows with which a sweep block by block stays in the level-2 cache. */
 int64_t cpu_cached_row_bytes(const step_plan *plan);
-
-#endif

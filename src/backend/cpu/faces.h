@@ -1,6 +1,5 @@
 /* The vector kernel of the boundaries: one ghost_column in each lane. */
-#ifndef BACKEND_CPU_FACES_H
-#define BACKEND_CPU_FACES_H
+#pragma once
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/ghosts.h"
@@ -84,5 +83,3 @@ static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step
       }
     }
 }
-
-#endif

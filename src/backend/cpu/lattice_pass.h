@@ -1,8 +1,7 @@
 /* The vector kernel of on-lattice steps on a periodic grid, in place (the AA pattern of Bailey et
  * al. 2009). A row of nodes takes each population from where it comes from, and leaves the opposite
  * one in its place, which is where that one goes to. So no two rows touch the same memory. */
-#ifndef BACKEND_CPU_LATTICE_PASS_H
-#define BACKEND_CPU_LATTICE_PASS_H
+#pragma once
 
 #include "backend/cpu/collide_row.h"
 #include "kernels/physics/ghosts.h"
@@ -94,5 +93,3 @@ static void prepare_lattice(cpu_solver *self) {
           modulo(plan_shift(plan, a, slot)->start[0], plan->axis[a].grid.nodes);
   }
 }
-
-#endif

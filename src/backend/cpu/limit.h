@@ -1,7 +1,6 @@
 /* The positivity limiter. A pass surveys each row while it is in cache, so that only the sums are
  * read again. */
-#ifndef BACKEND_CPU_LIMIT_H
-#define BACKEND_CPU_LIMIT_H
+#pragma once
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/limiter.h"
@@ -77,5 +76,3 @@ static void limit(cpu_solver *self) {
       }
   trace_end();
 }
-
-#endif

@@ -1,7 +1,6 @@
 /* The vector kernel of the diagnostics. It takes one row of cells at a time, and sums the rows in a
  * fixed order, so that the result does not depend on the threads. */
-#ifndef BACKEND_CPU_MEASURE_H
-#define BACKEND_CPU_MEASURE_H
+#pragma once
 
 #include "backend/cpu/cell_rows.h"
 #include "kernels/physics/integrands.h"
@@ -104,5 +103,3 @@ static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *e
       add_to_total(totals, i, self->tables->row_totals[row][i]);
   return ICOSA_OK;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The vector kernels that treat each node by itself. */
-#ifndef BACKEND_CPU_NODEWISE_H
-#define BACKEND_CPU_NODEWISE_H
+#pragma once
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/flow.h"
@@ -76,5 +75,3 @@ static icosa_status grow_all_mass(backend *head, double growth, icosa_error *err
                   (real)growth, kind_of(plan->dimensions, plan->compressible));
   return ICOSA_OK;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The vector kernel of the time step: one cpu_pass, sheet by sheet. */
-#ifndef BACKEND_CPU_PASS_H
-#define BACKEND_CPU_PASS_H
+#pragma once
 
 #include "backend/cpu/collide_row.h"
 #include "backend/cpu/limit.h"
@@ -103,5 +102,3 @@ static void run_pass(cpu_solver *self, const cpu_pass *pass, box sheets) {
       }
   trace_end();
 }
-
-#endif

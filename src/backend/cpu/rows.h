@@ -1,6 +1,5 @@
 /* Moving and prefetching rows of values. */
-#ifndef BACKEND_CPU_ROWS_H
-#define BACKEND_CPU_ROWS_H
+#pragma once
 
 #include "plan/model_setup.h"
 
@@ -39,5 +38,3 @@ INLINE void prefetch_values(const real *first, int count) {
   for (int x = 0; x < count; x += PER_LINE)
     __builtin_prefetch(first + x, 0, 2);
 }
-
-#endif

@@ -7,8 +7,7 @@
  * A leading script ends a step, and has written each block before it collides. A trailing one
  * begins the next, and touches only rows that have collided. A row that is overwritten while a
  * later line still needs it is first saved to a spare row; those are few, so they stay in cache. */
-#ifndef BACKEND_CPU_SCRIPT_H
-#define BACKEND_CPU_SCRIPT_H
+#pragma once
 
 #include "plan/plan.h"
 
@@ -39,5 +38,3 @@ typedef struct {
  * `*spare_rows` to what it needs. NULL if there is no memory. */
 const script_line *script_create(const step_plan *plan, int axis, const slot_list *lists,
                                  script_kind kind, int block_rows, arena *memory, int *spare_rows);
-
-#endif

@@ -1,7 +1,6 @@
 /* Streams a sheet, the part of the grid that one thread takes through a pass: the rows all along
  * the swept axis, or one row if there is none. Without x, they may be strips of rows. */
-#ifndef BACKEND_CPU_SHEET_H
-#define BACKEND_CPU_SHEET_H
+#pragma once
 
 #include "backend/cpu/tables.h"
 
@@ -111,5 +110,3 @@ static const script_line *run_script(const sheet *s, script_kind kind, int block
   }
   return line;
 }
-
-#endif

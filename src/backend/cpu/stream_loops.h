@@ -1,7 +1,6 @@
 /* The loops that measure the memory's bandwidth, of which the processor decides the fastest, and
  * the peak of arithmetic. */
-#ifndef BACKEND_CPU_STREAM_LOOPS_H
-#define BACKEND_CPU_STREAM_LOOPS_H
+#pragma once
 
 #include "backend/cpu/rows.h"
 
@@ -52,5 +51,3 @@ static double multiply_add_loop(void) {
   (void)kept;
   return (double)ROUNDS * CHAINS * LANES;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The vector kernel of the subgrid model. */
-#ifndef BACKEND_CPU_SUBGRID_H
-#define BACKEND_CPU_SUBGRID_H
+#pragma once
 
 #include "backend/cpu/cell_rows.h"
 #include "kernels/physics/eddies.h"
@@ -52,5 +51,3 @@ static icosa_status update_eddies(backend *head, icosa_error *error) {
   physics->eddy_field = plan->eddy_field;
   return ICOSA_OK;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The operators and work space of the vector kernels, in their own precision and vector length. */
-#ifndef BACKEND_CPU_TABLES_H
-#define BACKEND_CPU_TABLES_H
+#pragma once
 
 #include "backend/cpu/across_rows.h"
 #include "backend/cpu/along_row.h"
@@ -76,5 +75,3 @@ static inline const workspace *own_workspace(const cpu_solver *self) {
 
 /* An odd number of cache lines, so that neighbouring rows fall into different cache sets. */
 static inline int odd_pitch(int columns) { return (divide_up(columns, PER_LINE) | 1) * PER_LINE; }
-
-#endif

@@ -1,8 +1,7 @@
 /* The batched matrix product of cuBLAS, which only the path gemm uses. The library is loaded when
  * that path is first asked for: linked, it would add 0.2 s to every start of the program, and a
  * machine without it could run nothing. */
-#ifndef BACKEND_CUDA_BLAS_H
-#define BACKEND_CUDA_BLAS_H
+#pragma once
 
 #include "icosa/icosa.h"
 
@@ -38,6 +37,4 @@ icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const 
 
 #ifdef __cplusplus
 }
-#endif
-
 #endif

@@ -1,6 +1,5 @@
 /* What the CUDA back end's two precisions share. */
-#ifndef BACKEND_CUDA_CUDA_H
-#define BACKEND_CUDA_CUDA_H
+#pragma once
 
 #include "icosa/icosa.h"
 
@@ -50,6 +49,4 @@ icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
 /* CUDA forbids waiting for the device while any of its streams is capturing a graph. Solvers of
  * both precisions hold this lock for either. */
 extern std::mutex cuda_lock;
-#endif
-
 #endif

@@ -1,6 +1,5 @@
 /* What passes between the device and the host: moments, pieces of slots, faces and diagnostics. */
-#ifndef BACKEND_CUDA_EXCHANGE_CUH
-#define BACKEND_CUDA_EXCHANGE_CUH
+#pragma once
 
 #include "backend/cuda/state.cuh"
 
@@ -175,5 +174,3 @@ icosa_status update_eddies(backend *head, icosa_error *error) {
 }
 
 } // namespace
-
-#endif

@@ -1,7 +1,6 @@
 /* The GPU's tables as the host computes them. Plain C, so that tests can run the kernels' headers
  * on them without a GPU. */
-#ifndef BACKEND_CUDA_GEOMETRY_H
-#define BACKEND_CUDA_GEOMETRY_H
+#pragma once
 
 #include "base/numbers.h"
 #include "kernels/cuda/quadrature.h"
@@ -232,5 +231,3 @@ static inline sliding plan_sliding(const step_plan *plan, const tile_shape *shap
   slide.gap = slide.slab + slide.reach;
   return slide;
 }
-
-#endif

@@ -1,8 +1,7 @@
 /* The halo's way between the populations and MPI. Kernels pack and unpack it in the stream of the
  * steps; another stream carries it meanwhile, through pinned memory unless MPI takes the device's.
  */
-#ifndef BACKEND_CUDA_HALO_CUH
-#define BACKEND_CUDA_HALO_CUH
+#pragma once
 
 #include "backend/cuda/exchange.cuh"
 
@@ -78,5 +77,3 @@ icosa_status edges_first(cuda_solver *self, int axis, int unit, icosa_error *err
 }
 
 } // namespace
-
-#endif

@@ -1,6 +1,5 @@
 /* The launches that a step is made of. */
-#ifndef BACKEND_CUDA_LAUNCHES_CUH
-#define BACKEND_CUDA_LAUNCHES_CUH
+#pragma once
 
 #include "backend/cuda/halo.cuh"
 
@@ -208,5 +207,3 @@ icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error
 }
 
 } // namespace
-
-#endif

@@ -1,6 +1,5 @@
 /* Sums a body's loads on the device, in an order that is the same each time. */
-#ifndef BACKEND_CUDA_LOADS_CUH
-#define BACKEND_CUDA_LOADS_CUH
+#pragma once
 
 #include "backend/cuda/exchange.cuh"
 #include "kernels/cuda/loads.cuh"
@@ -45,5 +44,3 @@ icosa_status sum_pull(backend *head, const pull_request *request, double sums[LO
 }
 
 } // namespace
-
-#endif

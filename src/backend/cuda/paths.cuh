@@ -1,6 +1,5 @@
 /* Sets up one of cuda_paths, or times them all and keeps the fastest. */
-#ifndef BACKEND_CUDA_PATHS_CUH
-#define BACKEND_CUDA_PATHS_CUH
+#pragma once
 
 #include "backend/cuda/stepping.cuh"
 
@@ -192,5 +191,3 @@ icosa_status enter_best_path(cuda_solver *self, const cuda_path *wanted, icosa_e
 }
 
 } // namespace
-
-#endif

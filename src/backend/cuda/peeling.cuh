@@ -4,8 +4,7 @@
  * ghosts. So only a slab at each such side goes through the stages in turn, and all that lies
  * between the slabs streams along every axis at once. Until then, its part of the target serves the
  * slabs as work space. */
-#ifndef BACKEND_CUDA_PEELING_CUH
-#define BACKEND_CUDA_PEELING_CUH
+#pragma once
 
 #include "backend/cuda/launches.cuh"
 
@@ -107,5 +106,3 @@ icosa_status step_by_peeling(cuda_solver *self, const stage stages[], int count,
 }
 
 } // namespace
-
-#endif

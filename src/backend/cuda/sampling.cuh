@@ -1,6 +1,5 @@
 /* Probes, slices and the arrays of the fields, derived on the device. */
-#ifndef BACKEND_CUDA_SAMPLING_CUH
-#define BACKEND_CUDA_SAMPLING_CUH
+#pragma once
 
 #include "backend/cuda/exchange.cuh"
 #include "kernels/cuda/sampling.cuh"
@@ -151,5 +150,3 @@ icosa_status await_arrays(backend *head, icosa_error *error) {
 }
 
 } // namespace
-
-#endif

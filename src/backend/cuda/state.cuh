@@ -1,6 +1,5 @@
 /* The CUDA back end's state in one precision, and the upkeep of its memory and constants. */
-#ifndef BACKEND_CUDA_STATE_CUH
-#define BACKEND_CUDA_STATE_CUH
+#pragma once
 
 #include "backend/cuda/blas.h"
 #include "backend/cuda/cuda.h"
@@ -258,5 +257,3 @@ icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
   TRY(claim_constants(self, error))
 
 } // namespace
-
-#endif

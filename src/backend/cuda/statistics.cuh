@@ -1,6 +1,5 @@
 /* Keeps the sums of the statistics on the device. */
-#ifndef BACKEND_CUDA_STATISTICS_CUH
-#define BACKEND_CUDA_STATISTICS_CUH
+#pragma once
 
 #include "backend/cuda/exchange.cuh"
 
@@ -53,5 +52,3 @@ icosa_status copy_sums(backend *head, double *sums, copy_direction direction, ic
 }
 
 } // namespace
-
-#endif

@@ -1,7 +1,6 @@
 /* Turns steps into launches, and launches into graphs. Only an exchange of halos waits for the
  * device. */
-#ifndef BACKEND_CUDA_STEPPING_CUH
-#define BACKEND_CUDA_STEPPING_CUH
+#pragma once
 
 #include "backend/cuda/peeling.cuh"
 #include "backend/cuda/windows.cuh"
@@ -132,5 +131,3 @@ icosa_status time_advance(backend *head, int64_t first_step, int64_t steps, doub
 }
 
 } // namespace
-
-#endif

@@ -1,6 +1,5 @@
 /* Which nodes hold outcomes between two steps, and the launch that streams them. */
-#ifndef BACKEND_CUDA_WINDOWS_CUH
-#define BACKEND_CUDA_WINDOWS_CUH
+#pragma once
 
 #include "backend/cuda/state.cuh"
 
@@ -91,5 +90,3 @@ icosa_status stream_by_windows(cuda_solver *self, int a, int filled, icosa_error
 }
 
 } // namespace
-
-#endif

@@ -1,7 +1,6 @@
 /* The method of docs/method.md, one node at a time, as plainly as it can be written. It shares no
  * code with kernels/, so that each checks the other. */
-#ifndef BACKEND_REFERENCE_PHYSICS_H
-#define BACKEND_REFERENCE_PHYSICS_H
+#pragma once
 
 #include "plan/plan.h"
 
@@ -99,5 +98,3 @@ static inline bool at_shock(const macroscopic *a, const macroscopic *b) {
 void copy_image(const step_plan *plan, const face_node *face, const populations *inner,
                 populations *ghost);
 void apply_rule(const step_plan *plan, const face_node *face, double distance, populations *ghost);
-
-#endif
