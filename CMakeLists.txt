@@ -41,11 +41,9 @@ if(ICOSA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS src/base/*.c src/geometry/*.c src/input/*.c src/lattice/*.c src/backend/*.c
-  src/backend/reference/*.c src/problem/*.c src/solver/*.c src/output/*.c src/run/*.c src/tools/*.c src/case/*.c)
-add_library(icosa_core OBJECT ${sources}
-  src/backend/cpu/cpu.c src/backend/cpu/schedule.c src/backend/cpu/script.c
-  src/parallel/partition.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER sources EXCLUDE REGEX "/src/(cli|parallel|backend/cuda)/[^/]*$|/variant.c$")
+add_library(icosa_core OBJECT ${sources})
 target_link_libraries(icosa_core PRIVATE icosa_flags)
 set(icosa_objects $<TARGET_OBJECTS:icosa_core>)
 if(MPI_C_FOUND)

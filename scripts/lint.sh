@@ -10,5 +10,6 @@ shellcheck scripts/*.sh profiling/*.sh .ci/run
 .venv/bin/ruff check --quiet .
 .venv/bin/ruff format --quiet --check .
 .venv/bin/mypy
+.venv/bin/python scripts/check_structure.py "$build"
 .venv/bin/python scripts/check_sources.py "$build"
 echo "lint: clean"

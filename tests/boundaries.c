@@ -1,6 +1,6 @@
 /* Walls, symmetry planes, open faces and sponges against exact solutions. */
+#include "solver/trials/trial.h"
 #include "suites.h"
-#include "tools/trial.h"
 
 static const icosa_boundary WALL = {.type = ICOSA_WALL}, OUTFLOW = {.type = ICOSA_OUTFLOW};
 

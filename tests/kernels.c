@@ -1,11 +1,12 @@
 /* The GPU's index and physics code, compiled for the host, so that a machine without one guards it.
  */
+#include "backend/block.h"
 #include "backend/cuda/geometry.h"
 #include "kernels/cuda/quadrature.h"
 #include "kernels/physics/collide.h"
-#include "solver/patch.h"
+#include "solver/private.h"
+#include "solver/trials/trial.h"
 #include "suites.h"
-#include "tools/trial.h"
 
 #include <stdlib.h>
 
@@ -44,14 +45,14 @@ static void prepare_node(int set_index, icosa_scheme scheme, one_node *n) {
                    .law = ICOSA_SUTHERLAND,
                    .scheme = scheme};
   n->solver = plan_for(&t, &n->described);
-  set_up_model(&n->solver->plan, &n->physics);
+  set_up_model(n->solver->plan, &n->physics);
   n->kind = kind_of(set.dimensions, t.compressible);
 }
 
 START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
   one_node n;
   prepare_node(_i, (icosa_scheme){0}, &n);
-  const step_plan *plan = &n.solver->plan;
+  const step_plan *plan = n.solver->plan;
   const flow_state s = {
       0.3, {0.4, -0.2, n.kind.dimensions == 3 ? 0.3 : 0}, n.kind.compressible ? 0.25 : 0};
   double f[MAX_SLOTS] = {0};
@@ -92,7 +93,7 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
   one_node n;
   prepare_node(_i / 4,
                (icosa_scheme){.collision = ICOSA_BGK + _i % 2, .shock_capturing = _i / 2 % 2}, &n);
-  const step_plan *plan = &n.solver->plan;
+  const step_plan *plan = n.solver->plan;
   uint64_t seed = (uint64_t)_i;
   double f[MAX_SLOTS] = {0}, before[5], after[5];
   for (int i = 0; i < plan->populations; i++)
@@ -147,7 +148,7 @@ static double tiled_product(const device_grid *grid, const tile_shape *shape, in
 START_TEST(tiled_operators_equal_the_banded_ones) {
   trial_problem described;
   icosa_solver *solver = plan_for(&grids[_i / 2], &described);
-  const step_plan *plan = &solver->plan;
+  const step_plan *plan = solver->plan;
   const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
   device_grid grid;
   lay_out_slots(plan, (sliding){0}, &grid);
@@ -180,14 +181,13 @@ END_TEST
 START_TEST(quadrature_equals_the_reference) {
   trial_problem described;
   icosa_solver *solver = plan_for(&grids[_i], &described);
-  const step_plan *plan = &solver->plan;
+  const step_plan *plan = solver->plan;
   const device_grid grid = lay_out_moments(plan);
   arena memory = {0};
   device_quadrature rule;
   box points = plan_box(plan);
   flow_patch patch;
-  MUST(patch_read(solver, &points, ARENA_NEW(&memory, double, box_nodes(&points) * MOST_MOMENTS),
-                  &patch, &error));
+  MUST(patch_read(solver->engine, points, &memory, &patch, &error));
   for (int a = 0; a < 3; a++) {
     rule.slope[a] = arrange_operator(&plan->axis[a].rule.slope, a, &memory);
     points.to[a] = plan->axis[a].rule.slope.rows;

@@ -1,7 +1,7 @@
 /* Conservation, diagnostics, forces, and the agreement of every path with the reference. */
-#include "solver/solver.h"
+#include "solver/private.h"
+#include "solver/trials/device_check.h"
 #include "suites.h"
-#include "tools/device_check.h"
 
 FLOW(vortex) {
   state->velocity[0] = 0.1 * sin(x[0]) * cos(x[1]) * cos(x[2]);

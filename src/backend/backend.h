@@ -48,6 +48,7 @@ typedef struct {
   char device[128], path[32];
   int double_slowness; /* how many times slower its arithmetic is than single's; 0 on the host */
   size_t bytes_held;
+  bool works_ahead; /* it steps on a device while the host goes on */
   bool uses_graphs; /* a GPU replays its steps as CUDA graphs; may change between calls */
 } backend;
 
@@ -69,7 +70,7 @@ typedef struct {
   int nodes[3], rows[3]; /* the second is 1 along an averaged axis */
   int width;             /* the sums of a row */
   const double *share[3];
-  double density, speed, temperature; /* the units */
+  double *sums; /* on the host, row by row */
 } sum_request;
 
 /* A position along one axis, in the cell that holds it. */
@@ -146,32 +147,41 @@ struct backend_ops {
   /* Sets the subgrid model's field from the flow. A node that two cells share takes the gradient of
    * the upper one, if this rank has that. */
   icosa_status (*update_eddies)(backend *self, icosa_error *error);
-  /* Seconds that `advance` takes to finish, by the device's own clock. NULL on the host. */
+
+  /* backend/host.h has defaults for the following. */
+
+  /* As `advance`, and gives the seconds until the steps are done. */
   icosa_status (*time_advance)(backend *self, int64_t first_step, int64_t steps, double *seconds,
                                icosa_error *error);
-  /* Optional: each quantity in turn, with 0 at the points of other ranks. */
-  icosa_status (*sample_points)(backend *self, const point_request *request,
-                                const quantity_units *units, double *values, icosa_error *error);
-  /* Optional, both: derives the arrays, and sends them to a buffer of the back end's while later
-   * steps run. The request is the same in every call. Any thread may await them. */
-  icosa_status (*begin_arrays)(backend *self, const array_request *request,
-                               const quantity_units *units, void **values, icosa_error *error);
+  /* Gives each quantity in turn, with 0 at the points of other ranks. */
+  icosa_status (*sample_points)(backend *self, const point_request *request, double *values,
+                                icosa_error *error);
+  /* Derives the arrays, and sends them to a buffer of the back end's while later steps run. The
+   * request is the same in every call. `*values` is NULL if the caller is to derive them from the
+   * moments. Any thread may await them. */
+  icosa_status (*begin_arrays)(backend *self, const array_request *request, void **values,
+                               icosa_error *error);
   icosa_status (*await_arrays)(backend *self, icosa_error *error);
-  /* Optional: gives the halo's parcels their `values`, in place of plain host memory. */
+  /* Gives the halo's buffers their memory. */
   icosa_status (*allocate_halo)(backend *self, icosa_error *error);
-  /* Optional: returns once the steps that `advance` has begun are done. */
+  /* Returns once the steps that `advance` has begun are done. */
   icosa_status (*await_steps)(backend *self, icosa_error *error);
-  /* Optional: the momentum that a step's pull takes, its moment, and the density times the
-   * temperature that it gives, in lattice units times the request's lengths. */
+  /* Keeps the sums of averages.h, starting from 0. The last call copies them to or from the
+   * request's array. */
+  icosa_status (*begin_sums)(backend *self, const sum_request *request, icosa_error *error);
+  icosa_status (*add_sample)(backend *self, const sum_request *request, icosa_error *error);
+  icosa_status (*copy_sums)(backend *self, const sum_request *request, copy_direction direction,
+                            icosa_error *error);
+
+  /* These two serve a back end that `works_ahead`. For any other, the host evaluates the case's own
+   * functions step by step. */
+
+  /* Sums the momentum that a step's penalty removes, its moment, and the density times the
+   * temperature that it adds, in lattice units times the request's lengths. */
   icosa_status (*sum_pull)(backend *self, const pull_request *request, double sums[LOADS],
                            icosa_error *error);
-  /* Optional, all three: keeps the sums of averages.h, row by row, starting from 0. */
-  icosa_status (*begin_sums)(backend *self, const sum_request *request, icosa_error *error);
-  icosa_status (*add_sample)(backend *self, icosa_error *error);
-  icosa_status (*copy_sums)(backend *self, double *sums, copy_direction direction,
-                            icosa_error *error);
-  /* Optional: from now on, the steps of an `advance` each begin by taking the next of these frames
-   * into the fields. */
+  /* From now on, each step of an `advance` begins by copying the next time level into the fields.
+   */
   icosa_status (*queue_fields)(backend *self, const frame_layout *layout, int frames,
                                const void *values, icosa_error *error);
 };
@@ -196,34 +206,13 @@ typedef struct {
   icosa_status (*create)(const step_plan *plan, const char *path, backend **self,
                          icosa_error *error);
   icosa_status (*bandwidth)(int threads, double *bytes_per_second, icosa_error *error);
-  /* With `bandwidth`: the most multiply-adds a second. */
+  /* The peak rate of multiply-adds. */
   icosa_status (*arithmetic)(int threads, icosa_precision precision, double *per_second,
                              icosa_error *error);
-  /* Optional: picks the device for a rank by its place on its node, and says what is free on it. */
+  /* Picks the device for a rank by its place on its node, and says how much memory it may take. */
   icosa_status (*select_device)(int place, double *free_bytes, icosa_error *error);
-  /* Optional: limits a profiler's capture. */
+  /* Starts or stops a profiler's capture. */
   icosa_status (*profile)(bool on, icosa_error *error);
 } backend_kind;
 
 extern const backend_kind reference_backend, cpu_backend, cuda_backend;
-
-/* A step streams in stages and then collides. A stage first fills the ghosts of one axis, so each
- * boundary sees a 1-D problem and corners need no rule of their own. */
-typedef struct {
-  int filled;              /* an axis, or -1 */
-  unsigned axes, streamed; /* bit masks of those that then stream, and of those that have */
-} stage;
-
-int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
-
-static inline bool has_halo(const backend *self, int axis) {
-  return axis >= 0 && self->halo.joined[axis];
-}
-
-/* The nodes that an axis's halo is sent from, and the others. Any of the boxes may be empty. */
-typedef struct {
-  box edge[2], interior;
-} halo_layers;
-
-/* The boxes part at multiples of `unit` nodes. */
-halo_layers split_off_halo(const backend *self, int axis, int unit);

@@ -119,16 +119,16 @@ static icosa_status sum_modes(const mode_set *set, arena *memory, arena *scratch
   return ICOSA_OK;
 }
 
-static icosa_status create(const icosa_turbulence *wanted, const grid_axis grid[3], int order,
+static icosa_status create(const icosa_turbulence *wanted, const flow_grid *grid, int order,
                            int dimensions, arena *memory, arena *scratch, random_field *field,
                            icosa_error *error) {
   double longest = 0, finest = INFINITY, splines_a_shell = 1;
   for (int a = 0; a < dimensions; a++)
-    longest = fmax(longest, axis_length(&grid[a]));
+    longest = fmax(longest, grid->length[a]);
   mode_set set = {.field = field, .seed = wanted->seed};
   for (int a = 0; a < dimensions; a++) {
-    set.per_period[a] = longest / axis_length(&grid[a]);
-    finest = fmin(finest, set.per_period[a] * grid[a].cells * order / NODES_A_WAVE);
+    set.per_period[a] = longest / grid->length[a];
+    finest = fmin(finest, set.per_period[a] * grid->cells[a] * order / NODES_A_WAVE);
     splines_a_shell *= SPLINES_A_WAVE / set.per_period[a];
   }
   set.last = max_int(1, (int)fmin(fmin(finest, ICOSA_MAX_CELLS),
@@ -145,13 +145,12 @@ static icosa_status create(const icosa_turbulence *wanted, const grid_axis grid[
             ? kiss_fft_next_fast_size(
                   max_int(least, (int)ceil(SPLINES_A_WAVE * (set.last + 0.5) / set.per_period[a])))
             : 1;
-    field->from[a] = axis_edge(&grid[a], 0),
-    field->spacing[a] = axis_length(&grid[a]) / field->counts[a];
+    field->from[a] = grid->from[a], field->spacing[a] = grid->length[a] / field->counts[a];
   }
   return sum_modes(&set, memory, scratch, error);
 }
 
-icosa_status random_field_create(const icosa_turbulence *wanted, const grid_axis grid[3], int order,
+icosa_status random_field_create(const icosa_turbulence *wanted, const flow_grid *grid, int order,
                                  int dimensions, arena *memory, random_field **field,
                                  icosa_error *error) {
   *field = ARENA_NEW(memory, random_field, 1);

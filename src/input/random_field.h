@@ -1,7 +1,7 @@
 /* The random velocity of an icosa_turbulence, at any place. */
 #pragma once
 
-#include "lattice/axis.h"
+#include "grid/grid.h"
 
 typedef struct {
   int dimensions, counts[3];
@@ -11,7 +11,7 @@ typedef struct {
   double last_wavenumber;
 } random_field;
 
-icosa_status random_field_create(const icosa_turbulence *wanted, const grid_axis grid[3], int order,
+icosa_status random_field_create(const icosa_turbulence *wanted, const flow_grid *grid, int order,
                                  int dimensions, arena *memory, random_field **field,
                                  icosa_error *error);
 void random_field_add(const random_field *field, const double position[3], double velocity[3]);

@@ -60,7 +60,7 @@ static icosa_status reverse_axis(icosa_arrays *arrays, int a, arena *memory, ico
   return ICOSA_OK;
 }
 
-static icosa_status find_positions(icosa_arrays *arrays, int a, const grid_axis *grid,
+static icosa_status find_positions(icosa_arrays *arrays, int a, const flow_grid *grid,
                                    arena *memory, icosa_error *error) {
   const int count = arrays->counts[a];
   if (arrays->positions[a] && arrays->positions[a][count - 1] < arrays->positions[a][0])
@@ -74,33 +74,33 @@ static icosa_status find_positions(icosa_arrays *arrays, int a, const grid_axis 
   if (given) return ICOSA_OK;
   double *spaced = ARENA_NEW(memory, double, count);
   for (int i = 0; spaced && i < count; i++)
-    spaced[i] = axis_edge(grid, 0) + axis_length(grid) * i / max_int(1, count - !grid->periodic);
+    spaced[i] = grid->from[a] + grid->length[a] * i / max_int(1, count - !grid->periodic[a]);
   arrays->positions[a] = spaced;
   return spaced ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
 /* Values that are no cell's reach one spacing past their ends, as those at the middles of cells
  * must. */
-static icosa_status fit_axis(const double *x, int count, const grid_axis *grid, int a,
+static icosa_status fit_axis(const double *x, int count, const flow_grid *grid, int a,
                              sampled_axis *axis, icosa_error *error) {
   const double first_gap = x[1] - x[0], last_gap = x[count - 1] - x[count - 2],
                slack = SLACK * last_gap;
   const bool has_cells = axis->cells.cells > 0;
   const double from = has_cells ? axis_edge(&axis->cells, 0) : x[0],
                to = has_cells ? axis_edge(&axis->cells, axis->cells.cells) : x[count - 1];
-  const double left_open = axis_length(grid) - (to - from);
-  if (grid->periodic && left_open > -slack &&
+  const double left_open = grid->length[a] - (to - from);
+  if (grid->periodic[a] && left_open > -slack &&
       left_open < (has_cells ? slack : 1.5 * fmax(first_gap, last_gap))) {
-    axis->period = axis_length(grid), axis->distinct = count - (left_open < slack);
+    axis->period = grid->length[a], axis->distinct = count - (left_open < slack);
     return ICOSA_OK;
   }
-  if (axis_edge(grid, 0) > from - !has_cells * first_gap - slack &&
-      axis_edge(grid, grid->cells) < to + !has_cells * last_gap + slack)
+  if (grid->from[a] > from - !has_cells * first_gap - slack &&
+      grid->to[a] < to + !has_cells * last_gap + slack)
     return ICOSA_OK;
   return BAD_INPUT(
       error,
       "it does not cover the grid: its %c runs from %.7g to %.7g, and the grid's from %.7g to %.7g",
-      "xyz"[a], from, to, axis_edge(grid, 0), axis_edge(grid, grid->cells));
+      "xyz"[a], from, to, grid -> from[a], grid -> to[a]);
 }
 
 static bool must_be_positive(const sampled_flow *flow, int array) {
@@ -133,8 +133,9 @@ static icosa_status check_values(const sampled_flow *flow, int array, icosa_erro
   return ICOSA_OK;
 }
 
-icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3], int dimensions,
-                            arena *memory, sampled_flow *flow, icosa_error *error) {
+icosa_status sampled_create(const icosa_arrays *arrays, const flow_grid *grid, arena *memory,
+                            sampled_flow *flow, icosa_error *error) {
+  const int dimensions = grid->dimensions;
   *flow = (sampled_flow){.arrays = *arrays};
   if (dimensions == 2 && arrays->counts[2] > 1)
     return BAD_INPUT(error, "its shape has %d values along z, and the grid is 2-D",
@@ -142,10 +143,10 @@ icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3],
   for (int a = 0; a < 3; a++) {
     const int count = flow->axes[a].distinct = arrays->counts[a];
     if (count < 1) return BAD_INPUT(error, "its shape has %d values along %c", count, "xyz"[a]);
-    TRY(find_positions(&flow->arrays, a, &grid[a], memory, error));
+    TRY(find_positions(&flow->arrays, a, grid, memory, error));
     if (count == 1) continue;
     TRY(recognise_cells(flow->arrays.positions[a], count, memory, &flow->axes[a].cells, error));
-    TRY(fit_axis(flow->arrays.positions[a], count, &grid[a], a, &flow->axes[a], error));
+    TRY(fit_axis(flow->arrays.positions[a], count, grid, a, &flow->axes[a], error));
   }
   for (int array = 0; array < ICOSA_STATE_ARRAYS; array++) {
     survey_values(flow, array);

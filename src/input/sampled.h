@@ -1,6 +1,7 @@
 /* A flow that arrays give, at any place within the grid. */
 #pragma once
 
+#include "grid/grid.h"
 #include "icosa/solver.h"
 #include "lattice/axis.h"
 
@@ -19,8 +20,8 @@ typedef struct {
 
 /* Keeps pointers into `arrays`. Refuses values that are not physical, and a grid that they do not
  * cover. */
-icosa_status sampled_create(const icosa_arrays *arrays, const grid_axis grid[3], int dimensions,
-                            arena *memory, sampled_flow *flow, icosa_error *error);
+icosa_status sampled_create(const icosa_arrays *arrays, const flow_grid *grid, arena *memory,
+                            sampled_flow *flow, icosa_error *error);
 
 /* By icosa_quantity; 0 for an array that is not there. */
 void sampled_at(const sampled_flow *flow, const double position[3],

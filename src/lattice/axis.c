@@ -34,11 +34,6 @@ icosa_status axis_create(const icosa_axis *given, basis cell, bool periodic, are
   return ICOSA_OK;
 }
 
-void axis_set_basis(grid_axis *axis, basis cell) {
-  axis->cell = cell;
-  axis->nodes = axis->all_nodes = node_count(&cell, axis->cells, axis->wraps);
-}
-
 grid_axis flat_axis(void) {
   static const double edges[] = {0, 1};
   return (grid_axis){.cell = {.points = 1, .stride = 1, .weight = {1}},

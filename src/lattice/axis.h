@@ -22,9 +22,6 @@ typedef struct grid_axis {
 icosa_status axis_create(const icosa_axis *given, basis cell, bool periodic, arena *memory,
                          grid_axis *axis, icosa_error *error);
 
-/* Gives a whole axis other nodes. */
-void axis_set_basis(grid_axis *axis, basis cell);
-
 /* The z axis of a 2-D grid: one node at 0. */
 grid_axis flat_axis(void);
 

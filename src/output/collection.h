@@ -1,7 +1,7 @@
 /* fields.pvd, which lists the steps whose fields are whole. Rank 0 alone makes these calls. */
 #pragma once
 
-#include "output/folder.h"
+#include "storage/folder.h"
 
 #define WHOLE_NAME "fields_%08lld.%s"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "output/colours.h"
-#include "output/folder.h"
+#include "storage/folder.h"
 
 typedef struct {
   char title[96], axis_names[2];

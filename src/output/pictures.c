@@ -2,13 +2,24 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "parallel/ranks.h"
+#include "output/background.h"
+#include "output/figure.h"
+#include "output/results.h"
+#include "problem/outputs.h"
 #include "problem/require.h"
-#include "solver/points.h"
 
 #include <stdlib.h>
 
-enum { USUAL_PIXELS = 800 };
+enum { USUAL_PIXELS = 800, PICTURES_AT_ONCE = 4 };
+
+typedef struct {
+  background_job job;
+  arena memory;
+  const icosa_picture *wanted;
+  file_path path, range_path;
+  int dimensions;
+  figure drawn;
+} picture_writer;
 
 picture_prefix prefix_of_picture(const icosa_picture *picture) {
   picture_prefix prefix;
@@ -20,61 +31,57 @@ file_path picture_path(const folder *out, const icosa_picture *picture, int64_t 
   return path_in(out, "%s_%08lld.png", prefix_of_picture(picture).text, (long long)step);
 }
 
-static figure shape_figure(const icosa_picture *picture, const icosa_solver *solver) {
+static figure shape_figure(const icosa_picture *picture, const flow_view *view) {
+  const flow_grid *grid = view->domain->grid;
   figure f = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours};
   double lengths[2];
   for (int i = 0; i < 2; i++) {
-    const grid_axis *axis = &solver->domain.axes[picture_axis(picture, i)];
     for (int end = 0; end < 2; end++)
-      f.corners[end][i] = picture_has_window(picture) ? picture->window[end][i]
-                                                      : axis_edge(axis, end * axis->cells);
+      f.corners[end][i] = picture_has_window(picture)
+                              ? picture->window[end][i]
+                              : (end ? grid->to : grid->from)[picture_axis(picture, i)];
     lengths[i] = f.corners[1][i] - f.corners[0][i];
     f.axis_names[i] = "xyz"[picture_axis(picture, i)];
   }
   for (int i = 0; i < 2; i++)
     f.pixels[i] = max_int(1, (int)lround((picture->pixels ? picture->pixels : USUAL_PIXELS) *
                                          lengths[i] / fmax(lengths[0], lengths[1])));
-  const int length = snprintf(f.title, sizeof f.title, "time %.5g", solver_time(solver));
-  if (solver->plan.dimensions == 3)
+  const int length = snprintf(f.title, sizeof f.title, "time %.5g", view->time);
+  if (grid->dimensions == 3)
     snprintf(f.title + length, sizeof f.title - (size_t)length, ", %c = %.4g",
              AXIS_NAME(picture->normal), picture->position);
   return f;
 }
 
 /* The quantity at each pixel's centre, and then the solid's share if it is drawn. */
-static icosa_status sample_pixels(picture_writer *w, icosa_solver *solver, icosa_error *error) {
+static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icosa_error *error) {
   const icosa_picture *picture = w->wanted;
-  const axis_point cut = locate(solver, picture->normal, picture->position);
-  const bool has_bodies = solver->domain.problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
-  point_request request = {{1, 1, 1},
-                           {&cut, &cut, &cut},
-                           false,
-                           1 + has_bodies,
-                           (icosa_quantity[]){picture->quantity, ICOSA_SOLID}};
+  const bool has_bodies = view->domain->problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
+  const int up = picture_axis(picture, 1), *pixels = w->drawn.pixels;
+  const int64_t all = (int64_t)pixels[0] * pixels[1];
+  double *values = ARENA_NEW(&w->memory, double, all *(1 + has_bodies));
+  double *centres[2] = {ARENA_NEW(&w->memory, double, pixels[0]),
+                        ARENA_NEW(&w->memory, double, pixels[1])};
+  if (!values || !centres[0] || !centres[1]) return OUT_OF_MEMORY(error);
+  w->drawn.values = values, w->drawn.solid = has_bodies ? values + all : NULL;
   for (int i = 0; i < 2; i++) {
-    const int a = picture_axis(picture, i), pixels = request.count[a] = w->drawn.pixels[i];
     const double from = w->drawn.corners[0][i], length = w->drawn.corners[1][i] - from;
-    axis_point *centres = ARENA_NEW(&w->memory, axis_point, pixels);
-    if (!centres) return OUT_OF_MEMORY(error);
-    for (int pixel = 0; pixel < pixels; pixel++)
-      centres[pixel] = locate(solver, a, from + length * (pixel + 0.5) / pixels);
-    request.points[a] = centres;
+    for (int pixel = 0; pixel < pixels[i]; pixel++)
+      centres[i][pixel] = from + length * (pixel + 0.5) / pixels[i];
   }
-  const size_t all = (size_t)(count_points(&request) * request.quantities);
-  double *values = ARENA_NEW(&w->memory, double, all);
-  if (!values) return OUT_OF_MEMORY(error);
-  w->drawn.values = values, w->drawn.solid = has_bodies ? values + all / 2 : NULL;
+
   /* A few rows at a time, since a GPU may have little room to spare. */
-  const int up = picture_axis(picture, 1), *pixels = w->drawn.pixels,
-            rows = divide_up(USUAL_PIXELS * USUAL_PIXELS, pixels[0]);
-  for (int q = 0; q < request.quantities; q++)
-    for (int y = 0; y < pixels[1]; y += rows) {
-      point_request part = request;
-      part.quantities = 1, part.wanted += q;
-      part.points[up] += y, part.count[up] = min_int(rows, pixels[1] - y);
-      TRY(sample_points(solver, &part, values + ((int64_t)q * pixels[1] + y) * pixels[0], error));
+  const int rows = divide_up(USUAL_PIXELS * USUAL_PIXELS, pixels[0]);
+  const double *coordinates[3] = {&picture->position, &picture->position, &picture->position};
+  int count[3] = {1, 1, 1};
+  coordinates[picture_axis(picture, 0)] = centres[0], count[picture_axis(picture, 0)] = pixels[0];
+  for (int q = 0; q <= has_bodies; q++)
+    for (int64_t y = 0; y < pixels[1]; y += rows) {
+      coordinates[up] = centres[1] + y, count[up] = min_int(rows, pixels[1] - (int)y);
+      TRY(view_on_lattice(view, count, coordinates, q ? ICOSA_SOLID : picture->quantity,
+                          values + q * all + y * pixels[0], error));
     }
-  return ranks_sum(values, all, error);
+  return ICOSA_OK;
 }
 
 static void find_range(figure *f, bool has_sign) {
@@ -130,26 +137,58 @@ static icosa_status draw(void *context, icosa_error *error) {
   return figure_save(&w->drawn, w->path, error);
 }
 
-icosa_status picture_finish(picture_writer *writer, icosa_error *error) {
-  const icosa_status status = background_finish(&writer->job, error);
-  arena_free(&writer->memory);
+static icosa_status join(picture_writer *w, icosa_error *error) {
+  const icosa_status status = background_finish(&w->job, error);
+  arena_free(&w->memory);
   return status;
 }
 
-icosa_status picture_write(picture_writer *writer, const folder *out, const icosa_picture *picture,
-                           icosa_solver *solver, icosa_error *error) {
-  picture_writer *w = writer;
-  TRY(picture_finish(w, error));
-  w->wanted = picture, w->drawn = shape_figure(picture, solver);
-  w->path = picture_path(out, picture, solver->state.step);
-  w->range_path = path_in(out, "%s_range.txt", prefix_of_picture(picture).text);
-  w->dimensions = solver->plan.dimensions;
-  TRY(sample_pixels(w, solver, error));
-  /* Beside the CPU's steps it would only take their cores. */
-  const bool overlaps = solver->info.backend == ICOSA_CUDA && icosa_rank() == 0;
+static icosa_status write_picture(const output *o, const flow_view *view, arena *scratch,
+                                  icosa_error *error) {
+  (void)scratch;
+  const icosa_picture *picture = &o->wanted->pictures[o->subject];
+  picture_writer *w = (picture_writer *)o->state + o->subject % PICTURES_AT_ONCE;
+  TRY(join(w, error));
+  w->wanted = picture, w->drawn = shape_figure(picture, view);
+  w->path = picture_path(o->out, picture, view->step);
+  w->range_path = path_in(o->out, "%s_range.txt", prefix_of_picture(picture).text);
+  w->dimensions = view->domain->grid->dimensions;
+  TRY(sample_pixels(w, view, error));
+
+  /* Drawing overlaps a GPU's steps. Beside the CPU's steps it would only take their cores. */
+  const bool overlaps = view->info->backend == ICOSA_CUDA && icosa_rank() == 0;
   if (overlaps)
     background_start(&w->job, "drawing a picture", draw, w);
   else if (icosa_rank() == 0)
     TRY(draw(w, error));
-  return overlaps ? ICOSA_OK : picture_finish(w, error);
+  return overlaps ? ICOSA_OK : join(w, error);
 }
+
+static icosa_status finish(void *state, bool waiting, icosa_error *error) {
+  for (int i = 0; i < PICTURES_AT_ONCE && waiting; i++)
+    TRY(join((picture_writer *)state + i, error));
+  return ICOSA_OK;
+}
+
+static void release(void *state) {
+  for (int i = 0; i < PICTURES_AT_ONCE; i++)
+    join((picture_writer *)state + i, &(icosa_error){0});
+}
+
+static icosa_status cut(const output *o, double time_step, int64_t last_kept, icosa_error *error) {
+  (void)time_step;
+  return folder_remove_after(o->out, prefix_of_picture(&o->wanted->pictures[o->subject]).text,
+                             last_kept, error);
+}
+
+static bool find(const flow_domain *domain, int number, output *o) {
+  (void)domain;
+  if (number >= o->wanted->picture_count) return false;
+  o->name = o->wanted->pictures[number].name, o->every = o->wanted->pictures[number].every;
+  return true;
+}
+
+const output_kind picture_output = {
+    STAGE_IMAGES, PICTURE_FILES, sizeof(picture_writer[PICTURES_AT_ONCE]),
+    find,         write_picture, write_picture,
+    cut,          finish,        release};

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "lattice/velocity_set.h"
-#include "output/archive.h"
 #include "problem/choice.h"
+#include "storage/archive.h"
 
 #include <errno.h>
 #include <glib.h>
@@ -13,7 +13,7 @@
 
 typedef struct {
   const icosa_setup *setup;
-  const icosa_solver *solver;
+  const flow_view *view;
   const char *copies; /* how the names of its copies of the case's files begin */
 } record;
 
@@ -36,10 +36,10 @@ static void print_lua_string(FILE *file, const char *text) {
 }
 
 static void print_as_run(FILE *file, const record *r) {
-  const flow_domain *domain = &r->solver->domain;
+  const flow_domain *domain = r->view->domain;
   const icosa_problem *problem = &r->setup->problem;
   const scheme_choice picked = choice_of(&domain->problem);
-  fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->solver->info.precision));
+  fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->view->info->precision));
   if (!set_is_builtin(problem->velocity_set))
     fprintf(file, "velocity_set = \"%s_set.csv\", ", r->copies);
   if (problem->body_count || problem->initial_file) fputs("files_copied = true, ", file);
@@ -53,7 +53,7 @@ static void print_as_run(FILE *file, const record *r) {
 
 static void fill_record(FILE *file, const void *context) {
   const record *r = context;
-  const icosa_solver_info *info = &r->solver->info;
+  const icosa_solver_info *info = r->view->info;
   const icosa_derived *d = &info->derived;
   char scheme[320];
   print_comment(file, "icosa ", icosa_version());
@@ -112,12 +112,11 @@ static bool have_same_bytes(const char *first, const char *second) {
 }
 
 /* A restart shares the first run's copies if its files are the same, and else gets its own. */
-icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver *solver,
+icosa_status record_write(const folder *out, const icosa_setup *setup, const flow_view *view,
                           bool restart, icosa_error *error) {
   const icosa_problem *problem = &setup->problem;
   char name[48] = FIRST_RECORD;
-  if (restart)
-    snprintf(name, sizeof name, FIRST_RECORD "_from_%08lld", (long long)solver->state.step);
+  if (restart) snprintf(name, sizeof name, FIRST_RECORD "_from_%08lld", (long long)view->step);
   bool shares = restart;
   for (int i = 0; i <= problem->body_count && shares; i++)
     shares = !input_file(problem, i) ||
@@ -126,7 +125,7 @@ icosa_status record_write(const folder *out, const icosa_setup *setup, const ico
     if (input_file(problem, i))
       TRY(copy_file(input_file(problem, i), copy_path(out, name, problem, i), error));
   return write_file(path_in(out, "%s.lua", name), fill_record,
-                    &(record){setup, solver, shares ? FIRST_RECORD : name}, error);
+                    &(record){setup, view, shares ? FIRST_RECORD : name}, error);
 }
 
 icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays,

@@ -1,13 +1,13 @@
 /* What a run says of itself in its folder, for programs to read. Rank 0 alone makes these calls. */
 #pragma once
 
+#include "grid/view.h"
 #include "icosa/run.h"
-#include "output/folder.h"
-#include "solver/solver.h"
+#include "storage/folder.h"
 
 /* case_as_run.lua, which repeats the run. A restart writes one of its own, named after its first
  * step. */
-icosa_status record_write(const folder *out, const icosa_setup *setup, const icosa_solver *solver,
+icosa_status record_write(const folder *out, const icosa_setup *setup, const flow_view *view,
                           bool restart, icosa_error *error);
 
 /* Keeps the flow that a run started from, as arrays that `initial.file` reads. */

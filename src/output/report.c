@@ -2,12 +2,10 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "output/bodies.h"
 #include "output/pictures.h"
 #include "output/report_curves.h"
 #include "output/results.h"
 #include "output/series.h"
-#include "output/spectrum.h"
 
 #include <glib.h>
 #include <stdlib.h>
@@ -15,6 +13,7 @@
 typedef struct {
   const folder *out;
   const icosa_setup *setup;
+  const output_list *outputs;
   const icosa_progress *progress;
   const warning_log *warnings;
   const char *outcome;
@@ -90,13 +89,18 @@ static void print_scheme(FILE *file, const icosa_progress *progress) {
   fputs("</p>\n", file);
 }
 
-static void print_curves(FILE *file, curve_printer print, file_path table) {
-  arena memory = {0};
-  icosa_error error;
-  fputs("<div class=\"tiles\">\n", file);
-  if (print(file, &table, &memory, &error) != ICOSA_OK) print_element(file, "p", error.message);
-  fputs("</div>\n", file);
-  arena_free(&memory);
+static void print_series(FILE *file, const report *r, const output_kind *kind, const char *title,
+                         curve_printer print) {
+  FOR_EACH_OUTPUT (o, r->outputs) {
+    if (o->kind != kind) continue;
+    const file_path table = series_path(o);
+    arena memory = {0};
+    icosa_error error;
+    fprintf(file, "<h2>%s%s</h2>\n<div class=\"tiles\">\n", title, o->name);
+    if (print(file, &table, &memory, &error) != ICOSA_OK) print_element(file, "p", error.message);
+    fputs("</div>\n", file);
+    arena_free(&memory);
+  }
 }
 
 static void print_base64(FILE *file, FILE *source) {
@@ -164,16 +168,9 @@ static void fill_report(FILE *file, const void *context) {
   print_element(file, "p", r->outcome);
   print_scheme(file, r->progress);
   print_numbers(file, r->progress);
-  for (int i = 0; i < setup->problem.body_count; i++) {
-    fprintf(file, "<h2>Forces on %s</h2>\n", setup->problem.bodies[i].name);
-    print_curves(file, print_loads, body_path(r->out, WALL_FORCES, &setup->problem.bodies[i]));
-  }
-  fputs("<h2>Curves</h2>\n", file);
-  print_curves(file, print_diagnostics, diagnostics_path(r->out));
-  if (setup->output.spectrum_every > 0) {
-    fputs("<h2>Spectra</h2>\n", file);
-    print_curves(file, print_spectra, spectrum_path(r->out));
-  }
+  print_series(file, r, &body_forces_output, "Forces on ", print_loads);
+  print_series(file, r, &diagnostics_output, "Curves", print_diagnostics);
+  print_series(file, r, &spectrum_output, "Spectra", print_spectra);
   for (int i = 0; i < setup->output.picture_count; i++) {
     print_element(file, "h2", setup->output.pictures[i].name);
     print_pictures(file, r, &setup->output.pictures[i]);
@@ -187,10 +184,10 @@ static void fill_report(FILE *file, const void *context) {
   fputs("</body></html>\n", file);
 }
 
-icosa_status report_write(const folder *out, const icosa_setup *setup,
+icosa_status report_write(const folder *out, const icosa_setup *setup, const output_list *outputs,
                           const icosa_progress *progress, const warning_log *warnings,
                           const char *outcome, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
   return write_file(path_in(out, "report.html"), fill_report,
-                    &(report){out, setup, progress, warnings, outcome}, error);
+                    &(report){out, setup, outputs, progress, warnings, outcome}, error);
 }

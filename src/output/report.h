@@ -2,10 +2,9 @@
 #pragma once
 
 #include "base/warning_log.h"
-#include "icosa/run.h"
-#include "output/folder.h"
+#include "output/output.h"
 
 /* `outcome` is a sentence for the top of the page. */
-icosa_status report_write(const folder *out, const icosa_setup *setup,
+icosa_status report_write(const folder *out, const icosa_setup *setup, const output_list *outputs,
                           const icosa_progress *progress, const warning_log *warnings,
                           const char *outcome, icosa_error *error);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "output/folder.h"
+#include "storage/folder.h"
 
 typedef icosa_status (*curve_printer)(FILE *file, const file_path *table, arena *memory,
                                       icosa_error *error);

@@ -1,27 +1,19 @@
 #include "output/result_names.h"
 
 #include "base/error.h"
-#include "problem/require.h"
-#include "problem/sides.h"
+#include "output/pictures.h"
 
 #include <fnmatch.h>
 #include <glib.h>
 #include <string.h>
 #include <unistd.h>
 
-#define STEP "[0-9][0-9][0-9][0-9][0-9][0-9][0-9]+([0-9])"
-#define RECORD "case_as_run?(_from_" STEP ")"
+#define RECORD "case_as_run?(_from_" STEP_PATTERN ")"
 
-/* Those of every run. */
+/* The files of every run that belong to no kind of output, and the copy of a body's file. */
 static const char COMMON[] =
-    "@(status.txt|report.html|diagnostics.csv|checkpoint.h5|fields.pvd|fields_" STEP
-    "@(.vtr|.pvtr|.rank+([0-9]).vtr)|" RECORD "@(.lua|_set.csv|_initial.h5))";
-
-/* Those of a body, a side, a probe or a picture, with %s for its name. */
-#define OF_BODY "@(@(forces|surface)_%1$s.csv|" RECORD "_body_%1$s)"
-#define OF_WALL "@(forces|wall)_%s.csv"
-#define OF_PROBE "probe_%s.csv"
-#define OF_PICTURE "picture_%s_@(" STEP ".png|range.txt)"
+    "@(status.txt|report.html|" CHECKPOINT_NAME "|" RECORD "@(.lua|_set.csv|_initial.h5))";
+static const char BODY_COPY[] = RECORD "_body_%s";
 
 static bool matches(const char *name, const char *pattern) {
   return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
@@ -34,21 +26,12 @@ __attribute__((format(printf, 2, 0))) static bool is_file_of(const char *name, c
   return matches(name, pattern);
 }
 
-bool run_writes(const icosa_setup *setup, const char *name) {
-  const icosa_output *output = &setup->output;
-  bool writes = matches(name, COMMON) ||
-                (output->spectrum_every > 0 && matches(name, "spectrum.csv")) ||
-                (output->statistics.enabled && matches(name, "statistics?(_until_" STEP ").csv"));
-  for (int i = 0; i < 6; i++)
-    writes |= side_kinds(&setup->problem, i / 2, i % 2) & WALL_FACES &&
-              is_file_of(name, OF_WALL, side_name(i / 2, i % 2));
-  for (int i = 0; i < setup->problem.body_count; i++)
-    writes |= is_file_of(name, OF_BODY, setup->problem.bodies[i].name);
-  for (int i = 0; i < output->probe_count; i++)
-    writes |= is_file_of(name, OF_PROBE, output->probes[i].name);
-  for (int i = 0; i < output->picture_count; i++)
-    writes |= is_file_of(name, OF_PICTURE, output->pictures[i].name);
-  return writes;
+bool run_writes(const output_list *outputs, const char *name) {
+  FOR_EACH_OUTPUT (o, outputs)
+    if (is_file_of(name, o->kind->files, o->name) ||
+        (o->kind == &surface_output && is_file_of(name, BODY_COPY, o->name)))
+      return true;
+  return matches(name, COMMON);
 }
 
 /* Whether the file is named after one of the record's quoted strings, or after one of its keys. */
@@ -57,14 +40,14 @@ static bool record_accounts_for(const char *record, const char *name) {
   if ((strstr(record, "spectrum_every") && matches(name, "spectrum.csv")) ||
       (strstr(record, "statistics") && matches(name, "statistics.csv")))
     return true;
-  if (strstr(record, "wall") && is_file_of(name, OF_WALL, "[xyz]_m@(in|ax)")) return true;
+  if (strstr(record, "wall") && matches(name, "@(forces|wall)_[xyz]_m@(in|ax).csv")) return true;
   for (const char *quote = record; (quote = strpbrk(quote, "\"'")); quote++) {
     char word[80];
     const int length = (int)strspn(quote + 1, letters);
     if (quote[1 + length] != *quote) continue;
     snprintf(word, sizeof word, "%.*s", length, quote + 1);
-    if (is_file_of(name, OF_BODY, word) || is_file_of(name, OF_PROBE, word) ||
-        is_file_of(name, OF_PICTURE, word))
+    if (is_file_of(name, "@(forces|surface|probe)_%s.csv", word) ||
+        is_file_of(name, BODY_COPY, word) || is_file_of(name, PICTURE_FILES, word))
       return true;
   }
   return false;
@@ -80,7 +63,7 @@ static bool starts_with(file_path path, const char *start) {
 }
 
 typedef struct {
-  const icosa_setup *setup;
+  const output_list *outputs;
   const char *record;
 } unlisted_run;
 
@@ -90,13 +73,13 @@ static icosa_status list_if_written(const folder *out, const char *name, void *c
   const file_path path = path_in(out, "%s", name);
   const bool is_series =
       matches(name, "@(diagnostics|spectrum|@(forces|surface|wall|probe)_*).csv");
-  return (run_writes(run->setup, name) || record_accounts_for(run->record, name)) &&
+  return (run_writes(run->outputs, name) || record_accounts_for(run->record, name)) &&
                  (!is_series || starts_with(path, "step,time,"))
              ? list_as_written(&path, error)
              : ICOSA_OK;
 }
 
-icosa_status list_unlisted_run(const folder *out, bool restart, const icosa_setup *setup,
+icosa_status list_unlisted_run(const folder *out, bool restart, const output_list *outputs,
                                icosa_error *error) {
   const file_path path = path_in(out, "case_as_run.lua");
   const bool has_record = starts_with(path, "-- icosa ");
@@ -104,5 +87,5 @@ icosa_status list_unlisted_run(const folder *out, bool restart, const icosa_setu
     return ICOSA_OK;
   g_autofree char *record = NULL;
   if (has_record) g_file_get_contents(path.text, &record, NULL, NULL);
-  return visit_folder(out, list_if_written, &(unlisted_run){setup, record ? record : ""}, error);
+  return visit_folder(out, list_if_written, &(unlisted_run){outputs, record ? record : ""}, error);
 }

@@ -1,12 +1,11 @@
 /* The names that a run gives its files. */
 #pragma once
 
-#include "icosa/run.h"
-#include "output/folder.h"
+#include "output/output.h"
 
-bool run_writes(const icosa_setup *setup, const char *name);
+bool run_writes(const output_list *outputs, const char *name);
 
 /* Versions before 0.3 kept no WRITTEN_LIST. This makes one for the folder of such a run, from the
- * names that its record or `setup` accounts for. */
-icosa_status list_unlisted_run(const folder *out, bool restart, const icosa_setup *setup,
+ * names that its record or `outputs` accounts for. */
+icosa_status list_unlisted_run(const folder *out, bool restart, const output_list *outputs,
                                icosa_error *error);

@@ -62,9 +62,9 @@ static icosa_status refuse_result(const folder *out, const char *name, void *con
                    out->path, name);
 }
 
-static icosa_status refuse_clash(const folder *out, const char *name, void *setup,
+static icosa_status refuse_clash(const folder *out, const char *name, void *outputs,
                                  icosa_error *error) {
-  if (!run_writes(setup, name)) return ICOSA_OK;
+  if (!run_writes(outputs, name)) return ICOSA_OK;
   return BAD_INPUT(
       error,
       "%s holds a file %s that icosa has not written, and this run would replace it; move "
@@ -122,20 +122,20 @@ static icosa_status remove_results(const folder *out, const icosa_setup *setup,
                                    icosa_error *error) {
   TRY(visit_files(out, true, refuse_to_remove_start, (void *)setup, error));
   TRY(remove_file(path_in(out, "status.txt"), error));
-  TRY(remove_file(path_in(out, "checkpoint.h5"), error));
+  TRY(remove_file(path_in(out, CHECKPOINT_NAME), error));
   TRY(visit_files(out, true, remove_unless_read, (void *)setup, error));
   const file_path list = path_in(out, WRITTEN_LIST);
   return access(list.text, F_OK) == 0 ? write_file(list, fill_list, out, error) : ICOSA_OK;
 }
 
 icosa_status results_prepare(const folder *out, folder_use use, const icosa_setup *setup,
-                             icosa_error *error) {
-  TRY(list_unlisted_run(out, use == FOLDER_RESTART, setup, error));
+                             const output_list *outputs, icosa_error *error) {
+  TRY(list_unlisted_run(out, use == FOLDER_RESTART, outputs, error));
   if (use == FOLDER_FRESH) TRY(visit_files(out, true, refuse_result, NULL, error));
-  const file_path checkpoint = path_in(out, "checkpoint.h5");
+  const file_path checkpoint = path_in(out, CHECKPOINT_NAME);
   if (use == FOLDER_RESTART && !is_result(out, &checkpoint))
     TRY(list_as_written(&checkpoint, error));
-  TRY(visit_files(out, false, refuse_clash, (void *)setup, error));
+  TRY(visit_files(out, false, refuse_clash, (void *)outputs, error));
   return use == FOLDER_OVERWRITE ? remove_results(out, setup, error) : ICOSA_OK;
 }
 

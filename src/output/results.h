@@ -2,15 +2,14 @@
  * replaced, cut or removed. Rank 0 alone makes these calls. */
 #pragma once
 
-#include "icosa/run.h"
-#include "output/folder.h"
+#include "output/output.h"
 
 typedef enum { FOLDER_FRESH, FOLDER_OVERWRITE, FOLDER_RESTART } folder_use;
 
 /* Refuses a folder in which the run would replace a file of the user's, and a fresh run's folder
  * that holds results. An overwrite removes the results, except those that the run itself reads. */
 icosa_status results_prepare(const folder *out, folder_use use, const icosa_setup *setup,
-                             icosa_error *error);
+                             const output_list *outputs, icosa_error *error);
 
 bool is_result(const folder *out, const file_path *path);
 

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "solver/solver.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -43,7 +42,7 @@ int64_t series_last_step(const file_path *path) {
   return last;
 }
 
-/* After the step's; 0 for a file without a header. */
+/* The columns after the step's; 0 for a file without a header. */
 static int columns_in(FILE *file) {
   int count = 0;
   rewind(file);
@@ -53,18 +52,23 @@ static int columns_in(FILE *file) {
   return count;
 }
 
-icosa_status series_append(const file_path *path, const series_rows *rows, icosa_error *error) {
+file_path series_path(const output *o) { return path_in(o->out, o->kind->files, o->name); }
+
+icosa_status series_append(const output *o, const flow_view *view, const series_rows *rows,
+                           icosa_error *error) {
+  const file_path named = series_path(o), *path = &named;
   if (icosa_rank() != 0) return ICOSA_OK;
   TRY(list_if_new(path, error));
   FILE *file = fopen(path->text, "a+");
   if (!file) return write_failure(path->text, error);
   const int known = columns_in(file),
-            columns = known ? min_int(known, rows->columns) : rows->columns;
+            columns = known ? min_int(known - 1, rows->columns) : rows->columns;
   const off_t before = ftello(file);
   for (int c = 0; c < columns && before == 0; c++)
-    fprintf(file, "%s,%s%s", c == 0 ? "step" : "", rows->names[c], c == columns - 1 ? "\n" : "");
+    fprintf(file, "%s,%s%s", c == 0 ? "step,time" : "", rows->names[c],
+            c == columns - 1 ? "\n" : "");
   for (int64_t row = 0; row < rows->count; row++) {
-    fprintf(file, "%lld", (long long)rows->step);
+    fprintf(file, "%lld,%.17g", (long long)view->step, view->time);
     for (int c = 0; c < columns; c++)
       fprintf(file, ",%.17g", rows->numbers[row * rows->columns + c]);
     fputc('\n', file);
@@ -74,56 +78,4 @@ icosa_status series_append(const file_path *path, const series_rows *rows, icosa
   const icosa_status status = write_failure(path->text, error);
   /* Half a row would read as wrong numbers. */
   return truncate(path->text, before) == 0 ? status : ICOSA_SYSTEM_FAILURE;
-}
-
-file_path diagnostics_path(const folder *out) { return path_in(out, "diagnostics.csv"); }
-
-icosa_status diagnostics_append(const folder *out, const icosa_diagnostics *row,
-                                icosa_error *error) {
-#define MEMBER(index, column, member, at_point, in_units) row->member,
-  static const char *const names[] = {"time", DIAGNOSTIC_COLUMNS(TOTAL_COLUMN)};
-  const double numbers[] = {row->time, DIAGNOSTIC_COLUMNS(MEMBER)};
-#undef MEMBER
-  const file_path path = diagnostics_path(out);
-  return series_append(&path, &(series_rows){names, COUNT_OF(names), row->step, numbers, 1}, error);
-}
-
-file_path probe_path(const folder *out, const icosa_probe *probe) {
-  return path_in(out, "probe_%s.csv", probe->name);
-}
-
-static icosa_status sample_probe(const folder *out, const icosa_probe *probe, icosa_solver *solver,
-                                 arena *memory, icosa_error *error) {
-  enum { PLACE_COLUMNS = 4, COLUMNS = PLACE_COLUMNS + ICOSA_QUANTITIES };
-  const size_t count = (size_t)probe->points;
-  double(*points)[3] = arena_alloc(memory, count, sizeof *points);
-  double(*values)[ICOSA_QUANTITIES] = arena_alloc(memory, count, sizeof *values);
-  double(*rows)[COLUMNS] = arena_alloc(memory, count, sizeof *rows);
-
-  if (!points || !values || !rows) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < probe->points; i++) {
-    const double along = i ? (double)i / (probe->points - 1) : 0;
-    for (int a = 0; a < 3; a++)
-      rows[i][1 + a] = points[i][a] = (1 - along) * probe->from[a] + along * probe->to[a];
-  }
-  TRY(icosa_solver_probe(solver, probe->points, (const double(*)[3])points, values, error));
-  const char *names[COLUMNS] = {"time", "x", "y", "z"};
-  for (int q = 0; q < ICOSA_QUANTITIES; q++) {
-    names[PLACE_COLUMNS + q] = icosa_quantity_name(q);
-    for (int i = 0; i < probe->points; i++)
-      rows[i][0] = solver_time(solver), rows[i][PLACE_COLUMNS + q] = values[i][q];
-  }
-  const file_path path = probe_path(out, probe);
-  return series_append(
-      &path,
-      &(series_rows){names, COLUMNS, solver->state.step, (const double *)rows, probe->points},
-      error);
-}
-
-icosa_status probe_append(const folder *out, const icosa_probe *probe, icosa_solver *solver,
-                          icosa_error *error) {
-  arena memory = {0};
-  const icosa_status status = sample_probe(out, probe, solver, &memory, error);
-  arena_free(&memory);
-  return status;
 }

@@ -1,12 +1,11 @@
-#include "output/spectrum.h"
-
+/* spectrum.csv: the energy of the velocity in a periodic box, by shells of wavenumber. Rank 0 holds
+ * the whole velocity meanwhile, in 24 bytes a node. */
 #include "base/error.h"
 #include "base/fourier.h"
 #include "base/numbers.h"
 #include "output/series.h"
-#include "solver/whole_fields.h"
 
-enum { TIME, WAVENUMBER, ENERGY, SOLENOIDAL, DILATATIONAL, COLUMNS };
+enum { WAVENUMBER, ENERGY, SOLENOIDAL, DILATATIONAL, COLUMNS };
 
 /* The transform is in single precision, so it takes the velocity less one of its values. */
 typedef struct {
@@ -14,7 +13,10 @@ typedef struct {
   double offset[3], unit;
 } velocity_modes;
 
-file_path spectrum_path(const folder *out) { return path_in(out, "spectrum.csv"); }
+static bool find(const flow_domain *domain, int number, output *o) {
+  (void)domain;
+  return single_output(o->wanted->spectrum_every > 0, o->wanted->spectrum_every, number, o);
+}
 
 static void keep_velocity(const field_request *request, int64_t first, int64_t points,
                           const double *values) {
@@ -48,41 +50,39 @@ static void sum_shells(const velocity_modes *v, const box *all, const double per
   }
 }
 
-static icosa_status append_shells(const folder *out, const icosa_solver *solver,
-                                  const velocity_modes *v, const box *all, arena *memory,
-                                  icosa_error *error) {
-  static const char *const names[COLUMNS] = {"time", "k", "energy", "solenoidal", "dilatational"};
-  const grid_axis *axes = solver->domain.axes;
+static icosa_status append_shells(const output *o, const flow_view *view, const velocity_modes *v,
+                                  const box *all, arena *memory, icosa_error *error) {
+  static const char *const names[COLUMNS] = {"k", "energy", "solenoidal", "dilatational"};
+  const flow_grid *grid = view->domain->grid;
   double longest = 0, per_period[3] = {0}, corner2 = 0;
-  for (int a = 0; a < solver->plan.dimensions; a++)
-    longest = fmax(longest, axis_length(&axes[a]));
-  for (int a = 0; a < solver->plan.dimensions; a++) {
-    per_period[a] = longest / axis_length(&axes[a]);
+  for (int a = 0; a < grid->dimensions; a++)
+    longest = fmax(longest, grid->length[a]);
+  for (int a = 0; a < grid->dimensions; a++) {
+    per_period[a] = longest / grid->length[a];
     corner2 += pow(per_period[a] * floor(all->to[a] / 2.0), 2);
   }
   const int64_t shells = lround(sqrt(corner2)) + 1;
   double(*rows)[COLUMNS] = arena_alloc(memory, (size_t)shells + 1, sizeof *rows);
   if (!rows) return OUT_OF_MEMORY(error);
   for (int64_t shell = 0; shell < shells; shell++)
-    rows[shell][TIME] = solver_time(solver),
+
     rows[shell][WAVENUMBER] = 2 * M_PI * (double)shell / longest;
   sum_shells(v, all, per_period, rows);
-  const file_path path = spectrum_path(out);
-  return series_append(&path, &(series_rows){names, COLUMNS, solver->state.step, rows[0], shells},
-                       error);
+  return series_append(o, view, &(series_rows){names, COLUMNS, rows[0], shells}, error);
 }
 
-static icosa_status find_spectrum(const folder *out, icosa_solver *solver, arena *memory,
-                                  icosa_error *error) {
+static icosa_status append(const output *o, const flow_view *view, arena *memory,
+                           icosa_error *error) {
   static const icosa_quantity velocity[] = {ICOSA_VELOCITY_X, ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Z};
-  const int *nodes = solver->info.derived.nodes, dimensions = solver->plan.dimensions == 3 ? 3 : 2;
+  const int *nodes = view->info->derived.nodes,
+            dimensions = view->domain->grid->dimensions == 3 ? 3 : 2;
   const box all = {{0}, {nodes[0], nodes[1], nodes[2]}};
-  velocity_modes v = {.unit = solver->domain.unit.speed};
+  velocity_modes v = {.unit = view->domain->unit.speed};
   for (int a = 0; a < dimensions && icosa_rank() == 0; a++) {
     v.modes[a] = ARENA_NEW(memory, kiss_fft_cpx, box_nodes(&all));
     if (!v.modes[a]) return OUT_OF_MEMORY(error);
   }
-  TRY(read_whole_fields(solver,
+  TRY(view_whole_fields(view,
                         &(field_request){ICOSA_EQUALLY_SPACED,
                                          {nodes[0], nodes[1], nodes[2]},
                                          dimensions,
@@ -92,13 +92,8 @@ static icosa_status find_spectrum(const folder *out, icosa_solver *solver, arena
                         error));
   if (icosa_rank() != 0) return ICOSA_OK;
   for (int a = 0; a < dimensions; a++)
-    TRY(fourier_transform(v.modes[a], nodes, false, solver->plan.threads, error));
-  return append_shells(out, solver, &v, &all, memory, error);
+    TRY(fourier_transform(v.modes[a], nodes, false, view->info->threads, error));
+  return append_shells(o, view, &v, &all, memory, error);
 }
 
-icosa_status spectrum_append(const folder *out, icosa_solver *solver, icosa_error *error) {
-  arena memory = {0};
-  const icosa_status status = find_spectrum(out, solver, &memory, error);
-  arena_free(&memory);
-  return status;
-}
+const output_kind spectrum_output = {STAGE_SERIES, "spectrum.csv", 0, find, .write = append};

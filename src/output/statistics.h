@@ -1,50 +1,43 @@
-/* Means and Reynolds stresses over time and over periodic axes, written as statistics.csv. */
+/* Means and Reynolds stresses over time and over periodic axes, written as statistics.csv. Every
+ * rank makes each call. */
 #pragma once
 
-#include "icosa/run.h"
-#include "output/archive.h"
-#include "solver/solver.h"
+#include "output/output.h"
 
-enum { STATISTICS_MAX_ROWS = 1 << 24 };
-
-/* The table has a row for each node of the axes that are not averaged. A rank holds the rows of its
- * own nodes, and the whole table passes through `page`, a part at a time. */
+/* A rank holds the rows of its own nodes. The whole table passes through `page`, a part at a time.
+ */
 typedef struct {
-  arena memory;
-  const icosa_solver *solver;
-  box table, held;      /* 1 long along an averaged axis */
-  bool shared, reports; /* other ranks hold the same rows; this one speaks for them */
-  bool on_device;       /* the back end keeps `sample` */
-  int width;            /* the sums of a row */
-  double start, every, first_time;
-  double samples;
-  const char
-      *outdated; /* why the samples that a restart has restored must not be added to; or NULL */
-  bool of_other_flow; /* so that the flow of the restart's own step is no sample either */
-  double *sums, *sample, *page, *share[3]; /* `sums` is NULL if there are no statistics */
+  flow_sums latest; /* these are `sums` too, unless ranks share rows; then they hold one sample */
+  int width;        /* the number of sums in a row */
+  double samples, first_time;
+  double *sums, *page;
 } flow_statistics;
 
-/* Free `memory` even if it fails. */
-icosa_status statistics_create(const icosa_statistics *wanted, const icosa_solver *solver,
-                               flow_statistics *statistics, icosa_error *error);
-icosa_status statistics_sample(flow_statistics *statistics, icosa_solver *solver,
-                               icosa_error *error);
+icosa_status statistics_create(const icosa_statistics *wanted, const flow_view *view, arena *memory,
+                               flow_statistics *s, icosa_error *error);
 
-/* Brings `sums` up to date, which a device may be keeping. */
-icosa_status statistics_fetch(const flow_statistics *statistics, icosa_error *error);
-
-/* Call it on all ranks. Writes nothing before the first sample. */
-icosa_status statistics_write(const flow_statistics *statistics, file_path path,
+/* Writes nothing before the first sample. */
+icosa_status statistics_write(const flow_statistics *s, const flow_view *view, file_path path,
                               icosa_error *error);
-file_path statistics_path(const folder *out);
 
 /* Drops all samples. */
-icosa_status statistics_clear(flow_statistics *statistics, icosa_error *error);
+icosa_status statistics_clear(flow_statistics *s, const flow_view *view, icosa_error *error);
 
-/* In a checkpoint. Statistics may begin or begin anew at a restart, but dropping or reshaping them
- * is refused. */
-double statistics_bytes(const flow_statistics *statistics);
-icosa_status statistics_save(const flow_statistics *statistics, archive *file, icosa_error *error);
-icosa_status statistics_restore(flow_statistics *statistics, archive *file, bool other_flow,
-                                icosa_error *error);
-bool statistics_stored_favre(archive *file); /* of a checkpoint that has statistics */
+enum { PAGE_ROWS = 1 << 15 };
+
+/* The rows of the table from `first` on that fit a page. */
+typedef struct {
+  int64_t first, count;
+} row_range;
+
+#define FOR_EACH_PAGE(rows, s)                                                                     \
+  for (row_range rows = page_from(s, 0); (rows).count > 0;                                         \
+       (rows) = page_from(s, (rows).first + PAGE_ROWS))
+
+row_range page_from(const flow_statistics *s, int64_t first);
+
+/* Fills the page with rows of the whole table. Call view_copy_sums first. */
+icosa_status statistics_gather(const flow_statistics *s, row_range rows, icosa_error *error);
+
+/* Adds this rank's rows of the page to its sums. */
+void statistics_add_page(flow_statistics *s, row_range rows);

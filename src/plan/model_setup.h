@@ -62,9 +62,8 @@ static inline bool update_acceleration(const step_plan *plan, model *m) {
 }
 
 static inline void set_up_cell(const step_plan *plan, cell_rule *rule) {
-  const basis *cell = &plan->axis[0].grid.cell;
+  const basis *cell = &plan->cell;
   const int n = rule->points = cell->points;
-  if (n == 0) return; /* the stability analysis plans the physics alone */
   rule->nodes = plan->dimensions == 3 ? n * n * n : n * n;
   rule->inverse = ((1 << 16) + n - 1) / n;
   for (int k = 0; k < n; k++)

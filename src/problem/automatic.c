@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "problem/sides.h"
+#include "problem/boundaries.h"
 #include "problem/start.h"
 #include "problem/states.h"
 
@@ -145,8 +145,7 @@ static double reference_for(const flow_domain *domain, const flow_survey *survey
 static void choose_frame(const flow_domain *domain, const flow_survey *survey,
                          icosa_scheme *scheme) {
   const icosa_state *coldest = &survey->all.at[LEAST_TEMPERATURE];
-  const bool jumps = survey->jump >= STRONG_JUMP,
-             walled = problem_kinds(&domain->problem) & WALL_FACES;
+  const bool jumps = survey->jump >= STRONG_JUMP, walled = domain_kinds(domain) & WALL_FACES;
   const double least =
       (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
   icosa_scheme moving = *scheme;
@@ -154,8 +153,7 @@ static void choose_frame(const flow_domain *domain, const flow_survey *survey,
     const double middle =
         (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
     const double speed = jumps ? coldest->velocity[a] : middle;
-    const bool closed =
-        (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) & CLOSED_FACES;
+    const bool closed = kinds_across(domain, a) & CLOSED_FACES;
     moving.frame[a] = !closed && fabs(speed) > least ? rounded(speed) : 0;
   }
   const bool pays =
@@ -173,8 +171,7 @@ static scheme_choice choice_for(const flow_domain *domain, const flow_survey *su
   icosa_scheme *s = &choice.scheme;
   const bool on_lattice = domain->problem.time.on_lattice,
              compressible = domain->problem.fluid.compressible,
-             walled = problem_kinds(&domain->problem) & WALL_FACES,
-             jumps = survey->jump >= STRONG_JUMP;
+             walled = domain_kinds(domain) & WALL_FACES, jumps = survey->jump >= STRONG_JUMP;
   const bool picks_streaming = !s->streaming && !on_lattice;
   if (!s->streaming) s->streaming = on_lattice ? ICOSA_INTERPOLATION : c->streaming;
   if (!s->collision)
@@ -214,12 +211,12 @@ static const char *objection_to_bgk(const flow_domain *domain, const flow_survey
   if (may_be_turbulent_at_walls(domain, survey))
     return "the flow can be turbulent at its walls, where BGK gives too little friction";
   if (!problem->fluid.compressible) return NULL;
-  const unsigned kinds = problem_kinds(problem);
+  const unsigned kinds = domain_kinds(domain);
   const double excess = domain->derived.relaxation_time - 0.5;
   const double reach = (double)domain->derived.steps * domain->unit.time * domain->unit.speed;
   bool lasts = false;
   for (int a = 0; a < domain->set.dimensions; a++)
-    lasts |= reach > CROSSINGS_TO_FEED_NOISE * axis_smallest_cell(&domain->axes[a]);
+    lasts |= reach > CROSSINGS_TO_FEED_NOISE * domain->grid->smallest_cell[a];
   const bool feeds_noise =
       (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < LEAST_EXCESS_AT_ISOTHERMAL_WALLS) ||
       (kinds & OPEN_FACES && lasts && excess < LEAST_EXCESS_AT_OPEN_SIDES);

@@ -18,7 +18,7 @@ static icosa_status fold_operators(const flow_domain *domain, const bloch_wave *
   const int n = step->cell_nodes;
   const double edges[2] = {0, wave->width[a]};
   /* One cell of an axis without ends. */
-  const grid_axis cell = {.cell = domain->axes[a].cell,
+  const grid_axis cell = {.cell = domain->grid->cell,
                           .cells = 1,
                           .nodes = n,
                           .wraps = true,
@@ -53,7 +53,7 @@ icosa_status bloch_create(const flow_domain *domain, const collision_jacobian *c
                           icosa_error *error) {
   const int size = collision->size, rank = collision->rank;
   *step = (bloch_step){.nodes = 1,
-                       .cell_nodes = domain->axes[0].cell.stride,
+                       .cell_nodes = domain->grid->cell.stride,
                        .pitch = round_up(size, LANES),
                        .rank_pitch = round_up(rank, LANES),
                        .size = size,
@@ -81,7 +81,7 @@ icosa_status bloch_create(const flow_domain *domain, const collision_jacobian *c
 }
 
 double bloch_work(const flow_domain *domain, const collision_jacobian *collision, int axes) {
-  const int n = domain->axes[0].cell.stride;
+  const int n = domain->grid->cell.stride;
   return (pow(n, axes) + 1) * round_up(collision->size, LANES) *
          (4 * n * axes + 4 * round_up(collision->rank, LANES));
 }

@@ -3,8 +3,8 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "problem/require.h"
-#include "problem/sampling.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -14,16 +14,15 @@ static const double BLEND_STRENGTH = 0.8;
 static bounds box_of(const flow_domain *domain) {
   bounds whole = {{{0}}, {{0}}};
   for (int a = 0; a < domain->set.dimensions; a++)
-    whole.low.at[a] = axis_edge(&domain->axes[a], 0),
-    whole.high.at[a] = axis_edge(&domain->axes[a], domain->axes[a].cells);
+    whole.low.at[a] = domain->grid->from[a], whole.high.at[a] = domain->grid->to[a];
   return whole;
 }
 
 vector nearest_image(const flow_domain *domain, int body, vector p) {
   const solid_shape *s = &domain->solids[body];
   for (int a = 0; a < domain->set.dimensions && s->body->shape != ICOSA_DISTANCE; a++) {
-    const double period = axis_length(&domain->axes[a]);
-    if (domain->axes[a].periodic) p.at[a] -= period * round((p.at[a] - s->middle.at[a]) / period);
+    const double period = domain->grid->length[a];
+    if (domain->grid->periodic[a]) p.at[a] -= period * round((p.at[a] - s->middle.at[a]) / period);
   }
   return p;
 }
@@ -59,25 +58,15 @@ vector surface_velocity(const flow_domain *domain, int body, vector p) {
               cross(vector_of(s->body->spin), minus(nearest_image(domain, body, p), s->middle)));
 }
 
-vector spacing_at(const flow_domain *domain, vector p) {
-  vector spacing = {{0}};
-  for (int a = 0; a < domain->set.dimensions; a++) {
-    const grid_axis *axis = &domain->axes[a];
-    spacing.at[a] = axis_width(axis, axis_find_cell(axis, p.at[a])) / axis->cell.stride;
-  }
-  return spacing;
-}
-
 double body_size(const flow_domain *domain, int body, double *nodes) {
   const bounds *extent = &domain->solids[body].extent;
-  const vector spacing = spacing_at(domain, middle_of(extent));
+  const vector spacing = grid_spacing(domain->grid, middle_of(extent));
   double size = 0;
   for (int pass = 0; pass < 2 && size == 0; pass++)
     for (int a = 0; a < domain->set.dimensions; a++) {
-      const double length = axis_length(&domain->axes[a]),
+      const double length = domain->grid->length[a],
                    width = fmin(length, extent->high.at[a] - extent->low.at[a]);
-      if (width > size &&
-          (pass || width < length - spacing.at[a] * domain->axes[a].cell.stride / 2))
+      if (width > size && (pass || width < length - spacing.at[a] * domain->grid->cell.stride / 2))
         size = width, *nodes = width / spacing.at[a];
     }
   return size;
@@ -114,7 +103,7 @@ double widest_passage(const flow_domain *domain, int axis) {
     }
     most = max_int(most, in_fluid);
   }
-  return axis_length(&domain->axes[axis]) * min_int(most + 1, points) / points;
+  return domain->grid->length[axis] * min_int(most + 1, points) / points;
 }
 
 icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *size,
@@ -126,7 +115,8 @@ icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *
     extent = extent_in_box(domain, body);
   if (s->body->shape ==
       ICOSA_DISTANCE) { /* its extent is that of its nodes, so the surface lies farther out */
-    const vector margins[2] = {spacing_at(domain, extent.low), spacing_at(domain, extent.high)};
+    const vector margins[2] = {grid_spacing(domain->grid, extent.low),
+                               grid_spacing(domain->grid, extent.high)};
     for (int a = 0; a < 3; a++)
       extent.low.at[a] = fmax(whole.low.at[a], extent.low.at[a] - 2 * margins[0].at[a]),
       extent.high.at[a] = fmin(whole.high.at[a], extent.high.at[a] + 2 * margins[1].at[a]);
@@ -190,10 +180,12 @@ static icosa_status check_body(const flow_domain *domain, int index, icosa_error
   const icosa_body *b = &domain->problem.bodies[index];
   const int dimensions = domain->set.dimensions;
   TRY(require_file_name(b->name, error));
-  for (int i = 0; i < index || i < 6; i++)
-    if ((i < index && strcasecmp(domain->problem.bodies[i].name, b->name) == 0) ||
-        (i < 6 && strcasecmp(side_name(i / 2, i % 2), b->name) == 0))
-      return BAD_INPUT(error, "name = \"%s\": another body or a side has it", b->name);
+  bool taken = false;
+  FOR_EACH_BOUNDARY (boundary, domain)
+    taken |= strcasecmp(boundary->name, b->name) == 0;
+  for (int i = 0; i < index; i++)
+    taken |= strcasecmp(domain->problem.bodies[i].name, b->name) == 0;
+  if (taken) return BAD_INPUT(error, "name = \"%s\": another body or a boundary has it", b->name);
   TRY(check_shape(b, dimensions, error));
   TRY(require_not_negative("scale", b->scale, error));
   TRY(require_vector("translate", b->translate, dimensions, error));
@@ -227,14 +219,14 @@ static icosa_status refuse_place(const flow_domain *domain, const solid_shape *s
 static icosa_status check_place(flow_domain *domain, int body, icosa_error *error) {
   solid_shape *s = &domain->solids[body];
   const bool sampled = s->body->shape == ICOSA_DISTANCE;
-  const node_sample sample = sample_nodes(domain, sampled ? 1 << 18 : 1 << 12, -1);
+  const node_sample sample = grid_sample(domain->grid, sampled ? 1 << 18 : 1 << 12, -1);
   const bounds whole = box_of(domain);
   int inside = 0;
   for (int i = 0; i < sample.total; i++) {
     vector p;
     double distance;
     sample_position(&sample, i, p.at);
-    TRY(solid_distance(s, p, 1e-6 * axis_length(&domain->axes[0]), &distance, error));
+    TRY(solid_distance(s, p, 1e-6 * domain->grid->length[0], &distance, error));
     inside += distance < 0;
     if (sampled && distance < 0) take_in(&s->extent, p);
   }
@@ -243,13 +235,13 @@ static icosa_status check_place(flow_domain *domain, int body, icosa_error *erro
     return inside
                ? ICOSA_OK
                : refuse_place(domain, s, "lies outside the box, or is smaller than a cell", error);
-  const vector spacing = spacing_at(domain, s->middle);
+  const vector spacing = grid_spacing(domain->grid, s->middle);
   bool small = true, outside = false, around = inside == 0;
   for (int a = 0; a < domain->set.dimensions; a++) {
     const double low = s->extent.low.at[a], high = s->extent.high.at[a];
     outside |= low >= whole.high.at[a] || high <= whole.low.at[a];
     around &= low < whole.low.at[a] && high > whole.high.at[a];
-    small &= high - low < spacing.at[a] * domain->axes[a].cell.stride ||
+    small &= high - low < spacing.at[a] * domain->grid->cell.stride ||
              (a == 2 && s->body->shape == ICOSA_OUTLINE);
   }
   if (outside || around) return refuse_place(domain, s, "lies outside the box", error);

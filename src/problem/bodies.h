@@ -20,9 +20,6 @@ icosa_status body_slope(const flow_domain *domain, int body, vector p, double st
 
 vector surface_velocity(const flow_domain *domain, int body, vector p);
 
-/* The nodes' mean spacing along each axis, in the cell at a place. */
-vector spacing_at(const flow_domain *domain, vector p);
-
 /* A body's greatest extent along an axis that it does not span, and the nodes over that. */
 double body_size(const flow_domain *domain, int body, double *nodes);
 

@@ -3,12 +3,12 @@
 #pragma once
 
 #include "geometry/solid.h"
+#include "grid/grid.h"
 #include "icosa/sets.h"
 #include "icosa/solver.h"
 #include "input/random_field.h"
 #include "input/sampled.h"
 #include "kernels/physics/fields.h"
-#include "lattice/axis.h"
 #include "problem/choice.h"
 
 /* What 1 in lattice units is in the case's. */
@@ -16,13 +16,55 @@ typedef struct {
   double density, speed, temperature, time;
 } unit_scales;
 
+/* A number or a vector that the problem gives as a constant, or else as a formula. */
+typedef struct {
+  double constant[3];
+  icosa_formula formula;
+} given_value;
+
+static inline bool is_given(const given_value *v) {
+  return v->formula.function || v->constant[0] != 0 || v->constant[1] != 0 || v->constant[2] != 0;
+}
+
+static inline bool changes_with_time(const given_value *v) {
+  return v->formula.function && !v->formula.steady;
+}
+
+/* An icosa_boundary, with each constant joined to its formula. */
+typedef struct {
+  icosa_boundary_type type;
+  icosa_formula where;
+  icosa_flow state;
+  given_value velocity, temperature, pressure, heat_flux;
+} boundary_condition;
+
+/* A boundary of the grid, with what the problem gives for its name. */
+typedef struct {
+  const char *name;
+  int number, axis, side;
+  int count; /* of conditions; 0 on a periodic boundary */
+  const boundary_condition *conditions;
+  icosa_sponge sponge;
+  const char *state_key, *sponge_key; /* for messages */
+} domain_boundary;
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is being declared */
+#define FOR_EACH_BOUNDARY(b, domain)                                                               \
+  for (const domain_boundary *b = (domain)->boundaries;                                            \
+       (b) < (domain)->boundaries + (domain)->grid->boundary_count; (b)++)
+#define FOR_EACH_CONDITION(c, b)                                                                   \
+  for (const boundary_condition *c = (b)->conditions; (c) < (b)->conditions + (b)->count; (c)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 typedef struct {
   arena memory;
   icosa_problem problem;      /* with the choice in it */
   scheme_choice given;        /* as the problem had it */
   double default_temperature; /* of a state that gives none; 0 if each must */
   icosa_set set;
-  grid_axis axes[3];
+  const flow_grid *grid;
+  domain_boundary boundaries[MAX_BOUNDARIES]; /* by the grid's numbers */
+  given_value acceleration;
   solid_shape *solids;         /* of the problem's bodies */
   sampled_flow *sampled_start; /* or NULL, as may be the next */
   random_field *turbulence;
@@ -39,9 +81,6 @@ typedef struct {
 icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
                            flow_domain *domain, icosa_error *error);
 void domain_free(flow_domain *domain);
-
-/* The nodes of a cell. A streaming that is picked is never interpolation, except on the lattice. */
-basis basis_of(const icosa_problem *problem);
 
 /* Sets the scheme and the scales. A copy of a domain can be settled otherwise, and is not freed. */
 icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
@@ -66,5 +105,11 @@ double domain_spread(const flow_domain *domain, int axis);
 /* The farthest that streaming reads along an axis. */
 double domain_reach(const flow_domain *domain, int axis);
 
-/* The position of a node of the grid. */
-void node_position(const flow_domain *domain, const int node[3], double position[3]);
+typedef struct {
+  double viscosity, conductivity;
+} transport;
+
+/* The fluid's own, plus what follows from the dynamic viscosities that shock capturing and a
+ * subgrid model add. */
+transport domain_transport(const flow_domain *domain, double density, double temperature,
+                           double added, double subgrid);

@@ -3,7 +3,7 @@
 #include "kernels/physics/sensor_constants.h"
 #include "lattice/velocity_set.h"
 #include "problem/bodies.h"
-#include "problem/sides.h"
+#include "problem/boundaries.h"
 
 #include <math.h>
 
@@ -16,9 +16,10 @@ static void plan_sensor(const flow_domain *domain, step_plan *plan) {
   plan->dilatation_per_trace = trace > least_telling_trace ? 1 / trace : 0;
   plan->viscosity_floor = floored ? VISCOSITY_FLOOR : 0;
   plan->node_spacing = INFINITY;
-  for (const grid_axis *axis = domain->axes; axis < domain->axes + plan->dimensions; axis++)
-    if (axis->uniform)
-      plan->node_spacing = fmin(plan->node_spacing, axis_width(axis, 0) / axis->cell.stride);
+  for (int a = 0; a < plan->dimensions; a++)
+    if (domain->grid->uniform[a])
+      plan->node_spacing =
+          fmin(plan->node_spacing, domain->grid->smallest_cell[a] / plan->cell.stride);
   plan->node_spacing /= domain->unit.speed * domain->unit.time;
 }
 
@@ -30,16 +31,17 @@ static int add_fields(step_plan *plan, bool wanted, int count) {
 
 static void plan_forces(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
-  const bool varies = problem->acceleration_formula.function;
+  const bool varies = domain->acceleration.formula.function;
   bool sponge_varies = false;
-  plan->forced = problem_has_force(problem);
+  plan->forced = domain_has_force(domain);
   for (int a = 0; a < 3; a++) {
     plan->acceleration[a] =
-        varies ? 0 : problem->acceleration[a] * domain->unit.time / domain->unit.speed;
+        varies ? 0 : domain->acceleration.constant[a] * domain->unit.time / domain->unit.speed;
     plan->frame[a] = problem->scheme.frame[a] / domain->unit.speed;
-    for (const icosa_sponge *s = problem->sponges[a]; s < problem->sponges[a] + 2; s++)
-      plan->forced |= s->strength > 0, sponge_varies |= s->strength > 0 && s->state.function;
   }
+  FOR_EACH_BOUNDARY (b, domain)
+    if (b->sponge.strength > 0)
+      plan->forced = true, sponge_varies |= b->sponge.state.function != NULL;
   plan->force_field = add_fields(plan, varies, 3);
   plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);
 }
@@ -62,10 +64,9 @@ static void plan_bodies(const flow_domain *domain, step_plan *plan) {
 static int frames_at_a_time(const flow_domain *domain) {
   enum { MOST_FRAMES = 32, MOST_FACE_NODES = 1 << 19 };
   double nodes = 0;
-  for (int a = 0; a < 3; a++)
-    for (int side = 0; side < 2; side++)
-      if (side_changes(&domain->problem, a, side))
-        nodes += (double)domain->derived.node_count / domain->axes[a].nodes;
+  FOR_EACH_BOUNDARY (b, domain)
+    if (boundary_changes(b))
+      nodes += (double)domain->derived.node_count / domain->grid->nodes[b->axis];
   int frames = nodes > 0 ? MOST_FRAMES : 1;
   while (frames > 2 && frames * nodes > MOST_FACE_NODES)
     frames /= 2;
@@ -74,9 +75,13 @@ static int frames_at_a_time(const flow_domain *domain) {
 
 void plan_physics(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
+  const unit_scales *unit = &domain->unit;
   plan->set = domain->set;
+  plan->cell = domain->grid->cell;
+  plan->units = (quantity_units){unit->density, unit->speed,          unit->temperature,
+                                 unit->time,    domain_gamma(domain), domain->set.dimensions};
   for (int a = 0; a < 3; a++)
-    for (int i = 0; i < plan->set.count && problem_kinds(problem) & 1U << FACE_SYMMETRY; i++)
+    for (int i = 0; i < plan->set.count && domain_kinds(domain) & 1U << FACE_SYMMETRY; i++)
       plan->mirror[a][i] = (uint8_t)set_reflection(&plan->set, i, 1U << a);
   plan->precision = domain->precision;
   plan->reserved_bytes = domain->reserved_bytes, plan->path_is_optional = domain->path_is_optional;
@@ -89,7 +94,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->reads_both_ways = problem->scheme.streaming == ICOSA_DAMPED;
   for (int a = 0; a < 3; a++)
     for (int b = 0; b < a; b++)
-      plan->sheared_inflow |= !domain->axes[a].periodic && !domain->axes[b].periodic;
+      plan->sheared_inflow |= !domain->grid->periodic[a] && !domain->grid->periodic[b];
   plan->populations = domain->derived.populations;
   plan->slots = plan->stepped_slots = plan->populations + plan->shock_capturing;
   plan->moments = domain->moments;

@@ -1,6 +1,7 @@
 /* The parts of a step's plan that follow from the problem alone, whichever rank runs it. */
 #pragma once
 
+#include "lattice/operators.h"
 #include "plan/plan.h"
 #include "problem/domain.h"
 

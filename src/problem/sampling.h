@@ -1,21 +1,15 @@
-/* What the survey's parts share: a sample of the grid's nodes, and the ways to add to it. */
+/* What the files that find the range of states share. */
 #pragma once
 
-#include "problem/sides.h"
+#include "problem/boundaries.h"
 #include "problem/survey.h"
 
-/* Evenly spread nodes, with both ends of each axis. */
-typedef struct {
-  const flow_domain *domain;
-  int count[3], total;
-} node_sample;
+/* Neighbouring states with a smaller contrast do not count as a jump. */
+#define LEAST_JUMP 0.02
 
-/* Up to about `most` nodes. If `flat` is an axis, that gets one. */
-node_sample sample_nodes(const flow_domain *domain, int most, int flat);
-void sample_position(const node_sample *sample, int index, double position[3]);
-
-/* Of a sample that is flat along `axis`. */
-side_point sample_side(const node_sample *sample, int axis, int side, int index);
+/* The relative change of pressure and density, plus the Mach number of the change in velocity along
+ * `axis`. */
+double contrast(const flow_domain *domain, const icosa_state *a, const icosa_state *b, int axis);
 
 void note_state(const flow_domain *domain, const icosa_state *state, state_range *range);
 void note_given_state(const flow_domain *domain, const icosa_state *state, flow_survey *survey);

@@ -90,13 +90,11 @@ static wave_trial trial_number(const analysis *self, int axes, int index) {
   wave_trial trial = {.state = index % self->state_count};
   for (int i = 0; i < axes; i++) {
     const int a = (round + i) % dimensions, turn = axes == dimensions ? round : round / dimensions;
-    const grid_axis *axis = &self->domain->axes[a];
-    const int waves = axis->periodic ? axis->cells : 2 * axis->cells,
-              draw = turn + 37 * trial.state;
+    const flow_grid *grid = self->domain->grid;
+    const int waves = grid->cells[a] * (grid->periodic[a] ? 1 : 2), draw = turn + 37 * trial.state;
     trial.wave.axes |= 1U << a;
-    trial.wave.width[a] = turn % 4 == 0
-                              ? axis_smallest_cell(axis)
-                              : axis_width(axis, (int)(spread_evenly(draw, 3 + a) * axis->cells));
+    trial.wave.width[a] = turn % 4 == 0 ? grid->smallest_cell[a]
+                                        : grid_cell_width(grid, a, spread_evenly(draw, 3 + a));
     /* A wave and its complex conjugate grow alike. */
     const int distinct = i == 0 && axes == 1 ? waves / 2 + 1 : waves;
     trial.wave.phase[a] = 2 * M_PI * floor(spread_evenly(draw, a) * distinct) / waves;

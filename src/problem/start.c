@@ -12,8 +12,8 @@ static icosa_status create_sampled(flow_domain *domain, icosa_error *error) {
     TRY(flow_file_read(problem->initial_file, problem->file_is_xyz, &domain->memory, &read, error));
   domain->sampled_start = ARENA_NEW(&domain->memory, sampled_flow, 1);
   if (!domain->sampled_start) return OUT_OF_MEMORY(error);
-  TRY(sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->axes,
-                     domain->set.dimensions, &domain->memory, domain->sampled_start, error));
+  TRY(sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->grid,
+                     &domain->memory, domain->sampled_start, error));
   const icosa_state *given = &problem->initial.uniform;
   const bool has_temperature = given->temperature > 0 || given->pressure > 0 ||
                                domain->sampled_start->arrays.values[ICOSA_TEMPERATURE];
@@ -33,7 +33,7 @@ icosa_status start_create(flow_domain *domain, icosa_error *error) {
     return error->status;
   }
   if (!problem->turbulence.spectrum.function ||
-      random_field_create(&problem->turbulence, domain->axes, problem->order,
+      random_field_create(&problem->turbulence, domain->grid, problem->order,
                           domain->set.dimensions, &domain->memory, &domain->turbulence,
                           error) == ICOSA_OK)
     return ICOSA_OK;

@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 static icosa_status complete_state(const flow_domain *domain, icosa_state *state,
                                    icosa_error *error) {
@@ -72,41 +71,35 @@ icosa_status initial_state_at(const flow_domain *domain, const double position[3
   return ICOSA_OK;
 }
 
-icosa_status formula_at(const icosa_formula *formula, const double position[3], double time,
-                        double value[3], icosa_error *error) {
+icosa_status given_value_at(const given_value *given, const double position[3], double time,
+                            double value[3], icosa_error *error) {
+  const icosa_formula *formula = &given->formula;
+  for (int a = 0; a < 3; a++)
+    value[a] = formula->function ? 0 : given->constant[a];
   if (!formula->function) return ICOSA_OK;
-  memset(value, 0, 3 * sizeof *value);
   const icosa_status status = formula->function(formula->context, position, time, value, error);
   return status == ICOSA_OK ? status : (error->status = status);
 }
 
 icosa_status acceleration_at_point(const flow_domain *domain, const double position[3], double time,
                                    double acceleration[3], icosa_error *error) {
-  memcpy(acceleration, domain->problem.acceleration, sizeof domain->problem.acceleration);
-  if (formula_at(&domain->problem.acceleration_formula, position, time, acceleration, error) ==
-          ICOSA_OK &&
+  if (given_value_at(&domain->acceleration, position, time, acceleration, error) == ICOSA_OK &&
       require_vector("its value", acceleration, domain->set.dimensions, error) == ICOSA_OK)
     return ICOSA_OK;
   return position ? error_at(error, "acceleration", position, time) : error->status;
 }
 
-double sponge_rate(const flow_domain *domain, int axis, int side, double x) {
-  const icosa_sponge *sponge = &domain->problem.sponges[axis][side];
-  if (sponge->strength == 0) return 0;
-  const grid_axis *whole = &domain->axes[axis];
+double sponge_rate(const flow_domain *domain, const domain_boundary *b, const double position[3]) {
+  if (b->sponge.strength == 0) return 0;
   const double depth =
-      fmax(0, 1 - fabs(x - axis_edge(whole, side ? whole->cells : 0)) / sponge->width);
-  return sponge->strength * depth * depth;
+      fmax(0, 1 - grid_boundary_distance(domain->grid, b->number, position) / b->sponge.width);
+  return b->sponge.strength * depth * depth;
 }
 
-icosa_status sponge_state_at(const flow_domain *domain, int axis, int side,
+icosa_status sponge_state_at(const flow_domain *domain, const domain_boundary *b,
                              const double position[3], double time, icosa_state *state,
                              icosa_error *error) {
-  static const char *const keys[3][2] = {{"sponges.x_min.state", "sponges.x_max.state"},
-                                         {"sponges.y_min.state", "sponges.y_max.state"},
-                                         {"sponges.z_min.state", "sponges.z_max.state"}};
-  return flow_state_at(domain, &domain->problem.sponges[axis][side].state, keys[axis][side],
-                       position, time, state, error);
+  return flow_state_at(domain, &b->sponge.state, b->sponge_key, position, time, state, error);
 }
 
 void state_to_moments(const flow_domain *domain, const icosa_state *state, bool in_frame,
@@ -127,6 +120,10 @@ double state_sound_speed(const flow_domain *domain, const icosa_state *state) {
   return sqrt(domain_gamma(domain) * state->pressure / state->density);
 }
 
+double state_mach(const flow_domain *domain, const icosa_state *state) {
+  return state_speed(state) / state_sound_speed(domain, state);
+}
+
 void set_unit_density(flow_domain *domain, double density) {
   domain->unit.density = density;
   domain->derived.relaxation_time = domain_viscosity(domain) + 0.5;
@@ -134,22 +131,18 @@ void set_unit_density(flow_domain *domain, double density) {
 
 icosa_status choose_unit_density(flow_domain *domain, icosa_error *error) {
   enum { SAMPLES_PER_AXIS = 8 };
-  int counts[3];
-  for (int a = 0; a < 3; a++)
-    counts[a] = min_int(SAMPLES_PER_AXIS, domain->axes[a].nodes);
-  const int total = counts[0] * counts[1] * counts[2];
+  const node_sample sample = grid_centred_sample(domain->grid, SAMPLES_PER_AXIS),
+                    first = grid_sample(domain->grid, 1, -1);
+
   /* A checkpoint holds the result, so neither the samples nor their sum's rounding may change. */
   double position[3], mean = 0;
   icosa_state corner, state;
-  node_position(domain, (int[3]){0}, position);
+  sample_position(&first, 0, position);
   TRY(initial_state_at(domain, position, &corner, error));
-  for (int i = 0; i < total; i++) {
-    int node[3];
-    for (int a = 0, rest = i; a < 3; rest /= counts[a++])
-      node[a] = (int)((rest % counts[a] + 0.5) * domain->axes[a].nodes / counts[a]);
-    node_position(domain, node, position);
+  for (int i = 0; i < sample.total; i++) {
+    sample_position(&sample, i, position);
     TRY(initial_state_at(domain, position, &state, error));
-    mean += (1 + (state.density / corner.density - 1)) / total;
+    mean += (1 + (state.density / corner.density - 1)) / sample.total;
   }
   mean *= corner.density;
   const double scale = pow(10, 2 - floor(log10(mean)));

@@ -39,13 +39,8 @@ typedef struct {
   double jump;     /* the greatest ratio of pressure or density that a discontinuity leaves; or 1 */
   double thinning; /* the least ratio of density that a rarefaction leaves; or 1 */
   double braking_gap[3]; /* between what slows a flow along each axis; 0 if nothing does */
-  side_survey sides[3][2];
+  side_survey sides[MAX_BOUNDARIES];
 } flow_survey;
 
 /* Looks at up to 2^17 nodes, and so refuses a state that is not physical on any of those. */
 icosa_status survey_flow(const flow_domain *domain, flow_survey *survey, icosa_error *error);
-
-double state_mach(const flow_domain *domain, const icosa_state *state);
-
-/* The least extent of the box between walls, where a symmetry plane doubles it; 0 without walls. */
-double gap_between_walls(const flow_domain *domain);

@@ -4,8 +4,8 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "problem/bodies.h"
+#include "problem/boundaries.h"
 #include "problem/riemann.h"
-#include "problem/sides.h"
 #include "problem/states.h"
 
 #include <math.h>
@@ -36,14 +36,12 @@ static double braking_gap(const flow_domain *domain, int along) {
   double gap = gap_between_walls(domain), longest = 0;
   if (domain->problem.body_count == 0) return gap;
   for (int a = 0; a < domain->set.dimensions; a++)
-    longest = fmax(longest, axis_length(&domain->axes[a]));
+    longest = fmax(longest, domain->grid->length[a]);
   if (gap == 0) gap = longest;
   for (int a = 0; a < domain->set.dimensions; a++) {
     const double passage = a == along ? INFINITY : widest_passage(domain, a);
-    const bool mirrored =
-        (side_kinds(&domain->problem, a, 0) | side_kinds(&domain->problem, a, 1)) &
-        1U << FACE_SYMMETRY;
-    if (passage < axis_length(&domain->axes[a])) gap = fmin(gap, mirrored ? 2 * passage : passage);
+    const bool mirrored = kinds_across(domain, a) & 1U << FACE_SYMMETRY;
+    if (passage < domain->grid->length[a]) gap = fmin(gap, mirrored ? 2 * passage : passage);
   }
   return gap;
 }
@@ -59,7 +57,7 @@ static double driven_speed(const flow_domain *domain, const icosa_state *state, 
 }
 
 /* The gas on a wall, and halfway through the layer in which friction heats it. */
-static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
+static void note_wall(const flow_domain *domain, const boundary_condition *wall,
                       const boundary_values *values, const icosa_state *outer,
                       flow_survey *survey) {
   const double prandtl = domain->problem.fluid.compressible ? domain->problem.fluid.prandtl : 1;
@@ -71,8 +69,7 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
     within.velocity[a] = (outer->velocity[a] + on.velocity[a]) / 2;
   }
   const double recovery = fmax(prandtl, sqrt(prandtl)) * slip2 / (2 * heat_capacity(domain));
-  if (rule_of(&domain->problem, wall) != FACE_ISOTHERMAL_WALL)
-    on.temperature = outer->temperature + recovery;
+  if (rule_of(domain, wall) != FACE_ISOTHERMAL_WALL) on.temperature = outer->temperature + recovery;
   if (values->heat_flux > 0) {
     const double diffusivity =
         domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
@@ -86,17 +83,19 @@ static void note_wall(const flow_domain *domain, const icosa_boundary *wall,
 }
 
 /* Gas that a side's pressure pushes through the box. */
-static void note_pressure(const flow_domain *domain, const side_point *point,
+static void note_pressure(const flow_domain *domain, const boundary_point *point,
                           const icosa_state *given, flow_survey *survey) {
   const state_range *range = &survey->all;
   const double low = fmin(given->pressure, range->at[LEAST_PRESSURE].pressure);
   const double high = fmax(given->pressure, range->at[MOST_PRESSURE].pressure);
   const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
   icosa_state pushed = *given;
-  pushed.velocity[point->axis] = fmin(
-      sqrt(2 * drop), driven_speed(domain, given, drop / axis_length(&domain->axes[point->axis]),
-                                   survey->braking_gap[point->axis], survey->duration));
-  if ((given->pressure == high) == point->side) pushed.velocity[point->axis] *= -1;
+  pushed.velocity[point->boundary->axis] =
+      fmin(sqrt(2 * drop),
+           driven_speed(domain, given, drop / domain->grid->length[point->boundary->axis],
+                        survey->braking_gap[point->boundary->axis], survey->duration));
+  if ((given->pressure == high) == point->boundary->side)
+    pushed.velocity[point->boundary->axis] *= -1;
   note_state(domain, &pushed, &survey->all);
 }
 
@@ -113,89 +112,86 @@ static bool sets_density_or_pressure(const flow_domain *domain, const icosa_flow
 /* A subsonic inflow's pressure must be that of the gas inside, or that which the inflow raises in
  * it as a piston would. `pair` holds the states below and above the side. */
 static void note_ignored_density(const flow_domain *domain, const icosa_flow *flow,
-                                 const side_point *point, const icosa_state pair[2],
+                                 const boundary_point *point, const icosa_state pair[2],
                                  side_survey *side) {
   const double tolerance = 1e-3, tolerance_at_shock = 0.01;
-  const icosa_state *given = &pair[point->side], *inner = &pair[!point->side];
+  const icosa_state *given = &pair[point->boundary->side], *inner = &pair[!point->boundary->side];
   if (state_mach(domain, given) >= 1 || fabs(given->pressure / inner->pressure - 1) <= tolerance ||
       !sets_density_or_pressure(domain, flow, point->node))
     return;
   icosa_state middle[2];
-  solve_riemann(domain, pair, point->axis, middle);
+  solve_riemann(domain, pair, point->boundary->axis, middle);
   if (fabs(given->pressure - middle[0].pressure) >
       tolerance_at_shock * fabs(given->pressure - inner->pressure))
     side->ignored_density = given->density,
     side->density_instead = given->density * inner->pressure / given->pressure;
 }
 
-static icosa_status survey_point(const flow_domain *domain, const icosa_boundary *boundary,
-                                 const side_point *point, double time, flow_survey *survey,
+static icosa_status survey_point(const flow_domain *domain, const boundary_condition *c,
+                                 const boundary_point *point, double time, flow_survey *survey,
                                  icosa_error *error) {
-  const int a = point->axis, side = point->side;
+  const int a = point->boundary->axis, side = point->boundary->side;
   boundary_values values;
   icosa_state pair[2];
-  TRY(boundary_values_at(domain, boundary, point, time, &values, error));
+  TRY(boundary_values_at(domain, c, point, time, &values, error));
   TRY(initial_state_at(domain, point->node, &pair[!side], error));
   pair[side] = values.state;
-  if (boundary->type == ICOSA_WALL) {
-    note_wall(domain, boundary, &values, &pair[!side], survey);
-    note_wall(domain, boundary, &values, &survey->start.at[MOST_SPEED], survey);
+  if (c->type == ICOSA_WALL) {
+    note_wall(domain, c, &values, &pair[!side], survey);
+    note_wall(domain, c, &values, &survey->start.at[MOST_SPEED], survey);
   }
-  if (1U << rule_of(&domain->problem, boundary) & CLOSED_FACES) {
+  if (1U << rule_of(domain, c) & CLOSED_FACES) {
     pair[side] = pair[!side];
     pair[side].velocity[a] *= -1;
-  } else if (boundary->type == ICOSA_FIXED_PRESSURE || boundary->type == ICOSA_TOTAL_INFLOW ||
-             rule_of(&domain->problem, boundary) == FACE_OUTFLOW_AT_PRESSURE) {
+  } else if (c->type == ICOSA_FIXED_PRESSURE || c->type == ICOSA_TOTAL_INFLOW ||
+             rule_of(domain, c) == FACE_OUTFLOW_AT_PRESSURE) {
     note_pressure(domain, point, &values.state, survey);
     pair[side].velocity[a] = pair[!side].velocity[a];
   } else {
     note_given_state(domain, &values.state, survey);
   }
   if (time > 0) return ICOSA_OK;
-  if (boundary->type == ICOSA_INFLOW)
-    note_ignored_density(domain, &boundary->state, point, pair, &survey->sides[a][side]);
-  double position[3];
-  side_position(domain, point, position);
-  if (!survey->sides[a][side].ignored_density) note_jump(domain, pair, a, position[a], survey);
+  if (c->type == ICOSA_INFLOW)
+    note_ignored_density(domain, &c->state, point, pair, &survey->sides[point->boundary->number]);
+  if (!survey->sides[point->boundary->number].ignored_density)
+    note_jump(domain, pair, a, point->position[a], survey);
   return ICOSA_OK;
 }
 
-static icosa_status count_boundaries(const flow_domain *domain, const side_point *point,
-                                     side_survey *side, icosa_error *error) {
-  int index = 0, holding = 0;
-  for (const icosa_boundary *b = &domain->problem.boundaries[point->axis][point->side]; b;
-       b = b->next, index++) {
+static icosa_status count_conditions(const boundary_point *point, side_survey *found,
+                                     icosa_error *error) {
+  int holding = 0;
+  FOR_EACH_CONDITION (c, point->boundary) {
     bool holds;
-    TRY(boundary_holds(domain, b, point, &holds, error));
-    if (holds && holding == 0) side->held[index]++;
-    if (holds && holding > 0 && b->where.function && side->overlaps++ == 0)
-      side_position(domain, point, side->overlap_at);
+    TRY(condition_holds(c, point, &holds, error));
+    if (holds && holding == 0) found->held[c - point->boundary->conditions]++;
+    if (holds && holding > 0 && c->where.function && found->overlaps++ == 0)
+      memcpy(found->overlap_at, point->position, sizeof found->overlap_at);
     holding += holds;
   }
   return ICOSA_OK;
 }
 
-static icosa_status survey_side(const flow_domain *domain, int a, int side, double time,
+static icosa_status survey_side(const flow_domain *domain, const domain_boundary *b, double time,
                                 flow_survey *survey, icosa_error *error) {
-  const node_sample sample = sample_nodes(domain, time == 0 ? NODES_AT_START : NODES_LATER, a);
+  const node_sample sample =
+      grid_sample(domain->grid, time == 0 ? NODES_AT_START : NODES_LATER, b->number);
   for (int i = 0; i < sample.total; i++) {
-    const side_point point = sample_side(&sample, a, side, i);
-    const icosa_boundary *boundary;
-    TRY(boundary_at(domain, &point, &boundary, error));
-    if (time == 0) TRY(count_boundaries(domain, &point, &survey->sides[a][side], error));
-    TRY(survey_point(domain, boundary, &point, time, survey, error));
+    const boundary_point point = sampled_boundary_point(domain, &sample, i);
+    const boundary_condition *condition;
+    TRY(condition_at(&point, &condition, error));
+    if (time == 0) TRY(count_conditions(&point, &survey->sides[b->number], error));
+    TRY(survey_point(domain, condition, &point, time, survey, error));
   }
   return ICOSA_OK;
 }
 
 icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
-  for (int i = 0; i < 6; i++) {
-    if (domain->axes[i / 2].periodic) continue;
-    TRY(survey_side(domain, i / 2, i % 2, 0, survey, error));
-    for (int t = 1; t < COUNT_OF(TIMES) && side_changes(&domain->problem, i / 2, i % 2) &&
-                    survey->duration > 0;
-         t++)
-      survey_side(domain, i / 2, i % 2, TIMES[t] * survey->duration, survey, &(icosa_error){0});
+  FOR_EACH_BOUNDARY (b, domain) {
+    if (b->count == 0) continue;
+    TRY(survey_side(domain, b, 0, survey, error));
+    for (int t = 1; t < COUNT_OF(TIMES) && boundary_changes(b) && survey->duration > 0; t++)
+      survey_side(domain, b, TIMES[t] * survey->duration, survey, &(icosa_error){0});
   }
   return ICOSA_OK;
 }
@@ -203,17 +199,17 @@ icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_
 /* Adds this time's mean acceleration to `push`. */
 static icosa_status survey_volume(const flow_domain *domain, double time, double push[3],
                                   flow_survey *survey, icosa_error *error) {
-  const node_sample sample = sample_nodes(domain, 4 * NODES_LATER, -1);
+  const node_sample sample = grid_sample(domain->grid, 4 * NODES_LATER, -1);
   for (int i = 0; i < sample.total; i++) {
     double position[3], acceleration[3];
     sample_position(&sample, i, position);
     TRY(acceleration_at_point(domain, position, time, acceleration, error));
     for (int a = 0; a < 3; a++)
       push[a] += acceleration[a] / sample.total;
-    for (int s = 0; s < 6; s++) {
+    FOR_EACH_BOUNDARY (b, domain) {
       icosa_state state;
-      if (sponge_rate(domain, s / 2, s % 2, position[s / 2]) == 0) continue;
-      TRY(sponge_state_at(domain, s / 2, s % 2, position, time, &state, error));
+      if (sponge_rate(domain, b, position) == 0) continue;
+      TRY(sponge_state_at(domain, b, position, time, &state, error));
       note_given_state(domain, &state, survey);
     }
   }
@@ -242,7 +238,7 @@ icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa
     const bool walled = survey->braking_gap[a] > 0;
     if (flux->held && flux->axis == a)
       *u = flux->value / driven.density * (walled ? 1.2 : 1);
-    else if (domain->axes[a].periodic && push[a] != 0)
+    else if (domain->grid->periodic[a] && push[a] != 0)
       *u = walled ? gain : *u + gain;
   }
   note_state(domain, &driven, &survey->all);
@@ -258,7 +254,7 @@ void survey_bodies(const flow_domain *domain, flow_survey *survey) {
   for (int i = 0; i < domain->problem.body_count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
     const solid_shape *s = &domain->solids[i];
-    icosa_boundary wall = {.type = ICOSA_WALL, .temperature = body->temperature};
+    boundary_condition wall = {.type = ICOSA_WALL, .temperature.constant[0] = body->temperature};
     boundary_values on = {outer, 0};
     vector rim = s->middle;
     rim.at[0] = s->extent.high.at[0];

@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "problem/bodies.h"
+#include "problem/boundaries.h"
 #include "problem/require.h"
-#include "problem/sides.h"
 #include "problem/states.h"
 #include "problem/validate.h"
 
@@ -23,7 +23,7 @@ static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *su
     gap = fmin(gap > 0 ? gap : INFINITY, body_size(domain, i, &(double){0}));
   double length = gap;
   for (int a = 0; a < domain->set.dimensions && gap == 0; a++)
-    length = fmax(length, axis_length(&domain->axes[a]));
+    length = fmax(length, domain->grid->length[a]);
   const double knudsen = domain_dynamic_viscosity(domain, s->density, s->temperature) /
                          (sqrt(s->pressure) * sqrt(s->density) * length);
   if (SLIP_PER_KNUDSEN2 * knudsen * knudsen <= MOST_SLIP) return;
@@ -60,28 +60,33 @@ static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey,
                 fluid->sutherland_temperature, ratio);
 }
 
-static void warn_of_sponge(const flow_domain *domain, int a, int side, warning_log *warnings) {
-  const icosa_sponge *sponge = &domain->problem.sponges[a][side];
-  const grid_axis *axis = &domain->axes[a];
+static void warn_of_sponge(const flow_domain *domain, const domain_boundary *b,
+                           warning_log *warnings) {
+  const icosa_sponge *sponge = &b->sponge;
+  const int a = b->axis, nodes = domain->grid->nodes[a];
   if (sponge->width == 0) return;
+  double second_node[3] = {0};
+  second_node[a] =
+      grid_coordinate(domain->grid, a, ICOSA_AT_NODES, b->side && nodes > 1 ? nodes - 2 : 1);
   if (sponge->strength == 0)
     add_warning(warnings, ICOSA_WARN_NO_EFFECT, "sponges.%s has no effect, since its strength is 0",
-                side_name(a, side));
-  else if (sponge->width >= axis_length(axis))
+                b->name);
+  else if (sponge->width >= domain->grid->length[a])
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "sponges.%s.width = %g is as wide as the box, which is %g long, or wider: the "
                 "sponge damps all of the flow",
-                side_name(a, side), sponge->width, axis_length(axis));
-  else if (sponge_rate(domain, a, side, axis_position(axis, side ? axis->nodes - 2 : 1)) == 0)
+                b->name, sponge->width, domain->grid->length[a]);
+  else if (sponge_rate(domain, b, second_node) == 0)
     add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "sponges.%s.width = %g is less than the spacing of the nodes, so the sponge has "
                 "next to no effect",
-                side_name(a, side), sponge->width);
+                b->name, sponge->width);
 }
 
-icosa_status refuse_idle_inflow_density(const flow_survey *survey, icosa_error *error) {
-  for (int i = 0; i < 6; i++) {
-    const side_survey *found = &survey->sides[i / 2][i % 2];
+icosa_status refuse_idle_inflow_density(const flow_domain *domain, const flow_survey *survey,
+                                        icosa_error *error) {
+  FOR_EACH_BOUNDARY (b, domain) {
+    const side_survey *found = &survey->sides[b->number];
     if (found->ignored_density > 0)
       return BAD_INPUT(
           error,
@@ -89,22 +94,20 @@ icosa_status refuse_idle_inflow_density(const flow_survey *survey, icosa_error *
           "takes its pressure from inside, which gives rho = %g. Leave it out, or give `initial` "
           "the same pressure. To set the pressure there, take the type \"pressure\", "
           "\"total_inflow\" or \"far_field\"",
-          side_name(i / 2, i % 2), found->ignored_density, found->density_instead);
+          b->name, found->ignored_density, found->density_instead);
   }
   return ICOSA_OK;
 }
 
-static void warn_of_side(const flow_domain *domain, const side_survey *found, int a, int side,
+static void warn_of_side(const domain_boundary *b, const side_survey *found,
                          warning_log *warnings) {
-  const icosa_boundary *first = &domain->problem.boundaries[a][side];
-  const char *name = side_name(a, side);
+  const char *name = b->name;
   if (found->overlaps > 0)
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "boundaries.%s: several boundaries overlap, at (%g, %g, %g) for one; the first of "
                 "them applies",
                 name, found->overlap_at[0], found->overlap_at[1], found->overlap_at[2]);
-  int index = 0;
-  for (const icosa_boundary *b = first; b && first->next; b = b->next, index++)
+  for (int index = 0; index < b->count && b->count > 1; index++)
     if (found->held[index] == 0)
       add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                   "boundaries.%s[%d] has no effect: it applies at no node", name, index + 1);
@@ -152,9 +155,9 @@ void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *surve
                              warning_log *warnings) {
   warn_of_fluid(domain, survey, warnings);
   warn_of_rarefaction(domain, survey, warnings);
-  for (int i = 0; i < 6; i++) {
-    warn_of_side(domain, &survey->sides[i / 2][i % 2], i / 2, i % 2, warnings);
-    warn_of_sponge(domain, i / 2, i % 2, warnings);
+  FOR_EACH_BOUNDARY (b, domain) {
+    warn_of_side(b, &survey->sides[b->number], warnings);
+    warn_of_sponge(domain, b, warnings);
   }
   for (int i = 0; i < domain->problem.body_count; i++)
     warn_of_body(domain, survey, i, warnings);

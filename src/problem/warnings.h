@@ -6,7 +6,8 @@
 #include "problem/automatic.h"
 
 /* Refuses a subsonic inflow whose density or pressure cannot be imposed. */
-icosa_status refuse_idle_inflow_density(const flow_survey *survey, icosa_error *error);
+icosa_status refuse_idle_inflow_density(const flow_domain *domain, const flow_survey *survey,
+                                        icosa_error *error);
 
 /* Refuses keys that leave the automatic choice no stable scheme, if it finds one without them. */
 icosa_status refuse_unstable_keys(const flow_domain *domain, const flow_findings *findings,

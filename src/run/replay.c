@@ -5,9 +5,9 @@ static const double MOST_WORK = 2e9, MOST_VALUES = 1 << 25;
 
 void locate_divergence(const icosa_problem *problem, const icosa_solver *diverged,
                        int64_t sound_step, icosa_error *error) {
-  const icosa_solver_info *info = &diverged->info;
+  const icosa_solver_info *info = icosa_solver_describe(diverged);
   const double values = (double)info->derived.node_count * info->derived.populations;
-  const int64_t last = diverged->state.step;
+  const int64_t last = icosa_solver_step(diverged);
   if (last - sound_step < 2 || values > MOST_VALUES || values * (double)last > MOST_WORK) return;
   const icosa_options options = {.backend = info->backend,
                                  .precision = info->precision,

@@ -1,7 +1,7 @@
 /* Between two looks at a flow, a divergence spreads far. This finds where it began. */
 #pragma once
 
-#include "solver/solver.h"
+#include "icosa/solver.h"
 
 /* Runs a short run again, step by step from `sound_step` on, and gives `error` the first failure.
  * A long run is not repeated, and `error` stays. Every rank makes the call. */

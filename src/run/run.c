@@ -2,14 +2,17 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "checkpoint/checkpoint.h"
 #include "output/record.h"
 #include "output/report.h"
 #include "output/results.h"
 #include "parallel/ranks.h"
+#include "problem/outputs.h"
 #include "run/outputs.h"
 #include "run/replay.h"
-#include "run/review.h"
 #include "solver/backends.h"
+#include "solver/review.h"
+#include "solver/solver.h"
 
 #include <string.h>
 
@@ -33,14 +36,13 @@ typedef struct {
 static void update_progress(run *self) {
   const icosa_solver *solver = self->outputs.solver;
   icosa_progress *p = &self->progress;
-  p->step = solver->state.step;
-  p->time = solver_time(solver);
-  p->mass_restored = solver->state.mass_restored;
+  p->step = icosa_solver_step(solver);
+  p->time = solver_view(solver).time;
+  p->mass_restored = solver_get_state(solver).mass_restored;
   p->seconds = seconds_now() - self->started;
   const double done = (double)(p->step - p->first_step);
-  p->mlups = done * (double)solver->info.derived.node_count / p->seconds / 1e6;
-  p->seconds_left =
-      done > 0 ? p->seconds * (double)(solver->info.derived.steps - p->step) / done : 0;
+  p->mlups = done * (double)p->solver->derived.node_count / p->seconds / 1e6;
+  p->seconds_left = done > 0 ? p->seconds * (double)(p->solver->derived.steps - p->step) / done : 0;
 }
 
 /* The ranks decide together, since a signal may reach any of them first and their clocks differ. */
@@ -71,7 +73,7 @@ static icosa_status save_after_failure(run *self, icosa_error *error) {
     return (*error = cause).status;
   return BAD_INPUT(
       error, "%s. The run has a checkpoint of step %lld; mend the case and continue with --restart",
-      cause.message, (long long)self->outputs.solver->state.step);
+      cause.message, (long long)icosa_solver_step(self->outputs.solver));
 }
 
 static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *error) {
@@ -79,16 +81,16 @@ static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *err
   const double before = seconds_now();
   if (icosa_ranks_agree(solver_advance(solver, steps, error), error) != ICOSA_OK)
     return save_after_failure(self, error);
-  if (solver->engine->ops->await_steps)
-    TRY(solver->engine->ops->await_steps(solver->engine, error));
+  TRY(icosa_solver_wait(solver, error));
   return pause_run(self, (seconds_now() - before) / (double)steps, error);
 }
 
 static icosa_status step_to_end(run *self, icosa_error *error) {
   const icosa_solver *solver = self->outputs.solver;
-  const int64_t last = solver->info.derived.steps;
-  while (solver->state.step < last && !self->progress.interrupted) {
-    const int64_t now = solver->state.step, check = (now / STEPS_PER_CHECK + 1) * STEPS_PER_CHECK;
+  const int64_t last = icosa_solver_describe(solver)->derived.steps;
+  while (icosa_solver_step(solver) < last && !self->progress.interrupted) {
+    const int64_t now = icosa_solver_step(solver),
+                  check = (now / STEPS_PER_CHECK + 1) * STEPS_PER_CHECK;
     const int64_t due = outputs_next_step(&self->outputs, check < last ? check : last);
     const int64_t steps = (int64_t)fmin((double)(due - now), self->steps_per_pause);
     TRY(advance_and_pause(self, steps, error));
@@ -99,7 +101,7 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
     if (occasion == IF_DUE && now + steps < due) continue;
     TRY(outputs_write(&self->outputs, occasion, error));
     self->sound_step = now + steps;
-    if (occasion < AT_END) deliver_warnings(&self->outputs.solver->warnings, false);
+    if (occasion < AT_END) deliver_warnings(solver_warnings(self->outputs.solver), false);
   }
   return ICOSA_OK;
 }
@@ -107,39 +109,42 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
 static icosa_status prepare_folder(run *self, icosa_error *error) {
   const icosa_run_options *options = self->options;
   run_outputs *outputs = &self->outputs;
-  TRY(statistics_create(&self->output.statistics, outputs->solver, &outputs->statistics, error));
+  TRY(outputs_create(outputs, error));
   if (icosa_rank() == 0) {
     TRY(folder_open(&outputs->out, options->restart, error));
     TRY(results_prepare(&outputs->out,
                         options->restart     ? FOLDER_RESTART
                         : options->overwrite ? FOLDER_OVERWRITE
                                              : FOLDER_FRESH,
-                        self->setup, error));
+                        self->setup, &outputs->list, error));
   }
   TRY(ranks_meet(error));
   if (options->restart) TRY(outputs_resume(outputs, options->rewind, error));
   if (icosa_rank() != 0) return ICOSA_OK;
+  const flow_view view = solver_view(outputs->solver);
   TRY(status_write(&outputs->out, "running", error));
   if (self->setup->problem.initial_file && !options->restart)
-    TRY(record_initial_flow(&outputs->out, &outputs->solver->domain.sampled_start->arrays, error));
-  return record_write(&outputs->out, self->setup, outputs->solver, options->restart, error);
+    TRY(record_initial_flow(&outputs->out, &view.domain->sampled_start->arrays, error));
+  return record_write(&outputs->out, self->setup, &view, options->restart, error);
 }
 
 static icosa_status simulate(run *self, icosa_error *error) {
   icosa_solver *solver = self->outputs.solver;
-  const backend_kind *kind = backend_kind_of(solver->info.backend);
-  self->progress = (icosa_progress){
-      .solver = &solver->info, .first_step = solver->state.step, .review = &self->review};
+  const backend_kind *kind = backend_kind_of(icosa_solver_describe(solver)->backend);
+  self->progress = (icosa_progress){.solver = icosa_solver_describe(solver),
+                                    .first_step = icosa_solver_step(solver),
+                                    .review = &self->review};
   self->started = self->last_saved = seconds_now();
   TRY(pause_run(self, INFINITY, error));
   self->progress.interrupted = false; /* it is asked again after the first step */
-  deliver_warnings(&solver->warnings, false);
+  deliver_warnings(solver_warnings(solver), false);
   if (!self->options->restart)
-    TRY(outputs_write(&self->outputs, solver->info.derived.steps ? AT_START : AT_END, error));
+    TRY(outputs_write(&self->outputs,
+                      icosa_solver_describe(solver)->derived.steps ? AT_START : AT_END, error));
   self->started = seconds_now();
-  if (kind->profile) TRY(kind->profile(true, error));
+  TRY(kind->profile(true, error));
   TRY(step_to_end(self, error));
-  return kind->profile ? kind->profile(false, error) : ICOSA_OK;
+  return kind->profile(false, error);
 }
 
 static icosa_status write_ending(run *self, icosa_status status, const char *failure,
@@ -155,7 +160,8 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
                      error));
   if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
   TRY(outputs_await(&self->outputs, error));
-  return report_write(out, self->setup, &self->progress, &self->outputs.solver->warnings,
+  return report_write(out, self->setup, &self->outputs.list, &self->progress,
+                      solver_warnings(self->outputs.solver),
                       status != ICOSA_OK ? failure
                       : interrupted      ? "The run was interrupted; --restart continues it."
                                          : "The run reached its end.",
@@ -174,7 +180,7 @@ static icosa_status conclude(run *self, icosa_status status, icosa_error *error)
   self->progress.saved = self->outputs.saved_step == self->progress.step;
   if (status == ICOSA_OK && self->options->on_progress)
     self->options->on_progress(self->options->context, &self->progress);
-  deliver_warnings(&self->outputs.solver->warnings, true);
+  deliver_warnings(solver_warnings(self->outputs.solver), true);
   return status;
 }
 
@@ -193,7 +199,7 @@ static icosa_status create_solver(run *self, icosa_error *error) {
       review_and_create(&request, &self->review, &self->outputs.solver, error);
   if (status == ICOSA_BAD_INPUT && setup->name) error_add_context(error, "%s", setup->name);
   TRY(status);
-  self->output = output_with_defaults(&setup->output, &self->outputs.solver->domain);
+  self->output = output_with_defaults(&setup->output, solver_view(self->outputs.solver).domain);
   if (recalled && stored.has_statistics && self->output.statistics.favre_is_default)
     self->output.statistics.favre = stored.favre;
   return ICOSA_OK;
@@ -206,7 +212,6 @@ icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *option
               .options = options,
               .called = seconds_now(),
               .outputs = {.out = {options->folder, -1}, .wanted = &self.output, .saved_step = -1}};
-  self.outputs.fields.out = &self.outputs.out, self.outputs.fields.output = &self.output;
   icosa_status status = create_solver(&self, error);
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
   if (status == ICOSA_OK)

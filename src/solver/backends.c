@@ -29,7 +29,7 @@ icosa_status icosa_backend_available(icosa_backend which, icosa_error *error) {
   const backend_kind *kind = backend_kind_of(which);
   if (!kind)
     return SYSTEM_FAILURE(error, "this icosa was built without CUDA; put nvcc on PATH and rebuild");
-  return kind->available ? kind->available(error) : ICOSA_OK;
+  return kind->available(error);
 }
 
 const char *icosa_backend_path(icosa_backend which, int index) {
@@ -80,9 +80,7 @@ icosa_status resolve_options(const icosa_options *given, icosa_options *resolved
 
 icosa_status claim_memory(const flow_domain *domain, icosa_backend which, double *available,
                           icosa_error *error) {
-  const backend_kind *kind = backend_kind_of(which);
-  *available = memory_available() / ranks_on_node();
-  if (kind->select_device) TRY(kind->select_device(rank_place_on_node(), available, error));
+  TRY(backend_kind_of(which)->select_device(rank_place_on_node(), available, error));
   TRY(ranks_sum(available, 1, error));
   const icosa_derived *derived = &domain->derived;
   if (derived->bytes_needed <= *available) return ICOSA_OK;
@@ -90,6 +88,6 @@ icosa_status claim_memory(const flow_domain *domain, icosa_backend which, double
                    "grid: %d x %d x %d nodes need %.3g GB of %smemory, and %.3g GB are available; "
                    "use fewer cells%s or more ranks",
                    derived->nodes[0], derived->nodes[1], derived->nodes[2],
-                   derived->bytes_needed / 1e9, kind->select_device ? "GPU " : "", *available / 1e9,
+                   derived->bytes_needed / 1e9, which == ICOSA_CUDA ? "GPU " : "", *available / 1e9,
                    domain->precision == ICOSA_DOUBLE ? ", single precision" : "");
 }

@@ -1,7 +1,7 @@
 #include "solver/controls.h"
 
 #include "base/error.h"
-#include "problem/sides.h"
+#include "problem/boundaries.h"
 
 /* Of the mass, per interval. A scheme that loses more falls behind, and the drift shows. */
 static const double MOST_RESTORED = 0.01;
@@ -11,15 +11,15 @@ static const double MOST_ACCELERATION = 0.05;
 
 static bool sides_lose_mass(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
-  const unsigned kinds = problem_kinds(problem);
-  if (kinds && solver->plan.forced) return true;
+  const unsigned kinds = domain_kinds(&solver->domain);
+  if (kinds && solver->plan->forced) return true;
   return kinds & WALL_FACES &
          (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
 }
 
 /* A body only takes in as much as the pressure around it drives, so it can wait longer. */
 int mass_interval(const icosa_solver *solver) {
-  if (!problem_is_closed(&solver->domain.problem)) return 0;
+  if (!domain_is_closed(&solver->domain)) return 0;
   return sides_lose_mass(solver)             ? CONTROL_INTERVAL
          : solver->domain.problem.body_count ? 8 * CONTROL_INTERVAL
                                              : 0;
@@ -38,7 +38,7 @@ icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
  */
 icosa_status control_flux(icosa_solver *solver, icosa_error *error) {
   const icosa_mass_flux *held = &solver->domain.problem.mass_flux;
-  double totals[TOTALS], *force = &solver->plan.acceleration[held->axis];
+  double totals[TOTALS], *force = &solver->plan->acceleration[held->axis];
   TRY(solver_measure_sound_flow(solver, totals, error));
   const double flux = totals[MEAN_MOMENTUM + held->axis];
   const double gap = held->value / (solver->domain.unit.density * solver->domain.unit.speed) - flux;

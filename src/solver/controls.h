@@ -3,7 +3,7 @@
  * diverged, and each may do only so much at a time, so that neither can cover a failure up. */
 #pragma once
 
-#include "solver/solver.h"
+#include "solver/private.h"
 
 enum { CONTROL_INTERVAL = 32 }; /* in steps */
 

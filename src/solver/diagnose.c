@@ -1,8 +1,20 @@
 /* The diagnostics in the case's units, and where a flow has diverged. */
 #include "base/error.h"
+#include "base/trace.h"
 #include "kernels/physics/sensor_constants.h"
 #include "parallel/ranks.h"
-#include "solver/patch.h"
+#include "solver/private.h"
+
+icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_error *error) {
+  trace_begin("diagnostics");
+  const icosa_status status = solver->engine->ops->measure(solver->engine, totals, error);
+  trace_end();
+  TRY(status);
+  TRY(ranks_sum(totals, MEANS, error));
+  for (int i = 0; i < MEANS; i++)
+    totals[i] /= solver->fluid_share;
+  return ranks_max(totals + MEANS, TOTALS - MEANS, error);
+}
 
 static icosa_diagnostics in_case_units(const icosa_solver *solver, const double totals[TOTALS]) {
   const flow_domain *domain = &solver->domain;
@@ -10,7 +22,7 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   const double c2 = unit->speed * unit->speed, gamma = domain_gamma(domain);
   const double rate2 = 1 / (unit->time * unit->time);
   const double viscosity = domain_viscosity(domain) * unit->density * c2 * unit->time;
-  const double heat_capacity = solver->plan.compressible ? 1 / (gamma - 1) : 0;
+  const double heat_capacity = solver->plan->compressible ? 1 / (gamma - 1) : 0;
   icosa_diagnostics d = {.step = solver->state.step,
                          .time = solver_time(solver),
                          .mass_restored = solver->state.mass_restored};
@@ -22,38 +34,21 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   return d;
 }
 
-typedef struct {
-  int64_t count, wanted;
-  int node[3];
-} bad_node;
-
-static void count_bad(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
-  bad_node *bad = context;
-  const double rho = values[ICOSA_DENSITY], temperature = values[ICOSA_TEMPERATURE];
-  if (rho > 0 && temperature > 0 && isfinite(values[ICOSA_PRESSURE] + values[ICOSA_MACH])) return;
-  if (bad->count++ == bad->wanted)
-    *bad = (bad_node){bad->count, bad->wanted, {node[0], node[1], node[2]}};
-}
-
 static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) {
-  bad_node bad = {0};
-  TRY(visit_nodes(solver, count_bad, &bad, error));
-  /* The damage has spread since it began, so its middle is the best guess at the cause. */
-  bad = (bad_node){.wanted = bad.count / 2};
-  TRY(visit_nodes(solver, count_bad, &bad, error));
-  if (bad.count == 0) {
+  int64_t count;
+  double
+      x[3]; /* the damage has spread since it began, so its middle is the best guess at the cause */
+  TRY(subdomain_find_invalid(solver->sub, &count, x, error));
+  if (count == 0) {
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
-  } else if (bad.count == solver->info.derived.node_count) {
+  } else if (count == solver->info.derived.node_count) {
     error_set(error, ICOSA_DIVERGED,
               "no node is physical any more; more frequent diagnostics would show where it began");
   } else {
-    const grid_axis *axes = solver->domain.axes;
     error_set(error, ICOSA_DIVERGED,
               "%lld node%s no positive density and temperature, around x = %g, y = %g, z = %g",
-              (long long)bad.count, bad.count == 1 ? " has" : "s have",
-              axis_position(&axes[0], bad.node[0]), axis_position(&axes[1], bad.node[1]),
-              axis_position(&axes[2], bad.node[2]));
+              (long long)count, count == 1 ? " has" : "s have", x[0], x[1], x[2]);
   }
   const icosa_error place = *error;
   return FAIL(error, ICOSA_DIVERGED,
@@ -78,7 +73,7 @@ static bool is_physical(const step_plan *plan, const double totals[TOTALS]) {
 icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
                                        icosa_error *error) {
   TRY(solver_measure(solver, totals, error));
-  return is_physical(&solver->plan, totals) ? ICOSA_OK : report_divergence(solver, error);
+  return is_physical(solver->plan, totals) ? ICOSA_OK : report_divergence(solver, error);
 }
 
 /* Fills `diagnostics` even if the flow has diverged. */

@@ -1,25 +1,11 @@
 #include "solver/watch.h"
 
-#include "problem/sides.h"
+#include "problem/boundaries.h"
 #include "problem/states.h"
 #include "problem/warnings.h"
-#include "solver/solver.h"
+#include "solver/private.h"
 
 #include <float.h>
-
-/* The order is part of the checkpoint's format. */
-enum {
-  FIRST_MASS,
-  FIRST_ENERGY,
-  LEAST_NOISE,
-  WORST_NOISE,
-  WORST_SHARE,
-  WORST_TIME,
-  WORST_GROWTH,
-  MOST_MACH_SEEN,
-  FIRST_CONTRAST,
-  CALM_VARIATION /* the greatest while the noise was small */
-};
 
 /* Noise counts once it has grown this much since its least, and to this Mach number, below which it
  * may be rounding. */
@@ -45,31 +31,31 @@ static const double MOST_DRIFT = 0.005, MOST_FLUX_ERROR = 0.05;
 
 static bool has_outskirts(const flow_domain *domain) {
   enum { WIDTH_RATIO = 20 };
-  for (const grid_axis *axis = domain->axes; axis < domain->axes + 3; axis++)
-    if (!axis->periodic && fmax(axis_width(axis, 0), axis_width(axis, axis->cells - 1)) >
-                               WIDTH_RATIO * axis_smallest_cell(axis))
-      return true;
+  for (int a = 0; a < 3; a++)
+    if (domain->grid->boundary_cell[a] > WIDTH_RATIO * domain->grid->smallest_cell[a]) return true;
   return false;
 }
 
 /* How far the density and the temperature lie below their means, as a share of those. */
 static double contrast_of(const icosa_solver *solver, const icosa_diagnostics *now) {
-  const double heat_capacity = domain_gas_constant(&solver->domain) * solver->plan.two_cv / 2;
-  const double temperature = solver->plan.compressible ? (now->total_energy - now->kinetic_energy) /
-                                                             (now->density * heat_capacity)
-                                                       : now->min_temperature;
+  const double heat_capacity = domain_gas_constant(&solver->domain) * solver->plan->two_cv / 2;
+  const double temperature =
+      solver->plan->compressible
+          ? (now->total_energy - now->kinetic_energy) / (now->density * heat_capacity)
+          : now->min_temperature;
   return fmax(0, 1 - fmin(now->min_density / now->density, now->min_temperature / temperature));
 }
 
 static bool is_driven(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
-  return solver->plan.forced || solver->plan.frames > 1 || problem->body_count > 0 ||
-         problem_kinds(problem) & (WALL_FACES | 1U << FACE_TOTAL_INFLOW) ||
-         solver->watched[FIRST_CONTRAST] > NOISE_OVER_CONTRAST;
+  return solver->plan->forced || solver->plan->frames > 1 || problem->body_count > 0 ||
+         domain_kinds(&solver->domain) & (WALL_FACES | 1U << FACE_TOTAL_INFLOW) ||
+         solver->state.history.first_contrast > NOISE_OVER_CONTRAST;
 }
 
 static void watch_noise(icosa_solver *solver, const icosa_diagnostics *now) {
-  double *n = solver->watched, mean2 = 0;
+  flow_history *h = &solver->state.history;
+  double mean2 = 0;
   for (int a = 0; a < 3; a++)
     mean2 += pow(now->momentum[a] / now->density, 2);
   const double floor =
@@ -83,24 +69,24 @@ static void watch_noise(icosa_solver *solver, const icosa_diagnostics *now) {
    * that a wake is left to fade in. */
   const double allowance =
       fmax(pow(2, 4 - solver->domain.problem.order), has_outskirts(&solver->domain) ? 4 : 1);
-  if (now->step <= SETTLING_STEPS || share < SMALL_SHARE * allowance || n[CALM_VARIATION] == 0)
-    n[CALM_VARIATION] = fmax(n[CALM_VARIATION], variation);
+  if (now->step <= SETTLING_STEPS || share < SMALL_SHARE * allowance || h->calm_variation == 0)
+    h->calm_variation = fmax(h->calm_variation, variation);
   if (now->step < SETTLING_STEPS) return;
-  if (n[LEAST_NOISE] == 0 || now->noise < n[LEAST_NOISE]) n[LEAST_NOISE] = now->noise;
-  const bool feeds_itself = variation > M_SQRT2 * n[CALM_VARIATION] &&
+  if (h->least_noise == 0 || now->noise < h->least_noise) h->least_noise = now->noise;
+  const bool feeds_itself = variation > M_SQRT2 * h->calm_variation &&
                             share > allowance * (is_driven(solver) ? DRIVEN_SHARE : SMALL_SHARE);
-  const bool dominates = now->noise > DOMINANT_SHARE * fmax(variation, n[CALM_VARIATION]);
-  if (now->noise > fmax(fmax(floor, n[WORST_NOISE]), NOISE_GROWTH * n[LEAST_NOISE]) &&
+  const bool dominates = now->noise > DOMINANT_SHARE * fmax(variation, h->calm_variation);
+  if (now->noise > fmax(fmax(floor, h->worst_noise), NOISE_GROWTH * h->least_noise) &&
       (feeds_itself || dominates))
-    n[WORST_NOISE] = now->noise, n[WORST_SHARE] = share, n[WORST_TIME] = now->time,
-    n[WORST_GROWTH] = now->noise / n[LEAST_NOISE];
-  if (n[WORST_NOISE] > 0)
+    h->worst_noise = now->noise, h->worst_share = share, h->worst_time = now->time,
+    h->worst_growth = now->noise / h->least_noise;
+  if (h->worst_noise > 0)
     update_warning(
         &solver->warnings, ICOSA_WARN_NOISE,
         "noise at the scale of the nodes has grown %.2g times by time %.4g, to a velocity of "
         "%.2g, which is %.0f%% of the flow's "
         "variation: the scheme is unstable here, or the grid too coarse for the flow",
-        n[WORST_GROWTH], n[WORST_TIME], n[WORST_NOISE], 100 * n[WORST_SHARE]);
+        h->worst_growth, h->worst_time, h->worst_noise, 100 * h->worst_share);
 }
 
 /* Rounding is biased, so it can add up step by step, and more cells only add steps. `drift` is a
@@ -122,24 +108,22 @@ static bool is_isolated(const icosa_solver *solver) {
     if (b->temperature > 0 || length_of(vector_of(b->velocity)) > 0 ||
         length_of(vector_of(b->spin)) > 0)
       return false;
-  for (int i = 0; i < 6; i++)
-    for (const icosa_boundary *b = &problem->boundaries[i / 2][i % 2]; b; b = b->next)
-      if (b->type == ICOSA_WALL &&
-          (b->velocity_formula.function || length_of(vector_of(b->velocity)) > 0))
-        return false;
+  FOR_EACH_BOUNDARY (b, &solver->domain)
+    FOR_EACH_CONDITION (c, b)
+      if (c->type == ICOSA_WALL && is_given(&c->velocity)) return false;
   const unsigned heating = 1U << FACE_HEATED_WALL | 1U << FACE_ISOTHERMAL_WALL;
-  return problem->fluid.compressible && !solver->plan.forced && !(problem_kinds(problem) & heating);
+  return problem->fluid.compressible && !solver->plan->forced &&
+         !(domain_kinds(&solver->domain) & heating);
 }
 
 static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
-  const icosa_problem *problem = &solver->domain.problem;
-  const double mass = now->density / solver->watched[FIRST_MASS] - 1,
-               energy = now->total_energy / solver->watched[FIRST_ENERGY] - 1;
+  const double mass = now->density / solver->state.history.first_mass - 1,
+               energy = now->total_energy / solver->state.history.first_energy - 1;
   const double speed = solver->domain.unit.speed,
-               reference_energy = now->density * solver->plan.two_cv / 2 * speed * speed;
-  if (!problem_is_closed(problem)) return;
+               reference_energy = now->density * solver->plan->two_cv / 2 * speed * speed;
+  if (!domain_is_closed(&solver->domain)) return;
   /* The gas within a body is compressed with the rest, and what it takes in is put back too. */
-  if (fabs(solver->state.mass_restored) * solver->bodies.fluid_share > 2 * MOST_DRIFT)
+  if (fabs(solver->state.mass_restored) * solver->fluid_share > 2 * MOST_DRIFT)
     update_warning(
         &solver->warnings, ICOSA_WARN_MASS_RESTORED,
         "the scheme has %s %.2g%% of this closed domain's mass, which was made good evenly "
@@ -147,7 +131,7 @@ static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
         solver->state.mass_restored > 0 ? "lost" : "gained",
         100 * fabs(solver->state.mass_restored),
         remedy_for(solver, now, solver->state.mass_restored));
-  if (fabs(mass) * solver->bodies.fluid_share > MOST_DRIFT)
+  if (fabs(mass) * solver->fluid_share > MOST_DRIFT)
     update_warning(&solver->warnings, ICOSA_WARN_MASS_DRIFT,
                    "the mass of this closed domain has drifted by %.2g%%; try %s", 100 * mass,
                    remedy_for(solver, now, mass));
@@ -155,7 +139,7 @@ static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
     update_warning(
         &solver->warnings, ICOSA_WARN_ENERGY_DRIFT,
         "the energy of this isolated domain has drifted by %.2g%%; try %s", 100 * energy,
-        remedy_for(solver, now, energy * solver->watched[FIRST_ENERGY] / reference_energy));
+        remedy_for(solver, now, energy * solver->state.history.first_energy / reference_energy));
 }
 
 static void watch_flux(icosa_solver *solver, const icosa_diagnostics *now) {
@@ -170,10 +154,10 @@ static void watch_flux(icosa_solver *solver, const icosa_diagnostics *now) {
 }
 
 void watch_flow(icosa_solver *solver, const icosa_diagnostics *now) {
-  double *n = solver->watched;
-  if (n[FIRST_MASS] == 0)
-    n[FIRST_MASS] = now->density, n[FIRST_ENERGY] = now->total_energy,
-    n[FIRST_CONTRAST] = contrast_of(solver, now);
+  flow_history *h = &solver->state.history;
+  if (h->first_mass == 0)
+    h->first_mass = now->density, h->first_energy = now->total_energy,
+    h->first_contrast = contrast_of(solver, now);
   watch_noise(solver, now);
   watch_balances(solver, now);
   watch_flux(solver, now);
@@ -183,11 +167,11 @@ void watch_flow(icosa_solver *solver, const icosa_diagnostics *now) {
         "the temperature has undershot to %.2g at time %.4g: gas so much colder than the rest is "
         "not resolved",
         now->min_temperature, now->time);
-  n[MOST_MACH_SEEN] = fmax(n[MOST_MACH_SEEN], now->max_mach);
-  if (!solver->plan.compressible && n[MOST_MACH_SEEN] > MOST_ISOTHERMAL_MACH * (1 + 1e-6))
+  h->max_mach = fmax(h->max_mach, now->max_mach);
+  if (!solver->plan->compressible && h->max_mach > MOST_ISOTHERMAL_MACH * (1 + 1e-6))
     update_warning(
         &solver->warnings, ICOSA_WARN_MACH,
         "the Mach number has reached %.3g; above %g an isothermal fluid is inaccurate, so raise "
         "fluid.sound_speed or use a compressible one",
-        n[MOST_MACH_SEEN], MOST_ISOTHERMAL_MACH);
+        h->max_mach, MOST_ISOTHERMAL_MACH);
 }

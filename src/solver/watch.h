@@ -3,7 +3,12 @@
 
 #include "icosa/solver.h"
 
-enum { WATCHED_NUMBERS = 10 }; /* what the watch remembers, and a checkpoint keeps */
+/* What the warnings remember of the flow so far. */
+typedef struct {
+  double first_mass, first_energy, first_contrast, max_mach;
+  double least_noise, calm_variation; /* the second is the greatest while the noise was small */
+  double worst_noise, worst_share, worst_time, worst_growth;
+} flow_history;
 
 /* Adds to the solver's warnings, and keeps their figures current. */
 void watch_flow(icosa_solver *solver, const icosa_diagnostics *now);

@@ -2,11 +2,12 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/trace.h"
+#include "grid/box/plan.h"
 #include "parallel/ranks.h"
 #include "plan/model_setup.h"
 #include "solver/backends.h"
 #include "solver/solver.h"
-#include "tools/device_check.h"
+#include "solver/trials/device_check.h"
 
 #include <stdlib.h>
 
@@ -87,8 +88,8 @@ static icosa_status create_solver(const icosa_bench_options *options, const tria
 
 /* With the benchmark's own shifts, and on all ranks together. */
 static icosa_status check_path(const icosa_solver *solver, icosa_error *error) {
-  const icosa_solver_info *info = &solver->info;
-  trial t = trial_like(&solver->domain);
+  const icosa_solver_info *info = icosa_solver_describe(solver);
+  trial t = trial_like(solver_view(solver).domain);
   int *outermost = &t.cells[info->derived.dimensions - 1];
   if (t.cfl > 0) t.cfl = info->derived.cfl;
   t.steps = 0, t.may_diverge = false;
@@ -104,12 +105,10 @@ static icosa_status check_path(const icosa_solver *solver, icosa_error *error) {
 
 static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_every,
                                double *seconds, icosa_error *error) {
-  backend *engine = solver->engine;
   TRY(ranks_meet(error));
   const double start = seconds_now();
-  if (engine->ops->time_advance && diagnostics_every == 0 && !solver->plan.subgrid) {
-    TRY(engine->ops->time_advance(engine, solver->state.step, steps, seconds, error));
-    solver->state.step += steps;
+  if (diagnostics_every == 0 && !icosa_solver_describe(solver)->derived.scheme.subgrid) {
+    TRY(solver_time_steps(solver, steps, seconds, error));
   } else {
     for (int done = 0, count; done < steps; done += count) {
       double totals[TOTALS];
@@ -117,7 +116,7 @@ static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_
       TRY(solver_advance(solver, count, error));
       if (diagnostics_every) TRY(solver_measure(solver, totals, error));
     }
-    if (engine->ops->await_steps) TRY(engine->ops->await_steps(engine, error));
+    TRY(icosa_solver_wait(solver, error));
     *seconds = seconds_now() - start;
   }
   return ranks_max(seconds, 1, error);
@@ -125,7 +124,7 @@ static icosa_status time_steps(icosa_solver *solver, int steps, int diagnostics_
 
 static icosa_status time_solver(const icosa_bench_options *options, icosa_solver *solver,
                                 icosa_bench_result *result, icosa_error *error) {
-  const backend_kind *kind = backend_kind_of(solver->info.backend);
+  const backend_kind *kind = backend_kind_of(result->solver.backend);
   const int repeats = options->repeats ? options->repeats : 5;
   double seconds, rates[MOST_REPEATS];
   TRY(time_steps(solver, WARM_UP_STEPS, 0, &seconds, error));
@@ -133,12 +132,12 @@ static icosa_status time_solver(const icosa_bench_options *options, icosa_solver
   const int steps = options->steps ? options->steps
                                    : round_up(max_int(FEWEST_STEPS, (int)in_half_a_second),
                                               max_int(2, options->diagnostics_every));
-  if (kind->profile) TRY(kind->profile(true, error));
+  TRY(kind->profile(true, error));
   for (int i = 0; i < repeats; i++) {
     TRY(time_steps(solver, steps, options->diagnostics_every, &seconds, error));
-    rates[i] = (double)solver->info.derived.node_count * steps / seconds / 1e6;
+    rates[i] = (double)result->solver.derived.node_count * steps / seconds / 1e6;
   }
-  if (kind->profile) TRY(kind->profile(false, error));
+  TRY(kind->profile(false, error));
   qsort(rates, (size_t)repeats, sizeof *rates, compare_doubles);
   result->mlups = (rates[(repeats - 1) / 2] + rates[repeats / 2]) / 2;
   result->mlups_min = rates[0], result->mlups_max = rates[repeats - 1];
@@ -204,8 +203,10 @@ icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result 
   icosa_status status = icosa_ranks_agree(choose_trial(options, &t, &cells, error), error);
   if (status == ICOSA_OK) status = create_solver(options, &t, cells, &memory, &solver, error);
   if (solver) {
-    *result = (icosa_bench_result){
-        .solver = solver->info, .order = t.order, .operations = operations_of(&solver->plan)};
+    *result = (icosa_bench_result){.solver = *icosa_solver_describe(solver),
+                                   .order = t.order,
+                                   .operations =
+                                       operations_of(subdomain_plan(solver_view(solver).source))};
     status = check_path(solver, error);
     if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
   }

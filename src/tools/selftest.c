@@ -2,7 +2,7 @@
  * block evenly, with shifts both short and past a cell. */
 #include "base/error.h"
 #include "base/numbers.h"
-#include "tools/trial.h"
+#include "solver/trials/trial.h"
 
 #include <math.h>
 

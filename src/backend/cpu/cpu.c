@@ -122,5 +122,5 @@ static icosa_status arithmetic(int threads, icosa_precision precision, double *p
   return ICOSA_OK;
 }
 
-const backend_kind cpu_backend = {
-    .path = path_name, .create = create, .bandwidth = bandwidth, .arithmetic = arithmetic};
+const backend_kind cpu_backend = {HOST_KIND, .path = path_name, .create = create,
+                                  .bandwidth = bandwidth, .arithmetic = arithmetic};

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "backend/cpu/script.h"
-#include "backend/host_store.h"
+#include "backend/host.h"
 
 /* One trip through memory, along x and y of a 3-D grid or along any single axis. The 1-D operators
  * commute, so a pass can end one step, collide, and begin the next step along the same axes; the

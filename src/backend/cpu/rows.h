@@ -1,6 +1,7 @@
 /* Moving and prefetching rows of values. */
 #pragma once
 
+#include "grid/box/plan.h"
 #include "plan/model_setup.h"
 
 enum { PER_LINE = 64 / sizeof(real) };

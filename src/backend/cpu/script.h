@@ -9,7 +9,7 @@
  * later line still needs it is first saved to a spare row; those are few, so they stay in cache. */
 #pragma once
 
-#include "plan/plan.h"
+#include "grid/box/plan.h"
 
 /* On a split axis, the seams have a script of a single block, and the trailing one omits them. */
 typedef enum { LEADING, TRAILING, SEAMS, SCRIPT_KINDS } script_kind;

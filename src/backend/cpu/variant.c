@@ -135,14 +135,9 @@ static bool prepare(cpu_solver *self) {
   return made;
 }
 
-const cpu_kernels CPU_VARIANT = {{.destroy = host_destroy,
-                                  .write_equilibrium = write_equilibrium,
-                                  .read_moments = read_moments,
-                                  .copy_pieces = host_copy_pieces,
-                                  .copy_face = host_copy_face,
-                                  .advance = cpu_advance,
-                                  .grow_mass = grow_all_mass,
-                                  .measure = measure,
+const cpu_kernels CPU_VARIANT = {{HOST_OPS, .write_equilibrium = write_equilibrium,
+                                  .read_moments = read_moments, .advance = cpu_advance,
+                                  .grow_mass = grow_all_mass, .measure = measure,
                                   .update_eddies = update_eddies},
                                  prepare,
                                  run_pass,

@@ -9,8 +9,8 @@
 extern "C" {
 #endif
 
-#include "backend/backend.h"
 #include "base/error.h"
+#include "grid/box/plan.h"
 
 typedef enum {
   FUSED, /* streams into a second copy of the populations, and collides in that kernel if a tile

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/numbers.h"
+#include "grid/box/plan.h"
 #include "kernels/cuda/quadrature.h"
 #include "kernels/cuda/tile.h"
 #include "plan/model_setup.h"

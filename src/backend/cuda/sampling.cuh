@@ -56,8 +56,9 @@ icosa_status launch_points(cuda_solver *self, const point_request *request, int 
   return launch(self, error, sample_at_points, blocks_for(job.points_now), SAMPLE_THREADS, 0, job);
 }
 
-icosa_status sample_points(backend *head, const point_request *request, const quantity_units *units,
-                           double *values, icosa_error *error) {
+icosa_status sample_points(backend *head, const point_request *request, double *values,
+                           icosa_error *error) {
+  const quantity_units *units = &head->plan->units;
   cuda_solver *self = (cuda_solver *)head;
   const step_plan *plan = head->plan;
   WITH_CONSTANTS(self);
@@ -101,8 +102,9 @@ icosa_status prepare_arrays(cuda_solver *self, const array_request *request, ico
   return allocate_on_host(self, components * rows * extent[0] * sizeof(real), &self->pinned, error);
 }
 
-icosa_status begin_arrays(backend *head, const array_request *request, const quantity_units *units,
-                          void **values, icosa_error *error) {
+icosa_status begin_arrays(backend *head, const array_request *request, void **values,
+                          icosa_error *error) {
+  const quantity_units *units = &head->plan->units;
   cuda_solver *self = (cuda_solver *)head;
   const step_plan *plan = head->plan;
   const box all = plan_box(plan);

@@ -19,8 +19,8 @@ icosa_status begin_sums(backend *head, const sum_request *request, icosa_error *
   sample_arguments &job = self->sampling;
   job.grid = lay_out_moments(head->plan), job.moments = self->staging;
   job.width = request->width, job.has_temperature = head->plan->moments > MOMENT_TEMPERATURE;
-  job.density = request->density, job.speed = request->speed,
-  job.temperature = request->temperature;
+  const quantity_units &units = head->plan->units;
+  job.density = units.density, job.speed = units.speed, job.temperature = units.temperature;
   CUDA_TRY(cudaSetDevice(self->device));
   for (int a = 0; a < 3; a++) {
     job.nodes[a] = request->nodes[a], job.rows[a] = request->rows[a];
@@ -31,7 +31,7 @@ icosa_status begin_sums(backend *head, const sum_request *request, icosa_error *
   return allocate(self, &self->memory, job.parts * sum_count(job), &job.sums, error);
 }
 
-icosa_status add_sample(backend *head, icosa_error *error) {
+icosa_status add_sample(backend *head, const sum_request *, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const sample_arguments &job = self->sampling;
   const box all = plan_box(head->plan);
@@ -44,10 +44,11 @@ icosa_status add_sample(backend *head, icosa_error *error) {
                 job.parts);
 }
 
-icosa_status copy_sums(backend *head, double *sums, copy_direction direction, icosa_error *error) {
+icosa_status copy_sums(backend *head, const sum_request *request, copy_direction direction,
+                       icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
   CUDA_TRY(cudaSetDevice(self->device));
-  return copy(self, self->sampling.sums, sums, sum_count(self->sampling) * sizeof(double),
+  return copy(self, self->sampling.sums, request->sums, sum_count(self->sampling) * sizeof(double),
               direction, error);
 }
 

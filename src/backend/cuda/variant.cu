@@ -107,7 +107,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
                           icosa_error *error) {
   cuda_solver *self = (cuda_solver *)heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
-  self->head.ops = &ops, self->head.plan = plan;
+  self->head.ops = &ops, self->head.plan = plan, self->head.works_ahead = true;
   *created = &self->head;
   const char *graphs = getenv("ICOSA_CUDA_GRAPHS");
   self->head.uses_graphs = !graphs || strcmp(graphs, "0") != 0;
@@ -120,8 +120,9 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   }
   TRY(upload_quadrature(self, error));
   self->staging_count = plan->moments; /* with both ends of a wrapping axis */
-  for (const axis_plan &axis : plan->axis)
-    self->staging_count *= axis_first_node(&axis.grid, axis.grid.cells - 1) + axis.grid.cell.points;
+  for (const axis_plan *axis = plan->axis; axis < plan->axis + 3; axis++)
+    self->staging_count *=
+        axis_first_node(&axis->grid, axis->grid.cells - 1) + axis->grid.cell.points;
   TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));
   TRY(enter_best_path(self, wanted, error));
   snprintf(self->head.path, sizeof self->head.path, "%s", self->now.path->name);

@@ -2,7 +2,7 @@
  * code with kernels/, so that each checks the other. */
 #pragma once
 
-#include "plan/plan.h"
+#include "grid/box/plan.h"
 
 #include <math.h>
 

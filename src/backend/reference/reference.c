@@ -1,5 +1,5 @@
 /* The reference back end: plain loops in double precision, on one thread. */
-#include "backend/host_store.h"
+#include "backend/host.h"
 #include "backend/reference/physics.h"
 #include "base/error.h"
 #include "base/numbers.h"
@@ -384,11 +384,9 @@ static icosa_status update_eddies(backend *head, icosa_error *error) {
   return ICOSA_OK;
 }
 
-static const backend_ops ops = {.destroy = host_destroy,
+static const backend_ops ops = {HOST_OPS,
                                 .write_equilibrium = write_equilibrium,
                                 .read_moments = read_moments,
-                                .copy_pieces = host_copy_pieces,
-                                .copy_face = host_copy_face,
                                 .advance = advance,
                                 .grow_mass = grow_mass,
                                 .measure = measure,
@@ -415,4 +413,4 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   return ICOSA_OK;
 }
 
-const backend_kind reference_backend = {.path = path_name, .create = create};
+const backend_kind reference_backend = {HOST_KIND, .path = path_name, .create = create};

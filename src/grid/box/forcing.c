@@ -1,0 +1,210 @@
+#include "grid/box/subdomain.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "grid/box/evaluate.h"
+#include "problem/states.h"
+
+#include <string.h>
+
+static bool force_changes(const flow_domain *domain) {
+  return changes_with_time(&domain->acceleration);
+}
+
+static bool sponge_changes(const domain_boundary *b) {
+  return b->sponge.strength > 0 && b->sponge.state.function && !b->sponge.state.steady;
+}
+
+bool forcing_changes(const flow_domain *domain) {
+  FOR_EACH_BOUNDARY (b, domain)
+    if (sponge_changes(b)) return true;
+  return force_changes(domain);
+}
+
+typedef struct {
+  double time;
+  int first_field;
+} field_job;
+
+static icosa_status lattice_force(const flow_domain *domain, const double *position, double time,
+                                  double force[3], icosa_error *error) {
+  TRY(acceleration_at_point(domain, position, time, force, error));
+  for (int a = 0; a < 3; a++)
+    force[a] *= domain->unit.time / domain->unit.speed;
+  return ICOSA_OK;
+}
+
+static icosa_status force_at(const evaluated_node *node, double *fields, icosa_error *error) {
+  if (node->sub->force_is_uniform) return ICOSA_OK;
+  return lattice_force(node->sub->domain, node->position, ((const field_job *)node->context)->time,
+                       fields, error);
+}
+
+static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa_error *error) {
+  const flow_domain *domain = node->sub->domain;
+  memset(fields, 0, STATE_MOMENTS * sizeof *fields);
+  FOR_EACH_BOUNDARY (b, domain) {
+    const double rate = sponge_rate(domain, b, node->position) * domain->unit.time;
+    if (rate == 0 || !b->sponge.state.function) continue;
+    icosa_state state;
+    double target[STATE_MOMENTS];
+    TRY(sponge_state_at(domain, b, node->position, ((const field_job *)node->context)->time, &state,
+                        error));
+    state_to_moments(domain, &state, true, target);
+    for (int field = 0; field < STATE_MOMENTS; field++)
+      fields[field] += rate * target[field];
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status send_fields(subdomain *sub, const evaluation *done, icosa_error *error) {
+  return send_evaluated(sub, done, ((const field_job *)done->context)->first_field, done->fields,
+                        error);
+}
+
+/* One that is the same everywhere takes one call. */
+static bool uniform_force(const flow_domain *domain, int64_t step, double force[3]) {
+  return domain->acceleration.formula.may_be_uniform &&
+         lattice_force(domain, NULL, (double)step * domain->unit.time, force, &(icosa_error){0}) ==
+             ICOSA_OK;
+}
+
+/* A held mass flux needs the plan's acceleration for itself. */
+static void set_uniform_force(subdomain *sub, bool uniform, const double force[3]) {
+  const bool free = !sub->domain->problem.mass_flux.held;
+  sub->force_is_uniform = uniform && free;
+  for (int a = 0; a < 3 && free; a++)
+    sub->plan.acceleration[a] = uniform ? force[a] : 0;
+}
+
+/* This rank's nodes within a sponge, which may be none. */
+static box sponge_nodes(const subdomain *sub, const domain_boundary *b) {
+  box nodes = plan_box(&sub->plan);
+  const int a = b->axis;
+  const int count = nodes.to[a];
+  nodes.to[a] = 0;
+  for (int i = 0; i < count; i++) {
+    const double x = position_of_node(sub, a, i);
+    if (sponge_rate(sub->domain, b, (double[3]){x, x, x}) == 0) continue;
+    if (nodes.to[a] == 0) nodes.from[a] = i;
+    nodes.to[a] = i + 1;
+  }
+  return nodes;
+}
+
+icosa_status forcing_update(subdomain *sub, int64_t step, bool all, icosa_error *error) {
+  const flow_domain *domain = sub->domain;
+  const step_plan *plan = &sub->plan;
+  const double time = (double)step * sub->domain->unit.time;
+  if (plan->force_field >= 0 && (all || force_changes(domain))) {
+    const bool fields_are_zero = sub->force_is_uniform;
+    double force[3];
+    set_uniform_force(sub, uniform_force(sub->domain, step, force), force);
+    if (!fields_are_zero || !sub->force_is_uniform)
+      TRY(evaluate_box(sub, plan_box(plan), force_at, &(field_job){time, plan->force_field}, 3,
+                       send_fields, error));
+  }
+  FOR_EACH_BOUNDARY (b, domain) {
+    if (plan->sponge_field < 0 || (!all && !sponge_changes(b))) continue;
+    const box nodes = sponge_nodes(sub, b);
+    if (box_nodes(&nodes))
+      TRY(evaluate_box(sub, nodes, sponges_at, &(field_job){time, plan->sponge_field},
+                       STATE_MOMENTS, send_fields, error));
+  }
+  return ICOSA_OK;
+}
+
+/* Of the whole grid, so that all ranks take the same steps at a time. */
+static double values_a_step(const flow_domain *domain, bool uniform) {
+  double each = force_changes(domain) && !uniform ? domain->set.dimensions : 0;
+  FOR_EACH_BOUNDARY (b, domain) {
+    const icosa_sponge *sponge = &b->sponge;
+    const grid_axis *axis = &axes_of(domain->grid)[b->axis];
+    if (!sponge_changes(b)) continue;
+    const int cell = axis_find_cell(axis, b->side ? axis_edge(axis, axis->cells) - sponge->width
+                                                  : axis_edge(axis, 0) + sponge->width);
+    each += (double)STATE_MOMENTS * (b->side ? axis->cells - cell : cell + 1) / axis->cells;
+  }
+  return each * (double)domain->derived.node_count;
+}
+
+/* At least a graph's two steps. */
+static int frames_ahead(const flow_domain *domain, bool uniform) {
+  enum { MOST_FRAMES = 32, MOST_VALUES = 1 << 22 };
+  int frames = MOST_FRAMES;
+  while (frames > 2 && frames * values_a_step(domain, uniform) > MOST_VALUES)
+    frames /= 2;
+  return frames;
+}
+
+double forcing_values_ahead(const flow_domain *domain) {
+  const bool uniform = uniform_force(domain, 0, (double[3]){0});
+  return frames_ahead(domain, uniform) * values_a_step(domain, uniform);
+}
+
+static void add_piece(frame_layout *layout, box nodes, int first_field, int fields, bool uniform) {
+  const int64_t row = nodes.to[0] - nodes.from[0], varies = !uniform;
+  const field_piece piece = {nodes,
+                             first_field,
+                             fields,
+                             layout->frame_size,
+                             {varies, varies * row, varies * row * (nodes.to[1] - nodes.from[1])},
+                             uniform ? 1 : box_nodes(&nodes)};
+  if (box_nodes(&nodes) == 0) return;
+  layout->pieces[layout->count++] = piece;
+  layout->frame_size += fields * piece.field_stride;
+}
+
+static frame_layout lay_out_frame(const subdomain *sub, bool uniform) {
+  const flow_domain *domain = sub->domain;
+  const step_plan *plan = &sub->plan;
+  frame_layout layout = {0};
+  if (force_changes(domain))
+    add_piece(&layout, plan_box(plan), plan->force_field, plan->dimensions, uniform);
+  FOR_EACH_BOUNDARY (b, domain)
+    if (sponge_changes(b))
+      add_piece(&layout, sponge_nodes(sub, b), plan->sponge_field, STATE_MOMENTS, false);
+  return layout;
+}
+
+static icosa_status evaluate_piece(subdomain *sub, const field_piece *piece, int64_t step,
+                                   char *frame, icosa_error *error) {
+  const bool is_force = piece->first_field == sub->plan.force_field;
+  const field_job job = {(double)step * sub->domain->unit.time, piece->first_field};
+  evaluation nodes = {is_force ? force_at : sponges_at,
+                      &job,
+                      piece->nodes,
+                      piece->fields,
+                      frame + (size_t)piece->offset * plan_value_size(&sub->plan),
+                      .field_stride = piece->field_stride};
+  memcpy(nodes.stride, piece->stride, sizeof nodes.stride);
+  if (piece->stride[0] == 0) /* any one node speaks for all */
+    nodes.nodes = (box){.to = {1, 1, 1}};
+  return evaluate_nodes(sub, &nodes, error);
+}
+
+icosa_status forcing_evaluate_ahead(subdomain *sub, int64_t first, int64_t *steps,
+                                    icosa_error *error) {
+  const flow_domain *domain = sub->domain;
+  forcing_batch *batch = &sub->ahead;
+  const bool uniform = force_changes(domain) && uniform_force(domain, first, (double[3]){0});
+  const int most = frames_ahead(domain, uniform);
+  batch->frames = 1;
+  while (batch->frames < most && batch->frames < *steps &&
+         (!uniform || uniform_force(domain, first + batch->frames, (double[3]){0})))
+    batch->frames++;
+  *steps = batch->frames;
+  if (force_changes(domain)) set_uniform_force(sub, false, NULL);
+  batch->layout = lay_out_frame(sub, uniform);
+  const size_t bytes = (size_t)batch->layout.frame_size * plan_value_size(&sub->plan);
+  if (batch->memory.bytes < most * bytes) {
+    arena_free(&batch->memory);
+    batch->values = arena_alloc(&batch->memory, (size_t)most, bytes);
+    if (!batch->values) return OUT_OF_MEMORY(error);
+  }
+  for (int frame = 0; frame < batch->frames; frame++)
+    for (int i = 0; i < batch->layout.count; i++)
+      TRY(evaluate_piece(sub, &batch->layout.pieces[i], first + frame,
+                         batch->values + frame * bytes, error));
+  return ICOSA_OK;
+}

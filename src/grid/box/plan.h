@@ -1,0 +1,96 @@
+/* The box's part of a step's plan: banded operators and faces along each axis, and the order in
+ * which the axes stream. */
+#pragma once
+
+#include "backend/backend.h"
+#include "lattice/operators.h"
+
+enum { ROW_PADDING = 16 }; /* tables along x are padded to this many entries, the widest vector */
+
+typedef struct {
+  unsigned kinds;   /* the face_kinds among its nodes, as bits; 0 where there is no boundary */
+  int frames;       /* of given values: 1, or the plan's if they change with time */
+  double *distance; /* from the side, of face_layers() of ghosts or their mirror nodes */
+} face_plan;
+
+typedef struct axis_plan {
+  grid_axis grid;
+  quadrature rule;
+  int shift_count;
+  banded *shifts; /* the distinct ones; the first is the identity */
+  uint16_t shift_of[MAX_SLOTS];
+  int ghosts;     /* nodes beyond each end; 0 if the axis wraps */
+  unsigned kinds; /* of both ends of the whole axis, on whichever ranks they lie */
+  face_plan face[2];
+  double averaging_rate; /* per step, of an outflow's mean velocity */
+  double *mixing;        /* by quadrature point: this axis's factor of the squared mixing length */
+  double *table;         /* AXIS_FIELDS rows of table_pitch(), or NULL */
+} axis_plan;
+
+static inline box plan_box(const step_plan *plan) {
+  const box all = {{0, 0, 0},
+                   {plan->axis[0].grid.nodes, plan->axis[1].grid.nodes, plan->axis[2].grid.nodes}};
+  return all;
+}
+
+static inline const banded *plan_shift(const step_plan *plan, int axis, int slot) {
+  return &plan->axis[axis].shifts[plan->axis[axis].shift_of[slot]];
+}
+
+static inline int padded_row(int entries) {
+  return (entries + ROW_PADDING - 1) / ROW_PADDING * ROW_PADDING;
+}
+
+static inline int table_pitch(const step_plan *plan, int axis) {
+  return padded_row(plan->axis[axis].grid.nodes);
+}
+
+/* A face's fields each have `rows` rows along axis `along`. First come HELD_FIELDS, and
+ * then GIVEN_FIELDS for each frame. */
+typedef struct {
+  int along, across, columns, rows, pitch;
+  int64_t field_size;
+} face_shape;
+
+static inline face_shape plan_face_shape(const step_plan *plan, int axis) {
+  const int along = axis == 0 ? 1 : 0, across = axis == 2 ? 1 : 2;
+  const int columns = plan->axis[along].grid.nodes, rows = plan->axis[across].grid.nodes;
+  const face_shape shape = {
+      along, across, columns, rows, padded_row(columns), (int64_t)padded_row(columns) * rows};
+  return shape;
+}
+
+static inline int first_given_field(const face_plan *face, int64_t step) {
+  return HELD_FIELDS + GIVEN_FIELDS * (int)(step % face->frames);
+}
+
+static inline int64_t plan_face_size(const step_plan *plan, int axis, int side) {
+  const int fields = HELD_FIELDS + GIVEN_FIELDS * plan->axis[axis].face[side].frames;
+  return fields * plan_face_shape(plan, axis).field_size;
+}
+
+/* The inner layers that a face's rules may read. */
+static inline int face_layers(const axis_plan *axis) {
+  return axis->ghosts > axis->grid.cell.points ? axis->ghosts : axis->grid.cell.points;
+}
+
+/* A step streams in stages and then collides. A stage first fills the ghosts of one axis, so each
+ * boundary sees a 1-D problem and corners need no rule of their own. */
+typedef struct {
+  int filled;              /* an axis, or -1 */
+  unsigned axes, streamed; /* bit masks of those that then stream, and of those that have */
+} stage;
+
+int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
+
+static inline bool has_halo(const backend *self, int axis) {
+  return axis >= 0 && self->halo.joined[axis];
+}
+
+/* The nodes that an axis's halo is sent from, and the others. Any of the boxes may be empty. */
+typedef struct {
+  box edge[2], interior;
+} halo_layers;
+
+/* The boxes part at multiples of `unit` nodes. */
+halo_layers split_off_halo(const backend *self, int axis, int unit);

@@ -1,0 +1,84 @@
+/* A rank's part of a box, and the steps of its set-up, which each have a file in this folder. */
+#pragma once
+
+#include "backend/block.h"
+#include "grid/box/box.h"
+#include "grid/box/partition.h"
+#include "grid/subdomain.h"
+#include "grid/view.h"
+
+/* The host's copy of a face's fields, and the boundary that holds at each of its nodes. */
+typedef struct {
+  void *values;
+  const boundary_condition **conditions;
+} face_copy;
+
+typedef struct {
+  box *reach;      /* of each body: the nodes of this rank's own that it pulls */
+  double *volumes; /* of each, on all ranks */
+  uint8_t *owners; /* of each node, if there are several bodies */
+  double fluid_share;
+} immersed_bodies;
+
+/* The forces and sponge states of the steps to come. */
+typedef struct {
+  arena memory;
+  frame_layout layout;
+  int frames;
+  char *values;
+} forcing_batch;
+
+typedef struct {
+  halo_hook *hook;
+  int neighbours[3][2]; /* ranks or NO_RANK, by axis and side */
+  size_t bytes_sent;
+} halo_exchange;
+
+struct subdomain {
+  arena memory;
+  const flow_domain *domain;
+  partition split;
+  step_plan plan;
+  backend *engine;
+  halo_exchange halo;
+  face_copy faces[3][2];
+  bool force_is_uniform; /* the force is then the plan's acceleration, and its fields are 0 */
+  forcing_batch ahead;
+  immersed_bodies bodies;
+};
+
+/* planning.c */
+icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
+                          icosa_error *error);
+icosa_status plan_create(const flow_domain *domain, const partition *split, int rank, int threads,
+                         arena *memory, step_plan *plan, icosa_error *error);
+
+/* halo.c: connects the back end to the neighbouring ranks. */
+icosa_status halo_create(subdomain *sub, icosa_error *error);
+
+/* immersion.c: sends the bodies' fields to the back end, and fills `bodies`. */
+icosa_status immerse_bodies(subdomain *sub, icosa_error *error);
+int body_of_node(const subdomain *sub, const int node[3]); /* of a node in a body or its surface */
+vector place_of_node(const subdomain *sub, const int node[3], double *volume);
+
+/* forcing.c: forces and sponge states that are functions go into the nodes' fields. */
+bool forcing_changes(const flow_domain *domain);
+/* Sets them for the collision that ends at `step`; without `all`, only those that change with time.
+ */
+icosa_status forcing_update(subdomain *sub, int64_t step, bool all, icosa_error *error);
+/* Fills `ahead` for the collisions from `first` on, and lowers `*steps` to as many as that holds.
+ */
+icosa_status forcing_evaluate_ahead(subdomain *sub, int64_t first, int64_t *steps,
+                                    icosa_error *error);
+double forcing_values_ahead(const flow_domain *domain); /* the size of that, over all ranks */
+
+/* faces.c: the boundaries' values. The steps must not pass a multiple of the plan's time levels. */
+icosa_status faces_create(subdomain *sub, icosa_error *error);
+icosa_status faces_prepare(subdomain *sub, int64_t first, int steps, icosa_error *error);
+
+/* initial_fluxes.c: adds the stress and heat flux of the initial gradients, as a collision would
+ * leave them. */
+icosa_status add_initial_fluxes(subdomain *sub, icosa_error *error);
+
+/* points.c: finds the cell of a coordinate. A periodic axis takes any. */
+axis_point locate(const subdomain *sub, int axis, double position);

@@ -1,0 +1,79 @@
+/* The geometry of the whole grid, which is small and the same on every rank.
+ *
+ * Outside src/grid/ and the back ends, a grid is known only through three headers: this one,
+ * subdomain.h for the solver, and view.h for the outputs. Each kind of grid implements them in a
+ * folder of its own. */
+#pragma once
+
+#include "base/memory.h"
+#include "geometry/vector.h"
+#include "icosa/solver.h"
+#include "lattice/basis.h"
+
+enum { MAX_BOUNDARIES = 6 };
+
+typedef struct {
+  const char *name;
+  int axis,
+      side; /* the outward normal runs along this axis: downwards on side 0, upwards on side 1 */
+} grid_boundary;
+
+/* The head of each kind's own struct. In 2-D, z is one periodic cell from 0 to 1 with one node. */
+typedef struct {
+  int dimensions;
+  basis cell;         /* a cell's nodes along each of its directions */
+  int boundary_count; /* periodic ones included */
+  const grid_boundary *boundaries;
+
+  /* By direction. */
+  double from[3], to[3], length[3]; /* the bounding box */
+  bool periodic[3], uniform[3];
+  double smallest_cell[3], boundary_cell[3]; /* widths; the second is the greatest at a boundary */
+
+  /* The counts and the cells' edges, by which files of a structured grid are laid out. */
+  int cells[3], nodes[3];
+  const double *edges[3];
+} flow_grid;
+
+/* The problem's grid must be valid. The nodes are those that its streaming needs. */
+icosa_status grid_create(const icosa_problem *problem, arena *memory, const flow_grid **grid,
+                         icosa_error *error);
+
+/* The same cells with the nodes of interpolation, which neighbours share, or with those of
+ * projection. */
+const flow_grid *grid_with_nodes(const flow_grid *grid, bool shared);
+
+/* The number of the boundary with this name, or -1. */
+int grid_find_boundary(const flow_grid *grid, const char *name);
+
+/* The distance from a point to a boundary, and the nearest point on it. */
+double grid_boundary_distance(const flow_grid *grid, int boundary, const double x[3]);
+void grid_project(const flow_grid *grid, int boundary, const double x[3], double nearest[3]);
+
+/* The mean spacing of the nodes along each axis, in the cell that holds a point; 0 along z in 2-D.
+ */
+vector grid_spacing(const flow_grid *grid, vector x);
+
+/* The width of the cell that lies `fraction` of the way through the cells of an axis. */
+double grid_cell_width(const flow_grid *grid, int axis, double fraction);
+
+/* Gives the one width of all cells, or says which cell differs. */
+icosa_status grid_equal_width(const flow_grid *grid, double *width, icosa_error *error);
+
+/* Refuses a coordinate that lies beyond a boundary. */
+icosa_status grid_require_inside(const flow_grid *grid, int axis, double x, icosa_error *error);
+
+/* The position of a node along an axis. A periodic axis has one more, a period after its first. */
+double grid_coordinate(const flow_grid *grid, int axis, icosa_sampling sampling, int index);
+
+/* Nodes that are spread evenly over the grid, numbered with x running fastest. */
+typedef struct {
+  const flow_grid *grid;
+  int count[3], total;
+  int boundary; /* they are the nodes next to this boundary; or -1 */
+  bool centred; /* they stand in the middle of equal parts of each axis, and not on its ends */
+} node_sample;
+
+node_sample grid_sample(const flow_grid *grid, int max_nodes, int boundary);
+node_sample grid_centred_sample(const flow_grid *grid, int per_axis);
+void sample_position(const node_sample *sample, int index, double position[3]);

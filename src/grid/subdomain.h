@@ -1,0 +1,68 @@
+/* One rank's part of the grid, with the back end that holds the flow on it. This is all that the
+ * solver and the checkpoint know of the grid's layout. Every rank makes each call. */
+#pragma once
+
+#include "backend/backend.h"
+#include "icosa/run.h"
+#include "problem/domain.h"
+#include "storage/archive.h"
+
+typedef struct subdomain subdomain;
+
+/* Refuses a grid that cannot be split among the ranks, and sets the domain's bytes_needed and
+ * reserved_bytes. It allocates nothing. `output` is NULL for a solver that writes nothing. */
+icosa_status subdomain_estimate(flow_domain *domain, const icosa_output *output,
+                                const icosa_options *options, icosa_error *error);
+
+/* Plans the step, and sets up the bodies, forces, boundaries and initial flow. The domain must
+ * outlive the subdomain. Destroy `*created` even if this fails. */
+icosa_status subdomain_create(const flow_domain *domain, const backend_kind *kind,
+                              const icosa_options *options, subdomain **created,
+                              icosa_error *error);
+void subdomain_destroy(subdomain *sub);
+
+backend *subdomain_backend(const subdomain *sub);
+
+/* The caller may change the plan's acceleration between steps. */
+step_plan *subdomain_plan(subdomain *sub);
+
+typedef struct {
+  double fluid_share;            /* of the whole grid's volume */
+  size_t host_bytes, halo_bytes; /* beside the back end's own; and sent in each step */
+} subdomain_sizes;
+
+subdomain_sizes subdomain_measure(const subdomain *sub);
+
+/* Evaluates the boundary values, forces and sponge states of the steps from `first_step` on. It may
+ * lower their number. If one of the case's functions fails, the flow is still fit for a checkpoint.
+ */
+icosa_status subdomain_prepare(subdomain *sub, int64_t first_step, int64_t *steps,
+                               icosa_error *error);
+
+/* Sets the forces and sponge states to those of `step`, for a restart. */
+icosa_status subdomain_set_step(subdomain *sub, int64_t step, icosa_error *error);
+
+icosa_status subdomain_update_subgrid(subdomain *sub, icosa_error *error);
+
+/* Counts this rank's nodes whose state is not physical, and gives the position of the middle one.
+ */
+icosa_status subdomain_find_invalid(subdomain *sub, int64_t *count, double position[3],
+                                    icosa_error *error);
+
+/* The arrays that carry the flow from one step to the next. The last two belong to a boundary. */
+typedef enum { KEPT_POPULATIONS, KEPT_SENSOR, KEPT_SUBGRID, KEPT_OUTFLOW, KEPT_WAVES } kept_kind;
+
+typedef struct {
+  kept_kind kind;
+  int boundary;
+  array_part part; /* it has no layers if the run has no such array */
+  bool is_ours;    /* this rank holds a part */
+} kept_array;
+
+kept_array subdomain_array(const subdomain *sub, kept_kind kind, int boundary);
+
+/* Copies the layer that `array->part` names. `values` needs subdomain_layer_bytes, which is enough
+ * for any rank. */
+icosa_status subdomain_copy_layer(subdomain *sub, const kept_array *array, void *values,
+                                  copy_direction direction, icosa_error *error);
+size_t subdomain_layer_bytes(const subdomain *sub);

@@ -1,0 +1,209 @@
+#include "problem/boundaries.h"
+
+#include "base/error.h"
+#include "problem/require.h"
+#include "problem/states.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static face_kind rule_of_wall(const flow_domain *domain, const boundary_condition *wall) {
+  if (is_given(&wall->temperature)) return FACE_ISOTHERMAL_WALL;
+  if (is_given(&wall->heat_flux)) return FACE_HEATED_WALL;
+  bool moves = wall->velocity.formula.function;
+  for (int a = 0; a < 3; a++)
+    moves |= wall->velocity.constant[a] != domain->problem.scheme.frame[a];
+  return moves ? FACE_MOVING_WALL : FACE_WALL;
+}
+
+bool domain_has_force(const flow_domain *domain) {
+  return is_given(&domain->acceleration) || domain->problem.mass_flux.held;
+}
+
+face_kind rule_of(const flow_domain *domain, const boundary_condition *c) {
+  if (c->type == ICOSA_WALL) return rule_of_wall(domain, c);
+  if (c->type == ICOSA_OUTFLOW && is_given(&c->pressure)) return FACE_OUTFLOW_AT_PRESSURE;
+  if (c->type == ICOSA_FAR_FIELD && !c->state.function && !domain_has_force(domain))
+    return FACE_FREE_STREAM;
+#define RULE(which, name, rule, ...)                                                               \
+  if (c->type == (which)) return rule;
+  BOUNDARY_TYPES(RULE)
+#undef RULE
+  return FACE_KINDS;
+}
+
+static bool has_state(const boundary_condition *c) {
+  return c->type == ICOSA_INFLOW || c->type == ICOSA_FAR_FIELD;
+}
+
+bool condition_changes(const boundary_condition *c) {
+  return (has_state(c) && c->state.function && !c->state.steady) ||
+         changes_with_time(&c->velocity) || changes_with_time(&c->temperature) ||
+         changes_with_time(&c->pressure) || changes_with_time(&c->heat_flux);
+}
+
+bool boundary_changes(const domain_boundary *boundary) {
+  FOR_EACH_CONDITION (c, boundary)
+    if (condition_changes(c)) return true;
+  return false;
+}
+
+unsigned boundary_kinds(const flow_domain *domain, const domain_boundary *boundary) {
+  unsigned kinds = 0;
+  FOR_EACH_CONDITION (c, boundary)
+    kinds |= 1U << rule_of(domain, c);
+  return kinds;
+}
+
+unsigned kinds_across(const flow_domain *domain, int axis) {
+  unsigned kinds = 0;
+  FOR_EACH_BOUNDARY (b, domain)
+    if (b->axis == axis) kinds |= boundary_kinds(domain, b);
+  return kinds;
+}
+
+unsigned domain_kinds(const flow_domain *domain) {
+  return kinds_across(domain, 0) | kinds_across(domain, 1) | kinds_across(domain, 2);
+}
+
+bool domain_is_closed(const flow_domain *domain) {
+  FOR_EACH_BOUNDARY (b, domain)
+    if (b->sponge.strength > 0) return false;
+  return !(domain_kinds(domain) & OPEN_FACES);
+}
+
+double gap_between_walls(const flow_domain *domain) {
+  int walls[3] = {0};
+  FOR_EACH_BOUNDARY (b, domain)
+    walls[b->axis] += (boundary_kinds(domain, b) & WALL_FACES) != 0;
+  double gap = INFINITY;
+  for (int a = 0; a < 3; a++)
+    if (walls[a]) gap = fmin(gap, domain->grid->length[a] * (walls[a] == 1 ? 2 : 1));
+  return isfinite(gap) ? gap : 0;
+}
+
+boundary_point boundary_point_at(const flow_domain *domain, const domain_boundary *boundary,
+                                 const double node[3]) {
+  boundary_point point = {boundary, {node[0], node[1], node[2]}, {0}};
+  grid_project(domain->grid, boundary->number, node, point.position);
+  return point;
+}
+
+boundary_point sampled_boundary_point(const flow_domain *domain, const node_sample *sample,
+                                      int index) {
+  double node[3];
+  sample_position(sample, index, node);
+  return boundary_point_at(domain, &domain->boundaries[sample->boundary], node);
+}
+
+static icosa_status error_on_boundary(const boundary_point *point, const char *key, double time,
+                                      icosa_error *error) {
+  char path[96];
+  snprintf(path, sizeof path, "boundaries.%s%s", point->boundary->name, key);
+  return error_at(error, path, point->position, time);
+}
+
+icosa_status condition_holds(const boundary_condition *condition, const boundary_point *point,
+                             bool *holds, icosa_error *error) {
+  double value[3];
+  if (given_value_at(&(given_value){{1}, condition->where}, point->position, 0, value, error) !=
+      ICOSA_OK)
+    return error_on_boundary(point, ".where", 0, error);
+  *holds = value[0] != 0;
+  return ICOSA_OK;
+}
+
+icosa_status condition_at(const boundary_point *point, const boundary_condition **condition,
+                          icosa_error *error) {
+  FOR_EACH_CONDITION (c, point->boundary) {
+    bool holds = false;
+    TRY(condition_holds(*condition = c, point, &holds, error));
+    if (holds) return ICOSA_OK;
+  }
+  error_set(error, ICOSA_BAD_INPUT, "no boundary holds here; let the last one go without `where`");
+  error_on_boundary(point, "", 0, error);
+  return ICOSA_BAD_INPUT;
+}
+
+/* Leaves `value` alone if the condition gives none. */
+static icosa_status positive_value(const char *key, const given_value *given,
+                                   const double position[3], double time, double *value,
+                                   icosa_error *error) {
+  double found[3];
+  if (!is_given(given)) return ICOSA_OK;
+  if (given_value_at(given, position, time, found, error) != ICOSA_OK) {
+    error_add_context(error, "%s", key);
+    return error->status;
+  }
+  return require_positive(key, *value = found[0], error);
+}
+
+static icosa_status apply_values(const flow_domain *domain, const boundary_condition *c, int axis,
+                                 const double position[3], double time, boundary_values *values,
+                                 icosa_error *error) {
+  icosa_state *state = &values->state;
+  if (c->type == ICOSA_SYMMETRY) state->velocity[axis] = 0;
+  if (c->type == ICOSA_SYMMETRY || c->type == ICOSA_EXTRAPOLATE) return ICOSA_OK;
+  if (c->type != ICOSA_OUTFLOW) {
+    memset(state->velocity, 0, sizeof state->velocity);
+    TRY(positive_value("temperature", &c->temperature, position, time, &state->temperature, error));
+  }
+  if (c->type != ICOSA_WALL)
+    TRY(positive_value("pressure", &c->pressure, position, time, &state->pressure, error));
+  state->density = state->pressure / (domain_gas_constant(domain) * state->temperature);
+  if (c->type != ICOSA_WALL) return ICOSA_OK;
+
+  double heat_flux[3];
+  TRY(given_value_at(&c->velocity, position, time, state->velocity, error));
+  TRY(given_value_at(&c->heat_flux, position, time, heat_flux, error));
+  values->heat_flux = heat_flux[0];
+  if (!isfinite(heat_flux[0]))
+    return BAD_INPUT(error, "heat_flux = %g: must be finite", heat_flux[0]);
+  return require_in_plane(state->velocity, axis, domain->set.dimensions, error);
+}
+
+/* Overwrites those of the `values` that the condition gives. */
+static icosa_status evaluate(const flow_domain *domain, const boundary_condition *c,
+                             const boundary_point *point, double time, boundary_values *values,
+                             icosa_error *error) {
+  if (has_state(c))
+    return flow_state_at(domain, &c->state, point->boundary->state_key, point->node, time,
+                         &values->state, error);
+  if (apply_values(domain, c, point->boundary->axis, point->position, time, values, error) ==
+      ICOSA_OK)
+    return ICOSA_OK;
+  return error_on_boundary(point, "", time, error);
+}
+
+icosa_status boundary_values_at(const flow_domain *domain, const boundary_condition *c,
+                                const boundary_point *point, double time, boundary_values *values,
+                                icosa_error *error) {
+  *values = (boundary_values){0};
+  if (!has_state(c)) TRY(initial_state_at(domain, point->node, &values->state, error));
+  return evaluate(domain, c, point, time, values, error);
+}
+
+icosa_status boundary_own_values_at(const flow_domain *domain, const boundary_condition *c,
+                                    const boundary_point *point, double time,
+                                    boundary_values *values, icosa_error *error) {
+  *values = (boundary_values){
+      .state = {.density = 1, .temperature = domain->unit.temperature, .pressure = 1}};
+  return evaluate(domain, c, point, time, values, error);
+}
+
+icosa_status boundary_given_at(const flow_domain *domain, const boundary_condition *c,
+                               const boundary_point *point, int64_t step,
+                               double given[GIVEN_FIELDS], icosa_error *error) {
+  const unit_scales *unit = &domain->unit;
+  /* An inflow's ghosts stand for the gas that has entered by the end of the step. */
+  const double time = (double)(step + (c->type == ICOSA_INFLOW)) * unit->time;
+  boundary_values values;
+  TRY((c->type == ICOSA_WALL ? boundary_own_values_at : boundary_values_at)(domain, c, point, time,
+                                                                            &values, error));
+  state_to_moments(domain, &values.state, true, given);
+  given[GIVEN_KIND] = rule_of(domain, c);
+  if (c->type == ICOSA_WALL)
+    given[GIVEN_HEAT_FLUX] = values.heat_flux / (unit->density * pow(unit->speed, 3));
+  return ICOSA_OK;
+}

@@ -1,0 +1,72 @@
+/* Widens the range of states by a state, or by the states that a jump turns into. */
+#include "problem/boundaries.h"
+#include "problem/riemann.h"
+#include "problem/sampling.h"
+#include "problem/states.h"
+
+#include <math.h>
+
+static double score(const flow_domain *domain, const icosa_state *s, extreme which) {
+  if (which < MOST_SPEED)
+    return which < MOST_VELOCITY ? -s->velocity[which] : s->velocity[which - MOST_VELOCITY];
+  if (which >= LEAST_PRESSURE) return which == LEAST_PRESSURE ? -s->pressure : s->pressure;
+  if (which >= LEAST_TEMPERATURE)
+    return which == LEAST_TEMPERATURE ? -s->temperature : s->temperature;
+  const double *u = s->velocity, speed2 = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
+  if (which == MOST_SIGNAL_SPEED)
+    return sqrt(speed2) + sqrt(domain_gas_constant(domain) * s->temperature);
+  return which == MOST_SPEED ? speed2 : speed2 / s->temperature;
+}
+
+void note_state(const flow_domain *domain, const icosa_state *state, state_range *range) {
+  for (extreme which = 0; which < EXTREMES_SURVEYED; which++)
+    if (!range->filled || score(domain, state, which) > score(domain, &range->at[which], which))
+      range->at[which] = *state;
+  range->filled = true;
+}
+
+void note_given_state(const flow_domain *domain, const icosa_state *state, flow_survey *survey) {
+  note_state(domain, state, &survey->given);
+  note_state(domain, state, &survey->all);
+}
+
+static double ratio_of(double a, double b) { return fmax(a / b, b / a); }
+
+double contrast(const flow_domain *domain, const icosa_state *a, const icosa_state *b, int axis) {
+  return ratio_of(a->pressure, b->pressure) + ratio_of(a->density, b->density) - 2 +
+         fabs(a->velocity[axis] - b->velocity[axis]) / state_sound_speed(domain, a);
+}
+
+static void note_waves(const flow_domain *domain, const icosa_state sides[2], int axis,
+                       icosa_state middle[2], flow_survey *survey) {
+  solve_riemann(domain, sides, axis, middle);
+  survey->jump = fmax(survey->jump, ratio_of(middle[0].density, middle[1].density));
+  for (int side = 0; side < 2; side++) {
+    note_state(domain, &middle[side], &survey->all);
+    survey->jump = fmax(survey->jump, ratio_of(middle[side].pressure, sides[side].pressure));
+    survey->thinning = fmin(survey->thinning, middle[side].density / sides[side].density);
+  }
+}
+
+void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, double position,
+               flow_survey *survey) {
+  if (contrast(domain, &sides[0], &sides[1], axis) < LEAST_JUMP) return;
+  icosa_state middle[2], reflected[2];
+  note_waves(domain, sides, axis, middle, survey);
+  /* A shock that reaches a wall in time comes back stronger. */
+  FOR_EACH_BOUNDARY (b, domain) {
+    const int side = b->side;
+    const icosa_state *ahead = &sides[side], *behind = &middle[side];
+    if (b->axis != axis || !(boundary_kinds(domain, b) & CLOSED_FACES) ||
+        behind->density <= ahead->density)
+      continue;
+    const double speed =
+        (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) /
+        (behind->density - ahead->density);
+    const double way = (side ? domain->grid->to : domain->grid->from)[axis] - position;
+    if (!(way / speed > 0 && way / speed < survey->duration)) continue;
+    icosa_state at_wall[2] = {*behind, *behind};
+    at_wall[side].velocity[axis] *= -1;
+    note_waves(domain, at_wall, axis, reflected, survey);
+  }
+}

@@ -1,0 +1,191 @@
+#include "solver/trials/trial.h"
+
+#include "backend/block.h"
+#include "base/error.h"
+#include "base/text.h"
+#include "kernels/physics/averages.h"
+#include "parallel/ranks.h"
+#include "problem/automatic.h"
+#include "solver/backends.h"
+#include "solver/private.h"
+#include "solver/trials/trial_samples.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* A NaN counts as the largest difference. */
+static void note_difference(double a, double b, double *largest) {
+  *largest = isnan(a - b) ? INFINITY : fmax(*largest, fabs(a - b));
+}
+
+/* By how much a moment magnifies the rounding of the populations: all are divided by the density,
+ * and the sensor is the squared stress times the cubed spacing. */
+static double gain_at(const flow_domain *domain, const flow_patch *flow, int64_t index) {
+  const step_plan *plan = flow->plan;
+  const int64_t nodes = box_nodes(&flow->nodes);
+  const double spacing = domain->grid->smallest_cell[0] / domain->grid->cell.stride /
+                         (domain->unit.speed * domain->unit.time);
+  const double sensor = index / nodes == MOMENT_SENSOR ? plan_get(plan, flow->moments, index) : 0;
+  return fmax(1, sqrt(sensor * pow(spacing, 3))) /
+         fmin(1, 1 + plan_get(plan, flow->moments, index % nodes));
+}
+
+/* As the velocity that they would give the whole box in a step, at an arm of its side. */
+static icosa_status compare_loads(icosa_solver *const pair[2], double *largest,
+                                  icosa_error *error) {
+  const flow_domain *domain = &pair[0]->domain;
+  const double side = domain->grid->length[0],
+               scale = domain->unit.time / pow(side, domain->set.dimensions);
+  for (int body = 0; body < domain->problem.body_count; body++) {
+    icosa_loads loads[2];
+    TRY(icosa_solver_loads(pair[0], body, &loads[0], error));
+    TRY(icosa_solver_loads(pair[1], body, &loads[1], error));
+    note_difference(scale * loads[0].heat_flow, scale * loads[1].heat_flow, largest);
+    for (int a = 0; a < 3; a++) {
+      note_difference(scale * loads[0].force[a], scale * loads[1].force[a], largest);
+      note_difference(scale / side * loads[0].torque[a], scale / side * loads[1].torque[a],
+                      largest);
+    }
+  }
+  return ICOSA_OK;
+}
+
+/* The order picks the axes to average over, so that the trials differ in them. */
+static icosa_status compare_statistics(icosa_solver *const pair[2], double weight, arena *memory,
+                                       double *largest, icosa_error *error) {
+  enum { SAMPLES = 2 };
+  const flow_domain *domain = &pair[0]->domain;
+  const int width = PLAIN_SUMS * (1 + domain->problem.fluid.compressible);
+  bool averaged[3] = {false};
+  for (int a = 0; a < domain->set.dimensions; a++)
+    averaged[a] = domain->grid->periodic[a] && (domain->problem.order + 3) >> a & 1;
+  flow_sums found[2];
+  for (int s = 0; s < 2; s++) {
+    const flow_view view = solver_view(pair[s]);
+    TRY(view_begin_sums(&view, averaged, width, memory, &found[s], error));
+    for (int i = 0; i < SAMPLES; i++)
+      TRY(view_add_sample(&view, &found[s], error));
+    TRY(view_copy_sums(&view, &found[s], TO_HOST, error));
+  }
+  for (int64_t i = 0; i < box_nodes(&found[0].held) * width; i++) {
+    const double expected = found[1].request.sums[i],
+                 scale = weight / fmax(SAMPLES, fabs(expected));
+    note_difference(scale * found[0].request.sums[i], scale * expected, largest);
+  }
+  return ICOSA_OK;
+}
+
+/* With the central collision in 3-D, the GPU's graphs leave out a call's first and last step. */
+static int steps_of(const trial *t) {
+  if (t->steps) return t->steps;
+  if (t->sides == TRIAL_STREAM) return 14;
+  return t->cells[2] && t->scheme.collision == ICOSA_CENTRAL ? 5 : 4;
+}
+
+/* By default a pause after the first step, for odd and even starts, and for calls both shorter and
+ * longer than a fused group of steps. */
+static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa_error *error) {
+  const uint64_t pauses = t->steps ? t->pauses : 1;
+  if (t->no_graphs) solver->engine->uses_graphs = false;
+  for (int step = 1; step <= steps_of(t); step++) {
+    const bool pause = pauses >> (step - 1) & 1;
+    if (pause || step == steps_of(t)) TRY(solver_advance(solver, step - solver->state.step, error));
+    if (pause) TRY(solver_check(solver, error));
+  }
+  return t->may_diverge ? solver_check(solver, error) : ICOSA_OK;
+}
+
+static icosa_status compare_solvers(const trial *t, icosa_solver *const pair[2], arena *memory,
+                                    double *largest, icosa_error *error) {
+  const box all = plan_box(pair[0]->plan);
+  const int64_t count = box_nodes(&all) * pair[0]->plan->moments;
+  flow_patch flow[2];
+  double totals[2][TOTALS];
+  TRY(step_with_pauses(t, pair[0], error));
+  for (int s = 0; s < 2; s++) {
+    TRY(pair[s]->engine->ops->grow_mass(pair[s]->engine, 0.01, error));
+    TRY(patch_read(pair[s]->engine, all, memory, &flow[s], error));
+    TRY(solver_measure(pair[s], totals[s], error));
+  }
+  *largest = 0;
+  for (int64_t i = 0; i < count; i++) {
+    const double weight = 1 / gain_at(&pair[1]->domain, &flow[1], i);
+    note_difference(weight * plan_get(pair[0]->plan, flow[0].moments, i),
+                    weight * plan_get(pair[1]->plan, flow[1].moments, i), largest);
+  }
+  const double least_density = fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
+  for (int i = 0; i < TOTALS; i++) {
+    const double weight = i < MEANS ? 1 : least_density;
+    note_difference(weight * totals[0][i], weight * totals[1][i], largest);
+  }
+  TRY(compare_loads(pair, largest, error));
+  TRY(compare_statistics(pair, least_density, memory, largest, error));
+  TRY(compare_samples(pair[0], memory, largest, error));
+  return ranks_max(largest, 1, error);
+}
+
+static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
+  static const char *const sides[] = {"",           ", channel", ", cavity",  ", open",
+                                      ", mirrored", ", driven",  ", patched", ", free stream",
+                                      ", tube",     ", sides"};
+  const icosa_derived *d = &solver->info.derived;
+  char scheme[320], rules[64] = "";
+  for (int i = 0; i < 2 * d->dimensions && t->sides == TRIAL_MIXED; i++)
+    text_append(rules, sizeof rules, " %x%s", t->mix.kinds[i / 2][i % 2],
+                t->mix.changing[i / 2][i % 2] ? "t" : "");
+  snprintf(result->description, sizeof result->description,
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
+           solver->plan->set.name, t->compressible ? "compressible" : "isothermal", t->order,
+           d->nodes[0], d->nodes[1], d->nodes[2],
+           t->cfl == 0    ? ", on-lattice"
+           : t->stretched ? ", stretched"
+                          : "",
+           sides[t->sides], rules, t->mix.force ? ", force" : "", t->mix.sponge ? ", sponge" : "",
+           t->bodies ? ", bodies" : "", t->rough ? ", jump" : "", steps_of(t), d->cfl,
+           icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
+}
+
+/* Without the review of icosa_solver_create, which would itself run a trial on a GPU. */
+static icosa_status create_unreviewed(const icosa_problem *problem, const icosa_options *given,
+                                      icosa_solver **solver, icosa_error *error) {
+  icosa_options options;
+  flow_domain domain = {0};
+  icosa_status status = resolve_options(given, &options, error);
+  if (status == ICOSA_OK) status = domain_create(problem, options.precision, &domain, error);
+  if (status == ICOSA_OK) status = settle_as_chosen(&domain, &domain.given, error);
+  if (status == ICOSA_OK) status = subdomain_estimate(&domain, NULL, &options, error);
+  status = icosa_ranks_agree(status, error);
+  if (status == ICOSA_OK) status = solver_create_on(&domain, &options, solver, error);
+  domain_free(&domain);
+  return status;
+}
+
+/* Rounding adds up over the steps, and at a jump the limiter and the sensor magnify it. */
+static double tolerance_of(const trial *t, icosa_precision precision) {
+  return (precision == ICOSA_SINGLE ? 5e-6 : 1e-12) * (t->rough ? 10 : 1) * fmax(1, t->steps / 4.0);
+}
+
+icosa_status trial_run(const trial *t, const icosa_options *options, icosa_backend against,
+                       icosa_selftest_result *result, icosa_error *error) {
+  trial_problem described;
+  trial_describe(t, &described);
+  icosa_solver *pair[2] = {0};
+  arena memory = {0};
+  icosa_status status = create_unreviewed(
+      &described.problem, &(icosa_options){.backend = against, .threads = 1}, &pair[1], error);
+  *result = (icosa_selftest_result){.skipped = status == ICOSA_BAD_INPUT && ranks_count() > 1};
+  if (status == ICOSA_OK) status = icosa_ranks_agree(step_with_pauses(t, pair[1], error), error);
+  described.nudge = t->nudge;
+  result->skipped |= status == ICOSA_DIVERGED && t->may_diverge;
+  if (status == ICOSA_OK) status = create_unreviewed(&described.problem, options, &pair[0], error);
+  if (status == ICOSA_OK) {
+    name_trial(t, pair[0], result);
+    result->tolerance = tolerance_of(t, options->precision);
+    status =
+        icosa_ranks_agree(compare_solvers(t, pair, &memory, &result->difference, error), error);
+  }
+  arena_free(&memory);
+  icosa_solver_destroy(pair[0]);
+  icosa_solver_destroy(pair[1]);
+  return status;
+}
