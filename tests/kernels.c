@@ -55,9 +55,9 @@ START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
   const step_plan *plan = n.solver->plan;
   const flow_state s = {
       0.3, {0.4, -0.2, n.kind.dimensions == 3 ? 0.3 : 0}, n.kind.compressible ? 0.25 : 0};
-  double f[MAX_SLOTS] = {0};
+  double f[MAX_ARRAYS] = {0};
   blend_equilibrium(&n.physics, node_at(f, 1), 0, &s, 1, n.kind);
-  const box powers = {{0}, {5, 5, n.kind.dimensions == 3 ? 5 : 1}};
+  const node_range powers = {{0}, {5, 5, n.kind.dimensions == 3 ? 5 : 1}};
   FOR_EACH_NODE (power, powers) {
     if (power[0] + power[1] + power[2] > plan->equilibrium_order) continue;
     double of_f = 0, of_g = 0, expected = 1 + s.density;
@@ -95,7 +95,7 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
                (icosa_scheme){.collision = ICOSA_BGK + _i % 2, .shock_capturing = _i / 2 % 2}, &n);
   const step_plan *plan = n.solver->plan;
   uint64_t seed = (uint64_t)_i;
-  double f[MAX_SLOTS] = {0}, before[5], after[5];
+  double f[MAX_ARRAYS] = {0}, before[5], after[5];
   for (int i = 0; i < plan->populations; i++)
     f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
   const double first = f[0];
@@ -151,7 +151,7 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
   const step_plan *plan = solver->plan;
   const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
   device_grid grid;
-  lay_out_slots(plan, (sliding){0}, &grid);
+  lay_out_arrays(plan, (sliding){0}, &grid);
   arena memory = {0};
   uint64_t seed = 1;
   for (int a = 0; a < plan->dimensions; a++) {
@@ -185,9 +185,9 @@ START_TEST(quadrature_equals_the_reference) {
   const device_grid grid = lay_out_moments(plan);
   arena memory = {0};
   device_quadrature rule;
-  box points = plan_box(plan);
-  flow_patch patch;
-  MUST(patch_read(solver->engine, points, &memory, &patch, &error));
+  node_range points = plan_range(plan);
+  flow_block block;
+  MUST(block_read(solver->engine, points, &memory, &block, &error));
   for (int a = 0; a < 3; a++) {
     rule.slope[a] = arrange_operator(&plan->axis[a].rule.slope, a, &memory);
     points.to[a] = plan->axis[a].rule.slope.rows;
@@ -199,7 +199,7 @@ START_TEST(quadrature_equals_the_reference) {
   double found[TOTALS], expected[TOTALS], here[TOTALS];
   clear_totals(found);
   FOR_EACH_NODE (p, points) {
-    integrands_at(&physics, &grid, &rule, patch.moments, p, here,
+    integrands_at(&physics, &grid, &rule, block.moments, p, here,
                   kind_of(plan->dimensions == 3 ? 3 : 2, plan->compressible));
     const double share = plan->axis[0].rule.share[p[0]] * plan->axis[1].rule.share[p[1]] *
                          plan->axis[2].rule.share[p[2]];

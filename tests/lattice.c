@@ -48,7 +48,7 @@ START_TEST(sets_have_gaussian_moments) {
 }
 END_TEST
 
-enum { CELLS = 7, MOST_NODES = CELLS * MAX_POINTS };
+enum { CELLS = 7, MAX_NODES = CELLS * MAX_POINTS };
 
 static grid_axis random_axis(basis cell, bool periodic, uint64_t *seed, arena *memory) {
   double edges[CELLS + 1] = {0};
@@ -80,7 +80,7 @@ START_TEST(streaming_is_exact_for_polynomials) {
     banded op;
     MUST(shift_operator(&axis, projection ? BY_PROJECTION : BY_INTERPOLATION, distance, &memory,
                         &op, &error));
-    double f[MOST_NODES];
+    double f[MAX_NODES];
     for (int i = 0; i < axis.nodes; i++)
       f[i] = pow(axis_position(&axis, i) - root, order);
     for (int i = 0; i < axis.nodes; i++) {
@@ -112,7 +112,7 @@ START_TEST(projection_conserves_and_never_amplifies) {
     MUST(shift_operator(&axis, BY_PROJECTION,
                         4 * pow(random_unit(&seed) - 0.5, 3) * axis_length(&axis), &memory, &op,
                         &error));
-    double f[2][MOST_NODES], ones[MOST_NODES], growth = 0;
+    double f[2][MAX_NODES], ones[MAX_NODES], growth = 0;
     for (int i = 0; i < axis.nodes; i++)
       f[0][i] = random_unit(&seed) - 0.5, ones[i] = 1;
     const double mass = moment_of(&axis, f[0], 1);

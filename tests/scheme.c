@@ -173,7 +173,7 @@ END_TEST
 
 /* The check that a GPU gets before a run, here of the tested back end, for the problems of many
  * seeds. */
-START_TEST(a_sound_device_passes_its_check_and_a_small_error_would_show) {
+START_TEST(a_correct_device_passes_its_check_and_a_small_error_would_show) {
   const trial t = random_trial((uint64_t)_i);
   trial_problem described;
   trial_describe(&t, &described);
@@ -235,7 +235,7 @@ END_TEST
 
 /* Rows this long are taken in several strips. */
 START_TEST(long_rows_match_the_reference) {
-  const trial t = {"D2V37", 8, {TRIAL_MOST_CELLS, 2}, 2, true, true, .sides = TRIAL_CHANNEL};
+  const trial t = {"D2V37", 8, {TRIAL_MAX_CELLS, 2}, 2, true, true, .sides = TRIAL_CHANNEL};
   assert_trial_passes(&t, &tested);
 }
 END_TEST
@@ -262,7 +262,7 @@ void add_scheme_tests(TCase *tests) {
   tcase_add_test(tests, the_stepping_calls_warn_and_report_divergence);
   tcase_add_test(tests, a_scheme_of_zeros_is_picked_and_a_named_member_is_kept);
   if (tested.backend == ICOSA_REFERENCE) return;
-  tcase_add_loop_test(tests, a_sound_device_passes_its_check_and_a_small_error_would_show, 0, 40);
+  tcase_add_loop_test(tests, a_correct_device_passes_its_check_and_a_small_error_would_show, 0, 40);
   tcase_add_loop_test(tests, random_grids_match_the_reference, 0, 42);
   tcase_add_loop_test(tests, random_problems_match_the_reference, 1000, 1060);
   tcase_add_test(tests, long_rows_match_the_reference);

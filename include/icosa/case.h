@@ -7,18 +7,23 @@
 
 typedef struct icosa_case icosa_case;
 
-/* Each override is "NAME=VALUE", for a name that the case declares with param(). */
+/* Loads a case file. Each override is "NAME=VALUE", for a name that the case declares with param().
+ * Free the result with icosa_case_free. */
 ICOSA_API icosa_status icosa_case_load(const char *path, int override_count,
                                        const char *const *overrides, icosa_case **loaded,
                                        icosa_error *error);
 
-/* The same for a case's text. Its files are looked for beside `name`. */
+/* Loads a case from its text, or from the file `name` if `source` is NULL. The files that it names
+ * are looked for beside `name`. */
 ICOSA_API icosa_status icosa_case_parse(const char *name, const char *source, int override_count,
                                         const char *const *overrides, icosa_case **loaded,
                                         icosa_error *error);
 
-/* Lives as long as the case, and serves one solver call at a time. */
+/* Gives the case's problem and outputs. They live as long as the case. Only one call of the library
+ * at a time may use them. */
 ICOSA_API const icosa_setup *icosa_case_setup(const icosa_case *loaded);
+
+/* Frees a case, after the solvers that were made from it. NULL is allowed. */
 ICOSA_API void icosa_case_free(icosa_case *loaded);
 
 #endif

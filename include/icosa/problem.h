@@ -10,8 +10,8 @@
 
 enum { ICOSA_MAX_ORDER = 8, ICOSA_MAX_CELLS = 1000000 };
 
-/* A positive `pressure` sets the temperature if that is 0 and the density is not, else the density.
- */
+/* If `pressure` is positive, it determines one other member: the temperature if only that is 0, and
+ * otherwise the density. */
 typedef struct {
   double density, velocity[3], temperature;
   double pressure;
@@ -22,8 +22,8 @@ typedef struct {
 typedef icosa_status (*icosa_state_function)(void *context, const double position[3], double time,
                                              icosa_state *state, icosa_error *error);
 
-/* `function` if there is one, else `uniform`, in which a density or temperature of 0 stands for
- * the default. */
+/* A state that may vary. `function` gives it if there is one. Otherwise it is `uniform`, in which a
+ * density or a temperature of 0 stands for the default. */
 typedef struct {
   icosa_state uniform;
   icosa_state_function function;
@@ -31,15 +31,16 @@ typedef struct {
   bool steady; /* `function` ignores the time */
 } icosa_flow;
 
-/* A number or a vector that varies in place or time. It stands in for its constant counterpart
- * unless `function` is NULL. Called from several OpenMP threads at once, with `value` zeroed. */
+/* A number or a vector that varies in place or time. Unless `function` is NULL, it replaces the
+ * constant of the same name. It is called from several OpenMP threads at once, with `value` zeroed.
+ */
 typedef struct {
   icosa_status (*function)(void *context, const double position[3], double time, double value[3],
                            icosa_error *error);
   void *context;
   bool steady; /* it ignores the time */
-  /* An acceleration is first asked with `position` NULL, and answers ICOSA_OK to that only if its
-   * value at this time holds everywhere. */
+  /* If this is set, an acceleration is first called with `position` NULL. It must then return
+   * ICOSA_OK only if its value at this time is the same everywhere. */
   bool may_be_uniform;
 } icosa_formula;
 
@@ -60,11 +61,12 @@ typedef struct {
   double gas_constant; /* default 1 */
   icosa_viscosity_law viscosity_law;
   double law_parameter;          /* Sutherland's S over `at_temperature`, or the exponent */
-  double at_temperature;         /* where dynamic_viscosity holds; default: the reference one */
+  double at_temperature;         /* the temperature at which dynamic_viscosity holds; by default the
+                                    reference one */
   double sutherland_temperature; /* S itself, in place of `law_parameter` */
 } icosa_fluid;
 
-/* One of `stop` and `steps`, and at most one of `step`, `cfl` and `on_lattice`. A manual scheme
+/* Give either `stop` or `steps`, and at most one of `step`, `cfl` and `on_lattice`. A manual scheme
  * needs one of those three. */
 typedef struct {
   double step;
@@ -91,17 +93,19 @@ enum { ICOSA_MAX_PATCHES = 64 };
 typedef struct icosa_boundary {
   icosa_boundary_type type;
   double velocity[3]; /* of a wall, in its plane */
-  double temperature; /* of a wall, where 0 is adiabatic; of gas that enters at a given pressure */
+  double temperature; /* of a wall, which is adiabatic if this is 0; or of gas that enters at a
+                         given pressure */
   icosa_flow state;   /* of an inflow or a far field */
-  double pressure;    /* 0 at an outflow is the initial one */
+  double pressure;    /* an outflow holds the initial pressure if this is 0 */
   double heat_flux;   /* through a wall without a temperature, into the fluid */
   icosa_formula velocity_formula, temperature_formula, pressure_formula, heat_flux_formula;
-  /* Several boundaries on one side: this one holds where `where` is not 0, and else `next`. */
+  /* A boundary may have several conditions. This one holds where `where` is not 0, and `next`
+   * elsewhere. */
   icosa_formula where;
   const struct icosa_boundary *next;
 } icosa_boundary;
 
-/* A layer along one side that pulls the flow towards `state`, at a rate that grows with the square
+/* A layer along one boundary that relaxes the flow towards `state`. The rate grows with the square
  * of the depth, up to `strength` per unit of time. */
 typedef struct {
   double width, strength;
@@ -154,12 +158,12 @@ typedef struct {
   icosa_collision collision;
   icosa_switch shock_capturing;
   icosa_switch positivity;
-  icosa_switch viscosity_floor;  /* of the central collision with shock capturing */
+  icosa_switch viscosity_floor;  /* applies to the central collision with shock capturing */
   double frame[3];               /* the velocity that the set is centred on */
-  icosa_switch consistent_start; /* with the stress and heat flux of the initial gradients */
-  bool frame_is_given;           /* a frame of 0 stays 0 */
-  /* icosa picks nothing, as with `auto = false` in a case. What is 0 is then the paper's:
-   * interpolation, BGK, and every switch off but the floor. */
+  icosa_switch consistent_start; /* start with the stress and heat flux of the initial gradients */
+  bool frame_is_given;           /* set this to keep icosa from replacing a frame of 0 */
+  /* With this, icosa picks nothing, as with `auto = false` in a case. Members that are 0 then give
+   * the paper's scheme: interpolation, BGK, and every switch off except viscosity_floor. */
   bool manual;
   icosa_subgrid subgrid;
   double subgrid_constant; /* default 0.325 for WALE, and 0.1 for Smagorinsky's model */
@@ -167,10 +171,10 @@ typedef struct {
 
 enum { ICOSA_STATE_ARRAYS = 6 };
 
-/* A flow on any rectilinear grid that covers the problem's. Nodes of icosa's own are recognised,
- * and read with their cells' polynomials. */
+/* A flow on any rectilinear grid that covers the problem's. If the positions are the nodes of an
+ * icosa grid, the values are read with that grid's polynomials. */
 typedef struct {
-  int counts[3];              /* the flow does not vary along an axis with 1 */
+  int counts[3];              /* a count of 1 means that the flow does not vary along the axis */
   const double *positions[3]; /* NULL: equally spaced over the box, without a periodic axis's end */
   /* Density, velocity (3), pressure and temperature, each with x running fastest, or NULL. */
   const double *values[ICOSA_STATE_ARRAYS];
@@ -198,8 +202,8 @@ typedef struct {
   icosa_formula acceleration_formula;
   int body_count;
   const icosa_body *bodies; /* where two overlap, the deeper one holds */
-  /* One of these two in place of a function in `initial`. What its `uniform` gives of density,
-   * pressure and temperature goes before theirs, and its velocity is added. */
+  /* Either of these two may replace the function in `initial`. A density, pressure or temperature
+   * in `initial.uniform` then overrides theirs, and its velocity is added to theirs. */
   const icosa_arrays *initial_arrays;
   const char *initial_file;    /* a run's folder, fields or checkpoint, or arrays in HDF5 */
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */

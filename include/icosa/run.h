@@ -14,7 +14,7 @@ typedef struct {
   const char *name;
   double from[3], to[3];
   int points;   /* 1 is the point `from` */
-  double every; /* 0: a single point goes with the diagnostics */
+  double every; /* if this is 0, a single point is written with the diagnostics */
 } icosa_probe;
 
 typedef struct {
@@ -22,25 +22,24 @@ typedef struct {
   icosa_quantity quantity;
   int normal; /* the axis that the slice cuts; 2 in 2-D */
   double position;
-  double range[2]; /* equal values: each picture's own range */
+  double range[2]; /* if both are equal, each picture takes its own range */
   int pixels;      /* along the longer side; default 800 */
   double every;
-  double window[2]
-               [2]; /* the lower and the upper corner, across and up; equal ones: the whole slice */
-  int contours;     /* lines at that many levels within the range */
-  bool holds_range; /* without a range: that of the series's first picture that is not uniform */
+  double window[2][2]; /* the lower and the upper corner; if they are equal, the whole slice */
+  int contours;        /* lines at that many levels within the range */
+  bool holds_range;    /* without `range`, keep that of the first picture that is not uniform */
 } icosa_picture;
 
 typedef struct {
   bool enabled;
-  double start, every;   /* the second is by default that of the diagnostics */
+  double start, every;   /* `every` is by default the interval of the diagnostics */
   bool averaged[3];      /* periodic axes to average over */
   bool favre;            /* adds the means and stresses weighted by density */
   bool favre_is_default; /* a restart then takes `favre` from its checkpoint */
 } icosa_statistics;
 
 typedef struct {
-  double diagnostics_every; /* 0: a few hundred times over the run */
+  double diagnostics_every; /* if this is 0, a few hundred rows are written */
   double fields_every;
   double checkpoint_every;
   bool extra_fields[ICOSA_QUANTITIES];
@@ -65,7 +64,7 @@ typedef struct {
   bool ran_in_single; /* the case is the record of a run in single precision */
 } icosa_setup;
 
-/* A body as it lies in the grid. That of a distance function is known only within the box. */
+/* A body as it lies in the grid. The size of a distance function is known only within the box. */
 typedef struct {
   double from[3], to[3]; /* its bounding box */
   double volume;         /* its area in 2-D */
@@ -73,9 +72,11 @@ typedef struct {
 
 typedef struct {
   icosa_derived derived;
-  double max_mach, temperature_ratio[2]; /* of the initial state; the least and the greatest */
+  double max_mach, temperature_ratio[2]; /* of the initial state; the second is the least and the
+                                            greatest T over the reference */
   double bytes_available;
-  double noise_growth; /* the linear analysis's factor over the run; 1 if nothing grows */
+  double
+      noise_growth; /* the factor by which the linear analysis expects noise to grow over the run */
   double nodes_across[ICOSA_MAX_BODIES];    /* along each body's greatest extent */
   icosa_body_size bodies[ICOSA_MAX_BODIES]; /* only icosa_check measures these */
 } icosa_review;
@@ -86,7 +87,7 @@ typedef struct {
   double time, seconds, mlups, seconds_left;
   bool finished, interrupted;
   const icosa_review *review;
-  double mass_restored; /* to a closed domain, as a share of its mass */
+  double mass_restored; /* the share of a closed domain's mass that has been put back */
   bool saved;           /* the folder's checkpoint is of this step */
 } icosa_progress;
 
@@ -95,19 +96,20 @@ typedef struct {
   const char *folder;
   bool restart;   /* continue from the folder's checkpoint */
   bool overwrite; /* replace an earlier run's results */
-  /* Called before the first step, now and then, and at the end. False interrupts the run. */
+  /* Called before the first step, now and then, and at the end. Returning false interrupts the run.
+   */
   bool (*on_progress)(void *context, const icosa_progress *progress);
   void *context;
   double wall_time; /* seconds after which the run interrupts itself; 0 for never */
   bool rewind;      /* a restart may drop what a finished run wrote after its checkpoint */
 } icosa_run_options;
 
-/* Writes nothing unless the setup is valid. An interrupted run leaves a checkpoint and is ICOSA_OK.
- */
+/* Runs a setup and writes its results. It writes nothing unless the setup is valid. An interrupted
+ * run leaves a checkpoint and returns ICOSA_OK. */
 ICOSA_API icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *options,
                                  icosa_error *error);
 
-/* Validates a setup and says what a run would take and risk. It allocates no grid. */
+/* Validates a setup, gives its warnings, and says what a run would need. It allocates no grid. */
 ICOSA_API icosa_status icosa_check(const icosa_setup *setup, const icosa_options *options,
                                    icosa_review *review, icosa_error *error);
 

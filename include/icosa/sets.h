@@ -17,10 +17,11 @@ typedef struct {
   double velocity[ICOSA_MAX_VELOCITIES][3];
 } icosa_set;
 
-/* The name of a built-in set, or NULL past the last. */
+/* Gives the name of a built-in set, or NULL past the last. */
 ICOSA_API const char *icosa_set_name(int index);
 
-/* Takes a built-in name in any letter case, or the path of a CSV file with columns w,x,y[,z]. */
+/* Loads a velocity set. It takes a built-in name in any letter case, or the path of a CSV file with
+ * the columns w, x, y and in 3-D z. */
 ICOSA_API icosa_status icosa_set_load(const char *name_or_path, icosa_set *set, icosa_error *error);
 
 #endif

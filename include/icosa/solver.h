@@ -22,7 +22,7 @@ typedef enum {
   ICOSA_WARN_DOUBTFUL_VALUE,
   ICOSA_WARN_NO_EFFECT,
   ICOSA_WARN_MACHINE,
-  /* Then, or later. */
+  /* Before or during the run. */
   ICOSA_WARN_MACH,
   ICOSA_WARN_OUTPUT,
   /* As the flow is stepped. */
@@ -34,7 +34,8 @@ typedef enum {
   ICOSA_WARN_UNDERSHOOT
 } icosa_warning_code;
 
-/* Called by the thread that has called icosa, on every rank. `text` lasts until it returns. */
+/* Called on every rank, by the thread that has called icosa. `text` is valid until the function
+ * returns. */
 typedef void icosa_warning_function(void *context, icosa_warning_code code, const char *text);
 
 typedef struct {
@@ -68,11 +69,11 @@ typedef enum {
   /* These do not. */
   ICOSA_ADDED_VISCOSITY,   /* the dynamic viscosity that shock capturing adds */
   ICOSA_SOLID,             /* 0 in the fluid, 1/2 on the surface of a body and 1 within it */
-  ICOSA_SUBGRID_VISCOSITY, /* dynamic */
+  ICOSA_SUBGRID_VISCOSITY, /* the dynamic viscosity of the subgrid model */
   ICOSA_QUANTITIES
 } icosa_quantity;
 
-/* Volume means, then extremes over the nodes; both of the fluid alone. */
+/* Volume means, followed by extremes over the nodes. Both leave out the bodies. */
 typedef struct {
   int64_t step;
   double time;
@@ -82,7 +83,7 @@ typedef struct {
   double added_viscosity, added_dissipation; /* of shock capturing; volume means */
   double noise; /* the rms velocity in the cells' highest polynomials */
   double subgrid_viscosity, subgrid_dissipation;
-  double mass_restored; /* to a closed domain so far, as a share of its mass */
+  double mass_restored; /* the share of a closed domain's mass that has been put back */
 } icosa_diagnostics;
 
 /* The numbers that follow from a problem. */
@@ -95,7 +96,8 @@ typedef struct {
   double longest_shift;   /* in widths of the smallest cell */
   double relaxation_time; /* at density 1 and the reference temperature */
   double bytes_needed;
-  /* What will run, as a manual scheme. Capturing, positivity and the start are 0 or ICOSA_ON. */
+  /* The scheme that will run, with `manual` set. Its shock_capturing, positivity and
+   * consistent_start are 0 or ICOSA_ON. */
   icosa_scheme scheme;
   double reference_temperature;
   char reason[240]; /* why icosa has picked it; "" if the problem's scheme is manual */
@@ -109,23 +111,27 @@ typedef struct {
   char device[128], path[32];
   size_t bytes_held; /* by this rank, on the device if there is one */
   size_t halo_bytes; /* that this rank sends per step */
-  char remark[160];  /* on what bounds the device's speed, or "" */
+  char remark[160];  /* a hint at what limits the device's speed, or "" */
 } icosa_solver_info;
 
 typedef struct icosa_solver icosa_solver;
 
 /* Validates the problem, picks what its scheme leaves open, and sets up its initial state. Before
- * it takes a GPU, it compares a few steps of a like problem there with the CPU's. */
+ * it takes a GPU, it compares a few steps of a similar problem there with the CPU's. */
 ICOSA_API icosa_status icosa_solver_create(const icosa_problem *problem,
                                            const icosa_options *options, icosa_solver **solver,
                                            icosa_error *error);
+
+/* Frees a solver. NULL is allowed. */
 ICOSA_API void icosa_solver_destroy(icosa_solver *solver);
+
+/* Gives the derived numbers, the scheme and the device. They live as long as the solver. */
 ICOSA_API const icosa_solver_info *icosa_solver_describe(const icosa_solver *solver);
 
-/* Several steps in one call are faster than one step in each of several, with the same result.
- * The flow is checked every 100 steps, and at the end of a call that is 8 steps or more past the
- * last check. A check gives warnings, and returns ICOSA_DIVERGED if a node's state is not physical.
- * The calls that read the flow always check it first. */
+/* Takes a number of steps. Several steps in one call are faster than one step in each of several
+ * calls, with the same result. The flow is checked every 100 steps, and at the end of a call that
+ * is 8 steps or more past the last check. A check may give warnings, and returns ICOSA_DIVERGED if
+ * a node's state is not physical. The calls that read the flow always check it first. */
 ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
                                             icosa_error *error);
 
@@ -133,10 +139,11 @@ ICOSA_API icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps,
  * caller that times the steps needs this: the calls that read the flow wait by themselves. */
 ICOSA_API icosa_status icosa_solver_wait(icosa_solver *solver, icosa_error *error);
 
-/* The number of steps that the solver has taken. */
+/* Gives the number of steps that the solver has taken. */
 ICOSA_API int64_t icosa_solver_step(const icosa_solver *solver);
 
-/* Returns ICOSA_DIVERGED, with `diagnostics` filled, if a node's state is not physical. */
+/* Gives the volume means and extremes of the flow. If a node's state is not physical, it still
+ * fills `diagnostics`, and returns ICOSA_DIVERGED. */
 ICOSA_API icosa_status icosa_solver_diagnose(icosa_solver *solver, icosa_diagnostics *diagnostics,
                                              icosa_error *error);
 
@@ -147,8 +154,8 @@ ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
 
 typedef enum { ICOSA_AT_NODES, ICOSA_EQUALLY_SPACED } icosa_sampling;
 
-/* The derived.nodes[axis] positions of a field's values. Equally spaced ones begin on the box's
- * lower side, and end on its upper one unless the axis is periodic. */
+/* Gives the derived.nodes[axis] positions of a field's values along an axis. Equally spaced ones
+ * begin on the box's lower boundary, and end on its upper one unless the axis is periodic. */
 ICOSA_API void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,
                                       double *positions);
 
@@ -169,28 +176,40 @@ typedef struct {
   double force[3], torque[3], heat_flow;
 } icosa_loads;
 
+/* Gives the force, torque and heat flow on a body, which goes by its index in the problem. */
 ICOSA_API icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
                                           icosa_error *error);
 
-/* Writes a scheme as the keys of a case, and returns `text`. */
+/* Writes a scheme into `text` as the keys of a case, and returns `text`. */
 ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text,
                                         size_t size);
 
+/* Gives the name of a back end, or NULL past the last. */
 ICOSA_API const char *icosa_backend_name(icosa_backend backend);
+
+/* Gives the name of a precision, or NULL past the last. */
 ICOSA_API const char *icosa_precision_name(icosa_precision precision);
+
+/* Gives the name that a quantity has in cases and files, or NULL past the last. */
 ICOSA_API const char *icosa_quantity_name(icosa_quantity quantity);
+
+/* Gives a warning's code as the program prints it, or NULL past the last. */
 ICOSA_API const char *icosa_warning_name(icosa_warning_code code);
 
-/* ICOSA_OK if this machine can run the back end, else the reason why not. */
+/* Returns ICOSA_OK if this machine can run the back end, and otherwise the reason why not. */
 ICOSA_API icosa_status icosa_backend_available(icosa_backend backend, icosa_error *error);
 
-/* The code paths of a back end that this machine can run; NULL past the last. */
+/* Gives the name of one of the code paths that this machine can run, or NULL past the last. */
 ICOSA_API const char *icosa_backend_path(icosa_backend backend, int index);
 
-/* Joins the other ranks if an MPI launcher started this process, and does nothing otherwise. Bad
- * input if a launcher started several that MPI cannot join. */
+/* Joins the other ranks if an MPI launcher started this process, and does nothing otherwise. It
+ * returns ICOSA_BAD_INPUT if a launcher started several processes that MPI cannot join. */
 ICOSA_API icosa_status icosa_ranks_start(icosa_error *error);
+
+/* Leaves the other ranks. Call it last. */
 ICOSA_API void icosa_ranks_stop(void);
+
+/* Gives the number of this rank, which is 0 without MPI. */
 ICOSA_API int icosa_rank(void);
 
 /* Gives every rank the first failure among them, so that all can stop together. */

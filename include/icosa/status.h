@@ -22,10 +22,11 @@ typedef struct {
   char message[1024];
 } icosa_error;
 
+/* Gives the version of the library, such as "0.3.0". */
 ICOSA_API const char *icosa_version(void);
 
-/* Replaces control characters and broken UTF-8 by '?', as has been done in every message. Returns
- * `text`. */
+/* Replaces control characters and broken UTF-8 by '?', so that the text is safe on a terminal, and
+ * returns it. The library's own messages are already treated so. */
 ICOSA_API char *icosa_make_printable(char *text);
 
 #endif

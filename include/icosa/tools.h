@@ -13,8 +13,8 @@ typedef struct {
   int steps;             /* per repeat; by default as many as take half a second */
   int diagnostics_every; /* in steps; default never */
   bool stretched;
-  /* What it leaves open is picked as for a run, with the time step. A manual scheme takes the steps
-   * of the paper's runs. */
+  /* Members that are 0 are picked as for a run, and so is the time step. A manual scheme takes the
+   * time steps of the paper's runs. */
   icosa_scheme scheme;
   bool with_body; /* a ball that fills a tenth of the box */
 } icosa_bench_options;
@@ -22,11 +22,12 @@ typedef struct {
 typedef struct {
   icosa_solver_info solver;
   int order;
-  double mlups, mlups_min, mlups_max;             /* the median, and the range of the repeats */
-  double bytes_per_node, bandwidth_gbs, roofline; /* the last: the share of the memory's */
-  double operations;                              /* multiply-adds of a node's step, by count */
-  double peak_gops;                               /* billions of them a second, at most */
-  double arithmetic_roofline; /* the share of that. The larger share is of the lower roofline */
+  double mlups, mlups_min, mlups_max; /* the median, and the range of the repeats */
+  double bytes_per_node, bandwidth_gbs,
+      roofline;      /* `roofline` is the share of the memory's roofline */
+  double operations; /* the multiply-adds in one step of one node, counted from the source */
+  double peak_gops;  /* the peak rate, in billions of multiply-adds a second */
+  double arithmetic_roofline; /* the share of that peak. The lower roofline has the larger share */
 } icosa_bench_result;
 
 /* Checks the code path against the reference back end on a small grid, then times it. */
@@ -39,6 +40,7 @@ typedef struct {
   bool skipped; /* the problem is too small for the ranks, or is a random one that diverges */
 } icosa_selftest_result;
 
+/* Gives the number of the self-test's fixed problems. */
 ICOSA_API int icosa_selftest_count(void);
 
 /* Runs one of the self-test's problems with `options` and on the reference back end. It has passed
@@ -46,8 +48,8 @@ ICOSA_API int icosa_selftest_count(void);
 ICOSA_API icosa_status icosa_selftest(int index, const icosa_options *options,
                                       icosa_selftest_result *result, icosa_error *error);
 
-/* The same on a problem of 20 steps or more in which the seed has picked the set, order, scheme,
- * sides, bodies, forces and pauses. */
+/* As icosa_selftest, but on a random problem of 20 steps or more. The seed picks the set, order,
+ * scheme, boundaries, bodies, forces and pauses. */
 ICOSA_API icosa_status icosa_selftest_random(uint64_t seed, const icosa_options *options,
                                              icosa_selftest_result *result, icosa_error *error);
 
@@ -66,7 +68,8 @@ typedef struct {
 
 typedef struct {
   icosa_curve run, reference;
-  bool at_time; /* of a run's file that holds a profile for each time; by default the last */
+  bool
+      at_time; /* picks the profile at `time` from a file that holds several; by default the last */
   double time;
 } icosa_compare_options;
 
@@ -76,10 +79,10 @@ typedef struct {
   char warning[512]; /* where another choice was possible, or "" */
 } icosa_compare_result;
 
-/* Interpolates the run's column linearly to each reference point within its range. The abscissa is
- * the reference's column `time` or `t`, else a coordinate that both files have, else its first
- * other one. The run's is the column of that name, else chosen likewise. Rows may come in any
- * order. */
+/* Compares two curves, by interpolating the run's column linearly to each reference point within
+ * its range. The reference's abscissa is its column `time` or `t`, or else a coordinate that both
+ * files have, or else its first other column. The run's is the column of that name, or else is
+ * chosen likewise. Rows may come in any order. */
 ICOSA_API icosa_status icosa_compare_curves(const icosa_compare_options *options,
                                             icosa_compare_result *result, icosa_error *error);
 

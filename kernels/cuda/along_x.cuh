@@ -6,7 +6,7 @@
 
 enum { X_BATCH = 6 }; /* a multiple of any number of teams */
 
-/* A lane's weights. A batch is on its way while other work goes on. */
+/* A lane's weights. They are loaded in batches, each while other work goes on. */
 struct lane_weights {
   const real *weight;
   int offset, pitch, left;
@@ -19,7 +19,8 @@ struct lane_weights {
   }
 };
 
-/* Of the first `count`. An index that varies would take the array out of the registers. */
+/* Picks one of the first `count` values by comparisons, since a varying index would take the array
+ * out of the registers. */
 INLINE real pick(const real *values, int count, int index) {
   real picked = values[0];
   UNROLL
@@ -28,11 +29,11 @@ INLINE real pick(const real *values, int count, int index) {
   return picked;
 }
 
-/* `from` is the lane that holds this one's first source.
+/* `from` is the lane that holds this lane's first source.
  *
- * A narrow tile leaves lanes for several teams, of which each makes every TEAMS-th row, and has
- * those first in `values` afterwards. One shuffle serves them all: neighbouring lanes offer rows of
- * different teams, and take turns. */
+ * A narrow tile leaves enough lanes for several teams. Each team computes every TEAMS-th row, and
+ * afterwards has those rows first in `values`. One shuffle serves all teams: neighbouring lanes
+ * offer the rows of different teams in turn. */
 template <int COUNT, int TEAMS>
 INLINE void stream_along_x(lane_weights x, int from, int team, real values[COUNT]) {
   enum { EACH = (COUNT + TEAMS - 1) / TEAMS };

@@ -1,15 +1,15 @@
-/* How the GPU addresses populations and operators. The order is slot, z, y, x. */
+/* How the GPU addresses populations and operators. The order in memory is array, z, y, x. */
 #pragma once
 
 #include "kernels/physics/value.h"
 
 enum { WARP = 32, SECTOR = 32 / sizeof(real) };
 
-/* Offsets within a slot fit an int; offsets between slots do not. */
+/* Offsets within an array fit an int; offsets between arrays do not. */
 typedef struct {
   int nodes[3], stride[3];
   bool wraps[3];
-  int64_t slot_stride;
+  int64_t array_stride;
 } device_grid;
 
 /* Entry k of row i is weight[k * pitch + i] along x, where a warp reads neighbouring rows, and
@@ -24,7 +24,7 @@ INLINE int offset_of(const device_grid *grid, int x, int y, int z) {
   return x + y * grid->stride[1] + z * grid->stride[2];
 }
 
-/* The stored node that an operator's index stands for. It is at most a few periods away. */
+/* Wraps an operator's index to the stored node. The index is at most a few periods away. */
 INLINE int stored_index(const device_grid *grid, int axis, int index) {
   const int period = grid->nodes[axis];
   if (!grid->wraps[axis]) return index;

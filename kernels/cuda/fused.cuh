@@ -3,9 +3,9 @@
 #pragma once
 
 #include "limit.cuh"
-#include "outcomes.cuh"
+#include "packed_moments.cuh"
 
-enum { MOST_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
+enum { MAX_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
 
 INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
   const int strip = blockIdx.x / (job.tiles[0] * job.shape.strip * job.tiles[2]),
@@ -20,13 +20,13 @@ INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
 
 /* The limiter needs a tile of whole cells. */
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>
-static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
+static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
     stream_and_collide_tiles(const __grid_constant__ stream_arguments job,
                              const __grid_constant__ place_tables places,
-                             const __grid_constant__ node_range outcomes) {
+                             const __grid_constant__ device_range packed_range) {
   extern __shared__ __align__(16) real held[];
   const int *size = job.shape.size, nodes = size[0] * size[1] * size[2],
-            populations = constants.physics.sensor_slot;
+            populations = constants.physics.sensor_array;
   int tile[3];
   tile_of_block(job, tile);
   enum { LAYERS = DIMENSIONS == 2 && COMPRESSIBLE ? 2 : 1 };
@@ -34,9 +34,9 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
   /* The shuffle shows the compiler that all lanes agree, which saves them registers. */
   for (int turn = __shfl_sync(~0U, threadIdx.y, 0); turn < populations / LAYERS;
        turn += blockDim.y) {
-    const int slot = constants.by_cost[turn];
-    stream_any_tile<DIMENSIONS, LAYERS>(job, tile, slot,
-                                        {held + slot * nodes,
+    const int array = constants.by_cost[turn];
+    stream_any_tile<DIMENSIONS, LAYERS>(job, tile, array,
+                                        {held + array * nodes,
                                          {1, size[0], to_plane},
                                          {tile_extent(job, tile, 0), INT_MAX, INT_MAX}});
   }
@@ -73,22 +73,22 @@ static __global__ void __launch_bounds__(WARP *MOST_FUSED_WARPS, 1)
     const node n = node_at(held + i, nodes);
     node_place place = place_of(job.grid, places, at);
     place.summed = CENTRAL;
-    int slots = collided_slots();
+    int arrays = collided_arrays();
     if constexpr (CENTRAL && DIMENSIONS == 3 && sizeof(real) == sizeof(float)) {
-      put_outcome(n, {relax_central(m, n, &place, kind)});
-      if (holds_outcome(outcomes, at, place.fields))
-        slots = OUTCOME_SLOTS;
+      put_packed(n, {relax_central(m, n, &place, kind)});
+      if (holds_packed(packed_range, at, place.fields))
+        arrays = PACKED_ARRAYS;
       else
-        expand_outcome(i, nodes);
-      if (is_in_body(place.fields)) pull_to_body(m, n, place.fields, kind);
+        unpack_moments(i, nodes);
+      if (is_in_body(place.fields)) penalise(m, n, place.fields, kind);
     } else
       collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
-    /* The result should leave the cache before the sources that other tiles still need, unless one
-     * of those is to write the rest of its sector. */
+    /* The result should leave the cache before the sources that other tiles still need. The
+     * exception is a sector that another tile has yet to complete. */
     real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
     if (size[0] % SECTOR == 0)
-      store_node<true>(job.grid, n, slots, target);
+      store_node<true>(job.grid, n, arrays, target);
     else
-      store_node<false>(job.grid, n, slots, target);
+      store_node<false>(job.grid, n, arrays, target);
   }
 }

@@ -4,7 +4,7 @@
 #include "kernels/physics/limiter.h"
 #include "nodes.cuh"
 
-/* The cells of a grid or a tile, from the one numbered `first` on and `apart` from each other. */
+/* Limits every `apart`-th cell of a grid or a tile, from the cell numbered `first` on. */
 template <int DIMENSIONS>
 INLINE void limit_every(const device_grid &grid, real *values, bool summed, int first, int apart) {
   const model *m = &constants.physics;
@@ -13,8 +13,8 @@ INLINE void limit_every(const device_grid &grid, real *values, bool summed, int 
   for (int index = first; index < cells[0] * cells[1] * cells[2]; index += apart) {
     int at[3];
     unflatten(index, cells[0], cells[1], at);
-    const cell_slots cell = {values + offset_of(&grid, at[0], at[1], at[2]) * n, grid.stride[1],
-                             grid.stride[2], grid.slot_stride, summed};
+    const cell_arrays cell = {values + offset_of(&grid, at[0], at[1], at[2]) * n, grid.stride[1],
+                              grid.stride[2], grid.array_stride, summed};
     limit_cell(m, &cell, &cell, kind_of(DIMENSIONS, true));
   }
 }

@@ -1,5 +1,5 @@
-/* The constants of all kernels, and those with a thread for each node: the collision and the faces.
- */
+/* The constants of all kernels, and the kernels that have a thread for each node: the collision and
+ * the boundaries. */
 #pragma once
 
 #include "kernels/physics/collide.h"
@@ -9,13 +9,14 @@
 #include <cuda_pipeline_primitives.h>
 #include <limits.h>
 
-enum { NODE_ROWS = 4, MOST_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 };
+enum { NODE_ROWS = 4, MAX_STREAMED = 2 * ICOSA_MAX_VELOCITIES + 1 };
 
-/* One per process and precision, so the host checks whose it is before it launches. */
+/* There is one for each process and precision, so the host checks which solver owns it before a
+ * launch. */
 static __constant__ struct step_constants {
   model physics;
-  uint16_t shift_of[3][MOST_SLOTS];
-  uint16_t by_cost[MOST_SLOTS]; /* a tile's slots, the slowest to stream first */
+  uint16_t shift_of[3][MAX_STREAMED];
+  uint16_t by_cost[MAX_STREAMED]; /* a tile's arrays, the slowest to stream first */
   tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
 } constants;
 
@@ -32,14 +33,15 @@ INLINE void unflatten(unsigned flat, int across, int down, int index[3]) {
   index[0] = flat - row * across, index[1] = row % down, index[2] = row / down;
 }
 
-/* One instruction. Left to itself, the compiler takes four for each of a box's addresses. */
+/* Computes an address in one instruction. Left to itself, the compiler takes four. */
 template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
   Real *address;
   asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(real)), "l"(first));
   return address;
 }
 
-/* For blocks of some rows of nodes, over `extent`. False for a thread past the end. */
+/* Finds this thread's node within `extent`, where a block takes a few rows. False for a thread past
+ * the end. */
 INLINE bool node_of_thread(const int extent[3], int at[3]) {
   unflatten(blockIdx.x, (extent[0] + blockDim.x - 1) / blockDim.x,
             (extent[1] + blockDim.y - 1) / blockDim.y, at);
@@ -54,7 +56,7 @@ INLINE node_place place_of(const device_grid &grid, const place_tables &places, 
     place.entry[a] = places.table[a] ? places.table[a] + at[a] : nullptr;
     place.pitch[a] = places.pitch[a];
   }
-  place.fields = node_at(places.fields + offset_of(&grid, at[0], at[1], at[2]), grid.slot_stride);
+  place.fields = node_at(places.fields + offset_of(&grid, at[0], at[1], at[2]), grid.array_stride);
   return place;
 }
 
@@ -75,7 +77,7 @@ INLINE void collide_at(node n, const node_place &place) {
     collide(m, n, &place, collision, mirroring_kind(kind));
   else
     collide(m, n, &place, collision, kind);
-  if (is_in_body(place.fields)) pull_to_body(m, n, place.fields, kind);
+  if (is_in_body(place.fields)) penalise(m, n, place.fields, kind);
 }
 
 /* The most blocks of `threads` per multiprocessor that leave a collision the registers it needs.
@@ -86,33 +88,33 @@ constexpr int blocks_without_spills(int threads, int dimensions, bool compressib
   return 65536 / (threads * (sizeof(real) == sizeof(float) ? in_single : in_double));
 }
 
-struct node_range {
+struct device_range {
   int first[3], extent[3];
 };
 
-/* Copies a node's first slots to shared memory. */
-INLINE void hold_node(const device_grid &grid, const real *from, int slots, node held) {
+/* Copies a node's first arrays to shared memory. */
+INLINE void hold_node(const device_grid &grid, const real *from, int arrays, node held) {
 #pragma unroll 4
-  for (int slot = 0; slot < slots; slot++) {
-    __pipeline_memcpy_async(held.first + slot * (int)held.stride, from, sizeof(real));
-    from = at_offset(from, (int)grid.slot_stride);
+  for (int array = 0; array < arrays; array++) {
+    __pipeline_memcpy_async(held.first + array * (int)held.stride, from, sizeof(real));
+    from = at_offset(from, (int)grid.array_stride);
   }
   __pipeline_commit();
   __pipeline_wait_prior(0);
 }
 
-INLINE int collided_slots() {
-  return constants.physics.sensor_slot + constants.physics.shock_capturing;
+INLINE int collided_arrays() {
+  return constants.physics.sensor_array + constants.physics.shock_capturing;
 }
 
-/* Writes the first slots of a node that has collided in shared memory. */
+/* Writes back the first arrays of a node that has collided in shared memory. */
 template <bool EVICTS_FIRST>
-INLINE void store_node(const device_grid &grid, node held, int slots, real *target) {
+INLINE void store_node(const device_grid &grid, node held, int arrays, real *target) {
   const real *from = held.first;
 #pragma unroll 4
-  for (int left = slots; left > 0; left--) {
+  for (int left = arrays; left > 0; left--) {
     EVICTS_FIRST ? __stcs(target, *from) : __stwb(target, *from);
-    target = at_offset(target, (int)grid.slot_stride), from += held.stride;
+    target = at_offset(target, (int)grid.array_stride), from += held.stride;
   }
 }
 
@@ -123,7 +125,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
                                          blocks_without_spills(WARP *NODE_ROWS, DIMENSIONS,
                                                                COMPRESSIBLE, CENTRAL))
     collide_nodes(const __grid_constant__ device_grid grid,
-                  const __grid_constant__ node_range range, real *populations,
+                  const __grid_constant__ device_range range, real *populations,
                   const __grid_constant__ place_tables places) {
   extern __shared__ __align__(16) real held[];
   int at[3];
@@ -134,9 +136,9 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   const int nodes = blockDim.x * blockDim.y;
   const node n = node_at(held + threadIdx.x + blockDim.x * threadIdx.y, nodes);
   real *stored = populations + offset_of(&grid, at[0], at[1], at[2]);
-  hold_node(grid, stored, constants.physics.sensor_slot, n);
+  hold_node(grid, stored, constants.physics.sensor_array, n);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place_of(grid, places, at));
-  store_node<true>(grid, n, collided_slots(), stored);
+  store_node<true>(grid, n, collided_arrays(), stored);
 }
 
 /* A graph's arguments are fixed, so kernels learn the step from the device's memory. */
@@ -148,15 +150,15 @@ static __global__ void start_clock(step_clock *clock, unsigned first) { *clock =
 static __global__ void move_clock(step_clock *clock) { clock->done++; }
 
 struct side_arguments {
-  ghost_column first; /* of the first node and frame */
-  int frames;
+  ghost_column first; /* at the first node and time level */
+  int time_levels;
 };
 
 struct face_arguments {
   side_arguments sides[2];  /* by blockIdx.y */
   int extent[2], stride[2]; /* along the face, then across it */
   int pitch;
-  const step_clock *clock; /* if there are several frames */
+  const step_clock *clock; /* used if there are several time levels */
 };
 
 /* A thread for each ghost node, in the order of the memory. */
@@ -173,9 +175,10 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
   const int layer = layers_first ? at[0] : at[1], along = layers_first ? at[1] : at[0];
   const int in_grid = along * face.stride[0] + at[2] * face.stride[1],
             in_face = along + at[2] * face.pitch;
-  const unsigned frame = side.frames > 1 ? (face.clock->first + face.clock->done) % side.frames : 0;
+  const unsigned level =
+      side.time_levels > 1 ? (face.clock->first + face.clock->done) % side.time_levels : 0;
   column.edge.first += in_grid, column.fields.first += in_grid;
-  column.held += in_face, column.given += in_face + frame * GIVEN_FIELDS * column.stride;
+  column.held += in_face, column.given += in_face + level * GIVEN_FIELDS * column.stride;
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, layer, layer + 1, kind_of(DIMENSIONS, COMPRESSIBLE));
 }

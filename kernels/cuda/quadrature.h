@@ -8,7 +8,7 @@ typedef struct {
   device_operator slope[3]; /* the point's node is start + point % width */
   int points[3];
   real highest[ICOSA_MAX_ORDER +
-               1]; /* as in the basis, over the root of a corner's share of a cell */
+               1]; /* the basis's `highest`, divided by the root of a corner's share of a cell */
 } device_quadrature;
 
 /* The moments at a quadrature point, their gradient, and the squares of the velocity's highest
@@ -18,7 +18,7 @@ typedef struct {
   real gradient[3][3], noise;
 } point_flow;
 
-/* `grid` describes the moments, and its slots are their fields. */
+/* `grid` describes the moments, with one array for each. */
 INLINE point_flow flow_at_point(const device_grid *grid, const device_quadrature *rule,
                                 const real *moments, const int point[3], const fluid_kind kind) {
   int first[3], own[3];
@@ -39,7 +39,7 @@ INLINE point_flow flow_at_point(const device_grid *grid, const device_quadrature
       const real *there = here + (stored_index(grid, b, first[b] + k) * grid->stride[b] - own[b]);
       UNROLL
       for (int a = 0; a < kind.dimensions; a++) {
-        const real u = there[(MOMENT_VELOCITY + a) * grid->slot_stride];
+        const real u = there[(MOMENT_VELOCITY + a) * grid->array_stride];
         flow.gradient[a][b] += weight * u, highest[a] += rule->highest[k] * u;
       }
     }
@@ -54,6 +54,6 @@ INLINE void integrands_at(const model *m, const device_grid *grid, const device_
   point_flow flow = flow_at_point(grid, rule, moments, point, kind);
   const bool corner = point[0] % rule->slope[0].width == 0 &&
                       point[1] % rule->slope[1].width == 0 && point[2] % rule->slope[2].width == 0;
-  integrands(m, flow.moments, grid->slot_stride, flow.gradient, out, kind);
+  integrands(m, flow.moments, grid->array_stride, flow.gradient, out, kind);
   out[MEAN_NOISE2] = corner ? flow.noise : 0;
 }

@@ -8,18 +8,18 @@ enum { SAMPLE_THREADS = 128 };
 
 /* A position along one axis. */
 struct device_point {
-  int first; /* node of its cell, or -1 if that is another rank's */
+  int first; /* the first node of its cell, or -1 if that cell is another rank's */
   real value[ICOSA_MAX_ORDER + 1], slope[ICOSA_MAX_ORDER + 1];
 };
 
-/* The points' moments are laid out in boxes of nodes, within which no axis wraps: one box for all,
- * or for scattered points one each, which is its cell. */
+/* The moments come in ranges of nodes within which no axis wraps. A lattice of points has one range
+ * for all, and each scattered point has its own cell. */
 struct point_arguments {
   const device_point *points[3];
   int count[3], cell_points[3];
   bool scattered, gradients;
-  int origin[3], extent[3]; /* of a box */
-  int64_t field_size;       /* the nodes of all boxes */
+  int origin[3], extent[3]; /* of one range */
+  int64_t field_size;       /* the nodes of all ranges */
   real *moments;
   int fields, quantities;
   const icosa_quantity *wanted;
@@ -44,8 +44,8 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS)
     if (first < 0) return;
     offset += stored_index(&grid, a, first + at[a]) * grid.stride[a];
   }
-  store_moments(&constants.physics, node_at(populations + offset, grid.slot_stride),
-                node_at(fields + offset, grid.slot_stride), job.moments + i, job.field_size,
+  store_moments(&constants.physics, node_at(populations + offset, grid.array_stride),
+                node_at(fields + offset, grid.array_stride), job.moments + i, job.field_size,
                 kind_of(DIMENSIONS, COMPRESSIBLE));
 }
 
@@ -88,7 +88,7 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS, 1)
   }
   local_flow flow = {};
   UNROLL
-  for (int field = 0; field < MOST_MOMENTS; field++) {
+  for (int field = 0; field < MAX_MOMENTS; field++) {
     real found[4] = {};
     if (ours && field < job.fields)
       interpolate(job, at, job.moments + field * job.field_size + corner, found);
@@ -130,7 +130,7 @@ INLINE void find_slopes(const array_arguments &job, const int at[3], const real 
           here + (stored_index(&job.grid, a, slope.start[point] + k) - at[a]) * job.grid.stride[a];
       UNROLL
       for (int field = 0; field < MOMENT_TEMPERATURE; field++)
-        sums[field] += weight * there[field * job.grid.slot_stride];
+        sums[field] += weight * there[field * job.grid.array_stride];
     }
     UNROLL
     for (int field = 0; field < MOMENT_TEMPERATURE; field++)
@@ -145,7 +145,7 @@ INLINE bool state_needs(int quantity, int field) {
   return quantity > ICOSA_TEMPERATURE || field == MOMENT_DENSITY || field == MOMENT_TEMPERATURE;
 }
 
-/* It reads no constants, so it may run beside another solver's steps. */
+/* This kernel reads no constant memory, so it may run beside another solver's steps. */
 template <bool GRADIENTS>
 static __global__ void __launch_bounds__(SAMPLE_THREADS)
     derive_array(const __grid_constant__ array_arguments job) {
@@ -161,9 +161,9 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS)
   local_flow flow = {};
   if (GRADIENTS) find_slopes(job, at, here, &flow);
   UNROLL
-  for (int field = 0; field < MOST_MOMENTS; field++)
+  for (int field = 0; field < MAX_MOMENTS; field++)
     if (!GRADIENTS && field < job.fields && state_needs(job.first_quantity, field))
-      flow.moment[field] = here[field * job.grid.slot_stride];
+      flow.moment[field] = here[field * job.grid.array_stride];
   for (int c = 0; c < job.components; c++)
     job.values[i * job.components + c] =
         (real)quantity_of(&job.units, &flow, job.first_quantity + c);

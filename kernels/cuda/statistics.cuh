@@ -1,4 +1,5 @@
-/* A sample of the statistics, from the nodes' moments. Each sum has the same order every time. */
+/* Adds a sample to the statistics, from the nodes' moments. Each sum is taken in the same order
+ * every time. */
 #pragma once
 
 #include "kernels/physics/averages.h"
@@ -9,7 +10,7 @@ struct sample_arguments {
   device_grid grid; /* of the moments */
   const real *moments;
   const double *share[3];
-  int nodes[3], rows[3]; /* the second is 1 along an averaged axis */
+  int nodes[3], rows[3]; /* `rows` is 1 along an averaged axis */
   int parts, width;
   bool has_temperature;
   double density, speed, temperature; /* the units */
@@ -19,7 +20,7 @@ struct sample_arguments {
 INLINE void add_to_sums(const sample_arguments &job, int x, int y, int z,
                         double sums[2 * PLAIN_SUMS]) {
   const real *m = job.moments + offset_of(&job.grid, x, y, z);
-  const int64_t stride = job.grid.slot_stride;
+  const int64_t stride = job.grid.array_stride;
   const double rho = job.density * (1 + (double)m[MOMENT_DENSITY * stride]),
                theta = job.has_temperature ? 1 + (double)m[MOMENT_TEMPERATURE * stride] : 1;
   double u[3];

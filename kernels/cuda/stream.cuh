@@ -1,5 +1,6 @@
-/* One warp streams one population over one tile. Each lane loads a column of the source box, and
- * applies z and y to it in registers; then x follows by shuffles. */
+/* One warp streams one population over one tile. Each lane loads a column of the sources, and
+ * applies the operators along z and y to it in registers. The operator along x follows, by
+ * shuffles. */
 #pragma once
 
 #include "along_x.cuh"
@@ -9,7 +10,7 @@ struct stream_arguments {
   tile_shape shape;
   const real *source;
   real *target;
-  unsigned axes; /* the others take operator 0, the identity */
+  unsigned axes; /* the axes to stream; the others take operator 0, the identity */
   int first_tile[3], tiles[3];
 };
 
@@ -26,7 +27,8 @@ template <int ROWS> struct row_block {
         weights((const source_weights<ROWS> *)along.op.weight + block * along.op.pitch),
         stride(job.grid.stride[axis]) {}
 
-  /* Of each source in turn. Those past the span are harmless, and have no weight. */
+  /* Gives the offset of each source in turn. Sources past the span are safe to read, and have no
+   * weight. */
   __device__ int next_offset() {
     const int offset = span.first;
     span.first = offset + stride == span.end ? span.restart : offset + stride;
@@ -34,8 +36,8 @@ template <int ROWS> struct row_block {
   }
 };
 
-/* Adds what BATCH of the source planes give, from the one numbered `first` on. The loads of GROUP
- * rows are under way at once, since few warps share a multiprocessor. */
+/* Adds the contribution of BATCH source planes, from the one numbered `first` on. It starts the
+ * loads of GROUP rows at once, since few warps share a multiprocessor. */
 template <int ROWS, int BATCH, int GROUP, bool COPIED, int PARTED = 0>
 INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z, int first,
                        real out[ROWS * ROWS]) {
@@ -93,8 +95,8 @@ INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z
 
 /* Fetches the weights along x too, as early as the registers allow. */
 template <int ROWS>
-INLINE void stream_box(const real *column, row_block<ROWS> y, row_block<ROWS> z, lane_weights &x,
-                       real out[ROWS * ROWS]) {
+INLINE void stream_range(const real *column, row_block<ROWS> y, row_block<ROWS> z, lane_weights &x,
+                         real out[ROWS * ROWS]) {
   enum { LONG = LONG_BATCH(ROWS) };
   if (y.span.copied || z.span.copied) {
     x.fetch();
@@ -164,18 +166,18 @@ struct tile_target {
   int stride[3], extent[3];
 };
 
-/* In 2-D, two layers are a velocity's f and g, which share their operators. They go where two
- * planes would. A very wide operator takes a launch for each WARP of columns, of which `done` have
- * been. A HELD tile goes to shared memory, row after row. */
+/* In 2-D, the two layers are a velocity's f and g, which share their operators and are treated as
+ * two planes. A very wide operator takes one launch for each WARP of columns, and `done` counts the
+ * earlier ones. A HELD tile goes to shared memory, row after row. */
 template <int DIMENSIONS, int ROWS, int LAYERS, bool HELD>
-INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot, int done,
+INLINE void stream_tile(const stream_arguments &job, const int tile[3], int array, int done,
                         const tile_target &to) {
   enum {
     ALONG_Y = DIMENSIONS == 3 ? ROWS : FLAT_BLOCKS * ROWS,
     COUNT = ALONG_Y * (DIMENSIONS == 3 ? ROWS : LAYERS)
   };
   const auto along = [&](int a) -> const tile_operator & {
-    return constants.operators[a][job.axes >> a & 1 ? constants.shift_of[a][slot] : 0];
+    return constants.operators[a][job.axes >> a & 1 ? constants.shift_of[a][array] : 0];
   };
   enum { TEAMS = ROWS == 4 ? 2 : 3 };
   const int lane = threadIdx.x, width = job.shape.size[0];
@@ -191,16 +193,16 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
   NEVER_UNROLL
   while (source >= columns.end)
     source -= columns.end;
-  const real *column = at_offset(job.source + slot * job.grid.slot_stride, source);
+  const real *column = at_offset(job.source + array * job.grid.array_stride, source);
   real values[COUNT] = {};
   if constexpr (DIMENSIONS == 3) {
-    stream_box<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, weights,
-                     values);
+    stream_range<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, weights,
+                       values);
   } else {
     weights.fetch();
     row_block<ROWS> blocks[] = {{job, along(1), 1, FLAT_BLOCKS * tile[1]},
                                 {job, along(1), 1, FLAT_BLOCKS * tile[1] + 1}};
-    stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.slot_stride, blocks,
+    stream_strip<ROWS, LAYERS>(column, constants.physics.velocities * job.grid.array_stride, blocks,
                                values);
   }
   if (in_teams && !columns.copied) {
@@ -226,26 +228,28 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int slot
 }
 
 template <int DIMENSIONS, int LAYERS>
-INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int slot,
+INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int array,
                             const tile_target &to) {
   if (job.shape.block_rows == 4)
-    stream_tile<DIMENSIONS, 4, LAYERS, true>(job, tile, slot, 0, to);
+    stream_tile<DIMENSIONS, 4, LAYERS, true>(job, tile, array, 0, to);
   else
-    stream_tile<DIMENSIONS, 5, LAYERS, true>(job, tile, slot, 0, to);
+    stream_tile<DIMENSIONS, 5, LAYERS, true>(job, tile, array, 0, to);
 }
 
 INLINE int tile_extent(const stream_arguments &job, const int tile[3], int a) {
   return min(job.shape.size[a], job.grid.nodes[a] - tile[a] * job.shape.size[a]);
 }
 
-/* The extent along `axis` is that of the ghosts on both sides, and the others' take in theirs. */
+/* Along `axis` the extent is that of the ghosts on both sides. Along the other axes it includes
+ * their ghosts. */
 struct wrap_arguments {
   device_grid grid;
-  int extent[3], ghosts[3], axis, slots;
+  int extent[3], ghosts[3], axis, arrays;
   real *populations;
 };
 
-/* Gives a wrapping axis ghosts, since one end is overwritten before the other has read it. */
+/* Copies the ends of a periodic axis into ghosts, since one end is overwritten before the other has
+ * read it. */
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     copy_wrapped_ends(const __grid_constant__ wrap_arguments job) {
   int at[3], from = 0, to = 0;
@@ -260,8 +264,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   const real *__restrict__ source = job.populations + from;
   real *__restrict__ target = job.populations + to;
 #pragma unroll 8
-  for (int slot = 0; slot < job.slots; slot++)
-    target[slot * job.grid.slot_stride] = __ldg(source + slot * job.grid.slot_stride);
+  for (int array = 0; array < job.arrays; array++)
+    target[array * job.grid.array_stride] = __ldg(source + array * job.grid.array_stride);
 }
 
 enum { STREAM_WARPS = 4 };
@@ -271,18 +275,18 @@ template <int DIMENSIONS, int ROWS>
 static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) != sizeof(float) ? 2
                                                              : ROWS == 4                   ? 4
                                                                                            : 3)
-    stream_tiles(const __grid_constant__ stream_arguments job, int first_slot, int columns_done) {
-  const int slot = first_slot + blockIdx.y;
+    stream_tiles(const __grid_constant__ stream_arguments job, int first_array, int columns_done) {
+  const int array = first_array + blockIdx.y;
   int tile[3];
   unflatten(blockIdx.x, job.tiles[0], (job.tiles[1] + STREAM_WARPS - 1) / STREAM_WARPS, tile);
   tile[1] = tile[1] * STREAM_WARPS + threadIdx.y;
   if (tile[1] >= job.tiles[1]) return;
-  tile_target to = {job.target + slot * job.grid.slot_stride};
+  tile_target to = {job.target + array * job.grid.array_stride};
   UNROLL
   for (int a = 0; a < 3; a++) {
     tile[a] += job.first_tile[a];
     to.stride[a] = job.grid.stride[a], to.extent[a] = tile_extent(job, tile, a);
     to.first += tile[a] * job.shape.size[a] * job.grid.stride[a];
   }
-  stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, slot, columns_done, to);
+  stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, array, columns_done, to);
 }

@@ -7,15 +7,15 @@
 
 enum { FLAT_BLOCKS = 2 };
 
-/* The nodes along one axis that a block of rows, or a tile's columns, are made from, by their
- * offsets in a slot. They follow `first`, with `restart` in the place of `end`: that is the axis's
- * first node if they wrap round, and else their own last. */
+/* The source nodes along one axis of a block of rows, or of a tile's columns, as offsets in an
+ * array. They run from `first`, and on reaching `end` go on at `restart`. That is the axis's first
+ * node if they wrap round, and otherwise their own last node. */
 typedef struct __attribute__((aligned(16))) {
   int first, end, restart;
   int count : 28;
   unsigned parted : 3; /* if not 0, that many rows read only the first five of nine nodes, and the
                           others only the last five */
-  unsigned copied : 1; /* whether the rows are these nodes as they stand */
+  unsigned copied : 1; /* the rows are plain copies of these nodes */
 } tile_span;
 
 /* Along y and z, each block has a dense matrix: `pitch` sources of WEIGHTS_A_SOURCE weights, with
@@ -29,8 +29,8 @@ typedef struct {
 typedef struct {
   int size[3], block_rows;
   int strip;      /* tiles along y that go through all of z before the next ones */
-  int columns;    /* the most that a tile is made from */
-  int inverse[2]; /* 2^16 over the size, rounded up, which divides the numbers of its nodes */
+  int columns;    /* the most source columns that a tile has */
+  int inverse[2]; /* 2^16 over the size, rounded up, to divide node numbers by multiplying */
 } tile_shape;
 
 /* Whole vectors of 16 bytes. */

@@ -5,19 +5,19 @@
 #include "nodes.cuh"
 #include "quadrature.h"
 
-/* A box of nodes, and its values packed one field after another. */
-struct box_arguments {
+/* A range of nodes, and its values packed one field after another. */
+struct range_arguments {
   device_grid grid;
   int extent[3];
   real *first_node, *first_fields, *packed;
 };
 
-INLINE bool locate_in_box(const box_arguments &box, node *stored, real **packed) {
+INLINE bool locate_in_range(const range_arguments &range, node *stored, real **packed) {
   int at[3];
-  const bool inside = node_of_thread(box.extent, at);
-  *stored =
-      node_at(box.first_node + offset_of(&box.grid, at[0], at[1], at[2]), box.grid.slot_stride);
-  *packed = box.packed + (at[0] + box.extent[0] * (at[1] + (int64_t)box.extent[1] * at[2]));
+  const bool inside = node_of_thread(range.extent, at);
+  *stored = node_at(range.first_node + offset_of(&range.grid, at[0], at[1], at[2]),
+                    range.grid.array_stride);
+  *packed = range.packed + (at[0] + range.extent[0] * (at[1] + (int64_t)range.extent[1] * at[2]));
   return inside;
 }
 
@@ -25,13 +25,13 @@ enum class node_task { read_moments, write_equilibrium, grow_mass };
 
 template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    visit_box(const __grid_constant__ box_arguments box, node_task task, real growth) {
+    visit_range(const __grid_constant__ range_arguments range, node_task task, real growth) {
   const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
-  const int64_t field_size = (int64_t)box.extent[0] * box.extent[1] * box.extent[2];
+  const int64_t field_size = (int64_t)range.extent[0] * range.extent[1] * range.extent[2];
   node n;
   real *packed;
-  if (!locate_in_box(box, &n, &packed)) return;
-  const node fields = node_at(box.first_fields + (n.first - box.first_node), n.stride);
+  if (!locate_in_range(range, &n, &packed)) return;
+  const node fields = node_at(range.first_fields + (n.first - range.first_node), n.stride);
   if (task == node_task::read_moments)
     store_moments(&constants.physics, n, fields, packed, field_size, kind);
   if (task == node_task::write_equilibrium)
@@ -40,33 +40,33 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
 }
 
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    copy_box(const __grid_constant__ box_arguments box, bool packing) {
+    copy_range(const __grid_constant__ range_arguments range, bool packing) {
   node n;
   real *packed;
-  if (!locate_in_box(box, &n, &packed)) return;
+  if (!locate_in_range(range, &n, &packed)) return;
   if (packing)
     *packed = *n.first;
   else
     *n.first = *packed;
 }
 
-/* Some fields of a box, and their values in the first of the frames. */
-struct frame_arguments {
-  box_arguments box;
+/* Some fields over a range of nodes, and their values in the first time level. */
+struct level_arguments {
+  range_arguments range;
   int fields;
-  int64_t stride[3], field_stride, frame_size;
+  int64_t stride[3], field_stride, level_size;
   const step_clock *clock;
 };
 
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    take_frame(const __grid_constant__ frame_arguments job) {
+    take_level(const __grid_constant__ level_arguments job) {
   int at[3];
-  if (!node_of_thread(job.box.extent, at)) return;
-  const real *given = job.box.packed + job.clock->done * job.frame_size + at[0] * job.stride[0] +
+  if (!node_of_thread(job.range.extent, at)) return;
+  const real *given = job.range.packed + job.clock->done * job.level_size + at[0] * job.stride[0] +
                       at[1] * job.stride[1] + at[2] * job.stride[2];
-  real *stored = job.box.first_node + offset_of(&job.box.grid, at[0], at[1], at[2]);
+  real *stored = job.range.first_node + offset_of(&job.range.grid, at[0], at[1], at[2]);
   for (int field = 0; field < job.fields; field++)
-    stored[field * job.box.grid.slot_stride] = given[field * job.field_stride];
+    stored[field * job.range.grid.array_stride] = given[field * job.field_stride];
 }
 
 INLINE double combine_in_warp(double x, bool maximum) {
@@ -106,7 +106,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   }
 }
 
-/* Of the quadrature. A node that two cells share takes the upper one's. */
+/* Gives a node's quadrature point. A node that two cells share takes that of the upper cell. */
 INLINE int point_of_node(const device_quadrature &rule, int cell_stride, int a, int node) {
   const int unshared = rule.slope[a].width - cell_stride;
   return min(node + node / cell_stride * unshared, rule.points[a] - 1);
@@ -123,7 +123,7 @@ struct eddy_arguments {
 
 template <int DIMENSIONS>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    model_eddies(const __grid_constant__ eddy_arguments job) {
+    subgrid_viscosity(const __grid_constant__ eddy_arguments job) {
   int at[3], point[3] = {0, 0, 0};
   if (!node_of_thread(job.grid.nodes, at)) return;
   real length2 = 1;

@@ -27,44 +27,49 @@ enum {
   WALL_FACES = CLOSED_FACES & ~(1 << FACE_SYMMETRY),
   OPEN_FACES = (1 << FACE_KINDS) - 1 - CLOSED_FACES,
   OUTFLOW_FACES = 1 << FACE_OUTFLOW | 1 << FACE_OUTFLOW_AT_PRESSURE,
-  CARRYING_FACES = OUTFLOW_FACES | 1 << FACE_FREE_STREAM, /* these hold a wave */
+  CARRYING_FACES =
+      OUTFLOW_FACES | 1 << FACE_FREE_STREAM, /* these store the incoming wave from step to step */
   DAMPING_FACES = 1 << FACE_PRESSURE | 1 << FACE_TOTAL_INFLOW | 1 << FACE_EXTRAPOLATE,
   MIRRORING_FACES = (1 << FACE_INFLOW) - 1 /* the others continue the last inner node */
 };
 
-/* Gas that enters faster than this Mach number has only the outside's entropy and cross flow.
- * Slower gas has a blend, so that the to and fro of sound does not switch the rule. */
+/* Gas that enters faster than this Mach number takes its entropy and tangential velocity from
+ * outside. Slower gas takes a mixture, so that a sound wave does not switch the rule back and
+ * forth. */
 #define FULL_ENTRY_MACH 0.02
 
-/* The share of a node's departure from equilibrium that DAMPING_FACES hand back. A nearly inviscid
- * collision does not damp it, so at 0.9 and above it feeds itself through the side. */
+/* The share of a node's departure from equilibrium that DAMPING_FACES return. A nearly inviscid
+ * collision does not damp that departure, so with 0.9 or more it grows at the boundary. */
 #define RETURNED_DEPARTURE 0.5
 
 /* No state that a set can carry has a larger |u|^2 + theta. */
-#define MOST_PLAUSIBLE_ENERGY 25
+#define MAX_PLAUSIBLE_ENERGY 25
 
-/* With the limiter, an isothermal wall takes gas that is hotter or colder than it by more than this
- * factor to be so by this factor. The ghost's density goes with the square of it. */
-#define MOST_WALL_TEMPERATURE_RATIO 2
+/* With the limiter, an isothermal wall clamps the ratio of the gas's temperature to its own to this
+ * factor. The ghost's density goes with the square of the ratio. */
+#define MAX_WALL_TEMPERATURE_RATIO 2
 
-/* Pressures that differ by this factor between a side and the gas inside mark a shock. */
+/* Pressures that differ by this factor between a boundary and the gas inside mark a shock. */
 #define SHOCK_PRESSURE_RATIO 1.5
 
-/* Where a stream does not leave, the wave is carried at this many times the speed of sound. That
- * is exact for sound at 48 degrees, as the rule without it is for sound head-on (Higdon 1986). */
+/* Where no stream leaves, the incoming wave is advected at this many times the speed of sound. That
+ * is exact for sound at 48 degrees, as the plain rule is for sound at normal incidence (Higdon
+ * 1986). */
 #define SLANTING_SOUND 1.5
 
-/* The pull on that wave, over an outflow's rate; fitted on Tam and Webb's pulse. */
-#define PASSING_PULL 3
+/* The rate at which that wave relaxes, divided by an outflow's rate. It was fitted on Tam and
+ * Webb's pulse. */
+#define PASSING_RELAXATION 3
 
-/* Of the inner node in the wave's change with time. 1/2 is the most accurate, but then a mode of
- * the cell can feed itself through the side. */
+/* The weight of the inner node in the wave's time derivative. 1/2 is the most accurate, but lets a
+ * mode of the cell grow at the boundary. */
 #define INNER_WEIGHT 0.2
 
 /* Below this Mach number, a stream's direction does not count. */
 #define STILL_MACH 0.01
 
-/* Shear that is this many times the stretching marks a boundary layer, and twice that is one. */
+/* A boundary layer begins to count where the shear is this many times the stretching, and counts
+ * fully at twice that. */
 #define THIN_LAYER_RATIO 10
 
 /* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */

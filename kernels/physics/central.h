@@ -27,8 +27,8 @@ typedef struct {
   value half_t, uu, trace, u_stress_u, u_flux;
 } central_scalars;
 
-/* alpha + beta |z|^2 + (kappa + lambda |z|^2) S + (mu + nu |z|^2) q.z, with alpha1 and beta1 as the
- * first two less their values at rest. */
+/* The polynomial alpha + beta |z|^2 + (kappa + lambda |z|^2) S + (mu + nu |z|^2) q.z. alpha1 and
+ * beta1 are alpha and beta less their values at rest. */
 typedef struct {
   value alpha, alpha1, beta, beta1, kappa, lambda, mu, nu;
 } central_terms;
@@ -159,8 +159,8 @@ INLINE value excess_pressure(const flow_state *s) {
   return s->density + s->temperature + s->density * s->temperature;
 }
 
-/* Each population becomes `keep` times itself plus `factor` times its equilibrium in `state`, which
- * is that of the run's collision. */
+/* Each population becomes `keep` times itself plus `factor` times its equilibrium in `state`. The
+ * form of the equilibrium is that of the run's collision. */
 INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_state *state,
                               real factor, const fluid_kind kind) {
   const value kept = splat(keep);

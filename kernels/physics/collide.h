@@ -1,7 +1,8 @@
 /* The collision of one node: relaxation, Prandtl correction, shock capturing, force and sponge.
  *
- * A node whose density is not positive becomes NaN, so that a divergence cannot pass between two
- * looks at the flow. So does one whose temperature is not, unless shock capturing mends that. */
+ * A node whose density is not positive becomes NaN, so that a divergence cannot heal unseen between
+ * two checks. So does a node whose temperature is not positive, unless shock capturing mends that.
+ */
 #pragma once
 
 #include "bodies.h"
@@ -32,9 +33,9 @@ INLINE flow_state forced_state(const model *m, const flow_state *s, const node_p
   return forced;
 }
 
-/* Raises tau - 1/2 to `least`, and notes by how much. */
+/* Raises tau - 1/2 to `least`, and records the increase as the shock sensor. */
 INLINE value raise_excess(const model *m, node n, value excess, value least) {
-  put(n, m->sensor_slot, value_max(splat(0), least - excess));
+  put(n, m->sensor_array, value_max(splat(0), least - excess));
   return value_max(least, excess);
 }
 
@@ -43,7 +44,7 @@ INLINE value eddy_excess(const model *m, const node_place *place, const flow_sta
                          const fluid_kind kind) {
   if (kind.plain || m->eddy_field < 0) return splat(0);
   const value viscosity = eddy_at(m, place->fields);
-  return kind.compressible ? viscosity / value_max(1 + s->temperature, splat((real)LEAST_THETA))
+  return kind.compressible ? viscosity / value_max(1 + s->temperature, splat((real)MIN_THETA))
                            : viscosity;
 }
 
@@ -107,13 +108,13 @@ INLINE void relax(const model *m, node n, const relaxation *plan, const node_pla
   blend(m, node_at(n.first, n.stride), splat(1), &e, &plan->correction, ADD_NOTHING, kind);
 }
 
-/* Also raises the state's temperature to the least that the collision takes. */
+/* Also raises the state's temperature to the lowest that the collision tolerates. */
 INLINE central_moments central_moments_of(const model *m, const raw_moments *r, flow_state *s,
                                           const fluid_kind kind) {
   central_moments c = {0};
   const value rho = 1 + s->density, actual = s->temperature;
   c.energy = excess_pressure(s);
-  s->temperature = value_max(actual, splat((real)(LEAST_THETA - 1)));
+  s->temperature = value_max(actual, splat((real)(MIN_THETA - 1)));
   UNROLL
   for (int a = 0; a < kind.dimensions; a++) {
     UNROLL
@@ -138,11 +139,11 @@ INLINE central_moments central_moments_of(const model *m, const raw_moments *r, 
 typedef struct {
   flow_state state;
   central_moments kept;
-} central_outcome;
+} packed_moments;
 
 /* Writes only the sensor. */
-INLINE central_outcome relax_central(const model *m, node n, const node_place *place,
-                                     const fluid_kind kind) {
+INLINE packed_moments relax_central(const model *m, node n, const node_place *place,
+                                    const fluid_kind kind) {
   const raw_moments r = place->summed ? get_sums(n, kind) : sum_moments(m, n, TO_ENERGY_FLUX, kind);
   flow_state s = state_of(m, &r, kind);
   central_moments c = central_moments_of(m, &r, &s, kind);
@@ -163,14 +164,14 @@ INLINE central_outcome relax_central(const model *m, node n, const node_place *p
     s = forced_state(m, &s, place);
     c.energy += excess_pressure(&s);
   }
-  const central_outcome outcome = {s, c};
-  return outcome;
+  const packed_moments packed = {s, c};
+  return packed;
 }
 
 INLINE void collide_central(const model *m, node n, const node_place *place,
                             const fluid_kind kind) {
-  const central_outcome outcome = relax_central(m, n, place, kind);
-  const central_expansion e = expand_central(m, &outcome.state, &outcome.kept, kind);
+  const packed_moments packed = relax_central(m, n, place, kind);
+  const central_expansion e = expand_central(m, &packed.state, &packed.kept, kind);
   blend_central(m, n, NULL, 1, &e, kind);
 }
 

@@ -81,7 +81,7 @@ INLINE void evaluate(const expansion *e, value s, real x, value *even, value *od
 /* Without `keep`, the populations are not read. */
 INLINE void update_pair(node n, const group_view *v, const group_shape shape, int pair,
                         const value *keep, real weight, value even, value odd) {
-  n = from_slot(n, v->slot[pair]);
+  n = from_array(n, v->array[pair]);
   const bool paired = has_opposites(shape);
   const real odd_weight = weight * turn_of(v, pair);
   const value mean = weight * even, first = paired ? mean + odd_weight * odd : mean,
@@ -93,7 +93,8 @@ INLINE void update_pair(node n, const group_view *v, const group_shape shape, in
   prefetch_upcoming(n, 1);
 }
 
-/* With the last, g takes the third moments of f too, in the ratio of their equilibria. */
+/* With the last of these, g gets the third moments of f too, scaled by the ratio of their
+ * equilibria. */
 enum { ADD_NOTHING = 0, ADD_FLUXES = 1, ADD_STRESS = 2, SHARE_FLUXES = 4 };
 
 INLINE void blend_group(const group_view *v, const group_shape shape, node f, node g, value keep,

@@ -1,5 +1,6 @@
-/* Between a node's populations and the moments of fields.h. A collided node has had a whole step of
- * its force and of a body's pull, and the flow at its time only half. */
+/* Converts between a node's populations and the moments of fields.h. A node that has collided has
+ * had a whole step of its force and of a body's penalty. The flow at that time has had only half a
+ * step. */
 #pragma once
 
 #include "bodies.h"
@@ -8,9 +9,9 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
                           const fluid_kind kind) {
   flow_state s = node_state(m, n, kind);
   if (m->body_field >= 0) {
-    const value pull = get(fields, m->body_field),
-                heat = kind.compressible ? heat_pull(m, fields) : pull;
-    s = towards_surface(m, fields, s, pull / (2 * pull - 2), heat / (2 * heat - 2), kind);
+    const value penalty = get(fields, m->body_field),
+                heat = kind.compressible ? heat_penalty(m, fields) : penalty;
+    s = towards_surface(m, fields, s, penalty / (2 * penalty - 2), heat / (2 * heat - 2), kind);
     store(moments + MOMENT_SOLID * stride, solid_at(m, fields));
   }
   store(moments + MOMENT_DENSITY * stride, s.density);
@@ -20,14 +21,15 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
           s.u[a] + (m->frame[a] - acceleration_at(m, fields, a) / 2));
   if (m->moments > MOMENT_TEMPERATURE) store(moments + MOMENT_TEMPERATURE * stride, s.temperature);
   if (m->moments > MOMENT_SENSOR)
-    store(moments + MOMENT_SENSOR * stride, m->shock_capturing ? get(n, m->sensor_slot) : splat(0));
+    store(moments + MOMENT_SENSOR * stride,
+          m->shock_capturing ? get(n, m->sensor_array) : splat(0));
   if (m->moments <= MOMENT_EDDY) return;
   if (m->body_field < 0) store(moments + MOMENT_SOLID * stride, splat(0));
   store(moments + MOMENT_EDDY * stride, eddy_at(m, fields));
 }
 
-/* For populations that hold any finite values. A body starts in its surface's state, at the
- * pressure that the moments give. */
+/* The populations may hold any finite values beforehand. A node in a body starts in the surface's
+ * state, at the pressure that the moments give. */
 INLINE void load_equilibrium(const model *m, node n, node fields, const real *moments,
                              int64_t stride, const fluid_kind kind) {
   flow_state s = load_state(moments, stride, kind);
@@ -35,12 +37,12 @@ INLINE void load_equilibrium(const model *m, node n, node fields, const real *mo
   for (int a = 0; a < 3; a++)
     s.u[a] += acceleration_at(m, fields, a) / 2 - m->frame[a];
   if (m->body_field >= 0) {
-    const value solid = solid_at(m, fields), pull = get(fields, m->body_field),
+    const value solid = solid_at(m, fields), penalty = get(fields, m->body_field),
                 pressure = excess_pressure(&s);
-    const value heat = kind.compressible ? heat_pull(m, fields) : pull;
+    const value heat = kind.compressible ? heat_penalty(m, fields) : penalty;
     s = towards_surface(m, fields, s, solid, if_less(splat(0), heat, solid, splat(0)), kind);
     s.density = (pressure - s.temperature) / (1 + s.temperature);
-    s = towards_surface(m, fields, s, pull, heat, kind);
+    s = towards_surface(m, fields, s, penalty, heat, kind);
   }
   blend_equilibrium(m, n, 0, &s, 1, kind);
 }

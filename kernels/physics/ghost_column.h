@@ -10,7 +10,7 @@ typedef struct {
   unsigned streamed;    /* the axes that have streamed in this step, as bits */
   node edge, fields;    /* of the last inner node */
   int64_t outward;      /* from one node to the next */
-  const real *distance; /* of each layer from the side */
+  const real *distance; /* of each layer from the boundary */
   const real *given;    /* GIVEN_FIELDS values */
   real *held;           /* HELD_FIELDS values */
   int64_t stride;       /* between the fields of those two */
@@ -27,8 +27,8 @@ INLINE bool is_among(const ghost_column *column, unsigned kinds) {
   return kinds >> column->kind & 1;
 }
 
-/* A factor, since picking a component by its index would put the state into the GPU's slow memory.
- */
+/* The outward normal's component along an axis. Picking a component by its index would put the
+ * state into the GPU's slow memory. */
 INLINE real normal_of(const ghost_column *column, int axis) {
   return (real)(axis != column->axis ? 0 : column->side ? 1 : -1);
 }
@@ -37,7 +37,7 @@ INLINE value outward_part(const ghost_column *column, const value v[3]) {
   return normal_of(column, 0) * v[0] + normal_of(column, 1) * v[1] + normal_of(column, 2) * v[2];
 }
 
-/* How fast the gas passes the side, which stands still whatever the frame. */
+/* How fast the gas passes the boundary, which stands still whatever the frame. */
 INLINE value outward_speed(const model *m, const ghost_column *column, const flow_state *s) {
   return outward_part(column, s->u) + normal_of(column, column->axis) * m->frame[column->axis];
 }
@@ -58,8 +58,8 @@ INLINE value impedance(const model *m, const flow_state *s) {
   return (1 + s->density) * sound_speed(m, s);
 }
 
-/* The velocity that the populations have where gas rests under the force. They carry half a step's
- * gain after the collision, and streaming along an axis takes a whole one off. */
+/* The velocity of the populations where the gas is at rest under a force. After the collision they
+ * carry half a step's gain, and streaming along an axis takes off a whole step's. */
 INLINE value resting_velocity(const model *m, const ghost_column *column, int axis) {
   return acceleration_at(m, column->fields, axis) *
          (real)(column->streamed >> axis & 1 ? -0.5 : 0.5);

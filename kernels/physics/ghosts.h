@@ -1,7 +1,7 @@
 /* Boundaries. Each fills the ghost nodes beyond one boundary node, just before its axis streams. */
 #pragma once
 
-#include "open_sides.h"
+#include "open_boundaries.h"
 #include "walls.h"
 
 /* The velocity that a ghost's population `i` is copied from. */
@@ -12,7 +12,7 @@ INLINE int image_of(const model *m, int axis, face_kind rule, int i) {
 
 INLINE void copy_image(const model *m, const ghost_column *column, node from, node to,
                        const fluid_kind kind) {
-  enum { AT_ONCE = 4 }; /* on a GPU, no load passes a store */
+  enum { AT_ONCE = 4 }; /* loads come in groups, since a GPU moves no load past a store */
   for (int first = 0; first < m->velocities; first += AT_ONCE) {
     value f[AT_ONCE], g[AT_ONCE];
     UNROLL
@@ -35,7 +35,8 @@ INLINE bool has_force(const model *m) {
          m->acceleration[2] != 0;
 }
 
-/* The stress stays whole, so that shear passes the side; but a reservoir has none to give. */
+/* The stress is kept whole, so that shear passes the boundary. A reservoir has no stress, so a
+ * total inflow damps that too. */
 INLINE void damp_departure(const model *m, const ghost_column *column, node ghost,
                            const fluid_kind kind) {
   if (!is_among(column, DAMPING_FACES) || m->collision == ICOSA_CENTRAL) return;
@@ -102,32 +103,33 @@ INLINE void continue_edge(const model *m, const ghost_column *column, const flui
 INLINE value plausibility(const model *m, node n, const fluid_kind kind) {
   const flow_state s = node_state(m, n, kind);
   const value theta = 1 + s.temperature,
-              spare = (real)MOST_PLAUSIBLE_ENERGY - theta - dot(s.u, s.u, kind);
+              spare = (real)MAX_PLAUSIBLE_ENERGY - theta - dot(s.u, s.u, kind);
   return if_less(splat(0), 1 + s.density,
                  if_less(splat(0), theta, if_less(splat(0), spare, splat(1), splat(0)), splat(0)),
                  splat(0));
 }
 
-/* Makes the ghost the plain image of `from` where `plausible` is 0. */
+/* Makes the ghost a plain image of `from` in the lanes where `plausible` is 0. */
 INLINE void fall_back_to_image(const model *m, const ghost_column *column, value plausible,
                                node from, node to) {
   NEVER_UNROLL
-  for (int slot = 0; slot < 2 * m->velocities; slot++) {
-    const int family = slot < m->velocities ? 0 : m->velocities;
-    const value image = get(from, family + image_of(m, column->axis, column->kind, slot - family));
-    put(to, slot, if_less(splat(0), plausible, get(to, slot), image));
+  for (int array = 0; array < 2 * m->velocities; array++) {
+    const int family = array < m->velocities ? 0 : m->velocities;
+    const value image = get(from, family + image_of(m, column->axis, column->kind, array - family));
+    put(to, array, if_less(splat(0), plausible, get(to, array), image));
   }
 }
 
 /* The limiter acts only after the last axis has streamed. Until then a node beside a shock may hold
- * no physical state, so a later axis's rule gives way there to a plain copy, and holds nothing new.
- */
+ * a state that is not physical. At such a node the rule of a later axis falls back to a plain copy,
+ * and stores nothing new. */
 INLINE bool needs_guard(const model *m, const ghost_column *column, const fluid_kind kind) {
   return kind.compressible && has_limiter(m) && column->streamed &&
          (!is_among(column, REFLECTING_FACES) || has_force(m));
 }
 
-/* Threads may share the layers. With a rule that does not mirror, the first one's does them all. */
+/* Threads may share the layers. With a rule that does not mirror, the first layer's thread fills
+ * them all. */
 INLINE void fill_ghosts(const model *m, const ghost_column *column, int first, int end,
                         const fluid_kind kind) {
   const bool mirrors = is_among(column, MIRRORING_FACES), guarded = needs_guard(m, column, kind);

@@ -10,7 +10,7 @@ enum { TERMS2 = 6, TERMS3 = 10 };
 /* Axes are bits here. A pair is a velocity and its opposite; a group is a pair and its mirror
  * image, if it has one. */
 typedef struct {
-  unsigned flipped; /* by the mirror, or 0 */
+  unsigned flipped; /* the axes that the mirror flips, or 0 */
   unsigned absent;  /* along these the velocities are 0 */
 } group_shape;
 
@@ -28,19 +28,19 @@ typedef struct {
 
 /* The constants of the first pair serve both. */
 typedef struct {
-  int pair, image; /* the second is the first slot of the other pair */
+  int pair, image; /* `image` is the first array of the other pair */
   real turn; /* -1 if the image of the first pair's first velocity is the other's second, else 1 */
 } velocity_group;
 
 typedef struct {
-  int end[AT_REST]; /* of each shape's groups */
+  int end[AT_REST]; /* where each shape's groups end */
   velocity_group of[ICOSA_MAX_VELOCITIES / 2];
 } velocity_groups;
 
 /* What a loop over the groups hands to its body. */
 typedef struct {
   velocity_pair p;
-  int slot[2];
+  int array[2];
   real turn;
 } group_view;
 
@@ -92,7 +92,7 @@ INLINE mirror_parts no_parts(void) {
   return none;
 }
 
-/* From its values at a velocity and at its image. */
+/* Splits a function by its values at a velocity and at its image. */
 INLINE mirror_parts parts_of(const value at[2], const group_shape shape) {
   const mirror_parts parts = {shape.flipped ? at[0] + at[1] : at[0],
                               at[0] - at[shape.flipped != 0]};

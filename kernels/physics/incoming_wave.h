@@ -1,8 +1,9 @@
-/* How much of the inner state's incoming sound wave, w = p - rho c u, an open side takes away.
+/* Finds how much of the inner state's incoming sound wave, w = p - rho c u, an open boundary
+ * removes.
  *
- * Plane sound leaves with w = 0, but eddies and slanting sound have a w of their own, and forcing
- * that to 0 reflects them. So a side holds its w, and carries the inner one out to it:
- * (d/dt + speed d/dn) w = -pull. See docs/method.md. */
+ * Plane sound leaves with w = 0. But vortices and oblique sound have a w of their own, and forcing
+ * that to 0 reflects them. So the boundary stores its w, and advects the inner value outwards:
+ * (d/dt + speed d/dn) w = -relaxation. See docs/method.md. */
 #pragma once
 
 #include "ghost_column.h"
@@ -11,7 +12,7 @@ INLINE value held_field(const ghost_column *column, int field) {
   return load(column->held + field * column->stride);
 }
 
-/* Leaves the lanes alone whose nodes follow another rule. */
+/* Stores a value, except in the lanes whose nodes follow another rule. */
 INLINE void hold_field(const ghost_column *column, int field, value x) {
   const value other_rule =
       value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
@@ -19,7 +20,7 @@ INLINE void hold_field(const ghost_column *column, int field, value x) {
         if_less(other_rule, splat((real)0.5), x, held_field(column, field)));
 }
 
-/* The smaller in size if their signs agree, else 0. */
+/* The minmod function: the smaller in size if their signs agree, and otherwise 0. */
 INLINE value common_part(value a, value b) {
   return value_max(value_min(a, b), splat(0)) + value_min(value_max(a, b), splat(0));
 }
@@ -47,21 +48,21 @@ INLINE value sound_share(const flow_state *s, const flow_state *stream, value z)
   return share * share;
 }
 
-/* Steps the held wave and returns it. It is 0 while the side is not `active`. */
+/* Advances the stored wave by a step and returns it. It is 0 while the boundary is not `active`. */
 INLINE value carry_wave(const model *m, const ghost_column *column, const flow_state *edge,
                         const flow_state *stream, value active, const fluid_kind kind) {
   const bool outflow = is_among(column, OUTFLOW_FACES);
   const value sound = sound_speed(m, edge), z = (1 + edge->density) * sound;
   const value drift = outward_speed(m, column, stream);
   const value leaving = share_of_stream(m, stream, drift * value_abs(drift));
-  /* Without a stream along it, an outflow ends a duct, whose sound comes head-on. */
+  /* An outflow without a stream along it ends a duct, whose sound comes at normal incidence. */
   const value along = share_of_stream(m, stream, squared_speed(m, stream) - drift * drift);
   const value passing = (1 - leaving) * (outflow ? along : splat(1));
   const value speed = value_max(splat(0), drift * (1 + leaving * sound_share(edge, stream, z)) +
                                               passing * sound * (real)SLANTING_SOUND);
 
-  /* The box scheme, between the second node and where the ghosts come from in a step. It begins
-   * once a jump at the start has left the cell. */
+  /* Keller's box scheme, between the second node and the place that the ghosts come from in a step.
+   * It fades in once a jump at the start has left the cell. */
   const flow_state second = node_state(m, layer_of(column, -1), kind);
   const value inner = incoming_wave(column, &second, stream, z),
               before = held_field(column, HELD_INNER_WAVE), wave = held_field(column, HELD_WAVE);
@@ -77,24 +78,26 @@ INLINE value carry_wave(const model *m, const ghost_column *column, const flow_s
           inertia -
       standing;
 
-  /* An outflow's pull moves its mean velocity. A free stream has none on a wake at its pressure. */
+  /* At an outflow the relaxation moves the mean velocity. At a free stream it spares a wake that
+   * has the stream's pressure. */
   const real rate = column->averaging_rate;
   const value surge = outward_speed(m, column, edge) - drift;
-  const value fading = rate * passing * wave * speed * PASSING_PULL / (sound * inertia);
-  const value pull =
+  const value fading = rate * passing * wave * speed * PASSING_RELAXATION / (sound * inertia);
+  const value penalty =
       outflow ? rate * (z * surge + wave)
               : fading + rate * leaving *
                              common_part(wave, excess_pressure(edge) - excess_pressure(stream));
   const int velocity = MOMENT_VELOCITY + column->axis;
   if (outflow)
     hold_field(column, velocity,
-               held_field(column, velocity) + normal_of(column, column->axis) * pull / z);
-  const value next = active * (wave + carried - (outflow ? fading : pull));
+               held_field(column, velocity) + normal_of(column, column->axis) * penalty / z);
+  const value next = active * (wave + carried - (outflow ? fading : penalty));
   hold_field(column, HELD_WAVE, next);
   hold_field(column, HELD_INNER_WAVE, inner);
   hold_field(column, HELD_AGE, age);
-  /* A slope that holds out against the pull is the steady flow's, and is carried no more. */
-  hold_field(column, HELD_STANDING, active * (standing + rate * common_part(carried, pull)));
+  /* Keeps a running estimate of the steady part of dw/dn and subtracts it, so that a steady flow
+   * reaches the given values. */
+  hold_field(column, HELD_STANDING, active * (standing + rate * common_part(carried, penalty)));
   return next;
 }
 

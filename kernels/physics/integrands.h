@@ -1,7 +1,7 @@
 /* What the diagnostics sum and maximise at one quadrature point. */
 #pragma once
 
-#include "eddies.h"
+#include "subgrid_models.h"
 #include "totals.h"
 
 /* `moments` are those of fields.h, and gradient[a][b] is the derivative of u_a along axis b. The

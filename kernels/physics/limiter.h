@@ -30,18 +30,18 @@ INLINE real least_in_cell(real x) {
   return x;
 }
 
-/* Slots of one cell's nodes: their sums, or their populations. */
+/* The arrays of one cell's nodes: their sums, or their populations. */
 typedef struct {
   real *corner;
-  int64_t row, plane, slot; /* strides */
+  int64_t row, plane, array; /* strides */
   bool summed;
-} cell_slots;
+} cell_arrays;
 
 typedef struct {
-  real *first, share; /* the second in the cell's mean */
+  real *first, share; /* `share` is the node's weight in the cell's mean */
 } cell_node;
 
-INLINE cell_node node_of_cell(const model *m, const cell_slots *cell, int index,
+INLINE cell_node node_of_cell(const model *m, const cell_arrays *cell, int index,
                               const fluid_kind kind) {
   const cell_rule *rule = &m->cell;
   const int row = index * rule->inverse >> 16, x = index - row * rule->points,
@@ -52,21 +52,22 @@ INLINE cell_node node_of_cell(const model *m, const cell_slots *cell, int index,
   return found;
 }
 
-/* Returns the node's share. The CPU sums whole vectors, and so has done that beforehand. */
-INLINE real read_conserved(const model *m, const cell_slots *cell, int index, real out[CONSERVED],
+/* Returns the node's weight. The CPU has taken the sums beforehand, since it works on whole
+ * vectors. */
+INLINE real read_conserved(const model *m, const cell_arrays *cell, int index, real out[CONSERVED],
                            const fluid_kind kind) {
   const cell_node n = node_of_cell(m, cell, index, kind);
   UNROLL
   for (int i = 0; i < CONSERVED; i++)
-    out[i] = n.first[i * cell->slot];
+    out[i] = n.first[i * cell->array];
 #ifndef KERNELS_LANES
-  if (!cell->summed) put_sums(m, node_at(n.first, cell->slot), node_at(out, 1), false, kind);
+  if (!cell->summed) put_sums(m, node_at(n.first, cell->array), node_at(out, 1), false, kind);
 #endif
   out[SUM_MASS] += 1, out[SUM_ENERGY] += m->two_cv;
   return n.share;
 }
 
-/* Of the state that lies `scale` of the way from the mean to a node's. */
+/* The internal energy of the state that lies `scale` of the way from the mean to a node's. */
 INLINE real internal_energy(const real mean[CONSERVED], const real at_node[CONSERVED], real scale) {
   real c[CONSERVED];
   UNROLL
@@ -81,7 +82,7 @@ INLINE real scale_to_keep(real share, real mean, real least) {
   return least >= share * mean ? 1 : mean > 0 ? (1 - share) * mean / (mean - least) : 0;
 }
 
-INLINE real scale_of_cell(const model *m, const cell_slots *cell, const fluid_kind kind) {
+INLINE real scale_of_cell(const model *m, const cell_arrays *cell, const fluid_kind kind) {
   real mean[CONSERVED] = {0}, here[CONSERVED], least = INFINITY, least_energy = INFINITY;
   for (int index = OWN_SHARE; index < m->cell.nodes; index += SHARERS) {
     const real share = read_conserved(m, cell, index, here, kind);
@@ -94,30 +95,30 @@ INLINE real scale_of_cell(const model *m, const cell_slots *cell, const fluid_ki
   UNROLL
   for (int i = 0; i < CONSERVED; i++)
     mean[i] = sum_over_cell(mean[i]);
-  const real scale = scale_to_keep((real)LEAST_DENSITY_SHARE, mean[SUM_MASS], least_in_cell(least));
+  const real scale = scale_to_keep((real)MIN_DENSITY_SHARE, mean[SUM_MASS], least_in_cell(least));
   if (scale < 1) least_energy = INFINITY;
   for (int index = OWN_SHARE; index < m->cell.nodes && scale < 1; index += SHARERS) {
     read_conserved(m, cell, index, here, kind);
     least_energy = lesser(least_energy, internal_energy(mean, here, scale));
   }
-  return scale * scale_to_keep((real)LEAST_ENERGY_SHARE, internal_energy(mean, mean, 0),
+  return scale * scale_to_keep((real)MIN_ENERGY_SHARE, internal_energy(mean, mean, 0),
                                least_in_cell(least_energy));
 }
 
-/* Scales `limited` as far as `judged` needs. The two may be the same. */
-INLINE void limit_cell(const model *m, const cell_slots *judged, const cell_slots *limited,
+/* Scales `limited` by the factor that `judged` needs to be positive. The two may be the same. */
+INLINE void limit_cell(const model *m, const cell_arrays *judged, const cell_arrays *limited,
                        const fluid_kind kind) {
   const real scale = scale_of_cell(m, judged, kind);
-  const int slots = limited->summed ? count_sums(true, kind) : 2 * m->velocities;
-  for (int slot = 0; slot < slots && scale < 1; slot++) {
+  const int arrays = limited->summed ? count_sums(true, kind) : 2 * m->velocities;
+  for (int array = 0; array < arrays && scale < 1; array++) {
     real mean = 0;
     for (int index = OWN_SHARE; index < m->cell.nodes; index += SHARERS) {
       const cell_node n = node_of_cell(m, limited, index, kind);
-      mean += n.share * n.first[slot * limited->slot];
+      mean += n.share * n.first[array * limited->array];
     }
     mean = sum_over_cell(mean);
     for (int index = OWN_SHARE; index < m->cell.nodes; index += SHARERS) {
-      real *stored = node_of_cell(m, limited, index, kind).first + slot * limited->slot;
+      real *stored = node_of_cell(m, limited, index, kind).first + array * limited->array;
       *stored = mean + scale * (*stored - mean);
     }
   }

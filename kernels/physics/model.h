@@ -1,8 +1,9 @@
 /* The constants of the per-node physics, in lattice units and in the run's precision.
  *
  * A node holds f, then g if the fluid is compressible, then the shock sensor if that is on. f and g
- * are stored less their equilibria at rest, w and (2 Cv - D) w. Its fields are values that no step
- * changes. Velocities are relative to the frame, except in what the host reads and writes. */
+ * are stored minus their equilibria at rest, w and (2 Cv - D) w. A node's fields are further
+ * values, which no step changes. Velocities are relative to the frame, except in what the host
+ * reads and writes. */
 #pragma once
 
 #include "boundary_types.h"
@@ -13,15 +14,15 @@
 /* What the limiter knows of a cell. */
 typedef struct {
   int points, nodes;                /* along an axis, and in all: 0 without the limiter */
-  int inverse;                      /* 2^16 over the first, rounded up */
+  int inverse;                      /* 2^16 over `points`, rounded up */
   real weight[ICOSA_MAX_ORDER + 1]; /* in the mean along an axis */
 } cell_rule;
 
 typedef struct {
-  int velocities, sensor_slot, moments;
+  int velocities, sensor_array, moments;
   icosa_collision collision;
   bool shock_capturing, forced, sheared_inflow, insulates;
-  /* The first among a node's fields, or -1. */
+  /* The index of each among a node's fields, or -1. */
   int force_field, sponge_field, body_field, surface_field, eddy_field;
   icosa_viscosity_law viscosity_law;
   real law_parameter;
@@ -29,7 +30,7 @@ typedef struct {
   real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
-  real acceleration[3], frame[3], surface[SURFACE_FIELDS], surface_odds;
+  real acceleration[3], frame[3], surface[SURFACE_FIELDS], surface_ratio;
   real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
   velocity_pair pairs[ICOSA_MAX_VELOCITIES / 2];
@@ -60,7 +61,7 @@ INLINE fluid_kind plain_kind(fluid_kind kind) {
   return kind;
 }
 
-/* Only there do mirror images share enough work to repay the longer code. */
+/* Only in this case do mirror images share enough work to repay the longer code. */
 INLINE bool shares_among_mirrors(const model *m, const fluid_kind kind) {
   return kind.dimensions == 3 && kind.compressible && m->groups.end[ACROSS_Z] > 0;
 }
@@ -82,27 +83,27 @@ INLINE node node_at(real *first, int64_t stride) {
   return n;
 }
 
-/* The slots from this one on. */
-INLINE node from_slot(node n, int slot) {
-  n.first += slot * n.stride;
-  if (n.upcoming) n.upcoming += slot * n.stride;
+/* The same node, from this array on. */
+INLINE node from_array(node n, int array) {
+  n.first += array * n.stride;
+  if (n.upcoming) n.upcoming += array * n.stride;
   return n;
 }
 
-/* The g of a node, with the slots of its f. */
-INLINE node second_family(const model *m, node n) { return from_slot(n, m->velocities); }
+/* The g of a node, indexed as its f is. */
+INLINE node second_family(const model *m, node n) { return from_array(n, m->velocities); }
 
-INLINE value get(node n, int slot) { return load(n.first + slot * n.stride); }
-INLINE void put(node n, int slot, value x) { store(n.first + slot * n.stride, x); }
+INLINE value get(node n, int array) { return load(n.first + array * n.stride); }
+INLINE void put(node n, int array, value x) { store(n.first + array * n.stride, x); }
 
-INLINE void prefetch_upcoming(node n, int slot) {
+INLINE void prefetch_upcoming(node n, int array) {
 #ifndef __CUDACC__
-  if (n.upcoming) __builtin_prefetch(n.upcoming + slot * n.stride, 0, 2);
+  if (n.upcoming) __builtin_prefetch(n.upcoming + array * n.stride, 0, 2);
 #endif
 }
 
 typedef struct {
-  value density, u[3], temperature; /* density and temperature less 1 */
+  value density, u[3], temperature; /* density and temperature are stored minus 1 */
 } flow_state;
 
 INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_kind kind) {
@@ -115,11 +116,11 @@ INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_ki
   return s;
 }
 
-/* These two are for a run with bodies. The first is 1/2 on a surface and 1 within. */
+/* These two are for a run with bodies. The solid fraction is 1/2 on a surface and 1 within. */
 INLINE value solid_at(const model *m, node fields) {
-  const value pull = get(fields, m->body_field);
-  const value inside = value_sqrt(pull);
-  return inside / (inside + value_sqrt(m->surface_odds * ((real)MOST_PULL - pull)));
+  const value penalty = get(fields, m->body_field);
+  const value inside = value_sqrt(penalty);
+  return inside / (inside + value_sqrt(m->surface_ratio * ((real)MAX_PENALTY - penalty)));
 }
 
 INLINE value surface_at(const model *m, node fields, int field) {

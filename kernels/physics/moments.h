@@ -65,7 +65,7 @@ INLINE group_sums combine_group(const group_view *v, const group_shape shape, no
   value even[2], odd[2];
   UNROLL
   for (int pair = 0; pair < pairs_in(shape); pair++) {
-    const node own = from_slot(n, v->slot[pair]);
+    const node own = from_array(n, v->array[pair]);
     const value first = get(own, 0), second = get(own, has_opposites(shape));
     prefetch_upcoming(own, 0);
     even[pair] = has_opposites(shape) ? first + second : first,
@@ -133,7 +133,7 @@ INLINE flow_state node_state(const model *m, node n, const fluid_kind kind) {
   return state_of(m, &r, kind);
 }
 
-/* The term of u_a S_bc + u_b S_ac + u_c S_ab. */
+/* One term of the tensor u_a S_bc + u_b S_ac + u_c S_ab. */
 INLINE value carried_stress(const value u[3], const value stress[TERMS2], int term,
                             const fluid_kind kind) {
   const int a = term3_axis(term, 0, kind), b = term3_axis(term, 1, kind),

@@ -23,7 +23,7 @@ INLINE double second_invariant(const local_flow *flow) {
 
 /* Reads the slopes only if NEEDS_GRADIENTS, and then only those of density and velocity. */
 INLINE double quantity_of(const quantity_units *unit, const local_flow *flow, int quantity) {
-  const double *m = flow->moment, *u = m + MOMENT_VELOCITY, (*slope)[MOST_MOMENTS] = flow->slope;
+  const double *m = flow->moment, *u = m + MOMENT_VELOCITY, (*slope)[MAX_MOMENTS] = flow->slope;
   const double c = unit->speed;
 #define DENSITY (unit->density * (1 + m[MOMENT_DENSITY]))
 #define THETA (1 + m[MOMENT_TEMPERATURE])

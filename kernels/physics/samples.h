@@ -6,7 +6,7 @@
 
 /* The moments at a point, and their derivatives along each axis per length of the case. */
 typedef struct {
-  double moment[MOST_MOMENTS], slope[3][MOST_MOMENTS];
+  double moment[MAX_MOMENTS], slope[3][MAX_MOMENTS];
 } local_flow;
 
 /* The case's values of the lattice's units, and what else a quantity depends on. */

@@ -17,16 +17,16 @@ INLINE void add_departure(const group_view *v, const group_shape shape, node n, 
     value even, odd;
     evaluate(e, at_pair(s, pair), v->p.norm2, &even, &odd, kind);
     odd *= turn_of(v, pair);
-    const value first = get(n, v->slot[pair]) - v->p.weight * (even + odd);
+    const value first = get(n, v->array[pair]) - v->p.weight * (even + odd);
     const value second =
-        has_opposites(shape) ? get(n, v->slot[pair] + 1) - v->p.weight * (even - odd) : splat(0);
+        has_opposites(shape) ? get(n, v->array[pair] + 1) - v->p.weight * (even - odd) : splat(0);
     sums->distance += value_abs(first) + value_abs(second);
     if (!kind.compressible) sums->trace += v->p.norm2 * (first + second);
   }
 }
 
-/* The square of P tau dt div u where the gas is being compressed. A monatomic gas's stress has no
- * trace, so there it is that of the plane compression which has a stress of this size. */
+/* Gives (P tau dt div u)^2 where the gas is being compressed. The stress of a monatomic gas has no
+ * trace, so there div u is that of a plane compression with a stress of the same size. */
 INLINE value squared_compression(const model *m, value trace, const value stress[TERMS2],
                                  const fluid_kind kind) {
   if (kind.compressible && m->dilatation_per_trace == 0) {
@@ -56,7 +56,7 @@ INLINE value needed_excess(real per_jump2, value h, value compression2, value pr
   const value viscosity = pressure * (excess + (real)0.5);
   const value jump2 = h * h * compression2 / (viscosity * viscosity);
   const value far = value_min((real)(PER_DISTANCE * PER_DISTANCE) * distance2, splat(1));
-  return value_max(h * value_min(per_jump2 * jump2, splat((real)MOST_SHOCK_VISCOSITY)),
+  return value_max(h * value_min(per_jump2 * jump2, splat((real)MAX_SHOCK_VISCOSITY)),
                    far * far / 2);
 }
 

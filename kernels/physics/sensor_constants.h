@@ -3,10 +3,10 @@
  * others on shock tubes and on uniform flows of cold gas. */
 #pragma once
 
-/* The viscosity of a shock, over the spacing and the speed of sound: per squared jump in velocity
- * from node to node, and at most. */
+/* The viscosity in a shock, divided by the spacing and the speed of sound. The first is its factor
+ * on the squared jump in velocity from node to node, and the second its limit. */
 #define VISCOSITY_PER_JUMP2 0.2
-#define MOST_SHOCK_VISCOSITY 0.3
+#define MAX_SHOCK_VISCOSITY 0.3
 
 /* The first of these for the central collision, whose weak oblique shocks would ring with less. */
 #define CENTRAL_VISCOSITY_PER_JUMP2 0.5
@@ -18,8 +18,8 @@
 #define VISCOSITY_FLOOR 0.01
 
 /* The central collision treats colder gas as if it had this share of the reference temperature. */
-#define LEAST_THETA 0.001
+#define MIN_THETA 0.001
 
 /* The shares of a cell's mean density and internal energy that the limiter leaves at each node. */
-#define LEAST_DENSITY_SHARE 0.1
-#define LEAST_ENERGY_SHARE 0.1
+#define MIN_DENSITY_SHARE 0.1
+#define MIN_ENERGY_SHARE 0.1

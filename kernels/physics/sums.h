@@ -1,11 +1,11 @@
-/* Sums over a node's populations, kept in slots of their own. The limiter looks at the first
- * CONSERVED of them. The central collision needs them all and nothing else, so where it follows the
- * limiter, the populations need be neither limited nor kept. */
+/* Sums over a node's populations, stored in arrays of their own. The limiter looks at the first
+ * CONSERVED of them. The central collision needs all of them and nothing else. So where it follows
+ * the limiter, the populations need be neither limited nor stored. */
 #pragma once
 
 #include "moments.h"
 
-/* Per volume, and less their values at rest; the energy is the total one, doubled. */
+/* Per volume, and minus their values at rest. The energy is twice the total energy. */
 enum { SUM_MASS, SUM_MOMENTUM, SUM_ENERGY = SUM_MOMENTUM + 3, CONSERVED };
 enum { SUM_FLUX = CONSERVED, SUM_STRESS = SUM_FLUX + 3, CENTRAL_SUMS = SUM_STRESS + TERMS2 };
 
@@ -28,7 +28,7 @@ INLINE void put_sums(const model *m, node n, node to, const bool central, const 
     if (central) put(to, SUM_STRESS + t, r.higher.f2[t]);
 }
 
-/* The central collision's. The sum of g stays within the energy. */
+/* Gives the moments that the central collision needs. The sum of g stays part of the energy. */
 INLINE raw_moments get_sums(node from, const fluid_kind kind) {
   raw_moments r;
   r.higher = no_terms();

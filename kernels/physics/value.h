@@ -24,7 +24,7 @@ typedef int64_t real_bits;
 #define ROLLED _Pragma("unroll 2")
 #define NEVER_UNROLL _Pragma("unroll 1")
 #elif defined(                                                                                     \
-    __SANITIZE_ADDRESS__) /* checks in every copy of the physics take too long to compile */
+    __SANITIZE_ADDRESS__) /* checks in every copy of the physics would take too long to compile */
 #define INLINE static inline
 #define UNROLL
 #define ROLLED
@@ -39,7 +39,7 @@ typedef int64_t real_bits;
 #ifdef KERNELS_LANES
 
 enum { LANES = KERNELS_LANES };
-enum { SPLITS_LONG_SUMS = 1 }; /* in two, or each term would wait for the last */
+enum { SPLITS_LONG_SUMS = 1 }; /* sum in two halves, or each term would wait for the last */
 typedef real value __attribute__((vector_size(LANES * sizeof(real))));
 typedef real_bits lane_mask __attribute__((vector_size(sizeof(value))));
 

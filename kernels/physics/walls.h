@@ -4,9 +4,9 @@
 
 #include "ghost_column.h"
 
-/* BGK's stress S = stress:zz/2 comes with the fifth-order Hermite terms of
- * S (s^3/6 + (theta - 1) s |z|^2/2), where s = u.z. Bouncing back reverses them, and interpolation
- * would turn the jump into heat; this gives them back. */
+/* BGK's stress S = stress:zz/2 comes with the fifth-order Hermite terms of S (s^3/6 + (theta - 1) s
+ * |z|^2/2), where s = u.z. Bounce-back reverses them, and interpolation would turn that jump into
+ * heat. This restores them. */
 INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s, const value u[3],
                                 const value stress[TERMS2], const fluid_kind kind) {
   const real d = (real)kind.dimensions;
@@ -56,8 +56,8 @@ INLINE state_swap drive_wall(const model *m, const ghost_column *column, node gh
     /* Reflected geometrically, so that it stays positive. */
     value excess = (s.temperature - wall.temperature) / (1 + wall.temperature);
     if (has_limiter(m))
-      excess = value_clamp(excess, (real)(1.0 / MOST_WALL_TEMPERATURE_RATIO - 1),
-                           MOST_WALL_TEMPERATURE_RATIO - 1);
+      excess = value_clamp(excess, (real)(1.0 / MAX_WALL_TEMPERATURE_RATIO - 1),
+                           MAX_WALL_TEMPERATURE_RATIO - 1);
     swap.to.temperature = (s.temperature - excess * (2 + excess)) / ((1 + excess) * (1 + excess));
     swap.to.density += (1 + s.density) * excess * (2 + excess);
   }
@@ -73,9 +73,9 @@ INLINE state_swap drive_wall(const model *m, const ghost_column *column, node gh
   return swap;
 }
 
-/* A reflection turns the slopes round that a force and a given heat flux keep up at the side. This
- * gives them back, in a form that carries no mass through it. All of it is taken at the side
- * itself, since a population then gains as much near the side as it loses farther out. */
+/* A force and a given heat flux keep up slopes at the wall, and a reflection reverses those. This
+ * restores them, in a form that carries no mass through the wall. All values are taken at the wall
+ * itself, so that a population gains as much near the wall as it loses farther out. */
 typedef struct {
   flow_state at_side;
   value resting[3];

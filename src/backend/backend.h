@@ -10,30 +10,30 @@
 
 typedef struct backend_ops backend_ops;
 
-/* Part of one slot. It may lie among the ghost nodes. */
+/* Part of one array. It may lie among the ghost nodes. */
 typedef struct {
-  int slot;
-  box nodes;
-} slot_piece;
+  int array;
+  node_range nodes;
+} array_slice;
 
 /* Some of the fields of a face. */
 typedef struct {
   int axis, side, first_field, fields;
-} face_piece;
+} face_slice;
 
-/* What passes to or from one neighbouring rank. The pieces lie one after another in `values`. */
+/* What passes to or from one neighbouring rank. The slices lie one after another in `values`. */
 typedef struct {
-  int count, depth; /* that of the deepest piece */
-  slot_piece *pieces;
+  int count, depth; /* `depth` is that of the deepest slice */
+  array_slice *slices;
   void *values;
   size_t bytes;
-} halo_parcel;
+} halo_buffer;
 
-/* The exchange of ghost nodes between ranks, one axis at a time. The back end packs the axis's sent
- * parcels and calls `start`; after `finish` it unpacks the received ones. */
+/* The exchange of ghost nodes between ranks, one axis at a time. The back end packs the axis's
+ * buffers and calls `start`. After `finish` it unpacks the buffers that it has received. */
 typedef struct {
-  halo_parcel sent[3][2], received[3][2]; /* by axis and side */
-  bool joined[3];                         /* to other ranks, along this axis */
+  halo_buffer sent[3][2], received[3][2]; /* by axis and side */
+  bool joined[3];                         /* whether other ranks lie along this axis */
   bool takes_device_memory;
   icosa_status (*start)(void *context, int axis, icosa_error *error);
   void (*finish)(void *context);
@@ -46,7 +46,7 @@ typedef struct {
   const step_plan *plan;
   halo_hook halo;
   char device[128], path[32];
-  int double_slowness; /* how many times slower its arithmetic is than single's; 0 on the host */
+  int double_slowness; /* how many times slower double precision is than single; 0 on the host */
   size_t bytes_held;
   bool works_ahead; /* it steps on a device while the host goes on */
   bool uses_graphs; /* a GPU replays its steps as CUDA graphs; may change between calls */
@@ -57,17 +57,17 @@ enum { TABLE_BLOCK_BYTES = 1 << 16 }; /* a GPU packs its small tables into block
 /* One body's nodes. `arms` and `widths` list those of `nodes` along x, then along y, then along z.
  */
 typedef struct {
-  box nodes;
-  const double *arms, *widths; /* from the body's middle, and in the quadrature */
-  const uint8_t *owners;       /* of all nodes, and the same in every call; NULL with one body */
+  node_range nodes;
+  const double *arms, *widths; /* distances from the body's middle, and quadrature weights */
+  const uint8_t *owners;       /* each node's body, the same in every call; NULL with one body */
   int body;
-} pull_request;
+} penalty_request;
 
 enum { LOAD_FORCE, LOAD_TORQUE = LOAD_FORCE + 3, LOAD_HEAT = LOAD_TORQUE + 3, LOADS };
 
 /* A table of statistics over the first `nodes` along each axis. */
 typedef struct {
-  int nodes[3], rows[3]; /* the second is 1 along an averaged axis */
+  int nodes[3], rows[3]; /* `rows` is 1 along an averaged axis */
   int width;             /* the sums of a row */
   const double *share[3];
   double *sums; /* on the host, row by row */
@@ -101,52 +101,53 @@ static inline bool wants_gradients(const point_request *request) {
   return false;
 }
 
-/* Neighbouring quantities, node by node. */
+/* An array for output: `components` consecutive quantities at each node. */
 typedef struct {
   icosa_quantity first;
   int components;
 } node_array;
 
-/* One array after another. The extent may pass the rank's last node by one: along a wrapping axis
- * that is its first, and along another it holds nothing of use. */
+/* Several such arrays. The extent may pass the rank's last node by one. Along a periodic axis that
+ * node is the first again, and along any other its values are of no use. */
 typedef struct {
   int extent[3], count;
   node_array arrays[ICOSA_QUANTITIES];
 } array_request;
 
-/* Some of the nodes' fields over a box, in a frame. */
+/* Some of the nodes' fields over a range of nodes, within a time level. */
 typedef struct {
-  box nodes;
+  node_range nodes;
   int first_field, fields;
   int64_t offset, stride[3], field_stride; /* the strides are 0 where one value serves all nodes */
-} field_piece;
+} field_slice;
 
-enum { MOST_FIELD_PIECES = 7 }; /* a force and six sponges */
+enum { MAX_FIELD_SLICES = 7 }; /* a force and six sponges */
 
-/* The fields that change with time, a frame for each of several steps. */
+/* The fields that change with time, with a time level for each of several steps. */
 typedef struct {
-  field_piece pieces[MOST_FIELD_PIECES];
-  int64_t count, frame_size;
-} frame_layout;
+  field_slice slices[MAX_FIELD_SLICES];
+  int64_t count, level_size;
+} level_layout;
 
 typedef enum { TO_HOST, FROM_HOST } copy_direction;
 
 struct backend_ops {
   void (*destroy)(backend *self);
-  icosa_status (*write_equilibrium)(backend *self, const box *rows, const void *moments,
+  icosa_status (*write_equilibrium)(backend *self, const node_range *rows, const void *moments,
                                     icosa_error *error); /* whole rows along x */
-  icosa_status (*read_moments)(backend *self, const box *nodes, void *moments, icosa_error *error);
-  /* The pieces lie one after another in `values`. */
-  icosa_status (*copy_pieces)(backend *self, int count, const slot_piece *pieces, void *values,
+  icosa_status (*read_moments)(backend *self, const node_range *nodes, void *moments,
+                               icosa_error *error);
+  /* The slices lie one after another in `values`. */
+  icosa_status (*copy_slices)(backend *self, int count, const array_slice *slices, void *values,
                               copy_direction direction, icosa_error *error);
-  icosa_status (*copy_face)(backend *self, const face_piece *piece, void *values,
+  icosa_status (*copy_face)(backend *self, const face_slice *slice, void *values,
                             copy_direction direction, icosa_error *error);
   icosa_status (*advance)(backend *self, int64_t first_step, int64_t steps, icosa_error *error);
   icosa_status (*grow_mass)(backend *self, double growth, icosa_error *error);
   icosa_status (*measure)(backend *self, double totals[TOTALS], icosa_error *error);
   /* Sets the subgrid model's field from the flow. A node that two cells share takes the gradient of
    * the upper one, if this rank has that. */
-  icosa_status (*update_eddies)(backend *self, icosa_error *error);
+  icosa_status (*update_subgrid)(backend *self, icosa_error *error);
 
   /* backend/host.h has defaults for the following. */
 
@@ -178,11 +179,11 @@ struct backend_ops {
 
   /* Sums the momentum that a step's penalty removes, its moment, and the density times the
    * temperature that it adds, in lattice units times the request's lengths. */
-  icosa_status (*sum_pull)(backend *self, const pull_request *request, double sums[LOADS],
-                           icosa_error *error);
+  icosa_status (*sum_penalty)(backend *self, const penalty_request *request, double sums[LOADS],
+                              icosa_error *error);
   /* From now on, each step of an `advance` begins by copying the next time level into the fields.
    */
-  icosa_status (*queue_fields)(backend *self, const frame_layout *layout, int frames,
+  icosa_status (*queue_fields)(backend *self, const level_layout *layout, int time_levels,
                                const void *values, icosa_error *error);
 };
 

@@ -21,12 +21,12 @@ static icosa_status allocate_populations(host_store *store, icosa_error *error) 
   const int64_t size = (int64_t)plan_value_size(plan);
   const int per_line = LINE / (int)size;
   store->margin = round_up(x->ghosts, per_line);
-  int64_t slot_lines = divide_up(store->margin + x->grid.nodes + x->ghosts, per_line);
-  /* A node's slots should fit the level-1 cache together, in the few sets that they fall into. */
-  if ((slot_lines & -slot_lines) * plan->slots > LEVEL1_LINES / 2) slot_lines++;
-  const int64_t row_lines = spread_over_cache(slot_lines * plan->slots);
+  int64_t array_lines = divide_up(store->margin + x->grid.nodes + x->ghosts, per_line);
+  /* A node's arrays should fit the level-1 cache together, in the few sets that they fall into. */
+  if ((array_lines & -array_lines) * plan->arrays > LEVEL1_LINES / 2) array_lines++;
+  const int64_t row_lines = spread_over_cache(array_lines * plan->arrays);
   const int rows = y->grid.nodes + 2 * y->ghosts, planes = z->grid.nodes + 2 * z->ghosts;
-  store->slot_stride = slot_lines * per_line;
+  store->array_stride = array_lines * per_line;
   store->stride[0] = 1;
   store->stride[1] = row_lines * per_line;
   store->stride[2] = spread_over_cache(row_lines * rows) * per_line;
@@ -61,53 +61,53 @@ static void copy_bytes(void *stored, void *host, size_t bytes, copy_direction di
     memcpy(stored, host, bytes);
 }
 
-icosa_status host_copy_pieces(backend *self, int count, const slot_piece *pieces, void *values,
+icosa_status host_copy_slices(backend *self, int count, const array_slice *slices, void *values,
                               copy_direction direction, icosa_error *error) {
   (void)error;
   const host_store *store = (const host_store *)self;
   const int64_t size = (int64_t)plan_value_size(self->plan);
   char *host = values;
-  for (const slot_piece *piece = pieces; piece < pieces + count; piece++) {
-    const box *b = &piece->nodes;
+  for (const array_slice *slice = slices; slice < slices + count; slice++) {
+    const node_range *b = &slice->nodes;
     const size_t bytes = (size_t)((b->to[0] - b->from[0]) * size);
     for (int z = b->from[2]; z < b->to[2]; z++)
       for (int y = b->from[1]; y < b->to[1]; y++, host += bytes) {
         const int64_t offset =
-            host_offset(store, b->from[0], y, z) + piece->slot * store->slot_stride;
+            host_offset(store, b->from[0], y, z) + slice->array * store->array_stride;
         copy_bytes((char *)store->origin + offset * size, host, bytes, direction);
       }
   }
   return ICOSA_OK;
 }
 
-icosa_status host_copy_face(backend *self, const face_piece *piece, void *values,
+icosa_status host_copy_face(backend *self, const face_slice *slice, void *values,
                             copy_direction direction, icosa_error *error) {
   (void)error;
   const size_t field =
-      (size_t)plan_face_shape(self->plan, piece->axis).field_size * plan_value_size(self->plan);
-  char *face = ((host_store *)self)->face[piece->axis][piece->side];
-  copy_bytes(face + (size_t)piece->first_field * field, values, (size_t)piece->fields * field,
+      (size_t)plan_face_shape(self->plan, slice->axis).field_size * plan_value_size(self->plan);
+  char *face = ((host_store *)self)->face[slice->axis][slice->side];
+  copy_bytes(face + (size_t)slice->first_field * field, values, (size_t)slice->fields * field,
              direction);
   return ICOSA_OK;
 }
 
-static icosa_status copy_parcels(backend *self, const halo_parcel parcels[2],
-                                 copy_direction direction, icosa_error *error) {
-  for (const halo_parcel *parcel = parcels; parcel < parcels + 2; parcel++)
-    TRY(host_copy_pieces(self, parcel->count, parcel->pieces, parcel->values, direction, error));
+static icosa_status copy_halo_buffers(backend *self, const halo_buffer buffers[2],
+                                      copy_direction direction, icosa_error *error) {
+  for (const halo_buffer *buffer = buffers; buffer < buffers + 2; buffer++)
+    TRY(host_copy_slices(self, buffer->count, buffer->slices, buffer->values, direction, error));
   return ICOSA_OK;
 }
 
 icosa_status host_send_halo(backend *self, int axis, icosa_error *error) {
   if (!has_halo(self, axis)) return ICOSA_OK;
-  TRY(copy_parcels(self, self->halo.sent[axis], TO_HOST, error));
+  TRY(copy_halo_buffers(self, self->halo.sent[axis], TO_HOST, error));
   return self->halo.start(self->halo.context, axis, error);
 }
 
 icosa_status host_receive_halo(backend *self, int axis, icosa_error *error) {
   if (!has_halo(self, axis)) return ICOSA_OK;
   self->halo.finish(self->halo.context);
-  return copy_parcels(self, self->halo.received[axis], FROM_HOST, error);
+  return copy_halo_buffers(self, self->halo.received[axis], FROM_HOST, error);
 }
 
 icosa_status host_time_advance(backend *self, int64_t first_step, int64_t steps, double *seconds,
@@ -120,10 +120,10 @@ icosa_status host_time_advance(backend *self, int64_t first_step, int64_t steps,
 
 icosa_status host_allocate_halo(backend *self, icosa_error *error) {
   for (int i = 0; i < 12; i++) {
-    halo_parcel *parcel = &(i < 6 ? self->halo.sent : self->halo.received)[i % 6 / 2][i % 2];
-    parcel->values = arena_alloc(&((host_store *)self)->memory, parcel->bytes, 1);
-    if (!parcel->values) return OUT_OF_MEMORY(error);
-    self->bytes_held += parcel->bytes;
+    halo_buffer *buffer = &(i < 6 ? self->halo.sent : self->halo.received)[i % 6 / 2][i % 2];
+    buffer->values = arena_alloc(&((host_store *)self)->memory, buffer->bytes, 1);
+    if (!buffer->values) return OUT_OF_MEMORY(error);
+    self->bytes_held += buffer->bytes;
   }
   return ICOSA_OK;
 }

@@ -1,6 +1,7 @@
-/* The populations in host memory, for the reference and the CPU back end.
+/* The populations in host memory, and the default operations, for the reference and the CPU back
+ * end.
  *
- * The order is z, y, slot, x, so that all that one row of nodes needs lies together. */
+ * The order in memory is z, y, array, x, so that all that one row of nodes needs lies together. */
 #pragma once
 
 #include "grid/box/plan.h"
@@ -8,8 +9,8 @@
 typedef struct {
   backend head;
   arena memory;
-  void *origin; /* slot 0 of node (0, 0, 0); rows start on cache lines */
-  int64_t stride[3], slot_stride;
+  void *origin; /* array 0 of node (0, 0, 0); rows start on cache lines */
+  int64_t stride[3], array_stride;
   int margin; /* entries before node 0 of a row */
   void *face[3][2];
 } host_store;
@@ -24,7 +25,7 @@ static inline int64_t host_offset(const host_store *store, int x, int y, int z) 
 
 /* The defaults, which begin the initialisers of a backend_ops and of a backend_kind. */
 #define HOST_OPS                                                                                   \
-  .destroy = host_destroy, .copy_pieces = host_copy_pieces, .copy_face = host_copy_face,           \
+  .destroy = host_destroy, .copy_slices = host_copy_slices, .copy_face = host_copy_face,           \
   .time_advance = host_time_advance, .sample_points = host_sample_points,                          \
   .begin_arrays = host_begin_arrays, .await_arrays = host_await,                                   \
   .allocate_halo = host_allocate_halo, .await_steps = host_await, .begin_sums = host_begin_sums,   \
@@ -34,7 +35,7 @@ static inline int64_t host_offset(const host_store *store, int x, int y, int z) 
 
 #define LIKE(table, member) __typeof__(*((table *)0)->member)
 LIKE(backend_ops, destroy) host_destroy;
-LIKE(backend_ops, copy_pieces) host_copy_pieces;
+LIKE(backend_ops, copy_slices) host_copy_slices;
 LIKE(backend_ops, copy_face) host_copy_face;
 LIKE(backend_ops, time_advance) host_time_advance;
 LIKE(backend_ops, sample_points) host_sample_points;

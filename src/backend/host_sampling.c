@@ -9,36 +9,37 @@
 #include <limits.h>
 #include <string.h>
 
-/* Many points along x, which share the work across it. Starts with its first four members. */
+/* Many points along x, which share the sums over y and z. Only the first four members need setting.
+ */
 typedef struct {
-  const flow_patch *patch;
+  const flow_block *block;
   const axis_point *y, *z;
   bool gradients;
-  int cell_after; /* the one that `columns` are of */
+  int cell_after; /* 1 more than the cell that `columns` belong to */
   local_flow columns[MAX_POINTS];
-} patch_line;
+} block_line;
 
 /* Sums the nodes of the line's cells along y and z, for each node of one cell along x. */
-static void enter_cell(patch_line *line, int cell_x) {
-  const flow_patch *patch = line->patch;
-  const step_plan *plan = patch->plan;
-  const int first = axis_first_node(&patch->axes[0], cell_x), columns = patch->axes[0].cell.points;
-  const int first_y = axis_first_node(&patch->axes[1], line->y->cell),
-            first_z = axis_first_node(&patch->axes[2], line->z->cell);
-  const int64_t field_size = box_nodes(&patch->nodes),
-                corner = patch_index(patch, (int[]){first, first_y, first_z});
-  int64_t column[MAX_POINTS]; /* from the first, which the last may lie before if the axis wraps */
+static void enter_cell(block_line *line, int cell_x) {
+  const flow_block *block = line->block;
+  const step_plan *plan = block->plan;
+  const int first = axis_first_node(&block->axes[0], cell_x), columns = block->axes[0].cell.points;
+  const int first_y = axis_first_node(&block->axes[1], line->y->cell),
+            first_z = axis_first_node(&block->axes[2], line->z->cell);
+  const int64_t field_size = count_nodes(&block->nodes),
+                corner = block_index(block, (int[]){first, first_y, first_z});
+  int64_t column[MAX_POINTS]; /* offsets from the first; the last is negative if the axis wraps */
   for (int i = 0; i < columns; i++)
-    column[i] = patch_index(patch, (int[]){first + i, first_y, first_z}) - corner;
+    column[i] = block_index(block, (int[]){first + i, first_y, first_z}) - corner;
   memset(line->columns, 0, (size_t)columns * sizeof *line->columns);
   line->cell_after = cell_x + 1;
-  for (int k = 0; k < patch->axes[2].cell.points; k++)
-    for (int j = 0; j < patch->axes[1].cell.points; j++) {
+  for (int k = 0; k < block->axes[2].cell.points; k++)
+    for (int j = 0; j < block->axes[1].cell.points; j++) {
       const double y = line->y->value[j], z = line->z->value[k];
-      const int64_t row = patch_index(patch, (int[]){first, first_y + j, first_z + k});
+      const int64_t row = block_index(block, (int[]){first, first_y + j, first_z + k});
       for (int field = 0; field < plan->moments; field++)
         for (int i = 0; i < columns; i++) {
-          const double here = plan_get(plan, patch->moments, row + field * field_size + column[i]);
+          const double here = plan_get(plan, block->moments, row + field * field_size + column[i]);
           line->columns[i].moment[field] += y * z * here;
           if (!line->gradients) continue;
           line->columns[i].slope[1][field] += line->y->slope[j] * z * here;
@@ -47,11 +48,11 @@ static void enter_cell(patch_line *line, int cell_x) {
     }
 }
 
-static local_flow flow_on_line(patch_line *line, const axis_point *x) {
+static local_flow flow_on_line(block_line *line, const axis_point *x) {
   if (line->cell_after != x->cell + 1) enter_cell(line, x->cell);
   local_flow flow = {0};
-  for (int i = 0; i < line->patch->axes[0].cell.points; i++)
-    for (int field = 0; field < line->patch->plan->moments; field++) {
+  for (int i = 0; i < line->block->axes[0].cell.points; i++)
+    for (int field = 0; field < line->block->plan->moments; field++) {
       const local_flow *column = &line->columns[i];
       flow.moment[field] += x->value[i] * column->moment[field];
       if (!line->gradients) continue;
@@ -63,12 +64,12 @@ static local_flow flow_on_line(patch_line *line, const axis_point *x) {
 }
 
 /* A scattered point is a line of its own. */
-static void sample_line(const flow_patch *patch, const point_request *request, int64_t index,
+static void sample_line(const flow_block *block, const point_request *request, int64_t index,
                         double *values) {
   const bool alone = request->scattered;
   const int length = alone ? 1 : request->count[0];
   const axis_point *x = request->points[0] + (alone ? index : 0);
-  patch_line line = {.patch = patch,
+  block_line line = {.block = block,
                      .y = request->points[1] + index % request->count[1],
                      .z = request->points[2] + (alone ? index : index / request->count[1]),
                      .gradients = wants_gradients(request)};
@@ -77,23 +78,23 @@ static void sample_line(const flow_patch *patch, const point_request *request, i
     const local_flow flow = flow_on_line(&line, x + i);
     for (int q = 0; q < request->quantities; q++)
       values[q * count_points(request) + index * length + i] =
-          quantity_of(&patch->plan->units, &flow, (int)request->wanted[q]);
+          quantity_of(&block->plan->units, &flow, (int)request->wanted[q]);
   }
 }
 
-/* Of this rank's cells that hold the points of some lines; empty if there are none. */
-static box nodes_of_lines(const step_plan *plan, const point_request *request, int64_t first,
-                          int64_t end) {
-  box all = {{INT_MAX, INT_MAX, INT_MAX}, {0}}, cell;
+/* The nodes of this rank's cells that hold the points of some lines; empty if there are none. */
+static node_range nodes_of_lines(const step_plan *plan, const point_request *request, int64_t first,
+                                 int64_t end) {
+  node_range all = {{INT_MAX, INT_MAX, INT_MAX}, {0}}, cell;
   for (int a = 0; a < 3; a++) {
     const axis_point *points = request->points[a];
     for (int64_t i = request->scattered ? first : 0;
          i < (request->scattered ? end : request->count[a]); i++) {
       if (!points[i].ours) continue;
-      box_take_cell(&plan->axis[a].grid, a, points[i].cell, &cell);
+      range_take_cell(&plan->axis[a].grid, a, points[i].cell, &cell);
       all.from[a] = min_int(all.from[a], cell.from[a]), all.to[a] = max_int(all.to[a], cell.to[a]);
     }
-    if (all.to[a] == 0) return (box){0};
+    if (all.to[a] == 0) return (node_range){0};
   }
   return all;
 }
@@ -103,20 +104,20 @@ static icosa_status sample_lines(backend *self, const point_request *request, in
                                  int64_t end, double *values, icosa_error *error) {
   enum { NODES_WORTH_A_READ = 2000 };
   const step_plan *plan = self->plan;
-  const box nodes = nodes_of_lines(plan, request, first, end);
-  if (box_nodes(&nodes) == 0) return ICOSA_OK;
+  const node_range nodes = nodes_of_lines(plan, request, first, end);
+  if (count_nodes(&nodes) == 0) return ICOSA_OK;
   if (request->scattered && end - first > 1 &&
-      box_nodes(&nodes) > (end - first) * NODES_WORTH_A_READ) {
+      count_nodes(&nodes) > (end - first) * NODES_WORTH_A_READ) {
     TRY(sample_lines(self, request, first, (first + end) / 2, values, error));
     return sample_lines(self, request, (first + end) / 2, end, values, error);
   }
-  flow_patch patch;
+  flow_block block;
   arena memory = {0};
-  const icosa_status status = patch_read(self, nodes, &memory, &patch, error);
+  const icosa_status status = block_read(self, nodes, &memory, &block, error);
   if (status == ICOSA_OK) {
 #pragma omp parallel for num_threads(plan->threads) if (end - first > 16)
     for (int64_t line = first; line < end; line++)
-      sample_line(&patch, request, line, values);
+      sample_line(&block, request, line, values);
   }
   arena_free(&memory);
   return status;
@@ -134,10 +135,10 @@ static void add_node(void *context, const int node[3], const double values[ICOSA
 #define PRODUCT(name, a, b) {ICOSA_VELOCITY_X + (a), ICOSA_VELOCITY_X + (b)},
   static const int products[][2] = {VELOCITY_PRODUCTS(PRODUCT)};
   const sum_request *r = context;
-  const box rows = {{0}, {r->rows[0], r->rows[1], r->rows[2]}};
+  const node_range rows = {{0}, {r->rows[0], r->rows[1], r->rows[2]}};
   const double share = r->share[0][node[0]] * r->share[1][node[1]] * r->share[2][node[2]];
-  double *sums = r->sums + r->width * box_index(&rows, node[0] % rows.to[0], node[1] % rows.to[1],
-                                                node[2] % rows.to[2]);
+  double *sums = r->sums + r->width * range_index(&rows, node[0] % rows.to[0], node[1] % rows.to[1],
+                                                  node[2] % rows.to[2]);
   for (int first = 0; first < r->width; first += PLAIN_SUMS) {
     const double weight = first ? share * values[ICOSA_DENSITY] : share;
     for (int q = 0; q < FIRST_MOMENTS; q++)

@@ -22,8 +22,8 @@ static const char *neighbour(char **lines, int count, int line, int direction) {
 
 typedef enum { ONLY_NUMBERS, MOSTLY_NUMBERS, LIKE_ITS_NEIGHBOUR, LIKENESSES } likeness;
 
-/* A row of data has two numbers or more. One with as much text must look like the next row, or be
- * the last and fit the line above, or else it is a title. */
+/* A row of data has two numbers or more. A line with as many words as numbers is taken for a title,
+ * unless it looks like the next row, or is the last line and fits the one above. */
 static bool holds_data(char **lines, int count, int line, char separator, likeness wanted,
                        char *scratch) {
   const cell_count own = csv_count_cells(lines[line], separator, scratch);
@@ -37,7 +37,7 @@ static bool holds_data(char **lines, int count, int line, char separator, likene
   return other.cells == own.cells && (!*below || other.numbers == own.numbers);
 }
 
-/* Commas come late, since they may be decimal ones. */
+/* Commas are tried late, since they may be decimal commas. */
 static char data_separator(char **lines, int count, int line, char *scratch) {
   for (likeness wanted = 0; wanted < LIKENESSES && is_row(lines[line]); wanted++)
     for (const char *separator = ";\t|, "; *separator; separator++)
@@ -56,8 +56,9 @@ static int widest_row(char **lines, int first, int count, char separator, char *
   return width;
 }
 
-/* Between spaces, an empty cell shows only by where the others stand. Moves each under the cell of
- * a full row that it overlaps, if that row is padded to columns; false if they do not fit so. */
+/* In a table separated by spaces, an empty cell shows only by where the other cells stand. This
+ * moves each cell under the cell of a full row that it overlaps, if that row is padded to columns.
+ * It returns false if they do not line up. */
 static bool align_short_row(const char **row, int cells, const char *line, const char *const *full,
                             const char *full_line, int columns) {
   int places[CSV_MAX_COLUMNS], column = 0;
@@ -191,9 +192,10 @@ static bool is_surely_decimal(const char *cell, char mark) {
          csv_parse_number(cell, &(double){0});
 }
 
-/* Finds the mark that a column has between its thousands, or 0. That is so if the column has no
- * sure decimals with it, but has whole numbers in the hundreds, and the table's decimals have the
- * other mark. With only one of these two signs, the column is ambiguous. */
+/* Finds a column's thousands separator, or 0. There are two signs of one. First, the column has
+ * whole numbers in the hundreds, and no number in which the mark can only be decimal. Second, the
+ * rest of the table has the other decimal mark. With only one of these signs, the column is
+ * ambiguous. */
 static icosa_status find_thousands_mark(const csv_table *table, int column, char *found,
                                         icosa_error *error) {
   *found = '\0';

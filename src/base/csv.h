@@ -15,7 +15,8 @@ typedef struct {
   const char **names; /* ends with NULL */
   const char **cells; /* row by row, trimmed; "" where there is none */
   int *lines;         /* each row's line in the file */
-  int short_line;     /* the first that lacks values between spaces, nobody can tell which; or 0 */
+  int short_line; /* the first line of a space-separated table in which it is unclear which value is
+                     missing; or 0 */
   char separator;
   bool nameless;   /* no header fits the rows, and every name is "" */
   char doubt[100]; /* what is odd about the header, or "" */
@@ -26,7 +27,7 @@ icosa_status csv_read(const char *path, arena *memory, csv_table *table, icosa_e
 /* Cuts `text` up and keeps pointers into it. */
 icosa_status csv_parse(char *text, arena *memory, csv_table *table, icosa_error *error);
 
-/* Whether a column's name is `bare`, but for letter case and a unit in brackets. */
+/* Whether a column's name is `bare`, ignoring letter case and a unit in brackets. */
 bool csv_name_is(const char *name, const char *bare);
 
 /* Finds a column by its name, the more exact the better, or else by its number from 1. */

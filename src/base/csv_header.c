@@ -37,7 +37,7 @@ static size_t numbering_length(const char *word, int column) {
   return 0;
 }
 
-/* Words that are no names go: numbering, rules such as '-', and units in brackets. */
+/* Drops the words that are not names: numbering, rules such as '-', and units in brackets. */
 static int drop_ornaments(const char **names, int count) {
   int kept = 0;
   bool in_unit = false;
@@ -50,7 +50,7 @@ static int drop_ornaments(const char **names, int count) {
   return kept;
 }
 
-/* Wide gaps part the names of a table with fixed widths, which may have single spaces in them. */
+/* In a table of fixed widths, wide gaps separate the names, which may contain single spaces. */
 static void mark_wide_gaps(char *text) {
   for (char *gap = text + strspn(text, " "); (gap = strstr(gap, "  "));
        gap += 1 + strspn(gap + 1, " "))
@@ -67,7 +67,7 @@ static int split_names(header *h, const char *line, char separator, bool by_wide
              : count;
 }
 
-/* A header need not be parted as its rows are. */
+/* A header may have another separator than its rows. */
 static bool split_to_fit(header *h, const char *line) {
   if (after_label(line)) line = after_label(line);
   const char *indented = line + strspn(line, " \t");
@@ -145,7 +145,7 @@ static bool take_from_comment(header *h, char **lines, int first, char *scratch)
   return false;
 }
 
-/* Between commas an empty column still has its place, but between spaces nobody can tell which. */
+/* Between commas an empty column keeps its place. Between spaces it is unclear which is empty. */
 static icosa_status take_plain_line(header *h, char **lines, int line, icosa_error *error) {
   csv_table *table = h->table;
   const int count = split_names(h, lines[line], table->separator, false);

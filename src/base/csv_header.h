@@ -4,7 +4,7 @@
 #include "base/csv.h"
 
 /* Fills `names`, `columns` and `doubt`, given the table's separator and the `width` of its rows in
- * cells. Rows with bad or empty cells just above `*first` move that up. */
+ * cells. If rows with bad or empty cells lie just above `*first`, it moves `*first` up to them. */
 icosa_status csv_read_header(char **lines, int *first, int width, arena *memory, char *scratch,
                              csv_table *table, icosa_error *error);
 

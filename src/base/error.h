@@ -10,7 +10,7 @@ void error_set(icosa_error *error, icosa_status status, const char *format, ...)
 void error_add_context(icosa_error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
-/* For the allocation of memory.h that this thread was last refused. */
+/* Reports the last allocation of memory.h that failed on this thread. */
 void error_out_of_memory(icosa_error *error);
 
 /* Macros, so that compilers and analysers see which status is returned. */

@@ -1,4 +1,4 @@
-/* Discrete Fourier transforms of a box of values, by KissFFT. */
+/* Discrete Fourier transforms of a 3-D array, by KissFFT. */
 #pragma once
 
 #include "icosa/status.h"

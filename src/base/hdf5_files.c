@@ -54,7 +54,7 @@ hdf5_shape hdf5_shape_of(hid_t file, const char *name) {
   const hid_t array = H5Dopen2(file, name, H5P_DEFAULT);
   if (array < 0) return shape;
   const hid_t space = H5Dget_space(array);
-  if (H5Sget_simple_extent_ndims(space) <= HDF5_MOST_RANK)
+  if (H5Sget_simple_extent_ndims(space) <= HDF5_MAX_RANK)
     shape.rank = H5Sget_simple_extent_dims(space, shape.extent, NULL);
   for (int i = 0; i < shape.rank; i++)
     shape.count *= (double)shape.extent[i];
@@ -68,7 +68,7 @@ static bool read_by_axis(hid_t array, const char *name, hid_t type, void *entrie
   const hid_t attribute = H5Aopen(array, name, H5P_DEFAULT);
   if (attribute < 0) return false;
   *space = H5Aget_space(attribute);
-  const bool worked = H5Sget_simple_extent_npoints(*space) <= HDF5_MOST_RANK &&
+  const bool worked = H5Sget_simple_extent_npoints(*space) <= HDF5_MAX_RANK &&
                       H5Aread(attribute, type, entries) >= 0;
   H5Aclose(attribute);
   if (!worked) H5Sclose(*space);
@@ -79,8 +79,8 @@ hdf5_name hdf5_axis_name(hid_t file, const char *array, int dimension) {
   const hid_t opened = H5Dopen2(file, array, H5P_DEFAULT),
               references = H5Tvlen_create(H5T_STD_REF_OBJ), texts = H5Tcopy(H5T_C_S1);
   H5Tset_size(texts, H5T_VARIABLE);
-  hvl_t scales[HDF5_MOST_RANK] = {0};
-  char *labels[HDF5_MOST_RANK] = {0}, path[1024] = "";
+  hvl_t scales[HDF5_MAX_RANK] = {0};
+  char *labels[HDF5_MAX_RANK] = {0}, path[1024] = "";
   hid_t space;
   if (read_by_axis(opened, "DIMENSION_LIST", references, scales, &space)) {
     if (scales[dimension].len > 0)
@@ -123,7 +123,7 @@ bool hdf5_read(hid_t file, const char *name, int layer, double *values) {
   const hid_t array = H5Dopen2(file, name, H5P_DEFAULT), in_file = H5Dget_space(array);
   if (layer >= 0) {
     part.extent[0] = 1;
-    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, (hsize_t[HDF5_MOST_RANK]){(hsize_t)layer}, NULL,
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, (hsize_t[HDF5_MAX_RANK]){(hsize_t)layer}, NULL,
                         part.extent, NULL);
   }
   const hid_t in_memory = H5Screate_simple(part.rank, part.extent, NULL);

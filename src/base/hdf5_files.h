@@ -1,5 +1,5 @@
-/* Opens HDF5 files. Until hdf5_close, HDF5 prints no errors in this thread; then the host program
- * has its own choice back. */
+/* Opens HDF5 files. Until hdf5_close, HDF5 prints no errors in this thread. After that the calling
+ * program's own setting is restored. */
 #pragma once
 
 #include <hdf5.h>
@@ -12,11 +12,11 @@ hid_t hdf5_open(const char *path);
 /* Call it even if the file did not open. False if it could not be written. */
 bool hdf5_close(hid_t file);
 
-enum { HDF5_MOST_RANK = 5 };
+enum { HDF5_MAX_RANK = 5 };
 
 typedef struct {
   int rank; /* -1 if there is no such array of numbers */
-  hsize_t extent[HDF5_MOST_RANK];
+  hsize_t extent[HDF5_MAX_RANK];
   double count;
 } hdf5_shape;
 
@@ -34,5 +34,5 @@ hdf5_name hdf5_axis_name(hid_t file, const char *array, int dimension);
  */
 void hdf5_visit(hid_t file, bool (*visit)(const char *path, void *context), void *context);
 
-/* All of an array, or with `layer` >= 0 that one along its first axis. */
+/* Reads a whole array, or with `layer` >= 0 that layer along its first axis. */
 bool hdf5_read(hid_t file, const char *name, int layer, double *values);

@@ -98,7 +98,7 @@ static double figure_in(const char *folder, const char *name, const char *label)
 
 double memory_in_use(void) { return 1024 * read_figure("/proc/self/status", "VmRSS:"); }
 
-/* What is left in a group and in those above it. Cached files do not count, as they give way. */
+/* The memory left in a control group and in its parents. Cached files count as free. */
 static double left_in_groups(const char *root, const char *group, bool unified) {
   char folder[PATH_MAX];
   double left = INFINITY;

@@ -17,15 +17,14 @@ void arena_free(arena *memory);
 
 #define ARENA_NEW(memory, type, count) ((type *)arena_alloc(memory, (size_t)(count), sizeof(type)))
 
-/* As calloc and realloc, but a refusal is noted for the message. */
+/* As calloc and realloc, but the size of a failed request is kept for the error message. */
 void *heap_new(size_t bytes);
 void *heap_resize(void *block, size_t bytes);
 
 size_t memory_last_refused(void);
 double memory_in_use(void);
 
-/* Bytes that this process can still take, within the limits of its control group and of all above
- * that. */
+/* The bytes that this process can still take, within the limits of its control groups. */
 double memory_available(void);
 
 /* The groups' part of that, given where the process's groups are listed and where they are mounted.

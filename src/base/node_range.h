@@ -3,16 +3,16 @@
 
 #include <stdint.h>
 
-/* Nodes from[a] <= index < to[a]. Data of a box runs along x first. */
+/* The nodes with from[a] <= index < to[a]. Their data is stored with x running fastest. */
 typedef struct {
   int from[3], to[3];
-} box;
+} node_range;
 
-static inline int64_t box_nodes(const box *b) {
+static inline int64_t count_nodes(const node_range *b) {
   return (int64_t)(b->to[0] - b->from[0]) * (b->to[1] - b->from[1]) * (b->to[2] - b->from[2]);
 }
 
-static inline int64_t box_index(const box *b, int x, int y, int z) {
+static inline int64_t range_index(const node_range *b, int x, int y, int z) {
   const int64_t row = (int64_t)(z - b->from[2]) * (b->to[1] - b->from[1]) + (y - b->from[1]);
   return row * (b->to[0] - b->from[0]) + (x - b->from[0]);
 }

@@ -23,9 +23,9 @@ typedef struct {
 void add_warning(warning_log *warnings, icosa_warning_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* The same, but an earlier warning with this code only gets the new text. */
+/* As add_warning, but an earlier warning with this code only gets the new text. */
 void update_warning(warning_log *warnings, icosa_warning_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Hands the listener those that it has not had, or all of them `again`. */
+/* Passes the listener the warnings that it has not had, or all of them if `again`. */
 void deliver_warnings(warning_log *warnings, bool again);

@@ -2,7 +2,7 @@
 
 #define SHAPES "sphere", "box", "distance", "stl", "outline"
 
-/* One number is about z. */
+/* A single number is a rotation about z. */
 static void get_turn(const section *table, const char *key, double turn[3]) {
   if (push_key(table, key) == LUA_TTABLE)
     get_numbers(table, key, 3, 3, turn);

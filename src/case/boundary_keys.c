@@ -41,8 +41,8 @@ static void read_boundary(const section *table, int dimensions, function_table *
   b->state = get_flow(table, "state", dimensions, functions);
 }
 
-static void read_side(const section *sides, const char *name, int dimensions,
-                      function_table *functions, icosa_boundary *b) {
+static void read_conditions(const section *sides, const char *name, int dimensions,
+                            function_table *functions, icosa_boundary *b) {
   const section side = open_section(sides, name, NULL);
   if (!side.index) return;
   if (lua_rawgeti(side.lua, side.index, 1) != LUA_TTABLE) {
@@ -69,12 +69,13 @@ static void read_sponge(const section *sides, const char *name, int dimensions,
   sponge->state = get_flow(&table, "state", dimensions, functions);
 }
 
-void read_sides(const section *root, function_table *functions, int dimensions,
-                icosa_problem *problem) {
+void read_boundaries(const section *root, function_table *functions, int dimensions,
+                     icosa_problem *problem) {
   const section boundaries = open_section(root, "boundaries", SIDES),
                 sponges = open_section(root, "sponges", SIDES);
   for (int i = 0; i < 6; i++) {
-    read_side(&boundaries, SIDES[i], dimensions, functions, &problem->boundaries[i / 2][i % 2]);
+    read_conditions(&boundaries, SIDES[i], dimensions, functions,
+                    &problem->boundaries[i / 2][i % 2]);
     read_sponge(&sponges, SIDES[i], dimensions, functions, &problem->sponges[i / 2][i % 2]);
   }
 }

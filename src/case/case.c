@@ -17,19 +17,19 @@
 #include <strings.h>
 #include <unistd.h>
 
-enum { MOST_PARAMS = 256, MOST_RECORDED = 1024 };
+enum { MAX_PARAMS = 256, MAX_RECORDED = 1024 };
 
 /* One run of the case's code. */
 typedef struct {
   icosa_case *owner;
-  sandbox box;
+  lua_sandbox sandbox;
   arena memory;
   icosa_setup setup;
   function_table functions;
-  const char *recorded[MOST_RECORDED + 1], *recorded_set; /* by as_run */
+  const char *recorded[MAX_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count;
   bool has_record, files_copied;
-  const char *copies; /* how the names of the record's copies of files begin */
+  const char *copies; /* the prefix of the record's copies of the case's files */
   scheme_choice
       picked; /* what the recorded run picked; its streaming is 0 if the record does not say */
 } instance;
@@ -37,7 +37,7 @@ typedef struct {
 struct icosa_case {
   arena memory;
   icosa_setup setup;
-  const char *params[MOST_PARAMS + 1];
+  const char *params[MAX_PARAMS + 1];
   int param_count;
   instance *instances[ICOSA_MAX_THREADS];
 };
@@ -62,13 +62,12 @@ static void declare(instance *self, const char *name) {
   const int known = name_index(name, owner->params);
   if (known >= 0 && strcmp(owner->params[known], name) != 0)
     luaL_error(
-        self->box.lua,
+        self->sandbox.lua,
         "the params '%s' and '%s' differ in letter case alone, which --set ignores; rename one",
         owner->params[known], name);
   if (known >= 0) return;
-  const char *copy =
-      owner->param_count < MOST_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
-  if (!copy) luaL_error(self->box.lua, "more than the limit of %d params", MOST_PARAMS);
+  const char *copy = owner->param_count < MAX_PARAMS ? arena_copy_text(&owner->memory, name) : NULL;
+  if (!copy) luaL_error(self->sandbox.lua, "more than the limit of %d params", MAX_PARAMS);
   owner->params[owner->param_count++] = copy;
 }
 
@@ -99,8 +98,8 @@ static int param(lua_State *lua) {
   return 1;
 }
 
-/* The first call in case_as_run.lua. Running that file adds a second call above the old one, and
- * the first call wins. */
+/* Reads the first call in case_as_run.lua. Rerunning that file adds a second call above the old
+ * one. The first call wins. */
 static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
@@ -119,7 +118,7 @@ static int as_run(lua_State *lua) {
   }
   self->has_record = true;
   const section list = open_section(&table, "set", NULL);
-  for (int i = list_length(&list, MOST_RECORDED - self->recorded_count); i > 0;
+  for (int i = list_length(&list, MAX_RECORDED - self->recorded_count); i > 0;
        i--, lua_pop(lua, 1)) {
     if (lua_rawgeti(lua, list.index, i) != LUA_TSTRING)
       wrong_value(&table, "set", "a list of \"NAME=VALUE\"");
@@ -142,8 +141,8 @@ static icosa_status check_overrides(const icosa_case *self, icosa_error *error) 
   return ICOSA_OK;
 }
 
-/* Text from a PDF or a word processor has typographic quotes, minus signs and spaces, which are no
- * Lua. */
+/* Text from a PDF or a word processor has typographic quotes, minus signs and spaces, which Lua
+ * does not accept. */
 static const char *with_plain_marks(lua_State *lua, const char *source) {
   static const char *const marks[][2] = {{"\u201c", "\""}, {"\u201d", "\""}, {"\u201e", "\""},
                                          {"\u2018", "'"},  {"\u2019", "'"},  {"\u2212", "-"},
@@ -184,7 +183,7 @@ static int run_case(lua_State *lua) {
 
 static void free_instance(instance *self) {
   if (!self) return;
-  sandbox_close(&self->box);
+  sandbox_close(&self->sandbox);
   arena_free(&self->memory);
   free(self);
 }
@@ -196,10 +195,10 @@ static icosa_status start_instance(icosa_case *owner, int thread, icosa_error *e
   if (!self) return OUT_OF_MEMORY(error);
   self->owner = owner;
   self->functions.first = (function_handle){own_table, owner, 0};
-  self->functions.box = &self->box, self->functions.source = owner->setup.source;
-  icosa_status status = sandbox_open(&self->box, error);
-  if (status == ICOSA_OK) status = sandbox_run(&self->box, open_maths, NULL, 0, error);
-  if (status == ICOSA_OK) status = sandbox_run(&self->box, run_case, self, 0, error);
+  self->functions.sandbox = &self->sandbox, self->functions.source = owner->setup.source;
+  icosa_status status = sandbox_open(&self->sandbox, error);
+  if (status == ICOSA_OK) status = sandbox_run(&self->sandbox, open_maths, NULL, 0, error);
+  if (status == ICOSA_OK) status = sandbox_run(&self->sandbox, run_case, self, 0, error);
   if (status == ICOSA_OK)
     owner->instances[thread] = self;
   else

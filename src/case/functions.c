@@ -32,7 +32,8 @@ static void read_state(const section *table, icosa_state *state) {
     *member_of(state, index) = lua_tonumber(table->lua, -1);
   }
   if (!(seen & HAS_P)) return;
-  /* In an icosa_state 0 stands for what follows from the others, so it must not get through. */
+  /* In an icosa_state, 0 means that the value follows from the others. So a 0 from the case must be
+   * refused here. */
   get_positive(table, "rho", 0), get_positive(table, "T", 0), get_positive(table, "p", 0);
   if (seen & HAS_RHO && seen & HAS_T)
     section_error(table, "", "give two of rho, p and T, not all three");
@@ -42,7 +43,7 @@ static void read_state(const section *table, icosa_state *state) {
 typedef struct {
   case_function *function;
   const char *source;
-  const double *position; /* NULL passes nil, which no arithmetic takes */
+  const double *position; /* NULL passes nil, which fails in any arithmetic */
   double time;
   void *result;
   bool withholds_z;
@@ -93,14 +94,14 @@ static int run_function(lua_State *lua) {
   return 0;
 }
 
-/* The function has just given a proper result for the same arguments. */
+/* Records the function on a tape. It has just given a valid result for the same arguments. */
 static int record_function(lua_State *lua) {
   const function_call *call = lua_touserdata(lua, 1);
   case_function *function = call->function;
   tape *recording = lua_newuserdatauv(lua, sizeof *recording, 0);
   recording->source = call->source, recording->maths = call_maths;
   lua_rawgeti(lua, LUA_REGISTRYINDEX, function->reference);
-  tape_begin(box_of(lua), recording,
+  tape_begin(sandbox_of(lua), recording,
              (double[]){call->position[0], call->position[1], call->position[2], call->time});
   for (int i = 0; i < TAPE_INPUTS; i++)
     tape_push_input(lua, i == 2 && function->time_is_third ? 3 : i);
@@ -121,12 +122,12 @@ static int record_function(lua_State *lua) {
   return 0;
 }
 
-/* False if Lua should have its say on the result. */
-static bool replay(sandbox *box, const function_call *call) {
+/* Returns false if the result is not valid, so that Lua runs the function and reports it. */
+static bool replay(lua_sandbox *sandbox, const function_call *call) {
   const case_function *function = call->function;
   const int *steps = function->result_steps;
   const bool is_state = function->result == RETURNS_STATE;
-  tape_replay(box, function->recorded,
+  tape_replay(sandbox, function->recorded,
               (double[]){call->position[0], call->position[1], call->position[2], call->time});
   for (int i = 0; i < RESULT_NUMBERS; i++) {
     if (steps[i] < 0) continue;
@@ -138,13 +139,13 @@ static bool replay(sandbox *box, const function_call *call) {
   return true;
 }
 
-/* A function that has just worked, but fails once its z is no number, uses it and may mean the
- * time. */
+/* Calls the function again with a z that is not a number. If that fails, the function uses z, and
+ * may mean the time by it. */
 static icosa_status refuse_use_of_z(function_table *table, function_call call, uint64_t seed,
                                     icosa_error *error) {
   icosa_state unused = {0};
   call.withholds_z = true, call.result = &unused;
-  if (sandbox_run(table->box, run_function, &call, seed, error) == ICOSA_OK) return ICOSA_OK;
+  if (sandbox_run(table->sandbox, run_function, &call, seed, error) == ICOSA_OK) return ICOSA_OK;
   return BAD_INPUT(error, "it uses its third argument as z, but in 2-D the third of three "
                           "arguments is the time. Drop z, "
                           "call it t, or write function(x, y, z, t)");
@@ -160,13 +161,15 @@ static icosa_status call_in_lua(function_table *table, function_call *call, icos
     seed ^= words[i];
     seed = random_bits(&seed);
   }
-  TRY(sandbox_run(table->box, run_function, call, seed, error));
+  TRY(sandbox_run(table->sandbox, run_function, call, seed, error));
   if (call->function->third_is_z) TRY(refuse_use_of_z(table, *call, seed, error));
-  return position || table->box->random == seed ? ICOSA_OK
-                                                : BAD_INPUT(error, "random numbers need a place");
+  return position || table->sandbox->random == seed
+             ? ICOSA_OK
+             : BAD_INPUT(error, "random numbers need a place");
 }
 
-/* A function that keeps state could mislead its tape, so some calls go both ways. */
+/* A function that keeps state could differ from its tape. So some calls run both, and a tape that
+ * differs is dropped. */
 static icosa_status call_both_ways(function_table *table, function_call *call, icosa_error *error) {
   const function_result result = call->function->result;
   const size_t size = result == RETURNS_STATE ? sizeof(icosa_state)
@@ -175,7 +178,7 @@ static icosa_status call_both_ways(function_table *table, function_call *call, i
   function_call copy = *call;
   copy.result = memcpy(&replayed, call->result, size);
   TRY(call_in_lua(table, call, error));
-  if (replay(table->box, &copy) && memcmp(copy.result, call->result, size) != 0)
+  if (replay(table->sandbox, &copy) && memcmp(copy.result, call->result, size) != 0)
     call->function->recorded = NULL;
   return ICOSA_OK;
 }
@@ -194,10 +197,10 @@ static icosa_status call_function(const function_handle *handle, const double *p
   if (function->recorded &&
       (function->calls < ALWAYS_CHECKED || function->calls % CHECK_INTERVAL == 0))
     return call_both_ways(table, &call, error);
-  if (function->recorded && replay(table->box, &call)) return ICOSA_OK;
+  if (function->recorded && replay(table->sandbox, &call)) return ICOSA_OK;
   TRY(call_in_lua(table, &call, error));
   if (function->calls == RECORDED_CALL)
-    sandbox_run(table->box, record_function, &call, 0, &(icosa_error){0});
+    sandbox_run(table->sandbox, record_function, &call, 0, &(icosa_error){0});
   return ICOSA_OK;
 }
 
@@ -229,8 +232,8 @@ static bool read_arguments(lua_State *lua, bool timeless, case_function *functio
 
 static function_handle *add_function(const section *s, const char *key, function_result result,
                                      int dimensions, function_table *table, bool *steady) {
-  if (table->count == MOST_FUNCTIONS)
-    section_error(s, "", "more than the limit of %d functions", MOST_FUNCTIONS);
+  if (table->count == MAX_FUNCTIONS)
+    section_error(s, "", "more than the limit of %d functions", MAX_FUNCTIONS);
   function_handle *handle = table->handles[table->count] = section_alloc(s, 1, sizeof *handle);
   case_function *function = &table->functions[table->count];
   *handle = table->first;

@@ -1,12 +1,13 @@
 /* Keys that may hold a function of the place and the time. Each thread runs the case in a Lua state
- * of its own, and so meets the same functions in the same order; a number stands for one in all. */
+ * of its own. It meets the same functions in the same order, so a function has the same number in
+ * all. */
 #pragma once
 
 #include "case/section.h"
 #include "case/tape.h"
 #include "icosa/problem.h"
 
-enum { MOST_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
+enum { MAX_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
 
 typedef enum {
   RETURNS_STATE,
@@ -41,20 +42,20 @@ typedef struct {
 } function_handle;
 
 struct function_table {
-  function_handle first; /* which the others are copies of */
-  sandbox *box;
+  function_handle first; /* the other handles are copies of this one */
+  lua_sandbox *sandbox;
   const char *source;
   int count;
-  case_function functions[MOST_FUNCTIONS];
-  function_handle *handles[MOST_FUNCTIONS];
+  case_function functions[MAX_FUNCTIONS];
+  function_handle *handles[MAX_FUNCTIONS];
 };
 
 /* A table of a state's keys, or a function that returns one. */
 icosa_flow get_flow(const section *s, const char *key, int dimensions, function_table *table);
 
-/* False, and leaves `formula` alone, unless the key holds a function. */
+/* Returns false, and leaves `formula` alone, unless the key holds a function. */
 bool get_formula(const section *s, const char *key, function_result result, int dimensions,
                  function_table *table, icosa_formula *formula);
 
-/* Calls each function once and ignores the outcome, for the params that it may declare. */
+/* Calls each function once and ignores the result, so that any params in it are declared. */
 void call_each_function(const function_table *table);

@@ -25,7 +25,7 @@ static double cells_growing(double length, double width, double growth) {
                                : ceil(log1p(length / width * (growth - 1) / growth) / log(growth));
 }
 
-/* Lays them from `edges[0]` to `end`, going up or down the array by `step`. */
+/* Places their edges from `edges[0]` to `end`, going up or down the array by `step`. */
 static void grow_cells(double *edges, int step, int count, double end, double width,
                        double growth) {
   double low = 0.5, high = growth;

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Lua's own function is called on numbers, unless this one is `costly`. */
+/* The results of a `costly` function are cached. For the others, Lua's own function is called. */
 static const struct {
   const char *name;
   double (*function)(double);
@@ -20,7 +20,7 @@ static const struct {
                  {"log", log, TAPE_CALL, false},    {"atan", NULL, TAPE_ANGLE, false},
                  {"min", NULL, TAPE_LESSER, false}, {"max", NULL, TAPE_GREATER, false}};
 
-static int call_on_stand_ins(lua_State *lua, lua_Integer which) {
+static int call_on_traced(lua_State *lua, lua_Integer which) {
   const tape_operation operation = functions[which].operation;
   if (operation == TAPE_ANGLE && lua_gettop(lua) == 1) lua_pushnumber(lua, 1);
   const int count = operation == TAPE_CALL ? 1 : 2;
@@ -33,15 +33,15 @@ static int call_on_stand_ins(lua_State *lua, lua_Integer which) {
 int call_maths(lua_State *lua) {
   const lua_Integer which = lua_tointeger(lua, lua_upvalueindex(1));
   for (int i = lua_gettop(lua); i > 0; i--)
-    if (lua_type(lua, i) == LUA_TUSERDATA) return call_on_stand_ins(lua, which);
+    if (lua_type(lua, i) == LUA_TUSERDATA) return call_on_traced(lua, which);
   if (!functions[which].costly) return lua_tocfunction(lua, lua_upvalueindex(2))(lua);
-  lua_pushnumber(
-      lua, sandbox_remembered(box_of(lua), functions[which].function, luaL_checknumber(lua, 1)));
+  lua_pushnumber(lua, sandbox_remembered(sandbox_of(lua), functions[which].function,
+                                         luaL_checknumber(lua, 1)));
   return 1;
 }
 
 static int random_number(lua_State *lua) {
-  const double unit = random_unit(&box_of(lua)->random);
+  const double unit = random_unit(&sandbox_of(lua)->random);
   const int count = lua_gettop(lua);
   if (count == 0) {
     lua_pushnumber(lua, unit);
@@ -56,7 +56,7 @@ static int random_number(lua_State *lua) {
 }
 
 static int seed_random(lua_State *lua) {
-  box_of(lua)->random = bits_of(luaL_optnumber(lua, 1, 0));
+  sandbox_of(lua)->random = bits_of(luaL_optnumber(lua, 1, 0));
   return 0;
 }
 

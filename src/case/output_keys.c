@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { MOST_PROBES = 256, MOST_PICTURES = 64 };
+enum { MAX_PROBES = 256, MAX_PICTURES = 64 };
 
 #define AXES NAMES("x", "y", "z")
 
@@ -86,7 +86,7 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   get_choices(&table, "extra_fields", quantities + ICOSA_MACH, output->extra_fields + ICOSA_MACH);
 
   const section probe_list = open_section(&table, "probes", NULL);
-  output->probe_count = list_length(&probe_list, MOST_PROBES);
+  output->probe_count = list_length(&probe_list, MAX_PROBES);
   icosa_probe *probes = section_alloc(&table, (size_t)output->probe_count, sizeof *probes);
   for (int i = 0; i < output->probe_count; i++)
     probes[i] =
@@ -94,7 +94,7 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   output->probes = probes;
 
   const section picture_list = open_section(&table, "pictures", NULL);
-  output->picture_count = list_length(&picture_list, MOST_PICTURES);
+  output->picture_count = list_length(&picture_list, MAX_PICTURES);
   icosa_picture *pictures = section_alloc(&table, (size_t)output->picture_count, sizeof *pictures);
   for (int i = 0; i < output->picture_count; i++)
     pictures[i] = get_picture(&picture_list, i, problem, quantities, output->fields_every);

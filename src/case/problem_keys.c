@@ -120,7 +120,7 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
   read_fluid(root, !problem->scheme.manual, &problem->fluid);
   read_time(root, !problem->scheme.manual, &problem->time);
   read_start(root, functions, dimensions, problem);
-  read_sides(root, functions, dimensions, problem);
+  read_boundaries(root, functions, dimensions, problem);
   if (!get_formula(root, "acceleration", RETURNS_VECTOR, dimensions, functions,
                    &problem->acceleration_formula))
     get_numbers(root, "acceleration", dimensions, 3, problem->acceleration);

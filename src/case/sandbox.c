@@ -10,57 +10,59 @@
 
 enum { INSTRUCTIONS_PER_CHECK = 200 };
 
-/* Some reach outside; the others could catch or dodge the time limit. */
+/* Some of these reach outside the sandbox. The others could catch or dodge the time limit. */
 static const char *const withheld[] = {
     "io",        "os",           "package",      "require",        "dofile", "loadfile",
     "load",      "debug",        "print",        "warn",           "pcall",  "xpcall",
     "coroutine", "setmetatable", "getmetatable", "collectgarbage", NULL};
 
 /* The limit is on this thread's CPU time, which a suspension or a busy machine does not use up.
- * That clock is slow to read, so it waits for the other. */
-static bool out_of_time(sandbox *box) {
+ * That clock is slow to read, so it is read only every 10 ms of wall time. */
+static bool out_of_time(lua_sandbox *sandbox) {
   const double now = seconds_now(), between_looks = 0.01;
-  if (box->next_look == 0) box->next_look = now + between_looks;
-  if (now < box->next_look) return false;
+  if (sandbox->next_look == 0) sandbox->next_look = now + between_looks;
+  if (now < sandbox->next_look) return false;
   const double used = seconds_on(CLOCK_THREAD_CPUTIME_ID);
-  box->next_look = now + between_looks;
-  if (box->deadline == 0) box->deadline = used + SANDBOX_SECONDS;
-  return used > box->deadline;
+  sandbox->next_look = now + between_looks;
+  if (sandbox->deadline == 0) sandbox->deadline = used + SANDBOX_SECONDS;
+  return used > sandbox->deadline;
 }
 
 static void *allocate(void *context, void *block, size_t old_size, size_t size) {
-  sandbox *box = context;
-  const size_t held = box->bytes - (block ? old_size : 0), limit = (size_t)SANDBOX_MEGABYTES << 20;
+  lua_sandbox *sandbox = context;
+  const size_t held = sandbox->bytes - (block ? old_size : 0),
+               limit = (size_t)SANDBOX_MEGABYTES << 20;
   if (size == 0) {
     free(block);
-    box->bytes = held;
+    sandbox->bytes = held;
     return NULL;
   }
   if (size > limit || held + size > limit) return NULL;
   void *grown = realloc(block, size);
-  if (grown) box->bytes = held + size;
+  if (grown) sandbox->bytes = held + size;
   return grown;
 }
 
 static void check_time(lua_State *lua, lua_Debug *where) {
   (void)where;
-  if (out_of_time(box_of(lua)))
+  if (out_of_time(sandbox_of(lua)))
     luaL_error(lua, "stopped at the time limit of %d seconds; does it loop for ever?",
                SANDBOX_SECONDS);
 }
 
 static void watch(lua_State *lua, lua_Debug *where) {
-  (where->event == LUA_HOOKCOUNT ? check_time : box_of(lua)->check_call)(lua, where);
+  (where->event == LUA_HOOKCOUNT ? check_time : sandbox_of(lua)->check_call)(lua, where);
 }
 
-void sandbox_watch_calls(sandbox *box, lua_Hook check) {
-  box->check_call = check;
-  lua_sethook(box->lua, watch, LUA_MASKCOUNT | (check ? LUA_MASKCALL : 0), INSTRUCTIONS_PER_CHECK);
+void sandbox_watch_calls(lua_sandbox *sandbox, lua_Hook check) {
+  sandbox->check_call = check;
+  lua_sethook(sandbox->lua, watch, LUA_MASKCOUNT | (check ? LUA_MASKCALL : 0),
+              INSTRUCTIONS_PER_CHECK);
 }
 
-double sandbox_remembered(sandbox *box, double (*function)(double), double x) {
+double sandbox_remembered(lua_sandbox *sandbox, double (*function)(double), double x) {
   const uint64_t bits = bits_of(x), hash = (bits + (uintptr_t)function) * 0x9e3779b97f4a7c15U;
-  remembered_call *call = &box->calls[hash >> (64 - REMEMBERED_BITS)];
+  remembered_call *call = &sandbox->calls[hash >> (64 - REMEMBERED_BITS)];
   if (call->function != function || call->argument != bits)
     *call = (remembered_call){bits, function(x), function};
   return call->result;
@@ -130,40 +132,40 @@ static int furnish(lua_State *lua) {
   return 0;
 }
 
-icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64_t seed,
+icosa_status sandbox_run(lua_sandbox *sandbox, lua_CFunction body, void *context, uint64_t seed,
                          icosa_error *error) {
-  box->deadline = box->next_look = 0;
-  box->random = seed;
-  lua_settop(box->lua, 0);
-  lua_pushcfunction(box->lua, body);
-  lua_pushlightuserdata(box->lua, context);
+  sandbox->deadline = sandbox->next_look = 0;
+  sandbox->random = seed;
+  lua_settop(sandbox->lua, 0);
+  lua_pushcfunction(sandbox->lua, body);
+  lua_pushlightuserdata(sandbox->lua, context);
   const locale_t previous = c_locale_enter();
-  const int outcome = lua_pcall(box->lua, 1, 0, 0);
+  const int outcome = lua_pcall(sandbox->lua, 1, 0, 0);
   c_locale_leave(previous);
-  if (box->recording) sandbox_watch_calls(box, NULL);
-  box->recording = NULL;
+  if (sandbox->recording) sandbox_watch_calls(sandbox, NULL);
+  sandbox->recording = NULL;
   if (outcome == LUA_OK) return ICOSA_OK;
   if (outcome == LUA_ERRMEM)
     return BAD_INPUT(error, "stopped at the memory limit of %d MB", SANDBOX_MEGABYTES);
   error_set(error, ICOSA_BAD_INPUT, "%s",
-            lua_type(box->lua, -1) == LUA_TSTRING ? lua_tostring(box->lua, -1)
-                                                  : "it raised an error");
+            lua_type(sandbox->lua, -1) == LUA_TSTRING ? lua_tostring(sandbox->lua, -1)
+                                                      : "it raised an error");
   /* Lua writes "line:3:", having been told that the file's name is "line". */
   if (strncmp(error->message, "line:", strlen("line:")) == 0) error->message[strlen("line")] = ' ';
   return ICOSA_BAD_INPUT;
 }
 
-icosa_status sandbox_open(sandbox *box, icosa_error *error) {
-  *box = (sandbox){0};
-  box->lua = lua_newstate(allocate, box);
-  if (!box->lua) return OUT_OF_MEMORY(error);
-  *(sandbox **)lua_getextraspace(box->lua) = box;
-  lua_gc(box->lua, LUA_GCINC, 1000, 0, 0); /* the heap is small, so collect seldom */
-  sandbox_watch_calls(box, NULL);
-  return sandbox_run(box, furnish, NULL, 0, error);
+icosa_status sandbox_open(lua_sandbox *sandbox, icosa_error *error) {
+  *sandbox = (lua_sandbox){0};
+  sandbox->lua = lua_newstate(allocate, sandbox);
+  if (!sandbox->lua) return OUT_OF_MEMORY(error);
+  *(lua_sandbox **)lua_getextraspace(sandbox->lua) = sandbox;
+  lua_gc(sandbox->lua, LUA_GCINC, 1000, 0, 0); /* the heap is small, so collect seldom */
+  sandbox_watch_calls(sandbox, NULL);
+  return sandbox_run(sandbox, furnish, NULL, 0, error);
 }
 
-void sandbox_close(sandbox *box) {
-  if (box->lua) lua_close(box->lua);
-  box->lua = NULL;
+void sandbox_close(lua_sandbox *sandbox) {
+  if (sandbox->lua) lua_close(sandbox->lua);
+  sandbox->lua = NULL;
 }

@@ -10,7 +10,7 @@
 
 enum { SANDBOX_SECONDS = 3, SANDBOX_MEGABYTES = 256 };
 
-/* A result of a costly function, which a grid asks for again in every row. */
+/* A cached result of a costly function, which a grid asks for again in every row. */
 typedef struct {
   uint64_t argument; /* its bits */
   double result;
@@ -25,24 +25,26 @@ typedef struct tape tape;
 typedef struct {
   lua_State *lua;
   size_t bytes;
-  double deadline, next_look; /* by the CPU's clock and the wall's; 0 at the start of a call */
+  double deadline, next_look; /* in CPU time and in wall time; 0 at the start of a call */
   uint64_t random;
   tape *recording;
   lua_Hook check_call;
   remembered_call calls[1 << REMEMBERED_BITS];
-} sandbox;
+} lua_sandbox;
 
-static inline sandbox *box_of(lua_State *lua) { return *(sandbox **)lua_getextraspace(lua); }
+static inline lua_sandbox *sandbox_of(lua_State *lua) {
+  return *(lua_sandbox **)lua_getextraspace(lua);
+}
 
-icosa_status sandbox_open(sandbox *box, icosa_error *error);
-void sandbox_close(sandbox *box);
+icosa_status sandbox_open(lua_sandbox *sandbox, icosa_error *error);
+void sandbox_close(lua_sandbox *sandbox);
 
 /* Runs body(context), with the context as light user data at index 1. A Lua error is bad input.
  * math.random starts from `seed`. */
-icosa_status sandbox_run(sandbox *box, lua_CFunction body, void *context, uint64_t seed,
+icosa_status sandbox_run(lua_sandbox *sandbox, lua_CFunction body, void *context, uint64_t seed,
                          icosa_error *error);
 
 /* `check` sees each call of a function from now on; NULL ends that. */
-void sandbox_watch_calls(sandbox *box, lua_Hook check);
+void sandbox_watch_calls(lua_sandbox *sandbox, lua_Hook check);
 
-double sandbox_remembered(sandbox *box, double (*function)(double), double x);
+double sandbox_remembered(lua_sandbox *sandbox, double (*function)(double), double x);

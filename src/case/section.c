@@ -193,9 +193,9 @@ int get_numbers(const section *s, const char *key, int fewest, int most, double 
 }
 
 void get_choices(const section *s, const char *key, const char *const *choices, bool *chosen) {
-  enum { MOST_CHOICES = 64 };
+  enum { MAX_CHOICES = 64 };
   const section list = open_section(s, key, NULL);
-  for (int i = 0, count = list_length(&list, MOST_CHOICES); i < count; i++)
+  for (int i = 0, count = list_length(&list, MAX_CHOICES); i < count; i++)
     chosen[choice_on_top(&list, push_item(&list, i).text, choices)] = true;
 }
 

@@ -1,6 +1,6 @@
 #include "case/keys.h"
 
-/* Beside a file, a state's keys change what it gives. */
+/* Next to `file`, the keys of a state override what the file gives. */
 static bool read_file_keys(const section *root, icosa_problem *problem) {
   if (push_key(root, "initial") != LUA_TTABLE) return false;
   const section table =

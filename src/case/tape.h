@@ -1,11 +1,11 @@
-/* A function's arithmetic, recorded from one call with stand-ins for its arguments, and replayed
- * without Lua. Only a function that takes the same steps for all arguments can be recorded; any
- * other raises a Lua error. A replay gives Lua's own bits. */
+/* A function's arithmetic, recorded from one call with traced values for its arguments, and
+ * replayed without Lua. Only a function that takes the same steps for all arguments can be
+ * recorded; any other raises a Lua error. A replay gives the same bits as Lua. */
 #pragma once
 
 #include "case/sandbox.h"
 
-enum { TAPE_INPUTS = 4, MOST_TAPE_STEPS = 1024 };
+enum { TAPE_INPUTS = 4, MAX_TAPE_STEPS = 1024 };
 
 typedef enum {
   TAPE_ADD,
@@ -22,7 +22,7 @@ typedef enum {
 
 typedef struct {
   tape_operation operation;
-  unsigned inputs; /* that it depends on, as bits; none for a constant */
+  unsigned inputs; /* the inputs that it depends on, as bits; none for a constant */
   int a, b;        /* earlier steps */
   double (*function)(double);
 } tape_step;
@@ -30,17 +30,17 @@ typedef struct {
 /* The first steps are the inputs. */
 struct tape {
   const char *source;  /* of the case, with plain line ends */
-  lua_CFunction maths; /* the one function besides the stand-ins' own that may be called */
+  lua_CFunction maths; /* the one C function that may be called besides the arithmetic */
   int count;
-  tape_step steps[MOST_TAPE_STEPS];
-  double values[MOST_TAPE_STEPS];
+  tape_step steps[MAX_TAPE_STEPS];
+  double values[MAX_TAPE_STEPS];
 };
 
 /* Records until the sandbox's run ends. */
-void tape_begin(sandbox *box, tape *recording, const double inputs[TAPE_INPUTS]);
+void tape_begin(lua_sandbox *sandbox, tape *recording, const double inputs[TAPE_INPUTS]);
 void tape_push_input(lua_State *lua, int input);
 
-/* The step that gives the number or stand-in at `index`. */
+/* The step that gives the number or traced value at `index`. */
 int tape_step_of(lua_State *lua, int index);
 
 /* Pushes the result of an operation on the values at `a` and `b`. */
@@ -48,4 +48,4 @@ void tape_push_result(lua_State *lua, tape_operation operation, double (*functio
                       int b);
 
 /* Works out again the values that depend on an input that has changed. */
-void tape_replay(sandbox *box, tape *recorded, const double inputs[TAPE_INPUTS]);
+void tape_replay(lua_sandbox *sandbox, tape *recorded, const double inputs[TAPE_INPUTS]);

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { SIDE_SAMPLES = 1 << 12, BODY_SAMPLES = 1 << 9, VOLUME_SAMPLES = 1 << 9 };
+enum { BOUNDARY_SAMPLES = 1 << 12, BODY_SAMPLES = 1 << 9, VOLUME_SAMPLES = 1 << 9 };
 
 /* Uneven, so that moving a value from one sample to another changes the sum. */
 static double next_weight(uint64_t *seed, int samples) {
@@ -22,11 +22,11 @@ static void add_state(const flow_domain *domain, const icosa_state *state, doubl
     sums[i] += weight * moments[i];
 }
 
-/* Adds the values of the boundaries that change with time, or else of the others. What fails to be
- * evaluated adds nothing. */
-static void add_side(const flow_domain *domain, const domain_boundary *b, bool changing,
-                     double time, uint64_t *seed, double marks[SIDE_MARKS]) {
-  const node_sample sample = grid_sample(domain->grid, SIDE_SAMPLES, b->number);
+/* Adds the values of the conditions that change with time, or else of the others. A value that
+ * cannot be evaluated adds nothing. */
+static void add_boundary(const flow_domain *domain, const domain_boundary *b, bool changing,
+                         double time, uint64_t *seed, double marks[BOUNDARY_MARKS]) {
+  const node_sample sample = grid_sample(domain->grid, BOUNDARY_SAMPLES, b->number);
   icosa_error ignored;
   for (int i = 0; i < sample.total && b->count > 0; i++) {
     const boundary_point point = sampled_boundary_point(domain, &sample, i);
@@ -46,10 +46,10 @@ static void add_side(const flow_domain *domain, const domain_boundary *b, bool c
   }
 }
 
-void fingerprint_side(const flow_domain *domain, const domain_boundary *b,
-                      double marks[SIDE_MARKS]) {
-  memset(marks, 0, SIDE_MARKS * sizeof *marks);
-  add_side(domain, b, false, 0, &(uint64_t){0}, marks);
+void fingerprint_boundary(const flow_domain *domain, const domain_boundary *b,
+                          double marks[BOUNDARY_MARKS]) {
+  memset(marks, 0, BOUNDARY_MARKS * sizeof *marks);
+  add_boundary(domain, b, false, 0, &(uint64_t){0}, marks);
 }
 
 void fingerprint_body(const flow_domain *domain, int body, double marks[BODY_MARKS]) {
@@ -111,7 +111,7 @@ void fingerprint_conditions(const flow_domain *domain, double time, double marks
     SPONGE = FORCE + 3,
     SIDES = SPONGE + 1 + STATE_MOMENTS
   };
-  _Static_assert(SIDES + SIDE_MARKS == CONDITION_MARKS, "every mark has its place");
+  _Static_assert(SIDES + BOUNDARY_MARKS == CONDITION_MARKS, "every mark has its place");
   const icosa_problem *problem = &domain->problem;
   const icosa_scheme *scheme = &problem->scheme;
   const unit_scales *unit = &domain->unit;
@@ -132,7 +132,8 @@ void fingerprint_conditions(const flow_domain *domain, double time, double marks
   for (int t = 0; t < COUNT_OF(shares); t++) {
     add_volume(domain, shares[t] * time, &seed, marks + FORCE, marks + SPONGE);
     FOR_EACH_BOUNDARY (b, domain)
-      if (boundary_changes(b)) add_side(domain, b, true, shares[t] * time, &seed, marks + SIDES);
+      if (boundary_changes(b))
+        add_boundary(domain, b, true, shares[t] * time, &seed, marks + SIDES);
   }
 }
 

@@ -72,12 +72,14 @@ static icosa_status find_nodes(hid_t file, const checkpoint *c, int a, arena *me
   return ICOSA_OK;
 }
 
-/* Mass, momentum and twice the energy, each less its value at rest, in the places of the state. */
+/* Sums the mass, the momentum and twice the energy, each minus its value at rest, into the arrays
+ * of the density, the velocity and the pressure. */
 static icosa_status sum_populations(hid_t file, const checkpoint *c, int64_t nodes,
                                     double *const sums[], double *layer, icosa_error *error) {
-  for (int slot = 0; slot < (int)c->populations.extent[0]; slot++) {
-    if (!hdf5_read(file, "populations", slot, layer)) return damaged("populations", error);
-    const double *xi = c->velocities[slot % c->velocity_count], is_f = slot < c->velocity_count;
+  for (int population = 0; population < (int)c->populations.extent[0]; population++) {
+    if (!hdf5_read(file, "populations", population, layer)) return damaged("populations", error);
+    const double *xi = c->velocities[population % c->velocity_count],
+                 is_f = population < c->velocity_count;
     const double factors[] = {is_f, is_f * xi[0], is_f * xi[1], is_f * xi[2],
                               is_f != 0 ? xi[0] * xi[0] + xi[1] * xi[1] + xi[2] * xi[2] : 1};
     for (int array = 0; array <= ICOSA_PRESSURE; array++)

@@ -18,11 +18,11 @@ typedef struct {
   const char *name, *meaning;
   const double *numbers;
   size_t count;
-  int since; /* the format that brought it; before that it was 0 */
+  int since; /* the format that added it; older ones imply 0 */
 } invariant;
 
 typedef struct {
-  double order, projection, compressible, gamma, open_sides[MAX_BOUNDARIES], periodic[3];
+  double order, projection, compressible, gamma, open_boundaries[MAX_BOUNDARIES], periodic[3];
   invariant list[16];
   int count;
 } problem_identity;
@@ -35,7 +35,7 @@ static void identify(const flow_domain *domain, problem_identity *id) {
                            .compressible = problem->fluid.compressible,
                            .gamma = domain_gamma(domain)};
   FOR_EACH_BOUNDARY (b, domain) {
-    id->open_sides[b->number] = (boundary_kinds(domain, b) & OUTFLOW_FACES) != 0;
+    id->open_boundaries[b->number] = (boundary_kinds(domain, b) & OUTFLOW_FACES) != 0;
     id->periodic[b->axis] = domain->grid->periodic[b->axis];
   }
   const invariant list[] = {
@@ -46,7 +46,7 @@ static void identify(const flow_domain *domain, problem_identity *id) {
       {"edges_y", "grid along y", domain->grid->edges[1], (size_t)domain->grid->cells[1] + 1, 1},
       {"edges_z", "grid along z", domain->grid->edges[2], (size_t)domain->grid->cells[2] + 1, 1},
       {"periodic", "grid, in which axes are periodic", id->periodic, 3, 1},
-      {"outflows", "choice of outflow boundaries", id->open_sides, 6, 1},
+      {"outflows", "choice of outflow boundaries", id->open_boundaries, 6, 1},
       {"projection", "scheme.streaming, and so another grid of nodes", &id->projection, 1, 1},
       {"compressible", "kind of fluid", &id->compressible, 1, 1},
       {"gamma", "fluid.gamma", &id->gamma, 1, 1},
@@ -66,11 +66,11 @@ icosa_status identity_save(archive *file, const flow_domain *domain, double time
     archive_put(file, i->name, i->numbers, i->count);
   if (icosa_rank() != 0) return ICOSA_OK;
   const size_t count = (size_t)domain->problem.body_count;
-  double sides[MAX_BOUNDARIES][SIDE_MARKS], conditions[CONDITION_MARKS];
+  double sides[MAX_BOUNDARIES][BOUNDARY_MARKS], conditions[CONDITION_MARKS];
   double(*bodies)[BODY_MARKS] = arena_alloc(memory, count, sizeof *bodies);
   if (!bodies) return OUT_OF_MEMORY(error);
   FOR_EACH_BOUNDARY (b, domain)
-    fingerprint_side(domain, b, sides[b->number]);
+    fingerprint_boundary(domain, b, sides[b->number]);
   for (size_t i = 0; i < count; i++)
     fingerprint_body(domain, (int)i, bodies[i]);
   fingerprint_conditions(domain, time, conditions);
@@ -104,12 +104,12 @@ static icosa_status check_invariant(archive *file, const invariant *wanted, doub
 }
 
 static icosa_status check_sides(archive *file, const flow_domain *domain, icosa_error *error) {
-  double stored[MAX_BOUNDARIES][SIDE_MARKS], own[SIDE_MARKS];
+  double stored[MAX_BOUNDARIES][BOUNDARY_MARKS], own[BOUNDARY_MARKS];
   archive_get(file, "sides", (double *)stored, sizeof stored / sizeof(double));
   TRY(archive_check(file, error));
   FOR_EACH_BOUNDARY (b, domain) {
-    fingerprint_side(domain, b, own);
-    if (!marks_agree(stored[b->number], own, SIDE_MARKS, TOLERANCE))
+    fingerprint_boundary(domain, b, own);
+    if (!marks_agree(stored[b->number], own, BOUNDARY_MARKS, TOLERANCE))
       return BAD_INPUT(
           error, "it belongs to other boundaries: boundaries.%s has %s" ADVICE, b->name,
           marks_agree(stored[b->number], own, 1, TOLERANCE) ? "other values" : "another type");
@@ -117,7 +117,7 @@ static icosa_status check_sides(archive *file, const flow_domain *domain, icosa_
   return ICOSA_OK;
 }
 
-/* Their names and their order may change. */
+/* The bodies' names and their order may change. */
 static icosa_status check_bodies(archive *file, const flow_domain *domain, arena *memory,
                                  icosa_error *error) {
   const int count = domain->problem.body_count;
@@ -141,7 +141,7 @@ static icosa_status check_bodies(archive *file, const flow_domain *domain, arena
                        "it belongs to other bodies: the body %s has another shape, place, motion "
                        "or temperature" ADVICE,
                        domain->problem.bodies[i].name);
-    stored[twin][0] = NAN; /* it is taken */
+    stored[twin][0] = NAN; /* so that it matches no second body */
   }
   return ICOSA_OK;
 }

@@ -6,7 +6,7 @@
 
 /* A checkpoint lists the sums row by row, and then the number of samples. */
 static size_t stored_length(const flow_statistics *s) {
-  return (size_t)box_nodes(&s->latest.table) * s->width + 1;
+  return (size_t)count_nodes(&s->latest.table) * s->width + 1;
 }
 
 static list_range stored_rows(const flow_statistics *s, row_range rows) {
@@ -63,7 +63,8 @@ icosa_status statistics_restore(run_record *record, const flow_view *view, archi
   archive_get_range(file, "statistics", stored_samples(s), &s->samples);
   const double now = view->time, step = view->domain->unit.time,
                start = o->wanted->statistics.start;
-  /* Format 1 does not say; it was no later than this if the interval has stayed. */
+  /* Format 1 does not store the first sample's time. It was no later than this, unless the interval
+   * has changed. */
   s->first_time = now - (s->samples - 1) * fmax(o->every, step) + step;
   if (archive_length(file, "statistics_first_time"))
     archive_get(file, "statistics_first_time", &s->first_time, 1);

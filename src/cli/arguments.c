@@ -33,7 +33,7 @@ static error_t take_argument(int key, char *value, struct argp_state *state) {
     parsed->operands[parsed->operand_count++] = value;
   else if (key == 'h')
     parsed->asks_for_help = true;
-  else if (key >= FIRST_KEY && key < FIRST_KEY + MOST_OPTIONS)
+  else if (key >= FIRST_KEY && key < FIRST_KEY + MAX_OPTIONS)
     parsed->flags[parsed->flag_count++] = (flag){options[key - FIRST_KEY].name, value ? value : ""};
   else
     return ARGP_ERR_UNKNOWN;
@@ -44,9 +44,9 @@ static error_t take_argument(int key, char *value, struct argp_state *state) {
 /* argp's own messages are off, since it would print the user's text raw, and on every rank. */
 icosa_status parse_arguments(const command *c, int count, char **words, arguments *parsed,
                              icosa_error *error) {
-  struct argp_option options[MOST_OPTIONS + 2] = {0};
+  struct argp_option options[MAX_OPTIONS + 2] = {0};
   int i = 0;
-  for (; i < MOST_OPTIONS && c->options[i].name; i++)
+  for (; i < MAX_OPTIONS && c->options[i].name; i++)
     options[i] = (struct argp_option){c->options[i].name + strlen("--"), FIRST_KEY + i,
                                       c->options[i].value, .doc = c->options[i].purpose};
   options[i] = (struct argp_option){"help", 'h', .doc = "Print this help."};
@@ -55,7 +55,7 @@ icosa_status parse_arguments(const command *c, int count, char **words, argument
   g_autofree char *name = g_strconcat("icosa ", c->name, NULL);
 
   *parsed = (arguments){.understood = 1};
-  if (count > MOST_ARGUMENTS) return refuse(error, "more than %d arguments", MOST_ARGUMENTS);
+  if (count > MAX_ARGUMENTS) return refuse(error, "more than %d arguments", MAX_ARGUMENTS);
   if (argp_parse(&parser, count, words, ARGP_SILENT | ARGP_IN_ORDER, NULL, parsed) != 0)
     return refuse(
         error,
@@ -124,8 +124,8 @@ icosa_status parse_list(const arguments *parsed, const char *name, const char *o
   if (snprintf(list->text, sizeof list->text, "%s", text) >= (int)sizeof list->text)
     return refuse(error, "%s: the list is too long", name);
   for (char *rest = list->text; rest;) {
-    if (list->count == MOST_LISTED)
-      return refuse(error, "%s: more than %d values", name, MOST_LISTED);
+    if (list->count == MAX_LISTED)
+      return refuse(error, "%s: more than %d values", name, MAX_LISTED);
     list->items[list->count++] = strsep(&rest, ",");
   }
   return ICOSA_OK;

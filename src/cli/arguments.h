@@ -3,7 +3,7 @@
 
 #include "icosa/icosa.h"
 
-enum { MOST_OPTIONS = 24, MOST_ARGUMENTS = 512, MOST_LISTED = 64 };
+enum { MAX_OPTIONS = 24, MAX_ARGUMENTS = 512, MAX_LISTED = 64 };
 
 typedef struct {
   const char *name, *value; /* the name has no dashes; the value is "" for a switch */
@@ -13,8 +13,8 @@ typedef struct {
   bool asks_for_help;
   int understood; /* the number of words that have been parsed */
   int operand_count, flag_count;
-  const char *operands[MOST_ARGUMENTS];
-  flag flags[MOST_ARGUMENTS];
+  const char *operands[MAX_ARGUMENTS];
+  flag flags[MAX_ARGUMENTS];
 } arguments;
 
 icosa_status refuse(icosa_error *error, const char *format, ...)
@@ -41,7 +41,7 @@ typedef struct {
   int min_operands, max_operands;
   icosa_status (*run)(const arguments *given, icosa_error *error);
   const char *purpose;
-  option_help options[MOST_OPTIONS];
+  option_help options[MAX_OPTIONS];
 } command;
 
 /* `words` begins with the command's name. Prints the command's help if they ask for it. */
@@ -65,7 +65,7 @@ icosa_status parse_solver_options(const arguments *parsed, icosa_options *option
 /* A flag's comma-separated values; one NULL if it is not given. */
 typedef struct {
   int count;
-  const char *items[MOST_LISTED];
+  const char *items[MAX_LISTED];
   char text[4096];
 } value_list;
 

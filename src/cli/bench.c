@@ -91,13 +91,13 @@ static icosa_status choose_run(const sweep *lists, int index, icosa_bench_option
 
 static icosa_status parse_options(const arguments *given, icosa_bench_options *options,
                                   sweep *lists, icosa_error *error) {
-  enum { MOST_REPEATS = 1000, MOST_STEPS = 1000000 };
+  enum { MAX_REPEATS = 1000, MAX_STEPS = 1000000 };
   int streaming = -1, collision = -1, subgrid = ICOSA_NO_SUBGRID;
   PASS_ON(parse_solver_options(given, &options->solver, error));
-  PASS_ON(parse_count("--repeats", flag_value(given, "--repeats"), MOST_REPEATS, &options->repeats,
+  PASS_ON(parse_count("--repeats", flag_value(given, "--repeats"), MAX_REPEATS, &options->repeats,
                       error));
-  PASS_ON(parse_count("--steps", flag_value(given, "--steps"), MOST_STEPS, &options->steps, error));
-  PASS_ON(parse_count("--diagnostics-every", flag_value(given, "--diagnostics-every"), MOST_STEPS,
+  PASS_ON(parse_count("--steps", flag_value(given, "--steps"), MAX_STEPS, &options->steps, error));
+  PASS_ON(parse_count("--diagnostics-every", flag_value(given, "--diagnostics-every"), MAX_STEPS,
                       &options->diagnostics_every, error));
   PASS_ON(parse_choice("--streaming", flag_value(given, "--streaming"),
                        (const char *[]){"interpolation", "projection", "damped", NULL}, &streaming,
@@ -137,7 +137,9 @@ icosa_status command_bench(const arguments *given, icosa_error *error) {
     if (status != ICOSA_OK) break;
     (json ? print_json : print_row)(&result, done == 0);
     if (done == 0 && *result.solver.remark &&
-        !flag_value(given, "--precision")) /* double is slow here */
+        !flag_value(
+            given,
+            "--precision")) /* double precision is slow on this device, so single is shown too */
       lists.precisions.items[lists.precisions.count++] = "single", runs *= 2;
   }
   if (json && done > 0) puts("\n]");

@@ -102,7 +102,7 @@ int main(int count, char **words) {
   icosa_error error;
   icosa_status status = icosa_ranks_start(&error);
   if (!runs && !(count > 1 && strcmp(words[1], "bench") == 0))
-    status = ICOSA_OK; /* lone tasks do no harm */
+    status = ICOSA_OK; /* the other commands do no harm if a launcher runs several copies */
   const bool speaks = icosa_rank() == 0;
   if (speaks || freopen("/dev/null", "w", stdout)) setvbuf(stdout, NULL, _IOLBF, 0);
   if (status == ICOSA_OK) status = dispatch(count, words, &error);

@@ -11,7 +11,7 @@
 
 static const char USUAL_CASE[] = "cavity";
 
-/* They lie beside the program in a build folder, and under share/ once installed. */
+/* The shipped cases lie beside the program in a build folder, and under share/ once installed. */
 static icosa_status find_cases(char folder[PATH_MAX], icosa_error *error) {
   g_autofree char *self = g_file_read_link("/proc/self/exe", NULL),
                   *program = g_path_get_dirname(self ? self : "");

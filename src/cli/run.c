@@ -119,7 +119,7 @@ static bool shows_on_terminal(void) {
 
 static icosa_status load_case(const arguments *given, icosa_options *options, icosa_case **loaded,
                               icosa_error *error) {
-  const char *overrides[MOST_ARGUMENTS];
+  const char *overrides[MAX_ARGUMENTS];
   int count = 0;
   for (int i = 0; i < given->flag_count; i++)
     if (strcmp(given->flags[i].name, "set") == 0) overrides[count++] = given->flags[i].value;

@@ -49,13 +49,12 @@ static icosa_status test_backend(const arguments *given, icosa_options options, 
 
 icosa_status command_selftest(const arguments *given, icosa_error *error) {
   icosa_options options;
-  enum { USUAL_RANDOM = 4, MOST_RANDOM = 1000000, MOST_SEED = 1000000000 };
+  enum { USUAL_RANDOM = 4, MAX_RANDOM = 1000000, MAX_SEED = 1000000000 };
   tally total = {.fixed = flag_value(given, "--random") ? 0 : icosa_selftest_count(),
                  .random = USUAL_RANDOM,
                  .seed = 1};
-  PASS_ON(
-      parse_count("--random", flag_value(given, "--random"), MOST_RANDOM, &total.random, error));
-  PASS_ON(parse_count("--seed", flag_value(given, "--seed"), MOST_SEED, &total.seed, error));
+  PASS_ON(parse_count("--random", flag_value(given, "--random"), MAX_RANDOM, &total.random, error));
+  PASS_ON(parse_count("--seed", flag_value(given, "--seed"), MAX_SEED, &total.seed, error));
   PASS_ON(parse_solver_options(given, &options, error));
   if (options.backend != ICOSA_AUTO) {
     PASS_ON(icosa_backend_available(options.backend, error));

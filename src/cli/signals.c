@@ -7,7 +7,9 @@
 static volatile sig_atomic_t requested;
 
 static void request_stop(int number) {
-  enum { PATIENCE = 2 }; /* in seconds; `timeout` sends its signal twice at once */
+  enum {
+    PATIENCE = 2
+  }; /* seconds before a second Ctrl-C counts; `timeout` sends its signal twice at once */
   static volatile time_t first;
   const time_t now = time(NULL);
   if (!requested) first = now;

@@ -3,12 +3,12 @@
 
 #include <stdbool.h>
 
-/* Those that a batch system or a closing terminal sends. A broken pipe is ignored from here on. */
+/* Catches the signals of a batch system or a closing terminal. A broken pipe is ignored from here
+ * on. */
 void catch_job_signals(void);
 
-/* Ctrl-C, once there is something to save. Pressed again two seconds later, it ends the run at
- * once.
- */
+/* Catches Ctrl-C; call it once there is something to save. Pressed again two seconds later, it ends
+ * the run at once. */
 void catch_keyboard(void);
 
 bool stop_is_requested(void);

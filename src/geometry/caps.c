@@ -9,9 +9,10 @@ typedef struct {
   vector from, to;
 } open_edge;
 
-/* The edges that surround one opening. Sides are bits: the lower and the upper one of each axis. */
+/* The edges around one opening of a surface. The box's faces are bits: the lower and the upper one
+ * of each axis. */
 typedef struct {
-  unsigned beyond_all, beyond_some; /* the sides that its edges lie on or beyond */
+  unsigned beyond_all, beyond_some; /* the faces that its edges lie on or beyond */
   bool enters_box;
   int count;
   vector sum, area; /* of its corners, and the vector that a flat cap's normals would sum to */
@@ -31,8 +32,9 @@ static unsigned sides_passed(const grid_box *box, vector p, double slack) {
   return sides;
 }
 
-/* The side that a rim is closed towards, if it lies beyond several: one that it reaches, and whose
- * opposite it does not. A sheet of terrain reaches none such, and is solid behind its normals. */
+/* Picks the face of the box towards which a rim is closed, if it lies beyond several. That is a
+ * face which the rim reaches while it does not reach the opposite one. A sheet of terrain has no
+ * such face, and is solid behind its normals. */
 static int floor_of(const rim *r, const grid_box *box) {
   const vector area = along_box(box, r->area);
   int best = -1;
@@ -54,8 +56,8 @@ static icosa_status add_corners(triangle_list *list, vector a, vector b, vector 
   return length_of(normal_of(&t)) > 0 ? add_triangle(list, &t, error) : ICOSA_OK;
 }
 
-/* A rim beyond one side gets a fan. Any other gets a curtain down to its floor, and the fan there.
- */
+/* A rim beyond one face is closed by a fan of triangles. Any other is first extended down to its
+ * floor, and the fan closes it there. */
 static icosa_status cap_edge(triangle_list *list, const grid_box *box, const rim *r, open_edge e,
                              icosa_error *error) {
   vector points[3] = {e.from, e.to, times(1.0 / r->count, r->sum)};

@@ -1,6 +1,5 @@
-/* Closes a surface where it is open outside the grid or on its sides, as a building without a floor
- * is.
- */
+/* Closes a surface where it is open outside the grid or on its boundary, as a building without a
+ * floor is. */
 #pragma once
 
 #include "geometry/stl.h"
@@ -11,5 +10,6 @@ typedef struct {
   bounds along;   /* from where to where it runs along each of those */
 } grid_box;
 
-/* Adds triangles to the list. Each shell's own must be turned alike. */
+/* Adds triangles to the list. The triangles of each shell must already have the same orientation.
+ */
 icosa_status add_caps(triangle_list *list, const grid_box *box, icosa_error *error);

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Corners are told apart by 64 bits of hash, which even 60 million do not exhaust. */
+/* Corners are told apart by a 64-bit hash, which is enough for 60 million of them. */
 uint64_t corner_key(const float corner[3]);
 
 typedef struct {
@@ -24,10 +24,10 @@ int count_alike(const keyed *items, int count, int first);
 /* Fills `edges` with the three of each triangle, sorted. */
 void list_edges(const triangle_list *list, keyed *edges);
 
-/* Disjoint sets, in which each member knows whether it is turned against its root. */
+/* Disjoint sets, in which each member knows whether its orientation is opposite to its root's. */
 typedef struct {
   int parent;
-  bool opposed; /* to its parent */
+  bool opposed; /* relative to its parent */
 } set_member;
 
 void start_sets(set_member *members, int count);

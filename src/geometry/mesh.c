@@ -157,24 +157,24 @@ static void search_branch(const mesh *m, branch b, search *s) {
 }
 
 double mesh_distance(const mesh *m, vector p, double reach) {
-  enum { MOST_TESTS = 64 };
+  enum { MAX_TESTS = 64 };
   const branch root = {1, 0, m->count};
   search s = {p, p, .least2 = reach * reach};
   search_branch(m, root, &s);
   const double distance = sqrt(s.least2);
   if (squared_distance_to(&m->extent, p) > 0) return distance;
-  /* On a face the winding number says nothing, and between two that touch there is a gap of
-   * rounding. */
+  /* On a face the winding number is undefined, and rounding leaves a gap between two faces that
+   * touch. */
   const bool inside = winding(m, p) >= 0.5, on_face = distance < hair_of(m);
   if (!(inside || on_face) || !s.found || !is_buried_at(m, s.found, s.nearest))
     return inside ? -distance : distance;
-  /* Where solids touch or overlap, a face with solid on both sides is no surface. */
-  s = (search){p, p, reach * reach, NULL, m, MOST_TESTS};
+  /* Where solids touch or overlap, a face with solid on both sides is not part of the surface. */
+  s = (search){p, p, reach * reach, NULL, m, MAX_TESTS};
   search_branch(m, root, &s);
   return -sqrt(s.least2);
 }
 
-/* Around a closed surface the winding number is whole everywhere. */
+/* Around a closed surface the winding number is an integer everywhere. */
 static icosa_status require_closed(const mesh *m, icosa_error *error) {
   enum { SAMPLES = 2000 };
   const vector width = minus(m->extent.high, m->extent.low);

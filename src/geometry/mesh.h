@@ -16,7 +16,7 @@ typedef struct {
 /* Copies the triangles. Bad input if they do not enclose a volume. */
 icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error);
 
-/* The same, whether or not they do. */
+/* As mesh_create, but the triangles need not enclose a volume. */
 icosa_status mesh_build(const triangle_list *list, arena *memory, mesh *m, icosa_error *error);
 
 /* Whether a triangle, which need not be the mesh's own, has the mesh's solid on both sides. */

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "geometry/outline_rows.h"
 
-enum { MOST_ELEMENTS = 1000 };
+enum { MAX_ELEMENTS = 1000 };
 
 static double gap(const outline_row *a, const outline_row *b) {
   return length_of(minus(a->at, b->at));
@@ -13,9 +13,9 @@ static double turn(vector from, vector to, vector p) {
   return cross(minus(to, from), minus(p, from)).at[2];
 }
 
-/* An element whose two surfaces both run from the same end: the first gets ever farther from that
- * end, and then the rows jump back to it. Returns the element's rows and sets where its second
- * surface begins, or returns 0. */
+/* Recognises Lednicer's layout, in which both surfaces of an element run from the same end: the
+ * first moves ever farther from that end, and then the rows jump back to it. Returns the element's
+ * number of rows and sets where its second surface begins, or returns 0. */
 static int find_two_surfaces(const outline_row *rows, int count, int *second) {
   const double near = 0.15; /* of the chord */
   int jump = 1;
@@ -40,9 +40,9 @@ static bool leaves(const outline_row *rows, int count, const outline_row *start,
   return false;
 }
 
-/* An element whose rows run round it ends where it has come back to its start, or at a break in the
- * rows where closing it is shorter than going on. The rest must be more than the last of its
- * points. */
+/* Finds the end of an element in Selig's layout, whose rows run round it. It ends where it has come
+ * back to its start, or at a break in the rows where closing it is shorter than going on. More than
+ * one point must remain after it. */
 static int find_loop(const outline_row *rows, int count) {
   const double closed = 0.02; /* of its size */
   double path = 0, size = 0;
@@ -71,16 +71,16 @@ static double polygon_distance(const polygon *o, vector p) {
   return inside ? -sqrt(least2) : sqrt(least2);
 }
 
-/* `lines` are those of its points. */
+/* `lines` has each point's line in the file. */
 static icosa_status measure_simple(polygon *o, const int *lines, icosa_error *error) {
-  enum { MOST_CHECKED = 5000 };
+  enum { MAX_CHECKED = 5000 };
   const vector width = minus(o->extent.high, o->extent.low);
   for (int i = 0; i < o->count; i++) {
     const vector a = o->points[i], b = o->points[(i + 1) % o->count];
     o->area += turn(o->points[0], a, b) / 2;
     /* The two surfaces of a sharp trailing edge may cross by their rounding. */
     const double slack = 1e-3 * length_of(width);
-    for (int j = i + 2; j < o->count && o->count <= MOST_CHECKED; j++) {
+    for (int j = i + 2; j < o->count && o->count <= MAX_CHECKED; j++) {
       const vector c = o->points[j], d = o->points[(j + 1) % o->count];
       if (turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0 &&
           fmin(fabs(turn(a, b, c)), fabs(turn(a, b, d))) > slack * length_of(minus(b, a)) &&
@@ -113,8 +113,8 @@ static icosa_status make_polygon(const outline_row *rows, int count, int second,
  * themselves may still be two polygons with a break between them. */
 static icosa_status add_element(outline *o, const outline_row *rows, int count, int *lines,
                                 int *used, icosa_error *error) {
-  if (o->element_count == MOST_ELEMENTS)
-    return BAD_INPUT(error, "it has more than the limit of %d elements", MOST_ELEMENTS);
+  if (o->element_count == MAX_ELEMENTS)
+    return BAD_INPUT(error, "it has more than the limit of %d elements", MAX_ELEMENTS);
   int second = 0, cut = 3;
   *used = find_two_surfaces(rows, count, &second);
   if (*used == 0) second = 0, *used = find_loop(rows, count);
@@ -134,8 +134,8 @@ static icosa_status add_element(outline *o, const outline_row *rows, int count, 
 }
 
 static bool lies_within(const polygon *inner_one, const polygon *outer) {
-  enum { MOST_TESTED = 64 };
-  for (int i = 0; i < inner_one->count; i += 1 + inner_one->count / MOST_TESTED)
+  enum { MAX_TESTED = 64 };
+  for (int i = 0; i < inner_one->count; i += 1 + inner_one->count / MAX_TESTED)
     if (squared_distance_to(&outer->extent, inner_one->points[i]) > 0 ||
         polygon_distance(outer, inner_one->points[i]) >= 0)
       return false;
@@ -147,7 +147,7 @@ icosa_status outline_parse(char *text, arena *memory, outline *o, icosa_error *e
   int count;
   TRY(read_outline_rows(text, memory, &rows, &count, error));
   *o = (outline){ARENA_NEW(memory, vector, count),
-                 .elements = ARENA_NEW(memory, polygon, MOST_ELEMENTS), .extent = no_bounds()};
+                 .elements = ARENA_NEW(memory, polygon, MAX_ELEMENTS), .extent = no_bounds()};
   int *lines = ARENA_NEW(memory, int, count);
   if (!o->points || !o->elements || !lines) return OUT_OF_MEMORY(error);
   for (int first = 0, used; first < count; first += used) {

@@ -12,7 +12,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MOST_CELLS = 32, LONGEST_LINE = 2048, MOST_LINES = 4 * ICOSA_MAX_OUTLINE_POINTS };
+enum { MAX_CELLS = 32, LONGEST_LINE = 2048, MAX_LINES = 4 * ICOSA_MAX_OUTLINE_POINTS };
 
 typedef struct {
   const char *text;
@@ -32,18 +32,18 @@ typedef struct {
 static bool is_whole(double x) { return x == floor(x); }
 
 /* Each line has its own best separator. Brackets and a comment at its end do not count. */
-static file_line split_line(const char *text, double values[MOST_CELLS]) {
+static file_line split_line(const char *text, double values[MAX_CELLS]) {
   file_line best = {.text = text};
   for (const char *separator = ";\t|, "; *separator && !csv_is_comment(text); separator++) {
     char copy[LONGEST_LINE];
-    const char *cells[MOST_CELLS];
-    double numbers[MOST_CELLS];
+    const char *cells[MAX_CELLS];
+    double numbers[MAX_CELLS];
     snprintf(copy, sizeof copy, "%s", text);
     copy[strcspn(copy, "#!")] = '\0';
     for (char *c = copy; (c = strpbrk(c, "()[]")); c++)
       *c = ' ';
     file_line line = {text,
-                      .cells = min_int(MOST_CELLS, csv_split(copy, *separator, cells, MOST_CELLS))};
+                      .cells = min_int(MAX_CELLS, csv_split(copy, *separator, cells, MAX_CELLS))};
     for (int i = 0; i < line.cells; i++)
       line.numeric |= (unsigned)(csv_parse_number(cells[i], &numbers[i]) && isfinite(numbers[i]))
                       << i;
@@ -55,7 +55,7 @@ static file_line split_line(const char *text, double values[MOST_CELLS]) {
 }
 
 static double value_of(const file_line *line, int cell) {
-  double values[MOST_CELLS] = {0};
+  double values[MAX_CELLS] = {0};
   split_line(line->text, values);
   return values[cell];
 }
@@ -73,14 +73,14 @@ static icosa_status read_lines(char *text, arena *memory, outline_file *f, icosa
   f->count = 1;
   for (const char *c = text; *c; c++)
     f->count += *c == '\n';
-  if (f->count > MOST_LINES)
+  if (f->count > MAX_LINES)
     return BAD_INPUT(error, "it has %d lines; the limit is %d points", f->count,
                      ICOSA_MAX_OUTLINE_POINTS);
   f->lines = ARENA_NEW(memory, file_line, f->count);
   file_line *sorted = ARENA_NEW(memory, file_line, f->count);
   if (!f->lines || !sorted) return OUT_OF_MEMORY(error);
   for (int i = 0; i < f->count; i++)
-    sorted[i] = f->lines[i] = split_line(strsep(&text, "\n"), (double[MOST_CELLS]){0});
+    sorted[i] = f->lines[i] = split_line(strsep(&text, "\n"), (double[MAX_CELLS]){0});
   qsort(sorted, (size_t)f->count, sizeof *sorted, by_kind);
   for (int i = 0, run = 0, most = 0; i < f->count; i++) {
     run = i > 0 && by_kind(&sorted[i - 1], &sorted[i]) == 0 ? run + 1 : 1;
@@ -99,16 +99,16 @@ typedef struct {
   bool varies, counts, rises, falls;
 } trend;
 
-static void find_trends(const outline_file *f, trend trends[MOST_CELLS]) {
-  double before[MOST_CELLS] = {0}, now[MOST_CELLS] = {0};
-  for (int cell = 0; cell < MOST_CELLS; cell++)
+static void find_trends(const outline_file *f, trend trends[MAX_CELLS]) {
+  double before[MAX_CELLS] = {0}, now[MAX_CELLS] = {0};
+  for (int cell = 0; cell < MAX_CELLS; cell++)
     trends[cell] = (trend){.counts = true};
   for (int i = f->first; i <= f->last; i++) {
     if (!f->lines[i].is_point) continue;
     split_line(f->lines[i].text, now);
     for (int cell = 0; cell < f->usual.cells && i > f->first; cell++) {
       trend *t = &trends[cell];
-      /* The first points of a cambered surface may lie a little ahead of its nose. */
+      /* The first points of a cambered surface may lie a little ahead of its leading edge. */
       const double step = now[cell] - before[cell], slack = i < f->first + 5 ? INFINITY : 0;
       t->varies |= step != 0, t->rises |= step > slack, t->falls |= step < -slack;
       t->counts &=
@@ -127,8 +127,8 @@ static bool names_axis(const char *name, int a) {
   return strcasecmp(name, a ? "Points:1" : "Points:0") == 0;
 }
 
-/* The table of the lines down to the first point gives the columns' names. A title such as "XY 12"
- * may pass for them too, and then names the columns that would be taken anyway. */
+/* The columns' names come from reading the lines down to the first point as a table. A title such
+ * as "XY 12" may pass for names too, but then it names the columns that would be taken anyway. */
 static void read_names(const outline_file *f, arena *memory, csv_table *header) {
   size_t size = 1;
   for (int i = 0; i <= f->first; i++)
@@ -144,14 +144,14 @@ static void read_names(const outline_file *f, arena *memory, csv_table *header) 
 
 static bool is_monotonic(const trend *t) { return t->rises != t->falls; }
 
-/* By their names, or else the first that hold coordinates: no text, no constant and no row numbers.
- */
+/* Picks the columns by their names, or else takes the first that hold coordinates and not text, a
+ * constant or row numbers. */
 static void choose_columns(outline_file *f, arena *memory) {
-  trend trends[MOST_CELLS];
+  trend trends[MAX_CELLS];
   csv_table header;
   find_trends(f, trends);
   read_names(f, memory, &header);
-  int named[2][2] = {{-1, -1}, {-1, -1}}, taken[MOST_CELLS], count = 0;
+  int named[2][2] = {{-1, -1}, {-1, -1}}, taken[MAX_CELLS], count = 0;
   for (int cell = f->usual.cells; cell-- > 0;)
     for (int a = 0; a < 2 && f->usual.numeric >> cell & 1 && cell < header.columns; a++)
       if (names_axis(header.names[cell], a) && trends[cell].varies)
@@ -166,7 +166,7 @@ static void choose_columns(outline_file *f, arena *memory) {
   const bool by_name = named[0][0] >= 0 && named[1][0] >= 0;
   f->x[0] = by_name ? named[0][0] : taken[0], f->y[0] = by_name ? named[1][0] : taken[1];
   f->x[1] = f->y[1] = -1;
-  /* Stations that only run one way are those of a table with both surfaces in each row. */
+  /* If the stations only run one way, each row holds both surfaces. */
   if (!is_monotonic(&trends[f->x[0]])) return;
   if (by_name && named[1][1] >= 0)
     f->x[1] = named[0][1] >= 0 ? named[0][1] : f->x[0], f->y[1] = named[1][1];
@@ -177,12 +177,12 @@ static void choose_columns(outline_file *f, arena *memory) {
 }
 
 static vector point_of(const outline_file *f, int line, int surface) {
-  double values[MOST_CELLS] = {0};
+  double values[MAX_CELLS] = {0};
   split_line(f->lines[line].text, values);
   return (vector){{values[f->x[surface]], values[f->y[surface]], 0}};
 }
 
-/* MSES and XFOIL part their elements by such a row. */
+/* MSES and XFOIL separate their elements by such a row. */
 static bool is_element_break(vector p) { return p.at[0] == 999 && p.at[1] == 999; }
 
 static bounds bounds_of_points(const outline_file *f, int except) {
@@ -193,7 +193,7 @@ static bounds bounds_of_points(const outline_file *f, int except) {
   return all;
 }
 
-/* A line with a remark or a value more is a point too, if it lies among the others. */
+/* A line with a remark or an extra value is a point too, if it lies among the others. */
 static void take_longer_lines(outline_file *f) {
   const bounds all = bounds_of_points(f, -1);
   const vector width = minus(all.high, all.low);
@@ -210,8 +210,8 @@ static void take_longer_lines(outline_file *f) {
   }
 }
 
-/* Between two points, a line that begins with a number has lost a value, unless it counts the
- * points to come or marks a value that the table does not have with dots. */
+/* Between two points, a line that begins with a number has lost a value. The exceptions are a count
+ * of the points to come, and dots that mark a value which the table does not have. */
 static icosa_status refuse_broken_lines(const outline_file *f, icosa_error *error) {
   for (int i = f->first; i <= min_int(f->last + 1, f->count - 1); i++) {
     const file_line *line = &f->lines[i];
@@ -227,10 +227,11 @@ static icosa_status refuse_broken_lines(const outline_file *f, icosa_error *erro
 /* Lednicer's first row counts the points of the two surfaces, and some files put such a row, or the
  * count of all points, before other layouts too. A polygon's first corner may look the same. */
 static icosa_status drop_counts(outline_file *f, icosa_error *error) {
-  enum { FEWEST_OF_AEROFOIL = 10 };
+  enum { MIN_OF_AEROFOIL = 10 };
   const vector first = point_of(f, f->first, 0);
   const double a = first.at[0], b = first.at[1];
-  int rest = 0, fractional = 0, noses = 0; /* both surfaces count a nose that is listed once */
+  int rest = 0, fractional = 0,
+      noses = 0; /* both surfaces count a leading edge that is listed once */
   double front = INFINITY;
   for (int i = f->first + 1;
        i <= f->last && !(f->lines[i].is_point && is_element_break(point_of(f, i, 0))); i++) {
@@ -246,13 +247,12 @@ static icosa_status drop_counts(outline_file *f, icosa_error *error) {
   const bool apart = squared_distance_to(&others, first) > 0.25 * inner(width, width),
              set_off = csv_is_blank(f->lines[f->first + 1].text) &&
                        !csv_is_blank(f->lines[f->last - 1].text) && b >= 2;
-  if (!apart && !set_off && !(b >= 3 && rest >= FEWEST_OF_AEROFOIL && a + b == rest))
-    return ICOSA_OK;
+  if (!apart && !set_off && !(b >= 3 && rest >= MIN_OF_AEROFOIL && a + b == rest)) return ICOSA_OK;
   if (a + b == rest || (a + b == rest + 1 && noses == 1) || (a == rest && b <= 2)) {
     f->lines[f->first].is_point = false;
     return ICOSA_OK;
   }
-  if (rest < FEWEST_OF_AEROFOIL) return ICOSA_OK;
+  if (rest < MIN_OF_AEROFOIL) return ICOSA_OK;
   return BAD_INPUT(
       error, "line %d counts %g and %g points, but %d follow; mend the count, or remove the line",
       f->first + 1, a, b, rest);

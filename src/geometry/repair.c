@@ -10,7 +10,7 @@
 
 /* Triangles that are joined by their edges. It is kept at the index of their root. */
 typedef struct {
-  int votes; /* its triangles that are turned as its root is, less the others */
+  int votes; /* its triangles that have the root's orientation, minus the others */
   int least_copies;
   float area, open_length;
   bool branches; /* one of its edges has more than two triangles */
@@ -63,8 +63,8 @@ static void join_at(surface *s, const keyed *a, const keyed *b) {
 /* Solids that touch have four triangles or more on an edge. A file lists one solid after another,
  * and the two triangles of a solid run along their edge in opposite directions. */
 static void join_in_pairs(surface *s, keyed *alike, int count) {
-  enum { MOST_PAIRED = 64 };
-  for (int i = 0; i + 1 < count && count <= MOST_PAIRED; i += 2) {
+  enum { MAX_PAIRED = 64 };
+  for (int i = 0; i + 1 < count && count <= MAX_PAIRED; i += 2) {
     int partner = i + 1;
     while (partner < count && alike[partner].rising == alike[i].rising)
       partner++;
@@ -100,7 +100,7 @@ static void find_shells(surface *s, bool across_branches) {
   }
 }
 
-/* A face that two solids share was listed more often than their other faces, and ends on edges
+/* A face that two solids share is listed more often than their other faces, and ends on the edges
  * where those meet. */
 static void drop_shared_faces(surface *s, int *copies) {
   int least = INT_MAX, most = 0;
@@ -115,7 +115,7 @@ static void drop_shared_faces(surface *s, int *copies) {
   compact(s->list, copies);
 }
 
-/* Turns each triangle as most of its shell are turned, and measures the shells. */
+/* Gives each triangle the orientation that most of its shell has, and measures the shells. */
 static void align_shells(surface *s) {
   find_shells(s, true);
   for (int i = 0; i < s->list->count; i++) {
@@ -139,7 +139,7 @@ static void align_shells(surface *s) {
   }
 }
 
-/* Small holes do not count. A piece of a surface that is not welded to the rest has a long rim. */
+/* Small holes do not count. A part of a surface that is not welded to the rest has a long rim. */
 static bool is_closed(const shell *own) {
   return own->open_length < 0.5 * sqrt((double)own->area) && own->volume != 0;
 }
@@ -172,7 +172,8 @@ static icosa_status turn_outwards(surface *s, arena *scratch, double *volume, ic
   int shells = 0;
   for (int i = 0; i < list->count; i++)
     total += inner(minus(corner_of(&list->items[i], 0), apex), normal_of(&list->items[i])) / 6;
-  /* First the file as a whole, since that is all that tells how open pieces must be turned. */
+  /* The file as a whole is oriented first, since nothing else tells the orientation of open parts.
+   */
   for (int i = 0; i < list->count; i++) {
     shell *own = &s->shells[i];
     if (total < 0) turn_over(&list->items[i]), own->volume *= -1;

@@ -1,4 +1,4 @@
-/* Makes triangles as exporters leave them fit for a winding number. */
+/* Repairs exported triangles, so that a winding number tells their inside. */
 #pragma once
 
 #include "geometry/caps.h"

@@ -12,7 +12,7 @@ typedef struct {
   vector axes[3]; /* the shape's own, in the grid */
   mesh surface;
   vector origin;      /* of its triangles, in the file */
-  double mesh_volume; /* in the file's units; NaN unless it is one closed shell */
+  double mesh_volume; /* in the file's units; NaN unless there is one closed shell */
   outline section;
   bounds extent; /* in the grid; empty for a distance function, which only sampling can bound */
   vector middle;
@@ -22,7 +22,7 @@ typedef struct {
 icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
                           solid_shape *s, icosa_error *error);
 
-/* Negative inside. Beyond `reach`, it may be too small in size. */
+/* Negative inside. Beyond `reach`, its size may be underestimated. */
 icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance,
                             icosa_error *error);
 

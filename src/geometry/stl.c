@@ -12,7 +12,7 @@
 enum { HEADER = 84, RECORD = 50, LONGEST_WORD = 80 };
 
 /* No exporter writes an ASCII facet longer than this. */
-enum { MOST_FACET_BYTES = 512 };
+enum { MAX_FACET_BYTES = 512 };
 
 icosa_status add_triangle(triangle_list *list, const triangle *t, icosa_error *error) {
   for (int i = 0; i < 9; i++)
@@ -57,7 +57,7 @@ static icosa_status read_binary(FILE *file, int64_t count, int64_t size, triangl
 typedef struct {
   FILE *file;
   int line;
-  bool ended_line; /* the last word has */
+  bool ended_line; /* the last word has ended */
   bool wide;       /* it is UTF-16 */
   bool big_endian; /* and that */
   char word[LONGEST_WORD];
@@ -67,7 +67,7 @@ static bool is_wide(const unsigned char *start) { /* by its byte-order mark */
   return (start[0] == 0xff || start[0] == 0xfe) && start[0] + start[1] == 0x1fd;
 }
 
-/* A character of ASCII, or 0 for any other but the typographic minus. */
+/* Gives an ASCII character, or 0 for any other except the typographic minus. */
 static int next_character(word_reader *r) {
   enum { MINUS = 0x2212 };
   int c = getc_unlocked(r->file);
@@ -152,7 +152,7 @@ icosa_status stl_read(FILE *file, triangle_list *list, icosa_error *error) {
   if (size < 0 || ferror(file) || fseeko(file, text ? 0 : HEADER, SEEK_SET) != 0)
     return BAD_INPUT(error, "cannot read it");
   if (!text && read < HEADER) return BAD_INPUT(error, "it is truncated within its header");
-  if (size > (int64_t)ICOSA_MAX_TRIANGLES * MOST_FACET_BYTES)
+  if (size > (int64_t)ICOSA_MAX_TRIANGLES * MAX_FACET_BYTES)
     return BAD_INPUT(error, "its %.3g GB hold more than the limit of %d triangles",
                      1e-9 * (double)size, ICOSA_MAX_TRIANGLES);
   const locale_t previous = c_locale_enter();

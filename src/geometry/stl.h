@@ -15,7 +15,7 @@ static inline vector corner_of(const triangle *t, int i) {
   return (vector){{t->corner[i][0], t->corner[i][1], t->corner[i][2]}};
 }
 
-static inline vector normal_of(const triangle *t) { /* twice its area long */
+static inline vector normal_of(const triangle *t) { /* its length is twice the triangle's area */
   const vector first = corner_of(t, 0);
   return cross(minus(corner_of(t, 1), first), minus(corner_of(t, 2), first));
 }

@@ -50,7 +50,7 @@ static inline void take_in(bounds *b, vector p) {
 
 static inline vector middle_of(const bounds *b) { return times(0.5, plus(b->low, 1, b->high)); }
 
-/* 0 within them. */
+/* It is 0 within the bounds. */
 static inline double squared_distance_to(const bounds *b, vector p) {
   double sum = 0;
   for (int a = 0; a < 3; a++) {

@@ -62,7 +62,7 @@ typedef struct flow_snapshot flow_snapshot;
 
 /* The nodes that a rank writes: its own, and the next one along each axis. With `closing`, a
  * periodic axis ends with a repeat of its first nodes. */
-box view_piece(const flow_view *view, int rank, bool closing);
+node_range view_piece(const flow_view *view, int rank, bool closing);
 
 /* Free `*taken` even if this fails. */
 icosa_status view_snapshot(const flow_view *view, bool closing, int count, const node_array *arrays,
@@ -77,8 +77,8 @@ void snapshot_free(flow_snapshot *snapshot);
 /* This rank's sums for the statistics. The table has a row for each node of the axes that are not
  * averaged. */
 typedef struct {
-  box table, held;      /* all rows, and this rank's */
-  bool shared, reports; /* other ranks hold the same rows; this rank reports them */
+  node_range table, held; /* all rows, and this rank's */
+  bool shared, reports;   /* other ranks hold the same rows; this rank reports them */
   bool in_backend;
   sum_request request;
 } flow_sums;

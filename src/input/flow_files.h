@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "icosa/solver.h"
 
-/* Of a run's folder or its fields.pvd, the last fields. */
+/* For a run's folder or its fields.pvd, it reads the last fields. */
 icosa_status flow_file_read(const char *path, bool is_xyz, arena *memory, icosa_arrays *arrays,
                             icosa_error *error);
 

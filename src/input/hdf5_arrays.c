@@ -11,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SPELLINGS = 9, COMPONENT = 3, UNKNOWN = -1, MOST_TAKEN = 16 };
+enum { SPELLINGS = 9, COMPONENT = 3, UNKNOWN = -1, MAX_TAKEN = 16 };
 
 static const char *const NAMES[ICOSA_STATE_ARRAYS][SPELLINGS] = {
     {"density", "rho", "Density", "Rho", "RHO"},
@@ -31,7 +31,7 @@ typedef struct {
   int positions[3]; /* how many the file has along each axis; 0 for none */
   int told[3]; /* the axis that positions given as grids run along in each dimension, or UNKNOWN */
   const char *first; /* the array that has set the counts */
-  const char *taken[MOST_TAKEN];
+  const char *taken[MAX_TAKEN];
   int taken_count;
   icosa_error *error;
   icosa_status status; /* of the look at the other arrays */
@@ -122,11 +122,11 @@ typedef struct {
   int64_t strides[4];
 } array_layout;
 
-/* Gives the dimensions that have no role yet the axes that are left, in one order or the other. A
- * leading dimension of length 1 too many, such as the time, is passed over. */
+/* Assigns the remaining axes to the dimensions that have no role yet, in one order or the other.
+ * One surplus leading dimension of length 1, such as the time, is ignored. */
 static bool lay_out(const array_reader *r, const hdf5_shape *shape, const int *known, bool is_xyz,
                     array_layout *layout) {
-  int roles[HDF5_MOST_RANK], spatial = 0, first = 0;
+  int roles[HDF5_MAX_RANK], spatial = 0, first = 0;
   unsigned used = 0;
   for (int i = 0; i < shape->rank; i++) {
     roles[i] = known[i], spatial += known[i] != COMPONENT;
@@ -173,10 +173,10 @@ static icosa_status find_roles(const array_reader *r, const char *name, const hd
   return ICOSA_OK;
 }
 
-/* Positions of different lengths tell the order of the axes, whatever was said. */
+/* If the positions differ in length, they decide the order of the axes, whatever the case says. */
 static icosa_status find_layout(array_reader *r, const char *name, const hdf5_shape *shape,
                                 bool is_vector, array_layout *layout, icosa_error *error) {
-  int roles[HDF5_MOST_RANK];
+  int roles[HDF5_MAX_RANK];
   TRY(find_roles(r, name, shape, is_vector, roles, error));
   if (!r->first && !lay_out(r, shape, roles, r->is_xyz, layout)) r->is_xyz = !r->is_xyz;
   if (lay_out(r, shape, roles, r->is_xyz, layout)) {
@@ -240,7 +240,7 @@ static bool is_known_as_other(const array_reader *r, const char *path) {
   return strcmp(path, "t") == 0 || strcasecmp(path, "time") == 0;
 }
 
-/* An array that is passed over must not be the missing velocity or the missing positions. */
+/* Refuses the file if an ignored array could be the missing velocity or the missing positions. */
 static bool judge_other_array(const char *path, void *context) {
   array_reader *r = context;
   const int *counts = r->arrays->counts;

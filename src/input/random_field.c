@@ -7,9 +7,10 @@
 #include "base/numbers.h"
 #include "geometry/vector.h"
 
-enum { SPLINE_WIDTH = 6, SPLINES_A_WAVE = 4, NODES_A_WAVE = 3, MOST_SPLINES = 1 << 26 };
+enum { SPLINE_WIDTH = 6, SPLINES_A_WAVE = 4, NODES_A_WAVE = 3, MAX_SPLINES = 1 << 26 };
 
-/* The spectrum is looked at this many times as far as the grid goes, for what that loses. */
+/* The spectrum is evaluated this many times as far as the grid reaches, to find the energy that is
+ * lost. */
 enum { TAIL = 8 };
 
 /* Shells whose tail holds less than this share of the energy are left out. */
@@ -49,7 +50,8 @@ static icosa_status weigh_shells(const icosa_formula *spectrum, double width, mo
   return ICOSA_OK;
 }
 
-/* Of a mode and its opposite, which is its conjugate. Returns 0 for those that are left out. */
+/* The shell of a mode and of its opposite, which is its conjugate. It is 0 for a mode that is left
+ * out. */
 static int shell_of(const mode_set *set, int64_t index, int periods[3], int *sign) {
   const int *counts = set->field->counts;
   double k2 = 0;
@@ -132,7 +134,7 @@ static icosa_status create(const icosa_turbulence *wanted, const flow_grid *grid
     splines_a_shell *= SPLINES_A_WAVE / set.per_period[a];
   }
   set.last = max_int(1, (int)fmin(fmin(finest, ICOSA_MAX_CELLS),
-                                  pow(MOST_SPLINES / splines_a_shell, 1.0 / dimensions)));
+                                  pow(MAX_SPLINES / splines_a_shell, 1.0 / dimensions)));
   set.energy = ARENA_NEW(scratch, double, set.last + 1),
   set.modes = ARENA_NEW(scratch, double, set.last + 1);
   if (!set.energy || !set.modes) return OUT_OF_MEMORY(error);

@@ -5,10 +5,11 @@
 
 #include <math.h>
 
-/* Between positions that are no cell's nodes, a polynomial runs through this many of them. */
+/* Unless the positions are the nodes of cells, the values are interpolated through this many
+ * points. */
 enum { STENCIL = 6 };
 
-/* Of a spacing. Positions may have been stored in single precision. */
+/* A share of the spacing. Positions may have been stored in single precision. */
 static const double SLACK = 1e-3;
 
 static bool fills_cells(const double *x, int count, const basis *cell, bool wraps, double *edges) {
@@ -26,7 +27,7 @@ static bool fills_cells(const double *x, int count, const basis *cell, bool wrap
   return true;
 }
 
-/* Lobatto's points of order 1 and 2 are equally spaced, and so tell nothing. */
+/* Lobatto points of order 1 and 2 are equally spaced, and so cannot be told from other grids. */
 static icosa_status recognise_cells(const double *x, int count, arena *memory, grid_axis *axis,
                                     icosa_error *error) {
   double *edges = ARENA_NEW(memory, double, count + 1);
@@ -79,8 +80,8 @@ static icosa_status find_positions(icosa_arrays *arrays, int a, const flow_grid 
   return spaced ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
-/* Values that are no cell's reach one spacing past their ends, as those at the middles of cells
- * must. */
+/* Values that are not on cells' nodes reach one spacing past their ends, so that the data of a
+ * finite-volume grid covers its box. */
 static icosa_status fit_axis(const double *x, int count, const flow_grid *grid, int a,
                              sampled_axis *axis, icosa_error *error) {
   const double first_gap = x[1] - x[0], last_gap = x[count - 1] - x[count - 2],
@@ -108,7 +109,7 @@ static bool must_be_positive(const sampled_flow *flow, int array) {
                                  : array < ICOSA_VELOCITY_X || array > ICOSA_VELOCITY_Z;
 }
 
-static void survey_values(sampled_flow *flow, int array) {
+static void summed_moments(sampled_flow *flow, int array) {
   const int *n = flow->arrays.counts;
   const int64_t count = (int64_t)n[0] * n[1] * n[2];
   const double *values = flow->arrays.values[array];
@@ -149,7 +150,7 @@ icosa_status sampled_create(const icosa_arrays *arrays, const flow_grid *grid, a
     TRY(fit_axis(flow->arrays.positions[a], count, grid, a, &flow->axes[a], error));
   }
   for (int array = 0; array < ICOSA_STATE_ARRAYS; array++) {
-    survey_values(flow, array);
+    summed_moments(flow, array);
     TRY(check_values(flow, array, error));
   }
   return ICOSA_OK;
@@ -220,7 +221,7 @@ void sampled_at(const sampled_flow *flow, const double position[3],
       }
     undershoots |= all && must_be_positive(flow, array) && values[array] < all[nearest] / 2;
   }
-  /* A polynomial through a strong jump would leave no gas beside it. */
+  /* A polynomial through a strong jump would undershoot to a negative density or pressure. */
   for (int array = 0; array < ICOSA_STATE_ARRAYS && undershoots; array++)
     if (flow->arrays.values[array]) values[array] = flow->arrays.values[array][nearest];
 }

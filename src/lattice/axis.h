@@ -11,7 +11,7 @@
 typedef struct grid_axis {
   basis cell;
   int cells, nodes;
-  bool periodic; /* the whole axis is */
+  bool periodic; /* the whole axis is periodic */
   bool wraps;    /* this part is the whole of a periodic axis */
   bool uniform;
   int first_cell, first_node; /* of this part within the whole */

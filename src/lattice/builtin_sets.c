@@ -164,7 +164,7 @@ static const orbit d3v107[] = {
     {4.519288946098718e-05, {4.287282861715393, 0, 0}},
 };
 
-const builtin_set builtin_sets[MOST_BUILTIN_SETS + 1] = {
+const builtin_set builtin_sets[MAX_BUILTIN_SETS + 1] = {
     {"D2Q9", 2, CUBIC, d2q9, COUNT_OF(d2q9)},       {"D2V17", 2, CUBIC, d2v17, COUNT_OF(d2v17)},
     {"D2Q19", 2, MIRRORS, d2q19, COUNT_OF(d2q19)},  {"D2Q25", 2, CUBIC, d2q25, COUNT_OF(d2q25)},
     {"D2V37", 2, CUBIC, d2v37, COUNT_OF(d2v37)},    {"D3Q13", 3, CYCLIC, d3q13, COUNT_OF(d3q13)},

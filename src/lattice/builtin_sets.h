@@ -20,7 +20,7 @@ typedef struct {
   int orbit_count;
 } builtin_set;
 
-enum { MOST_BUILTIN_SETS = 64 };
+enum { MAX_BUILTIN_SETS = 64 };
 
 /* Those past the last have no name. */
-extern const builtin_set builtin_sets[MOST_BUILTIN_SETS + 1];
+extern const builtin_set builtin_sets[MAX_BUILTIN_SETS + 1];

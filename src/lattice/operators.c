@@ -38,7 +38,7 @@ static double edge_offset(const grid_axis *axis, int cell) {
          (image <= n ? edges[image] - edges[0] : 2 * length - (edges[2 * n - image] - edges[0]));
 }
 
-/* Most of a long way, in strides that halve. */
+/* Covers most of a long distance, in strides that halve. */
 static void leap(const grid_axis *axis, int *cell, double *offset) {
   const int from = *cell, way = *offset < 0 ? -1 : 1;
   const double start = edge_offset(axis, from);
@@ -113,8 +113,8 @@ typedef struct {
   double weight[MAX_POINTS][MAX_POINTS];
 } cell_block;
 
-/* Of the source cell that begins `*edge` widths of the target past the target's lower edge: the
- * integrals of each target polynomial times each of its own. Moves `*edge` on to the next. */
+/* Integrates each target polynomial times each polynomial of one source cell. That cell begins
+ * `*edge` widths of the target past the target's lower edge. Moves `*edge` on to the next cell. */
 static cell_block next_block(const grid_axis *axis, int target, const cell_span *span, int index,
                              double *edge) {
   const basis *cell = &axis->cell;

@@ -23,7 +23,8 @@ icosa_status shift_operator(const grid_axis *axis, shift_method method, double d
 icosa_status damped_operator(const grid_axis *axis, double distance, double spread, arena *memory,
                              banded *shift, icosa_error *error);
 
-/* Every point of every cell, so a node that two cells share stands twice, with two slopes. */
+/* Has a row for every point of every cell. A node that two cells share appears twice, with two
+ * slopes. */
 typedef struct {
   banded value, slope;
   double *share; /* in the mean over the whole axis */

@@ -17,7 +17,7 @@ enum { ALL_AXES = 7, HIGHEST_DEGREE = 21 };
 static const double TOLERANCE = 1e-8;
 
 const char *icosa_set_name(int index) {
-  return index >= 0 && index < MOST_BUILTIN_SETS ? builtin_sets[index].name : NULL;
+  return index >= 0 && index < MAX_BUILTIN_SETS ? builtin_sets[index].name : NULL;
 }
 
 static const builtin_set *find_builtin(const char *name) {
@@ -199,8 +199,8 @@ static icosa_status order_in_pairs(const icosa_set *listed, icosa_set *set, icos
 }
 
 static icosa_status refuse_name(const char *name, icosa_error *error) {
-  const char *names[MOST_BUILTIN_SETS + 1];
-  for (int i = 0; i <= MOST_BUILTIN_SETS; i++)
+  const char *names[MAX_BUILTIN_SETS + 1];
+  for (int i = 0; i <= MAX_BUILTIN_SETS; i++)
     names[i] = icosa_set_name(i);
   return BAD_INPUT(error, "'%s' is neither a built-in set nor a file; %s", name,
                    hint_for(name, names).text);

@@ -19,7 +19,7 @@ typedef struct {
   icosa_error outcome;
 } background_job;
 
-/* The last work must have been finished. Without a thread to be had, this one is done at once. */
+/* The last work must have been finished. If no thread can be started, the work is done at once. */
 void background_start(background_job *job, const char *name, background_work work, void *context);
 
 /* Waits, and returns the outcome of the last work. */

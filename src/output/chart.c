@@ -10,8 +10,8 @@ enum {
   RIGHT = 404,
   TOP = 10,
   BOTTOM = 190,
-  MOST_GROUPS = 1000,
-  MOST_DECADES = 12
+  MAX_GROUPS = 1000,
+  MAX_DECADES = 12
 };
 
 static double plotted(const chart *c, double value) {
@@ -27,7 +27,7 @@ static ticked_axis fit_axis(const chart *c, const double *values, int curves, in
   const double largest = fmax(fabs(low), fabs(high)),
                least_span = largest > 1e-300 && !c->logarithmic ? 1e-6 * largest : 1;
   if (high - low < least_span) low -= least_span / 2, high += least_span / 2;
-  if (c->logarithmic) low = fmax(low, high - MOST_DECADES);
+  if (c->logarithmic) low = fmax(low, high - MAX_DECADES);
   return ticks_between(low, high, c->logarithmic ? fmin(5, high - low) : 5);
 }
 
@@ -67,8 +67,8 @@ void print_chart(FILE *file, const chart *c) {
     fprintf(file, "<polyline class=\"curve\" opacity=\"%.2f\" points=\"",
             (curve + 1.0) / c->curves);
     const double *y = c->y + (size_t)curve * (size_t)c->points;
-    for (int first = 0, size = 1 + c->points / MOST_GROUPS; first < c->points; first += size) {
-      /* The least and the greatest of each group keep every peak. */
+    for (int first = 0, size = 1 + c->points / MAX_GROUPS; first < c->points; first += size) {
+      /* Drawing the least and the greatest value of each group keeps every peak. */
       const int end = min_int(c->points, first + size);
       int least = first, greatest = first;
       for (int i = first; i < end; i++)

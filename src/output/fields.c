@@ -17,7 +17,7 @@ typedef struct {
   int count;
   node_array arrays[ICOSA_QUANTITIES];
   flow_snapshot *snapshot;
-  void *resampled; /* in its place for uniform fields, on rank 0 */
+  void *resampled; /* replaces it for uniform fields, on rank 0 */
   bool unlisted;   /* there are pieces that no .pvtr names yet */
   background_job job;
 } field_writer;
@@ -57,8 +57,9 @@ static int written_nodes(const field_writer *writer, int a) {
          (writer->wanted->closing_plane && grid->periodic[a] && a < grid->dimensions);
 }
 
-static box all_written(const field_writer *writer) {
-  return (box){{0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}};
+static node_range all_written(const field_writer *writer) {
+  return (node_range){
+      {0}, {written_nodes(writer, 0), written_nodes(writer, 1), written_nodes(writer, 2)}};
 }
 
 static bool writes_pieces(const field_writer *writer) {
@@ -66,11 +67,11 @@ static bool writes_pieces(const field_writer *writer) {
 }
 
 /* VTK needs pieces to overlap by one node. */
-static box piece_of(const field_writer *writer, int rank) {
+static node_range piece_of(const field_writer *writer, int rank) {
   return view_piece(&writer->view, rank, writer->wanted->closing_plane);
 }
 
-static void print_extent(FILE *file, const char *attribute, const box *b) {
+static void print_extent(FILE *file, const char *attribute, const node_range *b) {
   fprintf(file, " %s=\"%d %d %d %d %d %d\"", attribute, b->from[0], b->to[0] - 1, b->from[1],
           b->to[1] - 1, b->from[2], b->to[2] - 1);
 }
@@ -83,7 +84,7 @@ static void print_time(FILE *file, const field_writer *writer) {
 }
 
 /* The arrays' declarations: of a piece, or with "P" before each tag of the whole. */
-static void declare_arrays(FILE *file, const field_writer *writer, const box *piece) {
+static void declare_arrays(FILE *file, const field_writer *writer, const node_range *piece) {
   const char *p = piece ? "" : "P";
   const size_t size = value_size(writer);
   const node_array *arrays = writer->arrays;
@@ -101,7 +102,7 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
     if (piece) {
       fprintf(file, " format=\"appended\" offset=\"%llu\"", (unsigned long long)offset);
       offset += sizeof offset +
-                (axis < 0 ? (uint64_t)(box_nodes(piece) * arrays[i].components) * size
+                (axis < 0 ? (uint64_t)(count_nodes(piece) * arrays[i].components) * size
                           : (uint64_t)(piece->to[axis] - piece->from[axis]) * sizeof(double));
     }
     fputs("/>\n", file);
@@ -111,7 +112,8 @@ static void declare_arrays(FILE *file, const field_writer *writer, const box *pi
 
 static void fill_piece(FILE *file, const void *context) {
   const field_writer *writer = context;
-  const box piece = writes_pieces(writer) ? piece_of(writer, icosa_rank()) : all_written(writer);
+  const node_range piece =
+      writes_pieces(writer) ? piece_of(writer, icosa_rank()) : all_written(writer);
   const icosa_sampling sampling =
       writer->wanted->uniform_fields ? ICOSA_EQUALLY_SPACED : ICOSA_AT_NODES;
   print_vtk_opening(file, "RectilinearGrid");
@@ -126,7 +128,7 @@ static void fill_piece(FILE *file, const void *context) {
   const char *ready = writer->resampled;
   for (int i = 0; i < writer->count && !ferror(file); i++) {
     const uint64_t bytes =
-        (uint64_t)(box_nodes(&piece) * writer->arrays[i].components) * value_size(writer);
+        (uint64_t)(count_nodes(&piece) * writer->arrays[i].components) * value_size(writer);
     fwrite(&bytes, sizeof bytes, 1, file);
     if (ready)
       ready += fwrite(ready, 1, bytes, file);
@@ -148,13 +150,13 @@ static void fill_piece(FILE *file, const void *context) {
 static void fill_whole(FILE *file, const void *context) {
   const field_writer *writer = context;
   print_vtk_opening(file, "PRectilinearGrid");
-  const box all = all_written(writer);
+  const node_range all = all_written(writer);
   print_extent(file, "WholeExtent", &all);
   fputs(" GhostLevel=\"0\">\n", file);
   print_time(file, writer);
   declare_arrays(file, writer, NULL);
   for (int rank = 0; rank < ranks_count(); rank++) {
-    const box piece = piece_of(writer, rank);
+    const node_range piece = piece_of(writer, rank);
     fputs("<Piece", file);
     print_extent(file, "Extent", &piece);
     fprintf(file, " Source=\"" PIECE_NAME "\"/>\n", (long long)writer->view.step, rank);
@@ -218,11 +220,11 @@ static icosa_status finish(void *state, bool waiting, icosa_error *error) {
 static void keep_resampled(const field_request *request, int64_t first, int64_t points,
                            const double *values) {
   const field_writer *writer = request->context;
-  const box all = all_written(writer);
+  const node_range all = all_written(writer);
   int64_t start = 0;
   for (const node_array *array = writer->arrays;
        array < writer->arrays + writer->count && writer->resampled;
-       start += box_nodes(&all) * array++->components)
+       start += count_nodes(&all) * array++->components)
     for (int c = 0; c < array->components; c++)
       for (int64_t point = first; point < first + points; point++, values++)
         if (value_size(writer) == sizeof(float))
@@ -232,7 +234,7 @@ static void keep_resampled(const field_request *request, int64_t first, int64_t 
 }
 
 static icosa_status resample(field_writer *writer, icosa_error *error) {
-  const box all = all_written(writer);
+  const node_range all = all_written(writer);
   icosa_quantity quantities[2 * ICOSA_QUANTITIES];
   field_request request = {ICOSA_EQUALLY_SPACED,
                            {all.to[0], all.to[1], all.to[2]},
@@ -244,7 +246,7 @@ static icosa_status resample(field_writer *writer, icosa_error *error) {
     for (int c = 0; c < writer->arrays[i].components; c++)
       quantities[request.count++] = writer->arrays[i].first + c;
   if (icosa_rank() == 0) {
-    writer->resampled = heap_new((size_t)(box_nodes(&all) * request.count) * value_size(writer));
+    writer->resampled = heap_new((size_t)(count_nodes(&all) * request.count) * value_size(writer));
     if (!writer->resampled) return OUT_OF_MEMORY(error);
   }
   return view_whole_fields(&writer->view, &request, error);

@@ -68,7 +68,7 @@ static void write_text(cairo_t *pen, double x, double baseline, double share, co
   cairo_show_text(pen, text);
 }
 
-/* Down from `foot` along the picture's width, or left of its height up from `foot`. */
+/* Draws ticks below the picture, or left of it if `upright`. `foot` is its lower edge. */
 static void draw_ticks(cairo_t *pen, double low, double high, int length, bool upright, int foot) {
   const ticked_axis axis = ticks_between(low, high, fmax(1, length / (upright ? 36.0 : 80.0)));
   for (long n = axis.first; n <= axis.last; n++) {

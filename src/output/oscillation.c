@@ -6,7 +6,7 @@
 #include <math.h>
 
 /* The zeros after the samples make the spectrum smooth enough for a parabola to find its peak. */
-enum { SAMPLES = 1 << 13, PADDED = 8 * SAMPLES, FEWEST_PERIODS = 2 };
+enum { SAMPLES = 1 << 13, PADDED = 8 * SAMPLES, MIN_PERIODS = 2 };
 
 static void resample(const double *time, const double *values, int count, double *samples) {
   for (int i = 0, row = 0; i < SAMPLES; i++) {
@@ -28,12 +28,12 @@ static void average(const double *samples, int first, oscillation *found) {
   found->rms = sqrt(squares / (SAMPLES - first));
 }
 
-/* Periods over all the samples. */
+/* Gives the number of periods of the strongest mode over all the samples. */
 static double find_peak(const kiss_fft_cpx *modes) {
   int peak = 0;
   for (int i = 1; i < PADDED / 2; i++)
     if (hypotf(modes[i].r, modes[i].i) > hypotf(modes[peak].r, modes[peak].i)) peak = i;
-  if (peak * SAMPLES < FEWEST_PERIODS * PADDED) return 0;
+  if (peak * SAMPLES < MIN_PERIODS * PADDED) return 0;
   double size[3];
   for (int i = 0; i < 3; i++)
     size[i] = hypotf(modes[peak + i - 1].r, modes[peak + i - 1].i);

@@ -5,7 +5,7 @@
 #include "icosa/status.h"
 
 typedef struct {
-  double mean, rms; /* the second is about the first */
+  double mean, rms; /* `rms` is the deviation from the mean */
   double frequency; /* 0 unless the signal swings at least twice */
 } oscillation;
 

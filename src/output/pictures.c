@@ -53,7 +53,7 @@ static figure shape_figure(const icosa_picture *picture, const flow_view *view) 
   return f;
 }
 
-/* The quantity at each pixel's centre, and then the solid's share if it is drawn. */
+/* Samples the quantity at each pixel's centre, and then the solid fraction if there are bodies. */
 static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icosa_error *error) {
   const icosa_picture *picture = w->wanted;
   const bool has_bodies = view->domain->problem.body_count > 0 && picture->quantity != ICOSA_SOLID;

@@ -138,7 +138,7 @@ icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays,
   for (int a = 0; a < 3; a++)
     archive_put(&file, (char[]){"xyz"[a], 0}, arrays->positions[a], (size_t)n[a]);
   for (int i = 0; i < ICOSA_STATE_ARRAYS; i++)
-    if (arrays->values[i]) archive_put_box(&file, icosa_quantity_name(i), n, arrays->values[i]);
+    if (arrays->values[i]) archive_put_field(&file, icosa_quantity_name(i), n, arrays->values[i]);
   if (status == ICOSA_OK) status = archive_commit(&file, error);
   archive_close(&file);
   return status;

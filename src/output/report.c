@@ -111,7 +111,7 @@ static void print_base64(FILE *file, FILE *source) {
   }
 }
 
-/* Frame 0 of `frames` is the still one, which lies under the others. */
+/* Frame 0 is the still picture, which lies under the others. */
 static void print_image(FILE *file, const report *r, const icosa_picture *picture, long long step,
                         int frame, int frames) {
   const double seconds_a_frame = 0.25;
@@ -127,14 +127,15 @@ static void print_image(FILE *file, const report *r, const icosa_picture *pictur
   fclose(source);
 }
 
-/* A series plays in a loop that rests on its last picture, by the style sheet alone. */
+/* The pictures play in a loop that rests on the last one. It needs no script, only the style sheet.
+ */
 static void print_pictures(FILE *file, const report *r, const icosa_picture *picture) {
-  enum { MOST_SHOWN = 40, RESTING_FRAMES = 6 };
+  enum { MAX_SHOWN = 40, RESTING_FRAMES = 6 };
   long long *steps;
   int count;
   folder_list_steps(r->out, prefix_of_picture(picture).text, ".png", &steps, &count,
                     &(icosa_error){0});
-  const int shown = min_int(count, MOST_SHOWN), frames = shown + RESTING_FRAMES;
+  const int shown = min_int(count, MAX_SHOWN), frames = shown + RESTING_FRAMES;
   fputs("<figure class=\"series\">\n", file);
   if (shown > 1) fputs("<input type=\"checkbox\" title=\"pause\">\n", file);
   for (int i = 0; i < shown; i++)

@@ -57,7 +57,7 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
   double *time, *values;
   TRY(csv_read(path->text, memory, &table, error));
   TRY(read_column(&table, "time", memory, &time, error));
-  enum { FEWEST_ROWS_FOR_MEAN = 4 };
+  enum { MIN_ROWS_FOR_MEAN = 4 };
   const int half = table.rows / 2;
   for (int i = 0; i < COUNT_OF(names); i++) {
     oscillation found;
@@ -65,7 +65,7 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
     TRY(find_oscillation(time + half, values + half, table.rows - half, memory, &found, error));
     if (found.mean == 0 && found.rms == 0) continue;
     char remark[128];
-    const bool averaged = table.rows - half >= FEWEST_ROWS_FOR_MEAN;
+    const bool averaged = table.rows - half >= MIN_ROWS_FOR_MEAN;
     const int length = averaged ? snprintf(remark, sizeof remark, "from time %.4g: mean %.5g",
                                            time[half], found.mean)
                                 : snprintf(remark, sizeof remark, "at time %.4g: %.5g",
@@ -81,7 +81,7 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
 }
 
 icosa_status print_spectra(FILE *file, const file_path *path, arena *memory, icosa_error *error) {
-  enum { MOST_CURVES = 5 };
+  enum { MAX_CURVES = 5 };
   static const char *const names[] = {"energy", "solenoidal", "dilatational"};
   csv_table table;
   double *time, *k, *values;
@@ -91,7 +91,7 @@ icosa_status print_spectra(FILE *file, const file_path *path, arena *memory, ico
   int shells = 1;
   while (shells < table.rows && time[shells] == time[0])
     shells++;
-  const int spectra = table.rows / shells, curves = min_int(MOST_CURVES, spectra);
+  const int spectra = table.rows / shells, curves = min_int(MAX_CURVES, spectra);
   char remark[96];
   snprintf(remark, sizeof remark, "from time %.4g, palest, to %.4g", time[0], time[table.rows - 1]);
   for (int i = 0; i < COUNT_OF(names); i++) {

@@ -23,7 +23,7 @@ static GHashTable *read_list(const folder *out) {
 }
 
 static bool lists(GHashTable *names, const char *name) {
-  return g_hash_table_contains(names, name) || g_str_has_suffix(name, DRAFT_ENDING);
+  return g_hash_table_contains(names, name) || g_str_has_suffix(name, TEMPORARY_ENDING);
 }
 
 bool is_result(const folder *out, const file_path *path) {
@@ -97,7 +97,7 @@ static icosa_status remove_unless_read(const folder *out, const char *name, void
 static icosa_status print_name(const folder *out, const char *name, void *file,
                                icosa_error *error) {
   (void)out, (void)error;
-  if (!g_str_has_suffix(name, DRAFT_ENDING)) fprintf(file, "%s\n", name);
+  if (!g_str_has_suffix(name, TEMPORARY_ENDING)) fprintf(file, "%s\n", name);
   return ICOSA_OK;
 }
 

@@ -1,4 +1,4 @@
-/* The files in a folder that icosa has written, as against the user's own. Only the former are ever
+/* Tells the files that icosa has written in a folder from the user's own. Only icosa's are ever
  * replaced, cut or removed. Rank 0 alone makes these calls. */
 #pragma once
 

@@ -7,7 +7,8 @@
 
 enum { WAVENUMBER, ENERGY, SOLENOIDAL, DILATATIONAL, COLUMNS };
 
-/* The transform is in single precision, so it takes the velocity less one of its values. */
+/* The transform is in single precision, so one value of the velocity is subtracted from all first.
+ */
 typedef struct {
   kiss_fft_cpx *modes[3];
   double offset[3], unit;
@@ -29,9 +30,9 @@ static void keep_velocity(const field_request *request, int64_t first, int64_t p
 }
 
 /* `per_period` is each axis's least wavenumber, in widths of a shell. */
-static void sum_shells(const velocity_modes *v, const box *all, const double per_period[3],
+static void sum_shells(const velocity_modes *v, const node_range *all, const double per_period[3],
                        double (*rows)[COLUMNS]) {
-  const double scale = v->unit / (double)box_nodes(all);
+  const double scale = v->unit / (double)count_nodes(all);
   int64_t index = 0;
   FOR_EACH_NODE (mode, *all) {
     double k2 = 0, energy = 0, along[2] = {0};
@@ -51,7 +52,7 @@ static void sum_shells(const velocity_modes *v, const box *all, const double per
 }
 
 static icosa_status append_shells(const output *o, const flow_view *view, const velocity_modes *v,
-                                  const box *all, arena *memory, icosa_error *error) {
+                                  const node_range *all, arena *memory, icosa_error *error) {
   static const char *const names[COLUMNS] = {"k", "energy", "solenoidal", "dilatational"};
   const flow_grid *grid = view->domain->grid;
   double longest = 0, per_period[3] = {0}, corner2 = 0;
@@ -76,10 +77,10 @@ static icosa_status append(const output *o, const flow_view *view, arena *memory
   static const icosa_quantity velocity[] = {ICOSA_VELOCITY_X, ICOSA_VELOCITY_Y, ICOSA_VELOCITY_Z};
   const int *nodes = view->info->derived.nodes,
             dimensions = view->domain->grid->dimensions == 3 ? 3 : 2;
-  const box all = {{0}, {nodes[0], nodes[1], nodes[2]}};
+  const node_range all = {{0}, {nodes[0], nodes[1], nodes[2]}};
   velocity_modes v = {.unit = view->domain->unit.speed};
   for (int a = 0; a < dimensions && icosa_rank() == 0; a++) {
-    v.modes[a] = ARENA_NEW(memory, kiss_fft_cpx, box_nodes(&all));
+    v.modes[a] = ARENA_NEW(memory, kiss_fft_cpx, count_nodes(&all));
     if (!v.modes[a]) return OUT_OF_MEMORY(error);
   }
   TRY(view_whole_fields(view,

@@ -16,14 +16,14 @@ icosa_status statistics_create(const icosa_statistics *wanted, const flow_view *
                                flow_statistics *s, icosa_error *error) {
   s->width = PLAIN_SUMS * (1 + wanted->favre);
   TRY(view_begin_sums(view, wanted->averaged, s->width, memory, &s->latest, error));
-  s->sums = s->latest.shared ? ARENA_NEW(memory, double, box_nodes(&s->latest.held) * s->width)
+  s->sums = s->latest.shared ? ARENA_NEW(memory, double, count_nodes(&s->latest.held) * s->width)
                              : s->latest.request.sums;
   s->page = ARENA_NEW(memory, double, (size_t)PAGE_ROWS * s->width);
   return s->sums && s->page ? ICOSA_OK : OUT_OF_MEMORY(error);
 }
 
 row_range page_from(const flow_statistics *s, int64_t first) {
-  const int64_t left = box_nodes(&s->latest.table) - first;
+  const int64_t left = count_nodes(&s->latest.table) - first;
   return (row_range){first, left < PAGE_ROWS ? left : PAGE_ROWS};
 }
 
@@ -34,7 +34,7 @@ static int64_t locate_row(const flow_statistics *s, int64_t row, int node[3]) {
     node[a] = (int)(row % s->latest.table.to[a]);
     held &= node[a] >= s->latest.held.from[a] && node[a] < s->latest.held.to[a];
   }
-  return held ? box_index(&s->latest.held, node[0], node[1], node[2]) : -1;
+  return held ? range_index(&s->latest.held, node[0], node[1], node[2]) : -1;
 }
 
 /* Fills the page with the sum of all ranks' `values`, which may be NULL. */
@@ -63,7 +63,7 @@ icosa_status statistics_gather(const flow_statistics *s, row_range rows, icosa_e
 
 static icosa_status clear(const flow_statistics *s, double *sums, const flow_view *view,
                           icosa_error *error) {
-  memset(sums, 0, (size_t)box_nodes(&s->latest.held) * s->width * sizeof(double));
+  memset(sums, 0, (size_t)count_nodes(&s->latest.held) * s->width * sizeof(double));
   return view_copy_sums(view, &s->latest, FROM_HOST, error);
 }
 

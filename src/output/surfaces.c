@@ -67,8 +67,8 @@ static icosa_status write_wall(const output *o, const flow_view *view, arena *sc
       error);
 }
 
-/* The blend hides the surface itself, so its values follow from those at these many spacings off
- * it. */
+/* The surface is spread over several nodes. So its values are extrapolated from points at these
+ * distances off it, in node spacings. */
 enum { OFFSETS = 2 };
 static const double OFFSET[OFFSETS] = {2, 3.5};
 
@@ -81,7 +81,8 @@ static vector off_surface(const surface_point *point, int which) {
   return plus(point->place, OFFSET[which] * point->spacing, point->normal);
 }
 
-/* The foot of a node that lies within half a spacing of the surface. Else the spacing stays 0. */
+/* Projects a node onto the surface, if it lies within half a spacing of it. Otherwise the point's
+ * spacing stays 0. */
 static icosa_status find_foot(const flow_domain *domain, int body, vector p, surface_point *point,
                               icosa_error *error) {
   vector spacing = grid_spacing(domain->grid, p), slope;

@@ -12,8 +12,8 @@ int ranks_count(void);
 int ranks_on_node(void);
 int rank_place_on_node(void);
 
-/* How many ranks may run on this rank's cores, itself included; and how many cores of the
- * launcher's the ranks on this node are barred from. */
+/* The first gives how many ranks may run on this rank's cores, itself included. The second gives
+ * how many of the launcher's cores no rank on this node may use. */
 int ranks_sharing_cores(void);
 int ranks_idle_cores(void);
 

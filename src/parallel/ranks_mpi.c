@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 /* MPI counts in int. */
-enum { MOST_PER_MESSAGE = 1 << 27 };
+enum { MAX_PER_MESSAGE = 1 << 27 };
 
 static struct {
   MPI_Comm comm;
@@ -106,13 +106,13 @@ icosa_status ranks_meet(icosa_error *error) {
 }
 
 static int next_part(size_t total, size_t done) {
-  return total - done < MOST_PER_MESSAGE ? (int)(total - done) : MOST_PER_MESSAGE;
+  return total - done < MAX_PER_MESSAGE ? (int)(total - done) : MAX_PER_MESSAGE;
 }
 
 static icosa_status reduce(double *values, size_t count, MPI_Op operation, icosa_error *error) {
   const icosa_status status = ranks_meet(error);
   for (size_t done = 0; status == ICOSA_OK && world.count > 1 && done < count;
-       done += MOST_PER_MESSAGE)
+       done += MAX_PER_MESSAGE)
     MPI_Allreduce(MPI_IN_PLACE, values + done, next_part(count, done), MPI_DOUBLE, operation,
                   world.comm);
   return status;
@@ -128,10 +128,10 @@ icosa_status ranks_max(double *values, size_t count, icosa_error *error) {
 /* Any number of bytes, as one element. */
 static MPI_Datatype type_of_bytes(size_t bytes) {
   MPI_Datatype block, whole;
-  const size_t blocks = bytes / MOST_PER_MESSAGE;
-  MPI_Type_contiguous(MOST_PER_MESSAGE, MPI_BYTE, &block);
-  MPI_Type_create_struct(2, (int[]){(int)blocks, (int)(bytes % MOST_PER_MESSAGE)},
-                         (MPI_Aint[]){0, (MPI_Aint)(blocks * MOST_PER_MESSAGE)},
+  const size_t blocks = bytes / MAX_PER_MESSAGE;
+  MPI_Type_contiguous(MAX_PER_MESSAGE, MPI_BYTE, &block);
+  MPI_Type_create_struct(2, (int[]){(int)blocks, (int)(bytes % MAX_PER_MESSAGE)},
+                         (MPI_Aint[]){0, (MPI_Aint)(blocks * MAX_PER_MESSAGE)},
                          (MPI_Datatype[]){block, MPI_BYTE}, &whole);
   MPI_Type_free(&block);
   MPI_Type_commit(&whole);
@@ -140,7 +140,7 @@ static MPI_Datatype type_of_bytes(size_t bytes) {
 
 static void post(message m, bool receiving, int tag) {
   if (m.rank == NO_RANK || m.bytes == 0) return;
-  const bool large = m.bytes > MOST_PER_MESSAGE;
+  const bool large = m.bytes > MAX_PER_MESSAGE;
   MPI_Datatype type = large ? type_of_bytes(m.bytes) : MPI_BYTE;
   MPI_Request *request = &world.requests[world.posted++];
   const int count = large ? 1 : (int)m.bytes;

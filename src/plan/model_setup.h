@@ -22,8 +22,8 @@ static inline void set_up_pair(const step_plan *plan, int velocity, velocity_pai
   }
 }
 
-/* The slot of a velocity's image in a group of this shape, or -1. It must be one to rounding, since
- * it will take the velocity's constants. */
+/* The index of a velocity's image in a group of this shape, or -1. It must be an image to within
+ * rounding, since it will share the velocity's constants. */
 static inline int image_in_shape(const icosa_set *set, int velocity, int shape) {
   if (shape == LONE_PAIR) return velocity;
   const double *xi = set->velocity[velocity], rounding = 4e-15;
@@ -75,13 +75,13 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->velocities = plan->set.count;
   m->node_spacing = (real)plan->node_spacing;
   m->dilatation_per_trace = (real)plan->dilatation_per_trace;
-  m->sensor_slot = plan->populations;
+  m->sensor_array = plan->populations;
   m->collision = plan->collision;
   m->force_field = plan->force_field, m->sponge_field = plan->sponge_field;
   m->body_field = plan->body_field, m->surface_field = plan->surface_field;
   m->eddy_field = plan->eddy_field;
   m->moments = plan->moments, m->insulates = plan->insulates;
-  m->surface_odds = (real)plan->surface_odds;
+  m->surface_ratio = (real)plan->surface_ratio;
   for (int field = 0; field < SURFACE_FIELDS; field++)
     m->surface[field] = (real)plan->surface[field];
   m->viscosity_floor = (real)plan->viscosity_floor;

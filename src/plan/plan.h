@@ -11,24 +11,25 @@
 #include "kernels/physics/samples.h"
 #include "lattice/basis.h"
 
-enum { MOST_NODE_FIELDS = 16, MAX_SLOTS = 2 * ICOSA_MAX_VELOCITIES + 1 + MOST_NODE_FIELDS };
+enum { MAX_NODE_FIELDS = 16, MAX_ARRAYS = 2 * ICOSA_MAX_VELOCITIES + 1 + MAX_NODE_FIELDS };
 
 typedef struct {
   icosa_set set;
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES]; /* each velocity's image along an axis, if it has one */
   icosa_precision precision;
   int dimensions, threads;
-  /* f and g; those and the shock sensor; those and the fields, which no step changes. */
-  int populations, stepped_slots, slots;
+  /* Numbers of arrays: f and g; with the shock sensor too; and with the fields too, which no step
+   * changes. */
+  int populations, stepped_arrays, arrays;
   int force_field, sponge_field; /* the first of three and of STATE_MOMENTS fields, or -1 */
-  int body_field, surface_field; /* the pull, and the first of SURFACE_FIELDS; or -1 */
+  int body_field, surface_field; /* the penalty, and the first of SURFACE_FIELDS; or -1 */
   int eddy_field;                /* the subgrid model's viscosity, or -1 */
   icosa_subgrid subgrid;
-  double surface[SURFACE_FIELDS]; /* unless that is in the fields */
-  double surface_odds;            /* of the pull on a surface, against the rest of MOST_PULL */
-  bool insulates;                 /* some body is adiabatic */
-  int moments;                    /* how many of fields.h's the back end reads out */
-  int frames;                     /* steps that the faces are told of at a time; a power of 2 */
+  double surface[SURFACE_FIELDS]; /* used unless the fields hold it node by node */
+  double surface_ratio; /* the penalty on a surface, divided by what remains to MAX_PENALTY */
+  bool insulates;       /* some body is adiabatic */
+  int moments;          /* how many of the moments of fields.h the back end reads out */
+  int time_levels;      /* the steps for which boundary values are sent at once; a power of 2 */
   bool on_lattice, compressible, shock_capturing, positivity, forced;
   bool reads_both_ways; /* an operator has sources downstream too */
   bool sheared_inflow;  /* an inflow keeps the inner stress, as one beside a wall must */
@@ -37,8 +38,8 @@ typedef struct {
   icosa_viscosity_law viscosity_law;
   double law_parameter, viscosity, prandtl, gamma, two_cv;
   double node_spacing;         /* a cell's width over its nodes: the least along any uniform axis */
-  double dilatation_per_trace; /* mu div u over the viscous stress's trace; 0 if that is too weak to
-                                  tell */
+  double dilatation_per_trace; /* mu div u over the viscous stress's trace; 0 if that trace is too
+                                  small to use */
   double viscosity_floor;      /* the least tau - 1/2 at the reference temperature */
   double acceleration[3];      /* velocity gained per step; may change between calls */
   double frame[3];

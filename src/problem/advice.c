@@ -8,8 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The wide-range scheme has run rarefactions that leave this share of the density. */
-static const double LEAST_THINNING = 0.02;
+/* The wide-range scheme has been tested on rarefactions down to this share of the density. */
+static const double MIN_THINNING = 0.02;
 
 typedef struct {
   char text[200];
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
   const flow_domain *domain;
-  const flow_survey *survey;
+  const expected_states *expected;
   int threads;
   remedy found;
 } search;
@@ -26,13 +26,13 @@ static icosa_status try_choice(search *self, const scheme_choice *choice, const 
                                icosa_error *error) {
   flow_domain trial = *self->domain;
   stability_verdict verdict;
-  if (*self->found.text || domain_settle(&trial, choice, error) != ICOSA_OK) return ICOSA_OK;
-  TRY(judge_stability(&trial, self->survey, true, self->threads, &verdict, error));
+  if (*self->found.text || domain_apply_scheme(&trial, choice, error) != ICOSA_OK) return ICOSA_OK;
+  TRY(judge_stability(&trial, self->expected, true, self->threads, &verdict, error));
   if (!growth_matters(&verdict)) self->found = *words;
   return ICOSA_OK;
 }
 
-/* As it reads back from three digits. */
+/* Rounds to the three digits that the advice prints. */
 static double as_printed(double x) {
   const double scale = pow(10, 2 - floor(log10(x)));
   return round(x * scale) / scale;
@@ -48,17 +48,18 @@ static icosa_status try_shorter_step(search *self, icosa_error *error) {
   return try_choice(self, &choice, &words, error);
 }
 
-/* Only where the gas is far from the reference, and every state gives a temperature of its own. */
+/* Tries this only if the gas is far from the reference temperature, and every state gives its own.
+ */
 static icosa_status try_other_reference(search *self, icosa_error *error) {
-  const icosa_state *at = self->survey->all.at;
-  const double cold = at[LEAST_TEMPERATURE].temperature, hot = at[MOST_TEMPERATURE].temperature;
+  const icosa_state *at = self->expected->all.at;
+  const double cold = at[MIN_TEMPERATURE].temperature, hot = at[MAX_TEMPERATURE].temperature;
   scheme_choice choice = choice_of(&self->domain->problem);
   flow_domain without_default = *self->domain;
-  flow_survey unused;
+  expected_states unused;
   without_default.default_temperature = 0;
   if (!self->domain->problem.fluid.compressible ||
       fabs(log((cold + hot) / 2 / choice.reference_temperature)) < 0.1 ||
-      survey_flow(&without_default, &unused, error) != ICOSA_OK)
+      expect_states(&without_default, &unused, error) != ICOSA_OK)
     return ICOSA_OK;
   remedy words;
   choice.reference_temperature = as_printed((cold + hot) / 2);
@@ -83,7 +84,7 @@ static icosa_status choose_freely(const search *self, unsigned freed, flow_domai
   if (freed & FREE_SCHEME) given->scheme = (icosa_scheme){.subgrid = given->scheme.subgrid};
   if (freed & FREE_REFERENCE) given->reference_temperature = 0;
   stability_verdict verdict;
-  const icosa_status status = choose_scheme(trial, self->survey, self->threads, &verdict, error);
+  const icosa_status status = choose_scheme(trial, self->expected, self->threads, &verdict, error);
   *stable = status == ICOSA_OK && !growth_matters(&verdict);
   return status == ICOSA_SYSTEM_FAILURE ? status : ICOSA_OK;
 }
@@ -100,8 +101,8 @@ static unsigned keys_given(const flow_domain *domain) {
                                                                                  : 0);
 }
 
-/* Looks for keys to leave out, and keeps the reference temperature as long as it can, since that
- * may stand in for the temperature of the case's states. */
+/* Looks for keys that the case could leave out. The reference temperature is tried last, since it
+ * may also be the default temperature of the case's states. */
 static icosa_status try_automatic(search *self, icosa_error *error) {
   const unsigned given = keys_given(self->domain);
   for (unsigned freed = 1; freed <= given && !*self->found.text; freed++) {
@@ -122,7 +123,7 @@ static icosa_status try_automatic(search *self, icosa_error *error) {
 
 static icosa_status find_remedy(search *self, icosa_error *error) {
   if (!self->domain->given.scheme.manual) return ICOSA_OK; /* refuse_unstable_keys has found none */
-  if (self->survey->jump < 2) {
+  if (self->expected->jump < 2) {
     TRY(try_other_reference(self, error));
     TRY(try_shorter_step(self, error));
   }
@@ -151,7 +152,7 @@ static growth_text describe_growth(const flow_domain *domain, const stability_ve
 icosa_status refuse_unstable_keys(const flow_domain *domain, const flow_findings *findings,
                                   int threads, icosa_error *error) {
   if (domain->given.scheme.manual || !growth_matters(&findings->verdict)) return ICOSA_OK;
-  search self = {domain, &findings->survey, threads, {""}};
+  search self = {domain, &findings->expected, threads, {""}};
   TRY(try_automatic(&self, error));
   if (!*self.found.text) return ICOSA_OK;
   return BAD_INPUT(
@@ -161,10 +162,10 @@ icosa_status refuse_unstable_keys(const flow_domain *domain, const flow_findings
       describe_growth(domain, &findings->verdict).text, self.found.text);
 }
 
-static double fastest_in_frame(const flow_domain *domain, const flow_survey *survey) {
+static double fastest_in_frame(const flow_domain *domain, const expected_states *expected) {
   double most = 0;
-  for (int i = 0; i < EXTREMES_SURVEYED; i++) {
-    icosa_state state = survey->all.at[i];
+  for (int i = 0; i < EXTREME_STATES; i++) {
+    icosa_state state = expected->all.at[i];
     for (int a = 0; a < 3; a++)
       state.velocity[a] -= domain->problem.scheme.frame[a];
     most = fmax(most, state_mach(domain, &state));
@@ -175,22 +176,22 @@ static double fastest_in_frame(const flow_domain *domain, const flow_survey *sur
 icosa_status warn_of_instability(const flow_domain *domain, const flow_findings *findings,
                                  int threads, warning_log *warnings, icosa_error *error) {
   const stability_verdict *verdict = &findings->verdict;
-  const bool tears = findings->survey.thinning < LEAST_THINNING;
+  const bool tears = findings->expected.thinning < MIN_THINNING;
   if (tears)
     add_warning(warnings, ICOSA_WARN_OUT_OF_REACH,
                 "a rarefaction will leave only %.2g of the density. So near a vacuum, the case is "
                 "out of reach: "
                 "the run may diverge",
-                findings->survey.thinning);
-  const double mach = fastest_in_frame(domain, &findings->survey);
-  if (!tears && !growth_matters(verdict) && mach > MOST_COLD_MACH)
+                findings->expected.thinning);
+  const double mach = fastest_in_frame(domain, &findings->expected);
+  if (!tears && !growth_matters(verdict) && mach > MAX_COLD_MACH)
     add_warning(warnings, ICOSA_WARN_OUT_OF_REACH,
                 "gas is expected to move at Mach %.2g through the scheme's frame. Above %g the "
                 "case is out of "
                 "reach: the run may diverge",
-                mach, MOST_COLD_MACH);
+                mach, MAX_COLD_MACH);
   if (tears || !growth_matters(verdict)) return ICOSA_OK;
-  search self = {domain, &findings->survey, threads, {""}};
+  search self = {domain, &findings->expected, threads, {""}};
   TRY(find_remedy(&self, error));
   add_warning(
       warnings, ICOSA_WARN_UNSTABLE, "the scheme is %s. %s%s",

@@ -19,32 +19,32 @@ static const double WEAK_JUMP = 1.1, STRONG_JUMP = 2;
 static const double STEEPENING_MACH = 0.25;
 
 /* A mean flow slower than this Mach number gains nothing from a moving frame. */
-static const double LEAST_FRAME_MACH = 0.15, LEAST_FRAME_MACH_AT_WALLS = 0.4;
+static const double MIN_FRAME_MACH = 0.15, MIN_FRAME_MACH_AT_WALLS = 0.4;
 
-/* Among strong jumps, a frame must lower the reference temperature to this share. */
+/* Among strong jumps, a frame is used only if it lowers the reference temperature to this share. */
 static const double FRAME_GAIN = 0.6;
 
 /* Below this share of the reference temperature, a wall needs damped streaming. */
-static const double LEAST_THETA_AT_WALLS = 0.5;
+static const double MIN_THETA_AT_WALLS = 0.5;
 
-/* The hottest gas that the central collision bears, over the reference temperature. */
-static const double MOST_THETA = 1.8;
+/* The hottest gas that the central collision tolerates, over the reference temperature. */
+static const double MAX_THETA = 1.8;
 
-/* Walls err by the square of the step; this share of it keeps a channel's flux to 0.2% on 4 cells.
- * A turbulent flow's grid is so fine at the walls that it needs no such cut. */
+/* The error at walls goes with the square of the step. This share of the step keeps a channel's
+ * flux to 0.2% on 4 cells. A turbulent flow's grid is so fine at the walls that it needs no such
+ * cut. */
 static const double STEP_AT_WALLS = 0.5;
 
-/* Below these values of tau - 1/2, BGK damps a gas's higher moments more slowly than a side can
- * feed them. They lie above where noise began to grow in trials at orders 4 and 6. */
-static const double LEAST_EXCESS_AT_ISOTHERMAL_WALLS = 0.01, LEAST_EXCESS_AT_OPEN_SIDES = 0.002;
+/* Below these values of tau - 1/2, BGK damps a gas's higher moments more slowly than a boundary can
+ * feed them. They lie above the values at which noise began to grow at orders 4 and 6. */
+static const double MIN_EXCESS_AT_ISOTHERMAL_WALLS = 0.01, MIN_EXCESS_AT_OPEN_BOUNDARIES = 0.002;
 
-/* An open side took at least this many crossings of a cell by sound to raise noise tenfold. */
+/* An open boundary takes at least this many crossings of a cell by sound to raise noise tenfold. */
 static const double CROSSINGS_TO_FEED_NOISE = 60;
 
-/* Between walls, 3-D flow can be turbulent from this Reynolds number of its range of speeds and the
- * gap on. BGK leaves its other moments undamped there, and gave a channel a quarter too little
- * friction.
- */
+/* Between walls, 3-D flow can be turbulent above this Reynolds number, based on its range of speeds
+ * and the gap. BGK leaves the higher moments undamped there, and gives a channel a quarter too
+ * little friction. */
 static const double TURBULENT_REYNOLDS = 1500;
 
 typedef struct {
@@ -52,7 +52,7 @@ typedef struct {
   icosa_streaming streaming;
   icosa_collision collision;
   bool floored;
-  double cfl, warmth; /* the second multiplies the reference temperature */
+  double cfl, temperature_factor; /* the second multiplies the reference temperature */
 } candidate;
 
 static const candidate for_isothermal[] = {
@@ -87,29 +87,30 @@ static const candidate for_jumps[] = {
     {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
      ICOSA_CENTRAL, true, 0.7, 1.6}};
 
-static double velocity_bound(const flow_survey *survey, extreme which, int a) {
-  return survey->all.at[which + a].velocity[a];
+static double velocity_bound(const expected_states *expected, extreme which, int a) {
+  return expected->all.at[which + a].velocity[a];
 }
 
-static bool may_steepen(const flow_domain *domain, const flow_survey *survey) {
-  const state_range *all = &survey->all;
-  const double sound = state_sound_speed(domain, &all->at[LEAST_TEMPERATURE]);
-  bool varies = survey->jump > WEAK_JUMP;
+static bool may_steepen(const flow_domain *domain, const expected_states *expected) {
+  const state_range *all = &expected->all;
+  const double sound = state_sound_speed(domain, &all->at[MIN_TEMPERATURE]);
+  bool varies = expected->jump > WEAK_JUMP;
   for (int a = 0; a < 3; a++)
-    varies |= velocity_bound(survey, MOST_VELOCITY, a) - velocity_bound(survey, LEAST_VELOCITY, a) >
-              2 * STEEPENING_MACH * sound;
+    varies |=
+        velocity_bound(expected, MAX_VELOCITY, a) - velocity_bound(expected, MIN_VELOCITY, a) >
+        2 * STEEPENING_MACH * sound;
   const double *gravity = domain->problem.acceleration;
   const bool weighs = gravity[0] != 0 || gravity[1] != 0 || gravity[2] != 0;
-  return varies || (!weighs &&
-                    all->at[MOST_PRESSURE].pressure > WEAK_JUMP * all->at[LEAST_PRESSURE].pressure);
+  return varies ||
+         (!weighs && all->at[MAX_PRESSURE].pressure > WEAK_JUMP * all->at[MIN_PRESSURE].pressure);
 }
 
-static bool may_be_turbulent_at_walls(const flow_domain *domain, const flow_survey *survey) {
-  const icosa_state *fastest = &survey->all.at[MOST_SPEED];
+static bool may_be_turbulent_at_walls(const flow_domain *domain, const expected_states *expected) {
+  const icosa_state *fastest = &expected->all.at[MAX_SPEED];
   double speed = 0;
   for (int a = 0; a < 3; a++)
-    speed = fmax(speed, velocity_bound(survey, MOST_VELOCITY, a) -
-                            velocity_bound(survey, LEAST_VELOCITY, a));
+    speed = fmax(speed, velocity_bound(expected, MAX_VELOCITY, a) -
+                            velocity_bound(expected, MIN_VELOCITY, a));
   return domain->set.dimensions == 3 &&
          fastest->density * speed * gap_between_walls(domain) >
              TURBULENT_REYNOLDS *
@@ -122,56 +123,58 @@ static double rounded(double x) {
   return x == 0 ? 0 : round(x * scale) / scale;
 }
 
-/* The middle of the temperatures, unless the set must reach farther to hold the fastest signal. */
-static double reference_for(const flow_domain *domain, const flow_survey *survey,
+/* Takes the middle of the temperatures, or more if the velocity set would not span the fastest
+ * signal. */
+static double reference_for(const flow_domain *domain, const expected_states *expected,
                             const icosa_scheme *scheme) {
-  const double cold = survey->all.at[LEAST_TEMPERATURE].temperature,
-               hot = survey->all.at[MOST_TEMPERATURE].temperature;
+  const double cold = expected->all.at[MIN_TEMPERATURE].temperature,
+               hot = expected->all.at[MAX_TEMPERATURE].temperature;
   const double gas_constant = domain_gas_constant(domain);
   if (scheme->collision != ICOSA_CENTRAL) return (cold + hot) / 2;
   double signal = 0;
-  for (const icosa_state *s = survey->all.at; s < survey->all.at + EXTREMES_SURVEYED; s++) {
+  for (const icosa_state *s = expected->all.at; s < expected->all.at + EXTREME_STATES; s++) {
     icosa_state relative = *s;
     for (int a = 0; a < 3; a++)
       relative.velocity[a] -= scheme->frame[a];
     signal = fmax(signal, state_speed(&relative) + sqrt(gas_constant * s->temperature));
   }
   return fmax(signal * signal / (4 * gas_constant),
-              survey->jump < STRONG_JUMP ? (cold + hot) / 2 : hot / MOST_THETA);
+              expected->jump < STRONG_JUMP ? (cold + hot) / 2 : hot / MAX_THETA);
 }
 
-/* The middle of the velocities. Among strong jumps, that of the coldest gas, which bears the least
- * motion; but only if it pays, since a frame makes every wall a moving one. */
-static void choose_frame(const flow_domain *domain, const flow_survey *survey,
+/* Centres the frame on the middle of the velocities. Among strong jumps it takes the velocity of
+ * the coldest gas, which tolerates the least motion. It does so only if that pays, since a frame
+ * makes every wall a moving one. */
+static void choose_frame(const flow_domain *domain, const expected_states *expected,
                          icosa_scheme *scheme) {
-  const icosa_state *coldest = &survey->all.at[LEAST_TEMPERATURE];
-  const bool jumps = survey->jump >= STRONG_JUMP, walled = domain_kinds(domain) & WALL_FACES;
+  const icosa_state *coldest = &expected->all.at[MIN_TEMPERATURE];
+  const bool jumps = expected->jump >= STRONG_JUMP, walled = domain_kinds(domain) & WALL_FACES;
   const double least =
-      (walled ? LEAST_FRAME_MACH_AT_WALLS : LEAST_FRAME_MACH) * state_sound_speed(domain, coldest);
+      (walled ? MIN_FRAME_MACH_AT_WALLS : MIN_FRAME_MACH) * state_sound_speed(domain, coldest);
   icosa_scheme moving = *scheme;
   for (int a = 0; a < 3 && !domain->problem.time.on_lattice && !domain->problem.body_count; a++) {
     const double middle =
-        (velocity_bound(survey, LEAST_VELOCITY, a) + velocity_bound(survey, MOST_VELOCITY, a)) / 2;
+        (velocity_bound(expected, MIN_VELOCITY, a) + velocity_bound(expected, MAX_VELOCITY, a)) / 2;
     const double speed = jumps ? coldest->velocity[a] : middle;
     const bool closed = kinds_across(domain, a) & CLOSED_FACES;
     moving.frame[a] = !closed && fabs(speed) > least ? rounded(speed) : 0;
   }
-  const bool pays =
-      reference_for(domain, survey, &moving) < FRAME_GAIN * reference_for(domain, survey, scheme);
-  if (!jumps || pays || state_mach(domain, coldest) > MOST_COLD_MACH) *scheme = moving;
+  const bool pays = reference_for(domain, expected, &moving) <
+                    FRAME_GAIN * reference_for(domain, expected, scheme);
+  if (!jumps || pays || state_mach(domain, coldest) > MAX_COLD_MACH) *scheme = moving;
 }
 
 static icosa_switch switch_for(icosa_switch given, bool wanted) {
   return given ? given : wanted ? ICOSA_ON : ICOSA_OFF;
 }
 
-static scheme_choice choice_for(const flow_domain *domain, const flow_survey *survey,
+static scheme_choice choice_for(const flow_domain *domain, const expected_states *expected,
                                 const candidate *c) {
   scheme_choice choice = domain->given;
   icosa_scheme *s = &choice.scheme;
   const bool on_lattice = domain->problem.time.on_lattice,
              compressible = domain->problem.fluid.compressible,
-             walled = domain_kinds(domain) & WALL_FACES, jumps = survey->jump >= STRONG_JUMP;
+             walled = domain_kinds(domain) & WALL_FACES, jumps = expected->jump >= STRONG_JUMP;
   const bool picks_streaming = !s->streaming && !on_lattice;
   if (!s->streaming) s->streaming = on_lattice ? ICOSA_INTERPOLATION : c->streaming;
   if (!s->collision)
@@ -179,19 +182,20 @@ static scheme_choice choice_for(const flow_domain *domain, const flow_survey *su
                                                                              : c->collision;
   const bool central = s->collision == ICOSA_CENTRAL;
   s->shock_capturing = switch_for(
-      s->shock_capturing, jumps || (compressible && (c->floored || may_steepen(domain, survey))));
+      s->shock_capturing, jumps || (compressible && (c->floored || may_steepen(domain, expected))));
   const bool wide_range = central && s->shock_capturing == ICOSA_ON;
   s->positivity = switch_for(s->positivity, wide_range && s->streaming != ICOSA_INTERPOLATION);
   if (wide_range) s->viscosity_floor = switch_for(s->viscosity_floor, c->floored);
-  if (!s->frame_is_given && !has_frame(s)) choose_frame(domain, survey, s);
+  if (!s->frame_is_given && !has_frame(s)) choose_frame(domain, expected, s);
   if (choice.step == 0 && choice.cfl == 0 && !on_lattice)
     choice.cfl =
         c->cfl *
-        (walled && !jumps && !may_be_turbulent_at_walls(domain, survey) ? STEP_AT_WALLS : 1);
+        (walled && !jumps && !may_be_turbulent_at_walls(domain, expected) ? STEP_AT_WALLS : 1);
   if (compressible && choice.reference_temperature == 0)
-    choice.reference_temperature = rounded(c->warmth * reference_for(domain, survey, s));
-  const bool cold = survey->all.at[LEAST_TEMPERATURE].temperature <
-                    LEAST_THETA_AT_WALLS * choice.reference_temperature;
+    choice.reference_temperature =
+        rounded(c->temperature_factor * reference_for(domain, expected, s));
+  const bool cold = expected->all.at[MIN_TEMPERATURE].temperature <
+                    MIN_THETA_AT_WALLS * choice.reference_temperature;
   if (central && cold && walled && picks_streaming) s->streaming = ICOSA_DAMPED;
   return choice;
 }
@@ -203,12 +207,12 @@ static bool is_same_choice(const scheme_choice *a, const scheme_choice *b) {
          a->reference_temperature == b->reference_temperature;
 }
 
-/* Why BGK must be passed over for what the linear analysis cannot see, since it has no sides; or
+/* Gives a reason against BGK that the linear analysis cannot see, since it has no boundaries; or
  * NULL. */
-static const char *objection_to_bgk(const flow_domain *domain, const flow_survey *survey) {
+static const char *objection_to_bgk(const flow_domain *domain, const expected_states *expected) {
   const icosa_problem *problem = &domain->problem;
   if (problem->scheme.collision != ICOSA_BGK || domain->given.scheme.collision) return NULL;
-  if (may_be_turbulent_at_walls(domain, survey))
+  if (may_be_turbulent_at_walls(domain, expected))
     return "the flow can be turbulent at its walls, where BGK gives too little friction";
   if (!problem->fluid.compressible) return NULL;
   const unsigned kinds = domain_kinds(domain);
@@ -218,34 +222,35 @@ static const char *objection_to_bgk(const flow_domain *domain, const flow_survey
   for (int a = 0; a < domain->set.dimensions; a++)
     lasts |= reach > CROSSINGS_TO_FEED_NOISE * domain->grid->smallest_cell[a];
   const bool feeds_noise =
-      (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < LEAST_EXCESS_AT_ISOTHERMAL_WALLS) ||
-      (kinds & OPEN_FACES && lasts && excess < LEAST_EXCESS_AT_OPEN_SIDES);
-  return feeds_noise ? "BGK would let noise grow at the sides" : NULL;
+      (kinds & 1U << FACE_ISOTHERMAL_WALL && excess < MIN_EXCESS_AT_ISOTHERMAL_WALLS) ||
+      (kinds & OPEN_FACES && lasts && excess < MIN_EXCESS_AT_OPEN_BOUNDARIES);
+  return feeds_noise ? "BGK would let noise grow at the boundaries" : NULL;
 }
 
-static void give_reason(flow_domain *domain, const char *reason, const flow_survey *survey) {
-  const state_range *all = &survey->all;
+static void give_reason(flow_domain *domain, const char *reason, const expected_states *expected) {
+  const state_range *all = &expected->all;
   char range[100] = "";
   if (domain->problem.fluid.compressible)
     snprintf(range, sizeof range, " and temperatures of %.3g to %.3g",
-             all->at[LEAST_TEMPERATURE].temperature, all->at[MOST_TEMPERATURE].temperature);
+             all->at[MIN_TEMPERATURE].temperature, all->at[MAX_TEMPERATURE].temperature);
   snprintf(domain->derived.reason, sizeof domain->derived.reason,
-           "%s; it expects up to Mach %.2g%s", reason, state_mach(domain, &all->at[MOST_MACH]),
+           "%s; it expects up to Mach %.2g%s", reason, state_mach(domain, &all->at[MAX_MACH]),
            range);
 }
 
 /* A start from equilibrium leaves a stress that swings from step to step, and lasts where tau is
  * near 1/2. At a jump the gradients mean nothing. */
-static void choose_start(flow_domain *domain, const flow_survey *survey) {
+static void choose_start(flow_domain *domain, const expected_states *expected) {
   icosa_scheme *scheme = &domain->problem.scheme;
-  if (!domain->given.scheme.consistent_start && start_varies(domain) && survey->jump < WEAK_JUMP &&
-      domain->derived.relaxation_time < 1)
+  if (!domain->given.scheme.consistent_start && start_varies(domain) &&
+      expected->jump < WEAK_JUMP && domain->derived.relaxation_time < 1)
     scheme->consistent_start = domain->derived.scheme.consistent_start = ICOSA_ON;
 }
 
-icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
+icosa_status choose_scheme(flow_domain *domain, const expected_states *expected, int threads,
                            stability_verdict *verdict, icosa_error *error) {
-  const bool compressible = domain->problem.fluid.compressible, jumps = survey->jump >= STRONG_JUMP;
+  const bool compressible = domain->problem.fluid.compressible,
+             jumps = expected->jump >= STRONG_JUMP;
   const candidate *list = !compressible ? for_isothermal : jumps ? for_jumps : for_smooth_gas;
   const int count = !compressible ? COUNT_OF(for_isothermal)
                     : jumps       ? COUNT_OF(for_jumps)
@@ -257,41 +262,41 @@ icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int t
   for (int i = 0; i < count; i++) {
     flow_domain trial = *domain;
     int first = 0;
-    tried[i] = choice_for(domain, survey, &list[i]);
+    tried[i] = choice_for(domain, expected, &list[i]);
     while (!is_same_choice(&tried[first], &tried[i]))
       first++;
-    if (first < i || domain_settle(&trial, &tried[i], error) != ICOSA_OK) continue;
-    const char *objected = objection_to_bgk(&trial, survey);
+    if (first < i || domain_apply_scheme(&trial, &tried[i], error) != ICOSA_OK) continue;
+    const char *objected = objection_to_bgk(&trial, expected);
     if (objected) objection = objected;
     if (objected) continue;
-    TRY(judge_stability(&trial, survey, true, threads, verdict, error));
+    TRY(judge_stability(&trial, expected, true, threads, verdict, error));
     if (best < 0 || verdict->over_run < least) best = i, least = verdict->over_run;
     if (!growth_matters(verdict)) break;
   }
-  TRY(domain_settle(domain, &tried[max_int(best, 0)],
-                    error)); /* names the cause if none is valid */
-  choose_start(domain, survey);
+  TRY(domain_apply_scheme(domain, &tried[max_int(best, 0)],
+                          error)); /* names the cause if none is valid */
+  choose_start(domain, expected);
   const bool stable = best >= 0 && !growth_matters(verdict);
   give_reason(domain,
               stable ? list[best].reason
                      : "no scheme is stable in every state, and noise grows least with this",
-              survey);
-  if (stable && objection && !list[best].floored) give_reason(domain, objection, survey);
+              expected);
+  if (stable && objection && !list[best].floored) give_reason(domain, objection, expected);
   if (stable && (domain->given.scheme.streaming || domain->given.scheme.collision))
-    give_reason(domain, "it is stable with the keys that the case fixes", survey);
-  return stable ? ICOSA_OK : judge_stability(domain, survey, false, threads, verdict, error);
+    give_reason(domain, "it is stable with the keys that the case fixes", expected);
+  return stable ? ICOSA_OK : judge_stability(domain, expected, false, threads, verdict, error);
 }
 
-icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice,
-                              icosa_error *error) {
-  TRY(domain_settle(domain, choice, error));
+icosa_status apply_given_scheme(flow_domain *domain, const scheme_choice *choice,
+                                icosa_error *error) {
+  TRY(domain_apply_scheme(domain, choice, error));
   return choose_unit_density(domain, error);
 }
 
-icosa_status settle_automatically(flow_domain *domain, flow_findings *findings, int threads,
-                                  icosa_error *error) {
+icosa_status apply_automatic_scheme(flow_domain *domain, flow_findings *findings, int threads,
+                                    icosa_error *error) {
   TRY(choose_unit_density(domain, error));
-  TRY(survey_flow(domain, &findings->survey, error));
-  TRY(choose_scheme(domain, &findings->survey, threads, &findings->verdict, error));
+  TRY(expect_states(domain, &findings->expected, error));
+  TRY(choose_scheme(domain, &findings->expected, threads, &findings->verdict, error));
   return choose_unit_density(domain, error);
 }

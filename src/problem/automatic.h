@@ -4,20 +4,21 @@
 
 #include "problem/stability.h"
 
-/* The wide-range scheme bears gas up to this Mach number in its frame. */
-#define MOST_COLD_MACH 5.5
+/* The wide-range scheme tolerates gas up to this Mach number in its frame. */
+#define MAX_COLD_MACH 5.5
 
-/* Settles the domain on the choice, and says why in its `derived`. If no scheme is stable it takes
- * the most robust, and the verdict is that one's. */
-icosa_status choose_scheme(flow_domain *domain, const flow_survey *survey, int threads,
+/* Applies its choice to the domain, and gives the reason in `derived`. If no scheme is stable it
+ * takes the one in which noise grows least, and gives that one's verdict. */
+icosa_status choose_scheme(flow_domain *domain, const expected_states *expected, int threads,
                            stability_verdict *verdict, icosa_error *error);
 
 typedef struct {
-  flow_survey survey;
+  expected_states expected;
   stability_verdict verdict;
 } flow_findings;
 
 /* Each makes a new domain ready to run: with a scheme that it picks, or with one that is given. */
-icosa_status settle_automatically(flow_domain *domain, flow_findings *findings, int threads,
-                                  icosa_error *error);
-icosa_status settle_as_chosen(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
+icosa_status apply_automatic_scheme(flow_domain *domain, flow_findings *findings, int threads,
+                                    icosa_error *error);
+icosa_status apply_given_scheme(flow_domain *domain, const scheme_choice *choice,
+                                icosa_error *error);

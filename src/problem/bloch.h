@@ -6,7 +6,7 @@
 #include "problem/jacobian.h"
 
 typedef struct {
-  unsigned axes; /* that it varies along, as bits; it is uniform along the others */
+  unsigned axes; /* the axes that it varies along, as bits; it is uniform along the others */
   double width[3], phase[3];
 } bloch_wave;
 

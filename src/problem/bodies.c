@@ -8,8 +8,9 @@
 #include <string.h>
 #include <strings.h>
 
-/* With this, shear flow meets the surface where the blend is half way; fitted on plane channels. */
-static const double BLEND_STRENGTH = 0.8;
+/* With this factor, shear flow meets the surface where the solid fraction is 1/2. It is fitted on
+ * plane channels. */
+static const double PENALTY_STRENGTH = 0.8;
 
 static bounds box_of(const flow_domain *domain) {
   bounds whole = {{{0}}, {{0}}};
@@ -127,15 +128,15 @@ icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *
   return ICOSA_OK;
 }
 
-double surface_odds(const flow_domain *domain, int body, double spacing) {
+double surface_ratio(const flow_domain *domain, int body, double spacing) {
   const double least_viscosity =
-      0.002; /* over the spacing and the set's scale; an inviscid gas needs a blend too */
+      0.002; /* over the spacing and the set's scale; an inviscid gas needs a penalty too */
   const unit_scales *unit = &domain->unit;
   const double held = domain->problem.bodies[body].temperature;
   const double nu =
       domain_dynamic_viscosity(domain, unit->density, held > 0 ? held : unit->temperature) /
       unit->density;
-  return BLEND_STRENGTH * fmax(nu, least_viscosity * spacing * unit->speed) * unit->time /
+  return PENALTY_STRENGTH * fmax(nu, least_viscosity * spacing * unit->speed) * unit->time /
          (spacing * spacing);
 }
 

@@ -7,7 +7,7 @@
 /* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
 icosa_status bodies_create(flow_domain *domain, icosa_error *error);
 
-/* Of a place's periodic images, the one nearest to the body. */
+/* Gives the periodic image of a point that is nearest to the body. */
 vector nearest_image(const flow_domain *domain, int body, vector p);
 
 /* As solid_distance. */
@@ -20,7 +20,8 @@ icosa_status body_slope(const flow_domain *domain, int body, vector p, double st
 
 vector surface_velocity(const flow_domain *domain, int body, vector p);
 
-/* A body's greatest extent along an axis that it does not span, and the nodes over that. */
+/* Gives a body's greatest extent along an axis that it does not span, and the number of nodes
+ * across that. */
 double body_size(const flow_domain *domain, int body, double *nodes);
 
 /* The part of a body's bounding box that lies within the grid's. */
@@ -30,11 +31,12 @@ bounds extent_in_box(const flow_domain *domain, int body);
 icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *size,
                           icosa_error *error);
 
-/* The most fluid that any of a sample of lines along an axis passes through, as a length. */
+/* The greatest length of fluid on any of a sample of lines along an axis. */
 double widest_passage(const flow_domain *domain, int axis);
 
-/* B / (1 - B) of docs/method.md's blend on the surface, where the nodes have this spacing. */
-double surface_odds(const flow_domain *domain, int body, double spacing);
+/* The penalty ratio B / (1 - B) of docs/method.md on the surface, where the nodes have this
+ * spacing. */
+double surface_ratio(const flow_domain *domain, int body, double spacing);
 
 void surface_in_lattice(const flow_domain *domain, int body, vector p,
                         double surface[SURFACE_FIELDS]);

@@ -11,7 +11,7 @@
 #include "kernels/physics/fields.h"
 #include "problem/choice.h"
 
-/* What 1 in lattice units is in the case's. */
+/* The lattice units, in the units of the case. */
 typedef struct {
   double density, speed, temperature, time;
 } unit_scales;
@@ -60,7 +60,7 @@ typedef struct {
   arena memory;
   icosa_problem problem;      /* with the choice in it */
   scheme_choice given;        /* as the problem had it */
-  double default_temperature; /* of a state that gives none; 0 if each must */
+  double default_temperature; /* for a state that gives none; 0 if each state must give one */
   icosa_set set;
   const flow_grid *grid;
   domain_boundary boundaries[MAX_BOUNDARIES]; /* by the grid's numbers */
@@ -70,7 +70,7 @@ typedef struct {
   random_field *turbulence;
   unit_scales unit;
   icosa_precision precision;
-  int moments; /* how many of fields.h's the flow has */
+  int moments; /* how many of the moments of fields.h the flow has */
   icosa_derived derived;
   double reserved_bytes; /* as in step_plan */
   bool path_is_optional;
@@ -82,8 +82,10 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
                            flow_domain *domain, icosa_error *error);
 void domain_free(flow_domain *domain);
 
-/* Sets the scheme and the scales. A copy of a domain can be settled otherwise, and is not freed. */
-icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error);
+/* Sets the scheme and the scales. A copy of a domain may be given another scheme; it must not be
+ * freed. */
+icosa_status domain_apply_scheme(flow_domain *domain, const scheme_choice *choice,
+                                 icosa_error *error);
 
 /* 1 for an isothermal fluid, whose temperature is 1 and whose gas constant is then c^2. */
 double domain_gamma(const flow_domain *domain);

@@ -11,7 +11,7 @@
 #include <math.h>
 #include <stdio.h>
 
-static const double MOST_STEPS = 1e15;
+static const double MAX_STEPS = 1e15;
 
 static icosa_status lattice_step(const flow_domain *domain, double *step, icosa_error *error) {
   if (domain->set.spacing == 0)
@@ -49,8 +49,8 @@ static icosa_status choose_time(flow_domain *domain, icosa_error *error) {
                      derived->longest_shift);
   const double steps =
       time->steps > 0 ? (double)time->steps : ceil(time->stop / step * (1 - 1e-12));
-  if (steps > MOST_STEPS)
-    return BAD_INPUT(error, "time: %g steps; the limit is %g", steps, MOST_STEPS);
+  if (steps > MAX_STEPS)
+    return BAD_INPUT(error, "time: %g steps; the limit is %g", steps, MAX_STEPS);
   derived->steps = (int64_t)steps;
   for (int a = 0; a < domain->set.dimensions; a++)
     if (!domain->grid->periodic[a] && domain_reach(domain, a) > domain->grid->length[a])
@@ -71,7 +71,7 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
                                    ? problem->scheme.equilibrium_order
                                    : min_int(4, domain->set.degree / 2);
   derived->populations = domain->set.count * (problem->fluid.compressible ? 2 : 1);
-  domain->moments = problem->scheme.subgrid           ? MOST_MOMENTS
+  domain->moments = problem->scheme.subgrid           ? MAX_MOMENTS
                     : problem->body_count             ? MOMENT_SOLID + 1
                     : problem->scheme.shock_capturing ? MOMENT_SENSOR + 1
                     : problem->fluid.compressible     ? STATE_MOMENTS
@@ -96,7 +96,8 @@ static icosa_scheme with_paper_defaults(icosa_scheme s) {
   return s;
 }
 
-icosa_status domain_settle(flow_domain *domain, const scheme_choice *choice, icosa_error *error) {
+icosa_status domain_apply_scheme(flow_domain *domain, const scheme_choice *choice,
+                                 icosa_error *error) {
   icosa_problem *problem = &domain->problem;
   const icosa_fluid *fluid = &problem->fluid;
   apply_choice(choice, problem);

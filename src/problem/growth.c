@@ -8,9 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_VECTORS = 32, STEPS_PER_LOOK = 8 };
+enum { MAX_VECTORS = 32, STEPS_PER_LOOK = 8 };
 
-/* A wave that has grown by e to this power is the one that grows fastest, all but alone. */
+/* Once a wave has grown by e to this power, the fastest mode dominates it. */
 static const double CLEAR_GROWTH = 12;
 
 /* An eigenvalue counts once its residual is at most this share of its distance from the circle. */
@@ -49,7 +49,8 @@ static double normalise(const bloch_step *s, float *wave) {
   return length;
 }
 
-/* Returns true if that alone settles it, as it does for a wave that explodes or dies out. */
+/* Returns true if that alone decides the growth, as it does for a wave that explodes or dies out.
+ */
 static bool run_noise(const bloch_step *s, float *wave, int steps, wave_growth *growth) {
   uint64_t seed = 1;
   for (int row = 0; row < 2 * s->nodes; row++)
@@ -70,14 +71,15 @@ static bool run_noise(const bloch_step *s, float *wave, int steps, wave_growth *
   return false;
 }
 
-/* `hessenberg` is by columns, and `rest` is what the last vector's image has outside the others. */
-static wave_growth greatest_eigenvalue(double complex hessenberg[][MOST_VECTORS], int count,
+/* `hessenberg` is stored by columns. `rest` is the length of the last vector's image outside the
+ * Krylov space. */
+static wave_growth greatest_eigenvalue(double complex hessenberg[][MAX_VECTORS], int count,
                                        double rest, int stride) {
-  double complex values[MOST_VECTORS], vectors[MOST_VECTORS][MOST_VECTORS], work[4 * MOST_VECTORS];
-  double real_work[2 * MOST_VECTORS];
+  double complex values[MAX_VECTORS], vectors[MAX_VECTORS][MAX_VECTORS], work[4 * MAX_VECTORS];
+  double real_work[2 * MAX_VECTORS];
   wave_growth growth = {0, -INFINITY};
-  if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'V', count, hessenberg[0], MOST_VECTORS, values,
-                         NULL, 1, vectors[0], MOST_VECTORS, work, COUNT_OF(work), real_work) != 0)
+  if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'V', count, hessenberg[0], MAX_VECTORS, values,
+                         NULL, 1, vectors[0], MAX_VECTORS, work, COUNT_OF(work), real_work) != 0)
     return (wave_growth){0, 0};
   for (int i = 0; i < count; i++) {
     const double modulus = cabs(values[i]), residual = rest * cabs(vectors[i][count - 1]);
@@ -90,12 +92,12 @@ static wave_growth greatest_eigenvalue(double complex hessenberg[][MOST_VECTORS]
 
 icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wave_growth *growth,
                             icosa_error *error) {
-  const int most = min_int(MOST_VECTORS, max_int(4, steps / 8)),
+  const int most = min_int(MAX_VECTORS, max_int(4, steps / 8)),
             stride = max_int(1, steps / (2 * most));
   float *vectors = ARENA_NEW(memory, float, (size_t)(most + 1) * (size_t)step->length);
   if (!vectors) return OUT_OF_MEMORY(error);
   if (run_noise(step, vectors, steps / 2, growth)) return ICOSA_OK;
-  double complex hessenberg[MOST_VECTORS][MOST_VECTORS] = {{0}};
+  double complex hessenberg[MAX_VECTORS][MAX_VECTORS] = {{0}};
   int count = 0;
   double rest = 1;
   for (; count < most && rest > 1e-5; count++) { /* below that, the rest is rounding */
@@ -103,7 +105,8 @@ icosa_status measure_growth(const bloch_step *step, int steps, arena *memory, wa
     if (count > 0) hessenberg[count - 1][count] = rest;
     memcpy(next, next - step->length, (size_t)step->length * sizeof *next);
     bloch_apply(step, next, stride);
-    for (int i = 0; i < 2 * (count + 1); i++) { /* twice, as single precision needs */
+    for (int i = 0; i < 2 * (count + 1);
+         i++) { /* orthogonalises twice, as single precision needs */
       const float *known = vectors + (size_t)(i % (count + 1)) * (size_t)step->length;
       const double complex part = inner_product(step, known, next);
       hessenberg[count][i % (count + 1)] += part;

@@ -4,10 +4,10 @@
 #include "kernels/physics/collide.h"
 #include "plan/model_setup.h"
 
-/* Small enough to leave the shock sensor asleep, and far above rounding. */
+/* Small enough not to trigger the shock sensor, and far above rounding. */
 static const double NUDGE = 1e-6;
 
-/* Of a column, relative to the identity's. What is smaller is rounding. */
+/* A column shorter than this, relative to the identity's, is rounding. */
 static const double NEGLIGIBLE = 1e-7;
 
 static void collide_once(const model *m, double *f, fluid_kind kind) {
@@ -55,7 +55,7 @@ icosa_status linearise_collision(const step_plan *plan, const double moments[STA
   m->node_spacing = fmin(m->node_spacing, 1);
   const fluid_kind kind = kind_of(plan->dimensions == 3 ? 3 : 2, plan->compressible);
   const flow_state state = load_state(moments, 1, kind);
-  double equilibrium[MAX_SLOTS] = {0}, scale[MAX_SLOTS], f[MAX_SLOTS];
+  double equilibrium[MAX_ARRAYS] = {0}, scale[MAX_ARRAYS], f[MAX_ARRAYS];
   blend_equilibrium(m, node_at(equilibrium, 1), 0, &state, 1, kind);
   if (m->collision == ICOSA_BGK) jacobian->keep = 1 - 1 / (own_excess(m, &state, kind) + 0.5);
   for (int i = 0; i < n; i++)
@@ -63,7 +63,7 @@ icosa_status linearise_collision(const step_plan *plan, const double moments[STA
   const double nudge = NUDGE * (1 + state.density) * fmin(1, fmax(1 + state.temperature, 0.01));
   for (int c = 0; c < n; c++) {
     for (int sign = -1; sign <= 1; sign += 2) {
-      memcpy(f, equilibrium, (size_t)plan->stepped_slots * sizeof *f);
+      memcpy(f, equilibrium, (size_t)plan->stepped_arrays * sizeof *f);
       f[c] += sign * nudge * scale[c];
       collide_once(m, f, kind);
       for (int i = 0; i < n; i++)

@@ -3,8 +3,8 @@
 
 #include "plan/plan.h"
 
-/* keep I + left^T right, on populations over the roots of their weights. Both factors have `rank`
- * rows of `size`. */
+/* The matrix keep I + left^T right, which acts on the populations divided by the roots of their
+ * weights. Both factors have `rank` rows of `size`. */
 typedef struct {
   int size, rank;
   double keep, *left, *right;

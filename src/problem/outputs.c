@@ -96,11 +96,11 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
 }
 
 icosa_output output_with_defaults(const icosa_output *output, const flow_domain *domain) {
-  enum { FEWEST_ROWS = 200, SECONDS_PER_CHECKPOINT = 900 };
+  enum { MIN_ROWS = 200, SECONDS_PER_CHECKPOINT = 900 };
   /* A row costs about two steps, which on a large grid must not double the time of a short run. */
-  enum { LARGE_GRID = 1 << 18, FEWEST_STEPS_ON_LARGE_GRID = 10 };
-  const int64_t steps_per_row = domain->derived.steps / FEWEST_ROWS;
-  const double fewest = domain->derived.node_count > LARGE_GRID ? FEWEST_STEPS_ON_LARGE_GRID : 1;
+  enum { LARGE_GRID = 1 << 18, MIN_STEPS_ON_LARGE_GRID = 10 };
+  const int64_t steps_per_row = domain->derived.steps / MIN_ROWS;
+  const double fewest = domain->derived.node_count > LARGE_GRID ? MIN_STEPS_ON_LARGE_GRID : 1;
   icosa_output filled = *output;
   if (filled.diagnostics_every == 0)
     filled.diagnostics_every = fmax(fewest, (double)steps_per_row) * domain->unit.time;

@@ -24,8 +24,8 @@ static void plan_sensor(const flow_domain *domain, step_plan *plan) {
 }
 
 static int add_fields(step_plan *plan, bool wanted, int count) {
-  const int first = plan->slots - plan->stepped_slots;
-  plan->slots += wanted ? count : 0;
+  const int first = plan->arrays - plan->stepped_arrays;
+  plan->arrays += wanted ? count : 0;
   return wanted ? first : -1;
 }
 
@@ -46,7 +46,7 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
   plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);
 }
 
-/* The spacing at the first body sets the scale of the blend's odds for all. */
+/* The spacing at the first body sets the penalty ratio for all. */
 static void plan_bodies(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
   plan->body_field = add_fields(plan, problem->body_count > 0, 1);
@@ -54,23 +54,23 @@ static void plan_bodies(const flow_domain *domain, step_plan *plan) {
   if (problem->body_count == 0) return;
   double nodes = 1;
   const double spacing = body_size(domain, 0, &nodes) / nodes;
-  plan->surface_odds = surface_odds(domain, 0, spacing);
+  plan->surface_ratio = surface_ratio(domain, 0, spacing);
   surface_in_lattice(domain, 0, domain->solids[0].middle, plan->surface);
   for (int i = 0; i < problem->body_count; i++)
     plan->insulates |= plan->compressible && problem->bodies[i].temperature == 0;
 }
 
-/* Enough to keep a GPU busy, if the faces that change are not too large for that. */
-static int frames_at_a_time(const flow_domain *domain) {
-  enum { MOST_FRAMES = 32, MOST_FACE_NODES = 1 << 19 };
+/* Takes enough time levels to keep a GPU busy, unless the changing faces are too large for that. */
+static int time_levels_at_once(const flow_domain *domain) {
+  enum { MAX_TIME_LEVELS = 32, MAX_FACE_NODES = 1 << 19 };
   double nodes = 0;
   FOR_EACH_BOUNDARY (b, domain)
     if (boundary_changes(b))
       nodes += (double)domain->derived.node_count / domain->grid->nodes[b->axis];
-  int frames = nodes > 0 ? MOST_FRAMES : 1;
-  while (frames > 2 && frames * nodes > MOST_FACE_NODES)
-    frames /= 2;
-  return frames;
+  int time_levels = nodes > 0 ? MAX_TIME_LEVELS : 1;
+  while (time_levels > 2 && time_levels * nodes > MAX_FACE_NODES)
+    time_levels /= 2;
+  return time_levels;
 }
 
 void plan_physics(const flow_domain *domain, step_plan *plan) {
@@ -96,9 +96,9 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
     for (int b = 0; b < a; b++)
       plan->sheared_inflow |= !domain->grid->periodic[a] && !domain->grid->periodic[b];
   plan->populations = domain->derived.populations;
-  plan->slots = plan->stepped_slots = plan->populations + plan->shock_capturing;
+  plan->arrays = plan->stepped_arrays = plan->populations + plan->shock_capturing;
   plan->moments = domain->moments;
-  plan->frames = frames_at_a_time(domain);
+  plan->time_levels = time_levels_at_once(domain);
   plan->equilibrium_order = domain->derived.equilibrium_order;
   plan->viscosity_law = problem->fluid.viscosity_law;
   plan->law_parameter = plan->viscosity_law == ICOSA_SUTHERLAND

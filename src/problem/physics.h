@@ -8,6 +8,7 @@
 /* All but the axes and the threads. */
 void plan_physics(const flow_domain *domain, step_plan *plan);
 
-/* Streams the component `xi` of a velocity along `axis`, which is axis `a` or stands in for it. */
+/* The operator that streams the velocity component `xi` along `axis`, which is axis `a` or a model
+ * of it. */
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
                                 arena *memory, banded *op, icosa_error *error);

@@ -3,7 +3,7 @@
 
 #include "problem/domain.h"
 
-/* The states on the lower and the upper side of the contact that a jump across `axis` leaves. Where
- * the gas tears apart, they hold a millionth of the lower pressure. */
+/* Gives the states on the lower and the upper side of the contact that a jump across `axis` leaves.
+ * Where a vacuum forms, they hold a millionth of the lower pressure. */
 void solve_riemann(const flow_domain *domain, const icosa_state sides[2], int axis,
                    icosa_state middle[2]);

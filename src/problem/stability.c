@@ -10,13 +10,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_STATES = 6, MOST_TRIALS = 96, BATCH = 8, FIRST_STEPS = 384, CLOSER_STEPS = 3072 };
+enum { MAX_STATES = 6, MAX_TRIALS = 96, BATCH = 8, FIRST_STEPS = 384, CLOSER_STEPS = 3072 };
 
 /* Multiply-adds for the waves along one, two and three axes: a fraction of a second for each. */
 static const double WORK[3] = {1.5e9, 5e9, 6e9};
 
 /* Slower growth is within the rounding of the analysis, which runs in single precision. */
-static const double LEAST_RATE = 2e-6;
+static const double MIN_RATE = 2e-6;
 
 typedef struct {
   int state;
@@ -28,14 +28,14 @@ typedef struct {
   const flow_domain *domain;
   bool hasty;
   int threads, state_count;
-  icosa_state states[MOST_STATES];
-  collision_jacobian collisions[MOST_STATES];
+  icosa_state states[MAX_STATES];
+  collision_jacobian collisions[MAX_STATES];
   stability_verdict *verdict;
 } analysis;
 
 bool growth_matters(const stability_verdict *verdict) { return verdict->over_run > log(10); }
 
-/* How far a state lies from the set's centre, by one of MOST_STATES measures. */
+/* How far a state lies from the set's centre, by one of MAX_STATES measures. */
 static double remoteness(const flow_domain *domain, const icosa_state *state, int measure) {
   double m[STATE_MOMENTS];
   state_to_moments(domain, state, true, m);
@@ -44,7 +44,7 @@ static double remoteness(const flow_domain *domain, const icosa_state *state, in
   const double thinness =
       state->pressure /
       (domain_dynamic_viscosity(domain, state->density, state->temperature) + 1e-300);
-  return (double[MOST_STATES]){speed2, speed2 / theta, theta, -theta, thinness, -speed2}[measure];
+  return (double[MAX_STATES]){speed2, speed2 / theta, theta, -theta, thinness, -speed2}[measure];
 }
 
 static bool are_alike(const flow_domain *domain, const icosa_state *a, const icosa_state *b) {
@@ -57,14 +57,14 @@ static bool are_alike(const flow_domain *domain, const icosa_state *a, const ico
   return distance < 0.05;
 }
 
-static icosa_status choose_states(analysis *self, const flow_survey *survey, arena *memory,
+static icosa_status choose_states(analysis *self, const expected_states *expected, arena *memory,
                                   icosa_error *error) {
   step_plan *plan = ARENA_NEW(memory, step_plan, 1);
   if (!plan) return OUT_OF_MEMORY(error);
   plan_physics(self->domain, plan);
-  for (int measure = 0; measure < MOST_STATES; measure++) {
-    const icosa_state *best = survey->all.at;
-    for (const icosa_state *s = best; s < survey->all.at + EXTREMES_SURVEYED; s++)
+  for (int measure = 0; measure < MAX_STATES; measure++) {
+    const icosa_state *best = expected->all.at;
+    for (const icosa_state *s = best; s < expected->all.at + EXTREME_STATES; s++)
       if (remoteness(self->domain, s, measure) > remoteness(self->domain, best, measure)) best = s;
     bool known = false;
     for (int i = 0; i < self->state_count; i++)
@@ -111,7 +111,7 @@ static bool is_same_trial(const wave_trial *a, const wave_trial *b) {
 
 static int list_trials(const analysis *self, int axes, int wanted, wave_trial *trials) {
   int count = 0;
-  for (int index = 0; count < wanted && index < 4 * MOST_TRIALS; index++) {
+  for (int index = 0; count < wanted && index < 4 * MAX_TRIALS; index++) {
     trials[count] = trial_number(self, axes, index);
     int first = 0;
     while (!is_same_trial(&trials[first], &trials[count]))
@@ -132,13 +132,13 @@ static icosa_status run_trial(const analysis *self, wave_trial *trial, int steps
   return status;
 }
 
-static bool is_settled(const analysis *self) {
+static bool is_decided(const analysis *self) {
   return self->hasty && growth_matters(self->verdict);
 }
 
 static icosa_status run_trials(const analysis *self, wave_trial *trials, int count, int steps,
                                icosa_error *error) {
-  for (int first = 0; first < count && !is_settled(self); first += BATCH) {
+  for (int first = 0; first < count && !is_decided(self); first += BATCH) {
     const int batch = min_int(BATCH, count - first);
     icosa_error outcomes[BATCH];
 #pragma omp parallel for num_threads(min_int(self->threads, BATCH)) schedule(dynamic)
@@ -147,7 +147,7 @@ static icosa_status run_trials(const analysis *self, wave_trial *trials, int cou
     for (int i = 0; i < batch; i++) {
       const double rate = trials[first + i].growth.found;
       if (outcomes[i].status != ICOSA_OK) return (*error = outcomes[i]).status;
-      if (rate > fmax(LEAST_RATE, self->verdict->rate))
+      if (rate > fmax(MIN_RATE, self->verdict->rate))
         *self->verdict = (stability_verdict){rate, rate * (double)self->domain->derived.steps,
                                              self->states[trials[first + i].state]};
     }
@@ -162,29 +162,29 @@ static int by_falling_suspicion(const void *a, const void *b) {
 
 /* Half of the work goes into a first look at many waves, and half into the most suspect of them. */
 static icosa_status judge_waves(const analysis *self, int axes, icosa_error *error) {
-  enum { FEWEST_STEPS = 16, MOST_CLOSER = 8 };
+  enum { MIN_STEPS = 16, MAX_CLOSER = 8 };
   const double run_steps = (double)self->domain->derived.steps;
   const double affordable = WORK[min_int(max_int(axes, 1), 3) - 1] / 2 /
                             bloch_work(self->domain, &self->collisions[0], axes);
-  const int steps = (int)fmax(FEWEST_STEPS, fmin(FIRST_STEPS, fmin(run_steps, affordable / 2)));
-  wave_trial trials[MOST_TRIALS];
+  const int steps = (int)fmax(MIN_STEPS, fmin(FIRST_STEPS, fmin(run_steps, affordable / 2)));
+  wave_trial trials[MAX_TRIALS];
   const int count =
-      list_trials(self, axes, (int)fmin(fmin(MOST_TRIALS, run_steps), affordable / steps), trials);
+      list_trials(self, axes, (int)fmin(fmin(MAX_TRIALS, run_steps), affordable / steps), trials);
   TRY(run_trials(self, trials, count, steps, error));
   const int closer = (int)fmin(fmin(CLOSER_STEPS, run_steps / 2), affordable / 2);
   if (closer < 2 * steps || self->verdict->rate * steps > 4) return ICOSA_OK;
   qsort(trials, (size_t)count, sizeof *trials, by_falling_suspicion);
-  return run_trials(self, trials, min_int(min_int(count, MOST_CLOSER), (int)(affordable / closer)),
+  return run_trials(self, trials, min_int(min_int(count, MAX_CLOSER), (int)(affordable / closer)),
                     closer, error);
 }
 
-icosa_status judge_stability(const flow_domain *domain, const flow_survey *survey, bool hasty,
+icosa_status judge_stability(const flow_domain *domain, const expected_states *expected, bool hasty,
                              int threads, stability_verdict *verdict, icosa_error *error) {
   *verdict = (stability_verdict){0};
   analysis self = {.domain = domain, .hasty = hasty, .threads = threads, .verdict = verdict};
   arena memory = {0};
-  icosa_status status = choose_states(&self, survey, &memory, error);
-  for (int axes = 1; axes <= domain->set.dimensions && status == ICOSA_OK && !is_settled(&self);
+  icosa_status status = choose_states(&self, expected, &memory, error);
+  for (int axes = 1; axes <= domain->set.dimensions && status == ICOSA_OK && !is_decided(&self);
        axes++)
     status = judge_waves(&self, axes, error);
   arena_free(&memory);

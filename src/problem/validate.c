@@ -54,7 +54,7 @@ static icosa_status check_viscosity_law(const icosa_fluid *fluid, icosa_error *e
     return BAD_INPUT(error, "fluid.viscosity_law.at_temperature: missing; without a "
                             "reference_temperature, it must say where dynamic_viscosity holds");
   if (fluid->viscosity_law == ICOSA_SUTHERLAND && fluid->sutherland_temperature == 0 &&
-      fluid->law_parameter > MOST_SUTHERLAND)
+      fluid->law_parameter > MAX_SUTHERLAND)
     return BAD_INPUT(
         error,
         "fluid.viscosity_law.sutherland = %g: it is S divided by at_temperature, and "
@@ -135,8 +135,7 @@ static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *f
   if (b->type == ICOSA_PERIODIC || (unsigned)b->type > ICOSA_TOTAL_INFLOW)
     return BAD_INPUT(error, "type = %d: no such type of boundary", (int)b->type);
   if (b->next && !b->where.function)
-    return BAD_INPUT(error,
-                     "where: missing; only the last of a side's boundaries holds everywhere");
+    return BAD_INPUT(error, "where: missing; only the last entry of the list holds everywhere");
   for (int i = 0; i < set->count && b->type == ICOSA_SYMMETRY; i++)
     if (set_reflection(set, i, 1U << axis) < 0)
       return BAD_INPUT(
@@ -158,7 +157,7 @@ static icosa_status check_side(const icosa_problem *problem, const icosa_set *se
                                int side, icosa_error *error) {
   const icosa_boundary *first = &problem->boundaries[axis][side];
   if (first->type == ICOSA_PERIODIC) return ICOSA_OK;
-  if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such side");
+  if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such boundary");
   if (problem->boundaries[axis][!side].type == ICOSA_PERIODIC)
     return BAD_INPUT(error, "%s needs a boundary too", side_name(axis, !side));
   int count = 0;
@@ -174,7 +173,7 @@ static icosa_status check_side(const icosa_problem *problem, const icosa_set *se
 
 static icosa_status check_sponge(const icosa_sponge *sponge, bool side_exists, icosa_error *error) {
   if (sponge->width == 0 && sponge->strength == 0) return ICOSA_OK;
-  if (!side_exists) return BAD_INPUT(error, "a 2-D grid has no such side");
+  if (!side_exists) return BAD_INPUT(error, "a 2-D grid has no such boundary");
   TRY(require_positive("width", sponge->width, error));
   return require_not_negative("strength", sponge->strength, error);
 }

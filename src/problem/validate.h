@@ -5,8 +5,8 @@
 #include "icosa/sets.h"
 
 /* The range of Sutherland's constant for real gases, divided by their temperature. */
-#define LEAST_SUTHERLAND 0.01
-#define MOST_SUTHERLAND 10
+#define MIN_SUTHERLAND 0.01
+#define MAX_SUTHERLAND 10
 
 icosa_status validate_grid(const icosa_problem *problem, icosa_error *error);
 icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set,

@@ -10,14 +10,14 @@
 #include <math.h>
 #include <stdio.h>
 
-/* Walls slip, and add about this many squared Knudsen numbers to a channel's speed; measured on
- * Poiseuille flow. Worth a warning from one per cent. */
-static const double SLIP_PER_KNUDSEN2 = 16, MOST_SLIP = 0.01;
+/* Walls slip, which adds about 16 squared Knudsen numbers to a channel's speed, as measured on
+ * Poiseuille flow. From one per cent on, that draws a warning. */
+static const double SLIP_PER_KNUDSEN2 = 16, MAX_SLIP = 0.01;
 
 /* Without walls, the length is that of the longest wave. */
-static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *survey,
+static void warn_of_rarefaction(const flow_domain *domain, const expected_states *expected,
                                 warning_log *warnings) {
-  const icosa_state *s = &survey->start.at[LEAST_PRESSURE];
+  const icosa_state *s = &expected->start.at[MIN_PRESSURE];
   double gap = gap_between_walls(domain);
   for (int i = 0; i < domain->problem.body_count; i++)
     gap = fmin(gap > 0 ? gap : INFINITY, body_size(domain, i, &(double){0}));
@@ -26,7 +26,7 @@ static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *su
     length = fmax(length, domain->grid->length[a]);
   const double knudsen = domain_dynamic_viscosity(domain, s->density, s->temperature) /
                          (sqrt(s->pressure) * sqrt(s->density) * length);
-  if (SLIP_PER_KNUDSEN2 * knudsen * knudsen <= MOST_SLIP) return;
+  if (SLIP_PER_KNUDSEN2 * knudsen * knudsen <= MAX_SLIP) return;
   add_warning(warnings, ICOSA_WARN_KNUDSEN,
               "the Knudsen number nu / (c L) is %.2g, with L = %g: %s. %s", knudsen, length,
               gap > 0 ? "the flow will slip along the walls, and be faster than the Navier-Stokes "
@@ -37,23 +37,23 @@ static void warn_of_rarefaction(const flow_domain *domain, const flow_survey *su
                   : "Raise fluid.sound_speed until it is below 0.01");
 }
 
-static void warn_of_fluid(const flow_domain *domain, const flow_survey *survey,
+static void warn_of_fluid(const flow_domain *domain, const expected_states *expected,
                           warning_log *warnings) {
   const icosa_fluid *fluid = &domain->problem.fluid;
-  const double mach = state_mach(domain, &survey->given.at[MOST_MACH]);
-  if (!fluid->compressible && mach > MOST_ISOTHERMAL_MACH * (1 + 1e-9))
+  const double mach = state_mach(domain, &expected->given.at[MAX_MACH]);
+  if (!fluid->compressible && mach > MAX_ISOTHERMAL_MACH * (1 + 1e-9))
     add_warning(warnings, ICOSA_WARN_MACH,
                 "the case's own states and walls have a Mach number of %.3g; above %g an "
                 "isothermal fluid is inaccurate, so "
                 "raise fluid.sound_speed or use a compressible one",
-                mach, MOST_ISOTHERMAL_MACH);
+                mach, MAX_ISOTHERMAL_MACH);
   if (!fluid->compressible || fluid->viscosity_law == ICOSA_CONSTANT_VISCOSITY) return;
   const double ratio = domain_sutherland(domain) / fluid->at_temperature;
   if (fluid->dynamic_viscosity == 0)
     add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "fluid.viscosity_law has no effect, since dynamic_viscosity is 0");
   if (fluid->viscosity_law != ICOSA_SUTHERLAND) return;
-  if (fluid->sutherland_temperature > 0 && (ratio > MOST_SUTHERLAND || ratio < LEAST_SUTHERLAND))
+  if (fluid->sutherland_temperature > 0 && (ratio > MAX_SUTHERLAND || ratio < MIN_SUTHERLAND))
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "fluid.viscosity_law.sutherland_temperature = %g is %.3g times at_temperature; are "
                 "both in the case's units?",
@@ -83,10 +83,10 @@ static void warn_of_sponge(const flow_domain *domain, const domain_boundary *b,
                 b->name, sponge->width);
 }
 
-icosa_status refuse_idle_inflow_density(const flow_domain *domain, const flow_survey *survey,
+icosa_status refuse_idle_inflow_density(const flow_domain *domain, const expected_states *expected,
                                         icosa_error *error) {
   FOR_EACH_BOUNDARY (b, domain) {
-    const side_survey *found = &survey->sides[b->number];
+    const boundary_findings *found = &expected->boundaries[b->number];
     if (found->ignored_density > 0)
       return BAD_INPUT(
           error,
@@ -99,8 +99,8 @@ icosa_status refuse_idle_inflow_density(const flow_domain *domain, const flow_su
   return ICOSA_OK;
 }
 
-static void warn_of_side(const domain_boundary *b, const side_survey *found,
-                         warning_log *warnings) {
+static void warn_of_boundary(const domain_boundary *b, const boundary_findings *found,
+                             warning_log *warnings) {
   const char *name = b->name;
   if (found->overlaps > 0)
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
@@ -129,11 +129,11 @@ static void warn_of_idle_keys(const flow_domain *domain, warning_log *warnings) 
         "scheme.viscosity_floor has no effect without the central collision and shock_capturing");
 }
 
-static void warn_of_body(const flow_domain *domain, const flow_survey *survey, int body,
+static void warn_of_body(const flow_domain *domain, const expected_states *expected, int body,
                          warning_log *warnings) {
-  const double nodes_per_root =
-      3; /* of the Reynolds number; a cylinder's drag is then about 5% high */
-  const icosa_state *s = &survey->given.at[MOST_SPEED];
+  const double nodes_per_root = 3; /* nodes across, per root of the Reynolds number; a cylinder's
+                                      drag is then about 5% high */
+  const icosa_state *s = &expected->given.at[MAX_SPEED];
   double nodes = 0;
   const double size = body_size(domain, body, &nodes);
   const double reynolds = s->density * state_speed(s) * size /
@@ -151,16 +151,16 @@ static void warn_of_body(const flow_domain *domain, const flow_survey *survey, i
                 domain->problem.bodies[body].name, nodes, reynolds, ceil(wanted));
 }
 
-void warn_of_doubtful_values(const flow_domain *domain, const flow_survey *survey,
+void warn_of_doubtful_values(const flow_domain *domain, const expected_states *expected,
                              warning_log *warnings) {
-  warn_of_fluid(domain, survey, warnings);
-  warn_of_rarefaction(domain, survey, warnings);
+  warn_of_fluid(domain, expected, warnings);
+  warn_of_rarefaction(domain, expected, warnings);
   FOR_EACH_BOUNDARY (b, domain) {
-    warn_of_side(b, &survey->sides[b->number], warnings);
+    warn_of_boundary(b, &expected->boundaries[b->number], warnings);
     warn_of_sponge(domain, b, warnings);
   }
   for (int i = 0; i < domain->problem.body_count; i++)
-    warn_of_body(domain, survey, i, warnings);
+    warn_of_body(domain, expected, i, warnings);
   const random_field *turbulence = domain->turbulence;
   if (turbulence && turbulence->lost_share > 0.01)
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,

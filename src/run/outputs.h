@@ -31,10 +31,9 @@ icosa_status outputs_await(run_outputs *self, icosa_error *error);
 /* Call it before the solver is destroyed, however the run has ended. */
 void outputs_release(run_outputs *self);
 
-/* A checkpoint alone, of a run that cannot go on. */
+/* Writes only a checkpoint, for a run that cannot go on. */
 icosa_status outputs_save(run_outputs *self, icosa_error *error);
 
-/* Restores the checkpoint, and drops what was written after it: of a finished run, only if
- * `rewind`.
- */
+/* Restores the checkpoint, and drops what was written after it. For a finished run that needs
+ * `rewind`. */
 icosa_status outputs_resume(run_outputs *self, bool rewind, icosa_error *error);

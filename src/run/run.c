@@ -16,8 +16,8 @@
 
 #include <string.h>
 
-/* Seconds between two looks for an interruption. A pause costs the CPU most of a pass over memory,
- * but Open MPI kills its ranks one second after a signal. */
+/* The seconds between two checks for an interruption. A pause costs the CPU most of a pass over
+ * memory, but Open MPI kills its ranks one second after a signal. */
 static const double PAUSE_ALONE = 2, PAUSE_AMONG_RANKS = 0.2;
 
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
   icosa_progress progress;
   double called, started, last_saved; /* by the clock */
   double steps_per_pause;
-  int64_t sound_step; /* the last at which the flow was found physical */
+  int64_t valid_step; /* the last at which the flow was found physical */
   bool save_is_due;
 } run;
 
@@ -100,7 +100,7 @@ static icosa_status step_to_end(run *self, icosa_error *error) {
                                                                 : IF_DUE;
     if (occasion == IF_DUE && now + steps < due) continue;
     TRY(outputs_write(&self->outputs, occasion, error));
-    self->sound_step = now + steps;
+    self->valid_step = now + steps;
     if (occasion < AT_END) deliver_warnings(solver_warnings(self->outputs.solver), false);
   }
   return ICOSA_OK;
@@ -172,7 +172,7 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
 static icosa_status conclude(run *self, icosa_status status, icosa_error *error) {
   icosa_error later;
   if (status == ICOSA_DIVERGED && !self->options->restart)
-    locate_divergence(&self->setup->problem, self->outputs.solver, self->sound_step, error);
+    locate_divergence(&self->setup->problem, self->outputs.solver, self->valid_step, error);
   const icosa_status written =
       icosa_ranks_agree(write_ending(self, status, error->message, &later), &later);
   if (status == ICOSA_OK && written != ICOSA_OK) status = (*error = later).status;

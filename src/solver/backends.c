@@ -38,9 +38,9 @@ const char *icosa_backend_path(icosa_backend which, int index) {
 }
 
 static icosa_status resolve_path(icosa_options *options, icosa_error *error) {
-  enum { MOST_PATHS = 15 };
-  const char *names[MOST_PATHS + 1] = {0};
-  for (int i = 0; i < MOST_PATHS; i++)
+  enum { MAX_PATHS = 15 };
+  const char *names[MAX_PATHS + 1] = {0};
+  for (int i = 0; i < MAX_PATHS; i++)
     names[i] = icosa_backend_path(options->backend, i);
   const int index = name_index(options->path, names);
   if (index < 0)

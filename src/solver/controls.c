@@ -3,13 +3,14 @@
 #include "base/error.h"
 #include "problem/boundaries.h"
 
-/* Of the mass, per interval. A scheme that loses more falls behind, and the drift shows. */
-static const double MOST_RESTORED = 0.01;
+/* The share of the mass that may be put back in one interval. A scheme that loses more drifts, and
+ * the run warns of that. */
+static const double MAX_RESTORED = 0.01;
 
 /* The velocity that the flux's control may add in a step, in lattice units. */
-static const double MOST_ACCELERATION = 0.05;
+static const double MAX_ACCELERATION = 0.05;
 
-static bool sides_lose_mass(const icosa_solver *solver) {
+static bool boundaries_lose_mass(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
   const unsigned kinds = domain_kinds(&solver->domain);
   if (kinds && solver->plan->forced) return true;
@@ -17,19 +18,20 @@ static bool sides_lose_mass(const icosa_solver *solver) {
          (problem->scheme.streaming == ICOSA_INTERPOLATION ? ~0U : ~(unsigned)REFLECTING_FACES);
 }
 
-/* A body only takes in as much as the pressure around it drives, so it can wait longer. */
+/* A body absorbs only as much mass as the pressure around it drives in, so it needs the control
+ * less often. */
 int mass_interval(const icosa_solver *solver) {
   if (!domain_is_closed(&solver->domain)) return 0;
-  return sides_lose_mass(solver)             ? CONTROL_INTERVAL
+  return boundaries_lose_mass(solver)        ? CONTROL_INTERVAL
          : solver->domain.problem.body_count ? 8 * CONTROL_INTERVAL
                                              : 0;
 }
 
 icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
   double totals[TOTALS];
-  TRY(solver_measure_sound_flow(solver, totals, error));
+  TRY(solver_measure_valid_flow(solver, totals, error));
   const double wanted = (solver->state.mass - totals[MEAN_DENSITY]) / (1 + totals[MEAN_DENSITY]);
-  const double growth = fmax(-MOST_RESTORED, fmin(MOST_RESTORED, wanted));
+  const double growth = fmax(-MAX_RESTORED, fmin(MAX_RESTORED, wanted));
   solver->state.mass_restored += growth;
   return solver->engine->ops->grow_mass(solver->engine, growth, error);
 }
@@ -39,12 +41,12 @@ icosa_status restore_mass(icosa_solver *solver, icosa_error *error) {
 icosa_status control_flux(icosa_solver *solver, icosa_error *error) {
   const icosa_mass_flux *held = &solver->domain.problem.mass_flux;
   double totals[TOTALS], *force = &solver->plan->acceleration[held->axis];
-  TRY(solver_measure_sound_flow(solver, totals, error));
+  TRY(solver_measure_valid_flow(solver, totals, error));
   const double flux = totals[MEAN_MOMENTUM + held->axis];
   const double gap = held->value / (solver->domain.unit.density * solver->domain.unit.speed) - flux;
   const double drift = solver->state.step == 0 ? 0 : flux - solver->state.previous_flux;
   *force += (gap / 2 - drift) / (2 * CONTROL_INTERVAL * (1 + totals[MEAN_DENSITY]));
-  *force = fmax(-MOST_ACCELERATION, fmin(MOST_ACCELERATION, *force));
+  *force = fmax(-MAX_ACCELERATION, fmin(MAX_ACCELERATION, *force));
   solver->state.previous_flux = flux;
   return ICOSA_OK;
 }

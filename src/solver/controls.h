@@ -1,6 +1,6 @@
-/* The two controls that act between steps: one holds the mass flux, the other gives a closed domain
- * back the mass that the scheme has lost. Each looks at the flow first and stops at one that has
- * diverged, and each may do only so much at a time, so that neither can cover a failure up. */
+/* The two controls that act between steps. One holds the mass flux, and the other gives a closed
+ * domain back the mass that the scheme has lost. Each checks the flow first and stops if it has
+ * diverged. Each may change only so much at a time, so that neither can hide a failure. */
 #pragma once
 
 #include "solver/private.h"

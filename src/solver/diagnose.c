@@ -58,11 +58,11 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
               solver->domain.given.scheme.manual ? "the default scheme, " : "");
 }
 
-/* With capturing, the central collision bears an undershoot as deep as its floor. A run warns of
- * it. */
+/* With capturing, the central collision tolerates a negative temperature down to -MIN_THETA. A run
+ * warns of it. */
 static bool is_physical(const step_plan *plan, const double totals[TOTALS]) {
   const double undershoot =
-      plan->collision == ICOSA_CENTRAL && plan->shock_capturing ? LEAST_THETA : 0;
+      plan->collision == ICOSA_CENTRAL && plan->shock_capturing ? MIN_THETA : 0;
   double sum = 0;
   for (int i = 0; i < TOTALS; i++)
     sum += totals[i];
@@ -70,7 +70,7 @@ static bool is_physical(const step_plan *plan, const double totals[TOTALS]) {
          totals[MAX_TEMPERATURE_DEFICIT] < 1 + undershoot;
 }
 
-icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
+icosa_status solver_measure_valid_flow(icosa_solver *solver, double totals[TOTALS],
                                        icosa_error *error) {
   TRY(solver_measure(solver, totals, error));
   return is_physical(solver->plan, totals) ? ICOSA_OK : report_divergence(solver, error);
@@ -82,7 +82,7 @@ static icosa_status check(icosa_solver *solver, icosa_diagnostics *diagnostics,
   *diagnostics = solver->checked;
   if (solver->checked.step == solver->state.step) return ICOSA_OK;
   double totals[TOTALS] = {0};
-  const icosa_status status = solver_measure_sound_flow(solver, totals, error);
+  const icosa_status status = solver_measure_valid_flow(solver, totals, error);
   *diagnostics = in_case_units(solver, totals);
   TRY(status);
   solver->checked = *diagnostics;

@@ -24,7 +24,7 @@ icosa_status solver_check(icosa_solver *solver, icosa_error *error);
 
 /* As solver_measure, but returns ICOSA_DIVERGED, with the place, if a node's state is not physical.
  */
-icosa_status solver_measure_sound_flow(icosa_solver *solver, double totals[TOTALS],
+icosa_status solver_measure_valid_flow(icosa_solver *solver, double totals[TOTALS],
                                        icosa_error *error);
 
 /* Ends a public call: the ranks agree on the status, and the caller gets the new warnings. */

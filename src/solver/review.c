@@ -22,13 +22,15 @@ typedef struct {
   warning_log warnings;
 } reviewer;
 
-/* The analysis of a manual scheme takes time and only warns, so it needs someone to tell. */
+/* The analysis of a manual scheme takes time and only gives warnings, so it is skipped if nobody
+ * would get them. */
 static bool has_audience(const reviewer *self) {
   return self->request->output || self->options.on_warning;
 }
 
-/* A stored run was accepted when it began, and keeps all that its case leaves open. */
-static icosa_status settle(reviewer *self, icosa_error *error) {
+/* A restart keeps the stored run's choice for all that its case leaves open. It is not refused for
+ * what was accepted when the run began. */
+static icosa_status apply_scheme(reviewer *self, icosa_error *error) {
   flow_domain *domain = &self->domain;
   const stored_run *stored = self->request->restarted;
   const bool manual = domain->given.scheme.manual;
@@ -39,18 +41,18 @@ static icosa_status settle(reviewer *self, icosa_error *error) {
       fill_open_keys(&choice, &stored->choice, domain->problem.time.on_lattice);
       snprintf(domain->derived.reason, sizeof domain->derived.reason, "the run began with it");
     }
-    TRY(settle_as_chosen(domain, &choice, error));
+    TRY(apply_given_scheme(domain, &choice, error));
     /* The density that a file gives may differ from version to version. */
     if (stored && domain->sampled_start) set_unit_density(domain, stored->unit_density);
-    TRY(survey_flow(domain, &self->findings.survey, error));
+    TRY(expect_states(domain, &self->findings.expected, error));
     if (has_audience(self))
-      TRY(judge_stability(domain, &self->findings.survey, false, threads, &self->findings.verdict,
+      TRY(judge_stability(domain, &self->findings.expected, false, threads, &self->findings.verdict,
                           error));
   } else {
-    TRY(settle_automatically(domain, &self->findings, threads, error));
+    TRY(apply_automatic_scheme(domain, &self->findings, threads, error));
     TRY(refuse_unstable_keys(domain, &self->findings, threads, error));
   }
-  return stored ? ICOSA_OK : refuse_idle_inflow_density(domain, &self->findings.survey, error);
+  return stored ? ICOSA_OK : refuse_idle_inflow_density(domain, &self->findings.expected, error);
 }
 
 static void take_stored_path(reviewer *self) {
@@ -64,12 +66,12 @@ static void take_stored_path(reviewer *self) {
 
 static icosa_status describe(const reviewer *self, icosa_review *review, icosa_error *error) {
   const flow_domain *domain = &self->domain;
-  const icosa_state *start = self->findings.survey.start.at;
+  const icosa_state *start = self->findings.expected.start.at;
   *review = (icosa_review){
       .derived = domain->derived,
-      .max_mach = state_mach(domain, &start[MOST_MACH]),
-      .temperature_ratio = {start[LEAST_TEMPERATURE].temperature / domain->unit.temperature,
-                            start[MOST_TEMPERATURE].temperature / domain->unit.temperature},
+      .max_mach = state_mach(domain, &start[MAX_MACH]),
+      .temperature_ratio = {start[MIN_TEMPERATURE].temperature / domain->unit.temperature,
+                            start[MAX_TEMPERATURE].temperature / domain->unit.temperature},
       .noise_growth = exp(self->findings.verdict.over_run)};
   for (int i = 0; i < domain->problem.body_count; i++) {
     body_size(domain, i, &review->nodes_across[i]);
@@ -81,7 +83,7 @@ static icosa_status describe(const reviewer *self, icosa_review *review, icosa_e
 static icosa_status warn(reviewer *self, icosa_error *error) {
   TRY(warn_of_instability(&self->domain, &self->findings, self->options.threads, &self->warnings,
                           error));
-  warn_of_doubtful_values(&self->domain, &self->findings.survey, &self->warnings);
+  warn_of_doubtful_values(&self->domain, &self->findings.expected, &self->warnings);
   if (self->request->output)
     warn_of_idle_outputs(self->request->output, &self->domain, &self->warnings);
   if (self->options.backend == ICOSA_CPU && self->request->options->threads == 0 &&
@@ -100,7 +102,7 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
                                  .context = request->options->warning_context};
   TRY(resolve_options(request->options, &self->options, error));
   TRY(domain_create(request->problem, self->options.precision, domain, error));
-  TRY(settle(self, error));
+  TRY(apply_scheme(self, error));
   take_stored_path(self);
   if (request->output) TRY(validate_output(request->output, domain, error));
   TRY(subdomain_estimate(domain, request->output, &self->options, error));

@@ -1,4 +1,4 @@
-/* From a problem to a solver that is ready to run, and what there is to say of it. */
+/* Validates a problem, picks its scheme, collects its warnings, and makes its solver. */
 #pragma once
 
 #include "icosa/run.h"
@@ -21,7 +21,6 @@ typedef struct {
 } solver_request;
 
 /* The solver holds the review's warnings, and has not delivered them. All ranks agree on the
- * outcome.
- */
+ * status. */
 icosa_status review_and_create(const solver_request *request, icosa_review *review,
                                icosa_solver **solver, icosa_error *error);

@@ -32,7 +32,8 @@ icosa_status solver_advance(icosa_solver *solver, int64_t steps, icosa_error *er
     int64_t count = steps_to_multiple(*step, STEPS_PER_CHECK, end - *step);
     if (mass_every) count = steps_to_multiple(*step, mass_every, count);
     if (holds_flux) count = steps_to_multiple(*step, CONTROL_INTERVAL, count);
-    if (solver->plan->frames > 1) count = steps_to_multiple(*step, solver->plan->frames, count);
+    if (solver->plan->time_levels > 1)
+      count = steps_to_multiple(*step, solver->plan->time_levels, count);
     if (solver->plan->subgrid) count = steps_to_multiple(*step, subgrid_interval(solver), count);
     TRY(subdomain_prepare(solver->sub, *step, &count, error));
     if (holds_flux && *step % CONTROL_INTERVAL == 0) TRY(control_flux(solver, error));
@@ -47,9 +48,9 @@ icosa_status solver_advance(icosa_solver *solver, int64_t steps, icosa_error *er
 }
 
 icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps, icosa_error *error) {
-  enum { FEWEST_STEPS_PER_CHECK = 8 }; /* a check costs one or two steps */
+  enum { MIN_STEPS_PER_CHECK = 8 }; /* a check costs one or two steps */
   icosa_status status = solver_advance(solver, steps, error);
-  if (status == ICOSA_OK && solver->state.step - solver->checked.step >= FEWEST_STEPS_PER_CHECK)
+  if (status == ICOSA_OK && solver->state.step - solver->checked.step >= MIN_STEPS_PER_CHECK)
     status = solver_check(solver, error);
   return solver_return(solver, status, error);
 }

@@ -7,8 +7,8 @@
 
 #include <float.h>
 
-/* Noise counts once it has grown this much since its least, and to this Mach number, below which it
- * may be rounding. */
+/* Noise counts once it has grown this much from its lowest value, and has passed this Mach number,
+ * below which it may be rounding. */
 static const double NOISE_GROWTH = 10,
                     NOISE_MACH[] = {[ICOSA_DOUBLE] = 1e-7, [ICOSA_SINGLE] = 1e-4};
 
@@ -16,18 +16,18 @@ static const double NOISE_GROWTH = 10,
  * that the contrasts of density and temperature could drive. */
 static const double NOISE_OVER_SPEED = 1e-4, NOISE_OVER_CONTRAST = 1e-3;
 
-/* Shares of the flow's variation, which is the velocity's rms about its mean. A cascade fills the
- * highest polynomials too: to 0.09 in accurate runs of the Taylor-Green vortex, and to 0.21 in runs
- * that err by 7% of the energy. But it takes that energy from the flow, where an instability makes
- * its own. So below DOMINANT_SHARE, noise counts only if the variation's energy has doubled with
- * it. A flow that something drives can do that by itself, and gets the higher threshold. */
+/* Shares of the flow's variation, which is the velocity's rms about its mean. A turbulent cascade
+ * fills the highest polynomials too: to 0.09 in accurate runs of the Taylor-Green vortex, and to
+ * 0.21 in runs that err by 7% of the energy. But a cascade takes that energy from the flow, while
+ * an instability creates it. So below DOMINANT_SHARE, noise counts only if the variation's energy
+ * has doubled with it. A driven flow can double that by itself, and gets the higher threshold. */
 static const double SMALL_SHARE = 0.03, DRIVEN_SHARE = 0.12, DOMINANT_SHARE = 0.3;
 
-/* An impulsive start is rough, and sets no standard. */
+/* An impulsive start is rough, so the first steps do not count towards the lowest noise. */
 enum { SETTLING_STEPS = 100 };
 
 /* Shares of the mass, the energy and the mass flux. */
-static const double MOST_DRIFT = 0.005, MOST_FLUX_ERROR = 0.05;
+static const double MAX_DRIFT = 0.005, MAX_FLUX_ERROR = 0.05;
 
 static bool has_outskirts(const flow_domain *domain) {
   enum { WIDTH_RATIO = 20 };
@@ -48,7 +48,7 @@ static double contrast_of(const icosa_solver *solver, const icosa_diagnostics *n
 
 static bool is_driven(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
-  return solver->plan->forced || solver->plan->frames > 1 || problem->body_count > 0 ||
+  return solver->plan->forced || solver->plan->time_levels > 1 || problem->body_count > 0 ||
          domain_kinds(&solver->domain) & (WALL_FACES | 1U << FACE_TOTAL_INFLOW) ||
          solver->state.history.first_contrast > NOISE_OVER_CONTRAST;
 }
@@ -101,7 +101,7 @@ static const char *remedy_for(const icosa_solver *solver, const icosa_diagnostic
   return may_be_rounding ? "double precision, or else more cells" : "more cells";
 }
 
-/* No heat or work passes a side or a body's surface. */
+/* True if no heat or work passes a boundary or a body's surface. */
 static bool is_isolated(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
   for (const icosa_body *b = problem->bodies; b < problem->bodies + problem->body_count; b++)
@@ -123,7 +123,7 @@ static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
                reference_energy = now->density * solver->plan->two_cv / 2 * speed * speed;
   if (!domain_is_closed(&solver->domain)) return;
   /* The gas within a body is compressed with the rest, and what it takes in is put back too. */
-  if (fabs(solver->state.mass_restored) * solver->fluid_share > 2 * MOST_DRIFT)
+  if (fabs(solver->state.mass_restored) * solver->fluid_share > 2 * MAX_DRIFT)
     update_warning(
         &solver->warnings, ICOSA_WARN_MASS_RESTORED,
         "the scheme has %s %.2g%% of this closed domain's mass, which was made good evenly "
@@ -131,11 +131,11 @@ static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
         solver->state.mass_restored > 0 ? "lost" : "gained",
         100 * fabs(solver->state.mass_restored),
         remedy_for(solver, now, solver->state.mass_restored));
-  if (fabs(mass) * solver->fluid_share > MOST_DRIFT)
+  if (fabs(mass) * solver->fluid_share > MAX_DRIFT)
     update_warning(&solver->warnings, ICOSA_WARN_MASS_DRIFT,
                    "the mass of this closed domain has drifted by %.2g%%; try %s", 100 * mass,
                    remedy_for(solver, now, mass));
-  if (is_isolated(solver) && fabs(energy) > MOST_DRIFT)
+  if (is_isolated(solver) && fabs(energy) > MAX_DRIFT)
     update_warning(
         &solver->warnings, ICOSA_WARN_ENERGY_DRIFT,
         "the energy of this isolated domain has drifted by %.2g%%; try %s", 100 * energy,
@@ -147,7 +147,7 @@ static void watch_flux(icosa_solver *solver, const icosa_diagnostics *now) {
   const icosa_mass_flux *flux = &solver->domain.problem.mass_flux;
   const double scale = fmax(fabs(flux->value), sqrt(2 * now->density * now->kinetic_energy));
   if (flux->held && now->step >= STEPS_TO_SETTLE &&
-      fabs(now->momentum[flux->axis] - flux->value) > MOST_FLUX_ERROR * scale)
+      fabs(now->momentum[flux->axis] - flux->value) > MAX_FLUX_ERROR * scale)
     update_warning(&solver->warnings, ICOSA_WARN_MASS_FLUX,
                    "mass_flux = %g is not held: it is %g at time %.4g", flux->value,
                    now->momentum[flux->axis], now->time);
@@ -168,10 +168,10 @@ void watch_flow(icosa_solver *solver, const icosa_diagnostics *now) {
         "not resolved",
         now->min_temperature, now->time);
   h->max_mach = fmax(h->max_mach, now->max_mach);
-  if (!solver->plan->compressible && h->max_mach > MOST_ISOTHERMAL_MACH * (1 + 1e-6))
+  if (!solver->plan->compressible && h->max_mach > MAX_ISOTHERMAL_MACH * (1 + 1e-6))
     update_warning(
         &solver->warnings, ICOSA_WARN_MACH,
         "the Mach number has reached %.3g; above %g an isothermal fluid is inaccurate, so raise "
         "fluid.sound_speed or use a compressible one",
-        h->max_mach, MOST_ISOTHERMAL_MACH);
+        h->max_mach, MAX_ISOTHERMAL_MACH);
 }

@@ -33,10 +33,10 @@ static bool disk_has_room(const char *path, double bytes) {
 icosa_status archive_create(archive *a, file_path path, double bytes, icosa_error *error) {
   *a = (archive){.file = -1, .path = path};
   if (icosa_rank() != 0) return ICOSA_OK;
-  const file_path draft = draft_of(&path);
+  const file_path temporary = temporary_of(&path);
   TRY(list_if_new(&path, error));
-  if (!disk_has_room(draft.text, bytes)) return write_failure(path.text, error);
-  a->file = hdf5_create(draft.text);
+  if (!disk_has_room(temporary.text, bytes)) return write_failure(path.text, error);
+  a->file = hdf5_create(temporary.text);
   return a->file >= 0 ? ICOSA_OK : write_failure(path.text, error);
 }
 
@@ -48,9 +48,9 @@ void archive_close(archive *a) {
 icosa_status archive_commit(archive *a, icosa_error *error) {
   archive_close(a);
   if (icosa_rank() != 0) return ICOSA_OK;
-  if (!*a->damage) return publish_draft(&a->path, error);
+  if (!*a->damage) return publish_temporary(&a->path, error);
   const icosa_status status = write_failure(a->path.text, error);
-  unlink(draft_of(&a->path).text);
+  unlink(temporary_of(&a->path).text);
   return status;
 }
 
@@ -106,7 +106,7 @@ void archive_put(archive *a, const char *name, const double *numbers, size_t cou
   archive_put_range(a, name, (list_range){0, count, count}, numbers);
 }
 
-void archive_put_box(archive *a, const char *name, const int counts[3], const double *values) {
+void archive_put_field(archive *a, const char *name, const int counts[3], const double *values) {
   if (!usable(a)) return;
   const hsize_t shape[] = {(hsize_t)counts[2], (hsize_t)counts[1], (hsize_t)counts[0]};
   const hid_t array =
@@ -136,7 +136,7 @@ void archive_get(archive *a, const char *name, double *numbers, size_t count) {
   archive_get_range(a, name, (list_range){0, count, count}, numbers);
 }
 
-/* Moves the piece of a part that has run past the end along the axes in the mask `wrapped`. */
+/* Moves the slice of a part that has run past the end along the axes in the mask `wrapped`. */
 static bool transfer(hid_t array, const array_part *part, unsigned wrapped, void *values,
                      bool writing) {
   hsize_t in_file[RANK] = {(hsize_t)part->layer}, in_memory[RANK] = {0}, count[RANK] = {1};

@@ -30,7 +30,7 @@ size_t archive_length(archive *a, const char *name);
 void archive_get(archive *a, const char *name, double *numbers, size_t count);
 
 /* An array [z, y, x] that rank 0 holds whole. */
-void archive_put_box(archive *a, const char *name, const int counts[3], const double *values);
+void archive_put_field(archive *a, const char *name, const int counts[3], const double *values);
 
 /* `count` numbers from `first` on, of a list of `length`. Put the first range first. */
 typedef struct {

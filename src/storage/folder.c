@@ -27,10 +27,11 @@ file_path path_in(const folder *out, const char *format, ...) {
   return path;
 }
 
-file_path draft_of(const file_path *path) {
-  file_path draft;
-  snprintf(draft.text, sizeof draft.text, "%.*s" DRAFT_ENDING, PATH_MAX - 16, path->text);
-  return draft;
+file_path temporary_of(const file_path *path) {
+  file_path temporary;
+  snprintf(temporary.text, sizeof temporary.text, "%.*s" TEMPORARY_ENDING, PATH_MAX - 16,
+           path->text);
+  return temporary;
 }
 
 icosa_status write_failure(const char *path, icosa_error *error) {
@@ -120,16 +121,16 @@ static bool sync_path(const char *path) {
   return close(descriptor) == 0 && synced;
 }
 
-static icosa_status abandon_draft(const file_path *path, icosa_error *error) {
+static icosa_status abandon_temporary(const file_path *path, icosa_error *error) {
   const icosa_status status = write_failure(path->text, error);
-  unlink(draft_of(path).text);
+  unlink(temporary_of(path).text);
   return status;
 }
 
-icosa_status publish_draft(const file_path *path, icosa_error *error) {
-  const file_path draft = draft_of(path);
-  if (!sync_path(draft.text) || rename(draft.text, path->text) != 0)
-    return abandon_draft(path, error);
+icosa_status publish_temporary(const file_path *path, icosa_error *error) {
+  const file_path temporary = temporary_of(path);
+  if (!sync_path(temporary.text) || rename(temporary.text, path->text) != 0)
+    return abandon_temporary(path, error);
   /* The new name is on the disk only once its folder is. Not every file system can be asked. The
    * many files of a series leave that to the next checkpoint. */
   file_path parent = *path;
@@ -142,10 +143,11 @@ icosa_status publish_draft(const file_path *path, icosa_error *error) {
 icosa_status write_file(file_path path, void (*fill)(FILE *file, const void *context),
                         const void *context, icosa_error *error) {
   TRY(list_if_new(&path, error));
-  FILE *file = fopen(draft_of(&path).text, "wb");
+  FILE *file = fopen(temporary_of(&path).text, "wb");
   if (!file) return write_failure(path.text, error);
   errno = 0;
   fill(file, context);
   const bool failed = ferror(file);
-  return fclose(file) != 0 || failed ? abandon_draft(&path, error) : publish_draft(&path, error);
+  return fclose(file) != 0 || failed ? abandon_temporary(&path, error)
+                                     : publish_temporary(&path, error);
 }

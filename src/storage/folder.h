@@ -30,16 +30,16 @@ typedef struct {
 file_path path_in(const folder *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Where a file is written before it takes its name. */
-#define DRAFT_ENDING ".icosa-draft"
-file_path draft_of(const file_path *path);
+#define TEMPORARY_ENDING ".icosa-draft"
+file_path temporary_of(const file_path *path);
 
-/* Puts the draft on the disk, then gives it its name. */
-icosa_status publish_draft(const file_path *path, icosa_error *error);
+/* Flushes the temporary file to the disk, and then renames it. */
+icosa_status publish_temporary(const file_path *path, icosa_error *error);
 
 /* Says that `path` could not be written, with errno as the reason. */
 icosa_status write_failure(const char *path, icosa_error *error);
 
-/* Writes through a draft. A failure of the stream is noticed, so `fill` need not check. */
+/* Writes through a temporary file. A failure of the stream is noticed, so `fill` need not check. */
 icosa_status write_file(file_path path, void (*fill)(FILE *file, const void *context),
                         const void *context, icosa_error *error);
 

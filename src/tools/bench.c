@@ -12,9 +12,9 @@
 #include <stdlib.h>
 
 enum {
-  MOST_REPEATS = 1000,
-  FEWEST_STEPS = 20,
-  MOST_STEPS = 2000,
+  MAX_REPEATS = 1000,
+  MIN_STEPS = 20,
+  MAX_STEPS = 2000,
   WARM_UP_STEPS = 4,
   STEPS_OF_A_RUN = 10000
 };
@@ -38,10 +38,10 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
   if (options->nodes < 0 || options->nodes > ICOSA_MAX_CELLS)
     return BAD_INPUT(error, "%d nodes per axis: must be from 1 to %d", options->nodes,
                      ICOSA_MAX_CELLS);
-  if (options->repeats < 0 || options->repeats > MOST_REPEATS || options->steps < 0 ||
+  if (options->repeats < 0 || options->repeats > MAX_REPEATS || options->steps < 0 ||
       options->diagnostics_every < 0)
     return BAD_INPUT(error, "repeats must be from 1 to %d, and counts of steps positive",
-                     MOST_REPEATS);
+                     MAX_REPEATS);
   const icosa_scheme *scheme = &options->scheme;
   const bool compressible = set.degree >= 9,
              on_lattice = order == 1 && set.spacing > 0 && !options->stretched &&
@@ -93,7 +93,7 @@ static icosa_status check_path(const icosa_solver *solver, icosa_error *error) {
   int *outermost = &t.cells[info->derived.dimensions - 1];
   if (t.cfl > 0) t.cfl = info->derived.cfl;
   t.steps = 0, t.may_diverge = false;
-  *outermost = max_int(*outermost, min_int(TRIAL_MOST_CELLS, (t.cfl == 0 ? 4 : 2) * ranks_count()));
+  *outermost = max_int(*outermost, min_int(TRIAL_MAX_CELLS, (t.cfl == 0 ? 4 : 2) * ranks_count()));
   icosa_selftest_result check;
   TRY(trial_run(
       &t, &(icosa_options){info->backend, info->precision, info->threads, info->path, NULL, NULL},
@@ -126,11 +126,11 @@ static icosa_status time_solver(const icosa_bench_options *options, icosa_solver
                                 icosa_bench_result *result, icosa_error *error) {
   const backend_kind *kind = backend_kind_of(result->solver.backend);
   const int repeats = options->repeats ? options->repeats : 5;
-  double seconds, rates[MOST_REPEATS];
+  double seconds, rates[MAX_REPEATS];
   TRY(time_steps(solver, WARM_UP_STEPS, 0, &seconds, error));
-  const double in_half_a_second = fmin(MOST_STEPS, 0.5 * WARM_UP_STEPS / seconds);
+  const double in_half_a_second = fmin(MAX_STEPS, 0.5 * WARM_UP_STEPS / seconds);
   const int steps = options->steps ? options->steps
-                                   : round_up(max_int(FEWEST_STEPS, (int)in_half_a_second),
+                                   : round_up(max_int(MIN_STEPS, (int)in_half_a_second),
                                               max_int(2, options->diagnostics_every));
   TRY(kind->profile(true, error));
   for (int i = 0; i < repeats; i++) {
@@ -168,9 +168,9 @@ static double operations_of(const step_plan *plan) {
                                          : tensor_operations(plan, d) +
                                                (plan->collision == ICOSA_CENTRAL ? 61 : 27);
   double count = a_pair * plan->set.count / 2.0 - saved_by_mirrors(plan);
-  for (int slot = 0; slot < plan->populations; slot++)
+  for (int array = 0; array < plan->populations; array++)
     for (int a = 0; a < d; a++)
-      if (plan_shift(plan, a, slot)->width > 1) count += plan_shift(plan, a, slot)->width;
+      if (plan_shift(plan, a, array)->width > 1) count += plan_shift(plan, a, array)->width;
   return count;
 }
 

@@ -198,7 +198,7 @@ static const trial trials[] = {
      .sides = TRIAL_DRIVEN,
      .scheme = {WIDE_RANGE}},
     {"D3Q13", 3, {2, 10, 9}, .cfl = 1, .sides = TRIAL_PATCHED},
-    /* Between these ones' steps, the GPU keeps only the collision's outcome. */
+    /* Between the steps of these, the GPU keeps only the packed moments. */
     {"D3M45", 4, {3, 1, 5}, .cfl = 0.7, .compressible = true, .scheme = {WIDE_RANGE}},
     {"D3Q45",
      3,

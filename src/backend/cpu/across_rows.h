@@ -1,31 +1,31 @@
 /* A few rows of a banded operator along y or z, as a small dense product over whole vectors. */
 #pragma once
 
+#include "backend/cpu/row_schedule.h"
 #include "backend/cpu/rows.h"
-#include "backend/cpu/script.h"
 
-/* A line of a script, for columns [from, to) of several slots. Each column is read whole before it
- * is written, so the output may overwrite its sources. */
+/* One line of a row schedule, for the columns [from, to) of several arrays. Each column is read
+ * whole before it is written, so the output may overwrite its sources. */
 typedef struct {
-  const script_line *line;
-  real *const *row;      /* by the script's numbers */
-  row_set out, upcoming; /* of the latter, `prefetched` rows */
-  int64_t prefetched, from, to, slots;
-  const int64_t *offset, *out_offset; /* of each slot */
+  const schedule_line *line;
+  real *const *row;      /* by the schedule's row numbers */
+  row_set out, upcoming; /* `prefetched` rows of `upcoming` are fetched meanwhile */
+  int64_t prefetched, from, to, arrays;
+  const int64_t *offset, *out_offset; /* of each array */
 } row_product;
 
-enum { HELD_ROWS = 4, HELD_WIDTH = 5, MOST_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
+enum { HELD_ROWS = 4, HELD_WIDTH = 5, MAX_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
 
-INLINE void multiply_vectors(const row_product *job, int64_t slot, int64_t x, const int count,
+INLINE void multiply_vectors(const row_product *job, int64_t array, int64_t x, const int count,
                              const int vectors) {
-  const int64_t at = job->offset[slot] + x;
-  const script_line *line = job->line;
+  const int64_t at = job->offset[array] + x;
+  const schedule_line *line = job->line;
   const real *weight = line->weight;
-  value sum[MAX_POINTS][MOST_VECTORS] = {0};
+  value sum[MAX_POINTS][MAX_VECTORS] = {0};
   NEVER_UNROLL
   for (const int *k = line->rows + count, *end = k + line->width; k < end; k++, weight += count) {
     const real *source = job->row[*k] + at;
-    __asm__("" : "+r"(source)); /* or each vector's offset gets a register */
+    __asm__("" : "+r"(source)); /* keeps the compiler from giving each vector's offset a register */
     UNROLL
     for (int64_t v = 0; v < vectors; v++) {
       const value in = load(source + v * LANES);
@@ -34,7 +34,7 @@ INLINE void multiply_vectors(const row_product *job, int64_t slot, int64_t x, co
         sum[r][v] += weight[r] * in;
     }
   }
-  real *out = job->out.first + job->out_offset[slot] + x;
+  real *out = job->out.first + job->out_offset[array] + x;
   UNROLL
   for (int r = 0; r < count; r++, out += job->out.stride) {
     if (line->rows[r])
@@ -46,23 +46,23 @@ INLINE void multiply_vectors(const row_product *job, int64_t slot, int64_t x, co
 }
 
 /* As many columns at a time as the registers hold sums for. */
-INLINE void multiply_slots(const row_product *job, const int count) {
+INLINE void multiply_arrays(const row_product *job, const int count) {
   const int fitting = (REGISTERS - 1) / (count + 1),
-            most = fitting < MOST_VECTORS ? fitting : MOST_VECTORS;
-  for (int64_t slot = 0; slot < job->slots; slot++) {
+            most = fitting < MAX_VECTORS ? fitting : MAX_VECTORS;
+  for (int64_t array = 0; array < job->arrays; array++) {
     int64_t x = job->from;
     for (; x + most * LANES <= job->to; x += most * LANES)
-      multiply_vectors(job, slot, x, count, most);
+      multiply_vectors(job, array, x, count, most);
     for (; most > 2 && x + 2 * LANES <= job->to; x += 2 * LANES)
-      multiply_vectors(job, slot, x, count, 2);
+      multiply_vectors(job, array, x, count, 2);
     for (; most > 1 && x < job->to; x += LANES)
-      multiply_vectors(job, slot, x, count, 1);
+      multiply_vectors(job, array, x, count, 1);
   }
 }
 
-/* The paper's order has a short loop of its own, with the weights in registers if they fit. */
+/* Order 4 has a short loop of its own, with the weights in registers if they fit. */
 static __attribute__((noinline)) void apply_held(const row_product *restrict job) {
-  const script_line *line = job->line;
+  const schedule_line *line = job->line;
   value weight[HELD_WIDTH * HELD_ROWS], sum[HELD_ROWS];
   const real *source[HELD_WIDTH], *last = job->row[line->row + HELD_ROWS - 1];
   real *spare = job->row[line->rows[HELD_ROWS - 1]];
@@ -70,11 +70,14 @@ static __attribute__((noinline)) void apply_held(const row_product *restrict job
   for (int i = 0; i < HELD_WIDTH * HELD_ROWS; i++)
     weight[i] = splat(((const real *)line->weight)[i]),
     source[i / HELD_ROWS] = job->row[line->rows[HELD_ROWS + i / HELD_ROWS]];
-  for (int64_t slot = 0; slot < job->slots; slot++) {
-    real *out = job->out.first + job->out_offset[slot] + job->from;
-    for (int64_t at = job->offset[slot] + job->from, end = job->offset[slot] + job->to; at < end;
+  for (int64_t array = 0; array < job->arrays; array++) {
+    real *out = job->out.first + job->out_offset[array] + job->from;
+    for (int64_t at = job->offset[array] + job->from, end = job->offset[array] + job->to; at < end;
          at += LANES, out += LANES) {
-      __asm__("" : "+r"(at), "+r"(out)); /* or each row gets a pointer, for each slot anew */
+      __asm__(
+          ""
+          : "+r"(at),
+            "+r"(out)); /* keeps the compiler from making a pointer for each row of each array */
       UNROLL
       for (int i = 0; i < HELD_WIDTH * HELD_ROWS; i++) {
         const value term = weight[i] * load(source[i / HELD_ROWS] + at);
@@ -94,11 +97,11 @@ static __attribute__((noinline)) void apply_held(const row_product *restrict job
 static __attribute__((noinline)) void apply_any(const row_product *restrict job) {
   UNROLL
   for (int count = 1; count <= MAX_POINTS; count++)
-    if (job->line->count == count) multiply_slots(job, count);
+    if (job->line->count == count) multiply_arrays(job, count);
 }
 
 INLINE void apply_across(const row_product *job) {
-  const script_line *line = job->line;
+  const schedule_line *line = job->line;
   const bool held = line->count == HELD_ROWS && line->width == HELD_WIDTH &&
                     !(line->rows[0] | line->rows[1] | line->rows[2]); /* saves no other row */
   (held ? apply_held : apply_any)(job);

@@ -7,7 +7,7 @@
 #include <limits.h>
 
 /* Terms of projection at every order, and of damped streaming up to order 5. */
-enum { MOST_UNROLLED = 18 };
+enum { MAX_UNROLLED = 18 };
 
 #if defined(__AVX512F__) && !defined(__clang__)
 #define PERMUTE(at, index, k)                                                                      \
@@ -130,14 +130,14 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
                         const lane_rule rule) {
   const int given = group->terms, length = group->repeats * LANES;
   in.first += group->offset, out.first += group->first;
-  if (rule == BY_PERMUTING && given == 5 && count == 4) { /* the paper's order */
+  if (rule == BY_PERMUTING && given == 5 && count == 4) { /* order 4 */
     apply_terms(group->table, in, out, 4, length, rule, 5, 4);
     return;
   }
   UNROLL
-  for (int terms = 1; terms <= MOST_UNROLLED; terms++)
+  for (int terms = 1; terms <= MAX_UNROLLED; terms++)
     if (given == terms) apply_terms(group->table, in, out, count, length, rule, terms, 1);
-  if (given > MOST_UNROLLED) apply_terms(group->table, in, out, count, length, rule, given, 1);
+  if (given > MAX_UNROLLED) apply_terms(group->table, in, out, count, length, rule, given, 1);
 }
 
 /* Continues a periodic row beyond its ends, as far as `op` reads. */

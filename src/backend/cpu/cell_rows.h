@@ -1,4 +1,4 @@
-/* The moments and gradients of one row of cells at a time, at their quadrature points. */
+/* Computes the moments and gradients at the quadrature points, one row of cells at a time. */
 #pragma once
 
 #include "backend/cpu/nodewise.h"
@@ -30,7 +30,7 @@ static void read_row(const cpu_solver *self, const cell_row *cells, int row, rea
   const step_plan *plan = self->store.head.plan;
   real *line = cells->lines.first + row * cells->lines.stride;
   const int64_t field_stride = cells->rows * cells->lines.stride;
-  row_moments(self, (node){nodes, self->store.slot_stride, cells->upcoming[row]}, line,
+  row_moments(self, (node){nodes, self->store.array_stride, cells->upcoming[row]}, line,
               field_stride, self->tables->row_length);
   for (int field = 0; field < plan->moments; field++, line += field_stride)
     store_loose(line + plan->axis[0].grid.nodes, splat(line[0]));

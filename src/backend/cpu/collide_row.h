@@ -1,4 +1,4 @@
-/* The collision of one row of nodes, and the pull of bodies on it. */
+/* The collision of one row of nodes, and the penalty of bodies on it. */
 #pragma once
 
 #include "backend/cpu/tables.h"
@@ -10,7 +10,7 @@ INLINE node_place place_along(node_place place, int x) {
   return place;
 }
 
-/* Planning one vector ahead hides the long chain from the sums through the divisions. */
+/* Working out the equilibrium one vector ahead hides the latency of the sums and divisions. */
 INLINE void collide_along(const model *m, node n, node_place place, int columns,
                           const icosa_collision collision, const fluid_kind kind) {
   const bool central = collision == ICOSA_CENTRAL, regularized = collision == ICOSA_REGULARIZED;
@@ -24,7 +24,8 @@ INLINE void collide_along(const model *m, node n, node_place place, int columns,
   }
 }
 
-/* A function for each, since in one large one the compiler keeps the sums in memory. */
+/* Each collision gets a function of its own, since in one large function the compiler keeps the
+ * sums in memory. */
 #define COLLIDER(name, collision, kind)                                                            \
   static void name(const model *m, node n, const node_place *place, int columns) {                 \
     if (!n.upcoming) __builtin_unreachable(); /* takes the test out of the inner loops */          \
@@ -46,15 +47,16 @@ COLLIDERS(gas_2d, kind_of(2, true))
 COLLIDERS(gas_3d, kind_of(3, true))
 COLLIDERS(gas_with_mirrors, mirroring_kind(kind_of(3, true)))
 
-INLINE void pull_vectors(const model *m, node n, node fields, int columns, const fluid_kind kind) {
+INLINE void penalty_vectors(const model *m, node n, node fields, int columns,
+                            const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES) {
     const node here = node_at(fields.first + x, fields.stride);
-    const lane_mask pulls = (lane_mask)get(here, m->body_field);
+    const lane_mask penalties = (lane_mask)get(here, m->body_field);
     real_bits any = 0;
     for (int lane = 0; lane < LANES; lane++)
-      any |= pulls[lane];
+      any |= penalties[lane];
     __builtin_prefetch(here.first + (n.upcoming - n.first) + m->body_field * n.stride, 0, 2);
-    if (any) pull_to_body(m, node_at(n.first + x, n.stride), here, kind);
+    if (any) penalise(m, node_at(n.first + x, n.stride), here, kind);
   }
 }
 
@@ -73,5 +75,5 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
                               : kind.dimensions == 3 ? isothermal_3d
                                                      : isothermal_2d;
   colliders[is_plain(m, kind) ? 0 : m->collision](m, n, &place, columns);
-  if (plan->body_field >= 0) WITH_FLUID_KIND(plan, pull_vectors, m, n, place.fields, columns);
+  if (plan->body_field >= 0) WITH_FLUID_KIND(plan, penalty_vectors, m, n, place.fields, columns);
 }

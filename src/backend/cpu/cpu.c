@@ -54,7 +54,8 @@ int64_t cpu_cached_row_bytes(const step_plan *plan) {
   const grid_axis *y = &plan->axis[1].grid;
   const int blocks = y->cell.stride == y->cell.points ? 7 : 5; /* projection reads two cells */
   const long reported = sysconf(_SC_LEVEL2_CACHE_SIZE);
-  return (reported > 0 ? reported : USUAL_CACHE) / ((int64_t)blocks * y->cell.stride * plan->slots);
+  return (reported > 0 ? reported : USUAL_CACHE) /
+         ((int64_t)blocks * y->cell.stride * plan->arrays);
 }
 
 static int choose_path(const step_plan *plan, const char *name) {
@@ -84,7 +85,7 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   return ICOSA_OK;
 }
 
-/* Of several trials, since a low figure would flatter the share of the roofline. */
+/* Takes the best of several timings, since a low peak would flatter the share of the roofline. */
 static double best_rate(icosa_precision precision, int threads, int trials, char *buffer,
                         size_t part) {
   const cpu_kernels *kernels = paths[first_usable()].kernels[precision];

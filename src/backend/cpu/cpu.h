@@ -1,11 +1,11 @@
 /* What the CPU back end's driver shares with its vector kernels, which are compiled once for each
  * instruction set and precision.
  *
- * schedule.c turns steps into passes. A pass goes through the grid sheet by sheet (sheet.h), and
- * through a sheet by scripts (script.h). */
+ * passes.c turns steps into passes. A pass goes through the grid sheet by sheet (sheet.h), and
+ * through each sheet by row schedules (row_schedule.h). */
 #pragma once
 
-#include "backend/cpu/script.h"
+#include "backend/cpu/row_schedule.h"
 #include "backend/host.h"
 
 /* One trip through memory, along x and y of a 3-D grid or along any single axis. The 1-D operators
@@ -18,10 +18,10 @@
 typedef struct {
   stage part; /* of a step's stage; its ghosts are filled first */
   int swept;  /* axis 1 or 2, or 0 for none */
-  /* What it does to each row, in this order. A survey takes the sums for the limiter. */
-  bool streams, surveys, collides, streams_again;
+  /* What the pass does to each row, in this order. The moments are summed for the limiter. */
+  bool streams, sums_moments, collides, streams_again;
   bool seams_only; /* streams just the rows that an earlier pass left, see opens_seams */
-  bool sends;      /* the halo that the next pass needs, while it runs */
+  bool sends;      /* it sends the next pass's halo while it runs */
 } cpu_pass;
 
 typedef struct cpu_kernels cpu_kernels;
@@ -39,7 +39,7 @@ struct cpu_kernels {
   backend_ops ops;
   bool (*prepare)(cpu_solver *self); /* false if there is no memory */
   /* `nodes` are whole along x and along the swept axis. */
-  void (*run_pass)(cpu_solver *self, const cpu_pass *pass, box nodes);
+  void (*run_pass)(cpu_solver *self, const cpu_pass *pass, node_range nodes);
   /* One or two steps, if every axis wraps and every shift is by whole nodes. */
   void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
@@ -53,8 +53,9 @@ enum { STREAM_LOOPS = 6 };
 
 static inline bool streams_x(const cpu_pass *pass) { return pass->part.axes & 1; }
 
-/* A pass that streams again along a split axis lacks the neighbours' collided layers. It packs its
- * own for them, and leaves the rows that read a halo, the seams, to a later pass. */
+/* A pass that streams again along a split axis lacks the neighbours' collided layers. So it packs
+ * its own layers for them, and leaves the rows that read a halo to a later pass. Those rows are the
+ * seams. */
 static inline bool opens_seams(const cpu_solver *self, const cpu_pass *pass) {
   return pass->streams_again && has_halo(&self->store.head, pass->swept);
 }

@@ -8,8 +8,8 @@ static void fill_vector(const cpu_solver *self, const ghost_column *c) {
   WITH_FLUID_KIND(self->store.head.plan, fill_ghosts, &self->tables->physics, c, 0, c->depth);
 }
 
-/* Works on a copy, where the columns lie in different rows or follow different rules. The others'
- * lanes are worked out too, and dropped. */
+/* Works on a gathered copy, for columns that lie in different rows or follow different rules. The
+ * remaining lanes are computed too, and dropped. */
 static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t lane_stride,
                           int lanes_used) {
   const step_plan *plan = self->store.head.plan;
@@ -25,24 +25,24 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t l
                             is_among(&column, MIRRORING_FACES)  ? column.depth
                             : is_among(&column, CARRYING_FACES) ? 2
                                                                 : 1);
-  const int64_t layer_size = (int64_t)plan->slots * LANES, outward = column.outward;
-  const int64_t slot_stride = self->store.slot_stride;
+  const int64_t layer_size = (int64_t)plan->arrays * LANES, outward = column.outward;
+  const int64_t array_stride = self->store.array_stride;
   real *stored = column.edge.first, *edge = own_workspace(self)->columns + (inner - 1) * layer_size;
   for (int lane = 0; lane < LANES; lane++)
-    for (int64_t slot = 0; slot < plan->slots; slot++)
+    for (int64_t array = 0; array < plan->arrays; array++)
       for (int layer = 0; layer > -inner; layer--)
-        edge[layer * layer_size + slot * LANES + lane] =
-            stored[min_int(lane, lanes_used - 1) * lane_stride + slot * slot_stride +
+        edge[layer * layer_size + array * LANES + lane] =
+            stored[min_int(lane, lanes_used - 1) * lane_stride + array * array_stride +
                    layer * outward];
   column.edge = node_at(edge, LANES);
   column.fields = fields_of(self, column.edge);
   column.outward = layer_size;
   fill_vector(self, &column);
   for (int lane = 0; lane < lanes_used; lane++)
-    for (int64_t slot = 0; slot < plan->populations && kinds[lane] == (real)column.kind; slot++)
+    for (int64_t array = 0; array < plan->populations && kinds[lane] == (real)column.kind; array++)
       for (int layer = 1; layer <= column.depth; layer++)
-        stored[lane * lane_stride + slot * slot_stride + layer * outward] =
-            edge[layer * layer_size + slot * LANES + lane];
+        stored[lane * lane_stride + array * array_stride + layer * outward] =
+            edge[layer * layer_size + array * LANES + lane];
 }
 
 static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step) {
@@ -58,7 +58,7 @@ static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step
       int at[3];
       at[a] = side ? axis->grid.nodes - 1 : 0;
       at[shape.along] = first, at[shape.across] = row;
-      const node edge = node_at(store_at(self, at[0], at[1], at[2]), self->store.slot_stride);
+      const node edge = node_at(store_at(self, at[0], at[1], at[2]), self->store.array_stride);
       real *held = (real *)self->store.face[a][side] + (int64_t)row * shape.pitch + first;
       ghost_column column = {.axis = a,
                              .side = side,

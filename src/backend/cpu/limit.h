@@ -1,5 +1,5 @@
-/* The positivity limiter. A pass surveys each row while it is in cache, so that only the sums are
- * read again. */
+/* The positivity limiter. A pass sums each row's moments while the row is in cache, so that only
+ * the sums are read again. */
 #pragma once
 
 #include "backend/cpu/tables.h"
@@ -12,9 +12,9 @@ static inline node sums_at(const cpu_solver *self, int x, int y, int z) {
 }
 
 /* The model of a 2-D set has zeros along z. */
-static void survey_row(const cpu_solver *self, real *row, const int at[3], int columns) {
+static void sum_row_moments(const cpu_solver *self, real *row, const int at[3], int columns) {
   for (int x = 0; x < columns; x += LANES)
-    put_sums(&self->tables->physics, node_at(row + x, self->store.slot_stride),
+    put_sums(&self->tables->physics, node_at(row + x, self->store.array_stride),
              sums_at(self, at[0] + x, at[1], at[2]), false, kind_of(3, true));
 }
 
@@ -25,8 +25,9 @@ INLINE real largest_lane(value x) {
   return largest;
 }
 
-/* Nearly all cells are, and the extremes of the vectors that hold them show that without a mean. */
-static bool are_clearly_positive(const cpu_solver *self, const box *cells) {
+/* Nearly all cells need no limiting. The extremes of the vectors that hold them show that, without
+ * taking a mean. */
+static bool are_clearly_positive(const cpu_solver *self, const node_range *cells) {
   value least_mass = splat(INFINITY), least_internal = least_mass, most_mass = splat(0),
         most_energy = most_mass;
   for (int z = cells->from[2]; z < cells->to[2]; z++)
@@ -42,25 +43,25 @@ static bool are_clearly_positive(const cpu_solver *self, const box *cells) {
         most_energy = value_max(most_energy, energy);
       }
   const value room =
-      value_min(least_mass * (1 / (real)LEAST_DENSITY_SHARE) - largest_lane(most_mass),
-                least_internal * (1 / (real)LEAST_ENERGY_SHARE) - largest_lane(most_energy));
+      value_min(least_mass * (1 / (real)MIN_DENSITY_SHARE) - largest_lane(most_mass),
+                least_internal * (1 / (real)MIN_ENERGY_SHARE) - largest_lane(most_energy));
   return largest_lane(-room) <= 0;
 }
 
 static void limit_at(const cpu_solver *self, int x, int y, int z) {
   const step_plan *plan = self->store.head.plan;
   const int64_t *stride = self->store.stride, length = self->tables->row_length;
-  const cell_slots sums = {sums_at(self, x, y, z).first, CONSERVED * length,
-                           CONSERVED * length * plan->axis[1].grid.nodes, length, true};
-  const cell_slots populations = {store_at(self, x, y, z), stride[1], stride[2],
-                                  self->store.slot_stride, false};
+  const cell_arrays sums = {sums_at(self, x, y, z).first, CONSERVED * length,
+                            CONSERVED * length * plan->axis[1].grid.nodes, length, true};
+  const cell_arrays populations = {store_at(self, x, y, z), stride[1], stride[2],
+                                   self->store.array_stride, false};
   limit_cell(&self->tables->physics, &sums, &populations, kind_of(plan->dimensions, true));
 }
 
 static void limit(cpu_solver *self) {
   const step_plan *plan = self->store.head.plan;
   enum { NODES_AT_A_GLANCE = 16 }; /* along x; the widest vector */
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   const int n = plan->axis[0].grid.cell.points, layers = plan->axis[2].grid.cell.points,
             together = round_up(NODES_AT_A_GLANCE, n);
   trace_begin("limiter");
@@ -68,8 +69,8 @@ static void limit(cpu_solver *self) {
   for (int z = 0; z < all.to[2]; z += layers)
     for (int y = 0; y < all.to[1]; y += n)
       for (int first = 0; first < all.to[0]; first += together) {
-        const box cells = {{first, y, z},
-                           {min_int(first + together, all.to[0]), y + n, z + layers}};
+        const node_range cells = {{first, y, z},
+                                  {min_int(first + together, all.to[0]), y + n, z + layers}};
         if (are_clearly_positive(self, &cells)) continue;
         for (int x = first; x < cells.to[0]; x += n)
           limit_at(self, x, y, z);

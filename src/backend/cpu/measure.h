@@ -7,13 +7,13 @@
 
 typedef double wide_value __attribute__((vector_size(LANES * sizeof(double))));
 
-/* The moments prefetch the even slots. */
-INLINE void prefetch_odd_slots(const cpu_solver *self, const real *nodes, const fluid_kind kind) {
-  const int64_t stride = self->store.slot_stride;
+/* Computing the moments has prefetched the even arrays. */
+INLINE void prefetch_odd_arrays(const cpu_solver *self, const real *nodes, const fluid_kind kind) {
+  const int64_t stride = self->store.array_stride;
   const int velocities = self->tables->physics.velocities;
   for (int family = 0; family <= kind.compressible; family++, nodes += velocities * stride)
-    for (int slot = 1; slot < velocities; slot += 2)
-      __builtin_prefetch(nodes + slot * stride, 0, 2);
+    for (int array = 1; array < velocities; array += 2)
+      __builtin_prefetch(nodes + array * stride, 0, 2);
 }
 
 INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, const point_vector *at,
@@ -24,7 +24,7 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
   for (int64_t k = 0; k < layers; k++)
     for (int64_t j = 0; j < points; j++) {
       const int64_t row = k * points + j;
-      if (x < tables->row_length) prefetch_odd_slots(self, cells->upcoming[row] + x, kind);
+      if (x < tables->row_length) prefetch_odd_arrays(self, cells->upcoming[row] + x, kind);
       value gradient[3][3] = {{{0}}}, here[TOTALS];
       add_gradient(cells, at, j, k, gradient, kind, points);
       integrands(&tables->physics, at->moments + row * LANES, field, gradient, here, kind);

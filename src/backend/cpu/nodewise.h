@@ -21,28 +21,28 @@ static void row_moments(const cpu_solver *self, node n, real *moments, int64_t s
                   fields_of(self, n), moments, stride, columns);
 }
 
-static icosa_status read_moments(backend *head, const box *nodes, void *moments,
+static icosa_status read_moments(backend *head, const node_range *nodes, void *moments,
                                  icosa_error *error) {
   const cpu_solver *self = entered(head, error);
   const step_plan *plan = head->plan;
-  const int64_t count = box_nodes(nodes);
+  const int64_t count = count_nodes(nodes);
 #pragma omp parallel for collapse(2) num_threads(plan->threads) if (count > NODES_WORTH_THREADS)
   for (int z = nodes->from[2]; z < nodes->to[2]; z++)
     for (int y = nodes->from[1]; y < nodes->to[1]; y++)
       for (int x = nodes->from[0] / LANES * LANES; x < nodes->to[0]; x += LANES) {
-        value fields[MOST_MOMENTS];
+        value fields[MAX_MOMENTS];
         real *stored = store_at(self, x, y, z);
-        row_moments(self, (node){stored, self->store.slot_stride, stored + LANES}, (real *)fields,
+        row_moments(self, (node){stored, self->store.array_stride, stored + LANES}, (real *)fields,
                     LANES, LANES);
         const int first = max_int(x, nodes->from[0]), end = min_int(x + LANES, nodes->to[0]);
         for (int field = 0; field < plan->moments; field++)
-          copy_values((real *)moments + field * count + box_index(nodes, first, y, z),
+          copy_values((real *)moments + field * count + range_index(nodes, first, y, z),
                       (const real *)&fields[field] + (first - x), end - first);
       }
   return ICOSA_OK;
 }
 
-static icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
+static icosa_status write_equilibrium(backend *head, const node_range *rows, const void *moments,
                                       icosa_error *error) {
   const cpu_solver *self = entered(head, error);
   const step_plan *plan = head->plan;
@@ -50,12 +50,13 @@ static icosa_status write_equilibrium(backend *head, const box *rows, const void
   for (int z = rows->from[2]; z < rows->to[2]; z++)
     for (int y = rows->from[1]; y < rows->to[1]; y++)
       for (int x = 0; x < rows->to[0]; x += LANES) {
-        value fields[MOST_MOMENTS] = {{0}};
+        value fields[MAX_MOMENTS] = {{0}};
         for (int field = 0; field < plan->moments; field++)
           copy_values((real *)&fields[field],
-                      (const real *)moments + field * box_nodes(rows) + box_index(rows, x, y, z),
+                      (const real *)moments + field * count_nodes(rows) +
+                          range_index(rows, x, y, z),
                       min_int(LANES, rows->to[0] - x));
-        const node n = node_at(store_at(self, x, y, z), self->store.slot_stride);
+        const node n = node_at(store_at(self, x, y, z), self->store.array_stride);
         put(n, 0, splat(0)); /* a fresh page that is read first is faulted in twice */
         WITH_FLUID_KIND(plan, load_equilibrium, &self->tables->physics, n, fields_of(self, n),
                         (const real *)fields, LANES);
@@ -66,12 +67,13 @@ static icosa_status write_equilibrium(backend *head, const box *rows, const void
 static icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
   const cpu_solver *self = entered(head, error);
   const step_plan *plan = head->plan;
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
 #pragma omp parallel for collapse(2) num_threads(plan->threads) schedule(static)
   for (int z = 0; z < all.to[2]; z++)
     for (int y = 0; y < all.to[1]; y++)
       for (int x = 0; x < all.to[0]; x += LANES)
-        grow_mass(&self->tables->physics, node_at(store_at(self, x, y, z), self->store.slot_stride),
-                  (real)growth, kind_of(plan->dimensions, plan->compressible));
+        grow_mass(&self->tables->physics,
+                  node_at(store_at(self, x, y, z), self->store.array_stride), (real)growth,
+                  kind_of(plan->dimensions, plan->compressible));
   return ICOSA_OK;
 }

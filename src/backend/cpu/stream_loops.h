@@ -1,5 +1,5 @@
-/* The loops that measure the memory's bandwidth, of which the processor decides the fastest, and
- * the peak of arithmetic. */
+/* The loops that measure the memory's bandwidth and the peak of arithmetic. Which loop is the
+ * fastest depends on the processor. */
 #pragma once
 
 #include "backend/cpu/rows.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend/cpu/cell_rows.h"
-#include "kernels/physics/eddies.h"
+#include "kernels/physics/subgrid_models.h"
 
 /* How many of a cell's points are nodes that take its gradient. */
 static int points_owned(const grid_axis *axis, int cell) {
@@ -33,7 +33,7 @@ INLINE void model_cells(const cpu_solver *self, const cell_row *cells, const flu
         real *row = store_at(self, 0, cells->y * y->grid.cell.stride + j,
                              cells->z * z->grid.cell.stride + k);
         scatter_points(&plan->axis[0], x, mixing * eddy_rate(plan->subgrid, gradient),
-                       row + (plan->stepped_slots + plan->eddy_field) * self->store.slot_stride);
+                       row + (plan->stepped_arrays + plan->eddy_field) * self->store.array_stride);
       }
   }
 }
@@ -42,11 +42,11 @@ static void model_cell_row(const cpu_solver *self, const cell_row *cells) {
   WITH_FLUID_KIND(self->store.head.plan, model_cells, self, cells);
 }
 
-static icosa_status update_eddies(backend *head, icosa_error *error) {
+static icosa_status update_subgrid(backend *head, icosa_error *error) {
   const cpu_solver *self = entered(head, error);
   const step_plan *plan = head->plan;
   model *physics = &self->tables->physics;
-  physics->eddy_field = -1; /* or a thread would read what its neighbour writes */
+  physics->eddy_field = -1; /* otherwise a thread would read what its neighbour writes */
   for_each_cell_row(self, model_cell_row);
   physics->eddy_field = plan->eddy_field;
   return ICOSA_OK;

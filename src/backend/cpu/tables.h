@@ -8,16 +8,16 @@
 
 #include <omp.h>
 
-enum { MOST_ALONG_X = 4 }; /* slots on their way at once */
+enum { MAX_ALONG_X = 4 }; /* arrays on their way at once */
 
 /* Each part is written by one kind of kernel only, so that none sees another's leftovers. */
 typedef struct {
-  real *spare;   /* the scripts' spare rows, with all slots as in the grid */
-  real **row;    /* those and a sheet's, by the numbers of a script */
+  real *spare;   /* the schedules' spare rows, with all arrays laid out as in the grid */
+  real **row;    /* those and a sheet's rows, by a schedule's row numbers */
   real *buffers; /* a block of rows with margins, on their way to an operator along x */
   real *cell;    /* the moments of one row of cells */
   real *points;  /* those and the slopes along x, at one vector of its quadrature points */
-  real *columns; /* the nodes around a piece of an x face */
+  real *columns; /* the nodes around a part of an x face */
 } workspace;
 
 struct cpu_tables {
@@ -29,13 +29,14 @@ struct cpu_tables {
   int point_pitch; /* quadrature points along x, in whole vectors */
   lane_op *x_shifts, x_value, x_slope;
   real *slope[3]; /* of the quadrature, across rows */
-  const script_line *scripts[3][SCRIPT_KINDS];
-  int spare_rows;                      /* the most that a script needs */
-  int64_t buffer_offset[MOST_ALONG_X]; /* of each slot among a workspace's buffers */
-  real *sums;                          /* that the limiter looks at, by row, sum and x */
+  const schedule_line *schedules[3][SCHEDULE_KINDS];
+  int spare_rows;                     /* the most that a schedule needs */
+  int64_t buffer_offset[MAX_ALONG_X]; /* of each array among a workspace's buffers */
+  real *sums;                         /* that the limiter looks at, by row, sum and x */
 
-  /* On the lattice: how far along each wrapping axis a slot's source lies; a last one stays put. */
-  int steps_back[MAX_SLOTS + 1][3], opposite[MAX_SLOTS];
+  /* On the lattice: how far back along each periodic axis an array's source lies. The last entry is
+   * for arrays that stay in place. */
+  int steps_back[MAX_ARRAYS + 1][3], opposite[MAX_ARRAYS];
   real *axis_table[3], *distance[3][2], *x_share, *x_mixing;
   double (*row_totals)[TOTALS]; /* of each row of cells */
   workspace *work;              /* of each thread */
@@ -47,7 +48,7 @@ struct cpu_tables {
                            : ((plan)->compressible ? f(__VA_ARGS__, kind_of(2, true))              \
                                                    : f(__VA_ARGS__, kind_of(2, false))))
 
-/* For an entry of backend_ops that cannot fail. */
+/* Begins an entry of backend_ops that cannot fail. */
 static inline cpu_solver *entered(backend *head, const icosa_error *unused) {
   (void)unused;
   cpu_solver *self = (cpu_solver *)head;
@@ -55,7 +56,7 @@ static inline cpu_solver *entered(backend *head, const icosa_error *unused) {
   return self;
 }
 
-/* That collide between two turns of a script. */
+/* The number of rows that collide between two turns of a schedule. */
 static inline int block_rows_along(const cpu_solver *self, int a) {
   const grid_axis *axis = &self->store.head.plan->axis[a].grid;
   return self->by_planes ? axis->nodes : axis->cell.stride;
@@ -66,7 +67,7 @@ static inline real *store_at(const cpu_solver *self, int x, int y, int z) {
 }
 
 static inline node fields_of(const cpu_solver *self, node n) {
-  return node_at(n.first + self->store.head.plan->stepped_slots * n.stride, n.stride);
+  return node_at(n.first + self->store.head.plan->stepped_arrays * n.stride, n.stride);
 }
 
 static inline const workspace *own_workspace(const cpu_solver *self) {

@@ -32,19 +32,20 @@ static bool prepare_x(cpu_solver *self, arena *memory) {
          lane_op_create(&x->rule.slope, memory, &tables->x_slope);
 }
 
-/* By planes each slot goes alone, so that its rows stay in the level-1 cache. */
-static void list_slots(const cpu_solver *self, int a, slot_list *lists, int *reach) {
+/* In a sweep by planes each array goes alone, so that its rows stay in the level-1 cache. */
+static void list_arrays(const cpu_solver *self, int a, array_list *lists, int *reach) {
   const step_plan *plan = self->store.head.plan;
-  const int most = self->by_planes ? 1 : MOST_TOGETHER;
+  const int most = self->by_planes ? 1 : MAX_TOGETHER;
   for (int along_x = 0; along_x < 2; along_x++)
-    for (int slot = 0; slot < plan->populations; slot++) {
-      if (!plan->axis[a].shift_of[slot] || (plan->axis[0].shift_of[slot] != 0) != along_x) continue;
-      slot_list *list = lists;
-      while (list->count && (list->op != plan_shift(plan, a, slot) || list->count == most))
+    for (int array = 0; array < plan->populations; array++) {
+      if (!plan->axis[a].shift_of[array] || (plan->axis[0].shift_of[array] != 0) != along_x)
+        continue;
+      array_list *list = lists;
+      while (list->count && (list->op != plan_shift(plan, a, array) || list->count == most))
         list++;
-      list->op = plan_shift(plan, a, slot), list->only_across += !along_x;
-      list->offset[list->count] = slot * self->store.slot_stride;
-      list->slot[list->count++] = slot;
+      list->op = plan_shift(plan, a, array), list->only_across += !along_x;
+      list->offset[list->count] = array * self->store.array_stride;
+      list->array[list->count++] = array;
       *reach = max_int(*reach, list->op->highest + 1 - list->op->rows);
     }
 }
@@ -55,15 +56,15 @@ static bool prepare_across(cpu_solver *self, int a, arena *memory) {
   struct cpu_tables *tables = self->tables;
   const banded *slope = &axis->rule.slope;
   tables->slope[a] = to_reals(slope->weight, (size_t)slope->rows * (size_t)slope->width, memory);
-  slot_list *lists = ARENA_NEW(memory, slot_list, plan->populations + 1);
+  array_list *lists = ARENA_NEW(memory, array_list, plan->populations + 1);
   if (!tables->slope[a] || !lists) return false;
-  list_slots(self, a, lists, &tables->reach[a]);
-  const script_kind last = axis->grid.wraps ? TRAILING : axis->grid.periodic ? SEAMS : LEADING;
-  for (script_kind kind = LEADING; kind <= last; kind++) {
+  list_arrays(self, a, lists, &tables->reach[a]);
+  const schedule_kind last = axis->grid.wraps ? TRAILING : axis->grid.periodic ? SEAMS : LEADING;
+  for (schedule_kind kind = LEADING; kind <= last; kind++) {
     const int rows = kind == SEAMS ? axis->grid.nodes : block_rows_along(self, a);
-    tables->scripts[a][kind] =
-        script_create(plan, a, lists, kind, rows, memory, &tables->spare_rows);
-    if (!tables->scripts[a][kind]) return false;
+    tables->schedules[a][kind] =
+        schedule_create(plan, a, lists, kind, rows, memory, &tables->spare_rows);
+    if (!tables->schedules[a][kind]) return false;
   }
   return true;
 }
@@ -103,10 +104,10 @@ static bool prepare_workspace(cpu_solver *self, workspace *work, arena *memory) 
       shares ? tables->work->spare
              : ARENA_NEW(memory, real, self->store.stride[1] * max_int(1, tables->spare_rows));
   work->row = ARENA_NEW(memory, real *, rows + 2 * layers + tables->spare_rows);
-  work->buffers = ARENA_NEW(memory, real, MOST_ALONG_X * tables->buffer_offset[1]);
-  work->cell = ARENA_NEW(memory, real, cell_rows * MOST_MOMENTS * tables->row_pitch);
-  work->points = ARENA_NEW(memory, real, cell_rows * (MOST_MOMENTS + 3) * LANES);
-  work->columns = ARENA_NEW(memory, real, (int64_t)2 * layers * plan->slots * LANES);
+  work->buffers = ARENA_NEW(memory, real, MAX_ALONG_X * tables->buffer_offset[1]);
+  work->cell = ARENA_NEW(memory, real, cell_rows * MAX_MOMENTS * tables->row_pitch);
+  work->points = ARENA_NEW(memory, real, cell_rows * (MAX_MOMENTS + 3) * LANES);
+  work->columns = ARENA_NEW(memory, real, (int64_t)2 * layers * plan->arrays * LANES);
   return work->spare && work->row && work->buffers && work->cell && work->points && work->columns;
 }
 
@@ -119,8 +120,8 @@ static bool prepare(cpu_solver *self) {
   set_up_model(plan, &tables->physics);
   prepare_lattice(self);
   tables->strip = choose_strip(self, plan, tables->row_length);
-  for (int64_t slot = 0; slot < MOST_ALONG_X; slot++)
-    tables->buffer_offset[slot] = slot * y->cell.stride * tables->row_pitch;
+  for (int64_t array = 0; array < MAX_ALONG_X; array++)
+    tables->buffer_offset[array] = array * y->cell.stride * tables->row_pitch;
   tables->sums =
       ARENA_NEW(memory, real,
                 (int64_t)plan->positivity * CONSERVED * tables->row_length * y->nodes * z->nodes);
@@ -138,7 +139,7 @@ static bool prepare(cpu_solver *self) {
 const cpu_kernels CPU_VARIANT = {{HOST_OPS, .write_equilibrium = write_equilibrium,
                                   .read_moments = read_moments, .advance = cpu_advance,
                                   .grow_mass = grow_all_mass, .measure = measure,
-                                  .update_eddies = update_eddies},
+                                  .update_subgrid = update_subgrid},
                                  prepare,
                                  run_pass,
                                  run_lattice_steps,

@@ -8,7 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Of what a macro stands for: most names of cuBLAS are macros for a version of the function. */
+/* Gives the text that a macro expands to. Most names in cuBLAS are macros for a version of the
+ * function. */
 #define AS_WRITTEN(word) #word
 #define TEXT_OF(word) AS_WRITTEN(word)
 #define LIBRARY "libcublas.so." TEXT_OF(CUBLAS_VER_MAJOR)
@@ -44,13 +45,13 @@ icosa_status blas_load(icosa_error *error) {
   return *complaint ? SYSTEM_FAILURE(error, "cannot load cuBLAS: %s", complaint) : ICOSA_OK;
 }
 
-static icosa_status cublas_outcome(int result, const char *call, icosa_error *error) {
+static icosa_status cublas_status(int result, const char *call, icosa_error *error) {
   if (result == CUBLAS_STATUS_SUCCESS) return ICOSA_OK;
   return SYSTEM_FAILURE(error, "cuBLAS: %s, in %.*s", cublas.cublasGetStatusString(result),
                         (int)strcspn(call, "("), call);
 }
 
-#define CUBLAS_TRY(call) TRY(cublas_outcome(cublas.call, #call, error))
+#define CUBLAS_TRY(call) TRY(cublas_status(cublas.call, #call, error))
 
 icosa_status blas_open(blas_handle *handle, cudaStream_t stream, icosa_error *error) {
   if (*handle) return ICOSA_OK;

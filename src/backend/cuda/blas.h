@@ -1,6 +1,6 @@
 /* The batched matrix product of cuBLAS, which only the path gemm uses. The library is loaded when
- * that path is first asked for: linked, it would add 0.2 s to every start of the program, and a
- * machine without it could run nothing. */
+ * that path is first asked for. Linking it would add 0.1 s and 200 MB to every start of the
+ * program, and a machine without it could run nothing. */
 #pragma once
 
 #include "icosa/icosa.h"

@@ -10,9 +10,9 @@
 
 const cuda_path cuda_paths[CUDA_PATHS] = {{"fused", FUSED}, {"split", SPLIT}, {"gemm", GEMM}};
 
-icosa_status cuda_outcome(int result, const char *call, icosa_error *error) {
+icosa_status cuda_status(int result, const char *call, icosa_error *error) {
   if (result == cudaSuccess) return ICOSA_OK;
-  cudaGetLastError(); /* or the next launch would be blamed */
+  cudaGetLastError(); /* clears the error, which the next launch would otherwise report */
   return SYSTEM_FAILURE(error, "CUDA: %s, in %.*s", cudaGetErrorString(result),
                         (int)strcspn(call, "("), call);
 }
@@ -74,8 +74,8 @@ static icosa_status arithmetic(int threads, icosa_precision precision, double *p
 }
 
 static icosa_status profile(bool on, icosa_error *error) {
-  return on ? cuda_outcome(cudaProfilerStart(), "cudaProfilerStart", error)
-            : cuda_outcome(cudaProfilerStop(), "cudaProfilerStop", error);
+  return on ? cuda_status(cudaProfilerStart(), "cudaProfilerStart", error)
+            : cuda_status(cudaProfilerStop(), "cudaProfilerStop", error);
 }
 
 const backend_kind cuda_backend = {.available = available,

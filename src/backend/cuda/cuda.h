@@ -15,9 +15,10 @@ extern "C" {
 typedef enum {
   FUSED, /* streams into a second copy of the populations, and collides in that kernel if a tile
             fits */
-  SPLIT, /* one copy: the fused kernel takes a slab at a time; or a few populations at a time stream
-            into spare slots, and then all collide */
-  GEMM   /* as the latter, with each operator as a dense matrix for cuBLAS: the baseline */
+  SPLIT, /* has one copy. Either the fused kernel takes a slab at a time, or a few populations at a
+            time stream into spare arrays and then all collide */
+  GEMM   /* streams into spare arrays, with each operator as a dense matrix for cuBLAS: the baseline
+          */
 } cuda_method;
 
 typedef struct {
@@ -37,9 +38,9 @@ icosa_status cuda_probe(icosa_error *error);
 icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
 icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icosa_error *error);
 
-icosa_status cuda_outcome(int result, const char *call, icosa_error *error);
+icosa_status cuda_status(int result, const char *call, icosa_error *error);
 
-#define CUDA_TRY(call) TRY(cuda_outcome(call, #call, error))
+#define CUDA_TRY(call) TRY(cuda_status(call, #call, error))
 
 #ifdef __cplusplus
 }

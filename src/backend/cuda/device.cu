@@ -98,14 +98,14 @@ icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error) {
 }
 
 icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icosa_error *error) {
-  enum { BLOCKS_A_PROCESSOR = 4, FEWEST_ROUNDS = 8, MOST_ROUNDS = 1 << 22 };
+  enum { BLOCKS_A_PROCESSOR = 4, MIN_ROUNDS = 8, MAX_ROUNDS = 1 << 22 };
   int device, processors;
   CUDA_TRY(cudaGetDevice(&device));
   CUDA_TRY(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, device));
   const int blocks = BLOCKS_A_PROCESSOR * processors;
   stopwatch watch;
   double spent = *per_second = 0, seconds;
-  for (int rounds = FEWEST_ROUNDS; rounds <= MOST_ROUNDS && spent < 0.1; rounds *= 2) {
+  for (int rounds = MIN_ROUNDS; rounds <= MAX_ROUNDS && spent < 0.1; rounds *= 2) {
     const auto launch = [&] {
       if (precision == ICOSA_SINGLE)
         multiply_add<float><<<blocks, THREADS>>>(0.5F, rounds, nullptr);
@@ -114,7 +114,7 @@ icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icos
     };
     TRY(watch.time(launch, &seconds, error));
     *per_second = fmax(*per_second, (double)rounds * CHAINS * THREADS * blocks / seconds);
-    if (rounds > FEWEST_ROUNDS) spent += seconds; /* the first launch loads the kernel */
+    if (rounds > MIN_ROUNDS) spent += seconds; /* the first launch loads the kernel */
   }
   return ICOSA_OK;
 }

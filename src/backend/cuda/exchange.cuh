@@ -1,15 +1,17 @@
-/* What passes between the device and the host: moments, pieces of slots, faces and diagnostics. */
+/* What passes between the device and the host: moments, slices of arrays, faces and diagnostics. */
 #pragma once
 
 #include "backend/cuda/state.cuh"
 
 namespace {
 
-box_arguments arguments_for(const cuda_solver *self, const box *nodes, int slot, real *packed) {
-  const int field = slot - self->head.plan->stepped_slots;
-  real *first = field < 0 ? populations(self, self->now.raised) + slot * self->grid.slot_stride
-                          : self->places.fields + field * self->grid.slot_stride;
-  box_arguments arguments = {self->grid, {}, first, self->places.fields, packed};
+range_arguments arguments_for(const cuda_solver *self, const node_range *nodes, int array,
+                              real *packed) {
+  const int field = array - self->head.plan->stepped_arrays;
+  real *first = field < 0
+                    ? populations(self, self->now.current_copy) + array * self->grid.array_stride
+                    : self->places.fields + field * self->grid.array_stride;
+  range_arguments arguments = {self->grid, {}, first, self->places.fields, packed};
   for (int a = 0; a < 3; a++) {
     arguments.extent[a] = nodes->to[a] - nodes->from[a];
     arguments.first_node += nodes->from[a] * self->grid.stride[a];
@@ -20,27 +22,27 @@ box_arguments arguments_for(const cuda_solver *self, const box *nodes, int slot,
 
 /* The other stream may still be deriving arrays from the staging buffer. */
 icosa_status await_staging(const cuda_solver *self, icosa_error *error) {
-  return cuda_outcome(cudaStreamWaitEvent(self->stream, self->moments_copied, 0),
-                      "cudaStreamWaitEvent", error);
+  return cuda_status(cudaStreamWaitEvent(self->stream, self->moments_copied, 0),
+                     "cudaStreamWaitEvent", error);
 }
 
-icosa_status visit(cuda_solver *self, const box *nodes, node_task task, double growth,
+icosa_status visit(cuda_solver *self, const node_range *nodes, node_task task, double growth,
                    icosa_error *error) {
-  const box_arguments arguments = arguments_for(self, nodes, 0, self->staging);
-  return launch_on_nodes(self, error, FOR_FLUID_KIND(self->head.plan, visit_box), arguments.extent,
-                         arguments, task, (real)growth);
+  const range_arguments arguments = arguments_for(self, nodes, 0, self->staging);
+  return launch_on_nodes(self, error, FOR_FLUID_KIND(self->head.plan, visit_range),
+                         arguments.extent, arguments, task, (real)growth);
 }
 
-size_t moment_bytes(const backend *head, const box *nodes) {
-  return box_nodes(nodes) * head->plan->moments * sizeof(real);
+size_t moment_bytes(const backend *head, const node_range *nodes) {
+  return count_nodes(nodes) * head->plan->moments * sizeof(real);
 }
 
-icosa_status stage_moments(cuda_solver *self, const box *nodes, icosa_error *error) {
+icosa_status stage_moments(cuda_solver *self, const node_range *nodes, icosa_error *error) {
   TRY(await_staging(self, error));
   return visit(self, nodes, node_task::read_moments, 0, error);
 }
 
-icosa_status write_equilibrium(backend *head, const box *rows, const void *moments,
+icosa_status write_equilibrium(backend *head, const node_range *rows, const void *moments,
                                icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
@@ -49,7 +51,8 @@ icosa_status write_equilibrium(backend *head, const box *rows, const void *momen
   return visit(self, rows, node_task::write_equilibrium, 0, error);
 }
 
-icosa_status read_moments(backend *head, const box *nodes, void *moments, icosa_error *error) {
+icosa_status read_moments(backend *head, const node_range *nodes, void *moments,
+                          icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
   TRY(stage_moments(self, nodes, error));
@@ -58,24 +61,25 @@ icosa_status read_moments(backend *head, const box *nodes, void *moments, icosa_
 
 icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
-  const box all = plan_box(head->plan);
+  const node_range all = plan_range(head->plan);
   WITH_CONSTANTS(self);
   return visit(self, &all, node_task::grow_mass, growth, error);
 }
 
 /* Between the populations and `packed`, which is on the device. */
-icosa_status move_pieces(const cuda_solver *self, int count, const slot_piece *pieces, real *packed,
-                         copy_direction direction, icosa_error *error) {
-  for (const slot_piece *piece = pieces; piece < pieces + count;
-       packed += box_nodes(&piece++->nodes)) {
-    const box_arguments arguments = arguments_for(self, &piece->nodes, piece->slot, packed);
-    TRY(launch_on_nodes(self, error, copy_box, arguments.extent, arguments, direction == TO_HOST));
+icosa_status move_slices(const cuda_solver *self, int count, const array_slice *slices,
+                         real *packed, copy_direction direction, icosa_error *error) {
+  for (const array_slice *slice = slices; slice < slices + count;
+       packed += count_nodes(&slice++->nodes)) {
+    const range_arguments arguments = arguments_for(self, &slice->nodes, slice->array, packed);
+    TRY(launch_on_nodes(self, error, copy_range, arguments.extent, arguments,
+                        direction == TO_HOST));
   }
   return ICOSA_OK;
 }
 
-/* As many pieces at a time as the staging buffer holds. */
-icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, void *values,
+/* Copies as many slices at a time as the staging buffer holds. */
+icosa_status copy_slices(backend *head, int count, const array_slice *slices, void *values,
                          copy_direction direction, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   CUDA_TRY(cudaSetDevice(self->device));
@@ -83,11 +87,11 @@ icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, voi
   real *host = (real *)values;
   for (int first = 0, end = 0; first < count; first = end) {
     size_t filled = 0;
-    while (end < count && filled + box_nodes(&pieces[end].nodes) <= self->staging_count)
-      filled += box_nodes(&pieces[end++].nodes);
+    while (end < count && filled + count_nodes(&slices[end].nodes) <= self->staging_count)
+      filled += count_nodes(&slices[end++].nodes);
     if (direction == FROM_HOST)
       TRY(copy(self, self->staging, host, filled * sizeof(real), FROM_HOST, error));
-    TRY(move_pieces(self, end - first, pieces + first, self->staging, direction, error));
+    TRY(move_slices(self, end - first, slices + first, self->staging, direction, error));
     if (direction == TO_HOST)
       TRY(copy(self, self->staging, host, filled * sizeof(real), TO_HOST, error));
     host += filled;
@@ -95,21 +99,21 @@ icosa_status copy_pieces(backend *head, int count, const slot_piece *pieces, voi
   return ICOSA_OK;
 }
 
-icosa_status copy_face(backend *head, const face_piece *piece, void *values,
+icosa_status copy_face(backend *head, const face_slice *slice, void *values,
                        copy_direction direction, icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
-  const int64_t field = plan_face_shape(head->plan, piece->axis).field_size;
+  const int64_t field = plan_face_shape(head->plan, slice->axis).field_size;
   CUDA_TRY(cudaSetDevice(self->device));
-  return copy(self, self->face[piece->axis][piece->side] + piece->first_field * field, values,
-              piece->fields * field * sizeof(real), direction, error);
+  return copy(self, self->face[slice->axis][slice->side] + slice->first_field * field, values,
+              slice->fields * field * sizeof(real), direction, error);
 }
 
-/* The graphs hold the layout and the address of the frames. */
-icosa_status queue_fields(backend *head, const frame_layout *layout, int frames, const void *values,
-                          icosa_error *error) {
+/* The graphs have the layout and the address of the time levels built in. */
+icosa_status queue_fields(backend *head, const level_layout *layout, int time_levels,
+                          const void *values, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   queued_fields &queued = self->queued;
-  const size_t count = frames * layout->frame_size;
+  const size_t count = time_levels * layout->level_size;
   if (count == 0) return ICOSA_OK;
   CUDA_TRY(cudaSetDevice(self->device));
   if (!self->clock) TRY(allocate(self, &self->memory, 1, &self->clock, error));
@@ -126,24 +130,24 @@ icosa_status queue_fields(backend *head, const frame_layout *layout, int frames,
 }
 
 icosa_status take_queued_fields(const cuda_solver *self, icosa_error *error) {
-  const frame_layout &layout = self->queued.layout;
-  for (const field_piece *piece = layout.pieces; piece < layout.pieces + layout.count; piece++) {
-    const frame_arguments job = {arguments_for(self, &piece->nodes,
-                                               self->head.plan->stepped_slots + piece->first_field,
-                                               self->queued.values + piece->offset),
-                                 piece->fields,
-                                 {piece->stride[0], piece->stride[1], piece->stride[2]},
-                                 piece->field_stride,
-                                 layout.frame_size,
+  const level_layout &layout = self->queued.layout;
+  for (const field_slice *slice = layout.slices; slice < layout.slices + layout.count; slice++) {
+    const level_arguments job = {arguments_for(self, &slice->nodes,
+                                               self->head.plan->stepped_arrays + slice->first_field,
+                                               self->queued.values + slice->offset),
+                                 slice->fields,
+                                 {slice->stride[0], slice->stride[1], slice->stride[2]},
+                                 slice->field_stride,
+                                 layout.level_size,
                                  self->clock};
-    TRY(launch_on_nodes(self, error, take_frame, job.box.extent, job));
+    TRY(launch_on_nodes(self, error, take_level, job.box.extent, job));
   }
   return ICOSA_OK;
 }
 
 icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
-  const box all = plan_box(head->plan);
+  const node_range all = plan_range(head->plan);
   const int rows = self->rule.points[1] * self->rule.points[2];
   WITH_CONSTANTS(self);
   TRY(stage_moments(self, &all, error));
@@ -155,10 +159,10 @@ icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   return copy(self, self->totals, totals, TOTALS * sizeof(double), TO_HOST, error);
 }
 
-icosa_status update_eddies(backend *head, icosa_error *error) {
+icosa_status update_subgrid(backend *head, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const step_plan *plan = head->plan;
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   WITH_CONSTANTS(self);
   TRY(stage_moments(self, &all, error));
   const eddy_arguments job = {self->grid,
@@ -168,8 +172,9 @@ icosa_status update_eddies(backend *head, icosa_error *error) {
                               plan->subgrid,
                               self->staging,
                               {self->mixing[0], self->mixing[1], self->mixing[2]},
-                              self->places.fields + plan->eddy_field * self->grid.slot_stride};
-  return launch_on_nodes(self, error, plan->dimensions == 3 ? model_eddies<3> : model_eddies<2>,
+                              self->places.fields + plan->eddy_field * self->grid.array_stride};
+  return launch_on_nodes(self, error,
+                         plan->dimensions == 3 ? subgrid_viscosity<3> : subgrid_viscosity<2>,
                          self->grid.nodes, job);
 }
 

@@ -13,16 +13,16 @@
 /* Rows start on sectors. */
 static inline int alignment_along(int a) { return a == 0 ? SECTOR : 1; }
 
-/* How one copy of the populations makes room for a pass: slab by slab, it moves along an axis into
- * a gap, and back with the next pass. All 0 if it does not. */
+/* With one copy of the populations, a pass moves them slab by slab along an axis into a gap, and
+ * the next pass moves them back. All members are 0 if that is not done. */
 typedef struct {
-  int axis, slab, gap; /* the last two in nodes */
+  int axis, slab, gap; /* `slab` and `gap` are in nodes */
   int reach;           /* how far from a slab its sources lie */
 } sliding;
 
-/* Returns the offset of node (0, 0, 0) in a slot, before the gap. The strides are valid only
- * if slot_stride <= INT_MAX. */
-static inline int64_t lay_out_slots(const step_plan *plan, sliding slide, device_grid *grid) {
+/* Returns the offset of node (0, 0, 0) in an array, before the gap. The strides are valid only if
+ * array_stride <= INT_MAX. */
+static inline int64_t lay_out_arrays(const step_plan *plan, sliding slide, device_grid *grid) {
   int64_t stride = 1, origin = 0;
   for (int a = 0; a < 3; a++) {
     const axis_plan *axis = &plan->axis[a];
@@ -35,19 +35,19 @@ static inline int64_t lay_out_slots(const step_plan *plan, sliding slide, device
     origin += before * stride;
     stride *= before + round_up(axis->grid.nodes + ghosts, unit) + slides * slide.gap;
   }
-  grid->slot_stride = stride;
+  grid->array_stride = stride;
   return origin;
 }
 
 /* The moments of all nodes, without ghosts or padding. */
 static inline device_grid lay_out_moments(const step_plan *plan) {
   device_grid grid;
-  grid.slot_stride = 1;
+  grid.array_stride = 1;
   for (int a = 0; a < 3; a++) {
     grid.nodes[a] = plan->axis[a].grid.nodes;
     grid.wraps[a] = plan->axis[a].grid.wraps;
-    grid.stride[a] = (int)grid.slot_stride;
-    grid.slot_stride *= grid.nodes[a];
+    grid.stride[a] = (int)grid.array_stride;
+    grid.array_stride *= grid.nodes[a];
   }
   return grid;
 }
@@ -70,7 +70,8 @@ static inline void weigh_highest(const step_plan *plan, device_quadrature *rule)
     rule->highest[k] = (real)(cell->highest[k] / pow(cell->weight[0], plan->dimensions / 2.0));
 }
 
-/* Of four rows that read two cells which share a node; 0 if they do anything else. */
+/* For four rows that read two cells which share a node, gives how many read the first cell. It
+ * gives 0 for any other rows. */
 static inline unsigned rows_before_parting(const banded *op, int first_row) {
   const int *start = op->start + first_row;
   unsigned before = 0;
@@ -82,8 +83,8 @@ static inline unsigned rows_before_parting(const banded *op, int first_row) {
   return before;
 }
 
-/* By nodes, which are not yet stored ones. A block past the axis's end has no rows, and reads the
- * last node. */
+/* The span is in node numbers, which have not yet been wrapped. A block past the axis's end has no
+ * rows, and reads the last node. */
 static inline tile_span span_of_rows(const banded *op, int first_row, int rows) {
   int low = INT_MAX, end = INT_MIN, copied = op->width == 1;
   if (first_row >= op->rows) low = op->rows - 1, end = op->rows;
@@ -97,7 +98,7 @@ static inline tile_span span_of_rows(const banded *op, int first_row, int rows) 
   return span;
 }
 
-static inline tile_span span_in_slot(tile_span span, const device_grid *grid, int a) {
+static inline tile_span span_in_array(tile_span span, const device_grid *grid, int a) {
   if (grid->wraps[a]) {
     span.first = modulo(span.first, grid->nodes[a]);
     span.end = min_int(span.first + span.count, grid->nodes[a]);
@@ -107,7 +108,7 @@ static inline tile_span span_in_slot(tile_span span, const device_grid *grid, in
   return span;
 }
 
-/* Of all of an axis's operators. */
+/* The widest span of any of an axis's operators. */
 static inline int widest_span(const axis_plan *axis, int rows) {
   int widest = 0;
   for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
@@ -128,7 +129,8 @@ static inline size_t tile_weight_count(const step_plan *plan, const tile_shape *
             : (size_t)op->width);
 }
 
-/* In host memory; the weights are NULL if there is none. `widest` is the axis's widest_span. */
+/* The result is in host memory, and its weights are NULL if there is no memory. `widest` is the
+ * axis's widest_span. */
 static inline tile_operator arrange_tiles(const step_plan *plan, const device_grid *grid,
                                           const tile_shape *shape, int a, const banded *op,
                                           int widest, arena *memory) {
@@ -147,7 +149,7 @@ static inline tile_operator arrange_tiles(const step_plan *plan, const device_gr
         dense[((size_t)i * tiled.op.pitch + start[row] + k) * WEIGHTS_A_SOURCE(rows) + row % rows] =
             (real)op->weight[(int64_t)row * op->width + k];
     }
-    spans[i] = span_in_slot(spans[i], grid, a);
+    spans[i] = span_in_array(spans[i], grid, a);
   }
   if (a) tiled.op.weight = dense;
   return tiled;
@@ -159,7 +161,7 @@ typedef struct {
 } device_limits;
 
 static inline size_t tile_bytes(const step_plan *plan, const tile_shape *shape) {
-  return (size_t)plan->stepped_slots * shape->size[0] * shape->size[1] * shape->size[2] *
+  return (size_t)plan->stepped_arrays * shape->size[0] * shape->size[1] * shape->size[2] *
          sizeof(real);
 }
 
@@ -197,23 +199,24 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   return shape;
 }
 
-/* Warps that take these in turn finish at about the same time. In 2-D, g goes with f. */
-static inline void order_by_cost(const step_plan *plan, uint16_t *slots) {
+/* Sorts the arrays so that warps which take them in turn finish at about the same time. In 2-D, g
+ * goes with f. */
+static inline void order_by_cost(const step_plan *plan, uint16_t *arrays) {
   const int families = plan->dimensions == 3 ? plan->populations / plan->set.count : 1;
   for (int cost = 5; cost >= 0; cost--)
     for (int i = 0; i < plan->set.count; i++) {
       const int moved = (plan->axis[0].shift_of[i] != 0) + 2 * (plan->axis[1].shift_of[i] != 0) +
                         2 * (plan->axis[2].shift_of[i] != 0);
       for (int family = 0; family < families && moved == cost; family++)
-        *slots++ = (uint16_t)(family * plan->set.count + i);
+        *arrays++ = (uint16_t)(family * plan->set.count + i);
     }
 }
 
-/* Along y or z, whichever is longer. A slab has several tiles for each multiprocessor, so that few
- * idle at its end. */
+/* Slides along y or z, whichever is longer. A slab has several tiles for each multiprocessor, so
+ * that few are idle at its end. */
 static inline sliding plan_sliding(const step_plan *plan, const tile_shape *shape,
                                    const device_limits *limits) {
-  enum { MOST_SLABS = 16, LEAST_WAVES = 12 };
+  enum { MAX_SLABS = 16, MIN_WAVES = 12 };
   const int a =
       plan->axis[2].grid.nodes >= plan->axis[1].grid.nodes && plan->dimensions == 3 ? 2 : 1;
   const axis_plan *axis = &plan->axis[a];
@@ -221,7 +224,7 @@ static inline sliding plan_sliding(const step_plan *plan, const tile_shape *shap
             tiles_a_layer = divide_up(plan->axis[0].grid.nodes, shape->size[0]) *
                             divide_up(plan->axis[3 - a].grid.nodes, shape->size[3 - a]);
   const int thickness =
-      max_int(layers / MOST_SLABS, divide_up(LEAST_WAVES * limits->processors, tiles_a_layer));
+      max_int(layers / MAX_SLABS, divide_up(MIN_WAVES * limits->processors, tiles_a_layer));
   sliding slide = {a, min_int(thickness, divide_up(layers, 2)) * shape->size[a], 0, 0};
   for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
     for (int row = 0; row < op->rows; row++)

@@ -21,8 +21,8 @@ ghost_column first_column(const cuda_solver *self, const stage &now, int side, c
           axis.grid.cell.points - 1,
           FACE_KINDS,
           now.streamed,
-          {origin + edge, grid.slot_stride, nullptr},
-          {self->places.fields + edge, grid.slot_stride, nullptr},
+          {origin + edge, grid.array_stride, nullptr},
+          {self->places.fields + edge, grid.array_stride, nullptr},
           side ? grid.stride[a] : -grid.stride[a],
           self->distance[a][side],
           held + first_given_field(&axis.face[side], 0) * shape.field_size,
@@ -31,7 +31,7 @@ ghost_column first_column(const cuda_solver *self, const stage &now, int side, c
           (real)axis.averaging_rate};
 }
 
-/* The stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */
+/* Fills those of the stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */
 icosa_status fill_beside(const cuda_solver *self, const stage &now, const box &nodes, real *origin,
                          icosa_error *error) {
   const traced range("boundaries");
@@ -48,7 +48,8 @@ icosa_status fill_beside(const cuda_solver *self, const stage &now, const box &n
   int sides = 0;
   for (int side = 0; side < 2; side++)
     if (touched[side] && axis.face[side].kinds)
-      face.sides[sides++] = {first_column(self, now, side, nodes, origin), axis.face[side].frames};
+      face.sides[sides++] = {first_column(self, now, side, nodes, origin),
+                             axis.face[side].time_levels};
   if (sides == 0) return ICOSA_OK;
   const int threads = WARP * NODE_ROWS, ghosts = face.extent[0] * face.extent[1] * axis.ghosts;
   return launch(self, error, FOR_FLUID_KIND(plan, fill_face),
@@ -61,12 +62,12 @@ icosa_status limit(cuda_solver *self, icosa_error *error) {
   const int cells = plan->axis[0].grid.cells * plan->axis[1].grid.cells * plan->axis[2].grid.cells;
   return launch(self, error, plan->dimensions == 3 ? limit_cells<3> : limit_cells<2>,
                 divide_up(cells, NODE_ROWS), dim3(WARP, NODE_ROWS), 0, self->grid,
-                populations(self, self->now.raised));
+                populations(self, self->now.current_copy));
 }
 
-/* Streaming moves every slot by spare_slots, so it starts at the end that has room. */
-int slot_in_turn(const cuda_solver *self, int done, int count) {
-  return self->now.raised ? done : self->head.plan->populations - done - count;
+/* Streaming moves every array by spare_arrays, so it starts at the end that has room. */
+int array_in_turn(const cuda_solver *self, int done, int count) {
+  return self->now.current_copy ? done : self->head.plan->populations - done - count;
 }
 
 /* From one copy of the populations to another, each given by its node (0, 0, 0). */
@@ -77,9 +78,9 @@ struct tile_pass {
   bool colliding;
 };
 
-/* `nodes` start on a tile. A pass that collides takes all slots. */
+/* `nodes` start on a tile. A pass that collides takes all arrays. */
 icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const box &nodes,
-                          int first_slot, int slots, icosa_error *error) {
+                          int first_array, int arrays, icosa_error *error) {
   const traced range(pass.colliding ? "streaming and collision" : "streaming");
   const step_plan *plan = self->head.plan;
   const path_state &now = self->now;
@@ -94,14 +95,14 @@ icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const 
   if (pass.colliding)
     return launch(self, error, FOR_COLLISION(plan, stream_and_collide_tiles),
                   tiles[0] * tiles[1] * tiles[2], dim3(WARP, now.fused_warps), now.fused_bytes, job,
-                  self->places, now.outcomes);
+                  self->places, now.packed_range);
   const bool of_four = now.shape.block_rows == 4;
   const auto kernel = plan->dimensions == 3 ? (of_four ? stream_tiles<3, 4> : stream_tiles<3, 5>)
                                             : (of_four ? stream_tiles<2, 4> : stream_tiles<2, 5>);
   for (int done = 0; done < (pass.axes & 1 ? now.shape.columns : 1); done += WARP)
     TRY(launch(self, error, kernel,
-               dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], slots),
-               dim3(WARP, STREAM_WARPS), 0, job, first_slot, done));
+               dim3(tiles[0] * divide_up(tiles[1], STREAM_WARPS) * tiles[2], arrays),
+               dim3(WARP, STREAM_WARPS), 0, job, first_array, done));
   return ICOSA_OK;
 }
 
@@ -112,7 +113,7 @@ icosa_status slide_slabs(cuda_solver *self, const tile_pass &pass, icosa_error *
   const int a = slide.axis, nodes = self->grid.nodes[a], slabs = divide_up(nodes, slide.slab);
   if (self->grid.wraps[a] && pass.axes >> a & 1 && slide.reach > 0) {
     wrap_arguments job = {
-        self->grid, {}, {}, a, plan->populations, populations(self, self->now.raised)};
+        self->grid, {}, {}, a, plan->populations, populations(self, self->now.current_copy)};
     for (int b = 0; b < 3; b++) {
       job.ghosts[b] = b == a ? slide.reach : plan->axis[b].ghosts;
       job.extent[b] = 2 * job.ghosts[b] + (b == a ? 0 : self->grid.nodes[b]);
@@ -120,12 +121,12 @@ icosa_status slide_slabs(cuda_solver *self, const tile_pass &pass, icosa_error *
     TRY(launch_on_nodes(self, error, copy_wrapped_ends, job.extent, job));
   }
   for (int done = 0; done < slabs; done++) {
-    box slab = plan_box(plan);
-    slab.from[a] = (self->now.raised ? done : slabs - 1 - done) * slide.slab;
+    node_range slab = plan_range(plan);
+    slab.from[a] = (self->now.current_copy ? done : slabs - 1 - done) * slide.slab;
     slab.to[a] = min_int(nodes, slab.from[a] + slide.slab);
     TRY(launch_tiles(self, pass, slab, 0, plan->populations, error));
   }
-  self->now.raised = !self->now.raised;
+  self->now.current_copy = !self->now.current_copy;
   return ICOSA_OK;
 }
 
@@ -133,21 +134,21 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
                              icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  const tile_pass pass = {populations(self, now.raised), populations(self, !now.raised), axes,
-                          colliding};
+  const tile_pass pass = {populations(self, now.current_copy), populations(self, !now.current_copy),
+                          axes, colliding};
   if (now.slide.gap) return slide_slabs(self, pass, error);
   if (now.path->method == FUSED) {
-    now.raised = !now.raised;
+    now.current_copy = !now.current_copy;
     return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
                        [&](const box &nodes) {
                          return launch_tiles(self, pass, nodes, 0, plan->populations, error);
                        });
   }
-  for (int done = 0; done < plan->populations; done += now.spare_slots) {
-    const int count = min_int(now.spare_slots, plan->populations - done);
-    TRY(launch_tiles(self, pass, plan_box(plan), slot_in_turn(self, done, count), count, error));
+  for (int done = 0; done < plan->populations; done += now.spare_arrays) {
+    const int count = min_int(now.spare_arrays, plan->populations - done);
+    TRY(launch_tiles(self, pass, plan_range(plan), array_in_turn(self, done, count), count, error));
   }
-  now.raised = !now.raised;
+  now.current_copy = !now.current_copy;
   return ICOSA_OK;
 }
 
@@ -158,12 +159,12 @@ icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
   const int ghosts = plan->axis[a].ghosts, rows = grid.nodes[a], columns = rows + 2 * ghosts,
             batched = a == 2 ? 1 : 2;
   for (int done = 0; done < plan->populations; done++) {
-    const int slot = slot_in_turn(self, done, 1);
+    const int array = array_in_turn(self, done, 1);
     const real *matrix =
-        self->now.matrices[a] + (int64_t)plan->axis[a].shift_of[slot] * rows * columns;
-    const real *source =
-        populations(self, self->now.raised) + slot * grid.slot_stride - ghosts * grid.stride[a];
-    real *target = populations(self, !self->now.raised) + slot * grid.slot_stride;
+        self->now.matrices[a] + (int64_t)plan->axis[a].shift_of[array] * rows * columns;
+    const real *source = populations(self, self->now.current_copy) + array * grid.array_stride -
+                         ghosts * grid.stride[a];
+    real *target = populations(self, !self->now.current_copy) + array * grid.array_stride;
     const blas_product along_x = {true,
                                   rows,
                                   grid.nodes[1],
@@ -182,28 +183,29 @@ icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
                                    {target, grid.stride[a], grid.stride[batched]}};
     TRY(blas_multiply(self->blas, plan->precision, a == 0 ? &along_x : &across_x, error));
   }
-  self->now.raised = !self->now.raised;
+  self->now.current_copy = !self->now.current_copy;
   return ICOSA_OK;
 }
 
-icosa_status collide_box(cuda_solver *self, const box &nodes, icosa_error *error) {
+icosa_status collide_range(cuda_solver *self, const box &nodes, icosa_error *error) {
   const traced range("collision");
-  node_range part;
+  device_range part;
   for (int a = 0; a < 3; a++)
     part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
-  /* Small blocks fill the shared memory best. A larger one than the second would need leave. */
-  enum { USUAL_BYTES = 12 << 10, MOST_BYTES = 48 << 10 };
-  const size_t node_bytes = self->head.plan->stepped_slots * sizeof(real);
+  /* Small blocks fill the shared memory best. A kernel must opt in to blocks above the second size.
+   */
+  enum { USUAL_BYTES = 12 << 10, MAX_BYTES = 48 << 10 };
+  const size_t node_bytes = self->head.plan->stepped_arrays * sizeof(real);
   dim3 threads(WARP, NODE_ROWS);
   while (threads.y > 1 && threads.x * threads.y * node_bytes > USUAL_BYTES)
     threads.y /= 2;
-  while (threads.x * node_bytes > MOST_BYTES)
+  while (threads.x * node_bytes > MAX_BYTES)
     threads.x /= 2;
   return launch(self, error, FOR_COLLISION(self->head.plan, collide_nodes),
                 divide_up(part.extent[0], threads.x) * divide_up(part.extent[1], threads.y) *
                     part.extent[2],
                 threads, threads.x * threads.y * node_bytes, self->grid, part,
-                populations(self, self->now.raised), self->places);
+                populations(self, self->now.current_copy), self->places);
 }
 
 } // namespace

@@ -6,37 +6,37 @@
 
 namespace {
 
-icosa_status prepare_loads(cuda_solver *self, const pull_request *request, icosa_error *error) {
-  const box all = plan_box(self->head.plan);
+icosa_status prepare_loads(cuda_solver *self, const penalty_request *request, icosa_error *error) {
+  const node_range all = plan_range(self->head.plan);
   const int *nodes = self->grid.nodes;
   if (request->owners)
-    TRY(upload(self, &self->memory, request->owners, box_nodes(&all), &self->owners, error));
+    TRY(upload(self, &self->memory, request->owners, count_nodes(&all), &self->owners, error));
   return allocate(self, &self->memory, 2 * (size_t)(nodes[0] + nodes[1] + nodes[2]), &self->lengths,
                   error);
 }
 
-icosa_status sum_pull(backend *head, const pull_request *request, double sums[LOADS],
-                      icosa_error *error) {
-  static_assert((int)LOADS == PULL_SUMS && (int)LOADS <= TOTALS,
+icosa_status sum_penalty(backend *head, const penalty_request *request, double sums[LOADS],
+                         icosa_error *error) {
+  static_assert((int)LOADS == PENALTY_SUMS && (int)LOADS <= TOTALS,
                 "the sums borrow the diagnostics' room");
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
   if (!self->lengths) TRY(prepare_loads(self, request, error));
-  const box all = plan_box(head->plan);
-  const box_arguments nodes = arguments_for(self, &request->nodes, 0, nullptr);
+  const node_range all = plan_range(head->plan);
+  const range_arguments nodes = arguments_for(self, &request->nodes, 0, nullptr);
   const int *from = request->nodes.from, rows = nodes.extent[1] * nodes.extent[2],
             count = nodes.extent[0] + nodes.extent[1] + nodes.extent[2];
   TRY(copy(self, self->lengths, (void *)request->arms, count * sizeof(double), FROM_HOST, error));
   TRY(copy(self, self->lengths + count, (void *)request->widths, count * sizeof(double), FROM_HOST,
            error));
-  const pull_arguments job = {
+  const penalty_arguments job = {
       nodes,
       self->lengths,
       self->lengths + count,
-      self->owners ? self->owners + box_index(&all, from[0], from[1], from[2]) : nullptr,
+      self->owners ? self->owners + range_index(&all, from[0], from[1], from[2]) : nullptr,
       request->body,
       self->row_totals};
-  TRY(launch(self, error, FOR_FLUID_KIND(head->plan, sum_pull_rows), divide_up(rows, NODE_ROWS),
+  TRY(launch(self, error, FOR_FLUID_KIND(head->plan, sum_penalty_rows), divide_up(rows, NODE_ROWS),
              dim3(WARP, NODE_ROWS), 0, job));
   TRY(launch(self, error, reduce_rows, LOADS, WARP * REDUCING_WARPS, 0, self->row_totals, rows,
              nullptr, LOADS, self->totals));

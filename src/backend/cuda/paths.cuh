@@ -8,23 +8,23 @@ namespace {
 enum {
   LONGEST_DENSE_AXIS = 4096,
   SMALLEST_TIMED = 1 << 18, /* nodes; a smaller grid is bound by launches on any path */
-  SMALL_BYTES = 64 << 20    /* of a grid whose gap is worth any share of it */
+  SMALL_BYTES = 64 << 20    /* below this size, the gap may be any share of the grid */
 };
 
-/* Lays out the path's slots, and says whether they fit. `*origin` is that of lay_out_slots. */
+/* Lays out the path's arrays, and says whether they fit. `*origin` is that of lay_out_arrays. */
 icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   const cuda_path *path = self->now.path;
-  *origin = lay_out_slots(plan, self->now.slide, &self->grid);
-  if (self->grid.slot_stride > INT_MAX)
+  *origin = lay_out_arrays(plan, self->now.slide, &self->grid);
+  if (self->grid.array_stride > INT_MAX)
     return BAD_INPUT(error, "grid: %lld nodes on one GPU; the limit is %d, so use more ranks",
-                     (long long)self->grid.slot_stride, INT_MAX);
-  self->now.spare_slots = path->method == FUSED  ? plan->stepped_slots
-                          : path->method == GEMM ? 1
-                          : self->now.slide.gap  ? 0
-                                                 : max_int(1, plan->populations / 12);
-  double bytes =
-      (double)(plan->slots + self->now.spare_slots) * (double)self->grid.slot_stride * sizeof(real);
+                     (long long)self->grid.array_stride, INT_MAX);
+  self->now.spare_arrays = path->method == FUSED  ? plan->stepped_arrays
+                           : path->method == GEMM ? 1
+                           : self->now.slide.gap  ? 0
+                                                  : max_int(1, plan->populations / 12);
+  double bytes = (double)(plan->arrays + self->now.spare_arrays) * (double)self->grid.array_stride *
+                 sizeof(real);
   for (int a = 0; a < plan->dimensions && path->method == GEMM; a++) {
     const double nodes = self->grid.nodes[a];
     if (nodes > LONGEST_DENSE_AXIS)
@@ -64,8 +64,8 @@ icosa_status upload_tile_operators(cuda_solver *self, int a, arena *scratch, ico
   return ICOSA_OK;
 }
 
-/* Else the rows that neighbouring tiles share come from memory again and again, and a kernel that
- * streams one population at a time does better. */
+/* If the tiles overflow the cache, the rows that neighbours share come from memory again and again.
+ * A kernel that streams one population at a time then does better. */
 bool tiles_fit_cache(const cuda_solver *self) {
   return self->now.fused_bytes * self->limits.processors <= self->limits.level2;
 }
@@ -80,7 +80,8 @@ bool choose_sliding(cuda_solver *self) {
   int64_t origin;
   icosa_error unfit;
   if (tiles_fit_cache(self) && lay_out_path(self, &origin, &unfit) == ICOSA_OK &&
-      (spare <= 0.25 || (double)plan->slots * self->grid.slot_stride * sizeof(real) <= SMALL_BYTES))
+      (spare <= 0.25 ||
+       (double)plan->arrays * self->grid.array_stride * sizeof(real) <= SMALL_BYTES))
     return true;
   now.slide = {};
   return false;
@@ -106,7 +107,7 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
     now.shape = for_streaming;
     return ICOSA_OK;
   }
-  now.fused_warps = max_int(4, MOST_FUSED_WARPS / max_int(1, blocks));
+  now.fused_warps = max_int(4, MAX_FUSED_WARPS / max_int(1, blocks));
   return allow_shared_memory(self, FOR_COLLISION(plan, stream_and_collide_tiles), error);
 }
 
@@ -142,12 +143,12 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
                            : choose_tiles(self, error));
   int64_t origin;
   TRY(lay_out_path(self, &origin, error));
-  const size_t slots = plan->stepped_slots + now.spare_slots,
-               fields = plan->slots - plan->stepped_slots;
-  TRY(allocate(self, &now.memory, (slots + fields) * self->grid.slot_stride, &now.origin, error));
+  const size_t arrays = plan->stepped_arrays + now.spare_arrays,
+               fields = plan->arrays - plan->stepped_arrays;
+  TRY(allocate(self, &now.memory, (arrays + fields) * self->grid.array_stride, &now.origin, error));
   now.origin += origin;
-  self->places.fields = fields ? now.origin + slots * self->grid.slot_stride : nullptr;
-  plan_peeling(self);
+  self->places.fields = fields ? now.origin + arrays * self->grid.array_stride : nullptr;
+  plan_slabs(self);
   TRY(plan_windows(self, error));
   arena scratch = {};
   icosa_status status = ICOSA_OK;
@@ -165,8 +166,8 @@ bool has_no_room(const cuda_solver *self, icosa_status status) {
 
 icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   const traced range("choosing a path");
-  const box all = plan_box(self->head.plan);
-  const bool timed = box_nodes(&all) >= SMALLEST_TIMED;
+  const node_range all = plan_range(self->head.plan);
+  const bool timed = count_nodes(&all) >= SMALLEST_TIMED;
   const cuda_path *best = nullptr;
   double least = INFINITY;
   for (const cuda_path *path = cuda_paths; path->method != GEMM && least > 0; path++) {

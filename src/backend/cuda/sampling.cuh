@@ -49,7 +49,7 @@ icosa_status launch_points(cuda_solver *self, const point_request *request, int 
   for (int a = 0; a < 3; on_device += job.count[a++])
     job.points[a] = on_device;
   TRY(launch(self, error, FOR_FLUID_KIND(plan, gather_moments), blocks_for(job.field_size),
-             SAMPLE_THREADS, 0, job, self->grid, populations(self, self->now.raised),
+             SAMPLE_THREADS, 0, job, self->grid, populations(self, self->now.current_copy),
              self->places.fields));
   job.values += first;
   job.points_now = job.scattered ? job.count[0] : job.all_points;
@@ -92,12 +92,12 @@ icosa_status sample_points(backend *head, const point_request *request, double *
 
 /* The arrays leave in parts, through a buffer that is small beside the populations. */
 icosa_status prepare_arrays(cuda_solver *self, const array_request *request, icosa_error *error) {
-  enum { MOST_VALUES = 1 << 21 };
+  enum { MAX_VALUES = 1 << 21 };
   const int *extent = request->extent, rows = extent[1] * extent[2];
   size_t components = 0;
   for (int i = 0; i < request->count; i++)
     components += request->arrays[i].components;
-  self->rows_a_part = min_int(divide_up(rows, 2), divide_up(MOST_VALUES / 3, extent[0]));
+  self->rows_a_part = min_int(divide_up(rows, 2), divide_up(MAX_VALUES / 3, extent[0]));
   TRY(allocate(self, &self->memory, (size_t)3 * self->rows_a_part * extent[0], &self->part, error));
   return allocate_on_host(self, components * rows * extent[0] * sizeof(real), &self->pinned, error);
 }
@@ -107,7 +107,7 @@ icosa_status begin_arrays(backend *head, const array_request *request, void **va
   const quantity_units *units = &head->plan->units;
   cuda_solver *self = (cuda_solver *)head;
   const step_plan *plan = head->plan;
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   const int *extent = request->extent, rows = extent[1] * extent[2];
   WITH_CONSTANTS(self);
   if (!self->pinned) TRY(prepare_arrays(self, request, error));
@@ -141,14 +141,14 @@ icosa_status begin_arrays(backend *head, const array_request *request, void **va
       target += nodes * job.components;
     }
   *values = self->pinned;
-  return cuda_outcome(cudaEventRecord(self->moments_copied, self->copy_stream), "cudaEventRecord",
-                      error);
+  return cuda_status(cudaEventRecord(self->moments_copied, self->copy_stream), "cudaEventRecord",
+                     error);
 }
 
 icosa_status await_arrays(backend *head, icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
   CUDA_TRY(cudaSetDevice(self->device));
-  return cuda_outcome(cudaEventSynchronize(self->moments_copied), "cudaEventSynchronize", error);
+  return cuda_status(cudaEventSynchronize(self->moments_copied), "cudaEventSynchronize", error);
 }
 
 } // namespace

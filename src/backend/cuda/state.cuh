@@ -27,7 +27,7 @@ struct device_memory {
 /* Along a bounded axis, in whole tiles. */
 struct axis_slabs {
   int inner[2]; /* the nodes that read no ghosts */
-  int read[2];  /* the others, and the sides' rules, read none between these */
+  int read[2];  /* the other nodes, and the boundaries' rules, read no node between these */
 };
 
 struct window_shape {
@@ -37,32 +37,33 @@ struct window_shape {
 /* Two steps, which may leave the populations in the other copy. */
 struct step_graph {
   cudaGraphExec_t executable;
-  bool ends_raised;
+  bool final_copy;
 };
 
 /* What belongs to the chosen path. */
 struct path_state {
   const cuda_path *path;
   device_memory memory;
-  real *origin;    /* node (0, 0, 0) of the lowest slot */
-  int spare_slots; /* each pass moves the populations up or down by this many, */
-  sliding slide;   /* or else by its gap */
-  bool raised;
+  real *origin;     /* node (0, 0, 0) of the lowest array */
+  int spare_arrays; /* each pass moves the populations up or down by this many arrays, */
+  sliding slide;    /* or else by its gap */
+  bool current_copy;
   tile_shape shape;
   int fused_warps; /* of a block; 0 unless one kernel streams and collides */
   size_t fused_bytes;
-  bool reads_far; /* so far along y and z that a pass for each costs less than one for both */
+  bool reads_far; /* the operators read so far along y and z that a pass for each costs less than
+                     one for both */
   window_shape windows[3];
-  node_range outcomes; /* the nodes that hold one; none once an advance is over */
-  bool peels;
+  device_range packed_range; /* the nodes that hold packed moments; none once an advance is over */
+  bool uses_slabs;
   axis_slabs slabs[3];
   const real *matrices[3]; /* GEMM: the dense operators, one after another */
-  step_graph graphs[2][2]; /* by the first step's parity, and by `raised` */
+  step_graph graphs[2][2]; /* by the first step's parity, and by `current_copy` */
 };
 
 struct queued_fields {
   device_memory memory;
-  frame_layout layout;
+  level_layout layout;
   real *values;
 };
 
@@ -87,15 +88,16 @@ struct cuda_solver {
   size_t staging_count;
   real *pinned, *part; /* once fields have been written: their arrays, and some rows of one */
   int rows_a_part;
-  device_memory sampled;           /* the points of a probe or a slice, and their values */
-  char *device_halo, *pinned_halo; /* all parcels; the second is NULL if MPI takes the first */
-  void *pinned_blocks[2];          /* those of the last two that really are */
+  device_memory sampled; /* the points of a probe or a slice, and their values */
+  char *device_halo,
+      *pinned_halo;       /* all halo buffers; the second is NULL if MPI takes device memory */
+  void *pinned_blocks[2]; /* those of `pinned` and `pinned_halo` that the system has pinned */
   bool halo_is_packed;
   device_quadrature rule;
   const real *x_share, *mixing[3];
   const double *row_share;
   double *row_totals, *totals;
-  const uint8_t *owners; /* these two once a body's loads have been summed */
+  const uint8_t *owners; /* these two are set once a body's loads have been summed */
   double *lengths;
   sample_arguments sampling;
   path_state now;
@@ -121,15 +123,16 @@ template <typename... Parameters, typename... Arguments>
 icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(Parameters...),
                     dim3 blocks, dim3 threads, size_t shared_bytes, Arguments... arguments) {
   kernel<<<blocks, threads, shared_bytes, self->stream>>>(arguments...);
-  return cuda_outcome(cudaGetLastError(), "a kernel's launch", error);
+  return cuda_status(cudaGetLastError(), "a kernel's launch", error);
 }
 
-/* The limit is the kernel's, for all solvers, so it is never lowered. */
+/* The limit on shared memory belongs to the kernel, and so to all solvers. It is therefore never
+ * lowered. */
 template <typename Kernel>
 icosa_status allow_shared_memory(const cuda_solver *self, Kernel kernel, icosa_error *error) {
-  return cuda_outcome(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                           (int)self->limits.shared_per_block),
-                      "cudaFuncSetAttribute", error);
+  return cuda_status(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                          (int)self->limits.shared_per_block),
+                     "cudaFuncSetAttribute", error);
 }
 
 template <typename Kernel, typename... Arguments>
@@ -139,7 +142,7 @@ icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel
   return launch(self, error, kernel, blocks, dim3(WARP, NODE_ROWS), 0, arguments...);
 }
 
-/* Zeroed, in the order of the solver's stream. */
+/* The block is zeroed, in the order of the solver's stream. */
 icosa_status add_block(const cuda_solver *self, device_memory *memory, size_t bytes, char **block,
                        icosa_error *error) {
   void **blocks = (void **)heap_resize(memory->blocks, (memory->count + 1) * sizeof *blocks);
@@ -147,13 +150,13 @@ icosa_status add_block(const cuda_solver *self, device_memory *memory, size_t by
   memory->blocks = blocks;
   const cudaError_t result = cudaMalloc(&blocks[memory->count], bytes);
   memory->exhausted = result == cudaErrorMemoryAllocation;
-  if (cuda_outcome(result, "cudaMalloc", error) != ICOSA_OK) {
+  if (cuda_status(result, "cudaMalloc", error) != ICOSA_OK) {
     error_add_context(error, "%.3g MB more of GPU memory were needed", (double)bytes / 1e6);
     return error->status;
   }
   *block = (char *)blocks[memory->count++];
   memory->bytes += bytes;
-  return cuda_outcome(cudaMemsetAsync(*block, 0, bytes, self->stream), "cudaMemsetAsync", error);
+  return cuda_status(cudaMemsetAsync(*block, 0, bytes, self->stream), "cudaMemsetAsync", error);
 }
 
 /* Small tables share blocks of a fixed size, and anything larger has a block of its own. */
@@ -195,7 +198,7 @@ icosa_status copy(const cuda_solver *self, void *device, void *host, size_t byte
     CUDA_TRY(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, self->stream));
   else
     CUDA_TRY(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice, self->stream));
-  return cuda_outcome(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
+  return cuda_status(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
 }
 
 template <typename T>
@@ -227,10 +230,10 @@ void drop_graphs(cuda_solver *self) {
     }
 }
 
-real *populations(const cuda_solver *self, bool raised) {
+real *populations(const cuda_solver *self, bool current_copy) {
   const path_state &now = self->now;
-  return now.origin + raised * (now.spare_slots * self->grid.slot_stride +
-                                (int64_t)now.slide.gap * self->grid.stride[now.slide.axis]);
+  return now.origin + current_copy * (now.spare_arrays * self->grid.array_stride +
+                                      (int64_t)now.slide.gap * self->grid.stride[now.slide.axis]);
 }
 
 /* The solvers of one precision share their constant memory. Hold cuda_lock from claiming it until

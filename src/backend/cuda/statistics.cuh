@@ -34,7 +34,7 @@ icosa_status begin_sums(backend *head, const sum_request *request, icosa_error *
 icosa_status add_sample(backend *head, const sum_request *, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
   const sample_arguments &job = self->sampling;
-  const box all = plan_box(head->plan);
+  const node_range all = plan_range(head->plan);
   WITH_CONSTANTS(self);
   TRY(stage_moments(self, &all, error));
   TRY(launch(self, error, sample_rows, dim3(warps_for_rows(job), job.parts), WARP, 0, job));

@@ -2,7 +2,7 @@
  * device. */
 #pragma once
 
-#include "backend/cuda/peeling.cuh"
+#include "backend/cuda/slabs.cuh"
 #include "backend/cuda/windows.cuh"
 
 namespace {
@@ -13,23 +13,23 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &nex
   const int next_axis = next.filled;
   const cuda_method method = self->now.path->method;
   if (now.filled >= 0)
-    TRY(fill_beside(self, now, plan_box(self->head.plan), populations(self, self->now.raised),
-                    error));
+    TRY(fill_beside(self, now, plan_range(self->head.plan),
+                    populations(self, self->now.current_copy), error));
   if (has_halo(&self->head, now.filled)) TRY(exchange_halo(self, now.filled, error));
   if (const int a = window_axis(self, now)) {
     TRY(stream_by_windows(self, a, now.filled, error));
     now.axes &= ~(1U << a);
     if (!last) return ICOSA_OK;
   }
-  if (last) self->now.outcomes = nodes_with_outcomes(self, next);
+  if (last) self->now.packed_range = packed_nodes(self, next);
   const unsigned across = 1U << 1 | 1U << 2;
-  const bool all_slots = method == FUSED || self->now.slide.gap;
-  if (all_slots && self->now.reads_far && (now.axes & across) == across) {
+  const bool all_arrays = method == FUSED || self->now.slide.gap;
+  if (all_arrays && self->now.reads_far && (now.axes & across) == across) {
     const unsigned earlier = now.axes & ~(now.filled == 2 ? 1U << 1 : 1U << 2);
     TRY(stream_by_tiles(self, earlier, false, -1, error));
     now.axes &= ~earlier;
   }
-  if (all_slots && (!last || self->now.fused_warps))
+  if (all_arrays && (!last || self->now.fused_warps))
     return stream_by_tiles(self, now.axes, last, next_axis, error);
   if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
   if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
@@ -38,10 +38,10 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &nex
   if (!last) return ICOSA_OK;
   if (self->head.plan->positivity) TRY(limit(self, error));
   return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
-                     [&](const box &nodes) { return collide_box(self, nodes, error); });
+                     [&](const box &nodes) { return collide_range(self, nodes, error); });
 }
 
-/* `ending` if no step follows these before the populations are looked at. */
+/* `ending` says that the populations are read after these steps. */
 icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, bool ending,
                           icosa_error *error) {
   for (int64_t step = first_step, end = first_step + steps; step < end; step++) {
@@ -50,8 +50,8 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
     stages_of_step(self->head.plan, step + 1, stages + count);
     if (ending && step + 1 == end) stages[count] = {-1, 0, 0};
     TRY(take_queued_fields(self, error));
-    if (self->now.peels) TRY(step_by_peeling(self, stages, count, error));
-    for (int i = 0; i < count && !self->now.peels; i++)
+    if (self->now.uses_slabs) TRY(step_by_slabs(self, stages, count, error));
+    for (int i = 0; i < count && !self->now.uses_slabs; i++)
       TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1], error));
     if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));
   }
@@ -62,17 +62,17 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
  * populations stay in their copy. */
 icosa_status capture_graph(cuda_solver *self, int64_t first_step, step_graph *captured,
                            icosa_error *error) {
-  const bool raised = self->now.raised;
+  const bool current_copy = self->now.current_copy;
   CUDA_TRY(cudaStreamBeginCapture(self->stream, cudaStreamCaptureModeThreadLocal));
   icosa_status status = launch_steps(self, first_step, STEPS_PER_GRAPH, false, error);
-  captured->ends_raised = self->now.raised;
-  self->now.raised = raised;
+  captured->final_copy = self->now.current_copy;
+  self->now.current_copy = current_copy;
   cudaGraph_t graph = nullptr;
   const cudaError_t ended = cudaStreamEndCapture(self->stream, &graph);
-  if (status == ICOSA_OK) status = cuda_outcome(ended, "cudaStreamEndCapture", error);
+  if (status == ICOSA_OK) status = cuda_status(ended, "cudaStreamEndCapture", error);
   if (status == ICOSA_OK)
-    status = cuda_outcome(cudaGraphInstantiateWithFlags(&captured->executable, graph, 0),
-                          "cudaGraphInstantiate", error);
+    status = cuda_status(cudaGraphInstantiateWithFlags(&captured->executable, graph, 0),
+                         "cudaGraphInstantiate", error);
   if (graph) cudaGraphDestroy(graph);
   return status;
 }
@@ -80,10 +80,10 @@ icosa_status capture_graph(cuda_solver *self, int64_t first_step, step_graph *ca
 /* A graph holds the addresses of the copy that it starts from. If its steps make an odd number of
  * passes they end in the other copy, and two graphs take turns. */
 icosa_status launch_graph(cuda_solver *self, int64_t first_step, icosa_error *error) {
-  step_graph *graph = &self->now.graphs[first_step % 2][self->now.raised];
+  step_graph *graph = &self->now.graphs[first_step % 2][self->now.current_copy];
   if (!graph->executable) TRY(capture_graph(self, first_step, graph, error));
   CUDA_TRY(cudaGraphLaunch(graph->executable, self->stream));
-  self->now.raised = graph->ends_raised;
+  self->now.current_copy = graph->final_copy;
   return ICOSA_OK;
 }
 
@@ -98,7 +98,8 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   const traced range("steps");
   if (self->clock)
     TRY(launch(self, error, start_clock, 1, 1, 0, self->clock, (unsigned)first_step));
-  /* A graph's steps find outcomes and leave them, which the first and the last step do not. */
+  /* Steps in the graph read and write packed moments. The first step reads full populations and the
+   * last writes them, so both run outside it. */
   const int64_t apart = steps > 1 && (self->now.windows[1].blocks || self->now.windows[2].blocks),
                 between = steps - 2 * apart,
                 in_graphs = exchanges_halos(self) || !head->uses_graphs
@@ -114,7 +115,7 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
 icosa_status await_steps(backend *head, icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
   CUDA_TRY(cudaSetDevice(self->device));
-  return cuda_outcome(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
+  return cuda_status(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
 }
 
 icosa_status time_advance(backend *head, int64_t first_step, int64_t steps, double *seconds,

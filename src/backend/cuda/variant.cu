@@ -9,7 +9,7 @@
 
 namespace {
 
-/* A failure here has no one left to tell. */
+/* Failures are ignored here, since there is no caller to report them to. */
 void destroy(backend *head) {
   cuda_solver *self = (cuda_solver *)head;
   const std::lock_guard<std::mutex> constants_held(cuda_lock);
@@ -32,19 +32,18 @@ void destroy(backend *head) {
   free(self);
 }
 
-const backend_ops ops = {destroy,       write_equilibrium, read_moments,  copy_pieces,
-                         copy_face,     advance,           grow_all_mass, measure,
-                         update_eddies, time_advance,      sample_points, begin_arrays,
-                         await_arrays,  allocate_halo,     await_steps,   sum_pull,
-                         begin_sums,    add_sample,        copy_sums,     queue_fields};
+const backend_ops ops = {destroy,        write_equilibrium, read_moments,  copy_slices,
+                         copy_face,      advance,           grow_all_mass, measure,
+                         update_subgrid, time_advance,      sample_points, begin_arrays,
+                         await_arrays,   allocate_halo,     await_steps,   sum_penalty,
+                         begin_sums,     add_sample,        copy_sums,     queue_fields};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
   CUDA_TRY(cudaGetDevice(&self->device));
   CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
   snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
-  /* The runtime's own figure for this is not in every toolkit. Data-centre GPUs are x.0, up
-   * to 10.0. */
+  /* Not every toolkit reports this ratio. Data-centre GPUs have the versions x.0, up to 10.0. */
   self->head.double_slowness = properties.minor == 0 && properties.major <= 10 ? 2
                                : properties.major < 8                          ? 32
                                                                                : 64;
@@ -52,7 +51,7 @@ icosa_status open_device(cuda_solver *self, icosa_error *error) {
                   (size_t)properties.l2CacheSize, properties.multiProcessorCount};
   for (cudaStream_t *stream : {&self->stream, &self->halo_stream})
     CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
-  /* Its short kernels must not each wait for a step to end. */
+  /* This stream has priority, so that its short kernels do not each wait for a step to end. */
   CUDA_TRY(cudaStreamCreateWithPriority(&self->copy_stream, cudaStreamNonBlocking, -1));
   for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
                              &self->moments_copied, &self->halo_packed})
@@ -91,7 +90,7 @@ icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
     TRY(upload(self, &self->memory,
                to_reals(axis.face[side].distance, face_layers(&axis), &self->host_memory),
                face_layers(&axis), &self->distance[a][side], error));
-    if (axis.face[side].frames > 1 && !self->clock)
+    if (axis.face[side].time_levels > 1 && !self->clock)
       TRY(allocate(self, &self->memory, 1, &self->clock, error));
   }
   if (!axis.table) return ICOSA_OK;

@@ -1,4 +1,5 @@
-/* Which nodes hold outcomes between two steps, and the launch that streams them. */
+/* Finds the nodes that hold packed moments between two steps, and launches the kernel that streams
+ * them. */
 #pragma once
 
 #include "backend/cuda/state.cuh"
@@ -10,10 +11,10 @@ size_t window_bytes(const step_plan *plan) {
 }
 
 auto window_kernel(const path_state &now) {
-  return now.shape.block_rows == 4 ? stream_outcomes<4> : stream_outcomes<5>;
+  return now.shape.block_rows == 4 ? stream_packed<4> : stream_packed<5>;
 }
 
-/* Has no blocks unless at least half of it is its own result. */
+/* The shape has no blocks unless at least half of the window's nodes are its own result. */
 window_shape shape_window(const axis_plan *axis, int rows) {
   int before = 0, after = 0;
   for (const banded *op = axis->shifts; op < axis->shifts + axis->shift_count; op++)
@@ -25,8 +26,8 @@ window_shape shape_window(const axis_plan *axis, int rows) {
   return {before, 2 * blocks * rows >= WINDOW_LENGTH ? blocks : 0};
 }
 
-/* Outcomes pay where the step takes two passes anyway. Double precision is bound by arithmetic, of
- * which windows repeat some. */
+/* Packing pays where the step takes two passes anyway. It does not in double precision, which is
+ * bound by arithmetic, since overlapping windows repeat some of that. */
 icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
@@ -39,18 +40,18 @@ icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
   return allow_shared_memory(self, window_kernel(now), error);
 }
 
-/* The axis along which windows take a stage, or 0: they take only a step's first. Along x, they
- * stream the ghosts too, so the stage's wrapping axes may go first. */
+/* Gives the axis along which windows stream a stage, or 0 if they do not. They take only a step's
+ * first stage. Along x they stream the ghosts too, so the stage's periodic axes may go first. */
 int window_axis(const cuda_solver *self, const stage &now) {
   const int a = now.filled > 0 ? now.filled : 2;
   return !now.streamed && now.axes >> a & 1 && self->now.windows[a].blocks ? a : 0;
 }
 
-/* Before the step that `first` begins. The layers that its ghosts are made from hold populations.
- */
-node_range nodes_with_outcomes(const cuda_solver *self, const stage &first) {
+/* The nodes that are packed before the step which `first` begins. The layers that its ghosts are
+ * made from keep their populations. */
+device_range packed_nodes(const cuda_solver *self, const stage &first) {
   if (!window_axis(self, first)) return {};
-  node_range range = {{}, {self->grid.nodes[0], self->grid.nodes[1], self->grid.nodes[2]}};
+  device_range range = {{}, {self->grid.nodes[0], self->grid.nodes[1], self->grid.nodes[2]}};
   const int a = first.filled;
   if (a < 0) return range;
   const axis_plan *axis = &self->head.plan->axis[a];
@@ -71,10 +72,10 @@ icosa_status stream_by_windows(cuda_solver *self, int a, int filled, icosa_error
             first_x = -round_up(ghosts_x, SECTOR), end_x = self->grid.nodes[0] + ghosts_x;
   const window_arguments job = {
       self->grid,
-      populations(self, now.raised),
-      populations(self, !now.raised),
+      populations(self, now.current_copy),
+      populations(self, !now.current_copy),
       self->places.fields,
-      now.outcomes,
+      now.packed_range,
       a,
       plan->axis[a].ghosts,
       shape.reach,
@@ -83,7 +84,7 @@ icosa_status stream_by_windows(cuda_solver *self, int a, int filled, icosa_error
       end_x,
       {divide_up(end_x - first_x, SECTOR),
        divide_up(self->grid.nodes[a], shape.blocks * now.shape.block_rows)}};
-  now.raised = !now.raised;
+  now.current_copy = !now.current_copy;
   return launch(self, error, window_kernel(now),
                 job.windows[0] * job.windows[1] * self->grid.nodes[3 - a], WINDOW_THREADS,
                 window_bytes(plan), job);

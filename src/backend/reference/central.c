@@ -3,7 +3,7 @@
 
 enum { DEGREE = 4 };
 
-/* By the powers of each component, up to that degree in all. */
+/* A polynomial's coefficients by the power of each component, up to DEGREE in all. */
 typedef struct {
   double of[DEGREE + 1][DEGREE + 1][DEGREE + 1];
 } polynomial;

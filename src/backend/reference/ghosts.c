@@ -43,7 +43,7 @@ static void move_wall(const step_plan *plan, const face_node *face, populations 
     beyond.u[a] += gain[a] = 2 * face->given.u[a] - (isothermal ? 2 * s.u[a] : 0);
   double ratio = s.theta / face->given.theta;
   if (plan->positivity)
-    ratio = fmax(1.0 / MOST_WALL_TEMPERATURE_RATIO, fmin(MOST_WALL_TEMPERATURE_RATIO, ratio));
+    ratio = fmax(1.0 / MAX_WALL_TEMPERATURE_RATIO, fmin(MAX_WALL_TEMPERATURE_RATIO, ratio));
   if (isothermal) beyond.theta = s.theta / (ratio * ratio);
   beyond.rho = s.rho * s.theta / beyond.theta;
   const departure d = departure_of(plan, ghost, s.u);

@@ -109,7 +109,7 @@ static macroscopic forced_state(const surroundings *here, macroscopic s) {
   return s;
 }
 
-/* The least tau - 1/2 that shock capturing asks for, K away from equilibrium. */
+/* The least tau - 1/2 that shock capturing asks for, at a distance K from equilibrium. */
 static double shock_sensor(const step_plan *plan, double h, double K, double P[3][3],
                            double pressure, double tau) {
   double trace = 0, stress2 = 0;
@@ -124,19 +124,19 @@ static double shock_sensor(const step_plan *plan, double h, double K, double P[3
   return fmax(h * fmin((plan->collision == ICOSA_CENTRAL ? CENTRAL_VISCOSITY_PER_JUMP2
                                                          : VISCOSITY_PER_JUMP2) *
                            J * J,
-                       MOST_SHOCK_VISCOSITY),
+                       MAX_SHOCK_VISCOSITY),
               pow(fmin(PER_DISTANCE * K, 1), 4) / 2);
 }
 
 /* tau - 1/2 of the fluid and the subgrid model. */
 static double own_excess(const step_plan *plan, const surroundings *here, const macroscopic *s) {
   return plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta) +
-         here->eddy / fmax(s->theta, LEAST_THETA);
+         here->eddy / fmax(s->theta, MIN_THETA);
 }
 
 static double heat_rate(const step_plan *plan, const surroundings *here, const macroscopic *s,
                         double excess) {
-  const double eddy = plan->compressible ? here->eddy / fmax(s->theta, LEAST_THETA) : 0;
+  const double eddy = plan->compressible ? here->eddy / fmax(s->theta, MIN_THETA) : 0;
   return 1 / (here->conductivity * ((excess - eddy) / plan->prandtl + eddy / EDDY_PRANDTL) + 0.5);
 }
 
@@ -157,7 +157,7 @@ double subgrid_rate(icosa_subgrid which, double du[3][3]) {
 static double collide_central(const step_plan *plan, const surroundings *here, macroscopic s,
                               populations *p) {
   const double theta0 = s.theta;
-  s.theta = fmax(theta0, LEAST_THETA);
+  s.theta = fmax(theta0, MIN_THETA);
   const double pressure = s.rho * s.theta, physical = own_excess(plan, here, &s);
   double sigma[3][3] = {{0}}, q[3] = {0}, size2 = 0, excess = physical;
   for (int i = 0; i < plan->set.count; i++) {
@@ -230,7 +230,7 @@ void limit_cell(const step_plan *plan, int count, const double *shares, populati
       mean.f[i] += shares[n] * nodes[n].f[i], mean.g[i] += shares[n] * nodes[n].g[i];
   const macroscopic middle = macroscopic_of(plan, &mean);
   for (int of_energy = 0; of_energy < 2; of_energy++) {
-    const double share = (double[]){LEAST_DENSITY_SHARE, LEAST_ENERGY_SHARE}[of_energy],
+    const double share = (double[]){MIN_DENSITY_SHARE, MIN_ENERGY_SHARE}[of_energy],
                  level = middle.rho * (of_energy ? middle.theta : 1);
     double least = level;
     for (int n = 0; n < count; n++) {

@@ -22,7 +22,7 @@ typedef struct {
 /* What belongs to a node's position. */
 typedef struct {
   double acceleration[3], sponge[SPONGE_RATE + 1], spacing, eddy;
-  double pull, heat_pull, solid, surface[SURFACE_FIELDS], conductivity;
+  double penalty, heat_penalty, solid, surface[SURFACE_FIELDS], conductivity;
 } surroundings;
 
 static inline double dot(const double a[3], const double b[3]) {
@@ -50,11 +50,12 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
 /* The subgrid model's viscosity over the squared mixing length. du[a][b] is that of u_a along b. */
 double subgrid_rate(icosa_subgrid which, double du[3][3]);
 
-/* Fills in what follows from the pull and the surface. */
+/* Fills in what follows from the penalty and the surface. */
 void describe_body(const step_plan *plan, surroundings *here);
-void pull_node(const step_plan *plan, const surroundings *here, populations *p);
+void penalise_node(const step_plan *plan, const surroundings *here, populations *p);
 
-/* The flow's state from that of a pulled node, and a node's first state from the initial flow's. */
+/* The first gives the flow's state from that of a penalised node. The second gives a node's first
+ * state from the initial flow's. */
 macroscopic halfway_back(const surroundings *here, macroscopic s);
 macroscopic start_in_body(const surroundings *here, macroscopic s);
 
@@ -68,12 +69,12 @@ typedef struct {
   face_kind kind;
   macroscopic edge, given; /* the last inner node's state; for an outflow, its mean one */
   double heat_flux, acceleration[3];
-  const double *distance; /* of the layers from the side */
-  double wave;            /* what an open side takes out of the incoming one */
+  const double *distance; /* of the layers from the boundary */
+  double wave;            /* what an open boundary removes from the incoming wave */
 } face_node;
 
-/* Sets the face's `wave`, and steps what it holds, whose fields lie `stride` apart. `cell` has the
- * nodes of the last cell, from the side inwards. */
+/* Sets the face's `wave`, and advances its stored values, which lie `stride` apart. `cell` has the
+ * nodes of the last cell, from the boundary inwards. */
 void find_wave(const step_plan *plan, const populations *cell, double *held, int64_t stride,
                face_node *face);
 

@@ -16,18 +16,18 @@ typedef struct {
   populations *cell;
 } reference;
 
-static double *slot_at(const host_store *store, const int node[3], int slot) {
+static double *array_at(const host_store *store, const int node[3], int array) {
   return (double *)store->origin + host_offset(store, node[0], node[1], node[2]) +
-         slot * store->slot_stride;
+         array * store->array_stride;
 }
 
-/* The store holds f and g less their equilibria at rest. */
+/* The store holds f and g minus their equilibria at rest. */
 static void read_node(const host_store *store, const int node[3], populations *p) {
   const step_plan *plan = store->head.plan;
   for (int i = 0; i < plan->set.count; i++) {
     const double w = plan->set.weight[i], g_at_rest = (plan->two_cv - plan->dimensions) * w;
-    p->f[i] = *slot_at(store, node, i) + w;
-    p->g[i] = plan->compressible ? *slot_at(store, node, plan->set.count + i) + g_at_rest : 0;
+    p->f[i] = *array_at(store, node, i) + w;
+    p->g[i] = plan->compressible ? *array_at(store, node, plan->set.count + i) + g_at_rest : 0;
   }
 }
 
@@ -35,8 +35,8 @@ static void write_node(const host_store *store, const int node[3], const populat
   const step_plan *plan = store->head.plan;
   for (int i = 0; i < plan->set.count; i++) {
     const double w = plan->set.weight[i], g_at_rest = (plan->two_cv - plan->dimensions) * w;
-    *slot_at(store, node, i) = p->f[i] - w;
-    if (plan->compressible) *slot_at(store, node, plan->set.count + i) = p->g[i] - g_at_rest;
+    *array_at(store, node, i) = p->f[i] - w;
+    if (plan->compressible) *array_at(store, node, plan->set.count + i) = p->g[i] - g_at_rest;
   }
 }
 
@@ -55,22 +55,22 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
     const double *table = plan->axis[a].table;
     here.acceleration[a] = plan->acceleration[a];
     if (plan->force_field >= 0)
-      here.acceleration[a] += *slot_at(store, node, plan->stepped_slots + plan->force_field + a);
+      here.acceleration[a] += *array_at(store, node, plan->stepped_arrays + plan->force_field + a);
     for (int field = 0; field <= SPONGE_RATE && table; field++)
       here.sponge[field] += table[field * table_pitch(plan, a) + node[a]];
     if (table)
       here.spacing = fmin(here.spacing, table[AXIS_SPACING * table_pitch(plan, a) + node[a]]);
   }
   for (int field = 0; field < STATE_MOMENTS && plan->sponge_field >= 0; field++)
-    here.sponge[field] += *slot_at(store, node, plan->stepped_slots + plan->sponge_field + field);
-  if (plan->subgrid) here.eddy = *slot_at(store, node, plan->stepped_slots + plan->eddy_field);
+    here.sponge[field] += *array_at(store, node, plan->stepped_arrays + plan->sponge_field + field);
+  if (plan->subgrid) here.eddy = *array_at(store, node, plan->stepped_arrays + plan->eddy_field);
   if (plan->body_field < 0) return here;
-  here.pull = *slot_at(store, node, plan->stepped_slots + plan->body_field);
+  here.penalty = *array_at(store, node, plan->stepped_arrays + plan->body_field);
   for (int field = 0; field < SURFACE_FIELDS; field++)
     here.surface[field] =
         plan->surface_field < 0
             ? plan->surface[field]
-            : *slot_at(store, node, plan->stepped_slots + plan->surface_field + field);
+            : *array_at(store, node, plan->stepped_arrays + plan->surface_field + field);
   describe_body(plan, &here);
   return here;
 }
@@ -86,7 +86,7 @@ static macroscopic flow_at(const host_store *store, const int node[3]) {
 }
 
 static double sensor_at(const host_store *store, const int node[3]) {
-  return store->head.plan->shock_capturing ? *slot_at(store, node, store->head.plan->populations)
+  return store->head.plan->shock_capturing ? *array_at(store, node, store->head.plan->populations)
                                            : 0;
 }
 
@@ -121,7 +121,7 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
   for (int layer = 0; layer < plan->axis[a].grid.cell.points && plan->positivity && now.streamed;
        layer++) {
     const macroscopic s = macroscopic_of(plan, &cell[layer]);
-    plausible &= s.rho > 0 && s.theta > 0 && dot(s.u, s.u) + s.theta < MOST_PLAUSIBLE_ENERGY;
+    plausible &= s.rho > 0 && s.theta > 0 && dot(s.u, s.u) + s.theta < MAX_PLAUSIBLE_ENERGY;
   }
   if (1U << here.kind & OPEN_FACES && plausible) find_wave(plan, cell, held, size, &here);
   const surroundings around = surroundings_of(store, edge);
@@ -141,7 +141,7 @@ static void fill_ghosts(const host_store *store, stage now, int64_t step) {
   const int axis = now.filled;
   for (int side = 0; side < 2; side++) {
     if (!store->head.plan->axis[axis].face[side].kinds) continue;
-    box face = plan_box(store->head.plan);
+    node_range face = plan_range(store->head.plan);
     face.from[axis] = side ? face.to[axis] - 1 : 0;
     face.to[axis] = face.from[axis] + 1;
     FOR_EACH_NODE (edge, face)
@@ -151,35 +151,35 @@ static void fill_ghosts(const host_store *store, stage now, int64_t step) {
 
 static void limit(const reference *self) {
   const axis_plan *axis = self->store.head.plan->axis;
-  const box cells = {{0}, {axis[0].grid.cells, axis[1].grid.cells, axis[2].grid.cells}};
+  const node_range cells = {{0}, {axis[0].grid.cells, axis[1].grid.cells, axis[2].grid.cells}};
   FOR_EACH_NODE (cell, cells) {
-    box nodes;
+    node_range nodes;
     double shares[MAX_POINTS * MAX_POINTS * MAX_POINTS];
     for (int a = 0; a < 3; a++)
       nodes.from[a] = cell[a] * axis[a].grid.cell.points,
       nodes.to[a] = nodes.from[a] + axis[a].grid.cell.points;
     FOR_EACH_NODE (node, nodes) {
-      const int64_t n = box_index(&nodes, node[0], node[1], node[2]);
+      const int64_t n = range_index(&nodes, node[0], node[1], node[2]);
       read_node(&self->store, node, &self->cell[n]);
       shares[n] = 1;
       for (int a = 0; a < 3; a++)
         shares[n] *= axis[a].grid.cell.weight[node[a] - nodes.from[a]];
     }
-    limit_cell(self->store.head.plan, (int)box_nodes(&nodes), shares, self->cell);
+    limit_cell(self->store.head.plan, (int)count_nodes(&nodes), shares, self->cell);
     FOR_EACH_NODE (node, nodes)
-      write_node(&self->store, node, &self->cell[box_index(&nodes, node[0], node[1], node[2])]);
+      write_node(&self->store, node, &self->cell[range_index(&nodes, node[0], node[1], node[2])]);
   }
 }
 
-static void stream(const reference *self, int axis, int slot) {
+static void stream(const reference *self, int axis, int array) {
   const step_plan *plan = self->store.head.plan;
   const grid_axis *grid = &plan->axis[axis].grid;
-  const banded *op = plan_shift(plan, axis, slot);
+  const banded *op = plan_shift(plan, axis, array);
   const int64_t stride = self->store.stride[axis];
-  box starts = plan_box(plan);
+  node_range starts = plan_range(plan);
   starts.to[axis] = 1;
   FOR_EACH_NODE (node, starts) {
-    double *f = slot_at(&self->store, node, slot);
+    double *f = array_at(&self->store, node, array);
     for (int i = 0; i < grid->nodes; i++) {
       self->line[i] = 0;
       for (int k = 0; k < op->width; k++) {
@@ -194,15 +194,15 @@ static void stream(const reference *self, int axis, int slot) {
 
 static void collide(const host_store *store) {
   const step_plan *plan = store->head.plan;
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   FOR_EACH_NODE (node, all) {
     const surroundings here = surroundings_of(store, node);
     populations p;
     read_node(store, node, &p);
     const double sensor = collide_node(plan, &here, &p);
-    if (here.pull > 0) pull_node(plan, &here, &p);
+    if (here.penalty > 0) penalise_node(plan, &here, &p);
     write_node(store, node, &p);
-    if (plan->shock_capturing) *slot_at(store, node, plan->populations) = sensor;
+    if (plan->shock_capturing) *array_at(store, node, plan->populations) = sensor;
   }
 }
 
@@ -213,10 +213,10 @@ static icosa_status run_stage(reference *self, stage now, int64_t step, icosa_er
     TRY(host_send_halo(head, now.filled, error));
     TRY(host_receive_halo(head, now.filled, error));
   }
-  for (int slot = 0; slot < head->plan->populations; slot++) {
-    if (now.filled >= 0) stream(self, now.filled, slot);
+  for (int array = 0; array < head->plan->populations; array++) {
+    if (now.filled >= 0) stream(self, now.filled, array);
     for (int a = 0; a < 3; a++)
-      if (now.axes >> a & 1 && a != now.filled) stream(self, a, slot);
+      if (now.axes >> a & 1 && a != now.filled) stream(self, a, array);
   }
   return ICOSA_OK;
 }
@@ -233,12 +233,12 @@ static icosa_status advance(backend *self, int64_t first_step, int64_t steps, ic
   return ICOSA_OK;
 }
 
-static icosa_status write_equilibrium(backend *self, const box *rows, const void *moments,
+static icosa_status write_equilibrium(backend *self, const node_range *rows, const void *moments,
                                       icosa_error *error) {
   (void)error;
   const double *next = moments;
   FOR_EACH_NODE (node, *rows) {
-    macroscopic s = from_moments(self->plan, next++, box_nodes(rows));
+    macroscopic s = from_moments(self->plan, next++, count_nodes(rows));
     const surroundings here = surroundings_of((const host_store *)self, node);
     for (int a = 0; a < 3; a++)
       s.u[a] += here.acceleration[a] / 2 - self->plan->frame[a];
@@ -250,7 +250,7 @@ static icosa_status write_equilibrium(backend *self, const box *rows, const void
   return ICOSA_OK;
 }
 
-static icosa_status read_moments(backend *self, const box *nodes, void *moments,
+static icosa_status read_moments(backend *self, const node_range *nodes, void *moments,
                                  icosa_error *error) {
   (void)error;
   const host_store *store = (const host_store *)self;
@@ -258,16 +258,16 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
   double *next = moments;
   FOR_EACH_NODE (node, *nodes) {
     const macroscopic s = flow_at(store, node);
-    const double all[MOST_MOMENTS] = {s.rho - 1,
-                                      s.u[0],
-                                      s.u[1],
-                                      s.u[2],
-                                      s.theta - 1,
-                                      sensor_at(store, node),
-                                      surroundings_of(store, node).solid,
-                                      surroundings_of(store, node).eddy};
-    for (int field = 0; field < plan->moments && field < MOST_MOMENTS; field++)
-      next[field * box_nodes(nodes)] = all[field];
+    const double all[MAX_MOMENTS] = {s.rho - 1,
+                                     s.u[0],
+                                     s.u[1],
+                                     s.u[2],
+                                     s.theta - 1,
+                                     sensor_at(store, node),
+                                     surroundings_of(store, node).solid,
+                                     surroundings_of(store, node).eddy};
+    for (int field = 0; field < plan->moments && field < MAX_MOMENTS; field++)
+      next[field * count_nodes(nodes)] = all[field];
     next++;
   }
   return ICOSA_OK;
@@ -275,7 +275,7 @@ static icosa_status read_moments(backend *self, const box *nodes, void *moments,
 
 static icosa_status grow_mass(backend *self, double growth, icosa_error *error) {
   (void)error;
-  const box all = plan_box(self->plan);
+  const node_range all = plan_range(self->plan);
   FOR_EACH_NODE (node, all) {
     populations p;
     read_node((const host_store *)self, node, &p);
@@ -344,8 +344,8 @@ static void add_point(const reference *self, const int point[3], double totals[T
 }
 
 /* Returns the quadrature's points. */
-static box find_states(const reference *self) {
-  box all = plan_box(self->store.head.plan);
+static node_range find_states(const reference *self) {
+  node_range all = plan_range(self->store.head.plan);
   macroscopic *next = self->states;
   FOR_EACH_NODE (node, all)
     *next++ = flow_at(&self->store, node);
@@ -356,18 +356,18 @@ static box find_states(const reference *self) {
 
 static icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   (void)error;
-  const box points = find_states((const reference *)head);
+  const node_range points = find_states((const reference *)head);
   clear_totals(totals);
   FOR_EACH_NODE (point, points)
     add_point((const reference *)head, point, totals);
   return ICOSA_OK;
 }
 
-static icosa_status update_eddies(backend *head, icosa_error *error) {
+static icosa_status update_subgrid(backend *head, icosa_error *error) {
   (void)error;
   const reference *self = (const reference *)head;
   const step_plan *plan = head->plan;
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   find_states(self);
   FOR_EACH_NODE (node, all) {
     int point[3];
@@ -378,7 +378,7 @@ static icosa_status update_eddies(backend *head, icosa_error *error) {
       length2 *= plan->axis[a].mixing[point[a]];
     }
     gradient_at(self, point, du);
-    *slot_at(&self->store, node, plan->stepped_slots + plan->eddy_field) =
+    *array_at(&self->store, node, plan->stepped_arrays + plan->eddy_field) =
         length2 * subgrid_rate(plan->subgrid, du);
   }
   return ICOSA_OK;
@@ -390,7 +390,7 @@ static const backend_ops ops = {HOST_OPS,
                                 .advance = advance,
                                 .grow_mass = grow_mass,
                                 .measure = measure,
-                                .update_eddies = update_eddies};
+                                .update_subgrid = update_subgrid};
 
 static const char *path_name(int index) { return index == 0 ? "plain" : NULL; }
 
@@ -401,9 +401,9 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   if (!self) return OUT_OF_MEMORY(error);
   *created = &self->store.head;
   TRY(host_store_create(&self->store, &ops, plan, error));
-  const box all = plan_box(plan);
+  const node_range all = plan_range(plan);
   self->line = ARENA_NEW(&self->store.memory, double, all.to[0] + all.to[1] + all.to[2]);
-  self->states = ARENA_NEW(&self->store.memory, macroscopic, box_nodes(&all));
+  self->states = ARENA_NEW(&self->store.memory, macroscopic, count_nodes(&all));
   self->cell = ARENA_NEW(&self->store.memory, populations,
                          plan->positivity * pow(plan->axis[0].grid.cell.points, plan->dimensions));
   if (!self->line || !self->states || !self->cell) return OUT_OF_MEMORY(error);

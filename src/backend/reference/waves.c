@@ -1,4 +1,4 @@
-/* The incoming wave at an open side, as in docs/method.md. */
+/* The incoming wave at an open boundary, as in docs/method.md. */
 #include "backend/reference/physics.h"
 
 static double wave_of(const face_node *face, const macroscopic *s, const macroscopic *from,
@@ -63,16 +63,17 @@ static void carry_wave(const step_plan *plan, const populations *cell, const fac
       fmin(2, held[HELD_AGE] + c / (2 * face->distance[axis->grid.cell.points - 1] + 2));
   const double carried =
       fmax(0, held[HELD_AGE] - 1) * (leaving + passing) * (boxed - wave) - held[HELD_STANDING];
-  const double fading = axis->averaging_rate * passing * PASSING_PULL * speed / c * wave / inertia;
-  const double pull =
+  const double fading =
+      axis->averaging_rate * passing * PASSING_RELAXATION * speed / c * wave / inertia;
+  const double penalty =
       outflow
           ? axis->averaging_rate * (z * (outward_speed(plan, face, edge) - drift) + wave)
           : axis->averaging_rate * leaving * minmod(wave, pressure_of(edge) - pressure_of(stream)) +
                 fading;
-  if (outflow) held[MOMENT_VELOCITY + face->axis] += normal_of(face) * pull / z;
-  held[HELD_WAVE] += carried - (outflow ? fading : pull);
+  if (outflow) held[MOMENT_VELOCITY + face->axis] += normal_of(face) * penalty / z;
+  held[HELD_WAVE] += carried - (outflow ? fading : penalty);
   held[HELD_INNER_WAVE] = inner;
-  held[HELD_STANDING] += axis->averaging_rate * minmod(carried, pull);
+  held[HELD_STANDING] += axis->averaging_rate * minmod(carried, penalty);
   if (squared_speed(plan, edge) >= c * c || at_shock(edge, stream))
     held[HELD_WAVE] = held[HELD_STANDING] = held[HELD_AGE] = 0;
 }

@@ -24,7 +24,7 @@ static icosa_status evaluate_row(const subdomain *sub, const evaluation *job, in
       job->context,
       notes};
   for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
-    double fields[MOST_EVALUATED];
+    double fields[MAX_EVALUATED];
     node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
     node.position[0] = position_of_node(sub, 0, from[0] + x);
     for (int field = 0; field < job->fields; field++)
@@ -37,7 +37,7 @@ static icosa_status evaluate_row(const subdomain *sub, const evaluation *job, in
 }
 
 icosa_status evaluate_nodes(const subdomain *sub, const evaluation *job, icosa_error *error) {
-  const int64_t count = box_nodes(&job->nodes) / (job->nodes.to[0] - job->nodes.from[0]);
+  const int64_t count = count_nodes(&job->nodes) / (job->nodes.to[0] - job->nodes.from[0]);
   _Atomic int64_t first_failure = count;
 #pragma omp parallel for num_threads(sub->plan.threads) schedule(guided) if (count > 1)
   for (int64_t row = 0; row < count; row++) {
@@ -57,7 +57,7 @@ static icosa_status evaluate_layers(subdomain *sub, evaluation job, layer_taker 
   enum { NODES_AT_ONCE = 1 << 16 };
   const int outer = sub->plan.dimensions - 1, end = job.nodes.to[outer];
   const int all = end - job.nodes.from[outer];
-  const int64_t layer = box_nodes(&job.nodes) / all;
+  const int64_t layer = count_nodes(&job.nodes) / all;
   const int whole = sub->plan.positivity ? sub->plan.axis[outer].grid.cell.points : 1;
   const int layers = min_int(all, round_up(max_int(1, (int)(NODES_AT_ONCE / layer)), whole));
   const size_t bytes = (size_t)(layer * layers * job.fields) * plan_value_size(&sub->plan);
@@ -65,7 +65,7 @@ static icosa_status evaluate_layers(subdomain *sub, evaluation job, layer_taker 
   if (!job.values) return OUT_OF_MEMORY(error);
   for (int first = job.nodes.from[outer]; first < end; first += layers) {
     job.nodes.from[outer] = first, job.nodes.to[outer] = min_int(first + layers, end);
-    job.field_stride = box_nodes(&job.nodes);
+    job.field_stride = count_nodes(&job.nodes);
     memset(job.values, 0, bytes);
     TRY(evaluate_nodes(sub, &job, error));
     TRY(take(sub, &job, error));
@@ -73,8 +73,8 @@ static icosa_status evaluate_layers(subdomain *sub, evaluation job, layer_taker 
   return ICOSA_OK;
 }
 
-icosa_status evaluate_box(subdomain *sub, box nodes, node_function function, const void *context,
-                          int fields, layer_taker take, icosa_error *error) {
+icosa_status evaluate_range(subdomain *sub, node_range nodes, node_function function,
+                            const void *context, int fields, layer_taker take, icosa_error *error) {
   const int64_t row = nodes.to[0] - nodes.from[0];
   const evaluation job = {function, context, nodes, fields,
                           .stride = {1, row, row * (nodes.to[1] - nodes.from[1])}};
@@ -86,8 +86,8 @@ icosa_status evaluate_box(subdomain *sub, box nodes, node_function function, con
 
 icosa_status send_evaluated(subdomain *sub, const evaluation *done, int first, int count,
                             icosa_error *error) {
-  slot_piece pieces[MOST_EVALUATED];
+  array_slice slices[MAX_EVALUATED];
   for (int field = 0; field < count; field++)
-    pieces[field] = (slot_piece){sub->plan.stepped_slots + first + field, done->nodes};
-  return sub->engine->ops->copy_pieces(sub->engine, count, pieces, done->values, FROM_HOST, error);
+    slices[field] = (array_slice){sub->plan.stepped_arrays + first + field, done->nodes};
+  return sub->engine->ops->copy_slices(sub->engine, count, slices, done->values, FROM_HOST, error);
 }

@@ -26,7 +26,7 @@ static const boundary_condition **condition_of(const evaluated_node *node) {
   return &node->sub->faces[job->axis][job->side].conditions[node->offset];
 }
 
-/* An outflow's mean state, and what is given for the first step. */
+/* Sets an outflow's mean state, and the values that are given for the first step. */
 static icosa_status start_node(const evaluated_node *node, double *fields, icosa_error *error) {
   const flow_domain *domain = node->sub->domain;
   const boundary_point point = point_of(node);
@@ -58,7 +58,7 @@ static icosa_status evaluate_face(subdomain *sub, const face_job *face, node_fun
   const face_shape shape = plan_face_shape(&sub->plan, a);
   evaluation job = {function,
                     face,
-                    plan_box(&sub->plan),
+                    plan_range(&sub->plan),
                     fields,
                     field_of(sub, a, face->side, first_field),
                     .field_stride = shape.field_size};
@@ -68,9 +68,9 @@ static icosa_status evaluate_face(subdomain *sub, const face_job *face, node_fun
   return evaluate_nodes(sub, &job, error);
 }
 
-static icosa_status send_fields(subdomain *sub, face_piece piece, icosa_error *error) {
-  return sub->engine->ops->copy_face(sub->engine, &piece,
-                                     field_of(sub, piece.axis, piece.side, piece.first_field),
+static icosa_status send_fields(subdomain *sub, face_slice slice, icosa_error *error) {
+  return sub->engine->ops->copy_face(sub->engine, &slice,
+                                     field_of(sub, slice.axis, slice.side, slice.first_field),
                                      FROM_HOST, error);
 }
 
@@ -85,11 +85,11 @@ static icosa_status create_face(subdomain *sub, int a, int side, icosa_error *er
   if (!copy->values || !copy->conditions) return OUT_OF_MEMORY(error);
   TRY(evaluate_face(sub, &(face_job){a, side, 0}, start_node, 0, HELD_FIELDS + GIVEN_FIELDS,
                     error));
-  for (int frame = 1; frame < face->frames; frame++)
-    memcpy(field_of(sub, a, side, first_given_field(face, frame)),
+  for (int level = 1; level < face->time_levels; level++)
+    memcpy(field_of(sub, a, side, first_given_field(face, level)),
            field_of(sub, a, side, first_given_field(face, 0)),
            GIVEN_FIELDS * nodes * plan_value_size(plan));
-  return send_fields(sub, (face_piece){a, side, 0, HELD_FIELDS + GIVEN_FIELDS * face->frames},
+  return send_fields(sub, (face_slice){a, side, 0, HELD_FIELDS + GIVEN_FIELDS * face->time_levels},
                      error);
 }
 
@@ -102,16 +102,16 @@ icosa_status faces_create(subdomain *sub, icosa_error *error) {
 icosa_status faces_prepare(subdomain *sub, int64_t first, int steps, icosa_error *error) {
   for (int i = 0; i < 6; i++) {
     const face_plan *face = &sub->plan.axis[i / 2].face[i % 2];
-    for (int64_t step = first; step < first + steps && face->frames > 1; step++)
+    for (int64_t step = first; step < first + steps && face->time_levels > 1; step++)
       TRY(evaluate_face(sub, &(face_job){i / 2, i % 2, step}, update_node,
                         first_given_field(face, step), GIVEN_FIELDS, error));
   }
-  /* Only now, since a copy waits for the device. */
+  /* They are sent only after all have been evaluated, since a copy waits for the device. */
   for (int i = 0; i < 6; i++) {
     const face_plan *face = &sub->plan.axis[i / 2].face[i % 2];
-    if (face->frames > 1)
+    if (face->time_levels > 1)
       TRY(send_fields(
-          sub, (face_piece){i / 2, i % 2, first_given_field(face, first), GIVEN_FIELDS * steps},
+          sub, (face_slice){i / 2, i % 2, first_given_field(face, first), GIVEN_FIELDS * steps},
           error));
   }
   return ICOSA_OK;

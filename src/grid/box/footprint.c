@@ -2,7 +2,7 @@
  * its path by the same count. */
 #include "grid/box/subdomain.h"
 
-#include "backend/cpu/script.h"
+#include "backend/cpu/row_schedule.h"
 #include "base/error.h"
 #include "base/numbers.h"
 #include "parallel/ranks.h"
@@ -11,7 +11,7 @@
 #include <math.h>
 
 enum { LINE = 64 };          /* bytes */
-enum { LIMITED_VALUES = 5 }; /* of a node: those that the CPU's limiter surveys */
+enum { LIMITED_VALUES = 5 }; /* the sums that the CPU's limiter keeps for each node */
 
 static int distinct_components(const icosa_set *set, int a) {
   int count = 0;
@@ -75,7 +75,7 @@ static double face_bytes(const flow_domain *domain, const step_plan *plan, const
   for (int a = 0; a < plan->dimensions; a++)
     if (!axes_of(domain->grid)[a].periodic)
       nodes += 2 * padded_row((int)part->nodes[a == 0]) * part->nodes[a == 2 ? 1 : 2];
-  return nodes * (double)plan_value_size(plan) * (HELD_FIELDS + GIVEN_FIELDS * plan->frames);
+  return nodes * (double)plan_value_size(plan) * (HELD_FIELDS + GIVEN_FIELDS * plan->time_levels);
 }
 
 /* The nodes that a node's value is streamed from. */
@@ -99,15 +99,15 @@ static double axis_bytes(const flow_domain *domain, const step_plan *plan, int a
   if (a == 0)
     return axis->nodes * (planned + (shifts + 2) * (size + !axis->uniform * size * (width + 5)));
   const double lines = plan->on_lattice ? 1 : 1.5 / stride,
-               script = 4 + size * width + lines * (4 * width + sizeof(script_line));
-  return axis->nodes * (planned + size * points + sweeps * shifts * script);
+               row_schedule = 4 + size * width + lines * (4 * width + sizeof(schedule_line));
+  return axis->nodes * (planned + size * points + sweeps * shifts * row_schedule);
 }
 
 static double host_bytes(const flow_domain *domain, const step_plan *plan, const rank_part *part,
                          const icosa_options *options) {
-  const double row = row_bytes(plan, part, LINE), slot = row * rows_with_ghosts(part);
-  double bytes = slot * plan->slots + 2 * face_bytes(domain, plan, part) + halo_bytes(plan, part) +
-                 (double)domain->memory.bytes;
+  const double row = row_bytes(plan, part, LINE), array = row * rows_with_ghosts(part);
+  double bytes = array * plan->arrays + 2 * face_bytes(domain, plan, part) +
+                 halo_bytes(plan, part) + (double)domain->memory.bytes;
   for (int a = 0; a < plan->dimensions; a++)
     bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU) * part->nodes[a] /
                  axes_of(domain->grid)[a].nodes +
@@ -120,8 +120,8 @@ static double host_bytes(const flow_domain *domain, const step_plan *plan, const
                threads = fmin(options->threads, part->count / part->nodes[0] / points);
   const double spares =
       fmin(2 * cells_reached(domain, 1) * points + 1, 2 * axes_of(domain->grid)[1].nodes);
-  return bytes + slot * LIMITED_VALUES * plan->positivity +
-         row * ((plan->dimensions == 3 ? threads : 1) * spares * plan->slots +
+  return bytes + array * LIMITED_VALUES * plan->positivity +
+         row * ((plan->dimensions == 3 ? threads : 1) * spares * plan->arrays +
                 threads * pow(points, plan->dimensions - 1) * plan->moments);
 }
 
@@ -135,7 +135,7 @@ static double device_bytes(const flow_domain *domain, const step_plan *plan,
     if (a > 0) quadrature_rows *= ceil(part->nodes[a] / cell->stride) * cell->points;
   }
   return row_bytes(plan, part, LINE / 2.0) * rows_with_ghosts(part) *
-             (plan->slots + max_int(1, plan->populations / 12)) +
+             (plan->arrays + max_int(1, plan->populations / 12)) +
          face_bytes(domain, plan, part) + staged + quadrature_rows * (TOTALS + 1) * sizeof(double) +
          TABLE_BLOCK_BYTES +
          (part->nodes[0] + part->nodes[1] + part->nodes[2]) * (2 * MAX_POINTS + AXIS_FIELDS) *
@@ -145,7 +145,7 @@ static double device_bytes(const flow_domain *domain, const step_plan *plan,
 /* The buffers through which fields, pictures and probes leave a GPU. */
 static double device_output_bytes(const step_plan *plan, const rank_part *part,
                                   const icosa_output *output) {
-  enum { MOST_FIELD_VALUES = 1 << 21, PIXELS_AT_ONCE = 800 * 800 };
+  enum { MAX_FIELD_VALUES = 1 << 21, PIXELS_AT_ONCE = 800 * 800 };
   double sampled = 0;
   for (int i = 0; i < output->picture_count; i++) {
     const double pixels = output->pictures[i].pixels ? output->pictures[i].pixels : 800;
@@ -158,18 +158,18 @@ static double device_output_bytes(const step_plan *plan, const rank_part *part,
   const double fields =
       1.5 * (part->nodes[0] + 1) * ((part->nodes[1] + 1) * (part->nodes[2] + 1) + 1);
   return sampled +
-         fmin(fields, MOST_FIELD_VALUES + 3 * part->nodes[0]) * (double)plan_value_size(plan);
+         fmin(fields, MAX_FIELD_VALUES + 3 * part->nodes[0]) * (double)plan_value_size(plan);
 }
 
 /* What a GPU takes after it has chosen its path. The driver takes some too, for graphs and code. */
 static double reserved_on_device(const flow_domain *domain, const step_plan *plan,
                                  const rank_part *part, const icosa_output *output, double held) {
-  enum { MOST_FOR_DRIVER = 64 << 20, TABLE_BLOCKS = 3 };
+  enum { MAX_FOR_DRIVER = 64 << 20, TABLE_BLOCKS = 3 };
   const double size = (double)plan_value_size(plan);
   double bytes = halo_bytes(plan, part) + forcing_values_ahead(domain) * size / ranks_count() +
                  (domain->problem.body_count > 1) * part->count + TABLE_BLOCKS * TABLE_BLOCK_BYTES +
-                 fmin(MOST_FOR_DRIVER, 0.02 * held);
-  /* A tile's operator holds the columns of all of its rows for each, in padded vectors. */
+                 fmin(MAX_FOR_DRIVER, 0.02 * held);
+  /* A tile's operator gives each row the columns of all of its rows, in padded vectors. */
   for (int a = 0; a < plan->dimensions; a++)
     bytes += (distinct_components(&plan->set, a) + 1) * part->nodes[a] *
              (8 + 3 * size * operator_width(domain, plan, a));

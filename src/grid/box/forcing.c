@@ -62,7 +62,7 @@ static icosa_status send_fields(subdomain *sub, const evaluation *done, icosa_er
                         error);
 }
 
-/* One that is the same everywhere takes one call. */
+/* A force that is the same everywhere takes one call, without a position. */
 static bool uniform_force(const flow_domain *domain, int64_t step, double force[3]) {
   return domain->acceleration.formula.may_be_uniform &&
          lattice_force(domain, NULL, (double)step * domain->unit.time, force, &(icosa_error){0}) ==
@@ -78,8 +78,8 @@ static void set_uniform_force(subdomain *sub, bool uniform, const double force[3
 }
 
 /* This rank's nodes within a sponge, which may be none. */
-static box sponge_nodes(const subdomain *sub, const domain_boundary *b) {
-  box nodes = plan_box(&sub->plan);
+static node_range sponge_nodes(const subdomain *sub, const domain_boundary *b) {
+  node_range nodes = plan_range(&sub->plan);
   const int a = b->axis;
   const int count = nodes.to[a];
   nodes.to[a] = 0;
@@ -101,20 +101,20 @@ icosa_status forcing_update(subdomain *sub, int64_t step, bool all, icosa_error 
     double force[3];
     set_uniform_force(sub, uniform_force(sub->domain, step, force), force);
     if (!fields_are_zero || !sub->force_is_uniform)
-      TRY(evaluate_box(sub, plan_box(plan), force_at, &(field_job){time, plan->force_field}, 3,
-                       send_fields, error));
+      TRY(evaluate_range(sub, plan_range(plan), force_at, &(field_job){time, plan->force_field}, 3,
+                         send_fields, error));
   }
   FOR_EACH_BOUNDARY (b, domain) {
     if (plan->sponge_field < 0 || (!all && !sponge_changes(b))) continue;
-    const box nodes = sponge_nodes(sub, b);
-    if (box_nodes(&nodes))
-      TRY(evaluate_box(sub, nodes, sponges_at, &(field_job){time, plan->sponge_field},
-                       STATE_MOMENTS, send_fields, error));
+    const node_range nodes = sponge_nodes(sub, b);
+    if (count_nodes(&nodes))
+      TRY(evaluate_range(sub, nodes, sponges_at, &(field_job){time, plan->sponge_field},
+                         STATE_MOMENTS, send_fields, error));
   }
   return ICOSA_OK;
 }
 
-/* Of the whole grid, so that all ranks take the same steps at a time. */
+/* Counts over the whole grid, so that all ranks take the same number of steps at a time. */
 static double values_a_step(const flow_domain *domain, bool uniform) {
   double each = force_changes(domain) && !uniform ? domain->set.dimensions : 0;
   FOR_EACH_BOUNDARY (b, domain) {
@@ -128,58 +128,59 @@ static double values_a_step(const flow_domain *domain, bool uniform) {
   return each * (double)domain->derived.node_count;
 }
 
-/* At least a graph's two steps. */
-static int frames_ahead(const flow_domain *domain, bool uniform) {
-  enum { MOST_FRAMES = 32, MOST_VALUES = 1 << 22 };
-  int frames = MOST_FRAMES;
-  while (frames > 2 && frames * values_a_step(domain, uniform) > MOST_VALUES)
-    frames /= 2;
-  return frames;
+/* There are at least two, since a graph holds two steps. */
+static int levels_ahead(const flow_domain *domain, bool uniform) {
+  enum { MAX_TIME_LEVELS = 32, MAX_VALUES = 1 << 22 };
+  int time_levels = MAX_TIME_LEVELS;
+  while (time_levels > 2 && time_levels * values_a_step(domain, uniform) > MAX_VALUES)
+    time_levels /= 2;
+  return time_levels;
 }
 
 double forcing_values_ahead(const flow_domain *domain) {
   const bool uniform = uniform_force(domain, 0, (double[3]){0});
-  return frames_ahead(domain, uniform) * values_a_step(domain, uniform);
+  return levels_ahead(domain, uniform) * values_a_step(domain, uniform);
 }
 
-static void add_piece(frame_layout *layout, box nodes, int first_field, int fields, bool uniform) {
+static void add_slice(level_layout *layout, node_range nodes, int first_field, int fields,
+                      bool uniform) {
   const int64_t row = nodes.to[0] - nodes.from[0], varies = !uniform;
-  const field_piece piece = {nodes,
+  const field_slice slice = {nodes,
                              first_field,
                              fields,
-                             layout->frame_size,
+                             layout->level_size,
                              {varies, varies * row, varies * row * (nodes.to[1] - nodes.from[1])},
-                             uniform ? 1 : box_nodes(&nodes)};
-  if (box_nodes(&nodes) == 0) return;
-  layout->pieces[layout->count++] = piece;
-  layout->frame_size += fields * piece.field_stride;
+                             uniform ? 1 : count_nodes(&nodes)};
+  if (count_nodes(&nodes) == 0) return;
+  layout->slices[layout->count++] = slice;
+  layout->level_size += fields * slice.field_stride;
 }
 
-static frame_layout lay_out_frame(const subdomain *sub, bool uniform) {
+static level_layout lay_out_level(const subdomain *sub, bool uniform) {
   const flow_domain *domain = sub->domain;
   const step_plan *plan = &sub->plan;
-  frame_layout layout = {0};
+  level_layout layout = {0};
   if (force_changes(domain))
-    add_piece(&layout, plan_box(plan), plan->force_field, plan->dimensions, uniform);
+    add_slice(&layout, plan_range(plan), plan->force_field, plan->dimensions, uniform);
   FOR_EACH_BOUNDARY (b, domain)
     if (sponge_changes(b))
-      add_piece(&layout, sponge_nodes(sub, b), plan->sponge_field, STATE_MOMENTS, false);
+      add_slice(&layout, sponge_nodes(sub, b), plan->sponge_field, STATE_MOMENTS, false);
   return layout;
 }
 
-static icosa_status evaluate_piece(subdomain *sub, const field_piece *piece, int64_t step,
-                                   char *frame, icosa_error *error) {
-  const bool is_force = piece->first_field == sub->plan.force_field;
-  const field_job job = {(double)step * sub->domain->unit.time, piece->first_field};
+static icosa_status evaluate_slice(subdomain *sub, const field_slice *slice, int64_t step,
+                                   char *level, icosa_error *error) {
+  const bool is_force = slice->first_field == sub->plan.force_field;
+  const field_job job = {(double)step * sub->domain->unit.time, slice->first_field};
   evaluation nodes = {is_force ? force_at : sponges_at,
                       &job,
-                      piece->nodes,
-                      piece->fields,
-                      frame + (size_t)piece->offset * plan_value_size(&sub->plan),
-                      .field_stride = piece->field_stride};
-  memcpy(nodes.stride, piece->stride, sizeof nodes.stride);
-  if (piece->stride[0] == 0) /* any one node speaks for all */
-    nodes.nodes = (box){.to = {1, 1, 1}};
+                      slice->nodes,
+                      slice->fields,
+                      level + (size_t)slice->offset * plan_value_size(&sub->plan),
+                      .field_stride = slice->field_stride};
+  memcpy(nodes.stride, slice->stride, sizeof nodes.stride);
+  if (slice->stride[0] == 0) /* the value is uniform, so one node is enough */
+    nodes.nodes = (node_range){.to = {1, 1, 1}};
   return evaluate_nodes(sub, &nodes, error);
 }
 
@@ -188,23 +189,23 @@ icosa_status forcing_evaluate_ahead(subdomain *sub, int64_t first, int64_t *step
   const flow_domain *domain = sub->domain;
   forcing_batch *batch = &sub->ahead;
   const bool uniform = force_changes(domain) && uniform_force(domain, first, (double[3]){0});
-  const int most = frames_ahead(domain, uniform);
-  batch->frames = 1;
-  while (batch->frames < most && batch->frames < *steps &&
-         (!uniform || uniform_force(domain, first + batch->frames, (double[3]){0})))
-    batch->frames++;
-  *steps = batch->frames;
+  const int most = levels_ahead(domain, uniform);
+  batch->time_levels = 1;
+  while (batch->time_levels < most && batch->time_levels < *steps &&
+         (!uniform || uniform_force(domain, first + batch->time_levels, (double[3]){0})))
+    batch->time_levels++;
+  *steps = batch->time_levels;
   if (force_changes(domain)) set_uniform_force(sub, false, NULL);
-  batch->layout = lay_out_frame(sub, uniform);
-  const size_t bytes = (size_t)batch->layout.frame_size * plan_value_size(&sub->plan);
+  batch->layout = lay_out_level(sub, uniform);
+  const size_t bytes = (size_t)batch->layout.level_size * plan_value_size(&sub->plan);
   if (batch->memory.bytes < most * bytes) {
     arena_free(&batch->memory);
     batch->values = arena_alloc(&batch->memory, (size_t)most, bytes);
     if (!batch->values) return OUT_OF_MEMORY(error);
   }
-  for (int frame = 0; frame < batch->frames; frame++)
+  for (int level = 0; level < batch->time_levels; level++)
     for (int i = 0; i < batch->layout.count; i++)
-      TRY(evaluate_piece(sub, &batch->layout.pieces[i], first + frame,
-                         batch->values + frame * bytes, error));
+      TRY(evaluate_slice(sub, &batch->layout.slices[i], first + level,
+                         batch->values + level * bytes, error));
   return ICOSA_OK;
 }

@@ -44,20 +44,20 @@ INLINE void find_addition(const model *m, const local_flow *flow, double length,
   blend(m, node_at(added, 1), 1, &nothing, &h, ADD_FLUXES | ADD_STRESS, kind);
 }
 
-static void add_at_node(const model *m, const flow_patch *patch, const int at[3], void *values,
+static void add_at_node(const model *m, const flow_block *block, const int at[3], void *values,
                         int64_t index, int64_t stride) {
-  const step_plan *plan = patch->plan;
+  const step_plan *plan = block->plan;
   const quantity_units *unit = &plan->units;
-  const local_flow flow = flow_at_node(patch, at, true);
+  const local_flow flow = flow_at_node(block, at, true);
   if (flow.moment[MOMENT_SOLID] > 0) return;
-  double added[MAX_SLOTS];
+  double added[MAX_ARRAYS];
   memset(added, 0, (size_t)plan->populations * sizeof *added);
   if (plan->dimensions == 3)
     find_addition(m, &flow, unit->speed * unit->time, added, kind_of(3, plan->compressible));
   else
     find_addition(m, &flow, unit->speed * unit->time, added, kind_of(2, plan->compressible));
-  for (int slot = 0; slot < plan->populations; slot++, index += stride)
-    plan_put(plan, values, index, plan_get(plan, values, index) + added[slot]);
+  for (int array = 0; array < plan->populations; array++, index += stride)
+    plan_put(plan, values, index, plan_get(plan, values, index) + added[array]);
 }
 
 static icosa_status add_by_layers(subdomain *sub, flow_snapshot *snapshot, icosa_error *error) {
@@ -66,25 +66,25 @@ static icosa_status add_by_layers(subdomain *sub, flow_snapshot *snapshot, icosa
   TRY(snapshot_take(sub, true, snapshot, error));
   const int outer = plan->dimensions - 1, layers = plan->axis[outer].grid.nodes,
             columns = plan->axis[0].grid.nodes;
-  box layer = plan_box(plan);
+  node_range layer = plan_range(plan);
   layer.to[outer] = 1;
-  const int64_t nodes = box_nodes(&layer);
+  const int64_t nodes = count_nodes(&layer);
   void *values =
       arena_alloc(&snapshot->memory, (size_t)(nodes * plan->populations), plan_value_size(plan));
-  slot_piece *pieces = ARENA_NEW(&snapshot->memory, slot_piece, plan->populations);
+  array_slice *slices = ARENA_NEW(&snapshot->memory, array_slice, plan->populations);
   model *m = ARENA_NEW(&snapshot->memory, model, 1);
-  if (!values || !pieces || !m) return OUT_OF_MEMORY(error);
+  if (!values || !slices || !m) return OUT_OF_MEMORY(error);
   set_up_model(plan, m);
   for (; layer.from[outer] < layers; layer.from[outer]++, layer.to[outer]++) {
-    for (int slot = 0; slot < plan->populations; slot++)
-      pieces[slot] = (slot_piece){slot, layer};
-    TRY(engine->ops->copy_pieces(engine, plan->populations, pieces, values, TO_HOST, error));
+    for (int array = 0; array < plan->populations; array++)
+      slices[array] = (array_slice){array, layer};
+    TRY(engine->ops->copy_slices(engine, plan->populations, slices, values, TO_HOST, error));
 #pragma omp parallel for num_threads(plan->threads)
     for (int64_t i = 0; i < nodes; i++)
-      add_at_node(m, &snapshot->patch,
+      add_at_node(m, &snapshot->block,
                   (int[]){(int)(i % columns), layer.from[1] + (int)(i / columns), layer.from[2]},
                   values, i, nodes);
-    TRY(engine->ops->copy_pieces(engine, plan->populations, pieces, values, FROM_HOST, error));
+    TRY(engine->ops->copy_slices(engine, plan->populations, slices, values, FROM_HOST, error));
   }
   return ICOSA_OK;
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* A cell is tested at its nodes and at both of its ends along each axis. */
-enum { MOST_TESTED = MAX_POINTS + 2, MOST_VALUES = MOST_TESTED * MOST_TESTED * MOST_TESTED };
+enum { MAX_TESTED = MAX_POINTS + 2, MAX_VALUES = MAX_TESTED * MAX_TESTED * MAX_TESTED };
 
 enum { MASS, MOMENTUM, ENERGY = MOMENTUM + 3, CONSERVED_VALUES };
 
@@ -11,7 +11,7 @@ typedef struct {
   double of[CONSERVED_VALUES];
 } conserved;
 
-static const double LEAST_SHARE = 0.5;
+static const double MIN_SHARE = 0.5;
 
 static double internal_energy(const conserved *c) {
   const double *m = c->of + MOMENTUM;
@@ -46,15 +46,15 @@ static void write_node(const step_plan *plan, const evaluation *done, int64_t of
     plan_put(plan, done->values, offset + field * done->field_stride, moments[field]);
 }
 
-static int index_of(const int at[3]) { return (at[2] * MOST_TESTED + at[1]) * MOST_TESTED + at[0]; }
+static int index_of(const int at[3]) { return (at[2] * MAX_TESTED + at[1]) * MAX_TESTED + at[0]; }
 
 /* Adds the polynomial's values at both ends of each axis after those at the nodes. */
-static void extend_to_ends(const step_plan *plan, box *points, conserved *values) {
+static void extend_to_ends(const step_plan *plan, node_range *points, conserved *values) {
   const basis *cell = &plan->axis[0].grid.cell;
   double weights[2][MAX_POINTS];
   basis_values(cell, 0, weights[0]), basis_values(cell, 1, weights[1]);
   for (int a = 0; a < plan->dimensions; a++) {
-    box ends = *points;
+    node_range ends = *points;
     ends.from[a] = cell->points, points->to[a] = ends.to[a] = cell->points + 2;
     FOR_EACH_NODE (end, ends) {
       conserved sum = {{0}};
@@ -80,8 +80,9 @@ static int64_t offset_of(const evaluation *done, const int corner[3], const int 
 
 static void limit_cell(const step_plan *plan, const evaluation *done, const int corner[3]) {
   const basis *cell = &plan->axis[0].grid.cell;
-  const box nodes = {{0}, {cell->points, cell->points, plan->dimensions == 3 ? cell->points : 1}};
-  conserved values[MOST_VALUES], mean = {{0}};
+  const node_range nodes = {{0},
+                            {cell->points, cell->points, plan->dimensions == 3 ? cell->points : 1}};
+  conserved values[MAX_VALUES], mean = {{0}};
   double least_mass = INFINITY, least_energy = INFINITY, scale = 1, energy_scale = 1;
   FOR_EACH_NODE (node, nodes) {
     const conserved c = values[index_of(node)] =
@@ -93,16 +94,16 @@ static void limit_cell(const step_plan *plan, const evaluation *done, const int 
     least_mass = fmin(least_mass, c.of[MASS]),
     least_energy = fmin(least_energy, internal_energy(&c));
   }
-  box points = nodes;
+  node_range points = nodes;
   extend_to_ends(plan, &points, values);
   FOR_EACH_NODE (point, points)
-    scale = fmin(scale, scale_to_keep(LEAST_SHARE * least_mass, mean.of[MASS],
+    scale = fmin(scale, scale_to_keep(MIN_SHARE * least_mass, mean.of[MASS],
                                       values[index_of(point)].of[MASS]));
   /* The internal energy is concave in the conserved values, so the scale that its chord gives is
    * safe. */
   FOR_EACH_NODE (point, points) {
     const conserved c = between(&mean, &values[index_of(point)], scale);
-    energy_scale = fmin(energy_scale, scale_to_keep(LEAST_SHARE * least_energy,
+    energy_scale = fmin(energy_scale, scale_to_keep(MIN_SHARE * least_energy,
                                                     internal_energy(&mean), internal_energy(&c)));
   }
   if (scale * energy_scale == 1) return;

@@ -30,14 +30,14 @@ icosa_status subdomain_copy_layer(subdomain *sub, const kept_array *array, void 
   const step_plan *plan = &sub->plan;
   const domain_boundary *b = &sub->domain->boundaries[array->boundary];
   const int first[] = {[KEPT_SENSOR] = plan->populations,
-                       [KEPT_SUBGRID] = plan->stepped_slots + plan->eddy_field,
+                       [KEPT_SUBGRID] = plan->stepped_arrays + plan->eddy_field,
                        [KEPT_WAVES] = HELD_WAVE};
   const int index = first[array->kind] + array->part.layer;
   backend *engine = sub->engine;
   return array->kind >= KEPT_OUTFLOW
-             ? engine->ops->copy_face(engine, &(face_piece){b->axis, b->side, index, 1}, values,
+             ? engine->ops->copy_face(engine, &(face_slice){b->axis, b->side, index, 1}, values,
                                       direction, error)
-             : engine->ops->copy_pieces(engine, 1, &(slot_piece){index, plan_box(plan)}, values,
+             : engine->ops->copy_slices(engine, 1, &(array_slice){index, plan_range(plan)}, values,
                                         direction, error);
 }
 

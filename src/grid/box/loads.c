@@ -1,14 +1,16 @@
-/* The forces on a body are what its pull takes from the flow. */
+/* The loads on a body are the momentum and heat that its penalty takes from the flow. */
 #include "base/error.h"
 #include "grid/box/subdomain.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
 #include "problem/states.h"
 
-/* Of the flow's gap from the surface, which is that halfway through the pull. */
-static double share_per_step(double pull) { return pull / (1 - pull / 2); }
+/* The slip removed per step, over the stored slip, which is the value halfway through the penalty.
+ */
+static double share_per_step(double penalty) { return penalty / (1 - penalty / 2); }
 
-/* The pull meets a node after all of the step's force, and the flow's velocity has had half. */
+/* The penalty acts after all of the step's force, but the flow's velocity includes only half. This
+ * gives the other half. */
 static icosa_status half_kick(const flow_view *view, vector p, double solid, vector *kick,
                               icosa_error *error) {
   const subdomain *sub = view->source;
@@ -21,21 +23,22 @@ static icosa_status half_kick(const flow_view *view, vector p, double solid, vec
   return ICOSA_OK;
 }
 
-/* As the back end holds it, since the gap from it within a body is as small as its rounding. */
+/* Rounds a surface's value as the back end does. Inside a body the slip is as small as that
+ * rounding. */
 static double as_stored(const step_plan *plan, double value, double unit) {
   return plan->precision == ICOSA_SINGLE ? unit * (float)(value / unit) : value;
 }
 
-static icosa_status add_node(const flow_view *view, const flow_patch *patch, int body,
+static icosa_status add_node(const flow_view *view, const flow_block *block, int body,
                              const int node[3], double sums[LOADS], icosa_error *error) {
   const subdomain *sub = view->source;
   const step_plan *plan = &sub->plan;
   const flow_domain *domain = sub->domain;
   double values[ICOSA_QUANTITIES], volume;
-  patch_at_node(patch, node, false, values);
-  const double solid = values[ICOSA_SOLID], odds = plan->surface_odds * solid * solid;
+  block_at_node(block, node, false, values);
+  const double solid = values[ICOSA_SOLID], ratio = plan->surface_ratio * solid * solid;
   if (solid == 0 || body_of_node(sub, node) != body) return ICOSA_OK;
-  const double blend = odds / (odds + (1 - solid) * (1 - solid));
+  const double share = ratio / (ratio + (1 - solid) * (1 - solid));
   const vector p = place_of_node(sub, node, &volume);
   const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
   vector slip;
@@ -43,17 +46,17 @@ static icosa_status add_node(const flow_view *view, const flow_patch *patch, int
   const vector surface = surface_velocity(domain, body, p);
   for (int a = 0; a < 3; a++)
     slip.at[a] += values[ICOSA_VELOCITY_X + a] - as_stored(plan, surface.at[a], domain->unit.speed);
-  const vector force = times(mass * share_per_step(MOST_PULL * blend), slip);
+  const vector force = times(mass * share_per_step(MAX_PENALTY * share), slip);
   const vector torque =
       cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
   for (int a = 0; a < 3; a++)
     sums[LOAD_FORCE + a] += force.at[a], sums[LOAD_TORQUE + a] += torque.at[a];
   const double held =
       as_stored(plan, domain->problem.bodies[body].temperature, domain->unit.temperature);
-  double heat_pull = MOST_PULL * blend / (blend + (1 - blend) * plan->prandtl / plan->gamma);
-  if (fabs(heat_pull - 1) < PULL_GAP) heat_pull = 1 + PULL_GAP;
+  double heat_penalty = MAX_PENALTY * share / (share + (1 - share) * plan->prandtl / plan->gamma);
+  if (fabs(heat_penalty - 1) < PENALTY_GAP) heat_penalty = 1 + PENALTY_GAP;
   if (held > 0)
-    sums[LOAD_HEAT] += mass * share_per_step(heat_pull) * domain_gas_constant(domain) *
+    sums[LOAD_HEAT] += mass * share_per_step(heat_penalty) * domain_gas_constant(domain) *
                        plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
   return ICOSA_OK;
 }
@@ -61,7 +64,7 @@ static icosa_status add_node(const flow_view *view, const flow_patch *patch, int
 static icosa_status sum_on_device(subdomain *sub, int body, arena *memory, double sums[LOADS],
                                   icosa_error *error) {
   const flow_domain *domain = sub->domain;
-  const box *reach = &sub->bodies.reach[body];
+  const node_range *reach = &sub->bodies.reach[body];
   const int most = reach->to[0] + reach->to[1] + reach->to[2];
   double *arms = ARENA_NEW(memory, double, most), *widths = ARENA_NEW(memory, double, most);
   if (!arms || !widths) return OUT_OF_MEMORY(error);
@@ -74,8 +77,9 @@ static icosa_status sum_on_device(subdomain *sub, int body, arena *memory, doubl
       widths[i] =
           axis_node_share(&axes_of(domain->grid)[a], node) * axis_length(&axes_of(domain->grid)[a]);
     }
-  TRY(sub->engine->ops->sum_pull(
-      sub->engine, &(pull_request){*reach, arms, widths, sub->bodies.owners, body}, sums, error));
+  TRY(sub->engine->ops->sum_penalty(
+      sub->engine, &(penalty_request){*reach, arms, widths, sub->bodies.owners, body}, sums,
+      error));
   const unit_scales *unit = &domain->unit;
   for (int i = 0; i < LOADS; i++)
     sums[i] *= unit->density * unit->speed / unit->time *
@@ -86,13 +90,13 @@ static icosa_status sum_on_device(subdomain *sub, int body, arena *memory, doubl
 static icosa_status sum_loads(const flow_view *view, int body, arena *memory, double sums[LOADS],
                               icosa_error *error) {
   subdomain *sub = view->source;
-  const box reach = sub->bodies.reach[body];
-  if (box_nodes(&reach) > 0 && sub->engine->works_ahead)
+  const node_range reach = sub->bodies.reach[body];
+  if (count_nodes(&reach) > 0 && sub->engine->works_ahead)
     return sum_on_device(sub, body, memory, sums, error);
-  flow_patch patch;
-  TRY(patch_read(sub->engine, reach, memory, &patch, error));
+  flow_block block;
+  TRY(block_read(sub->engine, reach, memory, &block, error));
   FOR_EACH_NODE (node, reach)
-    TRY(add_node(view, &patch, body, node, sums, error));
+    TRY(add_node(view, &block, body, node, sums, error));
   return ICOSA_OK;
 }
 
@@ -112,12 +116,12 @@ icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads
 }
 
 /* Returns their number. With `found` NULL it only counts them. */
-static int list_surface_nodes(const subdomain *sub, const flow_patch *patch, int body,
+static int list_surface_nodes(const subdomain *sub, const flow_block *block, int body,
                               vector *found) {
   int count = 0;
-  FOR_EACH_NODE (node, patch->nodes) {
+  FOR_EACH_NODE (node, block->nodes) {
     double values[ICOSA_QUANTITIES], volume;
-    patch_at_node(patch, node, false, values);
+    block_at_node(block, node, false, values);
     if (fabs(values[ICOSA_SOLID] - 0.5) > 0.4 || body_of_node(sub, node) != body) continue;
     if (found) found[count] = place_of_node(sub, node, &volume);
     count++;
@@ -128,17 +132,17 @@ static int list_surface_nodes(const subdomain *sub, const flow_patch *patch, int
 icosa_status view_body_surface(const flow_view *view, int body, arena *memory, vector **nodes,
                                int *count, icosa_error *error) {
   subdomain *sub = view->source;
-  flow_patch patch;
+  flow_block block;
   double *counts = ARENA_NEW(memory, double, ranks_count());
   if (!counts) return OUT_OF_MEMORY(error);
-  TRY(patch_read(sub->engine, sub->bodies.reach[body], memory, &patch, error));
-  counts[icosa_rank()] = list_surface_nodes(sub, &patch, body, NULL);
+  TRY(block_read(sub->engine, sub->bodies.reach[body], memory, &block, error));
+  counts[icosa_rank()] = list_surface_nodes(sub, &block, body, NULL);
   TRY(ranks_sum(counts, (size_t)ranks_count(), error));
   int first = 0;
   for (int rank = *count = 0; rank < ranks_count(); *count += (int)counts[rank++])
     if (rank == icosa_rank()) first = *count;
   *nodes = ARENA_NEW(memory, vector, *count);
   if (!*nodes) return OUT_OF_MEMORY(error);
-  list_surface_nodes(sub, &patch, body, *nodes + first);
+  list_surface_nodes(sub, &block, body, *nodes + first);
   return ranks_sum((double *)*nodes, 3 * (size_t)*count, error);
 }

@@ -9,8 +9,8 @@ enum { ROW_PADDING = 16 }; /* tables along x are padded to this many entries, th
 
 typedef struct {
   unsigned kinds;   /* the face_kinds among its nodes, as bits; 0 where there is no boundary */
-  int frames;       /* of given values: 1, or the plan's if they change with time */
-  double *distance; /* from the side, of face_layers() of ghosts or their mirror nodes */
+  int time_levels;  /* of its given values: 1, or the plan's number if they change with time */
+  double *distance; /* from the boundary, for each of face_layers() ghosts or their mirror nodes */
 } face_plan;
 
 typedef struct axis_plan {
@@ -18,23 +18,23 @@ typedef struct axis_plan {
   quadrature rule;
   int shift_count;
   banded *shifts; /* the distinct ones; the first is the identity */
-  uint16_t shift_of[MAX_SLOTS];
+  uint16_t shift_of[MAX_ARRAYS];
   int ghosts;     /* nodes beyond each end; 0 if the axis wraps */
-  unsigned kinds; /* of both ends of the whole axis, on whichever ranks they lie */
+  unsigned kinds; /* the rules at both ends of the whole axis, on whichever ranks they lie */
   face_plan face[2];
   double averaging_rate; /* per step, of an outflow's mean velocity */
   double *mixing;        /* by quadrature point: this axis's factor of the squared mixing length */
   double *table;         /* AXIS_FIELDS rows of table_pitch(), or NULL */
 } axis_plan;
 
-static inline box plan_box(const step_plan *plan) {
-  const box all = {{0, 0, 0},
-                   {plan->axis[0].grid.nodes, plan->axis[1].grid.nodes, plan->axis[2].grid.nodes}};
+static inline node_range plan_range(const step_plan *plan) {
+  const node_range all = {
+      {0, 0, 0}, {plan->axis[0].grid.nodes, plan->axis[1].grid.nodes, plan->axis[2].grid.nodes}};
   return all;
 }
 
-static inline const banded *plan_shift(const step_plan *plan, int axis, int slot) {
-  return &plan->axis[axis].shifts[plan->axis[axis].shift_of[slot]];
+static inline const banded *plan_shift(const step_plan *plan, int axis, int array) {
+  return &plan->axis[axis].shifts[plan->axis[axis].shift_of[array]];
 }
 
 static inline int padded_row(int entries) {
@@ -45,8 +45,8 @@ static inline int table_pitch(const step_plan *plan, int axis) {
   return padded_row(plan->axis[axis].grid.nodes);
 }
 
-/* A face's fields each have `rows` rows along axis `along`. First come HELD_FIELDS, and
- * then GIVEN_FIELDS for each frame. */
+/* Each of a face's fields has `rows` rows along the axis `along`. First come the HELD_FIELDS, and
+ * then the GIVEN_FIELDS of each time level. */
 typedef struct {
   int along, across, columns, rows, pitch;
   int64_t field_size;
@@ -61,11 +61,11 @@ static inline face_shape plan_face_shape(const step_plan *plan, int axis) {
 }
 
 static inline int first_given_field(const face_plan *face, int64_t step) {
-  return HELD_FIELDS + GIVEN_FIELDS * (int)(step % face->frames);
+  return HELD_FIELDS + GIVEN_FIELDS * (int)(step % face->time_levels);
 }
 
 static inline int64_t plan_face_size(const step_plan *plan, int axis, int side) {
-  const int fields = HELD_FIELDS + GIVEN_FIELDS * plan->axis[axis].face[side].frames;
+  const int fields = HELD_FIELDS + GIVEN_FIELDS * plan->axis[axis].face[side].time_levels;
   return fields * plan_face_shape(plan, axis).field_size;
 }
 
@@ -77,8 +77,9 @@ static inline int face_layers(const axis_plan *axis) {
 /* A step streams in stages and then collides. A stage first fills the ghosts of one axis, so each
  * boundary sees a 1-D problem and corners need no rule of their own. */
 typedef struct {
-  int filled;              /* an axis, or -1 */
-  unsigned axes, streamed; /* bit masks of those that then stream, and of those that have */
+  int filled; /* an axis, or -1 */
+  unsigned axes,
+      streamed; /* bit masks of the axes that then stream, and of those that already have */
 } stage;
 
 int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]);
@@ -87,10 +88,10 @@ static inline bool has_halo(const backend *self, int axis) {
   return axis >= 0 && self->halo.joined[axis];
 }
 
-/* The nodes that an axis's halo is sent from, and the others. Any of the boxes may be empty. */
+/* The nodes that an axis's halo is sent from, and the others. Any of the ranges may be empty. */
 typedef struct {
-  box edge[2], interior;
+  node_range edge[2], interior;
 } halo_layers;
 
-/* The boxes part at multiples of `unit` nodes. */
+/* The ranges meet at multiples of `unit` nodes. */
 halo_layers split_off_halo(const backend *self, int axis, int unit);

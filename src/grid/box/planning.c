@@ -131,7 +131,7 @@ static icosa_status plan_face(const flow_domain *domain, int a, int side, arena 
   const int layers = face_layers(&plan->axis[a]);
   face_plan *face = &plan->axis[a].face[side];
   const domain_boundary *b = &domain->boundaries[boundary_number(a, side)];
-  *face = (face_plan){boundary_kinds(domain, b), boundary_changes(b) ? plan->frames : 1,
+  *face = (face_plan){boundary_kinds(domain, b), boundary_changes(b) ? plan->time_levels : 1,
                       ARENA_NEW(memory, double, layers)};
   if (!face->distance) return OUT_OF_MEMORY(error);
   for (int layer = 0; layer < layers; layer++)

@@ -13,11 +13,11 @@ typedef struct {
   size_t size;
 } value_shape;
 
-/* Where the two boxes overlap, copies each field from one's values to the other's. */
-static void copy_overlap(value_shape shape, const box *from, const void *source, const box *to,
-                         void *target) {
+/* Where the two ranges overlap, copies each field from one's values to the other's. */
+static void copy_overlap(value_shape shape, const node_range *from, const void *source,
+                         const node_range *to, void *target) {
   const int64_t size = (int64_t)shape.size;
-  box rows;
+  node_range rows;
   for (int a = 0; a < 3; a++) {
     rows.from[a] = from->from[a] > to->from[a] ? from->from[a] : to->from[a];
     rows.to[a] = from->to[a] < to->to[a] ? from->to[a] : to->to[a];
@@ -27,14 +27,14 @@ static void copy_overlap(value_shape shape, const box *from, const void *source,
   for (int field = 0; field < shape.fields; field++)
     FOR_EACH_NODE (node, rows)
       memcpy((char *)target +
-                 (field * box_nodes(to) + box_index(to, node[0], node[1], node[2])) * size,
+                 (field * count_nodes(to) + range_index(to, node[0], node[1], node[2])) * size,
              (const char *)source +
-                 (field * box_nodes(from) + box_index(from, node[0], node[1], node[2])) * size,
+                 (field * count_nodes(from) + range_index(from, node[0], node[1], node[2])) * size,
              bytes);
 }
 
-static void *room_for(value_shape shape, const box *nodes, arena *memory) {
-  return arena_alloc(memory, (size_t)(box_nodes(nodes) * shape.fields), shape.size);
+static void *room_for(value_shape shape, const node_range *nodes, arena *memory) {
+  return arena_alloc(memory, (size_t)(count_nodes(nodes) * shape.fields), shape.size);
 }
 
 /* The rank on one side that this one's part overlaps with in a file. */
@@ -47,16 +47,18 @@ static int overlapping_rank(const subdomain *sub, int a, int side, bool closing)
              : partition_neighbour(&sub->split, axes_of(sub->domain->grid), icosa_rank(), a, side);
 }
 
-/* The first layers of `from` go to the rank below, and those of the rank above end `to`. */
+/* Sends the first layers of `from` to the rank below. Those of the rank above become the last
+ * layers of `to`. */
 static icosa_status pass_down(const subdomain *sub, int a, int layers, bool closing,
-                              value_shape shape, const box *from, const void *source, const box *to,
-                              void *target, arena *memory, icosa_error *error) {
-  box first = *from, last = *to;
+                              value_shape shape, const node_range *from, const void *source,
+                              const node_range *to, void *target, arena *memory,
+                              icosa_error *error) {
+  node_range first = *from, last = *to;
   first.to[a] = layers, last.from[a] = last.to[a] - layers;
   void *sent = room_for(shape, &first, memory), *received = room_for(shape, &last, memory);
   if (!sent || !received) return OUT_OF_MEMORY(error);
   copy_overlap(shape, from, source, &first, sent);
-  const size_t bytes = (size_t)(box_nodes(&first) * shape.fields) * shape.size;
+  const size_t bytes = (size_t)(count_nodes(&first) * shape.fields) * shape.size;
   const int upper = overlapping_rank(sub, a, 1, closing);
   TRY(ranks_meet(error));
   ranks_swap((message){overlapping_rank(sub, a, 0, closing), sent, bytes},
@@ -68,32 +70,32 @@ static icosa_status pass_down(const subdomain *sub, int a, int layers, bool clos
 static icosa_status take_in_next_cell(const subdomain *sub, int a, bool closing,
                                       flow_snapshot *snapshot, icosa_error *error) {
   const value_shape shape = {sub->plan.moments, plan_value_size(&sub->plan)};
-  flow_patch *patch = &snapshot->patch;
-  grid_axis *axis = &patch->axes[a];
-  box grown = patch->nodes;
+  flow_block *block = &snapshot->block;
+  grid_axis *axis = &block->axes[a];
+  node_range grown = block->nodes;
   grown.to[a] = axis->cells * axis->cell.stride + axis->cell.points;
   void *values = room_for(shape, &grown, &snapshot->memory);
   if (!values) return OUT_OF_MEMORY(error);
-  copy_overlap(shape, &patch->nodes, patch->moments, &grown, values);
-  TRY(pass_down(sub, a, axis->cell.points, closing, shape, &patch->nodes, patch->moments, &grown,
+  copy_overlap(shape, &block->nodes, block->moments, &grown, values);
+  TRY(pass_down(sub, a, axis->cell.points, closing, shape, &block->nodes, block->moments, &grown,
                 values, &snapshot->memory, error));
   if (overlapping_rank(sub, a, 1, closing) == NO_RANK) return ICOSA_OK;
-  patch->nodes = grown, patch->moments = values;
+  block->nodes = grown, block->moments = values;
   axis->cells++, axis->nodes = grown.to[a];
   return ICOSA_OK;
 }
 
 icosa_status snapshot_take(subdomain *sub, bool closing, flow_snapshot *snapshot,
                            icosa_error *error) {
-  TRY(patch_read(sub->engine, plan_box(&sub->plan), &snapshot->memory, &snapshot->patch, error));
+  TRY(block_read(sub->engine, plan_range(&sub->plan), &snapshot->memory, &snapshot->block, error));
   for (int a = 0; a < 3; a++)
     if (sub->split.parts[a] > 1) TRY(take_in_next_cell(sub, a, closing, snapshot, error));
   return ICOSA_OK;
 }
 
-box view_piece(const flow_view *view, int rank, bool closing) {
+node_range view_piece(const flow_view *view, int rank, bool closing) {
   const subdomain *sub = view->source;
-  box piece;
+  node_range piece;
   for (int a = 0; a < 3; a++) {
     const grid_axis part = partition_axis(&sub->split, axes_of(sub->domain->grid), rank, a);
     const bool closes = closing && part.periodic && a < sub->plan.dimensions;
@@ -109,10 +111,10 @@ icosa_status view_snapshot(const flow_view *view, bool closing, int count, const
   backend *engine = sub->engine;
   flow_snapshot *snapshot = *taken = heap_new(sizeof *snapshot);
   if (!snapshot) return OUT_OF_MEMORY(error);
-  const box piece = view_piece(view, icosa_rank(), closing);
-  snapshot->patch.plan = &sub->plan, snapshot->request.count = count;
+  const node_range piece = view_piece(view, icosa_rank(), closing);
+  snapshot->block.plan = &sub->plan, snapshot->request.count = count;
   memcpy(snapshot->request.arrays, arrays, (size_t)count * sizeof *arrays);
-  box nodes = {0};
+  node_range nodes = {0};
   for (int a = 0; a < 3; a++)
     nodes.to[a] = snapshot->request.extent[a] = piece.to[a] - piece.from[a];
   TRY(engine->ops->begin_arrays(engine, &snapshot->request, &snapshot->arrays, error));
@@ -126,7 +128,7 @@ icosa_status view_snapshot(const flow_view *view, bool closing, int count, const
       const value_shape shape = {1, (size_t)arrays[i].components * plan_value_size(&sub->plan)};
       TRY(pass_down(sub, a, 1, closing, shape, &nodes, values, &nodes, values, &snapshot->memory,
                     error));
-      values += (size_t)box_nodes(&nodes) * shape.size;
+      values += (size_t)count_nodes(&nodes) * shape.size;
     }
   }
   return ICOSA_OK;
@@ -142,7 +144,7 @@ void snapshot_write(const flow_snapshot *snapshot, int index, FILE *file) {
   enum { BATCH = 1024 };
   const int *extent = snapshot->request.extent;
   const node_array *array = &snapshot->request.arrays[index];
-  const size_t size = plan_value_size(snapshot->patch.plan),
+  const size_t size = plan_value_size(snapshot->block.plan),
                nodes = (size_t)extent[0] * (size_t)extent[1] * (size_t)extent[2];
   if (snapshot->arrays) {
     const char *values = snapshot->arrays;
@@ -155,10 +157,10 @@ void snapshot_write(const flow_snapshot *snapshot, int index, FILE *file) {
     double doubles[3 * BATCH];
     float floats[3 * BATCH];
   } values;
-  const box batches = {{0}, {divide_up(extent[0], BATCH), extent[1], extent[2]}};
+  const node_range batches = {{0}, {divide_up(extent[0], BATCH), extent[1], extent[2]}};
   FOR_EACH_NODE (batch, batches) {
     const int first = batch[0] * BATCH, count = min_int(BATCH, extent[0] - first);
-    patch_along_row(&snapshot->patch, (int[]){first, batch[1], batch[2]}, count, array->first,
+    block_along_row(&snapshot->block, (int[]){first, batch[1], batch[2]}, count, array->first,
                     array->components, &values);
     if (fwrite(&values, size * (size_t)array->components, (size_t)count, file) != (size_t)count)
       return;

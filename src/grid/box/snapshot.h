@@ -6,7 +6,7 @@
 /* It holds either the moments or the arrays that the back end has derived. */
 struct flow_snapshot {
   arena memory;
-  flow_patch patch;
+  flow_block block;
   array_request request;
   void *arrays;    /* one after another, or NULL */
   backend *sender; /* set while they are still on their way */

@@ -2,8 +2,8 @@
 
 #include "base/numbers.h"
 
-/* Boundaries go first, to see populations that have just collided: inflows, then other open sides,
- * then closed ones. */
+/* Bounded axes go first, so that their rules see populations that have just collided: inflows, then
+ * other open boundaries, then closed ones. */
 static int turn_of(const axis_plan *axis) {
   return axis->kinds & 1U << FACE_INFLOW ? 0 : axis->kinds & OPEN_FACES ? 1 : 2;
 }
@@ -17,8 +17,8 @@ int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]) {
   enum { CLOSED_TURN = 2 };
   int count = 0;
   unsigned wrapping = 0;
-  /* Closed axes swap places on every other step, which cancels the first-order error of the later
-   * one. Open ones would flicker if they did. */
+  /* Closed axes swap their order on every other step, which cancels the first-order error of the
+   * later one. Open ones would oscillate from step to step if they did. */
   for (int turn = 0; turn <= CLOSED_TURN; turn++)
     for (int i = 0; i < plan->dimensions; i++) {
       const int a = turn == CLOSED_TURN && step % 2 ? plan->dimensions - 1 - i : i;
@@ -38,8 +38,8 @@ int stages_of_step(const step_plan *plan, int64_t step, stage stages[3]) {
 }
 
 halo_layers split_off_halo(const backend *self, int axis, int unit) {
-  const box all = plan_box(self->plan);
-  const halo_parcel *sent = self->halo.sent[axis];
+  const node_range all = plan_range(self->plan);
+  const halo_buffer *sent = self->halo.sent[axis];
   const int low = min_int(round_up(sent[0].depth, unit), all.to[axis]);
   const int high =
       sent[1].depth ? max_int(low, (all.to[axis] - sent[1].depth) / unit * unit) : all.to[axis];

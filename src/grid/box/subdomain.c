@@ -36,8 +36,8 @@ icosa_status subdomain_create(const flow_domain *domain, const backend_kind *kin
   TRY(halo_create(sub, error));
   TRY(immerse_bodies(sub, error));
   TRY(forcing_update(sub, 0, true, error));
-  TRY(evaluate_box(sub, plan_box(&sub->plan), initial_moments, NULL, sub->plan.moments,
-                   start_layers, error));
+  TRY(evaluate_range(sub, plan_range(&sub->plan), initial_moments, NULL, sub->plan.moments,
+                     start_layers, error));
   if (sub->plan.subgrid) TRY(subdomain_update_subgrid(sub, error));
   if (domain->problem.scheme.consistent_start) TRY(add_initial_fluxes(sub, error));
   return faces_create(sub, error);
@@ -62,15 +62,15 @@ icosa_status subdomain_prepare(subdomain *sub, int64_t first_step, int64_t *step
                                icosa_error *error) {
   backend *engine = sub->engine;
   const bool forcing = forcing_changes(sub->domain), queues = forcing && engine->works_ahead;
-  if (sub->plan.frames == 1 && !forcing) return ICOSA_OK;
+  if (sub->plan.time_levels == 1 && !forcing) return ICOSA_OK;
   if (queues)
     TRY(forcing_evaluate_ahead(sub, first_step + 1, steps, error));
   else if (forcing)
     *steps = 1;
-  if (sub->plan.frames > 1) TRY(faces_prepare(sub, first_step, (int)*steps, error));
+  if (sub->plan.time_levels > 1) TRY(faces_prepare(sub, first_step, (int)*steps, error));
   if (forcing && !queues) TRY(forcing_update(sub, first_step + 1, false, error));
   TRY(ranks_meet(error));
-  return queues ? engine->ops->queue_fields(engine, &sub->ahead.layout, sub->ahead.frames,
+  return queues ? engine->ops->queue_fields(engine, &sub->ahead.layout, sub->ahead.time_levels,
                                             sub->ahead.values, error)
                 : ICOSA_OK;
 }

@@ -7,24 +7,24 @@
 #include "grid/subdomain.h"
 #include "grid/view.h"
 
-/* The host's copy of a face's fields, and the boundary that holds at each of its nodes. */
+/* The host's copy of a face's fields, and the condition that holds at each of its nodes. */
 typedef struct {
   void *values;
   const boundary_condition **conditions;
 } face_copy;
 
 typedef struct {
-  box *reach;      /* of each body: the nodes of this rank's own that it pulls */
-  double *volumes; /* of each, on all ranks */
-  uint8_t *owners; /* of each node, if there are several bodies */
+  node_range *reach; /* for each body, the range of this rank's own nodes that it acts on */
+  double *volumes;   /* of each body, over all ranks */
+  uint8_t *owners;   /* each node's body, if there are several */
   double fluid_share;
 } immersed_bodies;
 
 /* The forces and sponge states of the steps to come. */
 typedef struct {
   arena memory;
-  frame_layout layout;
-  int frames;
+  level_layout layout;
+  int time_levels;
   char *values;
 } forcing_batch;
 

@@ -22,7 +22,7 @@ icosa_status view_begin_sums(const flow_view *view, const bool averaged[3], int 
       share[node] = averaged[a] ? axis_node_share(whole, part->first_node + node) : 1;
     s->request.share[a] = share;
   }
-  s->request.sums = ARENA_NEW(memory, double, box_nodes(&s->held) * width);
+  s->request.sums = ARENA_NEW(memory, double, count_nodes(&s->held) * width);
   if (!s->request.sums) return OUT_OF_MEMORY(error);
   /* A device without room for the sums leaves them to the host, which only takes longer. */
   s->in_backend =

@@ -8,7 +8,7 @@
 typedef struct {
   subdomain *sub;
   int axis, side;
-  flow_patch patch; /* the cells on the side */
+  flow_block block; /* the cells next to the boundary */
   axis_point at_side;
   icosa_loads loads;
   wall_point *points; /* of the whole boundary, or NULL */
@@ -18,15 +18,15 @@ typedef struct {
 static void sample_node(const wall_sample *s, const int node[3], wall_point *row) {
   const subdomain *sub = s->sub;
   const flow_domain *domain = sub->domain;
-  const box *cells = &s->patch.nodes;
-  double value[MOST_MOMENTS] = {0}, outwards[MOST_MOMENTS] = {0};
+  const node_range *cells = &s->block.nodes;
+  double value[MAX_MOMENTS] = {0}, outwards[MAX_MOMENTS] = {0};
   for (int k = 0, at[3] = {node[0], node[1], node[2]};
        k < axes_of(domain->grid)[s->axis].cell.points; k++) {
     at[s->axis] = cells->from[s->axis] + k;
     for (int field = 0; field < sub->plan.moments; field++) {
       const double here =
-          plan_get(&sub->plan, s->patch.moments,
-                   box_index(cells, at[0], at[1], at[2]) + field * box_nodes(cells));
+          plan_get(&sub->plan, s->block.moments,
+                   range_index(cells, at[0], at[1], at[2]) + field * count_nodes(cells));
       value[field] += s->at_side.value[k] * here;
       outwards[field] += (s->side ? 1 : -1) * s->at_side.slope[k] * here;
     }
@@ -91,9 +91,9 @@ static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *
   const grid_axis *whole = &axes_of(sub->domain->grid)[a];
   s->at_side = locate(sub, a, axis_edge(whole, s->side ? whole->cells : 0));
   if (!s->at_side.ours) return ICOSA_OK;
-  box cells = plan_box(&sub->plan), own = {{0}, {0}};
-  box_take_cell(&sub->plan.axis[a].grid, a, s->at_side.cell, &cells);
-  TRY(patch_read(sub->engine, cells, memory, &s->patch, error));
+  node_range cells = plan_range(&sub->plan), own = {{0}, {0}};
+  range_take_cell(&sub->plan.axis[a].grid, a, s->at_side.cell, &cells);
+  TRY(block_read(sub->engine, cells, memory, &s->block, error));
   for (int b = 0; b < 3; b++)
     own.to[b] = b == a ? 1 : axis_own_nodes(&sub->plan.axis[b].grid);
   FOR_EACH_NODE (node, own)

@@ -21,22 +21,22 @@ static icosa_status locate_equal_spacing(const subdomain *sub, const field_reque
   return ICOSA_OK;
 }
 
-static void read_nodes(const flow_patch *patch, const point_request *batch, const int first[3],
+static void read_nodes(const flow_block *block, const point_request *batch, const int first[3],
                        double *values) {
   const int64_t points = count_points(batch);
   const bool gradients = wants_gradients(batch);
-  const box all = {{0}, {batch->count[0], batch->count[1], batch->count[2]}};
-#pragma omp parallel for num_threads(patch->plan->threads)
+  const node_range all = {{0}, {batch->count[0], batch->count[1], batch->count[2]}};
+#pragma omp parallel for num_threads(block->plan->threads)
   for (int64_t i = 0; i < points; i++) {
     int node[3] = {(int)(i % all.to[0]), (int)(i / all.to[0] % all.to[1]),
                    (int)(i / all.to[0] / all.to[1])};
     bool ours = true;
     for (int a = 0; a < 3; a++) {
-      node[a] += first[a] - patch->axes[a].first_node;
-      ours &= node[a] >= 0 && node[a] < axis_own_nodes(&patch->axes[a]);
+      node[a] += first[a] - block->axes[a].first_node;
+      ours &= node[a] >= 0 && node[a] < axis_own_nodes(&block->axes[a]);
     }
     double found[ICOSA_QUANTITIES] = {0};
-    if (ours) patch_at_node(patch, node, gradients, found);
+    if (ours) block_at_node(block, node, gradients, found);
     for (int q = 0; q < batch->quantities; q++)
       values[q * points + i] = found[batch->wanted[q]];
   }
@@ -53,8 +53,8 @@ static icosa_status read_rows(subdomain *sub, const field_request *request, aren
   if (!values) return OUT_OF_MEMORY(error);
   const bool at_nodes = request->sampling == ICOSA_AT_NODES;
   const axis_point *located[3];
-  flow_patch patch;
-  TRY(at_nodes ? patch_read(sub->engine, plan_box(&sub->plan), memory, &patch, error)
+  flow_block block;
+  TRY(at_nodes ? block_read(sub->engine, plan_range(&sub->plan), memory, &block, error)
                : locate_equal_spacing(sub, request, located, memory, error));
   for (int z = 0; z < extent[2]; z += planes)
     for (int y = 0; y < extent[1]; y += rows) {
@@ -66,7 +66,7 @@ static icosa_status read_rows(subdomain *sub, const field_request *request, aren
       for (int a = 0; a < 3 && !at_nodes; a++)
         batch.points[a] = located[a] + first[a];
       if (at_nodes)
-        read_nodes(&patch, &batch, first, values);
+        read_nodes(&block, &batch, first, values);
       else
         TRY(sub->engine->ops->sample_points(sub->engine, &batch, values, error));
       TRY(ranks_sum(values, (size_t)(count_points(&batch) * request->count), error));

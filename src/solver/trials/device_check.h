@@ -4,14 +4,15 @@
 #include "problem/domain.h"
 #include "solver/trials/trial.h"
 
-/* A tiny problem with the domain's set, order, scheme and kinds of sides, bodies and forces. */
+/* A tiny problem with the domain's set, order, scheme and kinds of boundaries, bodies and forces.
+ */
 trial trial_like(const flow_domain *domain);
 
-/* Runs that with the options and on the CPU. `nudge` is the trial's. */
+/* Runs that problem with the options and on the CPU. `nudge` becomes the trial's. */
 icosa_status compare_with_cpu(const flow_domain *domain, const icosa_options *options, double nudge,
                               icosa_selftest_result *result, icosa_error *error);
 
-/* Does that on this rank's device, on each path that the run may take, and on the CPU. The options
- * are resolved. A difference is a failure of the system. */
+/* Compares this rank's device with the CPU, on each path that the run may take. The options must be
+ * resolved. A difference is reported as a failure of the system. */
 icosa_status check_device(const flow_domain *domain, const icosa_options *options,
                           icosa_error *error);

@@ -1,5 +1,5 @@
-/* Mixes sets, orders, schemes, sides, bodies, forces, graphs and pauses, so that combinations which
- * nobody has thought of are tested too. It keeps to those that a case may ask for. */
+/* Mixes sets, orders, schemes, boundaries, bodies, forces, graphs and pauses at random, so that
+ * unforeseen combinations are tested too. It keeps to those that a case may ask for. */
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
 #include "solver/trials/trial.h"
@@ -70,7 +70,7 @@ static void pick_cells(uint64_t *seed, trial *t, int dimensions) {
 }
 
 trial random_trial(uint64_t seed) {
-  enum { FEWEST_STEPS = 20 };
+  enum { MIN_STEPS = 20 };
   trial t = {pick_set(&seed), .sides = TRIAL_MIXED, .may_diverge = true};
   icosa_set set = {0};
   icosa_set_load(t.set, &set, &(icosa_error){0});
@@ -88,7 +88,7 @@ trial random_trial(uint64_t seed) {
   pick_sides(&seed, &t, &set);
   pick_cells(&seed, &t, set.dimensions);
   /* Some runs pass step 32, at which the controls act and the changing values are renewed. */
-  t.steps = FEWEST_STEPS + below(&seed, set.dimensions == 2 ? 20 : 4);
+  t.steps = MIN_STEPS + below(&seed, set.dimensions == 2 ? 20 : 4);
   for (int pause = below(&seed, 4); pause > 0; pause--)
     t.pauses |= UINT64_C(1) << below(&seed, t.steps);
   t.no_graphs = one_in(&seed, 5);

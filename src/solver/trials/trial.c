@@ -20,9 +20,9 @@ static void note_difference(double a, double b, double *largest) {
 
 /* By how much a moment magnifies the rounding of the populations: all are divided by the density,
  * and the sensor is the squared stress times the cubed spacing. */
-static double gain_at(const flow_domain *domain, const flow_patch *flow, int64_t index) {
+static double gain_at(const flow_domain *domain, const flow_block *flow, int64_t index) {
   const step_plan *plan = flow->plan;
-  const int64_t nodes = box_nodes(&flow->nodes);
+  const int64_t nodes = count_nodes(&flow->nodes);
   const double spacing = domain->grid->smallest_cell[0] / domain->grid->cell.stride /
                          (domain->unit.speed * domain->unit.time);
   const double sensor = index / nodes == MOMENT_SENSOR ? plan_get(plan, flow->moments, index) : 0;
@@ -30,7 +30,8 @@ static double gain_at(const flow_domain *domain, const flow_patch *flow, int64_t
          fmin(1, 1 + plan_get(plan, flow->moments, index % nodes));
 }
 
-/* As the velocity that they would give the whole box in a step, at an arm of its side. */
+/* Compares the loads as the velocity that they would give the whole box in one step. Torques act at
+ * an arm of the box's length. */
 static icosa_status compare_loads(icosa_solver *const pair[2], double *largest,
                                   icosa_error *error) {
   const flow_domain *domain = &pair[0]->domain;
@@ -67,7 +68,7 @@ static icosa_status compare_statistics(icosa_solver *const pair[2], double weigh
       TRY(view_add_sample(&view, &found[s], error));
     TRY(view_copy_sums(&view, &found[s], TO_HOST, error));
   }
-  for (int64_t i = 0; i < box_nodes(&found[0].held) * width; i++) {
+  for (int64_t i = 0; i < count_nodes(&found[0].held) * width; i++) {
     const double expected = found[1].request.sums[i],
                  scale = weight / fmax(SAMPLES, fabs(expected));
     note_difference(scale * found[0].request.sums[i], scale * expected, largest);
@@ -82,8 +83,8 @@ static int steps_of(const trial *t) {
   return t->cells[2] && t->scheme.collision == ICOSA_CENTRAL ? 5 : 4;
 }
 
-/* By default a pause after the first step, for odd and even starts, and for calls both shorter and
- * longer than a fused group of steps. */
+/* By default there is one pause, after the first step. That gives calls with an odd and an even
+ * start, and calls both shorter and longer than a fused group of steps. */
 static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa_error *error) {
   const uint64_t pauses = t->steps ? t->pauses : 1;
   if (t->no_graphs) solver->engine->uses_graphs = false;
@@ -97,14 +98,14 @@ static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa
 
 static icosa_status compare_solvers(const trial *t, icosa_solver *const pair[2], arena *memory,
                                     double *largest, icosa_error *error) {
-  const box all = plan_box(pair[0]->plan);
-  const int64_t count = box_nodes(&all) * pair[0]->plan->moments;
-  flow_patch flow[2];
+  const node_range all = plan_range(pair[0]->plan);
+  const int64_t count = count_nodes(&all) * pair[0]->plan->moments;
+  flow_block flow[2];
   double totals[2][TOTALS];
   TRY(step_with_pauses(t, pair[0], error));
   for (int s = 0; s < 2; s++) {
     TRY(pair[s]->engine->ops->grow_mass(pair[s]->engine, 0.01, error));
-    TRY(patch_read(pair[s]->engine, all, memory, &flow[s], error));
+    TRY(block_read(pair[s]->engine, all, memory, &flow[s], error));
     TRY(solver_measure(pair[s], totals[s], error));
   }
   *largest = 0;
@@ -125,9 +126,9 @@ static icosa_status compare_solvers(const trial *t, icosa_solver *const pair[2],
 }
 
 static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftest_result *result) {
-  static const char *const sides[] = {"",           ", channel", ", cavity",  ", open",
-                                      ", mirrored", ", driven",  ", patched", ", free stream",
-                                      ", tube",     ", sides"};
+  static const char *const sides[] = {"",           ", channel",   ", cavity",  ", open",
+                                      ", mirrored", ", driven",    ", patched", ", free stream",
+                                      ", tube",     ", boundaries"};
   const icosa_derived *d = &solver->info.derived;
   char scheme[320], rules[64] = "";
   for (int i = 0; i < 2 * d->dimensions && t->sides == TRIAL_MIXED; i++)
@@ -152,7 +153,7 @@ static icosa_status create_unreviewed(const icosa_problem *problem, const icosa_
   flow_domain domain = {0};
   icosa_status status = resolve_options(given, &options, error);
   if (status == ICOSA_OK) status = domain_create(problem, options.precision, &domain, error);
-  if (status == ICOSA_OK) status = settle_as_chosen(&domain, &domain.given, error);
+  if (status == ICOSA_OK) status = apply_given_scheme(&domain, &domain.given, error);
   if (status == ICOSA_OK) status = subdomain_estimate(&domain, NULL, &options, error);
   status = icosa_ranks_agree(status, error);
   if (status == ICOSA_OK) status = solver_create_on(&domain, &options, solver, error);

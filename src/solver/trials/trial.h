@@ -4,7 +4,7 @@
 #include "icosa/tools.h"
 #include "kernels/physics/boundary_types.h"
 
-enum { TRIAL_MOST_CELLS = 64 };
+enum { TRIAL_MAX_CELLS = 64 };
 
 typedef enum {
   TRIAL_PERIODIC,
@@ -13,8 +13,8 @@ typedef enum {
   TRIAL_OPEN,
   TRIAL_MIRRORED,
   TRIAL_DRIVEN,  /* pressures, walls, a force and a sponge that vary in place and time */
-  TRIAL_PATCHED, /* several boundaries on one side */
-  TRIAL_STREAM,  /* sides that hold a wave, for as many steps as that takes to begin */
+  TRIAL_PATCHED, /* several conditions on one boundary */
+  TRIAL_STREAM,  /* boundaries that store a wave, for as many steps as that takes to fade in */
   TRIAL_TUBE,    /* open along x alone */
   TRIAL_MIXED    /* as the trial's `mix` says */
 } trial_sides;
@@ -22,14 +22,14 @@ typedef enum {
 typedef enum {
   TRIAL_NO_BODY,
   TRIAL_BALL,      /* at rest and adiabatic, in a tenth of the box */
-  TRIAL_TWO_BODIES /* a spinning, heated ball, and a turned box that crosses a side */
+  TRIAL_TWO_BODIES /* a spinning, heated ball, and a turned box that crosses a boundary */
 } trial_bodies;
 
 typedef enum { TRIAL_ABSENT, TRIAL_CONSTANT, TRIAL_VARYING } trial_term;
 
 typedef struct {
   unsigned kinds[3]
-                [2]; /* of each side: its rules as bits, which share it in stripes; 0 if periodic */
+                [2];   /* each boundary's rules as bits, which share it in stripes; 0 if periodic */
   bool changing[3][2]; /* its values change with time */
   trial_term force, sponge;
 } trial_mix;
@@ -56,9 +56,10 @@ typedef struct {
 typedef struct {
   icosa_problem problem; /* first, since it is the context of its functions */
   double nudge;
-  double edges[3][TRIAL_MOST_CELLS + 1];
+  double edges[3][TRIAL_MAX_CELLS + 1];
   icosa_boundary patches[6 * FACE_KINDS];
-  int stripes[6 * FACE_KINDS][2]; /* each patch's place among those of its side, and their number */
+  int stripes[6 * FACE_KINDS]
+             [2]; /* each condition's number on its boundary, and how many that has */
   icosa_body bodies[2];
 } trial_problem;
 

@@ -63,7 +63,7 @@ static icosa_status compare_arrays(comparison *c, flow_snapshot **taken, icosa_e
   flow_snapshot *snapshot = *taken;
   TRY(snapshot_take(c->solver->sub, closing, snapshot, error));
   TRY(snapshot_await(snapshot, error));
-  box piece = view_piece(&view, icosa_rank(), closing);
+  node_range piece = view_piece(&view, icosa_rank(), closing);
   for (int a = 0; a < 3; a++)
     piece.to[a] -= piece.from[a], piece.from[a] = 0;
   int64_t index = 0;
@@ -73,7 +73,7 @@ static icosa_status compare_arrays(comparison *c, flow_snapshot **taken, icosa_e
         double doubles[3];
         float floats[3];
       } expected;
-      patch_along_row(&snapshot->patch, node, 1, array->first, array->components, &expected);
+      block_along_row(&snapshot->block, node, 1, array->first, array->components, &expected);
       for (int i = 0; i < array->components; i++)
         note(c, (int)array->first + i, plan_get(plan, snapshot->arrays, index++),
              plan_get(plan, &expected, i));

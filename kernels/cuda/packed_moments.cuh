@@ -1,19 +1,20 @@
-/* The central collision makes a node's populations from fifteen numbers, its outcome. Between two
- * steps a node may hold just those, in its first slots, which saves writing and reading all others.
- * The next step then begins with stream_outcomes. */
+/* The central collision builds a node's populations from 15 moments. Between two steps a node may
+ * store only these packed moments, in its first arrays, which saves writing and reading all the
+ * others. The next step then begins with stream_packed. */
 #pragma once
 
 #include "stream.cuh"
 
-enum { OUTCOME_SLOTS = sizeof(central_outcome) / sizeof(real) };
+enum { PACKED_ARRAYS = sizeof(packed_moments) / sizeof(real) };
 
-/* A block of stream_outcomes holds a window: a sector of columns, and a run of nodes along y or z.
- * The gap between its slots puts the velocities that a warp streams into different banks. */
+/* A block of stream_packed holds a window, which is one sector wide along x and a run of nodes long
+ * along y or z. The gap between its arrays puts the velocities that a warp streams into different
+ * banks. */
 enum { WINDOW_LENGTH = 32, WINDOW_NODES = SECTOR * WINDOW_LENGTH };
 enum { WINDOW_PITCH = WINDOW_NODES + SECTOR, WINDOW_THREADS = 2 * WINDOW_NODES };
 
-/* A body acts on the populations of the nodes in it, so those hold no outcome. */
-INLINE bool holds_outcome(const node_range &range, const int at[3], node fields) {
+/* A body acts on the populations of the nodes in it, so those nodes are not packed. */
+INLINE bool holds_packed(const device_range &range, const int at[3], node fields) {
   bool inside = true;
   UNROLL
   for (int a = 0; a < 3; a++)
@@ -21,29 +22,29 @@ INLINE bool holds_outcome(const node_range &range, const int at[3], node fields)
   return inside && !is_in_body(fields);
 }
 
-union outcome_values {
-  central_outcome outcome;
-  real of_slot[OUTCOME_SLOTS];
+union packed_values {
+  packed_moments packed;
+  real of_array[PACKED_ARRAYS];
 };
 
-INLINE void put_outcome(node n, const outcome_values &values) {
+INLINE void put_packed(node n, const packed_values &values) {
   UNROLL
-  for (int slot = 0; slot < OUTCOME_SLOTS; slot++)
-    put(n, slot, values.of_slot[slot]);
+  for (int array = 0; array < PACKED_ARRAYS; array++)
+    put(n, array, values.of_array[array]);
 }
 
-/* In place, in the block's shared memory. It is not inlined so that both kernels round alike, since
- * the steps at which a run pauses must not change its result. */
-static __device__ __noinline__ void expand_outcome(int index, int pitch) {
+/* Unpacks in place, in the block's shared memory. It is not inlined, so that both kernels round
+ * alike: the steps at which a run pauses must not change its result. */
+static __device__ __noinline__ void unpack_moments(int index, int pitch) {
   extern __shared__ __align__(16) real held[];
   const model *m = &constants.physics;
   const fluid_kind kind = kind_of(3, true);
   const node n = node_at(held + index, pitch);
-  outcome_values values;
+  packed_values values;
   UNROLL
-  for (int slot = 0; slot < OUTCOME_SLOTS; slot++)
-    values.of_slot[slot] = get(n, slot);
-  const central_expansion e = expand_central(m, &values.outcome.state, &values.outcome.kept, kind);
+  for (int array = 0; array < PACKED_ARRAYS; array++)
+    values.of_array[array] = get(n, array);
+  const central_expansion e = expand_central(m, &values.packed.state, &values.packed.kept, kind);
   if (shares_among_mirrors(m, kind))
     blend_central(m, n, NULL, 1, &e, mirroring_kind(kind));
   else
@@ -54,15 +55,15 @@ struct window_arguments {
   device_grid grid;
   const real *source;
   real *target, *fields;
-  node_range outcomes;
-  int axis, ghosts;   /* the latter along the axis */
+  device_range packed_range;
+  int axis, ghosts;   /* the ghosts are those along the axis */
   int reach;          /* how far before a block of rows its sources begin */
-  int blocks;         /* of rows, in a window's result */
-  int first_x, end_x; /* these take in the ghosts, if x is streamed later */
+  int blocks;         /* the blocks of rows in a window's result */
+  int first_x, end_x; /* they include the ghosts if x is streamed later */
   int windows[2];     /* along x and the axis */
 };
 
-/* One velocity's f and g, for one column of a block of rows. */
+/* Streams one velocity's f and g, for one column of a block of rows. */
 template <int ROWS>
 INLINE void stream_from_window(const window_arguments &job, const real *column, int window_first,
                                int block, int velocity, real *target) {
@@ -87,18 +88,18 @@ INLINE void stream_from_window(const window_arguments &job, const real *column, 
   }
   UNROLL
   for (int family = 0; family < 2; family++) {
-    real *slot = target + (family * velocities + velocity) * job.grid.slot_stride;
+    real *array = target + (family * velocities + velocity) * job.grid.array_stride;
     UNROLL
     for (int row = 0; row < ROWS; row++)
       if (block * ROWS + row < nodes)
-        *at_offset(slot, (block * ROWS + row) * stride) = sums[family][row];
+        *at_offset(array, (block * ROWS + row) * stride) = sums[family][row];
   }
 }
 
 /* Makes the populations of a window's nodes, and streams them along its axis. */
 template <int ROWS>
 static __global__ void __launch_bounds__(WINDOW_THREADS, 1)
-    stream_outcomes(const __grid_constant__ window_arguments job) {
+    stream_packed(const __grid_constant__ window_arguments job) {
   extern __shared__ __align__(16) real held[];
   const device_grid &grid = job.grid;
   const int a = job.axis, nodes = grid.nodes[a], turn = threadIdx.x / SECTOR,
@@ -111,10 +112,10 @@ static __global__ void __launch_bounds__(WINDOW_THREADS, 1)
   if (turn < WINDOW_LENGTH && x < job.end_x && along >= -job.ghosts && along < nodes + job.ghosts) {
     const int offset = offset_of(&grid, at[0], at[1], at[2]);
     const bool packed =
-        holds_outcome(job.outcomes, at, node_at(job.fields + offset, grid.slot_stride));
-    hold_node(grid, job.source + offset, packed ? OUTCOME_SLOTS : 2 * velocities,
+        holds_packed(job.packed_range, at, node_at(job.fields + offset, grid.array_stride));
+    hold_node(grid, job.source + offset, packed ? PACKED_ARRAYS : 2 * velocities,
               node_at(held + threadIdx.x, WINDOW_PITCH));
-    if (packed) expand_outcome(threadIdx.x, WINDOW_PITCH);
+    if (packed) unpack_moments(threadIdx.x, WINDOW_PITCH);
   }
   __syncthreads();
   if (x >= job.end_x) return;

@@ -1,4 +1,4 @@
-#include "backend/cpu/script.h"
+#include "backend/cpu/row_schedule.h"
 
 #include "base/numbers.h"
 
@@ -9,14 +9,14 @@
 typedef struct {
   const axis_plan *axis;
   const banded *op;
-  script_kind kind;
+  schedule_kind kind;
   int *last_reader; /* of each row's old value, among the lines */
   int *saved_in;    /* each row's spare, or 0 */
   int *held_until;  /* the last line that reads each spare */
   int spares, last_taken;
 } writer;
 
-static int source_row(const writer *w, const script_line *line, int k) {
+static int source_row(const writer *w, const schedule_line *line, int k) {
   const int row = w->op->start[line->row] + k;
   return w->axis->grid.wraps ? modulo(row, w->op->rows) : row;
 }
@@ -24,17 +24,19 @@ static int source_row(const writer *w, const script_line *line, int k) {
 static bool is_inner(const writer *w, int row) { return row >= 0 && row < w->op->rows; }
 
 static int in_order(const void *a, const void *b) {
-  const script_line *x = a, *y = b;
-  return x->block != y->block   ? x->block - y->block
-         : x->slots != y->slots ? (int)(x->slots - y->slots)
-                                : x->turn - y->turn;
+  const schedule_line *x = a, *y = b;
+  return x->block != y->block     ? x->block - y->block
+         : x->arrays != y->arrays ? (int)(x->arrays - y->arrays)
+                                  : x->turn - y->turn;
 }
 
-/* Returns their number. A single block runs in the direction that needs the fewest spare rows. */
-static int list_lines(const writer *w, const slot_list *slots, int block_rows, script_line *lines) {
+/* Lists the lines and returns their number. A single block runs in the direction that needs the
+ * fewest spare rows. */
+static int list_lines(const writer *w, const array_list *arrays, int block_rows,
+                      schedule_line *lines) {
   const banded *op = w->op;
   int count = 0;
-  for (script_line line = {.slots = slots, .width = op->width};
+  for (schedule_line line = {.arrays = arrays, .width = op->width};
        (line.row += line.count) < op->rows;) {
     const int most = min_int(w->axis->grid.cell.stride, op->rows - line.row),
               *start = op->start + line.row;
@@ -56,8 +58,9 @@ static int list_lines(const writer *w, const slot_list *slots, int block_rows, s
   return count;
 }
 
-/* Spares come free in about the order in which they were taken, and a line reads before it saves.
- * Leading and trailing scripts run side by side, so each takes every other one. */
+/* Spare rows come free in about the order in which they were taken, and a line reads before it
+ * saves. The leading and the trailing schedule run side by side, so each takes every other spare
+ * row. */
 static int take_spare(writer *w, int now, int until) {
   int tried = 0;
   while (tried < w->spares && w->held_until[w->last_taken = (w->last_taken + 1) % w->spares] > now)
@@ -68,7 +71,7 @@ static int take_spare(writer *w, int now, int until) {
 }
 
 /* Gives one operator's lines their rows and weights. False if there is no memory. */
-static bool write_lines(writer *w, const step_plan *plan, script_line *lines, int count,
+static bool write_lines(writer *w, const step_plan *plan, schedule_line *lines, int count,
                         arena *memory) {
   const int64_t width = w->op->width, size = (int64_t)plan_value_size(plan);
   int64_t all_rows = 0;
@@ -78,7 +81,7 @@ static bool write_lines(writer *w, const step_plan *plan, script_line *lines, in
   int *rows = ARENA_NEW(memory, int, all_rows + width * count);
   char *weights = arena_alloc(memory, (size_t)(all_rows * width), (size_t)size);
   for (int i = 0; i < count && rows && weights; i++) {
-    script_line *line = lines + i;
+    schedule_line *line = lines + i;
     for (int k = 0; k < width; k++) {
       const int row = source_row(w, line, k);
       rows[line->count + k] = is_inner(w, row) && w->saved_in[row] ? w->saved_in[row] : row;
@@ -90,7 +93,7 @@ static bool write_lines(writer *w, const step_plan *plan, script_line *lines, in
         plan_put(plan, weights, k * line->count + r, w->op->weight[row * width + k]);
     }
     line->rows = rows, rows += line->count + width;
-    /* A uniform axis repeats them, and sharing leaves more of the caches to the rows. */
+    /* A uniform axis repeats its weights. Sharing them leaves more of the caches to the rows. */
     const size_t bytes = (size_t)(line->count * width * size);
     const bool repeats =
         i > 0 && line[-1].count == line->count && !memcmp(line[-1].weight, weights, bytes);
@@ -99,27 +102,28 @@ static bool write_lines(writer *w, const step_plan *plan, script_line *lines, in
   return rows && weights;
 }
 
-const script_line *script_create(const step_plan *plan, int axis, const slot_list *lists,
-                                 script_kind kind, int block_rows, arena *memory, int *spare_rows) {
+const schedule_line *schedule_create(const step_plan *plan, int axis, const array_list *lists,
+                                     schedule_kind kind, int block_rows, arena *memory,
+                                     int *spare_rows) {
   const size_t rows = (size_t)plan->axis[axis].grid.nodes;
   size_t count = 0, list_count = 0;
   while (lists[list_count].count)
     list_count++;
   arena scratch = {0};
-  script_line *listed = ARENA_NEW(&scratch, script_line, rows * list_count);
+  schedule_line *listed = ARENA_NEW(&scratch, schedule_line, rows * list_count);
   int *notes = ARENA_NEW(&scratch, int, 3 * rows);
   bool made = listed && notes;
-  for (const slot_list *list = lists; list->count && made; list++) {
+  for (const array_list *list = lists; list->count && made; list++) {
     memset(notes, 0, 3 * rows * sizeof *notes);
     writer w = {plan->axis + axis, list->op, kind, notes, notes + rows, notes + 2 * rows, 0, 0};
     const int added = list_lines(&w, list, block_rows, listed + count);
     made = write_lines(&w, plan, listed + count, added, memory);
     count += (size_t)added, *spare_rows = max_int(*spare_rows, 2 * w.spares);
   }
-  script_line *lines = made ? ARENA_NEW(memory, script_line, count + LINES_AHEAD) : NULL;
+  schedule_line *lines = made ? ARENA_NEW(memory, schedule_line, count + LINES_AHEAD) : NULL;
   if (lines) qsort(listed, count, sizeof *lines, in_order);
   for (size_t i = 0; lines && i < count + LINES_AHEAD; i++)
-    lines[i] = i < count ? listed[i] : (script_line){lists, .block = INT_MAX};
+    lines[i] = i < count ? listed[i] : (schedule_line){lists, .block = INT_MAX};
   arena_free(&scratch);
   return lines;
 }

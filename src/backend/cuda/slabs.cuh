@@ -1,9 +1,9 @@
 /* A step with several bounded axes, in little more than one pass over the memory.
  *
  * A later stage fills its ghosts from what the earlier ones have streamed, but few tiles read those
- * ghosts. So only a slab at each such side goes through the stages in turn, and all that lies
- * between the slabs streams along every axis at once. Until then, its part of the target serves the
- * slabs as work space. */
+ * ghosts. So only a slab at each such boundary goes through the stages in turn. All that lies
+ * between the slabs streams along every axis at once. Until it does, its part of the target is the
+ * slabs' work space. */
 #pragma once
 
 #include "backend/cuda/launches.cuh"
@@ -30,8 +30,8 @@ axis_slabs find_slabs(const axis_plan *axis, int tile) {
   return slabs;
 }
 
-/* A slab's sources lie, with their ghosts, at the near end of the inner nodes, and its own nodes
- * between two stages at the far end. */
+/* The work space holds a slab's sources and their ghosts at the near end of the inner nodes. It
+ * holds the slab's own nodes, between two stages, at the far end. */
 bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool between_stages) {
   const axis_plan *axis = &plan->axis[a];
   const int nodes = axis->grid.nodes, *inner = slabs.inner;
@@ -40,43 +40,44 @@ bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool betwee
   return needed + 2 * (alignment_along(a) - 1) <= inner[1] - inner[0];
 }
 
-/* Peeling is used only if both orders of the stages have room for it. */
-void plan_peeling(cuda_solver *self) {
+/* Boundary slabs are used only if both orders of the stages have room for them. */
+void plan_slabs(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  now.peels = now.path->method == FUSED && now.fused_warps > 0 && !now.reads_far;
-  for (int a = 0; a < plan->dimensions && now.peels; a++) {
+  now.uses_slabs = now.path->method == FUSED && now.fused_warps > 0 && !now.reads_far;
+  for (int a = 0; a < plan->dimensions && now.uses_slabs; a++) {
     const axis_plan *axis = &plan->axis[a];
     if (axis->grid.wraps) continue;
-    now.peels = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
+    now.uses_slabs = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
     now.slabs[a] = find_slabs(axis, now.shape.size[a]);
   }
-  for (int parity = 0; parity < 2 && now.peels; parity++) {
+  for (int parity = 0; parity < 2 && now.uses_slabs; parity++) {
     stage stages[3];
     const int count = stages_of_step(plan, parity, stages);
-    now.peels = count > 1;
-    for (int i = 1; i < count && now.peels; i++)
-      now.peels = has_room(plan, stages[i].filled, now.slabs[stages[i].filled], i < count - 1);
+    now.uses_slabs = count > 1;
+    for (int i = 1; i < count && now.uses_slabs; i++)
+      now.uses_slabs = has_room(plan, stages[i].filled, now.slabs[stages[i].filled], i < count - 1);
   }
 }
 
-/* `now` is the stage that fills this side, and `last` the step's last. */
+/* `now` is the stage that fills this boundary, and `last` is the step's last stage. */
 icosa_status step_slab(const cuda_solver *self, const stage *now, const stage *last, int side,
                        const box &rest, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   const int a = now->filled, nodes = self->grid.nodes[a], ghosts = plan->axis[a].ghosts,
             unit = alignment_along(a);
   const axis_slabs &slabs = self->now.slabs[a];
-  box own = rest, read = rest;
+  node_range own = rest, read = rest;
   (side ? own.from : own.to)[a] = slabs.inner[side];
   (side ? read.from : read.to)[a] = slabs.read[side];
-  real *target = populations(self, !self->now.raised);
+  real *target = populations(self, !self->now.current_copy);
   const auto moved_inwards = [&](int by) {
     return target + (int64_t)(side ? -by : by) * self->grid.stride[a];
   };
   const int thickness[2] = {slabs.inner[0], nodes - slabs.inner[1]};
   real *streamed = moved_inwards(round_up(thickness[side] + ghosts, unit));
-  TRY(launch_tiles(self, {populations(self, self->now.raised), streamed, now->streamed, false},
+  TRY(launch_tiles(self,
+                   {populations(self, self->now.current_copy), streamed, now->streamed, false},
                    read, 0, plan->populations, error));
   TRY(fill_beside(self, *now, own, streamed, error));
   if (now != last) {
@@ -87,11 +88,10 @@ icosa_status step_slab(const cuda_solver *self, const stage *now, const stage *l
   return launch_tiles(self, {streamed, target, last->axes, true}, own, 0, 0, error);
 }
 
-icosa_status step_by_peeling(cuda_solver *self, const stage stages[], int count,
-                             icosa_error *error) {
+icosa_status step_by_slabs(cuda_solver *self, const stage stages[], int count, icosa_error *error) {
   const stage *last = stages + count - 1;
-  real *source = populations(self, self->now.raised);
-  box rest = plan_box(self->head.plan);
+  real *source = populations(self, self->now.current_copy);
+  node_range rest = plan_range(self->head.plan);
   TRY(fill_beside(self, stages[0], rest, source, error));
   for (const stage *now = stages + 1; now <= last; now++) {
     for (int side = 0; side < 2; side++)
@@ -99,10 +99,10 @@ icosa_status step_by_peeling(cuda_solver *self, const stage stages[], int count,
     const int *inner = self->now.slabs[now->filled].inner;
     rest.from[now->filled] = inner[0], rest.to[now->filled] = inner[1];
   }
-  self->now.raised = !self->now.raised;
+  self->now.current_copy = !self->now.current_copy;
   return launch_tiles(
-      self, {source, populations(self, self->now.raised), last->streamed | last->axes, true}, rest,
-      0, 0, error);
+      self, {source, populations(self, self->now.current_copy), last->streamed | last->axes, true},
+      rest, 0, 0, error);
 }
 
 } // namespace

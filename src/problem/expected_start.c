@@ -1,5 +1,5 @@
-/* The survey of the initial state. */
-#include "problem/sampling.h"
+/* The range of the initial state, and the jumps in it. */
+#include "problem/expected_parts.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
@@ -19,7 +19,7 @@ static double expected_duration(const flow_domain *domain, const state_range *st
   const double reference = domain->problem.fluid.reference_temperature;
   const double temperature = domain->problem.fluid.compressible && reference > 0
                                  ? reference
-                                 : start->at[LEAST_TEMPERATURE].temperature;
+                                 : start->at[MIN_TEMPERATURE].temperature;
   double step = INFINITY;
   for (int a = 0; a < domain->set.dimensions; a++)
     step = fmin(step, domain->grid->smallest_cell[a] / domain->grid->cell.stride /
@@ -28,9 +28,9 @@ static double expected_duration(const flow_domain *domain, const state_range *st
          sqrt(domain_gas_constant(domain) * temperature);
 }
 
-/* Closes in on the steepest place between two samples. A jump keeps much of its size down to a
- * fraction of the nodes' spacing, where a smooth change has lost it. Arrays know nothing so fine.
- */
+/* Bisects towards the steepest place between two samples. A jump keeps much of its size down to a
+ * fraction of the node spacing, where a smooth change has lost it. Arrays are followed only down to
+ * the spacing. */
 static bool is_sharp(const flow_domain *domain, icosa_state low, icosa_state high, double from[3],
                      double to, int axis) {
   const double whole = contrast(domain, &low, &high, axis);
@@ -62,12 +62,12 @@ static bool breaks_at_seam(const flow_domain *domain, double position[3], int ax
 }
 
 static void find_jumps(const flow_domain *domain, const node_sample *sample,
-                       const icosa_state *states, int axis, flow_survey *survey) {
-  enum { MOST_JUMPS = 1500 }; /* looked at closely; past that, only greater ones than the last */
+                       const icosa_state *states, int axis, expected_states *expected) {
+  enum { MAX_JUMPS = 1500 }; /* that many are examined; after that, only ever greater ones */
   const int count = sample->count[axis], stride = axis == 0   ? 1
                                                   : axis == 1 ? sample->count[0]
                                                               : sample->count[0] * sample->count[1];
-  double least = LEAST_JUMP;
+  double least = MIN_JUMP;
   for (int i = 0, looked_at = 0; i < sample->total; i++) {
     const int place = i / stride % count;
     const bool seam = place == count - 1;
@@ -75,10 +75,10 @@ static void find_jumps(const flow_domain *domain, const node_sample *sample,
     const int next = seam ? i - place * stride : i + stride;
     const double size = contrast(domain, &states[i], &states[next], axis);
     if (size <= least) continue;
-    if (++looked_at > MOST_JUMPS) least = 1.02 * size;
+    if (++looked_at > MAX_JUMPS) least = 1.02 * size;
     double from[3], to[3];
     sample_position(sample, i, from), sample_position(sample, next, to);
-    /* Across the seam of a periodic axis, a jump also dwarfs the change before it. */
+    /* Across the ends of a periodic axis, a jump must also dwarf the change just before it. */
     if (seam ? size < 8 * contrast(domain, &states[i - (place > 0) * stride], &states[i], axis) ||
                    !breaks_at_seam(domain, to, axis, size)
              : !is_sharp(domain, states[i], states[next], from, to[axis], axis))
@@ -86,13 +86,13 @@ static void find_jumps(const flow_domain *domain, const node_sample *sample,
     /* One node farther out, since a node on the jump may hold the mean of its sides. */
     const icosa_state sides[2] = {states[i - (place > 0) * stride],
                                   states[next + (place + 2 < count) * stride]};
-    note_jump(domain, sides, axis, from[axis], survey);
-    note_jump(domain, (icosa_state[]){states[i], states[next]}, axis, from[axis], survey);
+    note_jump(domain, sides, axis, from[axis], expected);
+    note_jump(domain, (icosa_state[]){states[i], states[next]}, axis, from[axis], expected);
   }
 }
 
-static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow_survey *survey,
-                                 icosa_error *error) {
+static icosa_status expect_at_start(const flow_domain *domain, arena *scratch,
+                                    expected_states *expected, icosa_error *error) {
   const node_sample sample = grid_sample(domain->grid, start_varies(domain) ? 1 << 17 : 1, -1);
   icosa_state *states = ARENA_NEW(scratch, icosa_state, sample.total);
   if (!states) return OUT_OF_MEMORY(error);
@@ -100,23 +100,24 @@ static icosa_status survey_start(const flow_domain *domain, arena *scratch, flow
     double position[3];
     sample_position(&sample, i, position);
     TRY(initial_state_at(domain, position, &states[i], error));
-    note_state(domain, &states[i], &survey->start);
+    note_state(domain, &states[i], &expected->start);
   }
-  survey->all = survey->given = survey->start;
-  survey->duration = expected_duration(domain, &survey->start);
+  expected->all = expected->given = expected->start;
+  expected->duration = expected_duration(domain, &expected->start);
   for (int a = 0; a < domain->set.dimensions; a++)
-    find_jumps(domain, &sample, states, a, survey);
+    find_jumps(domain, &sample, states, a, expected);
   return ICOSA_OK;
 }
 
-icosa_status survey_flow(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
-  *survey = (flow_survey){.jump = 1, .thinning = 1};
+icosa_status expect_states(const flow_domain *domain, expected_states *expected,
+                           icosa_error *error) {
+  *expected = (expected_states){.jump = 1, .thinning = 1};
   arena scratch = {0};
-  const icosa_status status = survey_start(domain, &scratch, survey, error);
+  const icosa_status status = expect_at_start(domain, &scratch, expected, error);
   arena_free(&scratch);
   TRY(status);
-  TRY(survey_forces(domain, survey, error));
-  TRY(survey_sides(domain, survey, error));
-  survey_bodies(domain, survey);
+  TRY(expect_from_forces(domain, expected, error));
+  TRY(expect_at_boundaries(domain, expected, error));
+  expect_at_bodies(domain, expected);
   return ICOSA_OK;
 }

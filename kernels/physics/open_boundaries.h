@@ -1,4 +1,4 @@
-/* Sides that gas passes. Each rule says which state lies beyond a given inner one. */
+/* Boundaries that gas passes. Each rule says which state lies beyond a given inner one. */
 #pragma once
 
 #include "incoming_wave.h"
@@ -7,7 +7,7 @@ INLINE value entering_share(value speed, value sound) {
   return value_clamp(speed / (sound * (real)-FULL_ENTRY_MACH), 0, 1);
 }
 
-/* Keeps the pressure and the velocity through the side, and blends in the rest of `outside`. */
+/* Keeps the pressure and the normal velocity, and mixes in the rest of `outside`. */
 INLINE void let_in(const ghost_column *column, value share, const flow_state *outside,
                    flow_state *s) {
   const value pressure = excess_pressure(s),
@@ -52,7 +52,7 @@ INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, cons
   return m->viscosity_floor > 0 ? unless_at_shock(inner, given, &beyond) : beyond;
 }
 
-/* The inner state, less that much of the wave that it carries inwards. */
+/* The inner state, minus a given part of its incoming wave. */
 INLINE flow_state less_wave(const model *m, const ghost_column *column, const flow_state *inner,
                             const flow_state *outside, value wave) {
   const value rho = 1 + inner->density, sound = sound_speed(m, inner),
@@ -69,7 +69,7 @@ INLINE flow_state less_wave(const model *m, const ghost_column *column, const fl
   return beyond;
 }
 
-/* The state that a side measures the wave from. */
+/* The state relative to which a boundary measures the wave. */
 INLINE flow_state outside_of(const ghost_column *column, const flow_state *given,
                              const fluid_kind kind) {
   if (!is_among(column, OUTFLOW_FACES)) return *given;
@@ -106,7 +106,8 @@ INLINE flow_state beyond_edge(const model *m, const ghost_column *column, const 
   return choose_state(-outward_speed(m, column, &given), sound_speed(m, &given), &subsonic, &given);
 }
 
-/* The state of a reservoir's gas once it has reached `speed`, or that of sound. */
+/* The state of a reservoir's gas once it has reached `speed`, or the speed of sound if that is
+ * lower. */
 INLINE flow_state expanded(const model *m, flow_state s, value speed, const fluid_kind kind) {
   const value theta = 1 + s.temperature, cv = splat(m->two_cv / 2);
   const value half_speed2 = value_min(speed * speed, theta * (2 * m->gamma / (m->gamma + 1))) / 2;
@@ -118,7 +119,7 @@ INLINE flow_state expanded(const model *m, flow_state s, value speed, const flui
   return s;
 }
 
-/* The mirror node, with its pressure reflected about the side's, isentropically. */
+/* The mirror node, with its pressure reflected isentropically about the boundary's. */
 INLINE flow_state beyond_pressure(const model *m, const ghost_column *column,
                                   const flow_state *edge, const flow_state *mirror,
                                   const fluid_kind kind) {

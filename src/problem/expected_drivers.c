@@ -1,5 +1,5 @@
-/* The survey of what drives a flow: its sides, sponges and forces. */
-#include "problem/sampling.h"
+/* The states that a flow is driven to by its boundaries, sponges, forces and bodies. */
+#include "problem/expected_parts.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
@@ -13,8 +13,8 @@
 
 enum { NODES_AT_START = 1 << 14, NODES_LATER = 256 };
 
-/* Shares of the run, uneven so that they miss the zeros of an oscillation. What fails at a later
- * time is left for the run to meet. */
+/* The shares of the run at which functions are sampled. They are uneven, to miss the zeros of an
+ * oscillation. A function that fails only after time 0 is reported by the run. */
 static const double TIMES[] = {0, 0.013, 0.131, 0.293, 0.467, 0.619, 0.827, 1};
 
 /* A turbulent channel's middle moves about this many times as fast as its friction velocity. */
@@ -25,13 +25,14 @@ static double heat_capacity(const flow_domain *domain) {
   return gamma > 1 ? gamma * domain_gas_constant(domain) / (gamma - 1) : INFINITY;
 }
 
-static void note_at_pressure(const flow_domain *domain, icosa_state state, flow_survey *survey) {
+static void note_at_pressure(const flow_domain *domain, icosa_state state,
+                             expected_states *expected) {
   state.density = state.pressure / (domain_gas_constant(domain) * state.temperature);
-  note_state(domain, &state, &survey->all);
+  note_state(domain, &state, &expected->all);
 }
 
-/* Bodies brake a flow along an axis about as walls would that are as far apart as the passages
- * between them are wide, and no more than walls as far apart as the box is long. */
+/* Bodies brake a flow about as much as two walls with the widest passage between them. That gap is
+ * at most the box's length. */
 static double braking_gap(const flow_domain *domain, int along) {
   double gap = gap_between_walls(domain), longest = 0;
   if (domain->problem.body_count == 0) return gap;
@@ -46,7 +47,7 @@ static double braking_gap(const flow_domain *domain, int along) {
   return gap;
 }
 
-/* The speed that a steady push, per unit of mass, gives gas in a state. */
+/* The speed that a steady acceleration gives to gas in this state. */
 static double driven_speed(const flow_domain *domain, const icosa_state *state, double push,
                            double gap, double duration) {
   const double nu =
@@ -56,14 +57,14 @@ static double driven_speed(const flow_domain *domain, const icosa_state *state, 
   return gap == 0 ? push * duration : fmin(push * duration, between_walls);
 }
 
-/* The gas on a wall, and halfway through the layer in which friction heats it. */
+/* Adds the state on a wall, and that halfway through the layer in which friction heats the gas. */
 static void note_wall(const flow_domain *domain, const boundary_condition *wall,
                       const boundary_values *values, const icosa_state *outer,
-                      flow_survey *survey) {
+                      expected_states *expected) {
   const double prandtl = domain->problem.fluid.compressible ? domain->problem.fluid.prandtl : 1;
   icosa_state on = values->state, within = *outer;
   double slip2 = 0;
-  note_state(domain, &on, &survey->given);
+  note_state(domain, &on, &expected->given);
   for (int a = 0; a < 3; a++) {
     slip2 += pow(outer->velocity[a] - on.velocity[a], 2);
     within.velocity[a] = (outer->velocity[a] + on.velocity[a]) / 2;
@@ -73,33 +74,33 @@ static void note_wall(const flow_domain *domain, const boundary_condition *wall,
   if (values->heat_flux > 0) {
     const double diffusivity =
         domain_dynamic_viscosity(domain, on.density, on.temperature) / (on.density * prandtl);
-    const double depth = fmin(gap_between_walls(domain), sqrt(diffusivity * survey->duration));
+    const double depth = fmin(gap_between_walls(domain), sqrt(diffusivity * expected->duration));
     on.temperature +=
         values->heat_flux * depth / (on.density * heat_capacity(domain) * diffusivity);
   }
   within.temperature = (on.temperature + outer->temperature) / 2 + recovery / 4;
-  note_at_pressure(domain, on, survey);
-  note_at_pressure(domain, within, survey);
+  note_at_pressure(domain, on, expected);
+  note_at_pressure(domain, within, expected);
 }
 
-/* Gas that a side's pressure pushes through the box. */
+/* Adds the state of gas that a boundary's pressure pushes through the box. */
 static void note_pressure(const flow_domain *domain, const boundary_point *point,
-                          const icosa_state *given, flow_survey *survey) {
-  const state_range *range = &survey->all;
-  const double low = fmin(given->pressure, range->at[LEAST_PRESSURE].pressure);
-  const double high = fmax(given->pressure, range->at[MOST_PRESSURE].pressure);
+                          const icosa_state *given, expected_states *expected) {
+  const state_range *range = &expected->all;
+  const double low = fmin(given->pressure, range->at[MIN_PRESSURE].pressure);
+  const double high = fmax(given->pressure, range->at[MAX_PRESSURE].pressure);
   const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
   icosa_state pushed = *given;
   pushed.velocity[point->boundary->axis] =
       fmin(sqrt(2 * drop),
            driven_speed(domain, given, drop / domain->grid->length[point->boundary->axis],
-                        survey->braking_gap[point->boundary->axis], survey->duration));
+                        expected->braking_gap[point->boundary->axis], expected->duration));
   if ((given->pressure == high) == point->boundary->side)
     pushed.velocity[point->boundary->axis] *= -1;
-  note_state(domain, &pushed, &survey->all);
+  note_state(domain, &pushed, &expected->all);
 }
 
-/* A function that sets neither of them leaves the density that it was handed. */
+/* A function that sets neither leaves the density that it was passed. */
 static bool sets_density_or_pressure(const flow_domain *domain, const icosa_flow *flow,
                                      const double position[3]) {
   if (!flow->function) return flow->uniform.density != 0 || flow->uniform.pressure != 0;
@@ -110,10 +111,10 @@ static bool sets_density_or_pressure(const flow_domain *domain, const icosa_flow
 }
 
 /* A subsonic inflow's pressure must be that of the gas inside, or that which the inflow raises in
- * it as a piston would. `pair` holds the states below and above the side. */
+ * it as a piston would. `pair` holds the states below and above the boundary. */
 static void note_ignored_density(const flow_domain *domain, const icosa_flow *flow,
                                  const boundary_point *point, const icosa_state pair[2],
-                                 side_survey *side) {
+                                 boundary_findings *side) {
   const double tolerance = 1e-3, tolerance_at_shock = 0.01;
   const icosa_state *given = &pair[point->boundary->side], *inner = &pair[!point->boundary->side];
   if (state_mach(domain, given) >= 1 || fabs(given->pressure / inner->pressure - 1) <= tolerance ||
@@ -127,9 +128,9 @@ static void note_ignored_density(const flow_domain *domain, const icosa_flow *fl
     side->density_instead = given->density * inner->pressure / given->pressure;
 }
 
-static icosa_status survey_point(const flow_domain *domain, const boundary_condition *c,
-                                 const boundary_point *point, double time, flow_survey *survey,
-                                 icosa_error *error) {
+static icosa_status expect_at_point(const flow_domain *domain, const boundary_condition *c,
+                                    const boundary_point *point, double time,
+                                    expected_states *expected, icosa_error *error) {
   const int a = point->boundary->axis, side = point->boundary->side;
   boundary_values values;
   icosa_state pair[2];
@@ -137,28 +138,29 @@ static icosa_status survey_point(const flow_domain *domain, const boundary_condi
   TRY(initial_state_at(domain, point->node, &pair[!side], error));
   pair[side] = values.state;
   if (c->type == ICOSA_WALL) {
-    note_wall(domain, c, &values, &pair[!side], survey);
-    note_wall(domain, c, &values, &survey->start.at[MOST_SPEED], survey);
+    note_wall(domain, c, &values, &pair[!side], expected);
+    note_wall(domain, c, &values, &expected->start.at[MAX_SPEED], expected);
   }
   if (1U << rule_of(domain, c) & CLOSED_FACES) {
     pair[side] = pair[!side];
     pair[side].velocity[a] *= -1;
   } else if (c->type == ICOSA_FIXED_PRESSURE || c->type == ICOSA_TOTAL_INFLOW ||
              rule_of(domain, c) == FACE_OUTFLOW_AT_PRESSURE) {
-    note_pressure(domain, point, &values.state, survey);
+    note_pressure(domain, point, &values.state, expected);
     pair[side].velocity[a] = pair[!side].velocity[a];
   } else {
-    note_given_state(domain, &values.state, survey);
+    note_given_state(domain, &values.state, expected);
   }
   if (time > 0) return ICOSA_OK;
   if (c->type == ICOSA_INFLOW)
-    note_ignored_density(domain, &c->state, point, pair, &survey->sides[point->boundary->number]);
-  if (!survey->sides[point->boundary->number].ignored_density)
-    note_jump(domain, pair, a, point->position[a], survey);
+    note_ignored_density(domain, &c->state, point, pair,
+                         &expected->boundaries[point->boundary->number]);
+  if (!expected->boundaries[point->boundary->number].ignored_density)
+    note_jump(domain, pair, a, point->position[a], expected);
   return ICOSA_OK;
 }
 
-static icosa_status count_conditions(const boundary_point *point, side_survey *found,
+static icosa_status count_conditions(const boundary_point *point, boundary_findings *found,
                                      icosa_error *error) {
   int holding = 0;
   FOR_EACH_CONDITION (c, point->boundary) {
@@ -172,33 +174,34 @@ static icosa_status count_conditions(const boundary_point *point, side_survey *f
   return ICOSA_OK;
 }
 
-static icosa_status survey_side(const flow_domain *domain, const domain_boundary *b, double time,
-                                flow_survey *survey, icosa_error *error) {
+static icosa_status expect_at_boundary(const flow_domain *domain, const domain_boundary *b,
+                                       double time, expected_states *expected, icosa_error *error) {
   const node_sample sample =
       grid_sample(domain->grid, time == 0 ? NODES_AT_START : NODES_LATER, b->number);
   for (int i = 0; i < sample.total; i++) {
     const boundary_point point = sampled_boundary_point(domain, &sample, i);
     const boundary_condition *condition;
     TRY(condition_at(&point, &condition, error));
-    if (time == 0) TRY(count_conditions(&point, &survey->sides[b->number], error));
-    TRY(survey_point(domain, condition, &point, time, survey, error));
+    if (time == 0) TRY(count_conditions(&point, &expected->boundaries[b->number], error));
+    TRY(expect_at_point(domain, condition, &point, time, expected, error));
   }
   return ICOSA_OK;
 }
 
-icosa_status survey_sides(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
+icosa_status expect_at_boundaries(const flow_domain *domain, expected_states *expected,
+                                  icosa_error *error) {
   FOR_EACH_BOUNDARY (b, domain) {
     if (b->count == 0) continue;
-    TRY(survey_side(domain, b, 0, survey, error));
-    for (int t = 1; t < COUNT_OF(TIMES) && boundary_changes(b) && survey->duration > 0; t++)
-      survey_side(domain, b, TIMES[t] * survey->duration, survey, &(icosa_error){0});
+    TRY(expect_at_boundary(domain, b, 0, expected, error));
+    for (int t = 1; t < COUNT_OF(TIMES) && boundary_changes(b) && expected->duration > 0; t++)
+      expect_at_boundary(domain, b, TIMES[t] * expected->duration, expected, &(icosa_error){0});
   }
   return ICOSA_OK;
 }
 
 /* Adds this time's mean acceleration to `push`. */
-static icosa_status survey_volume(const flow_domain *domain, double time, double push[3],
-                                  flow_survey *survey, icosa_error *error) {
+static icosa_status expect_in_volume(const flow_domain *domain, double time, double push[3],
+                                     expected_states *expected, icosa_error *error) {
   const node_sample sample = grid_sample(domain->grid, 4 * NODES_LATER, -1);
   for (int i = 0; i < sample.total; i++) {
     double position[3], acceleration[3];
@@ -210,46 +213,47 @@ static icosa_status survey_volume(const flow_domain *domain, double time, double
       icosa_state state;
       if (sponge_rate(domain, b, position) == 0) continue;
       TRY(sponge_state_at(domain, b, position, time, &state, error));
-      note_given_state(domain, &state, survey);
+      note_given_state(domain, &state, expected);
     }
   }
   return ICOSA_OK;
 }
 
-icosa_status survey_forces(const flow_domain *domain, flow_survey *survey, icosa_error *error) {
+icosa_status expect_from_forces(const flow_domain *domain, expected_states *expected,
+                                icosa_error *error) {
   const icosa_mass_flux *flux = &domain->problem.mass_flux;
   double push[3] = {0};
   for (int a = 0; a < domain->set.dimensions; a++)
-    survey->braking_gap[a] = braking_gap(domain, a);
-  TRY(survey_volume(domain, 0, push, survey, error));
+    expected->braking_gap[a] = braking_gap(domain, a);
+  TRY(expect_in_volume(domain, 0, push, expected, error));
   for (int t = 1; t < COUNT_OF(TIMES); t++)
-    survey_volume(domain, TIMES[t] * survey->duration, push, survey, &(icosa_error){0});
-  icosa_state driven = survey->start.at[MOST_SPEED];
+    expect_in_volume(domain, TIMES[t] * expected->duration, push, expected, &(icosa_error){0});
+  icosa_state driven = expected->start.at[MAX_SPEED];
   if (flux->held) {
     icosa_state bulk = driven;
     bulk.velocity[flux->axis] = flux->value / bulk.density;
-    note_state(domain, &bulk, &survey->given);
+    note_state(domain, &bulk, &expected->given);
   }
   for (int a = 0; a < 3; a++) {
     double *u = &driven.velocity[a];
     const double gain = copysign(driven_speed(domain, &driven, fabs(push[a]) / COUNT_OF(TIMES),
-                                              survey->braking_gap[a], survey->duration),
+                                              expected->braking_gap[a], expected->duration),
                                  push[a]);
-    const bool walled = survey->braking_gap[a] > 0;
+    const bool walled = expected->braking_gap[a] > 0;
     if (flux->held && flux->axis == a)
       *u = flux->value / driven.density * (walled ? 1.2 : 1);
     else if (domain->grid->periodic[a] && push[a] != 0)
       *u = walled ? gain : *u + gain;
   }
-  note_state(domain, &driven, &survey->all);
+  note_state(domain, &driven, &expected->all);
   return ICOSA_OK;
 }
 
 /* The fastest gas stagnates on each body, behind a shock if it is supersonic, and is faster beside
  * it. */
-void survey_bodies(const flow_domain *domain, flow_survey *survey) {
+void expect_at_bodies(const flow_domain *domain, expected_states *expected) {
   const double shoulder = 1.3; /* of a viscous flow past a blunt body */
-  const icosa_state outer = survey->all.at[MOST_SPEED];
+  const icosa_state outer = expected->all.at[MAX_SPEED];
   const double speed = state_speed(&outer), mach = state_mach(domain, &outer);
   for (int i = 0; i < domain->problem.body_count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
@@ -260,13 +264,14 @@ void survey_bodies(const flow_domain *domain, flow_survey *survey) {
     rim.at[0] = s->extent.high.at[0];
     memcpy(on.state.velocity, surface_velocity(domain, i, rim).at, sizeof on.state.velocity);
     if (body->temperature > 0) on.state.temperature = body->temperature;
-    note_wall(domain, &wall, &on, &outer, survey);
+    note_wall(domain, &wall, &on, &outer, expected);
     icosa_state beside = outer, facing[2] = {outer, outer};
     for (int a = 0; a < 3; a++) {
       beside.velocity[a] *= mach < 1 ? shoulder : 1;
       facing[0].velocity[a] = a ? 0 : speed, facing[1].velocity[a] = a ? 0 : -speed;
     }
-    note_state(domain, &beside, &survey->all);
-    if (mach > 0.8 && domain->problem.fluid.compressible) note_jump(domain, facing, 0, NAN, survey);
+    note_state(domain, &beside, &expected->all);
+    if (mach > 0.8 && domain->problem.fluid.compressible)
+      note_jump(domain, facing, 0, NAN, expected);
   }
 }

@@ -1,33 +1,33 @@
 /* Widens the range of states by a state, or by the states that a jump turns into. */
 #include "problem/boundaries.h"
+#include "problem/expected_parts.h"
 #include "problem/riemann.h"
-#include "problem/sampling.h"
 #include "problem/states.h"
 
 #include <math.h>
 
 static double score(const flow_domain *domain, const icosa_state *s, extreme which) {
-  if (which < MOST_SPEED)
-    return which < MOST_VELOCITY ? -s->velocity[which] : s->velocity[which - MOST_VELOCITY];
-  if (which >= LEAST_PRESSURE) return which == LEAST_PRESSURE ? -s->pressure : s->pressure;
-  if (which >= LEAST_TEMPERATURE)
-    return which == LEAST_TEMPERATURE ? -s->temperature : s->temperature;
+  if (which < MAX_SPEED)
+    return which < MAX_VELOCITY ? -s->velocity[which] : s->velocity[which - MAX_VELOCITY];
+  if (which >= MIN_PRESSURE) return which == MIN_PRESSURE ? -s->pressure : s->pressure;
+  if (which >= MIN_TEMPERATURE) return which == MIN_TEMPERATURE ? -s->temperature : s->temperature;
   const double *u = s->velocity, speed2 = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
-  if (which == MOST_SIGNAL_SPEED)
+  if (which == MAX_SIGNAL_SPEED)
     return sqrt(speed2) + sqrt(domain_gas_constant(domain) * s->temperature);
-  return which == MOST_SPEED ? speed2 : speed2 / s->temperature;
+  return which == MAX_SPEED ? speed2 : speed2 / s->temperature;
 }
 
 void note_state(const flow_domain *domain, const icosa_state *state, state_range *range) {
-  for (extreme which = 0; which < EXTREMES_SURVEYED; which++)
+  for (extreme which = 0; which < EXTREME_STATES; which++)
     if (!range->filled || score(domain, state, which) > score(domain, &range->at[which], which))
       range->at[which] = *state;
   range->filled = true;
 }
 
-void note_given_state(const flow_domain *domain, const icosa_state *state, flow_survey *survey) {
-  note_state(domain, state, &survey->given);
-  note_state(domain, state, &survey->all);
+void note_given_state(const flow_domain *domain, const icosa_state *state,
+                      expected_states *expected) {
+  note_state(domain, state, &expected->given);
+  note_state(domain, state, &expected->all);
 }
 
 static double ratio_of(double a, double b) { return fmax(a / b, b / a); }
@@ -38,21 +38,21 @@ double contrast(const flow_domain *domain, const icosa_state *a, const icosa_sta
 }
 
 static void note_waves(const flow_domain *domain, const icosa_state sides[2], int axis,
-                       icosa_state middle[2], flow_survey *survey) {
+                       icosa_state middle[2], expected_states *expected) {
   solve_riemann(domain, sides, axis, middle);
-  survey->jump = fmax(survey->jump, ratio_of(middle[0].density, middle[1].density));
+  expected->jump = fmax(expected->jump, ratio_of(middle[0].density, middle[1].density));
   for (int side = 0; side < 2; side++) {
-    note_state(domain, &middle[side], &survey->all);
-    survey->jump = fmax(survey->jump, ratio_of(middle[side].pressure, sides[side].pressure));
-    survey->thinning = fmin(survey->thinning, middle[side].density / sides[side].density);
+    note_state(domain, &middle[side], &expected->all);
+    expected->jump = fmax(expected->jump, ratio_of(middle[side].pressure, sides[side].pressure));
+    expected->thinning = fmin(expected->thinning, middle[side].density / sides[side].density);
   }
 }
 
 void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, double position,
-               flow_survey *survey) {
-  if (contrast(domain, &sides[0], &sides[1], axis) < LEAST_JUMP) return;
+               expected_states *expected) {
+  if (contrast(domain, &sides[0], &sides[1], axis) < MIN_JUMP) return;
   icosa_state middle[2], reflected[2];
-  note_waves(domain, sides, axis, middle, survey);
+  note_waves(domain, sides, axis, middle, expected);
   /* A shock that reaches a wall in time comes back stronger. */
   FOR_EACH_BOUNDARY (b, domain) {
     const int side = b->side;
@@ -64,9 +64,9 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
         (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) /
         (behind->density - ahead->density);
     const double way = (side ? domain->grid->to : domain->grid->from)[axis] - position;
-    if (!(way / speed > 0 && way / speed < survey->duration)) continue;
+    if (!(way / speed > 0 && way / speed < expected->duration)) continue;
     icosa_state at_wall[2] = {*behind, *behind};
     at_wall[side].velocity[axis] *= -1;
-    note_waves(domain, at_wall, axis, reflected, survey);
+    note_waves(domain, at_wall, axis, reflected, expected);
   }
 }

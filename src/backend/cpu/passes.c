@@ -4,13 +4,13 @@
 #include "base/error.h"
 #include "base/trace.h"
 
-enum { MOST_PASSES = 4 };
+enum { MAX_PASSES = 4 };
 
 static cpu_pass pass_along(unsigned axes) {
   return (cpu_pass){{.filled = -1, .axes = axes}, .swept = axes & 4 ? 2 : axes & 2 ? 1 : 0};
 }
 
-/* Those that would only stream a step. One without axes follows the last. */
+/* Lists the passes that would only stream a step. A pass without axes follows the last. */
 static int streaming_passes(const step_plan *plan, int64_t step, cpu_pass *passes) {
   stage stages[3];
   const int stage_count = stages_of_step(plan, step, stages);
@@ -46,18 +46,18 @@ static icosa_status fill_axis(cpu_solver *self, const stage *now, int64_t step, 
   return host_receive_halo(head, axis, error);
 }
 
-/* A pass across a split axis. One part of the interior runs while the halo of the open seams
- * arrives, and the other while the layers that the neighbours need next are on their way. */
+/* Runs a pass across a split axis. One part of the interior runs while the halo for the seams
+ * arrives. The other part runs while the layers that the neighbours need next are being sent. */
 static icosa_status run_and_exchange(cpu_solver *self, const cpu_pass *pass, int axis,
                                      const cpu_pass *seams, icosa_error *error) {
   backend *head = &self->store.head;
   halo_layers layers = split_off_halo(head, axis, 1);
   if (seams->seams_only) {
-    box early = layers.interior;
+    node_range early = layers.interior;
     layers.interior.from[axis] = early.to[axis] = (early.from[axis] + early.to[axis]) / 2;
     self->kernels->run_pass(self, pass, early);
     TRY(host_receive_halo(head, axis, error));
-    self->kernels->run_pass(self, seams, plan_box(head->plan));
+    self->kernels->run_pass(self, seams, plan_range(head->plan));
   }
   for (int side = 0; side < 2; side++)
     self->kernels->run_pass(self, pass, layers.edge[side]);
@@ -78,7 +78,7 @@ static icosa_status run(cpu_solver *self, cpu_pass pass, int64_t step, int next_
   if (seams.seams_only || pass.sends)
     return run_and_exchange(self, &pass, seams.seams_only ? seams.swept : next_filled, &seams,
                             error);
-  self->kernels->run_pass(self, &pass, plan_box(head->plan));
+  self->kernels->run_pass(self, &pass, plan_range(head->plan));
   return opens_seams(self, &pass) ? head->halo.start(head->halo.context, pass.swept, error)
                                   : ICOSA_OK;
 }
@@ -94,7 +94,7 @@ static bool can_follow_collision(const step_plan *plan, stage next) {
 static icosa_status run_step(cpu_solver *self, int64_t step, bool is_last, cpu_pass *last,
                              icosa_error *error) {
   const step_plan *plan = self->store.head.plan;
-  cpu_pass passes[2 * MOST_PASSES + 1];
+  cpu_pass passes[2 * MAX_PASSES + 1];
   const int count = streaming_passes(plan, step, passes);
   cpu_pass ending = passes[count - 1], *next = passes + count;
   if (!is_last) streaming_passes(plan, step + 1, next);
@@ -102,7 +102,7 @@ static icosa_status run_step(cpu_solver *self, int64_t step, bool is_last, cpu_p
     TRY(run(self, passes[i], step, passes[i + 1].part.filled, last, error));
   const bool goes_on = can_follow_collision(plan, next->part);
   if (plan->positivity) {
-    ending.surveys = true;
+    ending.sums_moments = true;
     TRY(run(self, ending, step, -1, last, error));
     self->kernels->limit(self);
     ending = pass_along(goes_on ? next->part.axes : 0);
