@@ -13,11 +13,22 @@ static icosa_problem gap(const char *set, bool compressible, double viscosity, i
   return problem;
 }
 
-START_TEST(poiseuille_flow_has_its_parabola) {
-  const bool half = _i / 2 == 1, held = _i / 2 == 2;
+static const struct {
+  const char *name;
+  icosa_streaming streaming;
+  bool half, held;
+} channels[] = {{"forced, interpolation", ICOSA_INTERPOLATION, false, false},
+                {"forced, projection", ICOSA_PROJECTION, false, false},
+                {"half with a symmetry plane, interpolation", ICOSA_INTERPOLATION, true, false},
+                {"half with a symmetry plane, projection", ICOSA_PROJECTION, true, false},
+                {"held mass flux, interpolation", ICOSA_INTERPOLATION, false, true},
+                {"held mass flux, projection", ICOSA_PROJECTION, false, true}};
+
+TABLE_TEST(poiseuille_flow_has_its_parabola, channels) {
+  const bool half = row->half, held = row->held;
   icosa_problem problem =
       gap("D2Q9", false, 0.01, 8, WALL, half ? (icosa_boundary){.type = ICOSA_SYMMETRY} : WALL);
-  problem.scheme.streaming = ICOSA_INTERPOLATION + _i % 2;
+  problem.scheme.streaming = row->streaming;
   const double width = half ? 2 : 1, peak = 0.03;
   problem.acceleration[1] = held ? 0 : 8 * 0.01 * peak / (width * width);
   problem.mass_flux = (icosa_mass_flux){held, 1, 2 * peak / 3};
@@ -28,7 +39,6 @@ START_TEST(poiseuille_flow_has_its_parabola) {
                 0.4 * i / width * (1 - 0.1 * i / width), 0.005);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 /* p = {the two walls' speeds, heating, whether x = 0 is adiabatic} */
 FLOW(couette) {
@@ -37,51 +47,60 @@ FLOW(couette) {
   state->density = 1 / state->temperature;
 }
 
-/* The wall at x = 0 is isothermal, then adiabatic, then adiabatic and the one that moves. */
-START_TEST(couette_flow_heats_as_it_should) {
-  const int kind = _i / 2;
-  const double speed = 0.5, prandtl = _i % 2 ? 2 : 0.7, heating = prandtl * speed * speed / 7,
-               rise = kind ? heating : heating / 4;
+static const struct {
+  const char *name;
+  double prandtl;
+  bool adiabatic, moves; /* the wall at x = 0 */
+} couette_flows[] = {{"isothermal walls, Pr 0.7", 0.7, false, false},
+                     {"isothermal walls, Pr 2", 2, false, false},
+                     {"an adiabatic wall at rest, Pr 0.7", 0.7, true, false},
+                     {"an adiabatic wall at rest, Pr 2", 2, true, false},
+                     {"an adiabatic wall that moves, Pr 0.7", 0.7, true, true},
+                     {"an adiabatic wall that moves, Pr 2", 2, true, true}};
+
+TABLE_TEST(couette_flow_heats_as_it_should, couette_flows) {
+  const double speed = 0.5, prandtl = row->prandtl, heating = prandtl * speed * speed / 7,
+               rise = row->adiabatic ? heating : heating / 4;
   const icosa_boundary low = {
-      .type = ICOSA_WALL, .temperature = kind == 0, .velocity = {0, kind == 2 ? -speed : 0}};
+      .type = ICOSA_WALL, .temperature = !row->adiabatic, .velocity = {0, row->moves ? -speed : 0}};
   const icosa_boundary high = {
-      .type = ICOSA_WALL, .temperature = 1, .velocity = {0, kind == 2 ? 0 : speed}};
+      .type = ICOSA_WALL, .temperature = 1, .velocity = {0, row->moves ? 0 : speed}};
   icosa_problem problem = gap("D2Q19", true, 0.007, 4, low, high);
   problem.fluid.prandtl = prandtl;
-  problem.initial =
-      (icosa_flow){.function = couette,
-                   .context = (double[]){low.velocity[1], high.velocity[1], heating, kind > 0}};
+  problem.initial = (icosa_flow){
+      .function = couette,
+      .context = (double[]){low.velocity[1], high.velocity[1], heating, row->adiabatic}};
   icosa_solver *solver = start(&problem);
-  run_until(solver,
-            (kind ? 120 : 30) * prandtl); /* twice the time in which a wrong profile decays */
+  run_until(solver, (row->adiabatic ? 120 : 30) *
+                        prandtl); /* twice the time in which a wrong profile decays */
   for (int i = 0; i <= 10; i++) {
-    const double x = 0.1 * i, exact = heating * (kind ? 1 - x * x : x * (1 - x));
+    const double x = 0.1 * i, exact = heating * (row->adiabatic ? 1 - x * x : x * (1 - x));
     ASSERT_NEAR(value_at(solver, ICOSA_TEMPERATURE, x, 0) - 1, exact, 0.02 * rise);
   }
   icosa_solver_destroy(solver);
 }
-END_TEST
 
-START_TEST(a_closed_box_keeps_its_mass) {
-  const trial t = {"D2Q19",
-                   3,
-                   {4, 3},
-                   1,
-                   true,
-                   true,
-                   .sides = TRIAL_CAVITY,
-                   .scheme.streaming = ICOSA_INTERPOLATION + (_i > 0)};
+static const struct {
+  const char *name;
+  icosa_streaming streaming;
+  bool isolated; /* no control acts on it, and it keeps its energy too */
+} closed_boxes[] = {{"cavity, interpolation", ICOSA_INTERPOLATION, false},
+                    {"cavity, projection", ICOSA_PROJECTION, false},
+                    {"walls at rest, projection", ICOSA_PROJECTION, true}};
+
+TABLE_TEST(a_closed_box_keeps_its_mass, closed_boxes) {
+  const trial t = {
+      "D2Q19", 3, {4, 3}, 1, true, true, .sides = TRIAL_CAVITY, .scheme.streaming = row->streaming};
   trial_problem described;
   trial_describe(&t, &described);
-  if (_i == 2) described.problem.boundaries[0][1] = WALL; /* nothing corrects this one */
+  if (row->isolated) described.problem.boundaries[0][1] = WALL;
   icosa_solver *solver = start(&described.problem);
   const icosa_diagnostics before = diagnose(solver);
   MUST(icosa_solver_advance(solver, 512, &error));
   ASSERT_NEAR(diagnose(solver).density, before.density, 1e-12);
-  if (_i == 2) ASSERT_NEAR(diagnose(solver).total_energy, before.total_energy, 1e-11);
+  if (row->isolated) ASSERT_NEAR(diagnose(solver).total_energy, before.total_energy, 1e-11);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 /* p = {gamma, mean velocity} */
 FLOW(pulse) {
@@ -97,13 +116,27 @@ static double largest_pressure_wave(icosa_solver *solver) {
   return largest;
 }
 
-START_TEST(sound_leaves_through_an_outflow) {
-  const bool compressible = _i % 2;
-  const double flow[] = {compressible ? 1.4 : 1, _i / 2 % 2 ? 0.25 : 0};
+static const struct {
+  const char *name;
+  icosa_streaming streaming;
+  bool compressible;
+  double speed;
+} pulses[] = {{"isothermal at rest, interpolation", ICOSA_INTERPOLATION, false, 0},
+              {"gas at rest, interpolation", ICOSA_INTERPOLATION, true, 0},
+              {"isothermal in a stream, interpolation", ICOSA_INTERPOLATION, false, 0.25},
+              {"gas in a stream, interpolation", ICOSA_INTERPOLATION, true, 0.25},
+              {"isothermal at rest, projection", ICOSA_PROJECTION, false, 0},
+              {"gas at rest, projection", ICOSA_PROJECTION, true, 0},
+              {"isothermal in a stream, projection", ICOSA_PROJECTION, false, 0.25},
+              {"gas in a stream, projection", ICOSA_PROJECTION, true, 0.25}};
+
+TABLE_TEST(sound_leaves_through_an_outflow, pulses) {
+  const bool compressible = row->compressible;
+  const double flow[] = {compressible ? 1.4 : 1, row->speed};
   icosa_problem problem =
       gap(compressible ? "D2Q19" : "D2Q9", compressible, 1e-5, 32,
           (icosa_boundary){.type = ICOSA_INFLOW, .state.uniform.velocity = {flow[1]}}, OUTFLOW);
-  problem.scheme.streaming = ICOSA_INTERPOLATION + _i / 4;
+  problem.scheme.streaming = row->streaming;
   problem.initial = (icosa_flow){.function = pulse, .context = (void *)flow};
   icosa_solver *solver = start(&problem);
   const double sent = largest_pressure_wave(solver);
@@ -111,7 +144,6 @@ START_TEST(sound_leaves_through_an_outflow) {
   ck_assert_double_lt(largest_pressure_wave(solver), 0.05 * sent);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 START_TEST(a_sponge_swallows_sound) {
   icosa_problem problem = gap("D2Q9", false, 1e-5, 32, WALL, WALL);
@@ -124,14 +156,17 @@ START_TEST(a_sponge_swallows_sound) {
 }
 END_TEST
 
-START_TEST(an_inflow_replaces_the_fluid) {
-  const bool supersonic = _i;
-  const icosa_state given = {
-      supersonic ? 1.1 : 1 / 1.05, {supersonic ? 1.5 : 0.3, 0.05}, .temperature = 1.05};
+static const struct {
+  const char *name;
+  double density, speed, initial_speed;
+} inflows[] = {{"subsonic inflow", 1 / 1.05, 0.3, 0}, {"supersonic inflow", 1.1, 1.5, 1.4}};
+
+TABLE_TEST(an_inflow_replaces_the_fluid, inflows) {
+  const icosa_state given = {row->density, {row->speed, 0.05}, .temperature = 1.05};
   icosa_problem problem =
       gap("D2Q19", true, 3e-3, 4, (icosa_boundary){.type = ICOSA_INFLOW, .state.uniform = given},
           OUTFLOW);
-  problem.initial.uniform.velocity[0] = supersonic ? 1.4 : 0;
+  problem.initial.uniform.velocity[0] = row->initial_speed;
   icosa_solver *solver = start(&problem);
   run_until(solver, 120);
   ASSERT_NEAR(value_at(solver, ICOSA_DENSITY, 0.5, 0), given.density, 1e-6);
@@ -139,11 +174,22 @@ START_TEST(an_inflow_replaces_the_fluid) {
   ASSERT_NEAR(value_at(solver, ICOSA_TEMPERATURE, 0.5, 0), given.temperature, 1e-6);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 FLOW(carried_shear) {
   *state = (icosa_state){1, {0.3, 0.01 * sin(4 * (x[0] - 0.3 * time))}, .temperature = 1};
 }
+
+/* A uniform state other than the default must reach the sponge too. */
+START_TEST(a_sponge_relaxes_to_its_uniform_state) {
+  icosa_problem problem = line_problem("D2Q9", false, 0.5, 4);
+  problem.sponges[0][1] =
+      (icosa_sponge){.width = 3, .strength = 2, .state.uniform.velocity[1] = 0.05};
+  icosa_solver *solver = start(&problem);
+  run_until(solver, 150);
+  ASSERT_NEAR(value_at(solver, ICOSA_VELOCITY_Y, 1, 0), 0.05, 1e-6);
+  icosa_solver_destroy(solver);
+}
+END_TEST
 
 START_TEST(an_inflow_follows_the_time) {
   const icosa_flow flow = {.function = carried_shear};
@@ -167,13 +213,14 @@ START_TEST(an_unknown_type_of_boundary_is_refused) {
 }
 END_TEST
 
-void add_boundary_tests(TCase *tests) {
-  tcase_add_loop_test(tests, poiseuille_flow_has_its_parabola, 0, 6);
-  tcase_add_loop_test(tests, couette_flow_heats_as_it_should, 0, 6);
-  tcase_add_loop_test(tests, a_closed_box_keeps_its_mass, 0, 3);
-  tcase_add_loop_test(tests, sound_leaves_through_an_outflow, 0, 8);
-  tcase_add_test(tests, a_sponge_swallows_sound);
-  tcase_add_loop_test(tests, an_inflow_replaces_the_fluid, 0, 2);
-  tcase_add_test(tests, an_inflow_follows_the_time);
-  tcase_add_test(tests, an_unknown_type_of_boundary_is_refused);
+void add_boundary_tests(Suite *suite) {
+  ADD_TABLE(suite, poiseuille_flow_has_its_parabola, channels);
+  ADD_TABLE(suite, couette_flow_heats_as_it_should, couette_flows);
+  ADD_TABLE(suite, a_closed_box_keeps_its_mass, closed_boxes);
+  ADD_TABLE(suite, sound_leaves_through_an_outflow, pulses);
+  ADD_TEST(suite, a_sponge_swallows_sound);
+  ADD_TEST(suite, a_sponge_relaxes_to_its_uniform_state);
+  ADD_TABLE(suite, an_inflow_replaces_the_fluid, inflows);
+  ADD_TEST(suite, an_inflow_follows_the_time);
+  ADD_TEST(suite, an_unknown_type_of_boundary_is_refused);
 }

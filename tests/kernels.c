@@ -34,10 +34,10 @@ typedef struct {
   fluid_kind kind;
 } one_node;
 
-static void prepare_node(int set_index, icosa_scheme scheme, one_node *n) {
+static void prepare_node(const char *name, icosa_scheme scheme, one_node *n) {
   icosa_set set;
-  MUST(icosa_set_load(icosa_set_name(set_index), &set, &error));
-  const trial t = {icosa_set_name(set_index),
+  MUST(icosa_set_load(name, &set, &error));
+  const trial t = {name,
                    1,
                    {1, 1, set.dimensions == 3},
                    1,
@@ -49,9 +49,9 @@ static void prepare_node(int set_index, icosa_scheme scheme, one_node *n) {
   n->kind = kind_of(set.dimensions, t.compressible);
 }
 
-START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
+static void expect_maxwellian_moments(const char *set) {
   one_node n;
-  prepare_node(_i, (icosa_scheme){0}, &n);
+  prepare_node(set, (icosa_scheme){0}, &n);
   const step_plan *plan = n.solver->plan;
   const flow_state s = {
       0.3, {0.4, -0.2, n.kind.dimensions == 3 ? 0.3 : 0}, n.kind.compressible ? 0.25 : 0};
@@ -75,6 +75,11 @@ START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
   }
   icosa_solver_destroy(n.solver);
 }
+
+START_TEST(equilibrium_has_the_moments_of_a_maxwellian) {
+  for (int i = 0; icosa_set_name(i); i++)
+    expect_maxwellian_moments(icosa_set_name(i));
+}
 END_TEST
 
 static void sum_invariants(const step_plan *plan, const double *f, double sums[5]) {
@@ -89,12 +94,20 @@ static void sum_invariants(const step_plan *plan, const double *f, double sums[5
   }
 }
 
-START_TEST(collision_conserves_mass_momentum_and_energy) {
+static const struct {
+  const char *name;
+  icosa_scheme scheme;
+} collisions[] = {
+    {"BGK", {.collision = ICOSA_BGK}},
+    {"BGK with capturing", {.collision = ICOSA_BGK, .shock_capturing = ICOSA_ON}},
+    {"regularised", {.collision = ICOSA_REGULARIZED}},
+    {"regularised with capturing", {.collision = ICOSA_REGULARIZED, .shock_capturing = ICOSA_ON}}};
+
+static void expect_conserving_collision(const char *set, icosa_scheme scheme) {
   one_node n;
-  prepare_node(_i / 4,
-               (icosa_scheme){.collision = ICOSA_BGK + _i % 2, .shock_capturing = _i / 2 % 2}, &n);
+  prepare_node(set, scheme, &n);
   const step_plan *plan = n.solver->plan;
-  uint64_t seed = (uint64_t)_i;
+  uint64_t seed = (uint64_t)plan->populations;
   double f[MAX_ARRAYS] = {0}, before[5], after[5];
   for (int i = 0; i < plan->populations; i++)
     f[i] = plan->set.weight[i % plan->set.count] * (random_unit(&seed) - 0.3);
@@ -108,21 +121,29 @@ START_TEST(collision_conserves_mass_momentum_and_energy) {
     ASSERT_NEAR(after[i], before[i], 1e-14);
   icosa_solver_destroy(n.solver);
 }
-END_TEST
 
-static const trial grids[] = {
-    {"D3Q13", 4, {9, 3, 2}, .cfl = 5, .stretched = true},
-    {"D3Q13",
-     2,
-     {12, 4, 3},
-     .cfl = 2,
-     .stretched = true,
-     .sides = TRIAL_CAVITY,
-     .scheme.streaming = ICOSA_PROJECTION},
-    {"D3Q21", 4, {2, 3, 5}, .cfl = 3.9, .sides = TRIAL_CHANNEL},
-    {"D3Q27", 1, {35, 9, 5}, .cfl = 0},
-    {"D2Q19", 7, {6, 2}, .cfl = 3, .compressible = true, .sides = TRIAL_OPEN},
-    {"D2Q9", 3, {1, 1}, .cfl = 2}};
+TABLE_TEST(collision_conserves_mass_momentum_and_energy, collisions) {
+  for (int i = 0; icosa_set_name(i); i++)
+    expect_conserving_collision(icosa_set_name(i), row->scheme);
+}
+
+static const struct {
+  const char *name;
+  trial grid;
+} grids[] = {
+    {"stretched, long shifts", {"D3Q13", 4, {9, 3, 2}, .cfl = 5, .stretched = true}},
+    {"cavity with projection",
+     {"D3Q13",
+      2,
+      {12, 4, 3},
+      .cfl = 2,
+      .stretched = true,
+      .sides = TRIAL_CAVITY,
+      .scheme.streaming = ICOSA_PROJECTION}},
+    {"channel", {"D3Q21", 4, {2, 3, 5}, .cfl = 3.9, .sides = TRIAL_CHANNEL}},
+    {"on the lattice", {"D3Q27", 1, {35, 9, 5}, .cfl = 0}},
+    {"open, order 7", {"D2Q19", 7, {6, 2}, .cfl = 3, .compressible = true, .sides = TRIAL_OPEN}},
+    {"a single cell", {"D2Q9", 3, {1, 1}, .cfl = 2}}};
 
 /* One row of a tiled operator, as a lane reads it. */
 static double tiled_product(const device_grid *grid, const tile_shape *shape, int a,
@@ -145,11 +166,11 @@ static double tiled_product(const device_grid *grid, const tile_shape *shape, in
   return sum;
 }
 
-START_TEST(tiled_operators_equal_the_banded_ones) {
+static void expect_banded_products(const trial *t, size_t shared_bytes) {
   trial_problem described;
-  icosa_solver *solver = plan_for(&grids[_i / 2], &described);
+  icosa_solver *solver = plan_for(t, &described);
   const step_plan *plan = solver->plan;
-  const tile_shape shape = shape_tiles(plan, _i % 2 ? SIZE_MAX : 0, false, &(device_limits){0});
+  const tile_shape shape = shape_tiles(plan, shared_bytes, false, &(device_limits){0});
   device_grid grid;
   lay_out_arrays(plan, (sliding){0}, &grid);
   arena memory = {0};
@@ -176,11 +197,15 @@ START_TEST(tiled_operators_equal_the_banded_ones) {
   arena_free(&memory);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
-START_TEST(quadrature_equals_the_reference) {
+TABLE_TEST(tiled_operators_equal_the_banded_ones, grids) {
+  expect_banded_products(&row->grid, 0);
+  expect_banded_products(&row->grid, SIZE_MAX);
+}
+
+TABLE_TEST(quadrature_equals_the_reference, grids) {
   trial_problem described;
-  icosa_solver *solver = plan_for(&grids[_i], &described);
+  icosa_solver *solver = plan_for(&row->grid, &described);
   const step_plan *plan = solver->plan;
   const device_grid grid = lay_out_moments(plan);
   arena memory = {0};
@@ -212,12 +237,10 @@ START_TEST(quadrature_equals_the_reference) {
   arena_free(&memory);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
-void add_kernel_tests(TCase *tests) {
-  enum { SETS = 17 };
-  tcase_add_loop_test(tests, equilibrium_has_the_moments_of_a_maxwellian, 0, SETS);
-  tcase_add_loop_test(tests, collision_conserves_mass_momentum_and_energy, 0, 4 * SETS);
-  tcase_add_loop_test(tests, tiled_operators_equal_the_banded_ones, 0, 2 * COUNT_OF(grids));
-  tcase_add_loop_test(tests, quadrature_equals_the_reference, 0, COUNT_OF(grids));
+void add_kernel_tests(Suite *suite) {
+  ADD_TEST(suite, equilibrium_has_the_moments_of_a_maxwellian);
+  ADD_TABLE(suite, collision_conserves_mass_momentum_and_energy, collisions);
+  ADD_TABLE(suite, tiled_operators_equal_the_banded_ones, grids);
+  ADD_TABLE(suite, quadrature_equals_the_reference, grids);
 }

@@ -25,13 +25,13 @@ static const struct {
             {"D3V107", 107, 9, 1.071820715428848}};
 
 /* Along any direction, the moments are those of the standard normal distribution. */
-START_TEST(sets_have_gaussian_moments) {
+TABLE_TEST(sets_have_gaussian_moments, sets) {
   icosa_set set;
-  MUST(icosa_set_load(sets[_i].name, &set, &error));
-  ck_assert_int_eq(set.count, sets[_i].count);
-  ck_assert_int_eq(set.degree, sets[_i].degree);
-  ASSERT_NEAR(set.spacing, sets[_i].spacing, 1e-14);
-  uint64_t seed = (uint64_t)_i;
+  MUST(icosa_set_load(row->name, &set, &error));
+  ck_assert_int_eq(set.count, row->count);
+  ck_assert_int_eq(set.degree, row->degree);
+  ASSERT_NEAR(set.spacing, row->spacing, 1e-14);
+  uint64_t seed = (uint64_t)row->count;
   for (int trial = 0; trial < 20; trial++) {
     const double azimuth = 2 * M_PI * random_unit(&seed),
                  polar = set.dimensions == 3 ? M_PI * random_unit(&seed) : M_PI / 2;
@@ -46,7 +46,6 @@ START_TEST(sets_have_gaussian_moments) {
     }
   }
 }
-END_TEST
 
 enum { CELLS = 7, MAX_NODES = CELLS * MAX_POINTS };
 
@@ -67,10 +66,14 @@ static double apply_row(const banded *op, int row, const double *in) {
   return sum;
 }
 
-START_TEST(streaming_is_exact_for_polynomials) {
-  const int order = 1 + _i / 2;
-  const bool projection = _i % 2;
-  uint64_t seed = (uint64_t)_i;
+static const struct {
+  const char *name;
+  int order;
+} orders[] = {{"order 1", 1}, {"order 2", 2}, {"order 3", 3}, {"order 4", 4},
+              {"order 5", 5}, {"order 6", 6}, {"order 7", 7}, {"order 8", 8}};
+
+static void expect_exact_streaming(int order, bool projection) {
+  uint64_t seed = (uint64_t)order;
   int checked = 0;
   for (int trial = 0; trial < 20; trial++) {
     arena memory = {0};
@@ -93,7 +96,13 @@ START_TEST(streaming_is_exact_for_polynomials) {
   }
   ck_assert_int_gt(checked, 50);
 }
-END_TEST
+
+TABLE_TEST(interpolation_is_exact_for_polynomials, orders) {
+  expect_exact_streaming(row->order, false);
+}
+TABLE_TEST(projection_is_exact_for_polynomials, orders) {
+  expect_exact_streaming(row->order, true);
+}
 
 static double moment_of(const grid_axis *axis, const double *f, int power) {
   double sum = 0;
@@ -103,11 +112,11 @@ static double moment_of(const grid_axis *axis, const double *f, int power) {
 }
 
 /* Applied over and over, an operator brings out the function that it amplifies most. */
-START_TEST(projection_conserves_and_never_amplifies) {
-  uint64_t seed = (uint64_t)_i;
+TABLE_TEST(projection_conserves_and_never_amplifies, orders) {
+  uint64_t seed = (uint64_t)row->order;
   for (int trial = 0; trial < 15; trial++) {
     arena memory = {0};
-    const grid_axis axis = random_axis(gauss_basis(_i), true, &seed, &memory);
+    const grid_axis axis = random_axis(gauss_basis(row->order), true, &seed, &memory);
     banded op;
     MUST(shift_operator(&axis, BY_PROJECTION,
                         4 * pow(random_unit(&seed) - 0.5, 3) * axis_length(&axis), &memory, &op,
@@ -128,10 +137,10 @@ START_TEST(projection_conserves_and_never_amplifies) {
     arena_free(&memory);
   }
 }
-END_TEST
 
-void add_lattice_tests(TCase *tests) {
-  tcase_add_loop_test(tests, sets_have_gaussian_moments, 0, COUNT_OF(sets));
-  tcase_add_loop_test(tests, streaming_is_exact_for_polynomials, 0, 2 * ICOSA_MAX_ORDER);
-  tcase_add_loop_test(tests, projection_conserves_and_never_amplifies, 1, ICOSA_MAX_ORDER + 1);
+void add_lattice_tests(Suite *suite) {
+  ADD_TABLE(suite, sets_have_gaussian_moments, sets);
+  ADD_TABLE(suite, interpolation_is_exact_for_polynomials, orders);
+  ADD_TABLE(suite, projection_is_exact_for_polynomials, orders);
+  ADD_TABLE(suite, projection_conserves_and_never_amplifies, orders);
 }

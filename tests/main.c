@@ -50,10 +50,10 @@ double value_at(icosa_solver *solver, icosa_quantity quantity, double x, double 
   return values[0][quantity];
 }
 
-static void add_case(Suite *suite, const char *name, void (*add_tests)(TCase *tests)) {
-  TCase *tests = tcase_create(name);
-  add_tests(tests);
-  suite_add_tcase(suite, tests);
+void add_runs(Suite *suite, const TTest *test, const char *name, int first, int end) {
+  TCase *runs = tcase_create(name);
+  tcase_add_loop_test(runs, test, first, end);
+  suite_add_tcase(suite, runs);
 }
 
 int main(int count, char **words) {
@@ -67,13 +67,13 @@ int main(int count, char **words) {
   }
   Suite *suite = suite_create(wanted);
   if (tested.backend == ICOSA_AUTO) {
-    add_case(suite, "lattice", add_lattice_tests);
-    add_case(suite, "readers", add_reader_tests);
-    add_case(suite, "kernels", add_kernel_tests);
+    add_lattice_tests(suite);
+    add_reader_tests(suite);
+    add_kernel_tests(suite);
   } else {
-    add_case(suite, "waves", add_wave_tests);
-    add_case(suite, "scheme", add_scheme_tests);
-    add_case(suite, "boundaries", add_boundary_tests);
+    add_wave_tests(suite);
+    add_scheme_tests(suite);
+    add_boundary_tests(suite);
   }
   SRunner *runner = srunner_create(suite);
   srunner_set_fork_status(runner, CK_NOFORK); /* CUDA does not survive a fork */

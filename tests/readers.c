@@ -28,66 +28,69 @@ static icosa_status read_column(sample file, const char *name, arena *memory, cs
   return status == ICOSA_OK ? csv_numbers(table, column, memory, numbers, error) : status;
 }
 
-static const sample same_tables[] = {
-    BYTES("t,y\n0,1.5\n1,-2e-3\n"),
-    BYTES("y,t\n[m],-\n1.5,\n-2e-3,1\n"),
-    BYTES("\xef\xbb\xbft,y\r\n0,1.5\r\n1,-2e-3"),
-    BYTES("t,y\r0,1.5\r1,-2D-3\r"),
-    BYTES("Messung \xfc"
-          "ber 20\xb0, Lauf 3\n\nT;Y\n0;1,5\n;\n1;-0,002\n"),
-    BYTES("sep=;\n\"t\";\"y\";\n\"0\";\"1,5\";\n1; \xe2\x88\x92"
-          "0,002;\n"),
-    BYTES("t,y\n0,\"1,5\"\n1,\"-0,002\"\n"),
-    BYTES("# made by a script\n# t   y\n 0   1.5\n# a remark\n 1  -0.002\n"),
-    BYTES("\xff\xfet\0\t\0y\0\n\0"
-          "0\0\t\0"
-          "1\0.\0"
-          "5\0\n\0"
-          "1\0\t\0-\0"
-          "2\0e\0-\0"
-          "3\0"),
-    BYTES("\0t\0,\0y\0\n\0"
-          "0\0,\0"
-          "1\0.\0"
-          "5\0\n\0"
-          "1\0,\0-\0"
-          "2\0e\0-\0"
-          "3")};
+static const struct {
+  const char *name;
+  sample file;
+} same_tables[] = {
+    {"plain", BYTES("t,y\n0,1.5\n1,-2e-3\n")},
+    {"a row of units and an empty cell", BYTES("y,t\n[m],-\n1.5,\n-2e-3,1\n")},
+    {"UTF-8 with a mark and CRLF", BYTES("\xef\xbb\xbft,y\r\n0,1.5\r\n1,-2e-3")},
+    {"old Mac line ends and a Fortran exponent", BYTES("t,y\r0,1.5\r1,-2D-3\r")},
+    {"Windows-1252 with a title and decimal commas",
+     BYTES("Messung \xfc"
+           "ber 20\xb0, Lauf 3\n\nT;Y\n0;1,5\n;\n1;-0,002\n")},
+    {"Excel with a typographic minus", BYTES("sep=;\n\"t\";\"y\";\n\"0\";\"1,5\";\n1; \xe2\x88\x92"
+                                             "0,002;\n")},
+    {"quoted decimal commas", BYTES("t,y\n0,\"1,5\"\n1,\"-0,002\"\n")},
+    {"gnuplot", BYTES("# made by a script\n# t   y\n 0   1.5\n# a remark\n 1  -0.002\n")},
+    {"UTF-16 with a mark", BYTES("\xff\xfet\0\t\0y\0\n\0"
+                                 "0\0\t\0"
+                                 "1\0.\0"
+                                 "5\0\n\0"
+                                 "1\0\t\0-\0"
+                                 "2\0e\0-\0"
+                                 "3\0")},
+    {"UTF-16 without a mark", BYTES("\0t\0,\0y\0\n\0"
+                                    "0\0,\0"
+                                    "1\0.\0"
+                                    "5\0\n\0"
+                                    "1\0,\0-\0"
+                                    "2\0e\0-\0"
+                                    "3")}};
 
-START_TEST(tables_read_alike_however_they_were_saved) {
+TABLE_TEST(tables_read_alike_however_they_were_saved, same_tables) {
   arena memory = {0};
   csv_table table = {0};
   double *y = NULL;
-  MUST(read_column(same_tables[_i], "y", &memory, &table, &y, &error));
+  MUST(read_column(row->file, "y", &memory, &table, &y, &error));
   ck_assert_int_eq(table.rows, 2);
   ck_assert(y && y[0] == 1.5 && y[1] == -0.002);
   arena_free(&memory);
 }
-END_TEST
 
 static const struct {
+  const char *name;
   sample file;
   const char *cause;
-} unclear_tables[] = {{BYTES("t,y\n0,1,5\n"), "decimal commas need semicolons"},
-                      {BYTES("t;y\n0;1.234\n1;0,5\n"), "one decimal mark"},
-                      {BYTES("t,y\n0,1\n1,n/a\n"), "line 3, column 'y': 'n/a'"},
-                      {BYTES("y,t\n#DIV/0!,0\n1,2\n"), "line 2, column 'y': '#DIV/0!'"},
-                      {BYTES("t,y,y\n0,1,2\n"), "2 columns are named"},
-                      {BYTES("0,1\n1,2\n"), "no column names"},
-                      {BYTES("t,y\n"), "no row"},
-                      {BYTES("PK\3\4\0\0"), "not text"}};
+} unclear_tables[] = {
+    {"commas as both marks", BYTES("t,y\n0,1,5\n"), "decimal commas need semicolons"},
+    {"mixed decimal marks", BYTES("t;y\n0;1.234\n1;0,5\n"), "one decimal mark"},
+    {"text among numbers", BYTES("t,y\n0,1\n1,n/a\n"), "line 3, column 'y': 'n/a'"},
+    {"a spreadsheet's error", BYTES("y,t\n#DIV/0!,0\n1,2\n"), "line 2, column 'y': '#DIV/0!'"},
+    {"a repeated name", BYTES("t,y,y\n0,1,2\n"), "2 columns are named"},
+    {"no header", BYTES("0,1\n1,2\n"), "no column names"},
+    {"no rows", BYTES("t,y\n"), "no row"},
+    {"a zip archive", BYTES("PK\3\4\0\0"), "not text"}};
 
-START_TEST(unclear_tables_are_refused_with_the_cause) {
+TABLE_TEST(unclear_tables_are_refused_with_the_cause, unclear_tables) {
   arena memory = {0};
   csv_table table;
   double *y;
   icosa_error error;
-  ck_assert_int_eq(read_column(unclear_tables[_i].file, "y", &memory, &table, &y, &error),
-                   ICOSA_BAD_INPUT);
-  ck_assert_msg(strstr(error.message, unclear_tables[_i].cause), "%s", error.message);
+  ck_assert_int_eq(read_column(row->file, "y", &memory, &table, &y, &error), ICOSA_BAD_INPUT);
+  ck_assert_msg(strstr(error.message, row->cause), "%s", error.message);
   arena_free(&memory);
 }
-END_TEST
 
 START_TEST(any_number_survives_any_dialect) {
   uint64_t seed = 5;
@@ -108,24 +111,6 @@ START_TEST(any_number_survives_any_dialect) {
   }
 }
 END_TEST
-
-static const char *const seeds[] = {
-    "w,x,y\n0.25,1,1\n0.25,-1,-1\n0.25,1,-1\n0.25,-1,1\n",
-    "local s={from=0,to=1,cells=param('n',2)} local w={type='wall',velocity={1,0}}\n"
-    "return "
-    "{velocity_set='D2Q9',grid={order=2,x=s,y={edges={0,0.5,1}}},fluid={sound_speed=1,kinematic_"
-    "viscosity=0.1},"
-    "time={cfl=1,steps=2},boundaries={y_min=w,y_max={type='inflow',state={u=0.1}}},initial="
-    "function(x,y) return {u=x} end,"
-    "output={probes={{name='a',at={0,0}}},pictures={{field='mach',range={0,1}}},statistics={every="
-    "1,average={'x'}}}}",
-#define FACET(a, b, c)                                                                             \
-  "facet normal 0 0 0 outer loop vertex " a " vertex " b " vertex " c " endloop endfacet\n"
-    "solid t\n" FACET("0 0 0", "0 1 0", "1 0 0") FACET("0 0 0", "1 0 0", "0 0 1")
-        FACET("0 0 0", "0 0 1", "0 1 0") FACET("1 0 0", "0 1 0", "0 0 1") "endsolid t\n",
-    "wing\n3. 3.\n\n0 0\n0.3 0.4\n1 0\n\n0 0\n0.3 -0.3\n1 0\n"};
-
-enum { SEED_SET, SEED_CASE, SEED_STL };
 
 static size_t mutate(char *text, size_t size, uint64_t *seed) {
   static const char telling[] = "0123456789-+e.,;{}\"'\n=#\xff";
@@ -163,23 +148,52 @@ static icosa_status read_shape(const char *path, icosa_shape shape, icosa_error 
   return status;
 }
 
+static icosa_status read_stl(const char *path, icosa_error *error) {
+  return read_shape(path, ICOSA_STL, error);
+}
+static icosa_status read_outline(const char *path, icosa_error *error) {
+  return read_shape(path, ICOSA_OUTLINE, error);
+}
+static icosa_status read_set(const char *path, icosa_error *error) {
+  return icosa_set_load(path, &(icosa_set){0}, error);
+}
+
+#define FACET(a, b, c)                                                                             \
+  "facet normal 0 0 0 outer loop vertex " a " vertex " b " vertex " c " endloop endfacet\n"
+
+static const struct {
+  const char *name;
+  icosa_status (*read)(const char *path, icosa_error *error);
+  const char *text;
+} readers[] = {
+    {"velocity set", read_set, "w,x,y\n0.25,1,1\n0.25,-1,-1\n0.25,1,-1\n0.25,-1,1\n"},
+    {"case", review_case,
+     "local s={from=0,to=1,cells=param('n',2)} local w={type='wall',velocity={1,0}}\n"
+     "return "
+     "{velocity_set='D2Q9',grid={order=2,x=s,y={edges={0,0.5,1}}},fluid={sound_speed=1,kinematic_"
+     "viscosity=0.1},"
+     "time={cfl=1,steps=2},boundaries={y_min=w,y_max={type='inflow',state={u=0.1}}},initial="
+     "function(x,y) return {u=x} end,"
+     "output={probes={{name='a',at={0,0}}},pictures={{field='mach',range={0,1}}},statistics={every="
+     "1,average={'x'}}}}"},
+    {"STL file", read_stl,
+     "solid t\n" FACET("0 0 0", "0 1 0", "1 0 0") FACET("0 0 0", "1 0 0", "0 0 1")
+         FACET("0 0 0", "0 0 1", "0 1 0") FACET("1 0 0", "0 1 0", "0 0 1") "endsolid t\n"},
+    {"outline", read_outline, "wing\n3. 3.\n\n0 0\n0.3 0.4\n1 0\n\n0 0\n0.3 -0.3\n1 0\n"}};
+
 /* ICOSA_FUZZ_TRIALS makes it longer. The sanitizers see what a status cannot. */
-START_TEST(mutated_files_are_read_or_refused) {
+TABLE_TEST(mutated_files_are_read_or_refused, readers) {
   const char *asked = getenv("ICOSA_FUZZ_TRIALS");
   char path[] = "/tmp/icosa-fuzz-XXXXXX", text[1024];
   const int file = mkstemp(path);
   int outcomes[ICOSA_DIVERGED + 1] = {0};
   uint64_t seed = 11;
   for (long trial = 0; trial < (asked ? strtol(asked, NULL, 10) : 1500); trial++) {
-    const size_t whole = (size_t)snprintf(text, sizeof text, "%s", seeds[_i]),
+    const size_t whole = (size_t)snprintf(text, sizeof text, "%s", row->text),
                  size = trial ? mutate(text, whole, &seed) : whole;
     ck_assert(ftruncate(file, 0) == 0 && pwrite(file, text, size, 0) == (ssize_t)size);
     icosa_error error = {0};
-    icosa_set set;
-    const icosa_status status =
-        _i == SEED_SET    ? icosa_set_load(path, &set, &error)
-        : _i == SEED_CASE ? review_case(path, &error)
-                          : read_shape(path, _i == SEED_STL ? ICOSA_STL : ICOSA_OUTLINE, &error);
+    const icosa_status status = row->read(path, &error);
     ck_assert_msg(status == ICOSA_OK || (trial > 0 && status == ICOSA_BAD_INPUT &&
                                          strstr(error.message, "icosa-fuzz")),
                   "%s", error.message);
@@ -189,7 +203,6 @@ START_TEST(mutated_files_are_read_or_refused) {
   unlink(path);
   ck_assert(outcomes[ICOSA_OK] > 1 && outcomes[ICOSA_BAD_INPUT] > 1);
 }
-END_TEST
 
 START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
   uint64_t seed = 3;
@@ -227,11 +240,10 @@ START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
 }
 END_TEST
 
-void add_reader_tests(TCase *tests) {
-  tcase_add_loop_test(tests, tables_read_alike_however_they_were_saved, 0, COUNT_OF(same_tables));
-  tcase_add_loop_test(tests, unclear_tables_are_refused_with_the_cause, 0,
-                      COUNT_OF(unclear_tables));
-  tcase_add_test(tests, any_number_survives_any_dialect);
-  tcase_add_test(tests, a_box_of_triangles_has_the_distances_of_a_box);
-  tcase_add_loop_test(tests, mutated_files_are_read_or_refused, 0, COUNT_OF(seeds));
+void add_reader_tests(Suite *suite) {
+  ADD_TABLE(suite, tables_read_alike_however_they_were_saved, same_tables);
+  ADD_TABLE(suite, unclear_tables_are_refused_with_the_cause, unclear_tables);
+  ADD_TEST(suite, any_number_survives_any_dialect);
+  ADD_TEST(suite, a_box_of_triangles_has_the_distances_of_a_box);
+  ADD_TABLE(suite, mutated_files_are_read_or_refused, readers);
 }

@@ -10,11 +10,11 @@ FLOW(vortex) {
   state->density = 2;
 }
 
-START_TEST(diagnostics_and_probes_match_the_integrals) {
+TABLE_TEST(diagnostics_and_probes_match_the_integrals, STREAMINGS) {
   icosa_problem problem = line_problem("D3Q45", true, 0.02, 3);
   problem.order = 8;
   problem.axes[2] = problem.axes[1] = problem.axes[0];
-  problem.scheme.streaming = ICOSA_INTERPOLATION + _i;
+  problem.scheme.streaming = row->streaming;
   problem.initial.function = vortex;
   icosa_solver *solver = start(&problem);
   const icosa_diagnostics d = diagnose(solver);
@@ -29,7 +29,6 @@ START_TEST(diagnostics_and_probes_match_the_integrals) {
   ASSERT_NEAR(value_at(solver, ICOSA_DILATATION, 1, 2), 0.1, 1e-5);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 static void expect_conservation(const trial *t) {
   trial_problem described;
@@ -46,17 +45,21 @@ static void expect_conservation(const trial *t) {
   icosa_solver_destroy(solver);
 }
 
-START_TEST(projection_conserves_for_a_thousand_steps) {
+static const struct {
+  const char *name;
+  icosa_switch value;
+} capturing[] = {{"without capturing", ICOSA_OFF}, {"with capturing", ICOSA_ON}};
+
+TABLE_TEST(projection_conserves_for_a_thousand_steps, capturing) {
   const trial t = {"D2Q19",
                    2,
                    {5, 4},
                    4,
                    true,
                    true,
-                   .scheme = {.streaming = ICOSA_PROJECTION, .shock_capturing = _i}};
+                   .scheme = {.streaming = ICOSA_PROJECTION, .shock_capturing = row->value}};
   expect_conservation(&t);
 }
-END_TEST
 
 START_TEST(the_limiter_conserves) {
   const trial t = {"D2Q25",
@@ -74,9 +77,9 @@ START_TEST(the_limiter_conserves) {
 }
 END_TEST
 
-START_TEST(a_force_accelerates_and_does_not_heat) {
+TABLE_TEST(a_force_accelerates_and_does_not_heat, STREAMINGS) {
   icosa_problem problem = line_problem("D2Q19", true, 0.02, 2);
-  problem.scheme.streaming = ICOSA_INTERPOLATION + _i;
+  problem.scheme.streaming = row->streaming;
   problem.acceleration[1] = 0.03;
   problem.initial.uniform = (icosa_state){1.5, {0.1, 0.2}, .temperature = 1.1};
   icosa_solver *solver = start(&problem);
@@ -85,13 +88,16 @@ START_TEST(a_force_accelerates_and_does_not_heat) {
   ASSERT_NEAR(diagnose(solver).total_energy, 1.5 * (1.1 / 0.4 + (0.01 + speed * speed) / 2), 1e-12);
   icosa_solver_destroy(solver);
 }
-END_TEST
+
+static const struct {
+  const char *name;
+  trial flow;
+} grouped[] = {{"off the lattice", {"D3Q13", 2, {3, 4, 3}, .cfl = 1.5}},
+               {"on the lattice", {"D3Q39", 1, {7, 4, 5}, .cfl = 0}}};
 
 /* Their constants and their timing must not get mixed up. */
-START_TEST(two_solvers_and_any_grouping_of_steps_agree_exactly) {
-  const trial on_lattice = {"D3Q39", 1, {7, 4, 5}, .cfl = 0},
-              t = _i ? on_lattice : (trial){"D3Q13", 2, {3, 4, 3}, .cfl = 1.5},
-              other = {"D2Q19", 2, {3, 3}, 1, .compressible = true};
+TABLE_TEST(two_solvers_and_any_grouping_of_steps_agree_exactly, grouped) {
+  const trial t = row->flow, other = {"D2Q19", 2, {3, 3}, 1, .compressible = true};
   trial_problem described[2];
   trial_describe(&t, &described[0]);
   trial_describe(&other, &described[1]);
@@ -106,19 +112,25 @@ START_TEST(two_solvers_and_any_grouping_of_steps_agree_exactly) {
   for (int i = 0; i < 3; i++)
     icosa_solver_destroy(solvers[i]);
 }
-END_TEST
 
 FLOW(squeezed_and_sheared) {
   state->velocity[0] = p[0] * sin(x[0]);
   state->velocity[1] = p[1] * sin(x[0]);
 }
 
+static const struct {
+  const char *name;
+  bool compressible;
+  double cfl;
+} compressions[] = {
+    {"isothermal fluid", false, 0.1}, {"gas", true, 0.1}, {"gas, with a short step", true, 0.02}};
+
 /* One step from equilibrium leaves the stress of tau = 1, where the sensor assumes the fluid's 1/2.
  */
-START_TEST(the_sensor_sees_compression_alone_whatever_the_step) {
-  icosa_problem problem = line_problem("D2Q19", _i > 0, 1e-12, 8);
+TABLE_TEST(the_sensor_sees_compression_alone_whatever_the_step, compressions) {
+  icosa_problem problem = line_problem("D2Q19", row->compressible, 1e-12, 8);
   problem.scheme.shock_capturing = true;
-  problem.time.cfl = _i == 2 ? 0.02 : 0.1;
+  problem.time.cfl = row->cfl;
   problem.initial = (icosa_flow){.function = squeezed_and_sheared, .context = (double[]){0.1, 0.1}};
   icosa_solver *solver = start(&problem);
   MUST(icosa_solver_advance(solver, 1, &error));
@@ -128,7 +140,6 @@ START_TEST(the_sensor_sees_compression_alone_whatever_the_step) {
   ASSERT_NEAR(dt * value_at(solver, ICOSA_SHOCK_SENSOR, 0, 0), 0, 1e-3 * viscosity);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 FLOW(too_fast) { state->velocity[0] = 3 * sin(x[0]); }
 
@@ -173,12 +184,12 @@ END_TEST
 
 /* The check that a GPU gets before a run, here of the tested back end, for the problems of many
  * seeds. */
-START_TEST(a_correct_device_passes_its_check_and_a_small_error_would_show) {
-  const trial t = random_trial((uint64_t)_i);
+SEEDED_TEST(a_correct_device_passes_its_check_and_a_small_error_would_show) {
+  const trial t = random_trial(seed);
   trial_problem described;
   trial_describe(&t, &described);
   icosa_solver *solver = start(&described.problem);
-  const icosa_options options = {tested.backend, _i % 2, 1,
+  const icosa_options options = {tested.backend, random_bits(&seed) % 2, 1,
                                  .path = icosa_solver_describe(solver)->path};
   MUST(check_device(&solver->domain, &options, &error));
   icosa_selftest_result result;
@@ -187,7 +198,6 @@ START_TEST(a_correct_device_passes_its_check_and_a_small_error_would_show) {
                 result.difference);
   icosa_solver_destroy(solver);
 }
-END_TEST
 
 static void assert_trial_passes(const trial *t, const icosa_options *options) {
   icosa_selftest_result result;
@@ -196,42 +206,41 @@ static void assert_trial_passes(const trial *t, const icosa_options *options) {
                 options->path, result.difference);
 }
 
-START_TEST(random_grids_match_the_reference) {
-  uint64_t seed = (uint64_t)_i;
-  const bool flat = _i % 3;
+static icosa_options random_options(uint64_t *seed, icosa_precision precision) {
+  int paths = 1;
+  while (icosa_backend_path(tested.backend, paths))
+    paths++;
+  const int threads = 1 + (int)(random_bits(seed) % 3);
+  return (icosa_options){tested.backend, precision, threads,
+                         .path =
+                             icosa_backend_path(tested.backend, (int)(random_bits(seed) % paths))};
+}
+
+SEEDED_TEST(random_grids_match_the_reference) {
+  const bool flat = random_bits(&seed) % 3;
   const int order = 1 + (int)(random_bits(&seed) % (flat ? 8 : 3));
   trial t = {flat ? "D2Q25" : "D3Q13",
              order,
              .cfl = 2 * order * random_unit(&seed),
              .compressible = flat,
-             .stretched = _i % 2,
+             .stretched = random_bits(&seed) % 2,
              .sides = random_bits(&seed) % 5,
              .scheme.streaming = ICOSA_INTERPOLATION + random_bits(&seed) % 2};
   for (int a = 0; a < (flat ? 2 : 3); a++)
     t.cells[a] = 4 + (int)(random_bits(&seed) % (a == 0 ? 6 : 2));
   t.cfl = fmin(t.cfl, t.sides == TRIAL_PERIODIC ? 8 : 2);
-  int paths = 1;
-  while (icosa_backend_path(tested.backend, paths))
-    paths++;
-  assert_trial_passes(&t, &(icosa_options){tested.backend, ICOSA_DOUBLE, 1 + _i % 3,
-                                           .path = icosa_backend_path(tested.backend, _i % paths)});
+  const icosa_options options = random_options(&seed, ICOSA_DOUBLE);
+  assert_trial_passes(&t, &options);
 }
-END_TEST
 
-START_TEST(random_problems_match_the_reference) {
-  int paths = 1;
-  while (icosa_backend_path(tested.backend, paths))
-    paths++;
-  const icosa_options options = {.backend = tested.backend,
-                                 .precision = _i / paths % 2,
-                                 .threads = 1 + _i % 3,
-                                 .path = icosa_backend_path(tested.backend, _i % paths)};
+SEEDED_TEST(random_problems_match_the_reference) {
+  uint64_t state = seed;
+  const icosa_options options = random_options(&state, random_bits(&state) % 2);
   icosa_selftest_result result;
-  MUST(icosa_selftest_random((uint64_t)_i, &options, &result, &error));
-  ck_assert_msg(result.difference <= result.tolerance, "seed %d, %s on %s: off by %g", _i,
+  MUST(icosa_selftest_random(seed, &options, &result, &error));
+  ck_assert_msg(result.difference <= result.tolerance, "seed %d, %s on %s: off by %g", (int)seed,
                 result.description, options.path, result.difference);
 }
-END_TEST
 
 /* Rows this long are taken in several strips. */
 START_TEST(long_rows_match_the_reference) {
@@ -240,31 +249,31 @@ START_TEST(long_rows_match_the_reference) {
 }
 END_TEST
 
-START_TEST(the_selftest_passes) {
+/* The seed is the number of the problem. */
+SEEDED_TEST(the_selftest_passes) {
   icosa_options options = {tested.backend, ICOSA_DOUBLE, .threads = 2};
   for (int i = 0; (options.path = icosa_backend_path(tested.backend, i / 2)); i++) {
     icosa_selftest_result result;
     options.precision = i % 2;
-    MUST(icosa_selftest(_i, &options, &result, &error));
+    MUST(icosa_selftest((int)seed, &options, &result, &error));
     ck_assert_msg(result.difference <= result.tolerance, "%s on %s: off by %g", result.description,
                   options.path, result.difference);
   }
 }
-END_TEST
 
-void add_scheme_tests(TCase *tests) {
-  tcase_add_loop_test(tests, diagnostics_and_probes_match_the_integrals, 0, 2);
-  tcase_add_loop_test(tests, projection_conserves_for_a_thousand_steps, 0, 2);
-  tcase_add_test(tests, the_limiter_conserves);
-  tcase_add_loop_test(tests, a_force_accelerates_and_does_not_heat, 0, 2);
-  tcase_add_loop_test(tests, two_solvers_and_any_grouping_of_steps_agree_exactly, 0, 2);
-  tcase_add_loop_test(tests, the_sensor_sees_compression_alone_whatever_the_step, 0, 3);
-  tcase_add_test(tests, the_stepping_calls_warn_and_report_divergence);
-  tcase_add_test(tests, a_scheme_of_zeros_is_picked_and_a_named_member_is_kept);
+void add_scheme_tests(Suite *suite) {
+  ADD_TABLE(suite, diagnostics_and_probes_match_the_integrals, STREAMINGS);
+  ADD_TABLE(suite, projection_conserves_for_a_thousand_steps, capturing);
+  ADD_TEST(suite, the_limiter_conserves);
+  ADD_TABLE(suite, a_force_accelerates_and_does_not_heat, STREAMINGS);
+  ADD_TABLE(suite, two_solvers_and_any_grouping_of_steps_agree_exactly, grouped);
+  ADD_TABLE(suite, the_sensor_sees_compression_alone_whatever_the_step, compressions);
+  ADD_TEST(suite, the_stepping_calls_warn_and_report_divergence);
+  ADD_TEST(suite, a_scheme_of_zeros_is_picked_and_a_named_member_is_kept);
   if (tested.backend == ICOSA_REFERENCE) return;
-  tcase_add_loop_test(tests, a_correct_device_passes_its_check_and_a_small_error_would_show, 0, 40);
-  tcase_add_loop_test(tests, random_grids_match_the_reference, 0, 42);
-  tcase_add_loop_test(tests, random_problems_match_the_reference, 1000, 1060);
-  tcase_add_test(tests, long_rows_match_the_reference);
-  tcase_add_loop_test(tests, the_selftest_passes, 0, icosa_selftest_count());
+  ADD_SEEDS(suite, a_correct_device_passes_its_check_and_a_small_error_would_show, 0, 40);
+  ADD_SEEDS(suite, random_grids_match_the_reference, 0, 42);
+  ADD_SEEDS(suite, random_problems_match_the_reference, 1000, 1060);
+  ADD_TEST(suite, long_rows_match_the_reference);
+  ADD_SEEDS(suite, the_selftest_passes, 0, icosa_selftest_count());
 }

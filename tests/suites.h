@@ -10,12 +10,41 @@
 /* The back end that the flow suites run on. */
 extern icosa_options tested;
 
-void add_lattice_tests(TCase *tests);
-void add_reader_tests(TCase *tests);
-void add_kernel_tests(TCase *tests);
-void add_wave_tests(TCase *tests);
-void add_scheme_tests(TCase *tests);
-void add_boundary_tests(TCase *tests);
+void add_lattice_tests(Suite *suite);
+void add_reader_tests(Suite *suite);
+void add_kernel_tests(Suite *suite);
+void add_wave_tests(Suite *suite);
+void add_scheme_tests(Suite *suite);
+void add_boundary_tests(Suite *suite);
+
+/* Defines a test whose body runs once for each `row` of an array of structs with a `name`. */
+#define TABLE_TEST(test, rows)                                                                     \
+  static void test##_body(__typeof__(&(rows)[0]) row);                                             \
+  START_TEST(test) { test##_body(&(rows)[_i]); }                                                   \
+  END_TEST                                                                                         \
+  static void test##_body(__typeof__(&(rows)[0]) row)
+
+/* Defines a test whose body runs once for each of a range of seeds. */
+#define SEEDED_TEST(test)                                                                          \
+  static void test##_body(uint64_t seed);                                                          \
+  START_TEST(test) { test##_body((uint64_t)_i); }                                                  \
+  END_TEST                                                                                         \
+  static void test##_body(uint64_t seed)
+
+/* Adds the runs numbered from `first` to before `end` under a name, which a failure prints and
+ * CK_RUN_CASE selects. */
+void add_runs(Suite *suite, const TTest *test, const char *name, int first, int end);
+
+#define ADD_TEST(suite, test) add_runs(suite, test, #test, 0, 1)
+#define ADD_SEEDS(suite, test, first, end) add_runs(suite, test, #test, first, end)
+#define ADD_TABLE(suite, test, rows)                                                               \
+  for (int i = 0; i < COUNT_OF(rows); i++)                                                         \
+  add_runs(suite, test, (rows)[i].name, i, i + 1)
+
+static const struct {
+  const char *name;
+  icosa_streaming streaming;
+} STREAMINGS[] = {{"interpolation", ICOSA_INTERPOLATION}, {"projection", ICOSA_PROJECTION}};
 
 /* `call` may name `error`. */
 #define MUST(call)                                                                                 \

@@ -1,14 +1,17 @@
 """Mistakes are refused with their cause, and files read alike however they were saved."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import CASE, ROOT, edited_case, icosa, run, table
+from conftest import CASE, ROOT, command, edited_case, icosa, run, table, warnings
 
 OUTPUT = "output = {"
 WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
+CHANNEL = WALLS + "{ type = 'wall' } },"
+PROBE, PICTURE = "{ name = 'a', at = { 1, 1 } }", "{ field = 'mach' }"
 
 
 @pytest.mark.parametrize(
@@ -44,6 +47,31 @@ WALLS = "boundaries = { x_max = { type = 'wall' }, x_min = "
         ("local side", "s = 'x' while true do s = s .. s end local side", ["memory limit"]),
         ("local side", "param('Ma', 1) param('ma', 2) local side", ["'Ma' and 'ma'", "rename one"]),
         ("prandtl", "viscosity_law = { sutherland = 110.4 }, prandtl", ["temperature = 110.4"]),
+        ("gamma = 1.4", "gamma = 1", ["fluid.gamma = 1", "greater than 1"]),
+        ("prandtl", "viscosity_law = { power = 1 / 0 }, prandtl", ["viscosity_law.power"]),
+        (OUTPUT, OUTPUT + f"probes = {{ {PROBE}, {PROBE} }},", ["probes[2]", "another probe"]),
+        (OUTPUT, OUTPUT + f"pictures = {{ {PICTURE}, {PICTURE} }},", ["another picture is named"]),
+        (OUTPUT, OUTPUT + "pictures = { { field = 'mach', normal = 'x' } },", ["z on a 2-D grid"]),
+        (OUTPUT, CHANNEL + OUTPUT + "statistics = { average = { 'x' } },", ["x is not periodic"]),
+        (OUTPUT, CHANNEL + "mass_flux = { x = 1 }," + OUTPUT, ["along a periodic axis"]),
+        ("auto = false },", "frame = { 1, 0 } }," + CHANNEL, ["cannot move through x_min"]),
+        ("auto = false", "auto = false, positivity = true", ["positivity", "needs streaming"]),
+        ("auto = false", "collision = 'central', equilibrium_order = 3", ["has order 4"]),
+        (
+            OUTPUT,
+            WALLS + "{ type = 'wall', temperature = 1, heat_flux = 1 } }," + OUTPUT,
+            ["either"],
+        ),
+        (
+            OUTPUT,
+            WALLS + "{ type = 'total_inflow', pressure = 2 } }," + OUTPUT,
+            ["temperature: missing"],
+        ),
+        (
+            OUTPUT,
+            WALLS + "{ { type = 'wall' }, { type = 'outflow' } } }," + OUTPUT,
+            ["where: missing"],
+        ),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_written(old, new, words):
@@ -51,6 +79,54 @@ def test_a_mistake_is_named_before_anything_is_written(old, new, words):
     for word in ["flow.lua", *words]:
         assert word in message
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (
+            "prandtl = 0.75, dynamic_viscosity = 0.01",
+            "prandtl = 1, dynamic_viscosity = 0, viscosity_law = { power = 1 }",
+            "viscosity_law has no effect",
+        ),
+        ("auto = false", "auto = false, viscosity_floor = true", "viscosity_floor has no effect"),
+        (
+            OUTPUT,
+            "sponges = { x_min = { width = 1e-3, strength = 1, state = {} } }," + OUTPUT,
+            "less than the spacing",
+        ),
+        (
+            OUTPUT,
+            "sponges = { x_min = { width = 7, strength = 1, state = {} } }," + OUTPUT,
+            "damps all of the flow",
+        ),
+        (
+            OUTPUT,
+            WALLS
+            + "{ { type = 'wall', where = function() return false end }, { type = 'wall' } } },"
+            + OUTPUT,
+            "x_min[1] has no effect",
+        ),
+        (OUTPUT, OUTPUT + "extra_fields = { 'subgrid_viscosity' },", "is 0 without scheme.subgrid"),
+        (
+            OUTPUT,
+            OUTPUT + "extra_fields = { 'shock_sensor' },",
+            "is 0 without scheme.shock_capturing",
+        ),
+    ],
+)
+def test_a_key_without_effect_draws_a_warning(old, new, words):
+    assert words in warnings("check", edited_case(old, new))
+
+
+def test_random_numbers_follow_their_seed_and_their_range():
+    def densities(seed):
+        draw = f"math.randomseed({seed}) local rho = math.random(3, 7) + math.random() local side"
+        run(edited_case("local side", draw, "rho = 1 +", "rho = rho +"), "out", "--overwrite")
+        return table("out/diagnostics.csv")["density"][0]
+
+    found = [densities(seed) for seed in (1, 2, 3, 1)]
+    assert found[0] == found[3] and len(set(found)) == 3 and 3 <= min(found) <= max(found) < 8
 
 
 def test_overrides_must_be_declared_and_typed():
@@ -64,7 +140,7 @@ def test_the_command_line():
     assert "selftest" in icosa("--help")
     assert "unknown command" in icosa("rum", status=2)
     assert "--treads" in icosa("run", "x.lua", "--treads", 1, status=2)
-    assert "x.lua" in icosa("run", "x.lua", status=2)
+    assert "x.lua: cannot open it: No such file" in icosa("run", "x.lua", status=2)
     assert "choose from double, single" in icosa("bench", "--precision", "half", status=2)
 
 
@@ -80,9 +156,35 @@ def test_the_lattice_needs_equal_spacing():
     assert "equal spacing" in icosa("check", case, status=2)
 
 
+NODES_AND_STEPS = {
+    "aerofoil": ("475 x 265 x 1", 20273),
+    "cavity": ("120 x 120 x 1", 493216),
+    "channel": ("80 x 80 x 70", 128352),
+    "compressible_taylor_green": ("64 x 64 x 64", 304),
+    "couette": ("5 x 40 x 1", 93716),
+    "cylinder": ("370 x 260 x 1", 83139),
+    "double_mach": ("384 x 120 x 1", 629),
+    "duct": ("60 x 20 x 1", 27713),
+    "jet": ("160 x 70 x 1", 277129),
+    "plate": ("75 x 75 x 1", 149178),
+    "poiseuille": ("5 x 40 x 1", 56952),
+    "riemann": ("400 x 400 x 1", 287),
+    "shock_vortex": ("1025 x 1024 x 1", 5000),
+    "sod": ("400 x 4 x 1", 438),
+    "supersonic_channel": ("40 x 60 x 40", 40312),
+    "taylor_green": ("128 x 128 x 128", 6667),
+    "tube": ("400 x 4 x 1", 646),
+    "turbulence": ("80 x 80 x 80", 308),
+}
+
+
 @pytest.mark.parametrize("case", sorted(ROOT.glob("cases/*.lua")), ids=lambda path: path.stem)
-def test_shipped_cases_are_valid(case):
-    assert "relaxation time" in icosa("check", case)
+def test_shipped_cases_keep_their_size_and_draw_no_warning(case):
+    result = subprocess.run(command("check", case), capture_output=True, text=True, check=True)
+    nodes, steps = re.search(
+        r"^nodes +([^=]*) =.*^steps +(\d+)", result.stdout, re.M | re.S
+    ).groups()
+    assert (nodes, int(steps), result.stderr) == (*NODES_AND_STEPS[case.stem], "")
 
 
 @pytest.mark.parametrize(("mach", "tau"), [(0.5, 0.553), (1, 0.606), (1.5, 0.943), (2, 1.681)])

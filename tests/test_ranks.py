@@ -162,7 +162,7 @@ def test_ranks_save_before_mpirun_kills_them():
 
 def test_tasks_that_cannot_reach_each_other_are_refused(monkeypatch):
     monkeypatch.setenv("SLURM_NTASKS", "4")
-    assert "4" in run(edited_case(), "out", status=2)
+    assert "one of 4 tasks, but MPI sees 1 rank" in run(edited_case(), "out", status=2)
     assert not Path("out").exists()
 
 

@@ -99,7 +99,9 @@ def test_a_file_of_the_users_is_never_replaced(part, mode):
     assert "forces_part.csv that icosa has not written" in run(part, "out", *mode, status=2)
     assert Path("out/forces_part.csv").read_text() == "mine\n"
     Path("out/forces_part.csv").rename("out/forces_measured.csv")
-    assert "done" in run(part, "out", *mode)
+    run(part, "out", *mode)
+    assert Path("out/forces_measured.csv").read_text() == "mine\n"
+    assert table("out/forces_part.csv")["step"][-1] == table("out/diagnostics.csv")["step"][-1] > 0
 
 
 def test_a_record_can_overwrite_its_own_folder(part):

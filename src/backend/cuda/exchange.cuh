@@ -140,7 +140,7 @@ icosa_status take_queued_fields(const cuda_solver *self, icosa_error *error) {
                                  slice->field_stride,
                                  layout.level_size,
                                  self->clock};
-    TRY(launch_on_nodes(self, error, take_level, job.box.extent, job));
+    TRY(launch_on_nodes(self, error, take_level, job.range.extent, job));
   }
   return ICOSA_OK;
 }

@@ -70,7 +70,7 @@ template <typename Work>
 icosa_status edges_first(cuda_solver *self, int axis, int unit, icosa_error *error, Work work) {
   if (!has_halo(&self->head, axis)) return work(plan_range(self->head.plan));
   const halo_layers layers = split_off_halo(&self->head, axis, unit);
-  for (const box &edge : layers.edge)
+  for (const node_range &edge : layers.edge)
     if (count_nodes(&edge) > 0) TRY(work(edge));
   TRY(pack_halo(self, axis, error));
   return count_nodes(&layers.interior) > 0 ? work(layers.interior) : ICOSA_OK;

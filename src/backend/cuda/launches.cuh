@@ -5,8 +5,8 @@
 
 namespace {
 
-ghost_column first_column(const cuda_solver *self, const stage &now, int side, const box &nodes,
-                          real *origin) {
+ghost_column first_column(const cuda_solver *self, const stage &now, int side,
+                          const node_range &nodes, real *origin) {
   const int a = now.filled;
   const axis_plan &axis = self->head.plan->axis[a];
   const face_shape shape = plan_face_shape(self->head.plan, a);
@@ -32,8 +32,8 @@ ghost_column first_column(const cuda_solver *self, const stage &now, int side, c
 }
 
 /* Fills those of the stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */
-icosa_status fill_beside(const cuda_solver *self, const stage &now, const box &nodes, real *origin,
-                         icosa_error *error) {
+icosa_status fill_beside(const cuda_solver *self, const stage &now, const node_range &nodes,
+                         real *origin, icosa_error *error) {
   const traced range("boundaries");
   const step_plan *plan = self->head.plan;
   const axis_plan &axis = plan->axis[now.filled];
@@ -79,7 +79,7 @@ struct tile_pass {
 };
 
 /* `nodes` start on a tile. A pass that collides takes all arrays. */
-icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const box &nodes,
+icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const node_range &nodes,
                           int first_array, int arrays, icosa_error *error) {
   const traced range(pass.colliding ? "streaming and collision" : "streaming");
   const step_plan *plan = self->head.plan;
@@ -140,7 +140,7 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   if (now.path->method == FUSED) {
     now.current_copy = !now.current_copy;
     return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
-                       [&](const box &nodes) {
+                       [&](const node_range &nodes) {
                          return launch_tiles(self, pass, nodes, 0, plan->populations, error);
                        });
   }
@@ -187,7 +187,7 @@ icosa_status stream_by_gemm(cuda_solver *self, int a, icosa_error *error) {
   return ICOSA_OK;
 }
 
-icosa_status collide_range(cuda_solver *self, const box &nodes, icosa_error *error) {
+icosa_status collide_range(cuda_solver *self, const node_range &nodes, icosa_error *error) {
   const traced range("collision");
   device_range part;
   for (int a = 0; a < 3; a++)

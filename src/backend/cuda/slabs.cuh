@@ -62,7 +62,7 @@ void plan_slabs(cuda_solver *self) {
 
 /* `now` is the stage that fills this boundary, and `last` is the step's last stage. */
 icosa_status step_slab(const cuda_solver *self, const stage *now, const stage *last, int side,
-                       const box &rest, icosa_error *error) {
+                       const node_range &rest, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   const int a = now->filled, nodes = self->grid.nodes[a], ghosts = plan->axis[a].ghosts,
             unit = alignment_along(a);

@@ -38,7 +38,7 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &nex
   if (!last) return ICOSA_OK;
   if (self->head.plan->positivity) TRY(limit(self, error));
   return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
-                     [&](const box &nodes) { return collide_range(self, nodes, error); });
+                     [&](const node_range &nodes) { return collide_range(self, nodes, error); });
 }
 
 /* `ending` says that the populations are read after these steps. */

@@ -35,8 +35,8 @@ void destroy(backend *head) {
 const backend_ops ops = {destroy,        write_equilibrium, read_moments,  copy_slices,
                          copy_face,      advance,           grow_all_mass, measure,
                          update_subgrid, time_advance,      sample_points, begin_arrays,
-                         await_arrays,   allocate_halo,     await_steps,   sum_penalty,
-                         begin_sums,     add_sample,        copy_sums,     queue_fields};
+                         await_arrays,   allocate_halo,     await_steps,   begin_sums,
+                         add_sample,     copy_sums,         sum_penalty,   queue_fields};
 
 icosa_status open_device(cuda_solver *self, icosa_error *error) {
   cudaDeviceProp properties;
