@@ -11,6 +11,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # A header whose path begins with the key may be included only from these places.
 PRIVATE = {
     "grid/box/": ("src/grid/box/", "src/backend/", "src/solver/trials/", "src/tools/bench.c"),
+    "grid/mesh/": ("src/grid/mesh/", "src/backend/", "src/tools/bench.c"),
+    "grid/kinds.h": ("src/grid/",),
     "grid/subdomain.h": ("src/grid/", "src/solver/", "src/checkpoint/"),
     "solver/private.h": ("src/solver/",),
     "checkpoint/format.h": ("src/checkpoint/",),

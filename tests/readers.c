@@ -221,10 +221,10 @@ START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
       }
     }
     arena memory = {0};
-    mesh m;
+    triangle_mesh m;
     triangle_list list = {faces, .count = 12};
     MUST(repair_triangles(&list, NULL, &(double){0}, &error));
-    MUST(mesh_create(&list, &memory, &m, &error));
+    MUST(triangle_mesh_create(&list, &memory, &m, &error));
     for (int i = 0; i < 100; i++) {
       vector p;
       double outside2 = 0, inside = -INFINITY;
@@ -233,7 +233,7 @@ START_TEST(a_box_of_triangles_has_the_distances_of_a_box) {
         inside = fmax(inside, fabs(p.at[a]) - half[a]);
         outside2 += pow(fmax(0, fabs(p.at[a]) - half[a]), 2);
       }
-      ASSERT_NEAR(mesh_distance(&m, p, 9), inside < 0 ? inside : sqrt(outside2), 1e-12);
+      ASSERT_NEAR(triangle_mesh_distance(&m, p, 9), inside < 0 ? inside : sqrt(outside2), 1e-12);
     }
     arena_free(&memory);
   }

@@ -103,6 +103,7 @@ typedef struct icosa_boundary {
    * elsewhere. */
   icosa_formula where;
   const struct icosa_boundary *next;
+  bool slip; /* a wall of a mesh exerts no friction */
 } icosa_boundary;
 
 /* A layer along one boundary that relaxes the flow towards `state`. The rate grows with the square
@@ -111,6 +112,29 @@ typedef struct {
   double width, strength;
   icosa_flow state;
 } icosa_sponge;
+
+enum { ICOSA_MAX_MESH_CELLS = 4000000, ICOSA_MAX_MESH_BOUNDARIES = 250 };
+
+/* What holds on one group of a mesh's edges. */
+typedef struct {
+  /* The group's name, or its number as text. NULL takes all edges that no other entry does. */
+  const char *name;
+  icosa_boundary boundary;
+  const char *with; /* the partner of a periodic group, unless the file states it */
+  bool curved;      /* its straight edges are rounded between the corners */
+  icosa_sponge sponge;
+} icosa_mesh_boundary;
+
+/* A 2-D mesh from Gmsh or SU2, in place of the x and y axes and their boundaries. A z axis extrudes
+ * it. */
+typedef struct {
+  const char *file;     /* NULL for a box */
+  const char *contents; /* if this text is given, `file` only names it in messages */
+  double scale;         /* default 1 */
+  int refine;           /* splits each cell this many times along each direction; default 1 */
+  int boundary_count;
+  const icosa_mesh_boundary *boundaries;
+} icosa_mesh;
 
 /* A uniform force along a periodic axis that holds the volume mean of rho u at `value`. */
 typedef struct {
@@ -178,6 +202,7 @@ typedef struct {
   const double *positions[3]; /* NULL: equally spaced over the box, without a periodic axis's end */
   /* Density, velocity (3), pressure and temperature, each with x running fastest, or NULL. */
   const double *values[ICOSA_STATE_ARRAYS];
+  bool on_mesh; /* the values stand on the nodes of the problem's mesh, and need no positions */
 } icosa_arrays;
 
 /* A random velocity without divergence. Each shell of width dk = 2 pi / L, with L the box's longest
@@ -208,6 +233,7 @@ typedef struct {
   const char *initial_file;    /* a run's folder, fields or checkpoint, or arrays in HDF5 */
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
   icosa_turbulence turbulence; /* added to the initial velocity */
+  icosa_mesh mesh;
 } icosa_problem;
 
 #endif

@@ -31,7 +31,9 @@ typedef enum {
   ICOSA_WARN_MASS_DRIFT,
   ICOSA_WARN_ENERGY_DRIFT,
   ICOSA_WARN_MASS_FLUX,
-  ICOSA_WARN_UNDERSHOOT
+  ICOSA_WARN_UNDERSHOOT,
+  /* Before the first step, on a mesh. */
+  ICOSA_WARN_MESH
 } icosa_warning_code;
 
 /* Called on every rank, by the thread that has called icosa. `text` is valid until the function
@@ -90,7 +92,7 @@ typedef struct {
 typedef struct {
   char velocity_set[64];
   int dimensions, degree, equilibrium_order, populations;
-  int nodes[3];
+  int nodes[3]; /* on a mesh: those of one layer, then 1, and then the layers along z */
   int64_t node_count, steps;
   double time_step, cfl;
   double longest_shift;   /* in widths of the smallest cell */
@@ -101,6 +103,10 @@ typedef struct {
   icosa_scheme scheme;
   double reference_temperature;
   char reason[240]; /* why icosa has picked it; "" if the problem's scheme is manual */
+  /* These are 0 on a box. The quality is the least ratio of a cell's Jacobians. */
+  int mesh_cells, split_triangles;
+  double mesh_quality;
+  bool softens_start; /* a stream that would strike a wall at Mach 0.8 or more is slowed near it */
 } icosa_derived;
 
 typedef struct {
@@ -155,7 +161,8 @@ ICOSA_API icosa_status icosa_solver_probe(icosa_solver *solver, int count,
 typedef enum { ICOSA_AT_NODES, ICOSA_EQUALLY_SPACED } icosa_sampling;
 
 /* Gives the derived.nodes[axis] positions of a field's values along an axis. Equally spaced ones
- * begin on the box's lower boundary, and end on its upper one unless the axis is periodic. */
+ * begin on the box's lower boundary, and end on its upper one unless the axis is periodic. On a
+ * mesh, x and y each have derived.nodes[0] positions, one for each node of a layer. */
 ICOSA_API void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,
                                       double *positions);
 
@@ -179,6 +186,11 @@ typedef struct {
 /* Gives the force, torque and heat flow on a body, which goes by its index in the problem. */
 ICOSA_API icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
                                           icosa_error *error);
+
+/* The same for the walls of a boundary, which goes by the name in its forces_NAME.csv. The torque
+ * is about the origin. */
+ICOSA_API icosa_status icosa_solver_wall_loads(icosa_solver *solver, const char *boundary,
+                                               icosa_loads *loads, icosa_error *error);
 
 /* Writes a scheme into `text` as the keys of a case, and returns `text`. */
 ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text,

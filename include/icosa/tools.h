@@ -16,7 +16,8 @@ typedef struct {
   /* Members that are 0 are picked as for a run, and so is the time step. A manual scheme takes the
    * time steps of the paper's runs. */
   icosa_scheme scheme;
-  bool with_body; /* a ball that fills a tenth of the box */
+  bool with_body;   /* a ball that fills a tenth of the box */
+  const char *mesh; /* a file, whose edges all become walls; `nodes` are then along z, default 64 */
 } icosa_bench_options;
 
 typedef struct {
@@ -24,7 +25,8 @@ typedef struct {
   int order;
   double mlups, mlups_min, mlups_max; /* the median, and the range of the repeats */
   double bytes_per_node, bandwidth_gbs,
-      roofline;      /* `roofline` is the share of the memory's roofline */
+      roofline; /* `roofline` is the share of the memory's roofline */
+  double setup_seconds;
   double operations; /* the multiply-adds in one step of one node, counted from the source */
   double peak_gops;  /* the peak rate, in billions of multiply-adds a second */
   double arithmetic_roofline; /* the share of that peak. The lower roofline has the larger share */

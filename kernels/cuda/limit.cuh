@@ -13,8 +13,12 @@ INLINE void limit_every(const device_grid &grid, real *values, bool summed, int 
   for (int index = first; index < cells[0] * cells[1] * cells[2]; index += apart) {
     int at[3];
     unflatten(index, cells[0], cells[1], at);
-    const cell_arrays cell = {values + offset_of(&grid, at[0], at[1], at[2]) * n, grid.stride[1],
-                              grid.stride[2], grid.array_stride, summed};
+    const cell_arrays cell = {values + offset_of(&grid, at[0], at[1], at[2]) * n,
+                              grid.stride[1],
+                              grid.stride[2],
+                              grid.array_stride,
+                              summed,
+                              nullptr};
     limit_cell(m, &cell, &cell, kind_of(DIMENSIONS, true));
   }
 }

@@ -42,6 +42,9 @@ enum {
  * collision does not damp that departure, so with 0.9 or more it grows at the boundary. */
 #define RETURNED_DEPARTURE 0.5
 
+/* The same share at the open boundaries of a mesh. */
+#define RETURNED_STRESS 1
+
 /* No state that a set can carry has a larger |u|^2 + theta. */
 #define MAX_PLAUSIBLE_ENERGY 25
 
@@ -74,7 +77,7 @@ enum {
 
 /* Each line is X(icosa_boundary_type, its name in a case, its plainest rule, its keys...). */
 #define BOUNDARY_TYPES(X)                                                                          \
-  X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux")                         \
+  X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux", "slip")                 \
   X(ICOSA_SYMMETRY, "symmetry", FACE_SYMMETRY, NULL)                                               \
   X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "state")                                                  \
   X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure")                                            \

@@ -35,6 +35,7 @@ typedef struct {
   real *corner;
   int64_t row, plane, array; /* strides */
   bool summed;
+  const real *plane_shares; /* of a curved cell's nodes in its mean over x and y; else NULL */
 } cell_arrays;
 
 typedef struct {
@@ -47,7 +48,8 @@ INLINE cell_node node_of_cell(const model *m, const cell_arrays *cell, int index
   const int row = index * rule->inverse >> 16, x = index - row * rule->points,
             z = kind.dimensions == 3 ? row * rule->inverse >> 16 : 0, y = row - z * rule->points;
   const cell_node found = {cell->corner + x + y * cell->row + z * cell->plane,
-                           rule->weight[x] * rule->weight[y] *
+                           (cell->plane_shares ? cell->plane_shares[x + y * rule->points]
+                                               : rule->weight[x] * rule->weight[y]) *
                                (kind.dimensions == 3 ? rule->weight[z] : 1)};
   return found;
 }

@@ -73,6 +73,9 @@ typedef struct {
   double *sums; /* on the host, row by row */
 } sum_request;
 
+/* Adds one node's values, in the case's units, to the sums of a sum_request. */
+void add_node_to_sums(void *context, const int node[3], const double values[ICOSA_QUANTITIES]);
+
 /* A position along one axis, in the cell that holds it. */
 typedef struct {
   bool ours; /* that cell is this rank's */
@@ -214,6 +217,11 @@ typedef struct {
   icosa_status (*select_device)(int place, double *free_bytes, icosa_error *error);
   /* Starts or stops a profiler's capture. */
   icosa_status (*profile)(bool on, icosa_error *error);
+  /* For a mesh: the values that a layer is padded to a multiple of, and `create`. The back end's
+   * operations are then a mesh_ops. */
+  int (*mesh_lanes)(icosa_precision precision, const char *path);
+  icosa_status (*create_on_mesh)(const step_plan *plan, const char *path, backend **self,
+                                 icosa_error *error);
 } backend_kind;
 
 extern const backend_kind reference_backend, cpu_backend, cuda_backend;

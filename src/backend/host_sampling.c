@@ -131,7 +131,7 @@ icosa_status host_sample_points(backend *self, const point_request *request, dou
                       values, error);
 }
 
-static void add_node(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
+void add_node_to_sums(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
 #define PRODUCT(name, a, b) {ICOSA_VELOCITY_X + (a), ICOSA_VELOCITY_X + (b)},
   static const int products[][2] = {VELOCITY_PRODUCTS(PRODUCT)};
   const sum_request *r = context;
@@ -149,5 +149,5 @@ static void add_node(void *context, const int node[3], const double values[ICOSA
 }
 
 icosa_status host_add_sample(backend *self, const sum_request *request, icosa_error *error) {
-  return visit_nodes(self, add_node, (void *)request, error);
+  return visit_nodes(self, add_node_to_sums, (void *)request, error);
 }

@@ -236,9 +236,12 @@ static icosa_status find_files(icosa_case *self, const instance *first, icosa_er
     TRY(find_file(self, files_copied ? "case_as_run_initial.h5" : problem->initial_file,
                   &problem->initial_file, error));
   problem->file_is_xyz &= !files_copied;
+  char copy[160];
+  snprintf(copy, sizeof copy, "%.64s_mesh", files_copied ? first->copies : "");
+  if (problem->mesh.file)
+    TRY(find_file(self, files_copied ? copy : problem->mesh.file, &problem->mesh.file, error));
   for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count;
        b++) {
-    char copy[160];
     snprintf(copy, sizeof copy, "%.64s_body_%.64s", files_copied ? first->copies : "", b->name);
     if (b->file) TRY(find_file(self, files_copied ? copy : b->file, &b->file, error));
   }

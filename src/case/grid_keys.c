@@ -100,8 +100,17 @@ static icosa_axis get_axis(const section *grid, const char *name) {
 }
 
 void read_grid(const section *root, icosa_problem *problem) {
-  const section grid = open_section(root, "grid", NAMES("order", "x", "y", "z"));
-  require_keys(&grid, NAMES("order", "x", "y"));
+  enum { MAX_REFINE = 1000 };
+  const section grid =
+      open_section(root, "grid", NAMES("order", "x", "y", "z", "mesh", "scale", "refine"));
+  problem->mesh =
+      (icosa_mesh){get_text(&grid, "mesh", NULL), .scale = get_positive(&grid, "scale", 0),
+                   .refine = (int)get_whole(&grid, "refine", 0, 1, MAX_REFINE)};
+  if (problem->mesh.file && (has_key(&grid, "x") || has_key(&grid, "y")))
+    section_error(&grid, "", "give either mesh, or x and y");
+  if (!problem->mesh.file && (has_key(&grid, "scale") || has_key(&grid, "refine")))
+    section_error(&grid, "", "scale and refine go with mesh");
+  require_keys(&grid, NAMES("order", problem->mesh.file ? NULL : "x", "y"));
   problem->order = (int)get_whole(&grid, "order", 0, 1, ICOSA_MAX_ORDER);
   for (int a = 0; a < 3; a++)
     problem->axes[a] = get_axis(&grid, NAMES("x", "y", "z")[a]);

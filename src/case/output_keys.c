@@ -35,7 +35,8 @@ static icosa_picture get_picture(const section *list, int position, const icosa_
   const icosa_axis *axis = &problem->axes[picture.normal];
   const double middle =
       axis->edges ? (axis->edges[0] + axis->edges[axis->cells]) / 2 : (axis->from + axis->to) / 2;
-  picture.position = get_number(&table, "at", middle);
+  picture.position =
+      get_number(&table, "at", problem->mesh.file && picture.normal < 2 ? NAN : middle);
   const section window = open_section(&table, "window", NAMES("from", "to"));
   if (window.index) require_keys(&window, NAMES("from", "to"));
   get_numbers(&window, "from", 2, 2, picture.window[0]),

@@ -39,13 +39,13 @@ static icosa_status move_layer(transfer *t, const char *name, const kept_array *
 static icosa_status move_array(transfer *t, kept_kind kind, const domain_boundary *b,
                                icosa_error *error) {
   static const char *const names[] = {"populations", "shock_sensor", "subgrid_viscosity",
-                                      "outflow_", "waves_"};
+                                      "outflow_",    "waves_",       "boundary_"};
   kept_array array = subdomain_array(t->view.source, kind, b ? b->number : 0);
   char name[96];
   snprintf(name, sizeof name, "%s%s", names[kind], b ? b->name : "");
   if (array.part.layers == 0) return ICOSA_OK;
   if (t->direction == FROM_HOST && kind != KEPT_POPULATIONS && kind != KEPT_OUTFLOW &&
-      !archive_length(&t->file, name))
+      kind != KEPT_BOUNDARY && !archive_length(&t->file, name))
     return kind == KEPT_SUBGRID ? subdomain_update_subgrid(t->view.source, error) : ICOSA_OK;
   for (; array.part.layer < array.part.layers; array.part.layer++)
     TRY(move_layer(t, name, &array, error));
@@ -58,10 +58,9 @@ static icosa_status move_arrays(transfer *t, arena *memory, icosa_error *error) 
   if (!t->values || !t->spare) return OUT_OF_MEMORY(error);
   for (kept_kind kind = KEPT_POPULATIONS; kind < KEPT_OUTFLOW; kind++)
     TRY(move_array(t, kind, NULL, error));
-  FOR_EACH_BOUNDARY (b, t->view.domain) {
-    TRY(move_array(t, KEPT_OUTFLOW, b, error));
-    TRY(move_array(t, KEPT_WAVES, b, error));
-  }
+  FOR_EACH_BOUNDARY (b, t->view.domain)
+    for (kept_kind kind = KEPT_OUTFLOW; kind < KEPT_KINDS; kind++)
+      TRY(move_array(t, kind, b, error));
   return t->direction == FROM_HOST ? archive_check(&t->file, error) : ICOSA_OK;
 }
 
@@ -79,6 +78,18 @@ static void save_choice(archive *file, const flow_view *view) {
   archive_put(file, "path", path, COUNT_OF(path));
 }
 
+/* An upper bound for the cells and the boundaries' states. */
+static double mesh_bytes(const flow_grid *grid) {
+  enum { BYTES_A_BOUNDARY = 1 << 14 };
+  if (!grid->mesh) return 0;
+  const double boundary_nodes =
+      (double)grid->mesh->edge_count * grid->cell.points * grid->nodes[2] +
+      2.0 * grid->nodes[0] * !grid->periodic[2];
+  return 1.02 * ((double)grid->mesh->cell_count * sizeof(quad) +
+                 boundary_nodes * sizeof(double[STATE_MOMENTS])) +
+         grid->boundary_count * BYTES_A_BOUNDARY;
+}
+
 static icosa_status save(transfer *t, const folder *out, solver_state s, const run_record *record,
                          arena *memory, icosa_error *error) {
   const icosa_derived *d = &t->view.info->derived;
@@ -86,9 +97,11 @@ static icosa_status save(transfer *t, const folder *out, solver_state s, const r
                values = (double)d->node_count * (d->populations + d->scheme.shock_capturing +
                                                  (d->scheme.subgrid != ICOSA_NO_SUBGRID));
   const double bytes = 1.02 * values * (t->view.info->precision == ICOSA_SINGLE ? 4 : 8) +
-                       (record->statistics ? statistics_bytes(record->statistics) : 0) + records;
+                       (record->statistics ? statistics_bytes(record->statistics) : 0) + records +
+                       mesh_bytes(t->view.domain->grid);
   TRY(archive_create(&t->file, path_in(out, CHECKPOINT_NAME), bytes, error));
-  archive_put(&t->file, "format_version", (double[]){CHECKPOINT_FORMAT}, 1);
+  archive_put(&t->file, "format_version",
+              (double[]){d->mesh_cells ? CHECKPOINT_FORMAT : BOX_FORMAT}, 1);
   TRY(identity_save(&t->file, t->view.domain, t->view.time, memory, error));
 
   const double *a = s.acceleration,

@@ -34,7 +34,7 @@ static void add_boundary(const flow_domain *domain, const domain_boundary *b, bo
     const boundary_condition *condition;
     boundary_values values;
     if (condition_at(&point, &condition, &ignored) != ICOSA_OK) continue;
-    marks[0] += weight * condition->type;
+    marks[0] += weight * (condition->type + 0.5 * condition->slip);
     if (condition_changes(condition) != changing ||
         boundary_own_values_at(domain, condition, &point, time, &values, &ignored) != ICOSA_OK)
       continue;

@@ -103,12 +103,13 @@ static void to_state(const checkpoint *c, double *const sums[], int64_t i) {
 }
 
 icosa_status checkpoint_flow_read(int64_t file, arena *memory, icosa_arrays *arrays,
-                                  icosa_error *error) {
+                                  stored_mesh *mesh, icosa_error *error) {
   checkpoint c = {0};
   TRY(describe(file, &c, error));
-  int64_t nodes = 1;
-  for (int a = 0; a < 3; nodes *= arrays->counts[a++])
+  if (c.format_version >= 4) TRY(hdf5_mesh_read(file, "populations", memory, arrays, mesh, error));
+  for (int a = 0; a < 3 && c.format_version < 4; a++)
     TRY(find_nodes(file, &c, a, memory, arrays, error));
+  const int64_t nodes = (int64_t)arrays->counts[0] * arrays->counts[1] * arrays->counts[2];
   double *sums[ICOSA_PRESSURE + 1];
   for (int array = 0; array <= ICOSA_PRESSURE; array++) {
     arrays->values[array] = sums[array] = ARENA_NEW(memory, double, nodes);

@@ -1,7 +1,8 @@
 /* The layout of a checkpoint's short arrays. docs/checkpoint.md describes the whole file. */
 #pragma once
 
-enum { CHECKPOINT_FORMAT = 3 };
+/* Format 4 adds meshes. A box has nothing new, and keeps the format that more versions can read. */
+enum { BOX_FORMAT = 3, CHECKPOINT_FORMAT = 4 };
 
 /* The array "state". */
 enum {
@@ -25,10 +26,9 @@ enum {
 };
 
 /* The array "watched", as members of a flow_history. Format 2 has the first eight. */
-#define WATCHED(X)                                                                                 \
-  X(first_mass)                                                                                    \
-  X(first_energy)                                                                                  \
-  X(least_noise)                                                                                   \
-  X(worst_noise) X(worst_share) X(worst_time) X(worst_growth) X(max_mach) X(first_contrast)        \
-      X(calm_variation)
+/* clang-format off */
+#define WATCHED(X) \
+  X(first_mass) X(first_energy) X(least_noise) X(worst_noise) X(worst_share) X(worst_time) \
+  X(worst_growth) X(max_mach) X(first_contrast) X(calm_variation)
+/* clang-format on */
 enum { WATCHED_IN_FORMAT_2 = 8, WATCHED_NUMBERS = 10 };

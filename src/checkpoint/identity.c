@@ -5,8 +5,6 @@
 #include "checkpoint/fingerprint.h"
 #include "problem/boundaries.h"
 
-#include <string.h>
-
 /* A body's tolerance lets the same shape come from a file with fewer digits. */
 static const double TOLERANCE = 1e-9, TOLERANCE_OF_BODIES = 1e-6;
 
@@ -34,19 +32,23 @@ static void identify(const flow_domain *domain, problem_identity *id) {
                            .projection = problem->scheme.streaming != ICOSA_INTERPOLATION,
                            .compressible = problem->fluid.compressible,
                            .gamma = domain_gamma(domain)};
-  FOR_EACH_BOUNDARY (b, domain) {
+  const flow_grid *grid = domain->grid;
+  const size_t in_box = !grid->mesh;
+  FOR_EACH_BOUNDARY (b, domain)
     id->open_boundaries[b->number] = (boundary_kinds(domain, b) & OUTFLOW_FACES) != 0;
-    id->periodic[b->axis] = domain->grid->periodic[b->axis];
-  }
+  for (int a = 0; a < 3; a++)
+    id->periodic[a] = grid->periodic[a];
   const invariant list[] = {
       {"weights", "velocity set", domain->set.weight, velocities, 1},
       {"velocities", "velocity set", (const double *)domain->set.velocity, 3 * velocities, 1},
       {"order", "grid order", &id->order, 1, 1},
-      {"edges_x", "grid along x", domain->grid->edges[0], (size_t)domain->grid->cells[0] + 1, 1},
-      {"edges_y", "grid along y", domain->grid->edges[1], (size_t)domain->grid->cells[1] + 1, 1},
+      {"edges_x", "grid along x", grid->edges[0], in_box * (size_t)(grid->cells[0] + 1), 1},
+      {"edges_y", "grid along y", grid->edges[1], in_box * (size_t)(grid->cells[1] + 1), 1},
+      {"mesh_cells", "mesh", in_box ? NULL : (const double *)grid->mesh->cells,
+       in_box ? 0 : (size_t)grid->mesh->cell_count * 2 * QUAD_NODES, 4},
       {"edges_z", "grid along z", domain->grid->edges[2], (size_t)domain->grid->cells[2] + 1, 1},
       {"periodic", "grid, in which axes are periodic", id->periodic, 3, 1},
-      {"outflows", "choice of outflow boundaries", id->open_boundaries, 6, 1},
+      {"outflows", "choice of outflow boundaries", id->open_boundaries, in_box * 6, 1},
       {"projection", "scheme.streaming, and so another grid of nodes", &id->projection, 1, 1},
       {"compressible", "kind of fluid", &id->compressible, 1, 1},
       {"gamma", "fluid.gamma", &id->gamma, 1, 1},
@@ -54,8 +56,12 @@ static void identify(const flow_domain *domain, problem_identity *id) {
       {"unit_time", "time step", &domain->unit.time, 1, 1},
       {"unit_density", "mean initial density", &domain->unit.density, 1, 1},
       {"frame", "scheme.frame", problem->scheme.frame, 3, 2}};
-  memcpy(id->list, list, sizeof list);
-  id->count = COUNT_OF(list);
+  for (int i = 0; i < COUNT_OF(list); i++)
+    if (list[i].count > 0) id->list[id->count++] = list[i];
+}
+
+static size_t count_marks(const flow_domain *domain) {
+  return (size_t)domain->grid->boundary_count * BOUNDARY_MARKS;
 }
 
 icosa_status identity_save(archive *file, const flow_domain *domain, double time, arena *memory,
@@ -74,7 +80,7 @@ icosa_status identity_save(archive *file, const flow_domain *domain, double time
   for (size_t i = 0; i < count; i++)
     fingerprint_body(domain, (int)i, bodies[i]);
   fingerprint_conditions(domain, time, conditions);
-  archive_put(file, "sides", (double *)sides, sizeof sides / sizeof(double));
+  if (count_marks(domain)) archive_put(file, "sides", (double *)sides, count_marks(domain));
   archive_put(file, "body_count", (double[]){(double)count}, 1);
   if (count > 0) archive_put(file, "bodies", (double *)bodies, count * BODY_MARKS);
   archive_put(file, "conditions", conditions, CONDITION_MARKS);
@@ -105,7 +111,10 @@ static icosa_status check_invariant(archive *file, const invariant *wanted, doub
 
 static icosa_status check_sides(archive *file, const flow_domain *domain, icosa_error *error) {
   double stored[MAX_BOUNDARIES][BOUNDARY_MARKS], own[BOUNDARY_MARKS];
-  archive_get(file, "sides", (double *)stored, sizeof stored / sizeof(double));
+  if (domain->grid->mesh && archive_length(file, "sides") != count_marks(domain))
+    return BAD_INPUT(error, "it belongs to other boundaries: it has %zu, and this case %d" ADVICE,
+                     archive_length(file, "sides") / BOUNDARY_MARKS, domain->grid->boundary_count);
+  if (count_marks(domain)) archive_get(file, "sides", (double *)stored, count_marks(domain));
   TRY(archive_check(file, error));
   FOR_EACH_BOUNDARY (b, domain) {
     fingerprint_boundary(domain, b, own);
@@ -150,6 +159,10 @@ icosa_status identity_check(archive *file, double version, const flow_domain *do
                             icosa_error *error) {
   problem_identity id;
   identify(domain, &id);
+  if ((version >= 4) != (domain->grid->mesh != NULL))
+    return BAD_INPUT(error, "it belongs to a %s" ADVICE,
+                     version >= 4 ? "mesh, and this case has a box"
+                                  : "box, and this case has a mesh");
   for (int i = 0; i < id.count; i++)
     TRY(check_invariant(file, &id.list[i], version, memory, error));
   if (version < 3) return ICOSA_OK;

@@ -37,7 +37,7 @@ static void print_json(const icosa_bench_result *r, bool first) {
   print_json_text("path", s->path);
   print_json_text("device", s->device);
   print_json_text("scheme", scheme_of(r).text);
-  printf("\"cfl\": %.6g, ", s->derived.cfl);
+  printf("\"cfl\": %.6g, \"setup_seconds\": %.6g, ", s->derived.cfl, r->setup_seconds);
   printf("\"threads\": %d, \"ranks\": %d, \"order\": %d, \"nodes\": %lld, \"populations\": %d, "
          "\"mlups\": %.6g, \"mlups_min\": %.6g, "
          "\"mlups_max\": %.6g, \"bytes_per_node\": %.6g, \"halo_bytes\": %zu, \"bandwidth_gbs\": "
@@ -107,6 +107,7 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
   PASS_ON(parse_choice("--subgrid", flag_value(given, "--subgrid"),
                        (const char *[]){"none", "wale", "smagorinsky", NULL}, &subgrid, error));
   options->stretched = flag_value(given, "--stretched");
+  options->mesh = flag_value(given, "--mesh");
   options->with_body = flag_value(given, "--body");
   options->scheme = (icosa_scheme){
       .streaming = ICOSA_INTERPOLATION + streaming,

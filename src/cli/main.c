@@ -43,6 +43,7 @@ static const command commands[] = {
     {"--positivity", NULL, "Turn the positivity limiter on."},
     {"--subgrid", "NAME", "none, wale or smagorinsky."},
     {"--stretched", NULL, "Stretch the grid."},
+    {"--mesh", "FILE", "Time this mesh, between walls. A 3-D set extrudes it, by default to 64 nodes."},
     {"--body", NULL, "Add a sphere that fills a tenth of the box."},
     {"--diagnostics-every", "N", "Include the diagnostics at every Nth step."},
     SOLVER_OPTIONS}},

@@ -29,6 +29,26 @@ static void print_scheme(const icosa_derived *d, const char *label) {
   printf("\n%*spicked because %s\n", (int)strlen(label), "", d->reason);
 }
 
+static printable_text nodes_of(const icosa_derived *d) {
+  printable_text nodes;
+  if (d->mesh_cells)
+    snprintf(nodes.text, sizeof nodes.text, "%d x %d", d->nodes[0], d->nodes[2]);
+  else
+    snprintf(nodes.text, sizeof nodes.text, "%d x %d x %d", d->nodes[0], d->nodes[1], d->nodes[2]);
+  return nodes;
+}
+
+static void print_mesh(const icosa_derived *d, const char *label) {
+  const int indent = (int)strlen(label);
+  if (!d->mesh_cells) return;
+  printf("%s%d cells, whose quality is %.2g or more\n", label, d->mesh_cells, d->mesh_quality);
+  if (d->split_triangles)
+    printf("%*sit had %d triangles, so each of its cells was split into quadrilaterals\n", indent,
+           "", d->split_triangles);
+  if (d->softens_start)
+    printf("%*sthe stream would strike a wall, so it starts slowed down near that\n", indent, "");
+}
+
 static void print_why_no_gpu(void) {
   icosa_error error;
   printf("not on a GPU: %s\n", icosa_backend_available(ICOSA_CUDA, &error) == ICOSA_OK
@@ -38,10 +58,9 @@ static void print_why_no_gpu(void) {
 
 static void print_start(const display *d, const icosa_progress *p) {
   const icosa_solver_info *s = p->solver;
-  const int *nodes = s->derived.nodes;
-  printf("%s: %s, %d x %d x %d nodes, %lld steps of %g\n", printable(d->name).text,
-         s->derived.velocity_set, nodes[0], nodes[1], nodes[2], (long long)s->derived.steps,
-         s->derived.time_step);
+  printf("%s: %s, %s nodes, %lld steps of %g\n", printable(d->name).text, s->derived.velocity_set,
+         nodes_of(&s->derived).text, (long long)s->derived.steps, s->derived.time_step);
+  print_mesh(&s->derived, "mesh of ");
   printf("back end %s (path %s) on %s, %s precision, %d thread%s, %d rank%s\n",
          icosa_backend_name(s->backend), s->path, s->device, icosa_precision_name(s->precision),
          s->threads, s->threads == 1 ? "" : "s", s->ranks, s->ranks == 1 ? "" : "s");
@@ -188,8 +207,8 @@ static void print_review(const icosa_review *r, const icosa_problem *problem,
   const icosa_derived *d = &r->derived;
   printf("velocity set       %s, degree %d, equilibrium of order %d, %d populations\n",
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
-  printf("nodes              %d x %d x %d = %lld\n", d->nodes[0], d->nodes[1], d->nodes[2],
-         (long long)d->node_count);
+  print_mesh(d, "mesh               ");
+  printf("nodes              %s = %lld\n", nodes_of(d).text, (long long)d->node_count);
   print_scheme(d, "scheme             ");
   printf("time step          %.6g\nsteps              %lld, to time %.6g\n", d->time_step,
          (long long)d->steps, (double)d->steps * d->time_step);

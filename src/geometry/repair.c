@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "geometry/edges.h"
-#include "geometry/mesh.h"
+#include "geometry/triangle_mesh.h"
 
 #include <limits.h>
 #include <string.h>
@@ -153,12 +153,12 @@ static icosa_status keep_cavities(surface *s, arena *scratch, icosa_error *error
   for (int i = 0; i < list->count; i++)
     if (!shell_of(s, i)->inverted) solid.items[solid.count++] = list->items[i];
   if (solid.count == 0 || solid.count == list->count) return ICOSA_OK;
-  mesh others;
-  TRY(mesh_build(&solid, scratch, &others, error));
+  triangle_mesh others;
+  TRY(triangle_mesh_build(&solid, scratch, &others, error));
   for (int i = 0; i < list->count; i++) {
     const int root = root_of(s->members, i, &(bool){0});
     if (s->shells[root].inverted && !sticks_out[root])
-      sticks_out[root] = !mesh_buries(&others, &list->items[i]);
+      sticks_out[root] = !triangle_mesh_buries(&others, &list->items[i]);
   }
   for (int i = 0; i < list->count; i++)
     s->shells[i].inverted &= sticks_out[i];

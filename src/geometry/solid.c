@@ -44,7 +44,7 @@ static icosa_status read_surface(solid_shape *s, const bounds *box, arena *memor
   s->origin = list.origin;
   const grid_box seen = seen_from_triangles(s, box);
   if (status == ICOSA_OK) status = repair_triangles(&list, &seen, &s->mesh_volume, error);
-  if (status == ICOSA_OK) status = mesh_create(&list, memory, &s->surface, error);
+  if (status == ICOSA_OK) status = triangle_mesh_create(&list, memory, &s->surface, error);
   free(list.items);
   return status;
 }
@@ -128,7 +128,7 @@ icosa_status solid_distance(const solid_shape *s, vector p, double reach, double
   if (b->shape == ICOSA_SPHERE) *distance = length_of(minus(own, vector_of(b->center))) - b->radius;
   if (b->shape == ICOSA_BOX) *distance = box_distance(s, own);
   if (b->shape == ICOSA_STL)
-    *distance = mesh_distance(&s->surface, minus(own, s->origin), reach / s->scale);
+    *distance = triangle_mesh_distance(&s->surface, minus(own, s->origin), reach / s->scale);
   if (b->shape == ICOSA_OUTLINE) *distance = outline_distance(&s->section, own);
   *distance *= s->scale;
   return ICOSA_OK;

@@ -1,8 +1,8 @@
 /* The shape of one body, read and put in its place. */
 #pragma once
 
-#include "geometry/mesh.h"
 #include "geometry/outline.h"
+#include "geometry/triangle_mesh.h"
 #include "icosa/problem.h"
 
 typedef struct {
@@ -10,7 +10,7 @@ typedef struct {
   int dimensions;
   double scale;
   vector axes[3]; /* the shape's own, in the grid */
-  mesh surface;
+  triangle_mesh surface;
   vector origin;      /* of its triangles, in the file */
   double mesh_volume; /* in the file's units; NaN unless there is one closed shell */
   outline section;

@@ -7,7 +7,18 @@
 #include "problem/domain.h"
 #include "storage/archive.h"
 
-typedef struct subdomain subdomain;
+typedef struct {
+  double fluid_share;            /* of the whole grid's volume */
+  size_t host_bytes, halo_bytes; /* beside the back end's own; and sent in each step */
+} subdomain_sizes;
+
+/* The head of each kind's own struct. */
+typedef struct subdomain {
+  const struct subdomain_ops *ops;
+  backend *engine;
+  step_plan *plan; /* the solver may change its acceleration between steps */
+  subdomain_sizes sizes;
+} subdomain;
 
 /* Refuses a grid that cannot be split among the ranks, and sets the domain's bytes_needed and
  * reserved_bytes. It allocates nothing. `output` is NULL for a solver that writes nothing. */
@@ -20,18 +31,6 @@ icosa_status subdomain_create(const flow_domain *domain, const backend_kind *kin
                               const icosa_options *options, subdomain **created,
                               icosa_error *error);
 void subdomain_destroy(subdomain *sub);
-
-backend *subdomain_backend(const subdomain *sub);
-
-/* The caller may change the plan's acceleration between steps. */
-step_plan *subdomain_plan(subdomain *sub);
-
-typedef struct {
-  double fluid_share;            /* of the whole grid's volume */
-  size_t host_bytes, halo_bytes; /* beside the back end's own; and sent in each step */
-} subdomain_sizes;
-
-subdomain_sizes subdomain_measure(const subdomain *sub);
 
 /* Evaluates the boundary values, forces and sponge states of the steps from `first_step` on. It may
  * lower their number. If one of the case's functions fails, the flow is still fit for a checkpoint.
@@ -49,8 +48,17 @@ icosa_status subdomain_update_subgrid(subdomain *sub, icosa_error *error);
 icosa_status subdomain_find_invalid(subdomain *sub, int64_t *count, double position[3],
                                     icosa_error *error);
 
-/* The arrays that carry the flow from one step to the next. The last two belong to a boundary. */
-typedef enum { KEPT_POPULATIONS, KEPT_SENSOR, KEPT_SUBGRID, KEPT_OUTFLOW, KEPT_WAVES } kept_kind;
+/* The arrays that carry the flow from one step to the next. From KEPT_OUTFLOW on, they belong to a
+ * boundary: the first two on a box, and the last on a mesh. */
+typedef enum {
+  KEPT_POPULATIONS,
+  KEPT_SENSOR,
+  KEPT_SUBGRID,
+  KEPT_OUTFLOW,
+  KEPT_WAVES,
+  KEPT_BOUNDARY,
+  KEPT_KINDS
+} kept_kind;
 
 typedef struct {
   kept_kind kind;

@@ -16,6 +16,7 @@ typedef struct {
   const icosa_diagnostics *diagnostics; /* of the last check of the flow */
 } flow_view;
 
+/* A point that a mesh does not cover is solid, and its other values are NaN. */
 icosa_status view_at_points(const flow_view *view, int count, const double (*points)[3],
                             double (*values)[ICOSA_QUANTITIES], icosa_error *error);
 
@@ -27,7 +28,8 @@ icosa_status view_on_lattice(const flow_view *view, const int count[3],
 
 typedef struct field_request {
   icosa_sampling sampling;
-  int extent[3]; /* the nodes along each axis; equally spaced, a periodic one may have one more */
+  int extent[3]; /* the nodes along each axis; equally spaced, a periodic one may have one more. On
+                    a mesh, equal spacing is within each cell, from side to side */
   int count;
   const icosa_quantity *quantities;
   /* Gets `points` values of each quantity in turn, from the point numbered `first` on. */
@@ -40,6 +42,7 @@ typedef struct field_request {
 icosa_status view_whole_fields(const flow_view *view, const field_request *request,
                                icosa_error *error);
 
+/* These two are for a box, since only that has bodies. */
 icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads,
                              icosa_error *error);
 
@@ -57,7 +60,8 @@ icosa_status view_wall_loads(const flow_view *view, int boundary, icosa_loads *l
 icosa_status view_wall_points(const flow_view *view, int boundary, arena *memory,
                               wall_point **points, int64_t *count, icosa_error *error);
 
-/* A copy of this rank's fields that another thread can write out while the solver goes on. */
+/* The following are for a box. A copy of this rank's fields that another thread can write out while
+ * the solver goes on. */
 typedef struct flow_snapshot flow_snapshot;
 
 /* The nodes that a rank writes: its own, and the next one along each axis. With `closing`, a

@@ -11,8 +11,9 @@
 static const char FOREIGN[] =
     "it is damaged, or icosa did not write it; give other programs' fields as arrays in HDF5";
 
-enum { DENSITY = 3, VELOCITY, PRESSURE, ARRAYS }; /* after the three coordinates */
-static const char *const NAMES[ARRAYS] = {"x", "y", "z", "density", "velocity", "pressure"};
+enum { DENSITY = 3, VELOCITY, PRESSURE, POINTS, ARRAYS }; /* after the three coordinates */
+static const char *const NAMES[ARRAYS] = {"x",        "y",        "z",     "density",
+                                          "velocity", "pressure", "points"};
 
 typedef struct {
   FILE *file;
@@ -22,6 +23,7 @@ typedef struct {
   size_t value_size[ARRAYS];    /* 0 for an array that is not there */
   uint64_t offset[ARRAYS];
   off_t values_from;
+  int across; /* the points along a Lagrange cell; 0 on a box */
 } vtk_file;
 
 static bool read_extent(const char *text, int extent[3][2]) {
@@ -52,6 +54,10 @@ static void note_element(GMarkupParseContext *parser, const char *tag, const cha
     vtk->has_whole = read_extent(attribute(names, values, "WholeExtent"), vtk->whole);
   if (strcmp(tag, "Piece") == 0)
     vtk->has_piece = read_extent(attribute(names, values, "Extent"), vtk->piece);
+  if (*attribute(names, values, "PointsAcross")) {
+    vtk->across = (int)strtol(attribute(names, values, "PointsAcross"), NULL, 10);
+    vtk->has_whole = read_extent(attribute(names, values, "Extent"), vtk->whole);
+  }
   for (int i = 0; i < ARRAYS && *offset; i++)
     if (strcmp(attribute(names, values, "Name"), NAMES[i]) == 0) {
       vtk->value_size[i] = strcmp(attribute(names, values, "type"), "Float32") == 0 ? 4 : 8;
@@ -110,7 +116,7 @@ static bool read_field(const vtk_file *vtk, int array, icosa_quantity first, int
 }
 
 static bool read_piece(const vtk_file *vtk, const icosa_arrays *arrays) {
-  for (int a = 0; a < 3; a++) {
+  for (int a = 0; a < 3 && !vtk->across; a++) {
     const int first = vtk->piece[a][0], last = vtk->piece[a][1];
     if (!vtk->has_piece || last >= arrays->counts[a] || !seek_array(vtk, a, last + 1.0 - first))
       return false;
@@ -143,14 +149,26 @@ static icosa_status make_room(const vtk_file *vtk, arena *memory, icosa_arrays *
   return ICOSA_OK;
 }
 
+static icosa_status read_lagrange_cells(const vtk_file *vtk, arena *memory, icosa_arrays *arrays,
+                                        stored_mesh *mesh, icosa_error *error) {
+  const double count = 3.0 * arrays->counts[0] * arrays->counts[2];
+  g_autofree double *points = heap_new((size_t)count * sizeof(double));
+  if (!points) return OUT_OF_MEMORY(error);
+  if (!seek_array(vtk, POINTS, count) ||
+      fread(points, sizeof(double), (size_t)count, vtk->file) != (size_t)count)
+    return BAD_INPUT(error, "%s", feof(vtk->file) ? "it is truncated" : FOREIGN);
+  return mesh_of_lagrange_cells((const double(*)[3])points, vtk->across, memory, arrays, mesh,
+                                error);
+}
+
 typedef enum { ANY_FILE, ONE_STEP, ONE_PIECE } file_role;
 
 static icosa_status read_file(const char *path, file_role role, arena *memory, icosa_arrays *arrays,
-                              icosa_error *error);
+                              stored_mesh *mesh, icosa_error *error);
 
 /* A collection lists steps, of which the last is read. A step may list the pieces of its ranks. */
 static icosa_status read_opened(const char *path, vtk_file *vtk, file_role role, arena *memory,
-                                icosa_arrays *arrays, icosa_error *error) {
+                                icosa_arrays *arrays, stored_mesh *mesh, icosa_error *error) {
   if (!read_head(vtk)) return BAD_INPUT(error, "%s", FOREIGN);
   const bool lists_steps = role == ANY_FILE && vtk->is_collection;
   const guint parts = role == ONE_PIECE ? 0 : vtk->parts->len;
@@ -159,24 +177,29 @@ static icosa_status read_opened(const char *path, vtk_file *vtk, file_role role,
   for (guint i = lists_steps ? parts - 1 : 0; i < parts; i++) {
     g_autofree char *folder = g_path_get_dirname(path),
                     *other = g_build_filename(folder, vtk->parts->pdata[i], NULL);
-    if (read_file(other, lists_steps ? ONE_STEP : ONE_PIECE, memory, arrays, error) != ICOSA_OK)
+    if (read_file(other, lists_steps ? ONE_STEP : ONE_PIECE, memory, arrays, mesh, error) !=
+        ICOSA_OK)
       return error_add_context(error, "%s", other), error->status;
   }
-  if (parts > 0 || read_piece(vtk, arrays)) return ICOSA_OK;
+  if (parts > 0) return ICOSA_OK;
+  if (!(vtk->across && role == ONE_PIECE) && vtk->has_piece &&
+      (!vtk->across || memcmp(vtk->piece, vtk->whole, sizeof vtk->whole) == 0) &&
+      read_piece(vtk, arrays))
+    return vtk->across ? read_lagrange_cells(vtk, memory, arrays, mesh, error) : ICOSA_OK;
   return BAD_INPUT(error, "%s", feof(vtk->file) && vtk->values_from ? "it is truncated" : FOREIGN);
 }
 
 static icosa_status read_file(const char *path, file_role role, arena *memory, icosa_arrays *arrays,
-                              icosa_error *error) {
+                              stored_mesh *mesh, icosa_error *error) {
   g_autoptr(GPtrArray) parts = g_ptr_array_new_with_free_func(g_free);
   vtk_file vtk = {.file = fopen(path, "rb"), .parts = parts};
   if (!vtk.file) return BAD_INPUT(error, "cannot read %s: %s", path, strerror(errno));
-  const icosa_status status = read_opened(path, &vtk, role, memory, arrays, error);
+  const icosa_status status = read_opened(path, &vtk, role, memory, arrays, mesh, error);
   fclose(vtk.file);
   return status;
 }
 
-icosa_status vtk_flow_read(const char *path, arena *memory, icosa_arrays *arrays,
+icosa_status vtk_flow_read(const char *path, arena *memory, icosa_arrays *arrays, stored_mesh *mesh,
                            icosa_error *error) {
-  return read_file(path, ANY_FILE, memory, arrays, error);
+  return read_file(path, ANY_FILE, memory, arrays, mesh, error);
 }

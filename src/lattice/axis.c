@@ -125,3 +125,14 @@ double axis_smallest_cell(const grid_axis *axis) {
     smallest = fmin(smallest, axis_width(axis, cell));
   return smallest;
 }
+
+int axis_cells_spanned(const grid_axis *axis, double distance) {
+  int most = 1, end = 0;
+  double span = 0;
+  for (int first = 0; first < axis->cells; span -= axis_width(axis, first++)) {
+    while (span < distance * (1 - 1e-12) && end - first < axis->cells)
+      span += axis_width(axis, end++);
+    most = max_int(most, end - first);
+  }
+  return most;
+}

@@ -48,3 +48,6 @@ double axis_node_share(const grid_axis *whole, int node);
 
 double axis_length(const grid_axis *axis);
 double axis_smallest_cell(const grid_axis *axis);
+
+/* The most cells that one shift can span. */
+int axis_cells_spanned(const grid_axis *axis, double distance);

@@ -33,17 +33,27 @@ static long double legendre(int degree, long double x, long double *slope) {
   return current;
 }
 
+static long double gauss_point(int count, int j, double *weight) {
+  long double x = -cos(M_PI * (j + 0.75) / (count + 0.5)), slope = 1;
+  for (int newton_step = 0; newton_step < 8; newton_step++) {
+    const long double residual = legendre(count, x, &slope);
+    x -= residual / slope;
+  }
+  *weight = (double)(1 / ((1 - x * x) * slope * slope));
+  return x;
+}
+
+void gauss_rule(int count, double *points, double *weights) {
+  for (int j = 0; j < count; j++)
+    points[j] = (double)((1 + gauss_point(count, j, &weights[j])) / 2);
+}
+
 basis gauss_basis(int order) {
   const int n = order + 1;
   basis cell = {.points = n, .stride = n};
   for (int j = 0; j < n; j++) {
-    long double x = -cos(M_PI * (j + 0.75) / (n + 0.5)), slope = 1;
-    for (int newton_step = 0; newton_step < 8; newton_step++) {
-      const long double residual = legendre(n, x, &slope);
-      x -= residual / slope;
-    }
+    long double x = gauss_point(n, j, &cell.weight[j]), slope;
     cell.point[j] = (double)((1 + x) / 2);
-    cell.weight[j] = (double)(1 / ((1 - x * x) * slope * slope));
     cell.highest[j] = cell.weight[j] * sqrt(2 * order + 1) * (double)legendre(order, x, &slope);
   }
   return cell;

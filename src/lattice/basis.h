@@ -19,5 +19,8 @@ basis lobatto_basis(int order);
 /* Gauss-Legendre points, shared with no neighbour. */
 basis gauss_basis(int order);
 
+/* Gauss and Legendre's rule on [0, 1], of any number of points. */
+void gauss_rule(int count, double *points, double *weights);
+
 void basis_values(const basis *cell, double x, double *values);
 void basis_slopes(const basis *cell, double x, double *slopes);

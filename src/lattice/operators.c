@@ -229,6 +229,25 @@ icosa_status damped_operator(const grid_axis *axis, double distance, double spre
   return ICOSA_OK;
 }
 
+icosa_status filtered_operator(const grid_axis *axis, double distance, double length, arena *memory,
+                               banded *shift, icosa_error *error) {
+  const basis *cell = &axis->cell;
+  TRY(project(axis, &(projections){1, {shortest_way(axis, distance)}}, memory, shift, error));
+  for (int first = 0; first < shift->rows; first += cell->points) {
+    const double share =
+        filtered_share(axis_width(axis, first / cell->points) / cell->points / length);
+    for (int k = 0; k < shift->width; k++) {
+      double highest = 0;
+      for (int i = 0; i < cell->points; i++)
+        highest += cell->highest[i] * row_of(shift, first + i)[k];
+      for (int i = 0; i < cell->points; i++)
+        row_of(shift, first + i)[k] -= share * highest * cell->highest[i] / cell->weight[i];
+    }
+  }
+  find_range(shift);
+  return ICOSA_OK;
+}
+
 icosa_status shift_operator(const grid_axis *axis, shift_method method, double distance,
                             arena *memory, banded *shift, icosa_error *error) {
   distance = shortest_way(axis, distance);

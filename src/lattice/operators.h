@@ -23,6 +23,14 @@ icosa_status shift_operator(const grid_axis *axis, shift_method method, double d
 icosa_status damped_operator(const grid_axis *axis, double distance, double spread, arena *memory,
                              banded *shift, icosa_error *error);
 
+/* The share of its highest polynomials that a mesh's damped streaming takes from a cell in a step,
+ * given the spacing of its nodes in lengths of the lattice. */
+static inline double filtered_share(double spacing) { return spacing > 0.5 ? 0.5 / spacing : 1; }
+
+/* The projection, followed by that filter. `length` is the lattice's. */
+icosa_status filtered_operator(const grid_axis *axis, double distance, double length, arena *memory,
+                               banded *shift, icosa_error *error);
+
 /* Has a row for every point of every cell. A node that two cells share appears twice, with two
  * slopes. */
 typedef struct {

@@ -9,11 +9,21 @@
 
 static const char CLOSING[] = "</Collection>\n</VTKFile>\n";
 
+/* VTK changed the order of a Lagrange hexahedron's points with version 2.1. */
 void print_vtk_opening(FILE *file, const char *type) {
   fprintf(file,
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" "
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"%s\" byte_order=\"%s\" "
           "header_type=\"UInt64\">\n<%s",
-          type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
+          type, strcmp(type, "UnstructuredGrid") == 0 ? "2.2" : "1.0",
+          __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
+}
+
+const char *fields_ending(const folder *out, long long step) {
+  static const char *const endings[] = {"pvtr", "vtr", "vtu", NULL};
+  const char *const *ending = endings;
+  while (*ending && access(path_in(out, WHOLE_NAME, step, *ending).text, F_OK) != 0)
+    ending++;
+  return *ending;
 }
 
 typedef struct {
@@ -21,11 +31,11 @@ typedef struct {
 } entry;
 
 static entry entry_of(const folder *out, double time_step, long long step, const char *after) {
-  const bool in_pieces = access(path_in(out, WHOLE_NAME, step, "pvtr").text, F_OK) == 0;
+  const char *ending = fields_ending(out, step);
   entry line;
   snprintf(line.text, sizeof line.text,
            "<DataSet timestep=\"%.17g\" part=\"0\" file=\"" WHOLE_NAME "\"/>\n%s",
-           (double)step * time_step, step, in_pieces ? "pvtr" : "vtr", after);
+           (double)step * time_step, step, ending ? ending : "vtr", after);
   return line;
 }
 
@@ -47,7 +57,8 @@ static void fill_collection(FILE *file, const void *context) {
 
 icosa_status collection_rebuild(const folder *out, double time_step, icosa_error *error) {
   collection c = {.out = out, .time_step = time_step};
-  icosa_status status = folder_list_steps(out, "fields", ".?(p)vtr", &c.steps, &c.count, error);
+  icosa_status status =
+      folder_list_steps(out, "fields", ".@(vtr|pvtr|vtu)", &c.steps, &c.count, error);
   if (status == ICOSA_OK)
     status = write_file(path_in(out, "fields.pvd"), fill_collection, &c, error);
   free(c.steps);

@@ -7,6 +7,9 @@
 
 void print_vtk_opening(FILE *file, const char *type);
 
+/* The ending of a step's fields: "vtr", "pvtr" or "vtu". NULL if it has none. */
+const char *fields_ending(const folder *out, long long step);
+
 /* From the files that are there, so that it is right after any restart. */
 icosa_status collection_rebuild(const folder *out, double time_step, icosa_error *error);
 

@@ -49,14 +49,16 @@ static figure shape_figure(const icosa_picture *picture, const flow_view *view) 
   const int length = snprintf(f.title, sizeof f.title, "time %.5g", view->time);
   if (grid->dimensions == 3)
     snprintf(f.title + length, sizeof f.title - (size_t)length, ", %c = %.4g",
-             AXIS_NAME(picture->normal), picture->position);
+             AXIS_NAME(picture->normal), picture_position(picture, grid));
   return f;
 }
 
-/* Samples the quantity at each pixel's centre, and then the solid fraction if there are bodies. */
+/* Samples the quantity at each pixel's centre, and then the solid fraction if there are bodies or a
+ * mesh. */
 static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icosa_error *error) {
   const icosa_picture *picture = w->wanted;
-  const bool has_bodies = view->domain->problem.body_count > 0 && picture->quantity != ICOSA_SOLID;
+  const bool has_bodies = (view->domain->problem.body_count > 0 || view->domain->grid->mesh) &&
+                          picture->quantity != ICOSA_SOLID;
   const int up = picture_axis(picture, 1), *pixels = w->drawn.pixels;
   const int64_t all = (int64_t)pixels[0] * pixels[1];
   double *values = ARENA_NEW(&w->memory, double, all *(1 + has_bodies));
@@ -72,7 +74,8 @@ static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icos
 
   /* A few rows at a time, since a GPU may have little room to spare. */
   const int rows = divide_up(USUAL_PIXELS * USUAL_PIXELS, pixels[0]);
-  const double *coordinates[3] = {&picture->position, &picture->position, &picture->position};
+  const double position = picture_position(picture, view->domain->grid),
+               *coordinates[3] = {&position, &position, &position};
   int count[3] = {1, 1, 1};
   coordinates[picture_axis(picture, 0)] = centres[0], count[picture_axis(picture, 0)] = pixels[0];
   for (int q = 0; q <= has_bodies; q++)

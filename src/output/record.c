@@ -42,7 +42,8 @@ static void print_as_run(FILE *file, const record *r) {
   fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->view->info->precision));
   if (!set_is_builtin(problem->velocity_set))
     fprintf(file, "velocity_set = \"%s_set.csv\", ", r->copies);
-  if (problem->body_count || problem->initial_file) fputs("files_copied = true, ", file);
+  if (problem->body_count || problem->initial_file || problem->mesh.file)
+    fputs("files_copied = true, ", file);
   if (strcmp(r->copies, FIRST_RECORD) != 0) fprintf(file, "copies = \"%s\", ", r->copies);
   fputs("set = { ", file);
   for (int i = 0; i < r->setup->override_count; i++)
@@ -81,8 +82,10 @@ static void fill_copy(FILE *file, const void *source) {
     fwrite(block, 1, count, file);
 }
 
-/* A case's files by number: its bodies', and then its velocity set's. NULL where there is none. */
+/* A case's files by number: its bodies', its velocity set's, and its mesh's. NULL where there is
+ * none. */
 static const char *input_file(const icosa_problem *problem, int i) {
+  if (i > problem->body_count) return problem->mesh.contents ? NULL : problem->mesh.file;
   if (i == problem->body_count)
     return set_is_builtin(problem->velocity_set) ? NULL : problem->velocity_set;
   return problem->bodies[i].shape >= ICOSA_STL ? problem->bodies[i].file : NULL;
@@ -90,6 +93,7 @@ static const char *input_file(const icosa_problem *problem, int i) {
 
 static file_path copy_path(const folder *out, const char *prefix, const icosa_problem *problem,
                            int i) {
+  if (i > problem->body_count) return path_in(out, "%s_mesh", prefix);
   return i == problem->body_count ? path_in(out, "%s_set.csv", prefix)
                                   : path_in(out, "%s_body_%s", prefix, problem->bodies[i].name);
 }
@@ -118,24 +122,33 @@ icosa_status record_write(const folder *out, const icosa_setup *setup, const flo
   char name[48] = FIRST_RECORD;
   if (restart) snprintf(name, sizeof name, FIRST_RECORD "_from_%08lld", (long long)view->step);
   bool shares = restart;
-  for (int i = 0; i <= problem->body_count && shares; i++)
+  for (int i = 0; i < problem->body_count + 2 && shares; i++)
     shares = !input_file(problem, i) ||
              have_same_bytes(input_file(problem, i), copy_path(out, FIRST_RECORD, problem, i).text);
-  for (int i = 0; i <= problem->body_count && !shares; i++)
+  for (int i = 0; i < problem->body_count + 2 && !shares; i++)
     if (input_file(problem, i))
       TRY(copy_file(input_file(problem, i), copy_path(out, name, problem, i), error));
   return write_file(path_in(out, "%s.lua", name), fill_record,
                     &(record){setup, view, shares ? FIRST_RECORD : name}, error);
 }
 
-icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays,
-                                 icosa_error *error) {
+icosa_status record_initial_flow(const folder *out, const sampled_flow *flow, icosa_error *error) {
+  const icosa_arrays *arrays = &flow->arrays;
+  const stored_mesh *mesh = &flow->stored;
   const int *n = arrays->counts;
   const double records = 1 << 18,
-               bytes = 1.02 * n[0] * n[1] * n[2] * sizeof(double[ICOSA_STATE_ARRAYS]) + records;
+               bytes = 1.02 * n[0] * n[1] * n[2] * sizeof(double[ICOSA_STATE_ARRAYS]) +
+                       1.02 * mesh->cells * sizeof(quad) + records;
   archive file;
   icosa_status status = archive_create(&file, path_in(out, "case_as_run_initial.h5"), bytes, error);
-  for (int a = 0; a < 3; a++)
+  if (mesh->cells) {
+    archive_put(&file, "mesh_cells", (const double *)mesh->quads,
+                (size_t)mesh->cells * 2 * QUAD_NODES);
+    archive_put(&file, "order", (double[]){mesh->order}, 1);
+    archive_put(&file, "edges_z", flow->axes[2].cells.all_edges,
+                (size_t)flow->axes[2].cells.cells + 1);
+  }
+  for (int a = 0; a < 3 && !mesh->cells; a++)
     archive_put(&file, (char[]){"xyz"[a], 0}, arrays->positions[a], (size_t)n[a]);
   for (int i = 0; i < ICOSA_STATE_ARRAYS; i++)
     if (arrays->values[i]) archive_put_field(&file, icosa_quantity_name(i), n, arrays->values[i]);

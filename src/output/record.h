@@ -11,7 +11,7 @@ icosa_status record_write(const folder *out, const icosa_setup *setup, const flo
                           bool restart, icosa_error *error);
 
 /* Keeps the flow that a run started from, as arrays that `initial.file` reads. */
-icosa_status record_initial_flow(const folder *out, const icosa_arrays *arrays, icosa_error *error);
+icosa_status record_initial_flow(const folder *out, const sampled_flow *flow, icosa_error *error);
 
 /* status.txt, which holds one word. */
 icosa_status status_write(const folder *out, const char *word, icosa_error *error);

@@ -12,7 +12,7 @@
 
 /* The files of every run that belong to no kind of output, and the copy of a body's file. */
 static const char COMMON[] =
-    "@(status.txt|report.html|" CHECKPOINT_NAME "|" RECORD "@(.lua|_set.csv|_initial.h5))";
+    "@(status.txt|report.html|" CHECKPOINT_NAME "|" RECORD "@(.lua|_set.csv|_mesh|_initial.h5))";
 static const char BODY_COPY[] = RECORD "_body_%s";
 
 static bool matches(const char *name, const char *pattern) {

@@ -82,7 +82,8 @@ static bool run_reads(const icosa_setup *setup, const file_path *path) {
   const icosa_problem *problem = &setup->problem;
   bool reads = is_same_file(setup->name, path->text) ||
                is_same_file(problem->velocity_set, path->text) ||
-               is_same_file(problem->initial_file, path->text);
+               is_same_file(problem->initial_file, path->text) ||
+               is_same_file(problem->mesh.file, path->text);
   for (int i = 0; i < problem->body_count; i++)
     reads |= is_same_file(problem->bodies[i].file, path->text);
   return reads;

@@ -103,13 +103,18 @@ static double average_of(const flow_statistics *s, const double *sums, int sum) 
          weight;
 }
 
+static bool has_coordinate(const flow_statistics *s, const flow_grid *grid, int a) {
+  return s->latest.table.to[a] > 1 || (grid->mesh && a == 1);
+}
+
 static void print_row(FILE *file, const flow_statistics *s, const flow_grid *grid, int64_t row,
                       const double *sums) {
   int node[3];
   locate_row(s, row, node);
   for (int a = 0; a < 3; a++)
-    if (s->latest.table.to[a] > 1)
-      fprintf(file, "%.17g,", grid_coordinate(grid, a, ICOSA_AT_NODES, node[a]));
+    if (has_coordinate(s, grid, a))
+      fprintf(file, "%.17g,",
+              grid_coordinate(grid, a, ICOSA_AT_NODES, node[grid->mesh && a == 1 ? 0 : a]));
   for (int sum = 0; sum < s->width; sum++)
     if (has_column(sum)) fprintf(file, "%.17g,", average_of(s, sums, sum));
   fprintf(file, "%.0f\n", s->samples);
@@ -136,7 +141,7 @@ typedef struct {
 static void fill_table(FILE *file, const void *context) {
   const table_job *job = context;
   for (int a = 0; a < 3; a++)
-    if (job->statistics->latest.table.to[a] > 1) fprintf(file, "%c,", "xyz"[a]);
+    if (has_coordinate(job->statistics, job->grid, a)) fprintf(file, "%c,", "xyz"[a]);
   for (int sum = 0; sum < job->statistics->width; sum++) {
     const int i = sum % PLAIN_SUMS;
     if (has_column(sum))

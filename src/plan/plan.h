@@ -46,6 +46,7 @@ typedef struct {
   basis cell;
   quantity_units units;
   struct axis_plan *axis; /* the three of a box; NULL in a plan of the physics alone */
+  struct mesh_plan *mesh; /* a mesh has this in their place */
   double reserved_bytes;  /* that a GPU's path must leave free for operators, halos and output */
   bool path_is_optional;  /* another may run if the one asked for does not fit the memory */
 } step_plan;

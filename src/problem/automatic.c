@@ -164,6 +164,25 @@ static void choose_frame(const flow_domain *domain, const expected_states *expec
   if (!jumps || pays || state_mach(domain, coldest) > MAX_COLD_MACH) *scheme = moving;
 }
 
+/* On a mesh the CFL number goes by the length of the cells, and not by their thickness. A wall's
+ * error goes with the square of the shift over the boundary layer, so the shift must also stay
+ * within a share of that layer and of the gap. There is no gain below the thin cells' own spacing.
+ */
+static double cfl_for_boundary_layers(const flow_domain *domain, const expected_states *expected) {
+  const double share_of_layer = 0.25, share_of_gap = 0.025, gap = gap_between_walls(domain);
+  const icosa_state *s = &expected->all.at[MAX_SPEED];
+  const double nu = domain_dynamic_viscosity(domain, s->density, s->temperature) / s->density;
+  bool sticks = false;
+  FOR_EACH_BOUNDARY (b, domain)
+    FOR_EACH_CONDITION (c, b)
+      sticks |= c->type == ICOSA_WALL && !c->slip;
+  if (!sticks) return 1;
+  const double shift = fmin(share_of_gap * gap, share_of_layer * sqrt(nu * gap / state_speed(s)));
+  return fmax(shift * domain->grid->cell.points,
+              STEP_AT_WALLS * grid_cell_width(domain->grid, 1, 0.01)) /
+         domain->grid->smallest_cell[0];
+}
+
 static icosa_switch switch_for(icosa_switch given, bool wanted) {
   return given ? given : wanted ? ICOSA_ON : ICOSA_OFF;
 }
@@ -186,7 +205,7 @@ static scheme_choice choice_for(const flow_domain *domain, const expected_states
   const bool wide_range = central && s->shock_capturing == ICOSA_ON;
   s->positivity = switch_for(s->positivity, wide_range && s->streaming != ICOSA_INTERPOLATION);
   if (wide_range) s->viscosity_floor = switch_for(s->viscosity_floor, c->floored);
-  if (!s->frame_is_given && !has_frame(s)) choose_frame(domain, expected, s);
+  if (!s->frame_is_given && !has_frame(s) && !domain->grid->mesh) choose_frame(domain, expected, s);
   if (choice.step == 0 && choice.cfl == 0 && !on_lattice)
     choice.cfl =
         c->cfl *
@@ -194,6 +213,8 @@ static scheme_choice choice_for(const flow_domain *domain, const expected_states
   if (compressible && choice.reference_temperature == 0)
     choice.reference_temperature =
         rounded(c->temperature_factor * reference_for(domain, expected, s));
+  if (domain->grid->mesh && domain->given.step == 0 && domain->given.cfl == 0)
+    choice.cfl = fmin(choice.cfl, rounded(cfl_for_boundary_layers(domain, expected)));
   const bool cold = expected->all.at[MIN_TEMPERATURE].temperature <
                     MIN_THETA_AT_WALLS * choice.reference_temperature;
   if (central && cold && walled && picks_streaming) s->streaming = ICOSA_DAMPED;

@@ -64,7 +64,10 @@ unsigned kinds_across(const flow_domain *domain, int axis) {
 }
 
 unsigned domain_kinds(const flow_domain *domain) {
-  return kinds_across(domain, 0) | kinds_across(domain, 1) | kinds_across(domain, 2);
+  unsigned kinds = 0;
+  FOR_EACH_BOUNDARY (b, domain)
+    kinds |= boundary_kinds(domain, b);
+  return kinds;
 }
 
 bool domain_is_closed(const flow_domain *domain) {
@@ -75,9 +78,16 @@ bool domain_is_closed(const flow_domain *domain) {
 
 double gap_between_walls(const flow_domain *domain) {
   int walls[3] = {0};
-  FOR_EACH_BOUNDARY (b, domain)
-    walls[b->axis] += (boundary_kinds(domain, b) & WALL_FACES) != 0;
-  double gap = INFINITY;
+  double gap = INFINITY, perimeter = 0, size = INFINITY;
+  FOR_EACH_BOUNDARY (b, domain) {
+    const grid_boundary *place = &domain->grid->boundaries[b->number];
+    if (!(boundary_kinds(domain, b) & WALL_FACES)) continue;
+    if (b->axis == NO_AXIS)
+      perimeter += place->perimeter, size = fmin(size, place->size);
+    else
+      walls[b->axis]++;
+  }
+  if (perimeter > 0) gap = fmin(size, 2 * domain->grid->area / perimeter);
   for (int a = 0; a < 3; a++)
     if (walls[a]) gap = fmin(gap, domain->grid->length[a] * (walls[a] == 1 ? 2 : 1));
   return isfinite(gap) ? gap : 0;
@@ -85,8 +95,8 @@ double gap_between_walls(const flow_domain *domain) {
 
 boundary_point boundary_point_at(const flow_domain *domain, const domain_boundary *boundary,
                                  const double node[3]) {
-  boundary_point point = {boundary, {node[0], node[1], node[2]}, {0}};
-  grid_project(domain->grid, boundary->number, node, point.position);
+  boundary_point point = {boundary, {node[0], node[1], node[2]}, {0}, {0}};
+  grid_project(domain->grid, boundary->number, node, point.position, point.normal);
   return point;
 }
 
@@ -139,11 +149,33 @@ static icosa_status positive_value(const char *key, const given_value *given,
   return require_positive(key, *value = found[0], error);
 }
 
-static icosa_status apply_values(const flow_domain *domain, const boundary_condition *c, int axis,
-                                 const double position[3], double time, boundary_values *values,
+static void remove_normal_part(const boundary_point *point, double velocity[3]) {
+  const double part = inner(vector_of(velocity), vector_of(point->normal));
+  for (int a = 0; a < 3; a++)
+    velocity[a] -= part * point->normal[a];
+}
+
+/* The edges of a mesh only approximate a curve, so a wall's velocity may cross them a little. */
+static icosa_status keep_along_wall(const flow_domain *domain, const boundary_point *point,
+                                    double velocity[3], icosa_error *error) {
+  const double most_crossing = 0.4,
+               crossing = fabs(inner(vector_of(velocity), vector_of(point->normal)));
+  TRY(require_in_plane(velocity, point->boundary->axis, domain->set.dimensions, error));
+  if (crossing >
+      most_crossing * length_of(vector_of(velocity)) + 1e-9 * sqrt(domain_gas_constant(domain)))
+    return BAD_INPUT(error,
+                     "velocity: a part of %g crosses the wall, but a wall moves along itself only",
+                     crossing);
+  remove_normal_part(point, velocity);
+  return ICOSA_OK;
+}
+
+static icosa_status apply_values(const flow_domain *domain, const boundary_condition *c,
+                                 const boundary_point *point, double time, boundary_values *values,
                                  icosa_error *error) {
+  const double *position = point->position;
   icosa_state *state = &values->state;
-  if (c->type == ICOSA_SYMMETRY) state->velocity[axis] = 0;
+  if (c->type == ICOSA_SYMMETRY) remove_normal_part(point, state->velocity);
   if (c->type == ICOSA_SYMMETRY || c->type == ICOSA_EXTRAPOLATE) return ICOSA_OK;
   if (c->type != ICOSA_OUTFLOW) {
     memset(state->velocity, 0, sizeof state->velocity);
@@ -160,7 +192,7 @@ static icosa_status apply_values(const flow_domain *domain, const boundary_condi
   values->heat_flux = heat_flux[0];
   if (!isfinite(heat_flux[0]))
     return BAD_INPUT(error, "heat_flux = %g: must be finite", heat_flux[0]);
-  return require_in_plane(state->velocity, axis, domain->set.dimensions, error);
+  return keep_along_wall(domain, point, state->velocity, error);
 }
 
 /* Overwrites those of the `values` that the condition gives. */
@@ -170,9 +202,7 @@ static icosa_status evaluate(const flow_domain *domain, const boundary_condition
   if (has_state(c))
     return flow_state_at(domain, &c->state, point->boundary->state_key, point->node, time,
                          &values->state, error);
-  if (apply_values(domain, c, point->boundary->axis, point->position, time, values, error) ==
-      ICOSA_OK)
-    return ICOSA_OK;
+  if (apply_values(domain, c, point, time, values, error) == ICOSA_OK) return ICOSA_OK;
   return error_on_boundary(point, "", time, error);
 }
 
@@ -193,11 +223,9 @@ icosa_status boundary_own_values_at(const flow_domain *domain, const boundary_co
 }
 
 icosa_status boundary_given_at(const flow_domain *domain, const boundary_condition *c,
-                               const boundary_point *point, int64_t step,
-                               double given[GIVEN_FIELDS], icosa_error *error) {
+                               const boundary_point *point, double time, double given[GIVEN_FIELDS],
+                               icosa_error *error) {
   const unit_scales *unit = &domain->unit;
-  /* An inflow's ghosts stand for the gas that has entered by the end of the step. */
-  const double time = (double)(step + (c->type == ICOSA_INFLOW)) * unit->time;
   boundary_values values;
   TRY((c->type == ICOSA_WALL ? boundary_own_values_at : boundary_values_at)(domain, c, point, time,
                                                                             &values, error));

@@ -21,6 +21,8 @@ bool domain_has_force(const flow_domain *domain);
 bool domain_is_closed(const flow_domain *domain);
 
 /* The least distance between walls, doubled where one of them is a symmetry plane; 0 without walls.
+ * On a mesh it is that of a channel with the same area and perimeter, or the size of the smallest
+ * wall if that is less.
  */
 double gap_between_walls(const flow_domain *domain);
 
@@ -28,6 +30,7 @@ typedef struct {
   const domain_boundary *boundary;
   double node[3];     /* the position of the node next to the boundary */
   double position[3]; /* the nearest point on the boundary itself */
+  double normal[3];   /* outwards */
 } boundary_point;
 
 boundary_point boundary_point_at(const flow_domain *domain, const domain_boundary *boundary,
@@ -57,7 +60,7 @@ icosa_status boundary_own_values_at(const flow_domain *domain, const boundary_co
                                     const boundary_point *point, double time,
                                     boundary_values *values, icosa_error *error);
 
-/* The values that the back end gets, in lattice units, for the step that starts at `step`. */
+/* The values that the back end gets, in lattice units. */
 icosa_status boundary_given_at(const flow_domain *domain, const boundary_condition *condition,
-                               const boundary_point *point, int64_t step,
-                               double given[GIVEN_FIELDS], icosa_error *error);
+                               const boundary_point *point, double time, double given[GIVEN_FIELDS],
+                               icosa_error *error);

@@ -36,6 +36,7 @@ typedef struct {
   icosa_formula where;
   icosa_flow state;
   given_value velocity, temperature, pressure, heat_flux;
+  bool slip;
 } boundary_condition;
 
 /* A boundary of the grid, with what the problem gives for its name. */
@@ -74,6 +75,7 @@ typedef struct {
   icosa_derived derived;
   double reserved_bytes; /* as in step_plan */
   bool path_is_optional;
+  int mesh_lanes; /* as the back end that will run pads a layer of a cell */
 } flow_domain;
 
 /* Validates the problem and lays out its grid, which is enough to evaluate its states. Call

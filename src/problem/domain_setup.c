@@ -83,12 +83,16 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
     return BAD_INPUT(error, "grid: %g nodes need %g GB of memory or more", nodes,
                      nodes * derived->populations * 4e-9);
   derived->node_count = (int64_t)derived->nodes[0] * derived->nodes[1] * derived->nodes[2];
+  const quad_mesh *mesh = domain->grid->mesh;
+  if (mesh)
+    derived->mesh_cells = mesh->cell_count, derived->split_triangles = mesh->split_triangles,
+    derived->mesh_quality = mesh->quality;
   return ICOSA_OK;
 }
 
 /* Leaves 0 in the switches that are off, so that they read as truth values. */
-static icosa_scheme with_paper_defaults(icosa_scheme s) {
-  if (!s.streaming) s.streaming = ICOSA_INTERPOLATION;
+static icosa_scheme with_paper_defaults(icosa_scheme s, bool on_mesh) {
+  if (!s.streaming) s.streaming = on_mesh ? ICOSA_PROJECTION : ICOSA_INTERPOLATION;
   if (!s.collision) s.collision = ICOSA_BGK;
   s.shock_capturing = s.shock_capturing == ICOSA_ON;
   s.positivity = s.positivity == ICOSA_ON;
@@ -101,7 +105,8 @@ icosa_status domain_apply_scheme(flow_domain *domain, const scheme_choice *choic
   icosa_problem *problem = &domain->problem;
   const icosa_fluid *fluid = &problem->fluid;
   apply_choice(choice, problem);
-  problem->scheme = domain->derived.scheme = with_paper_defaults(choice->scheme);
+  problem->scheme = domain->derived.scheme =
+      with_paper_defaults(choice->scheme, domain->grid->mesh);
   domain->derived.scheme.manual = true;
   TRY(validate_scheme(problem, &domain->set, error));
   domain->grid = grid_with_nodes(domain->grid, problem->scheme.streaming == ICOSA_INTERPOLATION);
@@ -123,7 +128,8 @@ static boundary_condition condition_of(const icosa_boundary *b) {
       {{b->velocity[0], b->velocity[1], b->velocity[2]}, b->velocity_formula},
       {{b->temperature}, b->temperature_formula},
       {{b->pressure}, b->pressure_formula},
-      {{b->heat_flux}, b->heat_flux_formula}};
+      {{b->heat_flux}, b->heat_flux_formula},
+      b->slip};
 }
 
 static const char *key_of(arena *memory, const char *table, const char *name) {
@@ -131,10 +137,10 @@ static const char *key_of(arena *memory, const char *table, const char *name) {
   return arena_copy_text(memory, key);
 }
 
-static icosa_status add_boundary(flow_domain *domain, const char *name, const icosa_boundary *first,
+static icosa_status add_boundary(flow_domain *domain, int number, const icosa_boundary *first,
                                  const icosa_sponge *sponge, icosa_error *error) {
-  const int number = grid_find_boundary(domain->grid, name);
   const grid_boundary *place = &domain->grid->boundaries[number];
+  const char *name = place->name;
   domain_boundary *b = &domain->boundaries[number];
   boundary_condition *conditions =
       ARENA_NEW(&domain->memory, boundary_condition, first->next ? ICOSA_MAX_PATCHES : 1);
@@ -173,10 +179,16 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
   const double *g = problem->acceleration;
   domain->acceleration = (given_value){{g[0], g[1], g[2]}, problem->acceleration_formula};
   TRY(grid_create(problem, &domain->memory, &domain->grid, error));
-  for (int a = 0; a < 3; a++)
-    for (int side = 0; side < 2; side++)
-      TRY(add_boundary(domain, side_name(a, side), &problem->boundaries[a][side],
-                       &problem->sponges[a][side], error));
+  for (int number = 0; number < domain->grid->boundary_count; number++) {
+    const grid_boundary *b = &domain->grid->boundaries[number];
+    TRY(b->axis == NO_AXIS
+            ? add_boundary(domain, number, &problem->mesh.boundaries[b->entry].boundary,
+                           &problem->mesh.boundaries[b->entry].sponge, error)
+            : add_boundary(domain, number, &problem->boundaries[b->axis][b->side],
+                           &problem->sponges[b->axis][b->side], error));
+  }
+  if (problem->mass_flux.held && !domain->grid->periodic[problem->mass_flux.axis])
+    return BAD_INPUT(error, "mass_flux: it must run along a periodic axis of the grid");
   TRY(start_create(domain, error));
   return bodies_create(domain, error);
 }
@@ -188,7 +200,7 @@ icosa_status icosa_problem_positions(const icosa_problem *problem, int a, int *c
   arena memory = {0};
   const flow_grid *grid;
   const icosa_status status = grid_create(problem, &memory, &grid, error);
-  *count = status == ICOSA_OK ? grid->nodes[a] : 0;
+  *count = status == ICOSA_OK ? grid_positions_along(grid, a) : 0;
   for (int node = 0; positions && node < *count; node++)
     positions[node] = grid_coordinate(grid, a, ICOSA_AT_NODES, node);
   arena_free(&memory);

@@ -20,6 +20,14 @@ static const double TIMES[] = {0, 0.013, 0.131, 0.293, 0.467, 0.619, 0.827, 1};
 /* A turbulent channel's middle moves about this many times as fast as its friction velocity. */
 static const double SPEED_OVER_FRICTION = 22;
 
+/* The axis that lies nearest to a boundary's normal, and the side that the boundary is on. */
+static int axis_at(const boundary_point *point) {
+  const double *n = point->normal;
+  return n[2] != 0 ? 2 : fabs(n[1]) > fabs(n[0]);
+}
+
+static int side_at(const boundary_point *point) { return point->normal[axis_at(point)] > 0; }
+
 static double heat_capacity(const flow_domain *domain) {
   const double gamma = domain_gamma(domain);
   return gamma > 1 ? gamma * domain_gas_constant(domain) / (gamma - 1) : INFINITY;
@@ -91,12 +99,10 @@ static void note_pressure(const flow_domain *domain, const boundary_point *point
   const double high = fmax(given->pressure, range->at[MAX_PRESSURE].pressure);
   const double drop = (high - low) / high * domain_gas_constant(domain) * given->temperature;
   icosa_state pushed = *given;
-  pushed.velocity[point->boundary->axis] =
-      fmin(sqrt(2 * drop),
-           driven_speed(domain, given, drop / domain->grid->length[point->boundary->axis],
-                        expected->braking_gap[point->boundary->axis], expected->duration));
-  if ((given->pressure == high) == point->boundary->side)
-    pushed.velocity[point->boundary->axis] *= -1;
+  pushed.velocity[axis_at(point)] =
+      fmin(sqrt(2 * drop), driven_speed(domain, given, drop / domain->grid->length[axis_at(point)],
+                                        expected->braking_gap[axis_at(point)], expected->duration));
+  if ((given->pressure == high) == side_at(point)) pushed.velocity[axis_at(point)] *= -1;
   note_state(domain, &pushed, &expected->all);
 }
 
@@ -116,12 +122,12 @@ static void note_ignored_density(const flow_domain *domain, const icosa_flow *fl
                                  const boundary_point *point, const icosa_state pair[2],
                                  boundary_findings *side) {
   const double tolerance = 1e-3, tolerance_at_shock = 0.01;
-  const icosa_state *given = &pair[point->boundary->side], *inner = &pair[!point->boundary->side];
+  const icosa_state *given = &pair[side_at(point)], *inner = &pair[!side_at(point)];
   if (state_mach(domain, given) >= 1 || fabs(given->pressure / inner->pressure - 1) <= tolerance ||
       !sets_density_or_pressure(domain, flow, point->node))
     return;
   icosa_state middle[2];
-  solve_riemann(domain, pair, point->boundary->axis, middle);
+  solve_riemann(domain, pair, axis_at(point), middle);
   if (fabs(given->pressure - middle[0].pressure) >
       tolerance_at_shock * fabs(given->pressure - inner->pressure))
     side->ignored_density = given->density,
@@ -131,7 +137,7 @@ static void note_ignored_density(const flow_domain *domain, const icosa_flow *fl
 static icosa_status expect_at_point(const flow_domain *domain, const boundary_condition *c,
                                     const boundary_point *point, double time,
                                     expected_states *expected, icosa_error *error) {
-  const int a = point->boundary->axis, side = point->boundary->side;
+  const int a = axis_at(point), side = side_at(point);
   boundary_values values;
   icosa_state pair[2];
   TRY(boundary_values_at(domain, c, point, time, &values, error));
@@ -151,7 +157,9 @@ static icosa_status expect_at_point(const flow_domain *domain, const boundary_co
   } else {
     note_given_state(domain, &values.state, expected);
   }
-  if (time > 0) return ICOSA_OK;
+  /* A stream that strikes the walls of a mesh starts softly, and expect_at_bodies has its shock. */
+  if (time > 0 || (point->boundary->axis == NO_AXIS && 1U << rule_of(domain, c) & CLOSED_FACES))
+    return ICOSA_OK;
   if (c->type == ICOSA_INFLOW)
     note_ignored_density(domain, &c->state, point, pair,
                          &expected->boundaries[point->boundary->number]);
@@ -249,12 +257,41 @@ icosa_status expect_from_forces(const flow_domain *domain, expected_states *expe
   return ICOSA_OK;
 }
 
-/* The fastest gas stagnates on each body, behind a shock if it is supersonic, and is faster beside
- * it. */
-void expect_at_bodies(const flow_domain *domain, expected_states *expected) {
+/* The fastest gas stagnates on an obstacle, behind a shock if it is supersonic, and is faster
+ * beside it. */
+static void note_obstacle(const flow_domain *domain, const icosa_state *outer,
+                          expected_states *expected) {
   const double shoulder = 1.3; /* of a viscous flow past a blunt body */
+  const double speed = state_speed(outer), mach = state_mach(domain, outer);
+  icosa_state beside = *outer, facing[2] = {*outer, *outer};
+  for (int a = 0; a < 3; a++) {
+    beside.velocity[a] *= mach < 1 ? shoulder : 1;
+    facing[0].velocity[a] = a ? 0 : speed, facing[1].velocity[a] = a ? 0 : -speed;
+  }
+  note_state(domain, &beside, &expected->all);
+  if (mach > 0.8 && domain->problem.fluid.compressible) note_jump(domain, facing, 0, NAN, expected);
+}
+
+static bool stream_meets_wall(const flow_domain *domain, const icosa_state *stream) {
+  const double least_sine = 0.05;
+  FOR_EACH_BOUNDARY (b, domain) {
+    const node_sample sample = grid_sample(domain->grid, NODES_LATER, b->number);
+    for (int i = 0;
+         i < sample.total && b->axis == NO_AXIS && boundary_kinds(domain, b) & WALL_FACES; i++) {
+      const boundary_point point = sampled_boundary_point(domain, &sample, i);
+      if (inner(vector_of(point.normal), vector_of(stream->velocity)) >
+          least_sine * state_speed(stream))
+        return true;
+    }
+  }
+  return false;
+}
+
+/* The walls of a mesh count as bodies too, if there is a stream to meet them. */
+void expect_at_bodies(const flow_domain *domain, expected_states *expected) {
   const icosa_state outer = expected->all.at[MAX_SPEED];
-  const double speed = state_speed(&outer), mach = state_mach(domain, &outer);
+  if (!domain_is_closed(domain) && stream_meets_wall(domain, &outer))
+    note_obstacle(domain, &outer, expected);
   for (int i = 0; i < domain->problem.body_count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
     const solid_shape *s = &domain->solids[i];
@@ -265,13 +302,6 @@ void expect_at_bodies(const flow_domain *domain, expected_states *expected) {
     memcpy(on.state.velocity, surface_velocity(domain, i, rim).at, sizeof on.state.velocity);
     if (body->temperature > 0) on.state.temperature = body->temperature;
     note_wall(domain, &wall, &on, &outer, expected);
-    icosa_state beside = outer, facing[2] = {outer, outer};
-    for (int a = 0; a < 3; a++) {
-      beside.velocity[a] *= mach < 1 ? shoulder : 1;
-      facing[0].velocity[a] = a ? 0 : speed, facing[1].velocity[a] = a ? 0 : -speed;
-    }
-    note_state(domain, &beside, &expected->all);
-    if (mach > 0.8 && domain->problem.fluid.compressible)
-      note_jump(domain, facing, 0, NAN, expected);
+    note_obstacle(domain, &outer, expected);
   }
 }

@@ -55,15 +55,17 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
   note_waves(domain, sides, axis, middle, expected);
   /* A shock that reaches a wall in time comes back stronger. */
   FOR_EACH_BOUNDARY (b, domain) {
-    const int side = b->side;
+    const int side = b->axis == NO_AXIS ? sides[0].pressure > sides[1].pressure : b->side;
     const icosa_state *ahead = &sides[side], *behind = &middle[side];
-    if (b->axis != axis || !(boundary_kinds(domain, b) & CLOSED_FACES) ||
+    if ((b->axis != axis && b->axis != NO_AXIS) || !(boundary_kinds(domain, b) & CLOSED_FACES) ||
         behind->density <= ahead->density)
       continue;
     const double speed =
         (behind->density * behind->velocity[axis] - ahead->density * ahead->velocity[axis]) /
         (behind->density - ahead->density);
-    const double way = (side ? domain->grid->to : domain->grid->from)[axis] - position;
+    /* A mesh's walls may stand anywhere, so it is taken to meet one halfway. */
+    const double way = ((side ? domain->grid->to : domain->grid->from)[axis] - position) /
+                       (b->axis == NO_AXIS ? 2 : 1);
     if (!(way / speed > 0 && way / speed < expected->duration)) continue;
     icosa_state at_wall[2] = {*behind, *behind};
     at_wall[side].velocity[axis] *= -1;

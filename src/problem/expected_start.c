@@ -9,6 +9,7 @@
 #include "problem/states.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A step that is yet to be picked has a CFL number of 1 at most, at the least sound speed. */
 static double expected_duration(const flow_domain *domain, const state_range *start) {
@@ -91,6 +92,33 @@ static void find_jumps(const flow_domain *domain, const node_sample *sample,
   }
 }
 
+/* A mesh's sample has no neighbours, so each node is compared with the points a little to both
+ * sides of it. */
+static void find_jumps_on_mesh(const flow_domain *domain, const node_sample *sample, int axis,
+                               expected_states *expected) {
+  double least = MIN_JUMP;
+  for (int i = 0; i < sample->total && start_varies(domain); i++) {
+    double ends[2][3];
+    icosa_state sides[2];
+    sample_position(sample, i, ends[0]);
+    const double reach = grid_spacing(domain->grid, vector_of(ends[0])).at[axis] *
+                         (axis == 2 ? domain->grid->nodes[2] / (double)sample->count[2] : 1);
+    memcpy(ends[1], ends[0], sizeof ends[0]);
+    ends[0][axis] = fmax(ends[0][axis] - reach, domain->grid->from[axis]),
+    ends[1][axis] = fmin(ends[1][axis] + reach, domain->grid->to[axis]);
+    if (initial_state_at(domain, ends[0], &sides[0], &(icosa_error){0}) != ICOSA_OK ||
+        initial_state_at(domain, ends[1], &sides[1], &(icosa_error){0}) != ICOSA_OK)
+      continue;
+    const double size = contrast(domain, &sides[0], &sides[1], axis);
+    if (size <= least || !grid_covers(domain->grid, ends[0]) ||
+        !grid_covers(domain->grid, ends[1]) ||
+        !is_sharp(domain, sides[0], sides[1], ends[0], ends[1][axis], axis))
+      continue;
+    least = fmax(least, 0.5 * size);
+    note_jump(domain, sides, axis, ends[0][axis], expected);
+  }
+}
+
 static icosa_status expect_at_start(const flow_domain *domain, arena *scratch,
                                     expected_states *expected, icosa_error *error) {
   const node_sample sample = grid_sample(domain->grid, start_varies(domain) ? 1 << 17 : 1, -1);
@@ -105,7 +133,10 @@ static icosa_status expect_at_start(const flow_domain *domain, arena *scratch,
   expected->all = expected->given = expected->start;
   expected->duration = expected_duration(domain, &expected->start);
   for (int a = 0; a < domain->set.dimensions; a++)
-    find_jumps(domain, &sample, states, a, expected);
+    if (domain->grid->mesh)
+      find_jumps_on_mesh(domain, &sample, a, expected);
+    else
+      find_jumps(domain, &sample, states, a, expected);
   return ICOSA_OK;
 }
 

@@ -15,7 +15,15 @@ static icosa_status check_probe(const icosa_probe *probes, int index, const flow
   if (probe->points < 1 || probe->points > ICOSA_MAX_PROBE_POINTS)
     return BAD_INPUT(error, "points = %d: must be from 1 to %d", probe->points,
                      ICOSA_MAX_PROBE_POINTS);
-  for (int a = 0; a < 3; a++) {
+  bool covered = false;
+  for (int i = 0; i < probe->points && !covered; i++)
+    covered =
+        grid_covers(domain->grid, plus(vector_of(probe->from), i ? i / (probe->points - 1.0) : 0,
+                                       minus(vector_of(probe->to), vector_of(probe->from)))
+                                      .at);
+  if (!covered)
+    return BAD_INPUT(error, "(%g, %g) lies outside the mesh", probe->from[0], probe->from[1]);
+  for (int a = domain->grid->mesh ? 2 : 0; a < 3; a++) {
     TRY(grid_require_inside(domain->grid, a, probe->from[a], error));
     if (probe->points > 1) TRY(grid_require_inside(domain->grid, a, probe->to[a], error));
   }
@@ -50,7 +58,8 @@ static icosa_status check_picture(const icosa_picture *pictures, int index,
     if (strcasecmp(pictures[i].name, picture->name) == 0)
       return BAD_INPUT(error, "another picture is named \"%s\"; give this one a name",
                        picture->name);
-  return grid_require_inside(domain->grid, picture->normal, picture->position, error);
+  return grid_require_inside(domain->grid, picture->normal, picture_position(picture, domain->grid),
+                             error);
 }
 
 static icosa_status check_statistics(const icosa_statistics *statistics, const flow_domain *domain,
@@ -60,6 +69,8 @@ static icosa_status check_statistics(const icosa_statistics *statistics, const f
   TRY(require_not_negative("output.statistics.start", statistics->start, error));
   double rows = 1;
   for (int a = 0; a < 3; a++) {
+    if (statistics->averaged[a] && a < 2 && domain->grid->mesh)
+      return BAD_INPUT(error, "output.statistics.average: a mesh can be averaged along z only");
     if (statistics->averaged[a] && !domain->grid->periodic[a])
       return BAD_INPUT(error, "output.statistics.average: %c is not periodic", AXIS_NAME(a));
     if (!statistics->averaged[a]) rows *= domain->grid->nodes[a];
@@ -78,6 +89,12 @@ icosa_status validate_output(const icosa_output *output, const flow_domain *doma
     TRY(require_not_negative("output.checkpoint_every_seconds", output->checkpoint_every_seconds,
                              error));
   TRY(require_not_negative("output.spectrum_every", output->spectrum_every, error));
+  const char *for_boxes = output->spectrum_every > 0 ? "spectrum_every"
+                          : output->uniform_fields   ? "uniform_fields"
+                          : output->closing_plane    ? "closing_plane"
+                                                     : NULL;
+  if (for_boxes && domain->grid->mesh)
+    return BAD_INPUT(error, "output.%s: it needs a box, and the grid is a mesh", for_boxes);
   for (int a = 0; a < 3 && output->spectrum_every > 0; a++)
     if (!domain->grid->periodic[a])
       return BAD_INPUT(

@@ -5,6 +5,13 @@
 #include "icosa/run.h"
 #include "problem/domain.h"
 
+/* A case cannot know a mesh's middle, so it leaves NaN for that. */
+static inline double picture_position(const icosa_picture *picture, const flow_grid *grid) {
+  return isnan(picture->position) && grid->mesh
+             ? (grid->from[picture->normal] + grid->to[picture->normal]) / 2
+             : picture->position;
+}
+
 enum { STATISTICS_MAX_ROWS = 1 << 24 };
 
 icosa_status validate_output(const icosa_output *output, const flow_domain *domain,

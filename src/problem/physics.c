@@ -43,7 +43,7 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
     if (b->sponge.strength > 0)
       plan->forced = true, sponge_varies |= b->sponge.state.function != NULL;
   plan->force_field = add_fields(plan, varies, 3);
-  plan->sponge_field = add_fields(plan, sponge_varies, STATE_MOMENTS);
+  plan->sponge_field = add_fields(plan, sponge_varies && !domain->grid->mesh, STATE_MOMENTS);
 }
 
 /* The spacing at the first body sets the penalty ratio for all. */
@@ -66,7 +66,10 @@ static int time_levels_at_once(const flow_domain *domain) {
   double nodes = 0;
   FOR_EACH_BOUNDARY (b, domain)
     if (boundary_changes(b))
-      nodes += (double)domain->derived.node_count / domain->grid->nodes[b->axis];
+      nodes += b->axis == NO_AXIS
+                   ? (double)domain->grid->boundaries[b->number].edges * domain->grid->cell.points *
+                         domain->grid->nodes[2]
+                   : (double)domain->derived.node_count / domain->grid->nodes[b->axis];
   int time_levels = nodes > 0 ? MAX_TIME_LEVELS : 1;
   while (time_levels > 2 && time_levels * nodes > MAX_FACE_NODES)
     time_levels /= 2;
@@ -119,10 +122,29 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
                                 arena *memory, banded *op, icosa_error *error) {
   const double distance = domain_shift(domain, a, xi), spread = domain_spread(domain, a);
+  if (domain->grid->mesh && domain->problem.scheme.streaming == ICOSA_DAMPED)
+    return filtered_operator(axis, distance, domain->unit.speed * domain->unit.time, memory, op,
+                             error);
   if (spread > 0) return damped_operator(axis, distance, spread, memory, op, error);
   const shift_method method = domain->problem.time.on_lattice ? BY_WHOLE_NODES
                               : domain->problem.scheme.streaming == ICOSA_INTERPOLATION
                                   ? BY_INTERPOLATION
                                   : BY_PROJECTION;
   return shift_operator(axis, method, distance, memory, op, error);
+}
+
+double subgrid_constant(const flow_domain *domain) {
+  const icosa_scheme *scheme = &domain->problem.scheme;
+  return scheme->subgrid_constant > 0    ? scheme->subgrid_constant
+         : scheme->subgrid == ICOSA_WALE ? 0.325
+                                         : 0.1;
+}
+
+/* An outflow averages its velocity over this many crossings of the domain by sound: long enough to
+ * let a pulse out, and short enough to follow a start from rest. */
+static const double OUTFLOW_MEMORY = 4;
+
+double outflow_averaging_rate(const flow_domain *domain, double length) {
+  return sqrt(domain_gamma(domain)) * (domain->unit.speed * domain->unit.time) /
+         (OUTFLOW_MEMORY * length);
 }

@@ -12,3 +12,9 @@ void plan_physics(const flow_domain *domain, step_plan *plan);
  * of it. */
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
                                 arena *memory, banded *op, icosa_error *error);
+
+/* The mixing length over the geometric mean of the nodes' spacings. */
+double subgrid_constant(const flow_domain *domain);
+
+/* The rate per step at which an outflow's mean follows the flow, in a domain of this length. */
+double outflow_averaging_rate(const flow_domain *domain, double length);

@@ -33,7 +33,7 @@ icosa_status require_vector(const char *key, const double vector[3], int dimensi
 icosa_status require_in_plane(const double velocity[3], int axis, int dimensions,
                               icosa_error *error) {
   TRY(require_vector("velocity", velocity, dimensions, error));
-  if (velocity[axis] == 0) return ICOSA_OK;
+  if (axis < 0 || velocity[axis] == 0) return ICOSA_OK;
   return BAD_INPUT(error,
                    "velocity: the %c component is %g, but a wall moves within its plane only",
                    AXIS_NAME(axis), velocity[axis]);

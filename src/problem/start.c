@@ -7,12 +7,20 @@ static icosa_status create_sampled(flow_domain *domain, icosa_error *error) {
   const icosa_problem *problem = &domain->problem;
   if (problem->initial.function || (problem->initial_file && problem->initial_arrays))
     return BAD_INPUT(error, "give one of a function, a file and arrays");
+  const flow_grid *grid = domain->grid;
   icosa_arrays read = {0};
+  stored_mesh mesh = {0};
+  if (problem->initial_arrays && problem->initial_arrays->on_mesh) {
+    if (!grid->mesh) return BAD_INPUT(error, "its values are on a mesh, and the grid is a box");
+    mesh = (stored_mesh){grid->mesh->cell_count, problem->order, grid->mesh->cells,
+                         problem->axes[2].cells, grid->edges[2]};
+  }
   if (problem->initial_file)
-    TRY(flow_file_read(problem->initial_file, problem->file_is_xyz, &domain->memory, &read, error));
+    TRY(flow_file_read(problem->initial_file, problem->file_is_xyz, &domain->memory, &read, &mesh,
+                       error));
   domain->sampled_start = ARENA_NEW(&domain->memory, sampled_flow, 1);
   if (!domain->sampled_start) return OUT_OF_MEMORY(error);
-  TRY(sampled_create(problem->initial_file ? &read : problem->initial_arrays, domain->grid,
+  TRY(sampled_create(problem->initial_file ? &read : problem->initial_arrays, &mesh, grid,
                      &domain->memory, domain->sampled_start, error));
   const icosa_state *given = &problem->initial.uniform;
   const bool has_temperature = given->temperature > 0 || given->pressure > 0 ||

@@ -25,13 +25,34 @@ static icosa_status check_axis(const icosa_axis *axis, char name, icosa_error *e
   return ICOSA_OK;
 }
 
+static icosa_status check_mesh(const icosa_problem *problem, icosa_error *error) {
+  const icosa_mesh *mesh = &problem->mesh;
+  for (int a = 0; a < 2; a++)
+    if (problem->axes[a].cells || problem->boundaries[a][0].type ||
+        problem->boundaries[a][1].type || problem->sponges[a][0].width ||
+        problem->sponges[a][1].width)
+      return BAD_INPUT(error, "grid.mesh: it takes the place of the axis %c and of its boundaries",
+                       AXIS_NAME(a));
+  TRY(require_not_negative("grid.scale", mesh->scale, error));
+  TRY(require_not_negative("grid.refine", mesh->refine, error));
+  if (mesh->boundary_count < 0 || mesh->boundary_count > ICOSA_MAX_MESH_BOUNDARIES)
+    return BAD_INPUT(error, "boundaries: there are %d, and the limit is %d", mesh->boundary_count,
+                     ICOSA_MAX_MESH_BOUNDARIES);
+  if (problem->body_count)
+    return BAD_INPUT(
+        error, "bodies: they are immersed in a box. With grid.mesh, make them walls of the mesh");
+  if (problem->time.on_lattice)
+    return BAD_INPUT(error, "time.step = \"lattice\": a mesh has no lattice");
+  return ICOSA_OK;
+}
+
 icosa_status validate_grid(const icosa_problem *problem, icosa_error *error) {
   if (problem->order < 1 || problem->order > ICOSA_MAX_ORDER)
     return BAD_INPUT(error, "grid.order = %d: must be from 1 to %d", problem->order,
                      ICOSA_MAX_ORDER);
-  for (int a = 0; a < (problem->axes[2].cells != 0 ? 3 : 2); a++)
+  for (int a = problem->mesh.file ? 2 : 0; a < (problem->axes[2].cells != 0 ? 3 : 2); a++)
     TRY(check_axis(&problem->axes[a], AXIS_NAME(a), error));
-  return ICOSA_OK;
+  return problem->mesh.file ? check_mesh(problem, error) : ICOSA_OK;
 }
 
 static icosa_status check_grid(const icosa_problem *problem, const icosa_set *set,
@@ -129,14 +150,22 @@ static icosa_status check_wall(const icosa_boundary *wall, const icosa_fluid *fl
   return ICOSA_OK;
 }
 
-static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *fluid,
+/* `axis` is negative for a group of a mesh's edges. */
+static icosa_status check_boundary(const icosa_boundary *b, const icosa_problem *problem,
                                    const icosa_set *set, int axis, icosa_error *error) {
+  const icosa_fluid *fluid = &problem->fluid;
+  if (b->slip && !problem->mesh.file)
+    return BAD_INPUT(error,
+                     "slip: it is for the walls of a mesh. In a box, take the type \"symmetry\"");
+  if (b->slip && (b->type != ICOSA_WALL || b->velocity_formula.function || b->velocity[0] != 0 ||
+                  b->velocity[1] != 0 || b->velocity[2] != 0))
+    return BAD_INPUT(error, "slip: it is for a wall without a velocity");
   const bool has_temperature = b->temperature != 0 || b->temperature_formula.function;
   if (b->type == ICOSA_PERIODIC || (unsigned)b->type > ICOSA_TOTAL_INFLOW)
     return BAD_INPUT(error, "type = %d: no such type of boundary", (int)b->type);
   if (b->next && !b->where.function)
     return BAD_INPUT(error, "where: missing; only the last entry of the list holds everywhere");
-  for (int i = 0; i < set->count && b->type == ICOSA_SYMMETRY; i++)
+  for (int i = 0; i < set->count && b->type == ICOSA_SYMMETRY && axis >= 0; i++)
     if (set_reflection(set, i, 1U << axis) < 0)
       return BAD_INPUT(
           error, "a symmetry plane needs a set that is its own mirror image in %c, and %s is not%s",
@@ -153,6 +182,19 @@ static icosa_status check_boundary(const icosa_boundary *b, const icosa_fluid *f
   return pressed ? ICOSA_OK : check_wall(b, fluid, axis, set->dimensions, error);
 }
 
+static icosa_status check_conditions(const icosa_boundary *first, const icosa_problem *problem,
+                                     const icosa_set *set, int axis, icosa_error *error) {
+  int count = 0;
+  for (const icosa_boundary *b = first; b; b = b->next) {
+    if (++count > ICOSA_MAX_PATCHES)
+      return BAD_INPUT(error, "more than the limit of %d boundaries", ICOSA_MAX_PATCHES);
+    if (check_boundary(b, problem, set, axis, error) == ICOSA_OK) continue;
+    if (first->next) error_add_context(error, "boundary %d", count);
+    return ICOSA_BAD_INPUT;
+  }
+  return ICOSA_OK;
+}
+
 static icosa_status check_side(const icosa_problem *problem, const icosa_set *set, int axis,
                                int side, icosa_error *error) {
   const icosa_boundary *first = &problem->boundaries[axis][side];
@@ -160,15 +202,7 @@ static icosa_status check_side(const icosa_problem *problem, const icosa_set *se
   if (axis >= set->dimensions) return BAD_INPUT(error, "a 2-D grid has no such boundary");
   if (problem->boundaries[axis][!side].type == ICOSA_PERIODIC)
     return BAD_INPUT(error, "%s needs a boundary too", side_name(axis, !side));
-  int count = 0;
-  for (const icosa_boundary *b = first; b; b = b->next) {
-    if (++count > ICOSA_MAX_PATCHES)
-      return BAD_INPUT(error, "more than the limit of %d boundaries", ICOSA_MAX_PATCHES);
-    if (check_boundary(b, &problem->fluid, set, axis, error) == ICOSA_OK) continue;
-    if (first->next) error_add_context(error, "boundary %d", count);
-    return ICOSA_BAD_INPUT;
-  }
-  return ICOSA_OK;
+  return check_conditions(first, problem, set, axis, error);
 }
 
 static icosa_status check_sponge(const icosa_sponge *sponge, bool side_exists, icosa_error *error) {
@@ -193,12 +227,33 @@ static icosa_status check_sides(const icosa_problem *problem, const icosa_set *s
   return ICOSA_OK;
 }
 
+static icosa_status check_group(const icosa_mesh_boundary *b, const icosa_problem *problem,
+                                const icosa_set *set, icosa_error *error) {
+  if (b->boundary.type && b->with) return BAD_INPUT(error, "with: it is for a periodic boundary");
+  if (b->boundary.type) return check_conditions(&b->boundary, problem, set, -1, error);
+  if (b->name && b->sponge.width == 0 && !b->curved) return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "a periodic boundary needs a name, and can neither be curved nor have a sponge");
+}
+
+static icosa_status check_groups(const icosa_problem *problem, const icosa_set *set,
+                                 icosa_error *error) {
+  for (int i = 0; problem->mesh.file && i < problem->mesh.boundary_count; i++) {
+    const icosa_mesh_boundary *b = &problem->mesh.boundaries[i];
+    const bool bad_boundary = check_group(b, problem, set, error) != ICOSA_OK;
+    if (!bad_boundary && check_sponge(&b->sponge, true, error) == ICOSA_OK) continue;
+    error_add_context(error, "%s.%.80s", bad_boundary ? "boundaries" : "sponges",
+                      b->name ? b->name : "rest");
+    return ICOSA_BAD_INPUT;
+  }
+  return ICOSA_OK;
+}
+
 static icosa_status check_mass_flux(const icosa_problem *problem, int dimensions,
                                     icosa_error *error) {
   const icosa_mass_flux *flux = &problem->mass_flux;
   if (!flux->held) return ICOSA_OK;
-  if (flux->axis < 0 || flux->axis >= dimensions ||
-      problem->boundaries[flux->axis][0].type != ICOSA_PERIODIC)
+  if (flux->axis < 0 || flux->axis >= dimensions)
     return BAD_INPUT(error, "mass_flux: it must run along a periodic axis of the grid");
   return isfinite(flux->value) ? ICOSA_OK
                                : BAD_INPUT(error, "mass_flux = %g: must be finite", flux->value);
@@ -225,6 +280,7 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
   TRY(check_degree(problem, set, error));
   TRY(check_time(&problem->time, !problem->scheme.manual, error));
   TRY(check_sides(problem, set, error));
+  TRY(check_groups(problem, set, error));
   TRY(require_vector("acceleration", problem->acceleration, set->dimensions, error));
   return check_mass_flux(problem, set->dimensions, error);
 }
@@ -234,6 +290,7 @@ static icosa_status check_frame(const icosa_problem *problem, int dimensions, ic
   for (int i = 0; i < 6; i++) {
     const int a = i / 2;
     if (problem->scheme.frame[a] == 0) continue;
+    if (problem->mesh.file) return BAD_INPUT(error, "scheme.frame: a mesh has no moving frame");
     if (problem->time.on_lattice)
       return BAD_INPUT(error, "scheme.frame: a moving frame does not stream on the lattice");
     for (const icosa_boundary *b = &problem->boundaries[a][i % 2]; b; b = b->next)
@@ -259,6 +316,9 @@ icosa_status validate_scheme(const icosa_problem *problem, const icosa_set *set,
   if (central && scheme->equilibrium_order % 4 != 0)
     return BAD_INPUT(error, "scheme.equilibrium_order = %d: the central collision has order 4",
                      scheme->equilibrium_order);
+  if (problem->mesh.file && scheme->streaming == ICOSA_INTERPOLATION)
+    return BAD_INPUT(error, "scheme.streaming = \"interpolation\": it is unstable on a mesh; take "
+                            "\"projection\" or \"damped\"");
   if (scheme->positivity && scheme->streaming == ICOSA_INTERPOLATION)
     return BAD_INPUT(error, "scheme.positivity: it needs streaming = \"projection\" or \"damped\"");
   return check_frame(problem, set->dimensions, error);

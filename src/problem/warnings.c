@@ -14,6 +14,9 @@
  * Poiseuille flow. From one per cent on, that draws a warning. */
 static const double SLIP_PER_KNUDSEN2 = 16, MAX_SLIP = 0.01;
 
+/* Streaming amplifies by 2e-6 a step in a cell of this quality, and not at all above 0.44. */
+static const double POOR_QUALITY = 0.2;
+
 /* Without walls, the length is that of the longest wave. */
 static void warn_of_rarefaction(const flow_domain *domain, const expected_states *expected,
                                 warning_log *warnings) {
@@ -60,23 +63,30 @@ static void warn_of_fluid(const flow_domain *domain, const expected_states *expe
                 fluid->sutherland_temperature, ratio);
 }
 
+static double second_node_depth(const flow_domain *domain, const domain_boundary *b) {
+  const flow_grid *grid = domain->grid;
+  if (b->axis == NO_AXIS) return grid_cell_width(grid, 1, 0) * grid->cell.point[1];
+  const int nodes = grid->nodes[b->axis];
+  return fabs(grid_coordinate(grid, b->axis, ICOSA_AT_NODES, b->side && nodes > 1 ? nodes - 2 : 1) -
+              (b->side ? grid->to : grid->from)[b->axis]);
+}
+
 static void warn_of_sponge(const flow_domain *domain, const domain_boundary *b,
                            warning_log *warnings) {
   const icosa_sponge *sponge = &b->sponge;
-  const int a = b->axis, nodes = domain->grid->nodes[a];
+  const int a = b->axis;
+  const double *lengths = domain->grid->length,
+               length = a == NO_AXIS ? fmax(lengths[0], lengths[1]) : lengths[a];
   if (sponge->width == 0) return;
-  double second_node[3] = {0};
-  second_node[a] =
-      grid_coordinate(domain->grid, a, ICOSA_AT_NODES, b->side && nodes > 1 ? nodes - 2 : 1);
   if (sponge->strength == 0)
     add_warning(warnings, ICOSA_WARN_NO_EFFECT, "sponges.%s has no effect, since its strength is 0",
                 b->name);
-  else if (sponge->width >= domain->grid->length[a])
+  else if (sponge->width >= length)
     add_warning(warnings, ICOSA_WARN_DOUBTFUL_VALUE,
                 "sponges.%s.width = %g is as wide as the box, which is %g long, or wider: the "
                 "sponge damps all of the flow",
-                b->name, sponge->width, domain->grid->length[a]);
-  else if (sponge_rate(domain, b, second_node) == 0)
+                b->name, sponge->width, length);
+  else if (sponge->width <= second_node_depth(domain, b))
     add_warning(warnings, ICOSA_WARN_NO_EFFECT,
                 "sponges.%s.width = %g is less than the spacing of the nodes, so the sponge has "
                 "next to no effect",
@@ -153,6 +163,12 @@ static void warn_of_body(const flow_domain *domain, const expected_states *expec
 
 void warn_of_doubtful_values(const flow_domain *domain, const expected_states *expected,
                              warning_log *warnings) {
+  const quad_mesh *mesh = domain->grid->mesh;
+  if (mesh && mesh->quality < POOR_QUALITY)
+    add_warning(warnings, ICOSA_WARN_MESH,
+                "the cell at (%g, %g) is distorted: its least Jacobian is %.2g of its greatest. "
+                "Below %g a cell loses accuracy, and noise can grow in it",
+                mesh->worst.x, mesh->worst.y, mesh->quality, POOR_QUALITY);
   warn_of_fluid(domain, expected, warnings);
   warn_of_rarefaction(domain, expected, warnings);
   FOR_EACH_BOUNDARY (b, domain) {

@@ -124,7 +124,7 @@ static icosa_status prepare_folder(run *self, icosa_error *error) {
   const flow_view view = solver_view(outputs->solver);
   TRY(status_write(&outputs->out, "running", error));
   if (self->setup->problem.initial_file && !options->restart)
-    TRY(record_initial_flow(&outputs->out, &view.domain->sampled_start->arrays, error));
+    TRY(record_initial_flow(&outputs->out, view.domain->sampled_start, error));
   return record_write(&outputs->out, self->setup, &view, options->restart, error);
 }
 

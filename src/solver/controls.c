@@ -19,9 +19,9 @@ static bool boundaries_lose_mass(const icosa_solver *solver) {
 }
 
 /* A body absorbs only as much mass as the pressure around it drives in, so it needs the control
- * less often. */
+ * less often. The walls of a mesh lose none. */
 int mass_interval(const icosa_solver *solver) {
-  if (!domain_is_closed(&solver->domain)) return 0;
+  if (!domain_is_closed(&solver->domain) || solver->domain.grid->mesh) return 0;
   return boundaries_lose_mass(solver)        ? CONTROL_INTERVAL
          : solver->domain.problem.body_count ? 8 * CONTROL_INTERVAL
                                              : 0;

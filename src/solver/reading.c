@@ -1,4 +1,7 @@
 /* The public calls that read the flow. Each checks it first. */
+#include "base/error.h"
+#include "base/text.h"
+#include "problem/boundaries.h"
 #include "solver/private.h"
 
 #include <string.h>
@@ -20,14 +23,35 @@ icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loa
                                 icosa_error *error) {
   const flow_view view = solver_view(solver);
   *loads = (icosa_loads){0};
-  icosa_status status = solver_check(solver, error);
+  icosa_status status = solver->domain.grid->mesh
+                            ? BAD_INPUT(error, "a mesh has no bodies, but walls")
+                            : solver_check(solver, error);
   if (status == ICOSA_OK) status = view_body_loads(&view, body, loads, error);
+  return solver_return(solver, status, error);
+}
+
+icosa_status icosa_solver_wall_loads(icosa_solver *solver, const char *boundary, icosa_loads *loads,
+                                     icosa_error *error) {
+  const flow_view view = solver_view(solver);
+  const char *walls[MAX_BOUNDARIES + 1] = {0};
+  int count = 0;
+  FOR_EACH_BOUNDARY (b, view.domain)
+    if (boundary_kinds(view.domain, b) & WALL_FACES) walls[count++] = b->name;
+  const int wall = name_index(boundary, walls);
+  *loads = (icosa_loads){0};
+  icosa_status status =
+      wall >= 0 ? solver_check(solver, error)
+                : BAD_INPUT(error, "there is no wall '%.80s'%s%s", boundary, count ? "; " : "",
+                            count ? hint_for(boundary, walls).text : "");
+  if (status == ICOSA_OK)
+    status =
+        view_wall_loads(&view, grid_find_boundary(view.domain->grid, walls[wall]), loads, error);
   return solver_return(solver, status, error);
 }
 
 void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,
                             double *positions) {
-  for (int i = 0; axis >= 0 && axis < 3 && i < solver->domain.grid->nodes[axis]; i++)
+  for (int i = 0; axis >= 0 && axis < 3 && i < grid_positions_along(solver->domain.grid, axis); i++)
     positions[i] = grid_coordinate(solver->domain.grid, axis, sampling, i);
 }
 
@@ -45,7 +69,10 @@ icosa_status icosa_solver_fields(icosa_solver *solver, int count, const icosa_qu
   const int *nodes = solver->info.derived.nodes;
   const field_request request = {
       sampling, {nodes[0], nodes[1], nodes[2]}, count, quantities, copy_out, values};
-  icosa_status status = solver_check(solver, error);
+  icosa_status status =
+      sampling == ICOSA_EQUALLY_SPACED && solver->domain.grid->mesh
+          ? BAD_INPUT(error, "equally spaced fields need a box; probe the points on a mesh")
+          : solver_check(solver, error);
   if (status == ICOSA_OK) status = view_whole_fields(&view, &request, error);
   return solver_return(solver, status, error);
 }

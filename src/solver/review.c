@@ -105,6 +105,8 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
   TRY(apply_scheme(self, error));
   take_stored_path(self);
   if (request->output) TRY(validate_output(request->output, domain, error));
+  domain->mesh_lanes = backend_kind_of(self->options.backend)
+                           ->mesh_lanes(self->options.precision, self->options.path);
   TRY(subdomain_estimate(domain, request->output, &self->options, error));
   TRY(describe(self, review, error));
   const icosa_status fits =

@@ -70,8 +70,8 @@ static void describe(icosa_solver *solver, const icosa_options *options) {
                               .threads = options->threads,
                               .ranks = ranks_count(),
                               .bytes_held = solver->engine->bytes_held,
-                              .halo_bytes = subdomain_measure(solver->sub).halo_bytes};
-  if (options->backend != ICOSA_CUDA) info->bytes_held += subdomain_measure(solver->sub).host_bytes;
+                              .halo_bytes = solver->sub->sizes.halo_bytes};
+  if (options->backend != ICOSA_CUDA) info->bytes_held += solver->sub->sizes.host_bytes;
   snprintf(info->device, sizeof info->device, "%s", solver->engine->device);
   snprintf(info->path, sizeof info->path, "%s", solver->engine->path);
   if (options->precision == ICOSA_DOUBLE && solver->engine->double_slowness > 2)
@@ -86,8 +86,8 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(claim_memory(&solver->domain, options->backend, &available, error));
   TRY(subdomain_create(&solver->domain, backend_kind_of(options->backend), options, &solver->sub,
                        error));
-  solver->plan = subdomain_plan(solver->sub), solver->engine = subdomain_backend(solver->sub);
-  solver->fluid_share = subdomain_measure(solver->sub).fluid_share;
+  solver->plan = solver->sub->plan, solver->engine = solver->sub->engine;
+  solver->fluid_share = solver->sub->sizes.fluid_share;
   describe(solver, options);
   double totals[TOTALS];
   TRY(solver_measure(solver, totals, error));

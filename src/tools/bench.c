@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "base/trace.h"
 #include "grid/box/plan.h"
+#include "grid/mesh/plan.h"
 #include "parallel/ranks.h"
 #include "plan/model_setup.h"
 #include "solver/backends.h"
@@ -44,10 +45,11 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
                      MAX_REPEATS);
   const icosa_scheme *scheme = &options->scheme;
   const bool compressible = set.degree >= 9,
-             on_lattice = order == 1 && set.spacing > 0 && !options->stretched &&
+             on_lattice = order == 1 && set.spacing > 0 && !options->stretched && !options->mesh &&
                           scheme->streaming <= ICOSA_INTERPOLATION,
-             projection = !interpolates(scheme, on_lattice);
+             projection = options->mesh || !interpolates(scheme, on_lattice);
   const int stride = order + projection, nodes = options->nodes        ? options->nodes
+                                                 : options->mesh       ? 64
                                                  : set.dimensions == 3 ? 128
                                                                        : 2048;
   *cells = max_int(1, (nodes + stride / 2) / stride);
@@ -56,6 +58,7 @@ static icosa_status choose_trial(const icosa_bench_options *options, trial *t, i
                order,
                {3, 2, set.dimensions == 3 ? 2 : 0},
                on_lattice                                  ? 0
+               : options->mesh                             ? 0.5
                : options->scheme.streaming == ICOSA_DAMPED ? 0.7
                : compressible                              ? 0.9985 * stride
                                                            : 0.146 * stride,
@@ -83,6 +86,11 @@ static icosa_status create_solver(const icosa_bench_options *options, const tria
   for (int a = 0; a < 3; a++)
     if (t->cells[a])
       problem->axes[a] = (icosa_axis){0, 2 * M_PI, cells, t->stretched ? edges : NULL};
+  static const icosa_mesh_boundary walls = {.boundary.type = ICOSA_WALL};
+  if (options->mesh) {
+    problem->mesh = (icosa_mesh){options->mesh, .boundary_count = 1, .boundaries = &walls};
+    problem->axes[0] = problem->axes[1] = (icosa_axis){0};
+  }
   return icosa_solver_create(problem, &options->solver, solver, error);
 }
 
@@ -161,6 +169,16 @@ static int saved_by_mirrors(const step_plan *plan) {
          in_planes * (tensor_operations(plan, 3) - tensor_operations(plan, 2));
 }
 
+static double streaming_on_mesh(const mesh_layout *mesh, int array) {
+  const int velocity = velocity_of_array(mesh, array),
+            *first = TABLE(int, mesh, STREAM_FIRST) + TABLE(int, mesh, DIRECTION_OF)[velocity];
+  double blocks = 0;
+  for (int cell = 0; cell < mesh->cells; cell++, first += mesh->directions)
+    blocks += first[1] - first[0];
+  return blocks * mesh->nodes / mesh->cells +
+         TABLE(int, mesh, Z_WIDTHS)[TABLE(int, mesh, Z_SHIFT_OF)[velocity]];
+}
+
 /* Those of the loops over the velocities in kernels/physics/. An addition counts as one. */
 static double operations_of(const step_plan *plan) {
   const int d = plan->dimensions;
@@ -168,13 +186,17 @@ static double operations_of(const step_plan *plan) {
                                          : tensor_operations(plan, d) +
                                                (plan->collision == ICOSA_CENTRAL ? 61 : 27);
   double count = a_pair * plan->set.count / 2.0 - saved_by_mirrors(plan);
-  for (int array = 0; array < plan->populations; array++)
-    for (int a = 0; a < d; a++)
+  for (int array = 0; array < plan->populations; array++) {
+    if (plan->mesh) count += streaming_on_mesh(&plan->mesh->layout, array);
+    for (int a = 0; a < d && !plan->mesh; a++)
       if (plan_shift(plan, a, array)->width > 1) count += plan_shift(plan, a, array)->width;
+  }
   return count;
 }
 
-static icosa_status relate_to_limits(icosa_bench_result *result, icosa_error *error) {
+/* A step on a mesh also reads its blocks, once on each rank. */
+static icosa_status relate_to_limits(icosa_bench_result *result, double block_bytes,
+                                     icosa_error *error) {
   const icosa_solver_info *info = &result->solver;
   const backend_kind *kind =
       backend_kind_of(info->backend)->bandwidth ? backend_kind_of(info->backend) : &cpu_backend;
@@ -189,7 +211,8 @@ static icosa_status relate_to_limits(icosa_bench_result *result, icosa_error *er
   result->bandwidth_gbs = figures[0] / 1e9;
   result->bytes_per_node = figures[1] / (double)info->derived.node_count;
   const double bytes_per_update =
-      2.0 * info->derived.populations * (info->precision == ICOSA_SINGLE ? 4 : 8);
+      2.0 * info->derived.populations * (info->precision == ICOSA_SINGLE ? 4 : 8) +
+      block_bytes * info->ranks / (double)info->derived.node_count;
   result->roofline = result->mlups * 1e6 * bytes_per_update / figures[0];
   return ICOSA_OK;
 }
@@ -201,18 +224,22 @@ icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result 
   arena memory = {0};
   icosa_solver *solver = NULL;
   icosa_status status = icosa_ranks_agree(choose_trial(options, &t, &cells, error), error);
+  const double start = seconds_now();
+  double block_bytes = 0;
   if (status == ICOSA_OK) status = create_solver(options, &t, cells, &memory, &solver, error);
   if (solver) {
+    const step_plan *plan = solver_view(solver).source->plan;
+    if (plan->mesh) block_bytes = (double)plan->mesh->table_bytes[STREAM_WEIGHTS];
     *result = (icosa_bench_result){.solver = *icosa_solver_describe(solver),
                                    .order = t.order,
-                                   .operations =
-                                       operations_of(subdomain_plan(solver_view(solver).source))};
+                                   .operations = operations_of(plan),
+                                   .setup_seconds = seconds_now() - start};
     status = check_path(solver, error);
     if (status == ICOSA_OK) status = time_solver(options, solver, result, error);
   }
 
   icosa_solver_destroy(solver);
   arena_free(&memory);
-  if (status == ICOSA_OK) status = relate_to_limits(result, error);
+  if (status == ICOSA_OK) status = relate_to_limits(result, block_bytes, error);
   return icosa_ranks_agree(status, error);
 }

@@ -47,6 +47,15 @@ COLLIDERS(gas_2d, kind_of(2, true))
 COLLIDERS(gas_3d, kind_of(3, true))
 COLLIDERS(gas_with_mirrors, mirroring_kind(kind_of(3, true)))
 
+static collider collider_for(const step_plan *plan, const model *m) {
+  const fluid_kind kind = kind_of(plan->dimensions, plan->compressible);
+  const collider *colliders = shares_among_mirrors(m, kind) ? gas_with_mirrors
+                              : kind.compressible    ? (kind.dimensions == 3 ? gas_3d : gas_2d)
+                              : kind.dimensions == 3 ? isothermal_3d
+                                                     : isothermal_2d;
+  return colliders[is_plain(m, kind) ? 0 : m->collision];
+}
+
 INLINE void penalty_vectors(const model *m, node n, node fields, int columns,
                             const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES) {
@@ -69,11 +78,6 @@ static void collide_row(const cpu_solver *self, node n, const int first_node[3],
     place.pitch[a] = table_pitch(plan, a);
   }
   const model *m = &self->tables->physics;
-  const fluid_kind kind = kind_of(plan->dimensions, plan->compressible);
-  const collider *colliders = shares_among_mirrors(m, kind) ? gas_with_mirrors
-                              : kind.compressible    ? (kind.dimensions == 3 ? gas_3d : gas_2d)
-                              : kind.dimensions == 3 ? isothermal_3d
-                                                     : isothermal_2d;
-  colliders[is_plain(m, kind) ? 0 : m->collision](m, n, &place, columns);
+  collider_for(plan, m)(m, n, &place, columns);
   if (plan->body_field >= 0) WITH_FLUID_KIND(plan, penalty_vectors, m, n, place.fields, columns);
 }

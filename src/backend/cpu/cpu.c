@@ -58,9 +58,15 @@ int64_t cpu_cached_row_bytes(const step_plan *plan) {
          ((int64_t)blocks * y->cell.stride * plan->arrays);
 }
 
-static int choose_path(const step_plan *plan, const char *name) {
+/* The first path if there is no name. */
+static int number_of_path(const char *name) {
   for (int i = 0; name && path_name(i); i++)
     if (strcmp(name, path_name(i)) == 0) return i;
+  return 0;
+}
+
+static int choose_path(const step_plan *plan, const char *name) {
+  if (name) return number_of_path(name);
   const int64_t row_bytes = plan->axis[0].grid.nodes * (int64_t)plan_value_size(plan);
 #ifdef __x86_64__ /* On AMD with AVX-512, blocks step D3M45 at least as fast as planes. */
   if (__builtin_cpu_is("amd") && first_usable() == 0) return 0;
@@ -82,6 +88,20 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   name_processor(head->device, sizeof head->device);
   snprintf(head->path, sizeof head->path, "%s", path_name(chosen));
   head->bytes_held = self->store.memory.bytes;
+  return ICOSA_OK;
+}
+
+/* A mesh has no planes, so both paths of an instruction set are the same on it. */
+static int mesh_lanes(icosa_precision precision, const char *path) {
+  return paths[first_usable() + number_of_path(path) / 2].kernels[precision]->lanes;
+}
+
+static icosa_status create_on_mesh(const step_plan *plan, const char *path, backend **created,
+                                   icosa_error *error) {
+  TRY(paths[first_usable() + number_of_path(path) / 2].kernels[plan->precision]->create_on_mesh(
+      plan, created, error));
+  name_processor((*created)->device, sizeof(*created)->device);
+  snprintf((*created)->path, sizeof(*created)->path, "%s", path_name(number_of_path(path)));
   return ICOSA_OK;
 }
 
@@ -123,5 +143,10 @@ static icosa_status arithmetic(int threads, icosa_precision precision, double *p
   return ICOSA_OK;
 }
 
-const backend_kind cpu_backend = {HOST_KIND, .path = path_name, .create = create,
-                                  .bandwidth = bandwidth, .arithmetic = arithmetic};
+const backend_kind cpu_backend = {HOST_KIND,
+                                  .path = path_name,
+                                  .create = create,
+                                  .bandwidth = bandwidth,
+                                  .arithmetic = arithmetic,
+                                  .mesh_lanes = mesh_lanes,
+                                  .create_on_mesh = create_on_mesh};

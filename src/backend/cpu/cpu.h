@@ -47,6 +47,8 @@ struct cpu_kernels {
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
   double (*multiply_add_loop)(void); /* returns how many it did */
+  int lanes;
+  icosa_status (*create_on_mesh)(const step_plan *plan, backend **created, icosa_error *error);
 };
 
 enum { STREAM_LOOPS = 6 };

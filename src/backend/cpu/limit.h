@@ -51,10 +51,14 @@ static bool are_clearly_positive(const cpu_solver *self, const node_range *cells
 static void limit_at(const cpu_solver *self, int x, int y, int z) {
   const step_plan *plan = self->store.head.plan;
   const int64_t *stride = self->store.stride, length = self->tables->row_length;
-  const cell_arrays sums = {sums_at(self, x, y, z).first, CONSERVED * length,
-                            CONSERVED * length * plan->axis[1].grid.nodes, length, true};
-  const cell_arrays populations = {store_at(self, x, y, z), stride[1], stride[2],
-                                   self->store.array_stride, false};
+  const cell_arrays sums = {sums_at(self, x, y, z).first,
+                            CONSERVED * length,
+                            CONSERVED * length * plan->axis[1].grid.nodes,
+                            length,
+                            true,
+                            NULL};
+  const cell_arrays populations = {store_at(self, x, y, z),  stride[1], stride[2],
+                                   self->store.array_stride, false,     NULL};
   limit_cell(&self->tables->physics, &sums, &populations, kind_of(plan->dimensions, true));
 }
 

@@ -3,6 +3,7 @@
 #include "backend/cpu/lattice_pass.h"
 #include "backend/cpu/limit.h"
 #include "backend/cpu/measure.h"
+#include "backend/cpu/mesh_steps.h"
 #include "backend/cpu/nodewise.h"
 #include "backend/cpu/pass.h"
 #include "backend/cpu/stream_loops.h"
@@ -146,4 +147,6 @@ const cpu_kernels CPU_VARIANT = {{HOST_OPS, .write_equilibrium = write_equilibri
                                  fill_face,
                                  limit,
                                  stream_loop,
-                                 multiply_add_loop};
+                                 multiply_add_loop,
+                                 LANES,
+                                 create_on_mesh};

@@ -1,6 +1,6 @@
 /* The reference back end: plain loops in double precision, on one thread. */
 #include "backend/host.h"
-#include "backend/reference/physics.h"
+#include "backend/reference/mesh.h"
 #include "base/error.h"
 #include "base/numbers.h"
 
@@ -413,4 +413,11 @@ static icosa_status create(const step_plan *plan, const char *path, backend **cr
   return ICOSA_OK;
 }
 
-const backend_kind reference_backend = {HOST_KIND, .path = path_name, .create = create};
+static int mesh_lanes(icosa_precision precision, const char *path) {
+  (void)precision, (void)path;
+  return 1;
+}
+
+const backend_kind reference_backend = {HOST_KIND, .path = path_name, .create = create,
+                                        .mesh_lanes = mesh_lanes,
+                                        .create_on_mesh = reference_create_on_mesh};

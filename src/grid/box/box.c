@@ -2,72 +2,36 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "grid/kinds.h"
 #include "problem/choice.h"
 #include "problem/require.h"
 
 #include <math.h>
 #include <string.h>
 
-static const grid_boundary SIDES[] = {{"x_min", 0, 0}, {"x_max", 0, 1}, {"y_min", 1, 0},
-                                      {"y_max", 1, 1}, {"z_min", 2, 0}, {"z_max", 2, 1}};
+static const grid_boundary SIDES[] = {{"x_min", 0, .side = 0}, {"x_max", 0, .side = 1},
+                                      {"y_min", 1, .side = 0}, {"y_max", 1, .side = 1},
+                                      {"z_min", 2, .side = 0}, {"z_max", 2, .side = 1}};
 
-static icosa_status lay_out(const icosa_problem *problem, basis cell, arena *memory, box_grid *grid,
-                            icosa_error *error) {
-  flow_grid *g = &grid->head;
-  *g = (flow_grid){.dimensions = problem->axes[2].cells ? 3 : 2,
-                   .cell = cell,
-                   .boundary_count = COUNT_OF(SIDES),
-                   .boundaries = SIDES};
-  for (int a = 0; a < 3; a++) {
-    grid_axis *axis = &grid->axes[a];
-    *axis = flat_axis();
-    if (a < g->dimensions)
-      TRY(axis_create(&problem->axes[a], cell, problem->boundaries[a][0].type == ICOSA_PERIODIC,
-                      memory, axis, error));
-    g->from[a] = axis_edge(axis, 0), g->to[a] = axis_edge(axis, axis->cells);
-    g->length[a] = axis_length(axis);
-    g->periodic[a] = axis->periodic, g->uniform[a] = axis->uniform;
-    g->smallest_cell[a] = axis_smallest_cell(axis);
-    if (!axis->periodic)
-      g->boundary_cell[a] = fmax(axis_width(axis, 0), axis_width(axis, axis->cells - 1));
-    g->cells[a] = axis->cells, g->nodes[a] = axis->nodes, g->edges[a] = axis->all_edges;
-  }
-  return ICOSA_OK;
-}
-
-icosa_status grid_create(const icosa_problem *problem, arena *memory, const flow_grid **grid,
-                         icosa_error *error) {
-  box_grid *both = ARENA_NEW(memory, box_grid, 2);
-  if (!both) return OUT_OF_MEMORY(error);
-  both[0].both = both[1].both = both;
-  TRY(lay_out(problem, gauss_basis(problem->order), memory, &both[0], error));
-  TRY(lay_out(problem, lobatto_basis(problem->order), memory, &both[1], error));
-  *grid = &both[interpolates(&problem->scheme, problem->time.on_lattice)].head;
-  return ICOSA_OK;
-}
-
-const flow_grid *grid_with_nodes(const flow_grid *grid, bool shared) {
+static const flow_grid *with_nodes(const flow_grid *grid, bool shared) {
   return &((const box_grid *)grid)->both[shared].head;
 }
 
-int grid_find_boundary(const flow_grid *grid, const char *name) {
-  for (int b = 0; b < grid->boundary_count; b++)
-    if (strcmp(grid->boundaries[b].name, name) == 0) return b;
-  return -1;
-}
-
-void grid_project(const flow_grid *grid, int boundary, const double x[3], double nearest[3]) {
+static void project(const flow_grid *grid, int boundary, const double x[3], double nearest[3],
+                    double normal[3]) {
   const int a = SIDES[boundary].axis;
   memcpy(nearest, x, sizeof(double[3]));
   nearest[a] = SIDES[boundary].side ? grid->to[a] : grid->from[a];
+  for (int b = 0; b < 3; b++)
+    normal[b] = b != a ? 0 : SIDES[boundary].side ? 1 : -1;
 }
 
-double grid_boundary_distance(const flow_grid *grid, int boundary, const double x[3]) {
+static double boundary_distance(const flow_grid *grid, int boundary, const double x[3]) {
   const int a = SIDES[boundary].axis;
   return fabs(x[a] - (SIDES[boundary].side ? grid->to[a] : grid->from[a]));
 }
 
-vector grid_spacing(const flow_grid *grid, vector x) {
+static vector spacing_at(const flow_grid *grid, vector x) {
   vector spacing = {{0}};
   for (int a = 0; a < grid->dimensions; a++) {
     const grid_axis *axis = &axes_of(grid)[a];
@@ -76,7 +40,7 @@ vector grid_spacing(const flow_grid *grid, vector x) {
   return spacing;
 }
 
-double grid_cell_width(const flow_grid *grid, int axis, double fraction) {
+static double cell_width(const flow_grid *grid, int axis, double fraction) {
   return axis_width(&axes_of(grid)[axis], (int)(fraction * grid->cells[axis]));
 }
 
@@ -93,14 +57,7 @@ icosa_status grid_equal_width(const flow_grid *grid, double *width, icosa_error 
   return ICOSA_OK;
 }
 
-icosa_status grid_require_inside(const flow_grid *grid, int axis, double x, icosa_error *error) {
-  const double from = grid->from[axis], to = grid->to[axis], slack = 1e-9 * (to - from);
-  if (grid->periodic[axis] ? isfinite(x) : x >= from - slack && x <= to + slack) return ICOSA_OK;
-  return BAD_INPUT(error, "%c = %g lies outside the grid, which runs from %g to %g",
-                   AXIS_NAME(axis), x, from, to);
-}
-
-double grid_coordinate(const flow_grid *grid, int a, icosa_sampling sampling, int index) {
+static double coordinate(const flow_grid *grid, int a, icosa_sampling sampling, int index) {
   const grid_axis *axis = &axes_of(grid)[a];
   if (sampling == ICOSA_EQUALLY_SPACED)
     return axis_edge(axis, 0) + axis_length(axis) * index / (axis->nodes - !axis->periodic);
@@ -108,7 +65,7 @@ double grid_coordinate(const flow_grid *grid, int a, icosa_sampling sampling, in
                              : axis_position(axis, 0) + axis_length(axis);
 }
 
-node_sample grid_sample(const flow_grid *grid, int max_nodes, int boundary) {
+static node_sample spread_sample(const flow_grid *grid, int max_nodes, int boundary) {
   node_sample sample = {grid, {1, 1, 1}, 1, boundary, false};
   for (int per_axis = 2; per_axis <= max_nodes; per_axis += 1 + per_axis / 16) {
     node_sample larger = {grid, {1, 1, 1}, 1, boundary, false};
@@ -121,14 +78,14 @@ node_sample grid_sample(const flow_grid *grid, int max_nodes, int boundary) {
   return sample;
 }
 
-node_sample grid_centred_sample(const flow_grid *grid, int per_axis) {
+static node_sample centred_sample(const flow_grid *grid, int per_axis) {
   node_sample sample = {grid, {0}, 1, -1, true};
   for (int a = 0; a < 3; a++)
     sample.total *= sample.count[a] = min_int(per_axis, grid->nodes[a]);
   return sample;
 }
 
-void sample_position(const node_sample *sample, int index, double position[3]) {
+static void sampled_position(const node_sample *sample, int index, double position[3]) {
   for (int a = 0; a < 3; index /= sample->count[a++]) {
     const int count = sample->count[a], nodes = sample->grid->nodes[a];
     const int64_t i = index % count;
@@ -138,4 +95,38 @@ void sample_position(const node_sample *sample, int index, double position[3]) {
                          : (int)(i * (nodes - 1) / max_int(1, count - 1));
     position[a] = axis_position(&axes_of(sample->grid)[a], node);
   }
+}
+
+static const grid_ops OPS = {with_nodes,    boundary_distance, project,
+                             spacing_at,    cell_width,        coordinate,
+                             spread_sample, centred_sample,    sampled_position};
+
+static icosa_status lay_out(const icosa_problem *problem, basis cell, arena *memory, box_grid *grid,
+                            icosa_error *error) {
+  flow_grid *g = &grid->head;
+  *g = (flow_grid){.ops = &OPS,
+                   .dimensions = problem->axes[2].cells ? 3 : 2,
+                   .cell = cell,
+                   .boundary_count = COUNT_OF(SIDES),
+                   .boundaries = SIDES};
+  for (int a = 0; a < 3; a++) {
+    grid_axis *axis = &grid->axes[a];
+    *axis = flat_axis();
+    if (a < g->dimensions)
+      TRY(axis_create(&problem->axes[a], cell, problem->boundaries[a][0].type == ICOSA_PERIODIC,
+                      memory, axis, error));
+    grid_describe_axis(g, a, axis);
+  }
+  return ICOSA_OK;
+}
+
+icosa_status box_grid_create(const icosa_problem *problem, arena *memory, const flow_grid **grid,
+                             icosa_error *error) {
+  box_grid *both = ARENA_NEW(memory, box_grid, 2);
+  if (!both) return OUT_OF_MEMORY(error);
+  both[0].both = both[1].both = both;
+  TRY(lay_out(problem, gauss_basis(problem->order), memory, &both[0], error));
+  TRY(lay_out(problem, lobatto_basis(problem->order), memory, &both[1], error));
+  *grid = &both[interpolates(&problem->scheme, problem->time.on_lattice)].head;
+  return ICOSA_OK;
 }

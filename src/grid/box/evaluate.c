@@ -6,13 +6,13 @@
 #include <stdatomic.h>
 #include <string.h>
 
-double position_of_node(const subdomain *sub, int a, int node) {
+double position_of_node(const box_subdomain *sub, int a, int node) {
   const grid_axis *whole = &axes_of(sub->domain->grid)[a];
   node += sub->plan.axis[a].grid.first_node;
   return axis_position(whole, node == whole->nodes ? 0 : node);
 }
 
-static icosa_status evaluate_row(const subdomain *sub, const evaluation *job, int64_t row,
+static icosa_status evaluate_row(const box_subdomain *sub, const evaluation *job, int64_t row,
                                  icosa_error *error) {
   const int *from = job->nodes.from, rows = job->nodes.to[1] - from[1];
   const int y = (int)(row % rows), z = (int)(row / rows);
@@ -36,7 +36,7 @@ static icosa_status evaluate_row(const subdomain *sub, const evaluation *job, in
   return ICOSA_OK;
 }
 
-icosa_status evaluate_nodes(const subdomain *sub, const evaluation *job, icosa_error *error) {
+icosa_status evaluate_nodes(const box_subdomain *sub, const evaluation *job, icosa_error *error) {
   const int64_t count = count_nodes(&job->nodes) / (job->nodes.to[0] - job->nodes.from[0]);
   _Atomic int64_t first_failure = count;
 #pragma omp parallel for num_threads(sub->plan.threads) schedule(guided) if (count > 1)
@@ -52,7 +52,7 @@ icosa_status evaluate_nodes(const subdomain *sub, const evaluation *job, icosa_e
   return first_failure == count ? ICOSA_OK : error->status;
 }
 
-static icosa_status evaluate_layers(subdomain *sub, evaluation job, layer_taker take,
+static icosa_status evaluate_layers(box_subdomain *sub, evaluation job, layer_taker take,
                                     arena *scratch, icosa_error *error) {
   enum { NODES_AT_ONCE = 1 << 16 };
   const int outer = sub->plan.dimensions - 1, end = job.nodes.to[outer];
@@ -73,7 +73,7 @@ static icosa_status evaluate_layers(subdomain *sub, evaluation job, layer_taker 
   return ICOSA_OK;
 }
 
-icosa_status evaluate_range(subdomain *sub, node_range nodes, node_function function,
+icosa_status evaluate_range(box_subdomain *sub, node_range nodes, node_function function,
                             const void *context, int fields, layer_taker take, icosa_error *error) {
   const int64_t row = nodes.to[0] - nodes.from[0];
   const evaluation job = {function, context, nodes, fields,
@@ -84,7 +84,7 @@ icosa_status evaluate_range(subdomain *sub, node_range nodes, node_function func
   return status;
 }
 
-icosa_status send_evaluated(subdomain *sub, const evaluation *done, int first, int count,
+icosa_status send_evaluated(box_subdomain *sub, const evaluation *done, int first, int count,
                             icosa_error *error) {
   array_slice slices[MAX_EVALUATED];
   for (int field = 0; field < count; field++)

@@ -6,7 +6,7 @@
 enum { MAX_EVALUATED = 16, ROW_NOTES = 64 };
 
 typedef struct {
-  const subdomain *sub;
+  const box_subdomain *sub;
   double position[3];
   int64_t offset; /* of the node, in the job's values */
   const void *context;
@@ -27,17 +27,17 @@ typedef struct {
 } evaluation;
 
 /* The coordinate along axis `a` of one of this rank's nodes. */
-double position_of_node(const subdomain *sub, int a, int node);
+double position_of_node(const box_subdomain *sub, int a, int node);
 
 /* If several nodes fail, it reports the first, whatever the number of threads. */
-icosa_status evaluate_nodes(const subdomain *sub, const evaluation *job, icosa_error *error);
+icosa_status evaluate_nodes(const box_subdomain *sub, const evaluation *job, icosa_error *error);
 
 /* Evaluates a range a few layers at a time, and passes those to `take`. The fields start at 0. With
  * the limiter, the layers come in whole cells. */
-typedef icosa_status (*layer_taker)(subdomain *sub, const evaluation *done, icosa_error *error);
-icosa_status evaluate_range(subdomain *sub, node_range nodes, node_function function,
+typedef icosa_status (*layer_taker)(box_subdomain *sub, const evaluation *done, icosa_error *error);
+icosa_status evaluate_range(box_subdomain *sub, node_range nodes, node_function function,
                             const void *context, int fields, layer_taker take, icosa_error *error);
 
 /* Copies the first `count` fields into the nodes' own, from `first` on. */
-icosa_status send_evaluated(subdomain *sub, const evaluation *done, int first, int count,
+icosa_status send_evaluated(box_subdomain *sub, const evaluation *done, int first, int count,
                             icosa_error *error);

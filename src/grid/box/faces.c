@@ -14,6 +14,15 @@ typedef struct {
   int64_t step;
 } face_job;
 
+/* An inflow's ghosts stand for the gas that has entered by the end of the step. */
+static icosa_status given_for_step(const flow_domain *domain, const boundary_condition *c,
+                                   const boundary_point *point, int64_t step, double *given,
+                                   icosa_error *error) {
+  return boundary_given_at(domain, c, point,
+                           (double)(step + (c->type == ICOSA_INFLOW)) * domain->unit.time, given,
+                           error);
+}
+
 static boundary_point point_of(const evaluated_node *node) {
   const face_job *job = node->context;
   const flow_domain *domain = node->sub->domain;
@@ -37,22 +46,22 @@ static icosa_status start_node(const evaluated_node *node, double *fields, icosa
     TRY(initial_state_at(domain, node->position, &state, error));
     state_to_moments(domain, &state, true, fields);
   }
-  return boundary_given_at(domain, boundary, &point, 0, fields + HELD_FIELDS, error);
+  return given_for_step(domain, boundary, &point, 0, fields + HELD_FIELDS, error);
 }
 
 static icosa_status update_node(const evaluated_node *node, double *fields, icosa_error *error) {
   const boundary_point point = point_of(node);
   if (!condition_changes(*condition_of(node))) return ICOSA_OK;
-  return boundary_given_at(node->sub->domain, *condition_of(node), &point,
-                           ((const face_job *)node->context)->step, fields, error);
+  return given_for_step(node->sub->domain, *condition_of(node), &point,
+                        ((const face_job *)node->context)->step, fields, error);
 }
 
-static char *field_of(const subdomain *sub, int axis, int side, int field) {
+static char *field_of(const box_subdomain *sub, int axis, int side, int field) {
   const size_t values = (size_t)(field * plan_face_shape(&sub->plan, axis).field_size);
   return (char *)sub->faces[axis][side].values + values * plan_value_size(&sub->plan);
 }
 
-static icosa_status evaluate_face(subdomain *sub, const face_job *face, node_function function,
+static icosa_status evaluate_face(box_subdomain *sub, const face_job *face, node_function function,
                                   int first_field, int fields, icosa_error *error) {
   const int a = face->axis;
   const face_shape shape = plan_face_shape(&sub->plan, a);
@@ -68,13 +77,13 @@ static icosa_status evaluate_face(subdomain *sub, const face_job *face, node_fun
   return evaluate_nodes(sub, &job, error);
 }
 
-static icosa_status send_fields(subdomain *sub, face_slice slice, icosa_error *error) {
+static icosa_status send_fields(box_subdomain *sub, face_slice slice, icosa_error *error) {
   return sub->engine->ops->copy_face(sub->engine, &slice,
                                      field_of(sub, slice.axis, slice.side, slice.first_field),
                                      FROM_HOST, error);
 }
 
-static icosa_status create_face(subdomain *sub, int a, int side, icosa_error *error) {
+static icosa_status create_face(box_subdomain *sub, int a, int side, icosa_error *error) {
   const step_plan *plan = &sub->plan;
   const face_plan *face = &plan->axis[a].face[side];
   const size_t nodes = (size_t)plan_face_shape(plan, a).field_size;
@@ -93,13 +102,13 @@ static icosa_status create_face(subdomain *sub, int a, int side, icosa_error *er
                      error);
 }
 
-icosa_status faces_create(subdomain *sub, icosa_error *error) {
+icosa_status faces_create(box_subdomain *sub, icosa_error *error) {
   for (int i = 0; i < 6; i++)
     if (sub->plan.axis[i / 2].face[i % 2].kinds) TRY(create_face(sub, i / 2, i % 2, error));
   return ICOSA_OK;
 }
 
-icosa_status faces_prepare(subdomain *sub, int64_t first, int steps, icosa_error *error) {
+icosa_status faces_prepare(box_subdomain *sub, int64_t first, int steps, icosa_error *error) {
   for (int i = 0; i < 6; i++) {
     const face_plan *face = &sub->plan.axis[i / 2].face[i % 2];
     for (int64_t step = first; step < first + steps && face->time_levels > 1; step++)

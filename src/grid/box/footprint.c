@@ -227,8 +227,8 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
          field * plan->moments * (ranks_count() > 1 ? 2 : 1) + passing;
 }
 
-icosa_status subdomain_estimate(flow_domain *domain, const icosa_output *output,
-                                const icosa_options *options, icosa_error *error) {
+icosa_status box_estimate(flow_domain *domain, const icosa_output *output,
+                          const icosa_options *options, icosa_error *error) {
   partition split;
   TRY(split_domain(domain, ranks_count(), &split, error));
   step_plan plan = {0};

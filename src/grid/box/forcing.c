@@ -3,36 +3,15 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "grid/box/evaluate.h"
+#include "problem/forces.h"
 #include "problem/states.h"
 
 #include <string.h>
-
-static bool force_changes(const flow_domain *domain) {
-  return changes_with_time(&domain->acceleration);
-}
-
-static bool sponge_changes(const domain_boundary *b) {
-  return b->sponge.strength > 0 && b->sponge.state.function && !b->sponge.state.steady;
-}
-
-bool forcing_changes(const flow_domain *domain) {
-  FOR_EACH_BOUNDARY (b, domain)
-    if (sponge_changes(b)) return true;
-  return force_changes(domain);
-}
 
 typedef struct {
   double time;
   int first_field;
 } field_job;
-
-static icosa_status lattice_force(const flow_domain *domain, const double *position, double time,
-                                  double force[3], icosa_error *error) {
-  TRY(acceleration_at_point(domain, position, time, force, error));
-  for (int a = 0; a < 3; a++)
-    force[a] *= domain->unit.time / domain->unit.speed;
-  return ICOSA_OK;
-}
 
 static icosa_status force_at(const evaluated_node *node, double *fields, icosa_error *error) {
   if (node->sub->force_is_uniform) return ICOSA_OK;
@@ -41,36 +20,17 @@ static icosa_status force_at(const evaluated_node *node, double *fields, icosa_e
 }
 
 static icosa_status sponges_at(const evaluated_node *node, double *fields, icosa_error *error) {
-  const flow_domain *domain = node->sub->domain;
-  memset(fields, 0, STATE_MOMENTS * sizeof *fields);
-  FOR_EACH_BOUNDARY (b, domain) {
-    const double rate = sponge_rate(domain, b, node->position) * domain->unit.time;
-    if (rate == 0 || !b->sponge.state.function) continue;
-    icosa_state state;
-    double target[STATE_MOMENTS];
-    TRY(sponge_state_at(domain, b, node->position, ((const field_job *)node->context)->time, &state,
-                        error));
-    state_to_moments(domain, &state, true, target);
-    for (int field = 0; field < STATE_MOMENTS; field++)
-      fields[field] += rate * target[field];
-  }
-  return ICOSA_OK;
+  return sponge_targets(node->sub->domain, node->position, ((const field_job *)node->context)->time,
+                        true, fields, error);
 }
 
-static icosa_status send_fields(subdomain *sub, const evaluation *done, icosa_error *error) {
+static icosa_status send_fields(box_subdomain *sub, const evaluation *done, icosa_error *error) {
   return send_evaluated(sub, done, ((const field_job *)done->context)->first_field, done->fields,
                         error);
 }
 
-/* A force that is the same everywhere takes one call, without a position. */
-static bool uniform_force(const flow_domain *domain, int64_t step, double force[3]) {
-  return domain->acceleration.formula.may_be_uniform &&
-         lattice_force(domain, NULL, (double)step * domain->unit.time, force, &(icosa_error){0}) ==
-             ICOSA_OK;
-}
-
 /* A held mass flux needs the plan's acceleration for itself. */
-static void set_uniform_force(subdomain *sub, bool uniform, const double force[3]) {
+static void set_uniform_force(box_subdomain *sub, bool uniform, const double force[3]) {
   const bool free = !sub->domain->problem.mass_flux.held;
   sub->force_is_uniform = uniform && free;
   for (int a = 0; a < 3 && free; a++)
@@ -78,7 +38,7 @@ static void set_uniform_force(subdomain *sub, bool uniform, const double force[3
 }
 
 /* This rank's nodes within a sponge, which may be none. */
-static node_range sponge_nodes(const subdomain *sub, const domain_boundary *b) {
+static node_range sponge_nodes(const box_subdomain *sub, const domain_boundary *b) {
   node_range nodes = plan_range(&sub->plan);
   const int a = b->axis;
   const int count = nodes.to[a];
@@ -92,7 +52,7 @@ static node_range sponge_nodes(const subdomain *sub, const domain_boundary *b) {
   return nodes;
 }
 
-icosa_status forcing_update(subdomain *sub, int64_t step, bool all, icosa_error *error) {
+icosa_status forcing_update(box_subdomain *sub, int64_t step, bool all, icosa_error *error) {
   const flow_domain *domain = sub->domain;
   const step_plan *plan = &sub->plan;
   const double time = (double)step * sub->domain->unit.time;
@@ -156,7 +116,7 @@ static void add_slice(level_layout *layout, node_range nodes, int first_field, i
   layout->level_size += fields * slice.field_stride;
 }
 
-static level_layout lay_out_level(const subdomain *sub, bool uniform) {
+static level_layout lay_out_level(const box_subdomain *sub, bool uniform) {
   const flow_domain *domain = sub->domain;
   const step_plan *plan = &sub->plan;
   level_layout layout = {0};
@@ -168,7 +128,7 @@ static level_layout lay_out_level(const subdomain *sub, bool uniform) {
   return layout;
 }
 
-static icosa_status evaluate_slice(subdomain *sub, const field_slice *slice, int64_t step,
+static icosa_status evaluate_slice(box_subdomain *sub, const field_slice *slice, int64_t step,
                                    char *level, icosa_error *error) {
   const bool is_force = slice->first_field == sub->plan.force_field;
   const field_job job = {(double)step * sub->domain->unit.time, slice->first_field};
@@ -184,7 +144,7 @@ static icosa_status evaluate_slice(subdomain *sub, const field_slice *slice, int
   return evaluate_nodes(sub, &nodes, error);
 }
 
-icosa_status forcing_evaluate_ahead(subdomain *sub, int64_t first, int64_t *steps,
+icosa_status forcing_evaluate_ahead(box_subdomain *sub, int64_t first, int64_t *steps,
                                     icosa_error *error) {
   const flow_domain *domain = sub->domain;
   forcing_batch *batch = &sub->ahead;

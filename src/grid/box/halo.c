@@ -69,7 +69,7 @@ static icosa_status agree_on_buffers(const step_plan *plan, int a, int side, are
   return ICOSA_OK;
 }
 
-icosa_status halo_create(subdomain *sub, icosa_error *error) {
+icosa_status halo_create(box_subdomain *sub, icosa_error *error) {
   halo_exchange *halo = &sub->halo;
   halo->hook = &sub->engine->halo;
   *halo->hook = (halo_hook){.takes_device_memory = ranks_take_device_memory(),

@@ -93,7 +93,7 @@ static icosa_status body_at(const evaluated_node *node, double *fields, icosa_er
   return ICOSA_OK;
 }
 
-vector place_of_node(const subdomain *sub, const int node[3], double *volume) {
+vector place_of_node(const box_subdomain *sub, const int node[3], double *volume) {
   vector p = {{0}};
   *volume = 1;
   for (int a = 0; a < 3; a++) {
@@ -105,12 +105,12 @@ vector place_of_node(const subdomain *sub, const int node[3], double *volume) {
   return p;
 }
 
-int body_of_node(const subdomain *sub, const int node[3]) {
+int body_of_node(const box_subdomain *sub, const int node[3]) {
   const node_range all = plan_range(&sub->plan);
   return sub->bodies.owners ? sub->bodies.owners[range_index(&all, node[0], node[1], node[2])] : 0;
 }
 
-static void note_node(subdomain *sub, const int node[3], int body, double penalty) {
+static void note_node(box_subdomain *sub, const int node[3], int body, double penalty) {
   immersed_bodies *bodies = &sub->bodies;
   const node_range all = plan_range(&sub->plan);
   if (bodies->owners) bodies->owners[range_index(&all, node[0], node[1], node[2])] = (uint8_t)body;
@@ -130,7 +130,7 @@ static void note_node(subdomain *sub, const int node[3], int body, double penalt
       volume * sqrt(penalty) / (sqrt(penalty) + sqrt(sub->plan.surface_ratio * rest));
 }
 
-static icosa_status take_layers(subdomain *sub, const evaluation *done, icosa_error *error) {
+static icosa_status take_layers(box_subdomain *sub, const evaluation *done, icosa_error *error) {
   const step_plan *plan = &sub->plan;
   int64_t index = 0;
   FOR_EACH_NODE (node, done->nodes) {
@@ -142,7 +142,7 @@ static icosa_status take_layers(subdomain *sub, const evaluation *done, icosa_er
   return send_evaluated(sub, done, plan->body_field, done->fields - 1, error);
 }
 
-icosa_status immerse_bodies(subdomain *sub, icosa_error *error) {
+icosa_status immerse_bodies(box_subdomain *sub, icosa_error *error) {
   immersed_bodies *bodies = &sub->bodies;
   const int count = sub->domain->problem.body_count;
   const node_range all = plan_range(&sub->plan);

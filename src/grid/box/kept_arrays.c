@@ -2,17 +2,19 @@
 #include "grid/box/subdomain.h"
 #include "problem/boundaries.h"
 
-kept_array subdomain_array(const subdomain *sub, kept_kind kind, int boundary) {
+kept_array box_array(const subdomain *head, kept_kind kind, int boundary) {
+  const box_subdomain *sub = box_of(head);
   const step_plan *plan = &sub->plan;
   const domain_boundary *b = &sub->domain->boundaries[boundary];
   const unsigned kinds = boundary_kinds(sub->domain, b);
   const face_shape face = plan_face_shape(plan, b->axis);
   const bool on_face = kind >= KEPT_OUTFLOW;
-  const int layers[] = {[KEPT_POPULATIONS] = plan->populations,
-                        [KEPT_SENSOR] = plan->shock_capturing,
-                        [KEPT_SUBGRID] = plan->subgrid != ICOSA_NO_SUBGRID,
-                        [KEPT_OUTFLOW] = kinds & OUTFLOW_FACES ? STATE_MOMENTS : 0,
-                        [KEPT_WAVES] = kinds & CARRYING_FACES ? HELD_FIELDS - HELD_WAVE : 0};
+  const int layers[KEPT_KINDS] = {[KEPT_POPULATIONS] = plan->populations,
+                                  [KEPT_SENSOR] = plan->shock_capturing,
+                                  [KEPT_SUBGRID] = plan->subgrid != ICOSA_NO_SUBGRID,
+                                  [KEPT_OUTFLOW] = kinds & OUTFLOW_FACES ? STATE_MOMENTS : 0,
+                                  [KEPT_WAVES] =
+                                      kinds & CARRYING_FACES ? HELD_FIELDS - HELD_WAVE : 0};
   array_part part = {.layers = layers[kind],
                      .pitch = on_face ? face.pitch : plan->axis[0].grid.nodes,
                      .single = plan->precision == ICOSA_SINGLE};
@@ -25,8 +27,9 @@ kept_array subdomain_array(const subdomain *sub, kept_kind kind, int boundary) {
   return (kept_array){kind, boundary, part, !on_face || sub->faces[b->axis][b->side].values};
 }
 
-icosa_status subdomain_copy_layer(subdomain *sub, const kept_array *array, void *values,
-                                  copy_direction direction, icosa_error *error) {
+icosa_status box_copy_layer(subdomain *head, const kept_array *array, void *values,
+                            copy_direction direction, icosa_error *error) {
+  box_subdomain *sub = box_of(head);
   const step_plan *plan = &sub->plan;
   const domain_boundary *b = &sub->domain->boundaries[array->boundary];
   const int first[] = {[KEPT_SENSOR] = plan->populations,
@@ -42,7 +45,8 @@ icosa_status subdomain_copy_layer(subdomain *sub, const kept_array *array, void 
 }
 
 /* The ranks' parts differ by a cell at most, and the rows of a face are padded. */
-size_t subdomain_layer_bytes(const subdomain *sub) {
+size_t box_layer_bytes(const subdomain *head) {
+  const box_subdomain *sub = box_of(head);
   size_t bytes = plan_value_size(&sub->plan);
   for (int a = 0; a < 3; a++)
     bytes *= (size_t)(sub->plan.axis[a].grid.nodes + (sub->split.parts[a] > 1 ? MAX_POINTS : 0) +

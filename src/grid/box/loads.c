@@ -13,7 +13,7 @@ static double share_per_step(double penalty) { return penalty / (1 - penalty / 2
  * gives the other half. */
 static icosa_status half_kick(const flow_view *view, vector p, double solid, vector *kick,
                               icosa_error *error) {
-  const subdomain *sub = view->source;
+  const box_subdomain *sub = box_of(view->source);
   const flow_domain *domain = sub->domain;
   vector local = {{0}};
   if (sub->plan.force_field >= 0 && !sub->force_is_uniform)
@@ -31,7 +31,7 @@ static double as_stored(const step_plan *plan, double value, double unit) {
 
 static icosa_status add_node(const flow_view *view, const flow_block *block, int body,
                              const int node[3], double sums[LOADS], icosa_error *error) {
-  const subdomain *sub = view->source;
+  const box_subdomain *sub = box_of(view->source);
   const step_plan *plan = &sub->plan;
   const flow_domain *domain = sub->domain;
   double values[ICOSA_QUANTITIES], volume;
@@ -61,7 +61,7 @@ static icosa_status add_node(const flow_view *view, const flow_block *block, int
   return ICOSA_OK;
 }
 
-static icosa_status sum_on_device(subdomain *sub, int body, arena *memory, double sums[LOADS],
+static icosa_status sum_on_device(box_subdomain *sub, int body, arena *memory, double sums[LOADS],
                                   icosa_error *error) {
   const flow_domain *domain = sub->domain;
   const node_range *reach = &sub->bodies.reach[body];
@@ -89,7 +89,7 @@ static icosa_status sum_on_device(subdomain *sub, int body, arena *memory, doubl
 
 static icosa_status sum_loads(const flow_view *view, int body, arena *memory, double sums[LOADS],
                               icosa_error *error) {
-  subdomain *sub = view->source;
+  box_subdomain *sub = box_of(view->source);
   const node_range reach = sub->bodies.reach[body];
   if (count_nodes(&reach) > 0 && sub->engine->works_ahead)
     return sum_on_device(sub, body, memory, sums, error);
@@ -116,7 +116,7 @@ icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads
 }
 
 /* Returns their number. With `found` NULL it only counts them. */
-static int list_surface_nodes(const subdomain *sub, const flow_block *block, int body,
+static int list_surface_nodes(const box_subdomain *sub, const flow_block *block, int body,
                               vector *found) {
   int count = 0;
   FOR_EACH_NODE (node, block->nodes) {
@@ -131,7 +131,7 @@ static int list_surface_nodes(const subdomain *sub, const flow_block *block, int
 
 icosa_status view_body_surface(const flow_view *view, int body, arena *memory, vector **nodes,
                                int *count, icosa_error *error) {
-  subdomain *sub = view->source;
+  box_subdomain *sub = box_of(view->source);
   flow_block block;
   double *counts = ARENA_NEW(memory, double, ranks_count());
   if (!counts) return OUT_OF_MEMORY(error);

@@ -10,29 +10,13 @@
 
 #include <math.h>
 
-/* An outflow averages its velocity over this many crossings of the domain by sound: long enough to
- * let a pulse out, and short enough to follow a start from rest. */
-static const double OUTFLOW_MEMORY = 4;
-
-/* The most cells that one shift can span. */
-static int cells_spanned(const grid_axis *axis, double distance) {
-  int most = 1, end = 0;
-  double span = 0;
-  for (int first = 0; first < axis->cells; span -= axis_width(axis, first++)) {
-    while (span < distance * (1 - 1e-12) && end - first < axis->cells)
-      span += axis_width(axis, end++);
-    most = max_int(most, end - first);
-  }
-  return most;
-}
-
 icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
                           icosa_error *error) {
   int fewest[3];
   for (int a = 0; a < 3; a++) {
     const bool padded = domain->problem.scheme.streaming != ICOSA_INTERPOLATION &&
                         !axes_of(domain->grid)[a].uniform;
-    fewest[a] = cells_spanned(&axes_of(domain->grid)[a], domain_reach(domain, a)) + padded;
+    fewest[a] = axis_cells_spanned(&axes_of(domain->grid)[a], domain_reach(domain, a)) + padded;
   }
   return partition_create(axes_of(domain->grid), domain->set.dimensions, fewest, ranks, split,
                           error);
@@ -111,9 +95,7 @@ static icosa_status plan_table(const flow_domain *domain, int a, arena *memory, 
 /* The mixing length is the constant times the geometric mean of the nodes' spacings. */
 static icosa_status plan_mixing(const flow_domain *domain, int a, arena *memory, axis_plan *axis,
                                 icosa_error *error) {
-  const icosa_scheme *scheme = &domain->problem.scheme;
-  const double usual = scheme->subgrid == ICOSA_WALE ? 0.325 : 0.1,
-               constant = scheme->subgrid_constant > 0 ? scheme->subgrid_constant : usual;
+  const double constant = subgrid_constant(domain);
   const int dimensions = domain->set.dimensions;
   axis->mixing = ARENA_NEW(memory, double, padded_row(axis->rule.slope.rows));
   if (!axis->mixing) return OUT_OF_MEMORY(error);
@@ -151,8 +133,7 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
     axis_plan *axis = &plan->axis[a];
     axis->grid = partition_axis(split, axes_of(domain->grid), rank, a);
     axis->kinds = kinds_across(domain, a);
-    axis->averaging_rate =
-        sqrt(plan->gamma) * length / (OUTFLOW_MEMORY * axis_length(&axes_of(domain->grid)[a]));
+    axis->averaging_rate = outflow_averaging_rate(domain, domain->grid->length[a]);
     TRY(plan_shifts(domain, a, memory, axis, error));
     TRY(quadrature_create(&axis->grid, length, memory, &axis->rule, error));
     TRY(plan_table(domain, a, memory, plan, error));

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-axis_point locate(const subdomain *sub, int axis, double position) {
+axis_point locate(const box_subdomain *sub, int axis, double position) {
   const grid_axis *whole = &axes_of(sub->domain->grid)[axis], *part = &sub->plan.axis[axis].grid;
   if (whole->periodic)
     position -= axis_length(whole) * floor((position - axis_edge(whole, 0)) / axis_length(whole));
@@ -20,7 +20,7 @@ axis_point locate(const subdomain *sub, int axis, double position) {
   return point;
 }
 
-static icosa_status sample_points(subdomain *sub, int count, const double (*points)[3],
+static icosa_status sample_points(box_subdomain *sub, int count, const double (*points)[3],
                                   double (*values)[ICOSA_QUANTITIES], arena *memory,
                                   icosa_error *error) {
   icosa_quantity all[ICOSA_QUANTITIES];
@@ -44,19 +44,19 @@ static icosa_status sample_points(subdomain *sub, int count, const double (*poin
   return ranks_sum((double *)values, size, error);
 }
 
-icosa_status view_at_points(const flow_view *view, int count, const double (*points)[3],
-                            double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
-  if (count <= 0) return count ? BAD_INPUT(error, "cannot probe %d points", count) : ICOSA_OK;
+icosa_status box_at_points(const flow_view *view, int count, const double (*points)[3],
+                           double (*values)[ICOSA_QUANTITIES], icosa_error *error) {
   arena memory = {0};
-  const icosa_status status = sample_points(view->source, count, points, values, &memory, error);
+  const icosa_status status =
+      sample_points(box_of(view->source), count, points, values, &memory, error);
   arena_free(&memory);
   return status;
 }
 
-icosa_status view_on_lattice(const flow_view *view, const int count[3],
-                             const double *const coordinates[3], icosa_quantity quantity,
-                             double *values, icosa_error *error) {
-  backend *engine = view->source->engine;
+icosa_status box_on_lattice(const flow_view *view, const int count[3],
+                            const double *const coordinates[3], icosa_quantity quantity,
+                            double *values, icosa_error *error) {
+  backend *engine = box_of(view->source)->engine;
   point_request request = {{count[0], count[1], count[2]}, .quantities = 1, .wanted = &quantity};
   axis_point *located = heap_new((size_t)(count[0] + count[1] + count[2]) * sizeof *located),
              *next = located;
@@ -64,7 +64,7 @@ icosa_status view_on_lattice(const flow_view *view, const int count[3],
   for (int a = 0; a < 3; a++) {
     request.points[a] = next;
     for (int i = 0; i < count[a]; i++)
-      *next++ = locate(view->source, a, coordinates[a][i]);
+      *next++ = locate(box_of(view->source), a, coordinates[a][i]);
   }
   const icosa_status status = engine->ops->sample_points(engine, &request, values, error);
   free(located);

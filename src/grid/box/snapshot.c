@@ -38,7 +38,7 @@ static void *room_for(value_shape shape, const node_range *nodes, arena *memory)
 }
 
 /* The rank on one side that this one's part overlaps with in a file. */
-static int overlapping_rank(const subdomain *sub, int a, int side, bool closing) {
+static int overlapping_rank(const box_subdomain *sub, int a, int side, bool closing) {
   const grid_axis *axis = &sub->plan.axis[a].grid;
   const bool at_end =
       side ? axis->first_cell + axis->cells == axis->all_cells : axis->first_cell == 0;
@@ -49,7 +49,7 @@ static int overlapping_rank(const subdomain *sub, int a, int side, bool closing)
 
 /* Sends the first layers of `from` to the rank below. Those of the rank above become the last
  * layers of `to`. */
-static icosa_status pass_down(const subdomain *sub, int a, int layers, bool closing,
+static icosa_status pass_down(const box_subdomain *sub, int a, int layers, bool closing,
                               value_shape shape, const node_range *from, const void *source,
                               const node_range *to, void *target, arena *memory,
                               icosa_error *error) {
@@ -67,7 +67,7 @@ static icosa_status pass_down(const subdomain *sub, int a, int layers, bool clos
   return ICOSA_OK;
 }
 
-static icosa_status take_in_next_cell(const subdomain *sub, int a, bool closing,
+static icosa_status take_in_next_cell(const box_subdomain *sub, int a, bool closing,
                                       flow_snapshot *snapshot, icosa_error *error) {
   const value_shape shape = {sub->plan.moments, plan_value_size(&sub->plan)};
   flow_block *block = &snapshot->block;
@@ -85,7 +85,7 @@ static icosa_status take_in_next_cell(const subdomain *sub, int a, bool closing,
   return ICOSA_OK;
 }
 
-icosa_status snapshot_take(subdomain *sub, bool closing, flow_snapshot *snapshot,
+icosa_status snapshot_take(box_subdomain *sub, bool closing, flow_snapshot *snapshot,
                            icosa_error *error) {
   TRY(block_read(sub->engine, plan_range(&sub->plan), &snapshot->memory, &snapshot->block, error));
   for (int a = 0; a < 3; a++)
@@ -94,7 +94,7 @@ icosa_status snapshot_take(subdomain *sub, bool closing, flow_snapshot *snapshot
 }
 
 node_range view_piece(const flow_view *view, int rank, bool closing) {
-  const subdomain *sub = view->source;
+  const box_subdomain *sub = box_of(view->source);
   node_range piece;
   for (int a = 0; a < 3; a++) {
     const grid_axis part = partition_axis(&sub->split, axes_of(sub->domain->grid), rank, a);
@@ -107,7 +107,7 @@ node_range view_piece(const flow_view *view, int rank, bool closing) {
 
 icosa_status view_snapshot(const flow_view *view, bool closing, int count, const node_array *arrays,
                            flow_snapshot **taken, icosa_error *error) {
-  subdomain *sub = view->source;
+  box_subdomain *sub = box_of(view->source);
   backend *engine = sub->engine;
   flow_snapshot *snapshot = *taken = heap_new(sizeof *snapshot);
   if (!snapshot) return OUT_OF_MEMORY(error);

@@ -14,5 +14,5 @@ struct flow_snapshot {
 
 /* Takes the moments. With several ranks the block includes the next rank's first cell. With
  * `closing`, the last rank along a periodic axis includes the first rank's. */
-icosa_status snapshot_take(subdomain *sub, bool closing, flow_snapshot *snapshot,
+icosa_status snapshot_take(box_subdomain *sub, bool closing, flow_snapshot *snapshot,
                            icosa_error *error);

@@ -4,8 +4,7 @@
 #include "backend/block.h"
 #include "grid/box/box.h"
 #include "grid/box/partition.h"
-#include "grid/subdomain.h"
-#include "grid/view.h"
+#include "grid/kinds.h"
 
 /* The host's copy of a face's fields, and the condition that holds at each of its nodes. */
 typedef struct {
@@ -34,7 +33,8 @@ typedef struct {
   size_t bytes_sent;
 } halo_exchange;
 
-struct subdomain {
+typedef struct {
+  subdomain head;
   arena memory;
   const flow_domain *domain;
   partition split;
@@ -45,7 +45,24 @@ struct subdomain {
   bool force_is_uniform; /* the force is then the plan's acceleration, and its fields are 0 */
   forcing_batch ahead;
   immersed_bodies bodies;
-};
+} box_subdomain;
+
+static inline box_subdomain *box_of(const subdomain *head) { return (box_subdomain *)head; }
+
+#define BOX_OPERATION(name) __typeof__(*box_subdomain_ops.name) box_##name
+BOX_OPERATION(estimate);
+BOX_OPERATION(update_subgrid);
+BOX_OPERATION(array);
+BOX_OPERATION(copy_layer);
+BOX_OPERATION(layer_bytes);
+BOX_OPERATION(at_points);
+BOX_OPERATION(on_lattice);
+BOX_OPERATION(whole_fields);
+BOX_OPERATION(wall_loads);
+BOX_OPERATION(wall_points);
+BOX_OPERATION(begin_sums);
+BOX_OPERATION(add_sample);
+#undef BOX_OPERATION
 
 /* planning.c */
 icosa_status split_domain(const flow_domain *domain, int ranks, partition *split,
@@ -54,31 +71,34 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
                          arena *memory, step_plan *plan, icosa_error *error);
 
 /* halo.c: connects the back end to the neighbouring ranks. */
-icosa_status halo_create(subdomain *sub, icosa_error *error);
+icosa_status halo_create(box_subdomain *sub, icosa_error *error);
 
 /* immersion.c: sends the bodies' fields to the back end, and fills `bodies`. */
-icosa_status immerse_bodies(subdomain *sub, icosa_error *error);
-int body_of_node(const subdomain *sub, const int node[3]); /* of a node in a body or its surface */
-vector place_of_node(const subdomain *sub, const int node[3], double *volume);
+icosa_status immerse_bodies(box_subdomain *sub, icosa_error *error);
+int body_of_node(const box_subdomain *sub,
+                 const int node[3]); /* of a node in a body or its surface */
+vector place_of_node(const box_subdomain *sub, const int node[3], double *volume);
 
 /* forcing.c: forces and sponge states that are functions go into the nodes' fields. */
-bool forcing_changes(const flow_domain *domain);
 /* Sets them for the collision that ends at `step`; without `all`, only those that change with time.
  */
-icosa_status forcing_update(subdomain *sub, int64_t step, bool all, icosa_error *error);
+icosa_status forcing_update(box_subdomain *sub, int64_t step, bool all, icosa_error *error);
 /* Fills `ahead` for the collisions from `first` on, and lowers `*steps` to as many as that holds.
  */
-icosa_status forcing_evaluate_ahead(subdomain *sub, int64_t first, int64_t *steps,
+icosa_status forcing_evaluate_ahead(box_subdomain *sub, int64_t first, int64_t *steps,
                                     icosa_error *error);
 double forcing_values_ahead(const flow_domain *domain); /* the size of that, over all ranks */
 
 /* faces.c: the boundaries' values. The steps must not pass a multiple of the plan's time levels. */
-icosa_status faces_create(subdomain *sub, icosa_error *error);
-icosa_status faces_prepare(subdomain *sub, int64_t first, int steps, icosa_error *error);
+icosa_status faces_create(box_subdomain *sub, icosa_error *error);
+icosa_status faces_prepare(box_subdomain *sub, int64_t first, int steps, icosa_error *error);
+
+/* start.c */
+icosa_status write_initial_flow(box_subdomain *sub, icosa_error *error);
 
 /* initial_fluxes.c: adds the stress and heat flux of the initial gradients, as a collision would
  * leave them. */
-icosa_status add_initial_fluxes(subdomain *sub, icosa_error *error);
+icosa_status add_initial_fluxes(box_subdomain *sub, icosa_error *error);
 
 /* points.c: finds the cell of a coordinate. A periodic axis takes any. */
-axis_point locate(const subdomain *sub, int axis, double position);
+axis_point locate(const box_subdomain *sub, int axis, double position);

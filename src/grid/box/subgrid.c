@@ -5,7 +5,7 @@
 
 /* Two ranks hold the nodes between them, and the upper one has the cell that gives their gradient.
  */
-static icosa_status share_seam(subdomain *sub, int a, arena *memory, icosa_error *error) {
+static icosa_status share_seam(box_subdomain *sub, int a, arena *memory, icosa_error *error) {
   backend *engine = sub->engine;
   const int *neighbours = sub->halo.neighbours[a];
   array_slice first = {sub->plan.stepped_arrays + sub->plan.eddy_field, plan_range(&sub->plan)},
@@ -23,7 +23,8 @@ static icosa_status share_seam(subdomain *sub, int a, arena *memory, icosa_error
              : engine->ops->copy_slices(engine, 1, &last, values + bytes, FROM_HOST, error);
 }
 
-icosa_status subdomain_update_subgrid(subdomain *sub, icosa_error *error) {
+icosa_status box_update_subgrid(subdomain *head, icosa_error *error) {
+  box_subdomain *sub = box_of(head);
   icosa_status status = sub->engine->ops->update_subgrid(sub->engine, error);
   arena memory = {0};
   for (int a = 0; a < 3 && status == ICOSA_OK; a++)

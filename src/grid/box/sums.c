@@ -3,9 +3,9 @@
 #include "base/error.h"
 #include "grid/box/subdomain.h"
 
-icosa_status view_begin_sums(const flow_view *view, const bool averaged[3], int width,
-                             arena *memory, flow_sums *s, icosa_error *error) {
-  const subdomain *sub = view->source;
+icosa_status box_begin_sums(const flow_view *view, const bool averaged[3], int width, arena *memory,
+                            flow_sums *s, icosa_error *error) {
+  const box_subdomain *sub = box_of(view->source);
   *s = (flow_sums){.reports = true, .request.width = width};
   for (int a = 0; a < 3; a++) {
     const grid_axis *whole = &axes_of(view->domain->grid)[a], *part = &sub->plan.axis[a].grid;
@@ -30,15 +30,8 @@ icosa_status view_begin_sums(const flow_view *view, const bool averaged[3], int 
   return ICOSA_OK;
 }
 
-icosa_status view_add_sample(const flow_view *view, const flow_sums *sums, icosa_error *error) {
-  backend *engine = view->source->engine;
+icosa_status box_add_sample(const flow_view *view, const flow_sums *sums, icosa_error *error) {
+  backend *engine = box_of(view->source)->engine;
   return (sums->in_backend ? engine->ops->add_sample : host_add_sample)(engine, &sums->request,
                                                                         error);
-}
-
-icosa_status view_copy_sums(const flow_view *view, const flow_sums *sums, copy_direction direction,
-                            icosa_error *error) {
-  backend *engine = view->source->engine;
-  return sums->in_backend ? engine->ops->copy_sums(engine, &sums->request, direction, error)
-                          : ICOSA_OK;
 }

@@ -6,7 +6,7 @@
 #include "parallel/ranks.h"
 
 typedef struct {
-  subdomain *sub;
+  box_subdomain *sub;
   int axis, side;
   flow_block block; /* the cells next to the boundary */
   axis_point at_side;
@@ -16,7 +16,7 @@ typedef struct {
 } wall_sample;
 
 static void sample_node(const wall_sample *s, const int node[3], wall_point *row) {
-  const subdomain *sub = s->sub;
+  const box_subdomain *sub = s->sub;
   const flow_domain *domain = sub->domain;
   const node_range *cells = &s->block.nodes;
   double value[MAX_MOMENTS] = {0}, outwards[MAX_MOMENTS] = {0};
@@ -55,7 +55,7 @@ static double lever_arm(const grid_axis *axis, int node) {
 }
 
 static void add_node(wall_sample *s, const int node[3]) {
-  const subdomain *sub = s->sub;
+  const box_subdomain *sub = s->sub;
   const face_shape shape = plan_face_shape(&sub->plan, s->axis);
   if (sub->faces[s->axis][s->side]
           .conditions[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]
@@ -86,7 +86,7 @@ static void add_node(wall_sample *s, const int node[3]) {
 }
 
 static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *error) {
-  subdomain *sub = s->sub;
+  box_subdomain *sub = s->sub;
   const int a = s->axis;
   const grid_axis *whole = &axes_of(sub->domain->grid)[a];
   s->at_side = locate(sub, a, axis_edge(whole, s->side ? whole->cells : 0));
@@ -103,11 +103,11 @@ static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *
 
 static wall_sample sample_of(const flow_view *view, int boundary) {
   const domain_boundary *b = &view->domain->boundaries[boundary];
-  return (wall_sample){.sub = view->source, .axis = b->axis, .side = b->side};
+  return (wall_sample){.sub = box_of(view->source), .axis = b->axis, .side = b->side};
 }
 
-icosa_status view_wall_loads(const flow_view *view, int boundary, icosa_loads *loads,
-                             icosa_error *error) {
+icosa_status box_wall_loads(const flow_view *view, int boundary, icosa_loads *loads,
+                            icosa_error *error) {
   arena memory = {0};
   wall_sample s = sample_of(view, boundary);
   const icosa_status status = sample_own_part(&s, &memory, error);
@@ -117,17 +117,13 @@ icosa_status view_wall_loads(const flow_view *view, int boundary, icosa_loads *l
   return ranks_sum((double *)loads, LOADS, error);
 }
 
-icosa_status view_wall_points(const flow_view *view, int boundary, arena *memory,
-                              wall_point **points, int64_t *count, icosa_error *error) {
+icosa_status box_wall_points(const flow_view *view, int boundary, arena *memory,
+                             wall_point **points, int64_t *count, icosa_error *error) {
   wall_sample s = sample_of(view, boundary);
   const size_t nodes = (size_t)(view->info->derived.node_count / view->domain->grid->nodes[s.axis]);
   *points = s.points = ARENA_NEW(memory, wall_point, nodes);
   s.is_wall = ARENA_NEW(memory, double, nodes);
   if (!s.points || !s.is_wall) return OUT_OF_MEMORY(error);
   TRY(sample_own_part(&s, memory, error));
-  TRY(ranks_sum((double *)s.points, nodes * sizeof(wall_point) / sizeof(double), error));
-  TRY(ranks_sum(s.is_wall, nodes, error));
-  for (size_t i = *count = 0; i < nodes; i++)
-    if (s.is_wall[i] > 0) s.points[(*count)++] = s.points[i];
-  return ICOSA_OK;
+  return gather_wall_points(s.points, s.is_wall, nodes, count, error);
 }

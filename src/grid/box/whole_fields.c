@@ -5,7 +5,7 @@
 #include "parallel/ranks.h"
 
 /* Rounding must not decide which cell a point on an edge takes. */
-static icosa_status locate_equal_spacing(const subdomain *sub, const field_request *request,
+static icosa_status locate_equal_spacing(const box_subdomain *sub, const field_request *request,
                                          const axis_point *located[3], arena *memory,
                                          icosa_error *error) {
   for (int a = 0; a < 3; a++) {
@@ -43,7 +43,7 @@ static void read_nodes(const flow_block *block, const point_request *batch, cons
 }
 
 /* A batch is some rows of one plane, or some whole planes. */
-static icosa_status read_rows(subdomain *sub, const field_request *request, arena *memory,
+static icosa_status read_rows(box_subdomain *sub, const field_request *request, arena *memory,
                               icosa_error *error) {
   enum { POINTS_AT_ONCE = 1 << 17 };
   const int *extent = request->extent,
@@ -76,16 +76,10 @@ static icosa_status read_rows(subdomain *sub, const field_request *request, aren
   return ICOSA_OK;
 }
 
-icosa_status view_whole_fields(const flow_view *view, const field_request *request,
-                               icosa_error *error) {
-  for (int q = 0; q < request->count; q++)
-    if (!icosa_quantity_name(request->quantities[q]))
-      return BAD_INPUT(error, "there is no quantity %d", request->quantities[q]);
-  if (request->count < 1 || (unsigned)request->sampling > ICOSA_EQUALLY_SPACED)
-    return BAD_INPUT(error, "cannot read %d quantities with the sampling %d", request->count,
-                     (int)request->sampling);
+icosa_status box_whole_fields(const flow_view *view, const field_request *request,
+                              icosa_error *error) {
   arena memory = {0};
-  const icosa_status status = read_rows(view->source, request, &memory, error);
+  const icosa_status status = read_rows(box_of(view->source), request, &memory, error);
   arena_free(&memory);
   return status;
 }

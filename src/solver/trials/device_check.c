@@ -33,6 +33,7 @@ trial trial_like(const flow_domain *domain) {
              .bodies = min_int(problem->body_count, TRIAL_TWO_BODIES),
              .scheme = problem->scheme,
              .steps = STEPS,
+             .mesh = domain->grid->mesh,
              .may_diverge = true};
   bool sponge = false, sponge_varies = false;
   for (int a = 0; a < domain->set.dimensions; a++) {
@@ -41,14 +42,21 @@ trial trial_like(const flow_domain *domain) {
                  : t.bodies    ? 4
                  : may_be_thin ? min_int(2, domain->grid->cells[a])
                                : 3;
-    t.stretched |= !domain->grid->uniform[a] && !on_lattice;
+    t.stretched |= !domain->grid->uniform[a] && !on_lattice && !t.mesh;
     t.scheme.frame[a] = problem->scheme.frame[a] != 0 ? 0.1 : 0;
   }
   FOR_EACH_BOUNDARY (b, domain) {
-    t.mix.kinds[b->axis][b->side] = boundary_kinds(domain, b);
-    t.mix.changing[b->axis][b->side] = boundary_changes(b);
+    /* The groups of a mesh share the four sides. */
+    const int a = b->axis == NO_AXIS ? b->number / 2 % 2 : b->axis,
+              side = b->axis == NO_AXIS ? b->number % 2 : b->side;
+    t.mix.kinds[a][side] |= boundary_kinds(domain, b);
+    t.mix.changing[a][side] |= boundary_changes(b);
+    FOR_EACH_CONDITION (c, b)
+      t.slips |= c->slip;
     if (b->sponge.strength > 0) sponge = true, sponge_varies |= b->sponge.state.function != NULL;
   }
+  for (int a = 0; a < 2 && t.mesh; a++)
+    if (!t.mix.kinds[a][1]) t.mix.kinds[a][1] = t.mix.kinds[a][0];
   t.mix.force = term_for(domain_has_force(domain), domain->acceleration.formula.function);
   t.mix.sponge = term_for(sponge, sponge_varies);
   return t;

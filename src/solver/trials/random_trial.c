@@ -2,6 +2,7 @@
  * unforeseen combinations are tested too. It keeps to those that a case may ask for. */
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
+#include "problem/choice.h"
 #include "solver/trials/trial.h"
 
 #include <math.h>
@@ -70,7 +71,7 @@ static void pick_cells(uint64_t *seed, trial *t, int dimensions) {
 }
 
 trial random_trial(uint64_t seed) {
-  enum { MIN_STEPS = 20 };
+  enum { MIN_STEPS = 20, MAX_MESH_ORDER = 6 };
   trial t = {pick_set(&seed), .sides = TRIAL_MIXED, .may_diverge = true};
   icosa_set set = {0};
   icosa_set_load(t.set, &set, &(icosa_error){0});
@@ -92,5 +93,8 @@ trial random_trial(uint64_t seed) {
   for (int pause = below(&seed, 4); pause > 0; pause--)
     t.pauses |= UINT64_C(1) << below(&seed, t.steps);
   t.no_graphs = one_in(&seed, 5);
+  t.mesh = !t.bodies && t.scheme.streaming != ICOSA_INTERPOLATION && !has_frame(&t.scheme) &&
+           t.order <= MAX_MESH_ORDER && one_in(&seed, 2);
+  t.slips = t.mesh && one_in(&seed, 2);
   return t;
 }

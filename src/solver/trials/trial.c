@@ -8,6 +8,7 @@
 #include "problem/automatic.h"
 #include "solver/backends.h"
 #include "solver/private.h"
+#include "solver/trials/trial_mesh.h"
 #include "solver/trials/trial_samples.h"
 
 #include <stdio.h>
@@ -58,7 +59,7 @@ static icosa_status compare_statistics(icosa_solver *const pair[2], double weigh
   const flow_domain *domain = &pair[0]->domain;
   const int width = PLAIN_SUMS * (1 + domain->problem.fluid.compressible);
   bool averaged[3] = {false};
-  for (int a = 0; a < domain->set.dimensions; a++)
+  for (int a = domain->grid->mesh ? 2 : 0; a < domain->set.dimensions; a++)
     averaged[a] = domain->grid->periodic[a] && (domain->problem.order + 3) >> a & 1;
   flow_sums found[2];
   for (int s = 0; s < 2; s++) {
@@ -96,32 +97,38 @@ static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa
   return t->may_diverge ? solver_check(solver, error) : ICOSA_OK;
 }
 
-static icosa_status compare_solvers(const trial *t, icosa_solver *const pair[2], arena *memory,
-                                    double *largest, icosa_error *error) {
+static icosa_status compare_in_box(icosa_solver *const pair[2], arena *memory, double *largest,
+                                   icosa_error *error) {
   const node_range all = plan_range(pair[0]->plan);
   const int64_t count = count_nodes(&all) * pair[0]->plan->moments;
   flow_block flow[2];
-  double totals[2][TOTALS];
-  TRY(step_with_pauses(t, pair[0], error));
   for (int s = 0; s < 2; s++) {
     TRY(pair[s]->engine->ops->grow_mass(pair[s]->engine, 0.01, error));
     TRY(block_read(pair[s]->engine, all, memory, &flow[s], error));
-    TRY(solver_measure(pair[s], totals[s], error));
   }
-  *largest = 0;
   for (int64_t i = 0; i < count; i++) {
     const double weight = 1 / gain_at(&pair[1]->domain, &flow[1], i);
     note_difference(weight * plan_get(pair[0]->plan, flow[0].moments, i),
                     weight * plan_get(pair[1]->plan, flow[1].moments, i), largest);
   }
+  TRY(compare_loads(pair, largest, error));
+  return compare_samples(pair[0], memory, largest, error);
+}
+
+static icosa_status compare_solvers(const trial *t, icosa_solver *const pair[2], arena *memory,
+                                    double *largest, icosa_error *error) {
+  double totals[2][TOTALS];
+  *largest = 0;
+  TRY(step_with_pauses(t, pair[0], error));
+  TRY((t->mesh ? compare_on_mesh : compare_in_box)(pair, memory, largest, error));
+  for (int s = 0; s < 2; s++)
+    TRY(solver_measure(pair[s], totals[s], error));
   const double least_density = fmin(1, 1 - totals[1][MAX_DENSITY_DEFICIT]);
   for (int i = 0; i < TOTALS; i++) {
     const double weight = i < MEANS ? 1 : least_density;
     note_difference(weight * totals[0][i], weight * totals[1][i], largest);
   }
-  TRY(compare_loads(pair, largest, error));
   TRY(compare_statistics(pair, least_density, memory, largest, error));
-  TRY(compare_samples(pair[0], memory, largest, error));
   return ranks_max(largest, 1, error);
 }
 
@@ -135,9 +142,12 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
     text_append(rules, sizeof rules, " %x%s", t->mix.kinds[i / 2][i % 2],
                 t->mix.changing[i / 2][i % 2] ? "t" : "");
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
            solver->plan->set.name, t->compressible ? "compressible" : "isothermal", t->order,
            d->nodes[0], d->nodes[1], d->nodes[2],
+           !t->mesh   ? ""
+           : t->slips ? ", mesh with slip"
+                      : ", mesh",
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",

@@ -4,7 +4,7 @@
 #include "icosa/tools.h"
 #include "kernels/physics/boundary_types.h"
 
-enum { TRIAL_MAX_CELLS = 64 };
+enum { TRIAL_MAX_CELLS = 64, TRIAL_MAX_MESH_CELLS = 6 };
 
 typedef enum {
   TRIAL_PERIODIC,
@@ -49,6 +49,8 @@ typedef struct {
   trial_mix mix;
   int steps; /* by default four or a few more */
   bool no_graphs;
+  bool mesh;        /* x and y are a warped mesh, which has triangles if it is `stretched` */
+  bool slips;       /* its walls at rest slip */
   bool may_diverge; /* it is skipped if the reference diverges */
 } trial;
 
@@ -58,9 +60,11 @@ typedef struct {
   double nudge;
   double edges[3][TRIAL_MAX_CELLS + 1];
   icosa_boundary patches[6 * FACE_KINDS];
-  int stripes[6 * FACE_KINDS]
-             [2]; /* each condition's number on its boundary, and how many that has */
+  /* Each condition's number on its boundary, how many that has, and whether they vary along z. */
+  int stripes[6 * FACE_KINDS][3];
   icosa_body bodies[2];
+  icosa_mesh_boundary groups[4];
+  char mesh_text[1 << 15];
 } trial_problem;
 
 void trial_describe(const trial *t, trial_problem *described);

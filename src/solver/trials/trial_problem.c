@@ -2,6 +2,7 @@
 #include "solver/trials/trial.h"
 
 #include "base/error.h"
+#include "solver/trials/trial_mesh.h"
 
 #include <math.h>
 
@@ -108,7 +109,7 @@ static icosa_status in_stripe(void *context, const double x[3], double time, dou
                               icosa_error *error) {
   (void)time, (void)error;
   const int *stripe = context;
-  value[0] = (int)(0.83 * (x[0] + x[1] + x[2]) + 0.1) % stripe[1] == stripe[0];
+  value[0] = (int)(0.83 * (x[0] + x[1] + stripe[2] * x[2]) + 0.1) % stripe[1] == stripe[0];
   return ICOSA_OK;
 }
 
@@ -149,7 +150,8 @@ static icosa_boundary boundary_of_kind(const icosa_problem *problem, face_kind k
   return of_kind[kind];
 }
 
-static void describe_mixed(const trial_mix *mix, trial_problem *described) {
+static void describe_mixed(const trial *t, trial_problem *described) {
+  const trial_mix *mix = &t->mix;
   icosa_problem *problem = &described->problem;
   for (int i = 0, used = 0; i < 6; i++) {
     const unsigned kinds = mix->kinds[i / 2][i % 2];
@@ -160,7 +162,7 @@ static void describe_mixed(const trial_mix *mix, trial_problem *described) {
       *b = boundary_of_kind(problem, kind, i / 2, mix->changing[i / 2][i % 2]);
       if (place + 1 == count) break;
       int *stripe = described->stripes[used];
-      stripe[0] = place++, stripe[1] = count;
+      stripe[0] = place++, stripe[1] = count, stripe[2] = !t->mesh;
       b->where = (icosa_formula){in_stripe, stripe, .steady = true};
       b->next = &described->patches[used];
       b = &described->patches[used++];
@@ -222,7 +224,7 @@ static void describe_sides(const trial *t, trial_problem *described) {
     sides[0][0] = inflow, sides[0][1] = outflow;
     break;
   case TRIAL_MIXED:
-    describe_mixed(&t->mix, described);
+    describe_mixed(t, described);
     break;
   case TRIAL_PERIODIC:
     break;
@@ -274,4 +276,5 @@ void trial_describe(const trial *t, trial_problem *described) {
   }
   describe_sides(t, described);
   describe_bodies(t, described);
+  if (t->mesh) describe_mesh(t, described);
 }

@@ -37,7 +37,7 @@ static icosa_status compare_points(comparison *c, point_request request, icosa_e
     if (!points) return OUT_OF_MEMORY(error);
     for (int i = 0; i < request.count[a]; i++) {
       const double share = i == 1 ? 0 : i == 2 ? 1 : fmod((i + 1) * (0.97 - 0.13 * a), 1);
-      points[i] = locate(c->solver->sub, a, grid->from[a] + share * grid->length[a]);
+      points[i] = locate(box_of(c->solver->sub), a, grid->from[a] + share * grid->length[a]);
     }
     request.points[a] = points;
   }
@@ -61,7 +61,7 @@ static icosa_status compare_arrays(comparison *c, flow_snapshot **taken, icosa_e
   const flow_view view = solver_view(c->solver);
   TRY(view_snapshot(&view, closing, count, arrays, taken, error));
   flow_snapshot *snapshot = *taken;
-  TRY(snapshot_take(c->solver->sub, closing, snapshot, error));
+  TRY(snapshot_take(box_of(c->solver->sub), closing, snapshot, error));
   TRY(snapshot_await(snapshot, error));
   node_range piece = view_piece(&view, icosa_rank(), closing);
   for (int a = 0; a < 3; a++)

@@ -1,4 +1,4 @@
-#include "geometry/mesh.h"
+#include "geometry/triangle_mesh.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
@@ -47,7 +47,7 @@ static void halve(triangle *t, int count, int a) {
   }
 }
 
-static void build(const mesh *m, branch b) {
+static void build(const triangle_mesh *m, branch b) {
   mesh_node node = {.box = no_bounds()};
   for (const triangle *t = m->triangles + b.first; t < m->triangles + b.first + b.count; t++) {
     const vector normal = normal_of(t);
@@ -72,7 +72,7 @@ static void build(const mesh *m, branch b) {
 }
 
 /* A distant branch counts as a dipole, as in Barill et al. 2018. */
-static double solid_angle(const mesh *m, branch b, vector p) {
+static double solid_angle(const triangle_mesh *m, branch b, vector p) {
   const mesh_node *node = &m->nodes[b.node];
   const vector away = minus(node->centre, p);
   const double far2 = inner(away, away);
@@ -89,17 +89,17 @@ static double solid_angle(const mesh *m, branch b, vector p) {
   return sum;
 }
 
-static double winding(const mesh *m, vector p) {
+static double winding(const triangle_mesh *m, vector p) {
   return fabs(solid_angle(m, (branch){1, 0, m->count}, p)) / (4 * M_PI);
 }
 
 /* Far less than any feature, and far more than the rounding of the corners. */
-static double hair_of(const mesh *m) {
+static double hair_of(const triangle_mesh *m) {
   return 1e-5 * length_of(minus(m->extent.high, m->extent.low));
 }
 
 /* Whether there is solid on both sides of a triangle, next to a point on it. */
-static bool is_buried_at(const mesh *m, const triangle *t, vector p) {
+static bool is_buried_at(const triangle_mesh *m, const triangle *t, vector p) {
   const vector centre = times(1.0 / 3,
                               plus(plus(corner_of(t, 0), 1, corner_of(t, 1)), 1, corner_of(t, 2))),
                inwards = minus(centre, p), normal = normal_of(t);
@@ -109,7 +109,7 @@ static bool is_buried_at(const mesh *m, const triangle *t, vector p) {
          winding(m, plus(p, -hair / length_of(normal), normal)) > 0.75;
 }
 
-bool mesh_buries(const mesh *m, const triangle *t) {
+bool triangle_mesh_buries(const triangle_mesh *m, const triangle *t) {
   return is_buried_at(m, t, corner_of(t, 0)) && is_buried_at(m, t, corner_of(t, 1)) &&
          is_buried_at(m, t, corner_of(t, 2));
 }
@@ -118,8 +118,8 @@ typedef struct {
   vector p, nearest;
   double least2;
   const triangle *found;
-  const mesh *exposed_in; /* or NULL, to take buried triangles too */
-  int tests_left;         /* of whether one is buried */
+  const triangle_mesh *exposed_in; /* or NULL, to take buried triangles too */
+  int tests_left;                  /* of whether one is buried */
 } search;
 
 static void consider(search *s, const triangle *t, vector candidate) {
@@ -145,7 +145,7 @@ static void search_triangle(const triangle *t, search *s) {
         plus(s->p, inner(minus(corner_of(t, 0), s->p), normal) / inner(normal, normal), normal));
 }
 
-static void search_branch(const mesh *m, branch b, search *s) {
+static void search_branch(const triangle_mesh *m, branch b, search *s) {
   for (int i = 0; i < b.count && b.count <= LEAF; i++)
     search_triangle(&m->triangles[b.first + i], s);
   if (b.count <= LEAF) return;
@@ -156,7 +156,7 @@ static void search_branch(const mesh *m, branch b, search *s) {
     if (gaps[which] < s->least2 && s->tests_left >= 0) search_branch(m, child_of(b, which), s);
 }
 
-double mesh_distance(const mesh *m, vector p, double reach) {
+double triangle_mesh_distance(const triangle_mesh *m, vector p, double reach) {
   enum { MAX_TESTS = 64 };
   const branch root = {1, 0, m->count};
   search s = {p, p, .least2 = reach * reach};
@@ -175,7 +175,7 @@ double mesh_distance(const mesh *m, vector p, double reach) {
 }
 
 /* Around a closed surface the winding number is an integer everywhere. */
-static icosa_status require_closed(const mesh *m, icosa_error *error) {
+static icosa_status require_closed(const triangle_mesh *m, icosa_error *error) {
   enum { SAMPLES = 2000 };
   const vector width = minus(m->extent.high, m->extent.low);
   int inside = 0, doubtful = 0;
@@ -193,12 +193,13 @@ static icosa_status require_closed(const mesh *m, icosa_error *error) {
                           "sheet without thickness");
 }
 
-icosa_status mesh_build(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
+icosa_status triangle_mesh_build(const triangle_list *list, arena *memory, triangle_mesh *m,
+                                 icosa_error *error) {
   int nodes = 2;
   for (int count = list->count; count > LEAF; count -= count / 2)
     nodes *= 2;
-  *m = (mesh){ARENA_NEW(memory, triangle, list->count), list->count,
-              ARENA_NEW(memory, mesh_node, nodes), no_bounds()};
+  *m = (triangle_mesh){ARENA_NEW(memory, triangle, list->count), list->count,
+                       ARENA_NEW(memory, mesh_node, nodes), no_bounds()};
   if (!m->triangles || !m->nodes) return OUT_OF_MEMORY(error);
   memcpy(m->triangles, list->items, (size_t)list->count * sizeof *m->triangles);
   build(m, (branch){1, 0, m->count});
@@ -206,7 +207,8 @@ icosa_status mesh_build(const triangle_list *list, arena *memory, mesh *m, icosa
   return ICOSA_OK;
 }
 
-icosa_status mesh_create(const triangle_list *list, arena *memory, mesh *m, icosa_error *error) {
-  TRY(mesh_build(list, memory, m, error));
+icosa_status triangle_mesh_create(const triangle_list *list, arena *memory, triangle_mesh *m,
+                                  icosa_error *error) {
+  TRY(triangle_mesh_build(list, memory, m, error));
   return require_closed(m, error);
 }

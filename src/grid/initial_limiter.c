@@ -1,6 +1,7 @@
-#include "grid/box/initial_limiter.h"
+#include "grid/initial_limiter.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A cell is tested at its nodes and at both of its ends along each axis. */
 enum { MAX_TESTED = MAX_POINTS + 2, MAX_VALUES = MAX_TESTED * MAX_TESTED * MAX_TESTED };
@@ -25,10 +26,7 @@ static conserved between(const conserved *from, const conserved *to, double shar
   return c;
 }
 
-static conserved read_node(const step_plan *plan, const evaluation *done, int64_t offset) {
-  double m[STATE_MOMENTS];
-  for (int field = 0; field < STATE_MOMENTS; field++)
-    m[field] = plan_get(plan, done->values, offset + field * done->field_stride);
+static conserved conserved_of(const step_plan *plan, const double m[STATE_MOMENTS]) {
   const double rho = 1 + m[MOMENT_DENSITY], *u = m + MOMENT_VELOCITY;
   return (conserved){
       {rho, rho * u[0], rho * u[1], rho * u[2],
@@ -37,20 +35,18 @@ static conserved read_node(const step_plan *plan, const evaluation *done, int64_
            2}};
 }
 
-static void write_node(const step_plan *plan, const evaluation *done, int64_t offset,
-                       const conserved *c) {
+static void put_moments(const step_plan *plan, const conserved *c, double out[STATE_MOMENTS]) {
   const double rho = c->of[MASS], *m = c->of + MOMENTUM;
   const double moments[STATE_MOMENTS] = {rho - 1, m[0] / rho, m[1] / rho, m[2] / rho,
                                          2 * internal_energy(c) / (rho * plan->two_cv) - 1};
-  for (int field = 0; field < STATE_MOMENTS; field++)
-    plan_put(plan, done->values, offset + field * done->field_stride, moments[field]);
+  memcpy(out, moments, sizeof moments);
 }
 
 static int index_of(const int at[3]) { return (at[2] * MAX_TESTED + at[1]) * MAX_TESTED + at[0]; }
 
 /* Adds the polynomial's values at both ends of each axis after those at the nodes. */
 static void extend_to_ends(const step_plan *plan, node_range *points, conserved *values) {
-  const basis *cell = &plan->axis[0].grid.cell;
+  const basis *cell = &plan->cell;
   double weights[2][MAX_POINTS];
   basis_values(cell, 0, weights[0]), basis_values(cell, 1, weights[1]);
   for (int a = 0; a < plan->dimensions; a++) {
@@ -71,26 +67,18 @@ static double scale_to_keep(double least, double mean, double value) {
   return value >= least ? 1 : (mean - least) / (mean - value);
 }
 
-static int64_t offset_of(const evaluation *done, const int corner[3], const int node[3]) {
-  int64_t offset = 0;
-  for (int a = 0; a < 3; a++)
-    offset += (corner[a] + node[a]) * done->stride[a];
-  return offset;
-}
-
-static void limit_cell(const step_plan *plan, const evaluation *done, const int corner[3]) {
-  const basis *cell = &plan->axis[0].grid.cell;
+bool limit_initial_cell(const step_plan *plan, const double *shares,
+                        double (*moments)[STATE_MOMENTS]) {
+  const basis *cell = &plan->cell;
   const node_range nodes = {{0},
                             {cell->points, cell->points, plan->dimensions == 3 ? cell->points : 1}};
   conserved values[MAX_VALUES], mean = {{0}};
   double least_mass = INFINITY, least_energy = INFINITY, scale = 1, energy_scale = 1;
   FOR_EACH_NODE (node, nodes) {
-    const conserved c = values[index_of(node)] =
-        read_node(plan, done, offset_of(done, corner, node));
-    const double weight = cell->weight[node[0]] * cell->weight[node[1]] *
-                          (plan->dimensions == 3 ? cell->weight[node[2]] : 1);
+    const int64_t index = range_index(&nodes, node[0], node[1], node[2]);
+    const conserved c = values[index_of(node)] = conserved_of(plan, moments[index]);
     for (int i = 0; i < CONSERVED_VALUES; i++)
-      mean.of[i] += weight * c.of[i];
+      mean.of[i] += shares[index] * c.of[i];
     least_mass = fmin(least_mass, c.of[MASS]),
     least_energy = fmin(least_energy, internal_energy(&c));
   }
@@ -106,22 +94,10 @@ static void limit_cell(const step_plan *plan, const evaluation *done, const int 
     energy_scale = fmin(energy_scale, scale_to_keep(MIN_SHARE * least_energy,
                                                     internal_energy(&mean), internal_energy(&c)));
   }
-  if (scale * energy_scale == 1) return;
+  if (scale * energy_scale == 1) return false;
   FOR_EACH_NODE (node, nodes) {
     const conserved c = between(&mean, &values[index_of(node)], scale * energy_scale);
-    write_node(plan, done, offset_of(done, corner, node), &c);
+    put_moments(plan, &c, moments[range_index(&nodes, node[0], node[1], node[2])]);
   }
-}
-
-void limit_initial_cells(const subdomain *sub, const evaluation *done) {
-  const step_plan *plan = &sub->plan;
-  int cells[3];
-  for (int a = 0; a < 3; a++)
-    cells[a] = (done->nodes.to[a] - done->nodes.from[a]) / plan->axis[a].grid.cell.points;
-  const int points = plan->axis[0].grid.cell.points;
-#pragma omp parallel for num_threads(plan->threads)
-  for (int64_t i = 0; i < (int64_t)cells[0] * cells[1] * cells[2]; i++)
-    limit_cell(plan, done,
-               (int[]){(int)(i % cells[0]) * points, (int)(i / cells[0] % cells[1]) * points,
-                       (int)(i / cells[0] / cells[1]) * points});
+  return true;
 }
