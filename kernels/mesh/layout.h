@@ -47,6 +47,10 @@ typedef enum {
   GATHER_FIRST,   /* as those three, by edge. They give the boundary's MET values */
   GATHER_BLOCKS,
   GATHER_WEIGHTS,
+  DAMPING_FIRST, /* as those of the stream, but for one direction that stands for all */
+  DAMPING_BLOCKS,
+  DAMPING_WEIGHTS,
+  ONE_DIRECTION, /* int, by velocity: 0 */
   Z_SHIFT_OF,    /* int, by velocity; 0 if it stays in its layer */
   Z_WIDTHS,      /* int, by shift: the layers that a cell along z reads */
   Z_STARTS,      /* int, by shift and by that cell: the first of them */
@@ -136,6 +140,16 @@ LAYOUT int turned_array(const mesh_layout *mesh, int turn, int array) {
 
 LAYOUT int velocity_of_array(const mesh_layout *mesh, int array) {
   return array < mesh->velocities ? array : array - mesh->velocities;
+}
+
+/* Damped streaming first narrows the jumps between cells. That is a product of blocks too, so it
+ * runs as a streaming of its own. */
+LAYOUT mesh_layout damping_layout(const mesh_layout *mesh) {
+  mesh_layout damping = *mesh;
+  for (int i = 0; i <= STREAM_WEIGHTS - STREAM_FIRST; i++)
+    damping.table[STREAM_FIRST + i] = mesh->table[DAMPING_FIRST + i];
+  damping.table[DIRECTION_OF] = mesh->table[ONE_DIRECTION], damping.directions = 1;
+  return damping;
 }
 
 /* A wall reverses the velocity along z too, so the plane and z do not commute. Taking them in turns

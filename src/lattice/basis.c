@@ -33,6 +33,10 @@ static long double legendre(int degree, long double x, long double *slope) {
   return current;
 }
 
+double legendre_mode(int degree, double x) {
+  return degree ? sqrt(2 * degree + 1) * (double)legendre(degree, 2 * x - 1, &(long double){0}) : 1;
+}
+
 static long double gauss_point(int count, int j, double *weight) {
   long double x = -cos(M_PI * (j + 0.75) / (count + 0.5)), slope = 1;
   for (int newton_step = 0; newton_step < 8; newton_step++) {

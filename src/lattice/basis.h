@@ -19,6 +19,9 @@ basis lobatto_basis(int order);
 /* Gauss-Legendre points, shared with no neighbour. */
 basis gauss_basis(int order);
 
+/* Legendre's polynomial on [0, 1], scaled to an rms of 1. */
+double legendre_mode(int degree, double x);
+
 /* Gauss and Legendre's rule on [0, 1], of any number of points. */
 void gauss_rule(int count, double *points, double *weights);
 

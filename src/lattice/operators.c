@@ -229,21 +229,28 @@ icosa_status damped_operator(const grid_axis *axis, double distance, double spre
   return ICOSA_OK;
 }
 
+static void filter_degree(const basis *cell, int degree, double share, const cell_rows *rows) {
+  double mode[MAX_POINTS];
+  for (int i = 0; i < cell->points; i++)
+    mode[i] = legendre_mode(degree, cell->point[i]);
+  for (int k = 0; k < rows->width; k++) {
+    double amount = 0;
+    for (int i = 0; i < cell->points; i++)
+      amount += cell->weight[i] * mode[i] * rows->weight[i * rows->width + k];
+    for (int i = 0; i < cell->points; i++)
+      rows->weight[i * rows->width + k] -= share * amount * mode[i];
+  }
+}
+
 icosa_status filtered_operator(const grid_axis *axis, double distance, double length, arena *memory,
                                banded *shift, icosa_error *error) {
-  const basis *cell = &axis->cell;
+  const int n = axis->cell.points;
   TRY(project(axis, &(projections){1, {shortest_way(axis, distance)}}, memory, shift, error));
-  for (int first = 0; first < shift->rows; first += cell->points) {
-    const double share =
-        filtered_share(axis_width(axis, first / cell->points) / cell->points / length);
-    for (int k = 0; k < shift->width; k++) {
-      double highest = 0;
-      for (int i = 0; i < cell->points; i++)
-        highest += cell->highest[i] * row_of(shift, first + i)[k];
-      for (int i = 0; i < cell->points; i++)
-        row_of(shift, first + i)[k] -= share * highest * cell->highest[i] / cell->weight[i];
-    }
-  }
+  for (int cell = 0; cell < axis->cells; cell++)
+    for (int degree = 1; degree < n; degree++)
+      filter_degree(&axis->cell, degree,
+                    filtered_share(axis_width(axis, cell) / n / length, degree, n - 1),
+                    &(cell_rows){row_of(shift, cell * n), shift->width, 0});
   find_range(shift);
   return ICOSA_OK;
 }

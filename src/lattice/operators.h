@@ -23,9 +23,12 @@ icosa_status shift_operator(const grid_axis *axis, shift_method method, double d
 icosa_status damped_operator(const grid_axis *axis, double distance, double spread, arena *memory,
                              banded *shift, icosa_error *error);
 
-/* The share of its highest polynomials that a mesh's damped streaming takes from a cell in a step,
- * given the spacing of its nodes in lengths of the lattice. */
-static inline double filtered_share(double spacing) { return spacing > 0.5 ? 0.5 / spacing : 1; }
+/* The share of its polynomials of one degree that a mesh's damped streaming takes from a cell in a
+ * step. The spacing of the nodes is in lengths of the lattice. Straight lines stay as they are. */
+static inline double filtered_share(double spacing, int degree, int order) {
+  const double ratio = (double)degree / order, share = spacing > 4 ? 2 / spacing : 0.5;
+  return degree < 2 && degree < order ? 0 : share * ratio * ratio * ratio * ratio;
+}
 
 /* The projection, followed by that filter. `length` is the lattice's. */
 icosa_status filtered_operator(const grid_axis *axis, double distance, double length, arena *memory,

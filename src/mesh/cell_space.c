@@ -1,5 +1,7 @@
 #include "mesh/cell_space.h"
 
+#include "lattice/operators.h"
+
 #include <lapacke.h>
 #include <string.h>
 
@@ -97,27 +99,35 @@ static double weighted_product(int n, const double *areas, const double *a, cons
   return sum;
 }
 
-/* The modes that it keeps come from Gram and Schmidt's process, with the areas as weights. */
-void find_filter(const cell_space *space, const double *areas, double share, double *filter) {
-  const int n = space->nodes, degrees = space->line.points - 1;
+/* Makes a mode orthonormal to those before it by Gram and Schmidt's process, with the areas as
+ * weights. */
+static void add_mode(const cell_space *space, const double *areas, int in_r, int in_s, int count,
+                     double (*modes)[MAX_CELL_NODES]) {
+  const int n = space->nodes;
+  double *mode = modes[count];
+  for (int a = 0; a < n; a++)
+    mode[a] = legendre_mode(in_r, node_in_cell(space, a).x) *
+              legendre_mode(in_s, node_in_cell(space, a).y);
+  for (int k = 0; k <= count; k++) {
+    const double product = weighted_product(n, areas, mode, modes[k]);
+    for (int a = 0; a < n; a++)
+      mode[a] = k < count ? mode[a] - product * modes[k][a] : mode[a] / sqrt(product);
+  }
+}
+
+void find_filter(const cell_space *space, const double *areas, double spacing, double *filter) {
+  const int n = space->nodes, order = space->line.points - 1;
   double modes[MAX_CELL_NODES][MAX_CELL_NODES];
   for (int a = 0; a < n * n; a++)
-    filter[a] = a % (n + 1) ? 0 : 1 - share;
-  for (int m = 0; m < degrees * degrees; m++) {
-    double *mode = modes[m];
-    const int in_r = m % degrees, in_s = m / degrees;
-    for (int a = 0; a < n; a++)
-      mode[a] = cos(in_r * acos(2 * node_in_cell(space, a).x - 1)) *
-                cos(in_s * acos(2 * node_in_cell(space, a).y - 1));
-    for (int k = 0; k <= m; k++) {
-      const double product = weighted_product(n, areas, mode, modes[k]);
-      for (int a = 0; a < n; a++)
-        mode[a] = k < m ? mode[a] - product * modes[k][a] : mode[a] / sqrt(product);
+    filter[a] = a % (n + 1) == 0;
+  for (int degree = 0, count = 0; degree <= order; degree++)
+    for (int k = -degree; k <= degree; k++, count++) {
+      add_mode(space, areas, k < 0 ? degree + k : degree, k < 0 ? degree : degree - k, count,
+               modes);
+      for (int a = 0; a < n * n; a++)
+        filter[a] -= filtered_share(spacing, degree, order) * modes[count][a / n] *
+                     modes[count][a % n] * areas[a % n];
     }
-    for (int a = 0; a < n; a++)
-      for (int b = 0; b < n; b++)
-        filter[a * n + b] += share * mode[a] * mode[b] * areas[b];
-  }
 }
 
 void multiply_cell_matrix(const cell_space *space, const double *a, bool transposed,

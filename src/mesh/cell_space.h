@@ -34,8 +34,9 @@ void node_areas(const cell_space *space, const quad *cell, double *areas);
 /* C, the inverse square root of D^-1 M. False if the cell is too distorted for it. */
 bool find_normaliser(const cell_space *space, const quad *cell, const double *areas, double *c);
 
-/* The matrix that removes this share of the polynomials of the highest degree in r or in s. */
-void find_filter(const cell_space *space, const double *areas, double share, double *filter);
+/* The matrix that takes a share from the polynomials of each degree, which is the higher of those
+ * in r and in s. `spacing` is as for filtered_share. */
+void find_filter(const cell_space *space, const double *areas, double spacing, double *filter);
 
 /* product = a b, where b has `columns`. With `transposed` it takes the transpose of a. */
 void multiply_cell_matrix(const cell_space *space, const double *a, bool transposed,

@@ -85,7 +85,14 @@ static const candidate for_jumps[] = {
     {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
      ICOSA_CENTRAL, true, 0.7, 1.25},
     {"the flow has strong jumps, and noise would grow without added viscosity", ICOSA_DAMPED,
-     ICOSA_CENTRAL, true, 0.7, 1.6}};
+     ICOSA_CENTRAL, true, 0.7, 1.6},
+    {"the flow has strong jumps, and noise would grow without a short step", ICOSA_DAMPED,
+     ICOSA_CENTRAL, false, 0.35, 1},
+    {"the flow has strong jumps, and noise would grow without a short step", ICOSA_DAMPED,
+     ICOSA_CENTRAL, false, 0.35, 1.25}};
+
+/* The last ones for jumps serve only a mesh, whose damping is weaker than a box's. */
+enum { FOR_MESHES_ONLY = 2 };
 
 static double velocity_bound(const expected_states *expected, extreme which, int a) {
   return expected->all.at[which + a].velocity[a];
@@ -274,7 +281,7 @@ icosa_status choose_scheme(flow_domain *domain, const expected_states *expected,
              jumps = expected->jump >= STRONG_JUMP;
   const candidate *list = !compressible ? for_isothermal : jumps ? for_jumps : for_smooth_gas;
   const int count = !compressible ? COUNT_OF(for_isothermal)
-                    : jumps       ? COUNT_OF(for_jumps)
+                    : jumps       ? COUNT_OF(for_jumps) - (domain->grid->mesh ? 0 : FOR_MESHES_ONLY)
                                   : COUNT_OF(for_smooth_gas);
   scheme_choice tried[COUNT_OF(for_smooth_gas)];
   int best = -1;

@@ -46,7 +46,8 @@ double domain_shift(const flow_domain *domain, int axis, double xi) {
 }
 
 double domain_spread(const flow_domain *domain, int axis) {
-  if (domain->problem.scheme.streaming != ICOSA_DAMPED || domain->grid->mesh) return 0;
+  if (domain->problem.scheme.streaming != ICOSA_DAMPED || (domain->grid->mesh && axis < 2))
+    return 0;
   return 2 * set_reach(&domain->set, axis) * domain->unit.speed * domain->unit.time;
 }
 

@@ -122,7 +122,9 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,
                                 arena *memory, banded *op, icosa_error *error) {
   const double distance = domain_shift(domain, a, xi), spread = domain_spread(domain, a);
-  if (domain->grid->mesh && domain->problem.scheme.streaming == ICOSA_DAMPED)
+  /* In the plane of a mesh this is only a model for the stability analysis. It leaves out the
+   * damping of the jumps, which does not reach the waves that grow fastest. */
+  if (domain->grid->mesh && a < 2 && domain->problem.scheme.streaming == ICOSA_DAMPED)
     return filtered_operator(axis, distance, domain->unit.speed * domain->unit.time, memory, op,
                              error);
   if (spread > 0) return damped_operator(axis, distance, spread, memory, op, error);

@@ -124,6 +124,15 @@ static void run_mesh_pass(mesh_solver *self, mesh_pass pass, int64_t step) {
   if (pass.plane) swap_populations(&self->store);
 }
 
+static void damp_jumps(mesh_solver *self) {
+  const mesh_layout damping = damping_layout(self->mesh);
+#pragma omp parallel for num_threads(self->store.head.plan->threads) schedule(static)
+  for (int place = 0; place < damping.cells; place++)
+    stream_in_plane(&damping, flow_in(self, self->store.buffers[MESH_POPULATIONS]),
+                    self->store.spare, place);
+  swap_populations(&self->store);
+}
+
 static icosa_status run_after_exchange(mesh_solver *self, mesh_pass pass, int64_t step,
                                        icosa_error *error) {
   const mesh_plan *plan = self->store.head.plan->mesh;
@@ -142,6 +151,7 @@ static icosa_status advance_on_mesh(backend *head, int64_t first_step, int64_t s
     const bool z_last = z_comes_last(self->mesh, step);
     if (z_comes_first(self->mesh, step) && (!alone || step == first_step))
       TRY(run_after_exchange(self, (mesh_pass){.z = true}, step, error));
+    if (head->plan->mesh->damps) damp_jumps(self);
     run_mesh_pass(
         self,
         (mesh_pass){true, z_last && alone, !z_last || alone, z_last && alone && step + 1 < end},

@@ -90,13 +90,16 @@ static void meet_node(const mesh_reference *self, int64_t offset, const double *
 #undef AT
 }
 
-/* One row of the product of a target's blocks. `first_table` is STREAM_FIRST or GATHER_FIRST. */
+/* One row of the product of a target's blocks. `first_table` is the first of their three tables. */
 static double product(const mesh_reference *self, mesh_table first_table, int target, int array,
                       int layer, int row) {
   const mesh_layout *mesh = self->mesh;
-  const int *first = TABLE(int, mesh, first_table) + target * mesh->directions +
-                     TABLE(int, mesh, DIRECTION_OF)[array % mesh->velocities];
-  const int rows = first_table == STREAM_FIRST ? mesh->nodes : mesh->points;
+  const int *first =
+      TABLE(int, mesh, first_table) +
+      (first_table == DAMPING_FIRST
+           ? target
+           : target * mesh->directions + TABLE(int, mesh, DIRECTION_OF)[array % mesh->velocities]);
+  const int rows = first_table == GATHER_FIRST ? mesh->points : mesh->nodes;
   double sum = 0;
   for (int i = first[0]; i < first[1]; i++) {
     const mesh_block block = TABLE(mesh_block, mesh, first_table + 1)[i];
@@ -173,11 +176,14 @@ static double along_z(const mesh_reference *self, int array, int cell, int layer
   return sum;
 }
 
-static icosa_status stream(mesh_reference *self, bool in_plane, int64_t step, icosa_error *error) {
+/* `table` says which: STREAM_FIRST, DAMPING_FIRST or Z_WEIGHTS. */
+static icosa_status stream(mesh_reference *self, mesh_table table, int64_t step,
+                           icosa_error *error) {
   const mesh_layout *mesh = self->mesh;
   const mesh_plan *plan = self->plan->mesh;
+  const bool in_plane = table != Z_WEIGHTS;
   if (!in_plane && plan->exchange) TRY(plan->exchange(plan->context, error));
-  (in_plane ? meet_edges : meet_ends)(self, step, true);
+  if (table != DAMPING_FIRST) (in_plane ? meet_edges : meet_ends)(self, step, true);
   const node_range all = {{0}, {mesh->nodes, mesh->layers, mesh->cells}};
   for (int array = 0; array < mesh->populations; array++)
     FOR_EACH_NODE (i, all) {
@@ -185,7 +191,7 @@ static icosa_status stream(mesh_reference *self, bool in_plane, int64_t step, ic
       ((double *)
            self->store.spare)[array * mesh->array_stride + layer_offset(mesh, cell, i[1]) + i[0]] =
           in_plane ? population_at(self, array, cell, i[1])[i[0]] +
-                         product(self, STREAM_FIRST, i[2], array, i[1], i[0])
+                         product(self, table, i[2], array, i[1], i[0])
                    : along_z(self, array, cell, i[1], i[0]);
     }
   swap_populations(&self->store);
@@ -235,9 +241,10 @@ static icosa_status advance(backend *head, int64_t first_step, int64_t steps, ic
   const mesh_layout *mesh = self->mesh;
   const int layers = min_int(mesh->layers, mesh->points);
   for (int64_t step = first_step; step < first_step + steps; step++) {
-    if (z_comes_first(mesh, step)) TRY(stream(self, false, step, error));
-    TRY(stream(self, true, step, error));
-    if (z_comes_last(mesh, step)) TRY(stream(self, false, step, error));
+    if (z_comes_first(mesh, step)) TRY(stream(self, Z_WEIGHTS, step, error));
+    if (self->plan->mesh->damps) TRY(stream(self, DAMPING_FIRST, step, error));
+    TRY(stream(self, STREAM_FIRST, step, error));
+    if (z_comes_last(mesh, step)) TRY(stream(self, Z_WEIGHTS, step, error));
     for (int cell = 0; cell < mesh->cells; cell++)
       for (int layer = 0; layer < mesh->layers; layer += layers)
         collide_cell(self, cell, layer, layers);

@@ -4,7 +4,6 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "grid/mesh/gather.h"
-#include "lattice/operators.h"
 
 #include <omp.h>
 #include <string.h>
@@ -162,7 +161,7 @@ static void find_finish(const assembly *a, int cell, double *finish) {
   const int n = a->space->nodes;
   const double spacing = quad_thickness(&a->paths.mesh->cells[cell]) / a->space->line.points /
                          lattice_length(a->sub->domain);
-  if (is_damped(a)) find_filter(a->space, areas_of(a, cell), filtered_share(spacing), finish);
+  if (is_damped(a)) find_filter(a->space, areas_of(a, cell), spacing, finish);
   for (int i = 0; i < n * n; i++)
     finish[i] = (is_damped(a) ? finish[i] : i % (n + 1) == 0) / areas_of(a, cell)[i % n];
 }

@@ -23,7 +23,7 @@ static double count_blocks(const flow_domain *domain, double *directions) {
                   : (domain->problem.scheme.streaming == ICOSA_DAMPED) * grid->mesh.cell_count;
   }
   *directions = count;
-  return blocks;
+  return blocks + (domain->problem.scheme.streaming == ICOSA_DAMPED) * 5.0 * grid->mesh.cell_count;
 }
 
 static icosa_status count_layers(const flow_domain *domain, double *layers, double *ghosts,

@@ -13,6 +13,7 @@ typedef struct mesh_plan {
   int field_arrays;
   bool has_places;
   bool edges_work; /* some edge has a rule that is not idle */
+  bool damps;      /* the damping_layout runs before each streaming in the plane */
   int z_reach;     /* the most layers beyond an end that streaming reads */
   /* Fills the ghosts that other ranks hold, by the back end's `copy`; NULL on one rank. */
   icosa_status (*exchange)(void *context, icosa_error *error);

@@ -113,7 +113,7 @@ typedef struct {
   banded ops[ICOSA_MAX_VELOCITIES + 1]; /* the first is unused */
 } z_shifts;
 
-/* Damped streaming filters the velocities that have no part along z too. */
+/* Damped streaming damps the velocities that have no part along z too. */
 static icosa_status find_z_shifts(mesh_subdomain *sub, z_shifts *found, icosa_error *error) {
   mesh_layout *mesh = &sub->mesh.layout;
   const bool damped =

@@ -71,6 +71,7 @@ static icosa_status create(const flow_domain *domain, const backend_kind *kind,
   TRY(join_ranks(sub, error));
   TRY(find_patches(sub, error));
   TRY(plan_blocks(sub, error));
+  TRY(plan_damping(sub, error));
   TRY(kind->create_on_mesh(&sub->plan, options->path, &sub->head.engine, error));
   if (sub->head.engine->works_ahead) free_blocks(sub);
   TRY(update_fields(sub, 0, true, error));

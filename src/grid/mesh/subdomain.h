@@ -103,6 +103,9 @@ boundary_point patch_point(const mesh_subdomain *sub, const patch *p, int node, 
 icosa_status plan_blocks(mesh_subdomain *sub, icosa_error *error);
 void free_blocks(mesh_subdomain *sub);
 
+/* damping.c */
+icosa_status plan_damping(mesh_subdomain *sub, icosa_error *error);
+
 /* fields.c: the force, the sponges and the spacing at each node, for the collision that ends at
  * `step`. Without `all`, it sets only those that change with time. */
 icosa_status update_fields(mesh_subdomain *sub, int64_t step, bool all, icosa_error *error);
