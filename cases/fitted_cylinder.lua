@@ -21,6 +21,10 @@ return {
   end,
   output = {
     diagnostics_every = 0.1,
-    pictures = { { field = "vorticity_z", window = { from = { -2, -3 }, to = { 12, 3 } }, range = { -3, 3 } } },
+    probes = { z and { name = "span", from = { 3, 0, 0 }, to = { 3, 0, span }, points = 25, every = 1 } },
+    pictures = {
+      { field = "vorticity_z", window = { from = { -2, -3 }, to = { 12, 3 } }, range = { -3, 3 } },
+      z and { field = "vorticity_x", normal = "y", at = 0, window = { from = { -1, 0 }, to = { 9, span } } },
+    },
   },
 }

@@ -6,10 +6,13 @@ return {
   velocity_set = "D2Q9",
   grid = { mesh = param("mesh", "meshes/annulus.msh"), order = param("order", 3) },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
-  time = { stop = param("stop", 10), cfl = param("cfl") },
+  time = { stop = param("stop", 10), step = param("step") },
   boundaries = {
     inner = { type = "wall", velocity = function(x, y) return { -y, x } end },
     outer = { type = "wall" },
   },
-  output = { pictures = { { field = "mach" } } },
+  output = {
+    probes = { { name = "gap", from = { 0.6, 0.8 }, to = { 1.2, 1.6 }, points = 41 } },
+    pictures = { { field = "mach" } },
+  },
 }

@@ -77,9 +77,10 @@ target_link_libraries(cuda_device PRIVATE icosa_flags)
 list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_device>)
 
 foreach(precision double single)
-  add_library(cuda_${precision} OBJECT src/backend/cuda/variant.cu)
+  add_library(cuda_${precision} OBJECT src/backend/cuda/variant.cu src/backend/cuda/mesh.cu)
   target_link_libraries(cuda_${precision} PRIVATE icosa_flags)
-  target_compile_definitions(cuda_${precision} PRIVATE CUDA_VARIANT=cuda_create_${precision})
+  target_compile_definitions(cuda_${precision} PRIVATE
+    CUDA_VARIANT=cuda_create_${precision} CUDA_MESH_VARIANT=cuda_mesh_${precision})
   list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_${precision}>)
 endforeach()
 target_compile_definitions(cuda_single PRIVATE KERNELS_SINGLE)

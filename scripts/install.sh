@@ -25,8 +25,8 @@ build)
     libcairo2-dev libglib2.0-dev libicu-dev fonts-dejavu-core check libopenmpi-dev openmpi-bin
   ;;
 python)
-  # The tests build a locale with decimal commas, and the Debian package.
-  install_packages python3 python3-venv locales dpkg-dev file
+  # The tests build meshes, a locale with decimal commas, and the Debian package.
+  install_packages python3 python3-venv gmsh locales dpkg-dev file
   if ! cmp -s tests/requirements.txt .venv/requirements.txt; then
     echo "Installing into .venv: $(xargs <tests/requirements.txt)"
     python3 -m venv .venv

@@ -14,6 +14,7 @@ sys.path.insert(0, str(BUILD / "python"))
 EVERYTHING = ROOT / "tests/data/everything.lua"
 WIDE_RANGE = ROOT / "tests/data/wide_range.lua"
 WITH_BODIES = ROOT / "tests/data/with_bodies.lua"
+ON_MESH = ROOT / "tests/data/on_mesh.lua"
 LAUNCHER = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-np"]
 
 needs_mpi = pytest.mark.skipif(

@@ -1,5 +1,6 @@
 /* The readers of text, tables and cases, on files as people save them and on mutated ones. */
 #include "base/csv.h"
+#include "base/error.h"
 #include "base/text.h"
 #include "geometry/repair.h"
 #include "geometry/solid.h"
@@ -158,6 +159,22 @@ static icosa_status read_set(const char *path, icosa_error *error) {
   return icosa_set_load(path, &(icosa_set){0}, error);
 }
 
+static icosa_status read_mesh(const char *path, icosa_error *error) {
+  const icosa_mesh_boundary all = {.boundary.type = ICOSA_WALL, .curved = true};
+  const icosa_problem problem = {"D2Q9",
+                                 1,
+                                 .fluid = {.sound_speed = 1, .kinematic_viscosity = 1},
+                                 .time = {.cfl = 1, .steps = 1},
+                                 .scheme.manual = true,
+                                 .mesh = {path, .boundary_count = 1, .boundaries = &all}};
+  icosa_solver *solver = NULL;
+  const icosa_status status = icosa_solver_create(
+      &problem, &(icosa_options){.backend = ICOSA_CPU, .threads = 1}, &solver, error);
+  icosa_solver_destroy(solver);
+  if (status != ICOSA_OK) error_add_context(error, "%s", path);
+  return status;
+}
+
 #define FACET(a, b, c)                                                                             \
   "facet normal 0 0 0 outer loop vertex " a " vertex " b " vertex " c " endloop endfacet\n"
 
@@ -179,7 +196,20 @@ static const struct {
     {"STL file", read_stl,
      "solid t\n" FACET("0 0 0", "0 1 0", "1 0 0") FACET("0 0 0", "1 0 0", "0 0 1")
          FACET("0 0 0", "0 0 1", "0 1 0") FACET("1 0 0", "0 1 0", "0 0 1") "endsolid t\n"},
-    {"outline", read_outline, "wing\n3. 3.\n\n0 0\n0.3 0.4\n1 0\n\n0 0\n0.3 -0.3\n1 0\n"}};
+    {"outline", read_outline, "wing\n3. 3.\n\n0 0\n0.3 0.4\n1 0\n\n0 0\n0.3 -0.3\n1 0\n"},
+    {"Gmsh 2.2", read_mesh,
+     "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n1 1 \"a\"\n$EndPhysicalNames\n"
+     "$Nodes\n9\n1 0 0 0\n2 2 0 0\n3 2 2 0\n4 0 2 0\n5 1 0.1 0\n6 2 1 0\n7 1 2 0\n8 0 1 0\n9 1 1 "
+     "0\n$EndNodes\n"
+     "$Elements\n2\n1 8 2 1 1 1 2 5\n2 10 2 2 1 1 2 3 4 5 6 7 8 9\n$EndElements\n"},
+    {"Gmsh 4.1", read_mesh,
+     "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 1 0 0\n1 0 0 0 1 1 0 1 7 0\n$EndEntities\n"
+     "$Nodes\n1 4 1 4\n2 1 0 4\n1\n2\n3\n4\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n$EndNodes\n"
+     "$Elements\n2 2 1 2\n1 1 1 1\n1 1 2\n2 1 3 1\n2 1 2 3 4\n$EndElements\n"
+     "$Periodic\n1\n1 2 4\n0\n2\n2 1\n3 4\n$EndPeriodic\n"},
+    {"SU2", read_mesh,
+     "NDIME= 2\nNELEM= 2\n9 0 1 2 3 0\n5 1 4 2 1\nNPOIN= 5\n0 0\n1 0\n1 1\n0 1\n2 0.5\n"
+     "NMARK= 1\nMARKER_TAG= a\nMARKER_ELEMS= 1\n3 0 1\n"}};
 
 /* ICOSA_FUZZ_TRIALS makes it longer. The sanitizers see what a status cannot. */
 TABLE_TEST(mutated_files_are_read_or_refused, readers) {

@@ -31,6 +31,9 @@ from runs import Runner
         "sliding_wall",
         "couette_mach3",
         "taylor_couette",
+        "fitted_couette",
+        "diamond",
+        "cylinder_array",
         "continued_run",
     ],
 )

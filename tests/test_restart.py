@@ -13,6 +13,7 @@ import pytest
 from conftest import (
     EVERYTHING,
     ROOT,
+    ON_MESH,
     WIDE_RANGE,
     WITH_BODIES,
     assert_same_tables,
@@ -205,7 +206,9 @@ def test_damage_is_refused_or_harmless():
     assert refused > 10
 
 
-@pytest.mark.parametrize(("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2), (WITH_BODIES, 3)])
+@pytest.mark.parametrize(
+    ("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2), (WITH_BODIES, 3), (ON_MESH, 4)]
+)
 def test_a_checkpoint_of_each_format_opens(case, version):
     run(case, "whole", steps=48)
     run(case, "old")

@@ -1,6 +1,5 @@
-// The gap between circles of radius 1 and 2, as one ring of 8 by 1 cells. grid.refine splits those.
-// `quarter` and `across` give more cells that each follow the circles.
-DefineConstant[ quarter = 2, across = 1 ];
+// The gap between circles of radius 1 and 2, with `quarter` by `across` cells in each quarter.
+DefineConstant[ quarter = 8, across = 4 ];
 Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0};
 Line(1) = {1, 2};
 Transfinite Curve{1} = across + 1;

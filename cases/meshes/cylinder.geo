@@ -1,31 +1,35 @@
-// A cylinder of diameter 1 in a far field of radius 50. Rings of cells hold the boundary layer.
-// Free cells grow from there, more slowly along the wake. `fine` divides all their sizes.
+// A cylinder of diameter 1 in a far field of radius 50. Rings of cells hold the boundary layer, and
+// grow from there. They are closest along the wake. `fine` multiplies the cells along each direction.
 DefineConstant[ fine = 1 ];
-Point(1) = {0.5, 0, 0}; Point(2) = {1.2, 0, 0};
-Line(1) = {1, 2};
-Transfinite Curve{1} = 3 * fine + 1 Using Progression 1.9 ^ (1 / fine);
-spoke = 1;
-For i In {0:3}
-  swept[] = Extrude {{0, 0, 1}, {0, 0, 0}, Pi / 2} { Curve{spoke}; Layers{4 * fine}; Recombine; };
-  spoke = swept[0]; rings[i] = swept[1]; rim[i] = Abs(swept[2]); wall[i] = Abs(swept[3]);
+Point(1) = {0, 0, 0};
+radii[] = {0.5, 4, 50};
+cells[] = {8, 6}; growth[] = {1.35, 1.55};
+// The angles that part the wake from the flanks and the front, on each of the three circles.
+wake[] = {60, 32, 25}; flank[] = {140, 120, 120};
+For k In {0:2}
+  angles[] = {-wake[k], wake[k], flank[k], -flank[k]};
+  For i In {0:3}
+    Point(10 * k + 10 + i) = {radii[k] * Cos(angles[i] * Pi / 180), radii[k] * Sin(angles[i] * Pi / 180), 0};
+  EndFor
+  For i In {0:3}
+    Circle(10 * k + 10 + i) = {10 * k + 10 + i, 1, 10 * k + 10 + (i + 1) % 4};
+  EndFor
+  Transfinite Curve{10 * k + 10} = 6 * fine + 1;
+  Transfinite Curve{10 * k + 11, 10 * k + 13} = 4 * fine + 1;
+  Transfinite Curve{10 * k + 12} = 4 * fine + 1;
 EndFor
-
-Point(100) = {0, 0, 0};
-For i In {0:3}
-  Point(101 + i) = {50 * Cos(i * Pi / 2), 50 * Sin(i * Pi / 2), 0};
+For k In {0:1}
+  For i In {0:3}
+    Line(10 * k + 50 + i) = {10 * k + 10 + i, 10 * k + 20 + i};
+    Transfinite Curve{10 * k + 50 + i} = cells[k] * fine + 1 Using Progression growth[k] ^ (1 / fine);
+  EndFor
+  For i In {0:3}
+    block = 10 * k + 10 + i;
+    Curve Loop(block) = {block + 40, block + 10, -(10 * k + 50 + (i + 1) % 4), -block};
+    Plane Surface(block) = {block};
+  EndFor
 EndFor
-For i In {0:3}
-  Circle(101 + i) = {101 + i, 100, 101 + (i + 1) % 4};
-EndFor
-Transfinite Curve{101:104} = 4 * fine + 1;
-Curve Loop(101) = {101:104}; Curve Loop(102) = {rim[]};
-Plane Surface(100) = {101, 102};
-
-Field[1] = MathEval;
-Field[1].F = Sprintf("(0.25 + 0.1 * Sqrt(x^2 + y^2) + 0.3 * (Sqrt(x^2 + 4 * y^2) - x) / 1.2 + 0.003 * x^2) / %g", fine);
-Background Field = 1;
-Mesh.MeshSizeExtendFromBoundary = 0;
-Mesh.Algorithm = 6; Mesh.RecombineAll = 1; Mesh.Smoothing = 10;
-Physical Curve("cylinder") = {wall[]};
-Physical Curve("far") = {101:104};
-Physical Surface("fluid") = {rings[], 100};
+Transfinite Surface{:}; Recombine Surface{:};
+Physical Curve("cylinder") = {10:13};
+Physical Curve("far") = {30:33};
+Physical Surface("fluid") = Surface{:};

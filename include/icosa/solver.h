@@ -106,7 +106,7 @@ typedef struct {
   /* These are 0 on a box. The quality is the least ratio of a cell's Jacobians. */
   int mesh_cells, split_triangles;
   double mesh_quality;
-  bool softens_start; /* a stream that would strike a wall at Mach 0.8 or more is slowed near it */
+  bool softens_start; /* a stream that would strike a wall at Mach 0.8 or more is turned near it */
 } icosa_derived;
 
 typedef struct {

@@ -73,13 +73,20 @@ INLINE void gather_at_end(const mesh_layout *mesh, mesh_flow flow, int end, int 
   const int64_t patch = end_patch(mesh, end, cell);
   const bool reflects = rule_reflects(rule_at(flow.boundary, mesh, patch));
   const int shift = TABLE(int, mesh, Z_SHIFT_OF)[velocity_of_array(mesh, array)],
-            source = reflects ? turned_array(mesh, BOUNCE_BACK, array) : array;
+            opposite = turned_array(mesh, BOUNCE_BACK, array);
   const real *weights =
-      reflects ? TABLE(real, mesh, END_FLUXES) + (end * mesh->z_shifts + shift) * mesh->ghosts
-               : TABLE(real, mesh, END_TRACES);
+      TABLE(real, mesh, END_FLUXES) + (end * mesh->z_shifts + shift) * mesh->ghosts;
   value sum = splat(0);
-  for (int depth = 0; depth < (reflects ? mesh->ghosts : mesh->points); depth++)
-    sum += weights[depth] * load(from_end(mesh, flow, end, cell, depth, source) + at);
+  for (int depth = 0; depth < (reflects ? mesh->ghosts : mesh->points); depth++) {
+    const value own = load(from_end(mesh, flow, end, cell, depth, array) + at),
+                other = load(from_end(mesh, flow, end, cell, depth, opposite) + at);
+    if (reflects)
+      sum += weights[depth] * other;
+    else
+      sum += (TABLE(real, mesh, END_TRACES)[depth] * (own + other) +
+              (real)(depth == 0) * (own - other)) /
+             2;
+  }
   store(flow.boundary + (first_met(mesh) + array) * mesh->boundary_stride + patch + at, sum);
 }
 

@@ -76,7 +76,7 @@ enum { RULE_KIND = 31, RULE_SLIPS = 32, RULE_IS_IDLE = 64 };
  * FIRST_CROSSING: see the functions below. */
 enum {
   PATCH_RULE,
-  PATCH_RATE, /* per step, at which an open patch's held state follows the flow */
+  PATCH_RATE, /* per step, at which an open patch's or an inflow's held state follows the flow */
   PATCH_NORMAL,
   PATCH_HELD = PATCH_NORMAL + 3, /* a state that lasts from step to step */
   PATCH_STRESS =
@@ -111,8 +111,9 @@ LAYOUT int64_t end_patch(const mesh_layout *mesh, int end, int cell) {
 }
 
 /* From FIRST_CROSSING on, each pair of opposite velocities has the rate |xi.n| at which they cross
- * the patch. Then come the MET values. At an open patch they are the populations on it. At a wall
- * they are the flux into the wall of each population's opposite. */
+ * the patch. Then come the MET values. At an open patch they are the populations on it, but with
+ * the odd part of those on the nearest node. At a wall they are the flux into the wall of each
+ * population's opposite. */
 LAYOUT int first_met(const mesh_layout *mesh) { return FIRST_CROSSING + mesh->velocities / 2; }
 
 /* An open patch lets these populations in. A wall adds them to those that bounce back. */

@@ -48,6 +48,20 @@ INLINE flow_state state_outside(const model *m, const patch_node *at, const flow
   return outside;
 }
 
+/* The viscous stress goes on through the boundary. MET holds the departure from equilibrium after
+ * a collision, which goes with tau - 1. What crosses in the course of a step goes with tau - 1/2,
+ * which is `excess`. */
+INLINE void pass_stress(const model *m, const patch_node *at, value excess, const fluid_kind kind) {
+  const value left = excess - (real)0.5,
+              share = excess * left / (left * left + (real)(ERASING_RANGE * ERASING_RANGE)) / 2;
+  for (int family = 0; family < (kind.compressible ? 2 : 1); family++) {
+    const node met = from_array(at->met, family * m->velocities),
+               added = from_array(at->added, family * m->velocities);
+    for (int i = 0; i < m->velocities / 2 * 2; i++)
+      put(added, i, get(added, i) + share * even_part(met, i / 2));
+  }
+}
+
 /* Fills ADDED, and overwrites MET. Returns the state that the next step starts from. */
 INLINE flow_state apply_open_rule(const model *m, const patch_node *at, const fluid_kind kind) {
   if ((at->rule & RULE_KIND) == FACE_FAR_FIELD) {
@@ -61,13 +75,7 @@ INLINE flow_state apply_open_rule(const model *m, const patch_node *at, const fl
   inner.temperature = value_max(inner.temperature, least);
   const flow_state outside = state_outside(m, at, &inner, kind);
   blend_equilibrium(m, at->added, 0, &outside, 1, kind);
-  /* The stress goes on through the boundary, so each population takes its opposite's departure. */
-  for (int array = 0; array < (kind.compressible ? 2 : 1) * m->velocities; array++) {
-    const int family = array < m->velocities ? 0 : m->velocities, opposite = (array - family) ^ 1;
-    if (opposite < m->velocities)
-      put(at->added, array,
-          get(at->added, array) + (real)RETURNED_STRESS * get(at->met, family + opposite));
-  }
+  pass_stress(m, at, own_excess(m, &inner, kind), kind);
   const value rate = get(at->arrays, PATCH_RATE);
   held.density += rate * (inner.density - held.density);
   held.temperature += rate * (inner.temperature - held.temperature);

@@ -113,6 +113,10 @@ INLINE void add_motion(const model *m, const patch_node *at, flow_state *wall, w
     if (kind.compressible) put_odd(g, pair, of_g);
     count_addition(m, at, pair, of_f, of_g, sums, kind);
   }
+  if (m->velocities % 2) { /* the population at rest is its own opposite */
+    put(at->added, m->velocities - 1, splat(0));
+    if (kind.compressible) put(g, m->velocities - 1, splat(0));
+  }
   UNROLL
   for (int a = 0; a < 3; a++)
     wall->u[a] += change[a];
@@ -189,5 +193,12 @@ INLINE flow_state apply_wall_rule(const model *m, const patch_node *at, const fl
                              (m->two_cv + 2));
   wall.density =
       (pressure - wall.temperature - speed * speed) / (1 + wall.temperature + speed * speed);
+  if (which != FACE_INFLOW) return wall;
+  /* An inflow goes by its mean pressure. Sound then meets a fixed mass flux, and gains no energy.
+   */
+  const value mean = excess_pressure(&at->held);
+  wall.density =
+      (mean + get(at->arrays, PATCH_RATE) * (excess_pressure(&wall) - mean) - wall.temperature) /
+      (1 + wall.temperature);
   return wall;
 }

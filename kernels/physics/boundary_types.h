@@ -42,8 +42,9 @@ enum {
  * collision does not damp that departure, so with 0.9 or more it grows at the boundary. */
 #define RETURNED_DEPARTURE 0.5
 
-/* The same share at the open boundaries of a mesh. */
-#define RETURNED_STRESS 1
+/* Within about this of tau = 1, a collision leaves too little of the stress for an open boundary of
+ * a mesh to tell what it was. */
+#define ERASING_RANGE 0.05
 
 /* No state that a set can carry has a larger |u|^2 + theta. */
 #define MAX_PLAUSIBLE_ENERGY 25

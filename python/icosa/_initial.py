@@ -21,6 +21,7 @@ class Arrays:
     shape: tuple[int, ...]  # along z, y and x
     positions: list[Array | None]
     values: dict[int, Array]
+    on_mesh: bool = False
 
 
 def needs_arrays(initial: object) -> bool:
@@ -29,8 +30,11 @@ def needs_arrays(initial: object) -> bool:
     return callable(initial)
 
 
-def evaluated(function: Callable[..., Any], nodes: list[Array]) -> Any:
-    z, y, x = np.meshgrid(*nodes[::-1], indexing="ij")
+def evaluated(function: Callable[..., Any], nodes: list[Array], on_mesh: bool) -> Any:
+    if on_mesh:
+        x, y, z = np.broadcast_arrays(nodes[0], nodes[1], nodes[2][:, None])
+    else:
+        z, y, x = np.meshgrid(*nodes[::-1], indexing="ij")
     try:
         inspect.signature(function).bind(x, y)
     except (TypeError, ValueError):
@@ -38,10 +42,23 @@ def evaluated(function: Callable[..., Any], nodes: list[Array]) -> Any:
     return function(x, y) if len(nodes[2]) == 1 else function(x, y, z)
 
 
-def from_dataset(dataset: xarray.Dataset) -> dict[str, Any]:
+def from_mesh_dataset(dataset: xarray.Dataset, nodes: list[Array]) -> dict[str, Any]:
+    for axis, own in zip(AXES, nodes, strict=True):
+        theirs = np.atleast_1d(dataset.coords.get(axis, own))
+        if theirs.shape != own.shape or not np.allclose(theirs, own, 0, 1e-9 * np.ptp(nodes[0])):
+            raise BadInput(
+                "initial: it is not on this grid's nodes. To start from another mesh, give the "
+                'folder of its run: {"initial": {"file": FOLDER}}'
+            )
+    return {str(name): array.transpose(..., "node").values for name, array in dataset.items()}
+
+
+def from_dataset(dataset: xarray.Dataset, nodes: list[Array]) -> dict[str, Any]:
     if "time" in dataset.dims:
         dataset = dataset.isel(time=-1)
     names = [name for name in STATE + QUANTITIES[: len(STATE)] if name in dataset]
+    if "node" in dataset.dims:
+        return from_mesh_dataset(dataset[names], nodes)
     if others := {dim for name in names for dim in dataset[name].dims} - set(AXES):
         raise BadInput(f"initial: its dimensions must be x, y and z, not {others.pop()!r}")
     arrays = {}
@@ -52,22 +69,36 @@ def from_dataset(dataset: xarray.Dataset) -> dict[str, Any]:
     return arrays | {axis: dataset[axis].values for axis in AXES if axis in dataset.indexes}
 
 
-def to_arrays(initial: Any, nodes: list[Array]) -> Arrays:
+def on_mesh_nodes(values: dict[str, Array], nodes: list[Array]) -> dict[str, Array]:
+    shape = (len(nodes[2]), len(nodes[0]))
+    try:
+        return {name: np.broadcast_to(value, shape)[:, None] for name, value in values.items()}
+    except ValueError:
+        listed = ", ".join(f"{name} {value.shape}" for name, value in values.items())
+        raise BadInput(
+            f"initial: the shapes {listed} do not fit the mesh's nodes, {shape} as [z, node]"
+        ) from None
+
+
+def to_arrays(initial: Any, nodes: list[Array], has_mesh: bool) -> Arrays:
     """Functions are called on the solver's nodes. Arrays are [z, y, x], and equally spaced unless
-    x, y and z give their positions."""
-    given = from_dataset(initial) if isinstance(initial, xarray.Dataset) else initial
+    x, y and z give their positions. On a mesh, arrays without positions are [z, node]."""
+    given = from_dataset(initial, nodes) if isinstance(initial, xarray.Dataset) else initial
     on_nodes = callable(given) or any(map(callable, given.values()))
-    given = evaluated(given, nodes) if callable(given) else given
+    given = evaluated(given, nodes, has_mesh) if callable(given) else given
     if not isinstance(given, Mapping):
         raise BadInput('initial: its function must return a dict such as {"rho": 1, "u": x}')
     index = {name: i for names in (STATE, QUANTITIES[: len(STATE)]) for i, name in enumerate(names)}
     if unknown := given.keys() - index.keys() - (set() if on_nodes else set(AXES)):
         raise BadInput(f"initial: unknown key {min(unknown)!r}; choose from {', '.join(STATE)}")
     values = {
-        name: np.asarray(evaluated(value, nodes) if callable(value) else value, float)
+        name: np.asarray(evaluated(value, nodes, has_mesh) if callable(value) else value, float)
         for name, value in given.items()
         if name in index
     }
+    on_mesh = has_mesh and not given.keys() & set(AXES)
+    if on_mesh:
+        values, on_nodes = on_mesh_nodes(values, nodes), False
     positions: list[Array | None] = [
         np.array(given[axis], float, ndmin=1) if axis in given else own if on_nodes else None
         for axis, own in zip(AXES, nodes, strict=True)
@@ -90,4 +121,4 @@ def to_arrays(initial: Any, nodes: list[Array]) -> Arrays:
         index[name]: np.ascontiguousarray(np.broadcast_to(value, shape))
         for name, value in values.items()
     }
-    return Arrays(shape, positions, whole)
+    return Arrays(shape, positions, whole, on_mesh)

@@ -18,7 +18,7 @@ from ._vtk import Series
 class LazyField(BackendArray):
     def __init__(self, series: Series, name: str, component: int) -> None:
         self.series, self.name, self.component = series, name, component
-        self.shape = (len(series.times), *map(len, series.positions[::-1]))
+        self.shape = (len(series.times), *series.counts[::-1])
         self.dtype = series.arrays[name][0]
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
@@ -35,6 +35,20 @@ class LazyField(BackendArray):
         return out.reshape([len(part) for part in wanted if np.ndim(part)])
 
 
+def over_grid(
+    variables: dict[str, xarray.Variable], positions: list[NDArray[Any]], on_mesh: bool
+) -> xarray.Dataset:
+    """The variables end in z, y and x. On a mesh, their x counts the nodes of a layer."""
+    x, y, z = positions
+    dataset = xarray.Dataset(variables, {"z": z})
+    if on_mesh:
+        dataset = dataset.isel(y=0).rename_dims(x="node")
+    dataset = dataset.assign_coords(
+        x=("node" if on_mesh else "x", x), y=("node" if on_mesh else "y", y)
+    )
+    return dataset.isel(z=0) if len(z) == 1 else dataset
+
+
 def read_fields(path: Path) -> xarray.Dataset:
     series = Series(path)
     variables = {
@@ -44,10 +58,7 @@ def read_fields(path: Path) -> xarray.Dataset:
         for name, (_, components, _) in series.arrays.items()
         for c in range(components)
     }
-    dataset = xarray.Dataset(
-        variables, {"time": series.times} | dict(zip("xyz", series.positions, strict=True))
-    )
-    return dataset.isel(z=0) if dataset.sizes["z"] == 1 else dataset
+    return over_grid(variables, series.positions, series.on_mesh).assign_coords(time=series.times)
 
 
 def read_table(path: Path) -> xarray.Dataset:
@@ -75,7 +86,7 @@ def read_table(path: Path) -> xarray.Dataset:
 
 def open_run(folder: str | os.PathLike[str], table: str | None = None) -> xarray.Dataset:
     """The fields over time, z, y and x, read when they are used, and the diagnostics over
-    diagnostics_time; a column with a field's name is mean_NAME.
+    diagnostics_time; a column with a field's name is mean_NAME. A mesh has node for y and x.
 
     With `table`, that CSV file alone: "spectrum", "probe_NAME", "forces_NAME", "statistics", ...
     """

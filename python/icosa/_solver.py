@@ -1,6 +1,7 @@
 """A case that is stepped in this process."""
 
 import os
+import re
 import threading
 import time
 import warnings
@@ -29,13 +30,15 @@ from ._library import (
     text,
 )
 from ._lua import to_lua
+from ._results import over_grid
 
 SECONDS_PER_CALL = 1.0  # the longest that Ctrl-C waits, unless two steps take longer
+SIDE = re.compile("[xyz]_(min|max)")
 
 
 @dataclass(frozen=True)
 class Info:
-    nodes: tuple[int, ...]  # along x, y and z
+    nodes: tuple[int, ...]  # along x, y and z; on a mesh, those of a layer, 1, and the layers
     steps: int  # to the case's end
     time_step: float
     scheme: str
@@ -64,10 +67,11 @@ def nodes_of(problem: Any, axis: int) -> Array:
 
 def start_from(initial: object, problem: Any) -> object:
     """Points the problem at arrays of `initial`, and returns what must outlive the solver."""
-    arrays = to_arrays(initial, [nodes_of(problem, axis) for axis in range(3)])
+    arrays = to_arrays(initial, [nodes_of(problem, a) for a in range(3)], bool(problem.mesh.file))
     values = [doubles(arrays.values.get(i)) for i in range(library.ICOSA_STATE_ARRAYS)]
     struct = ffi.new(
-        "icosa_arrays *", [arrays.shape[::-1], [*map(doubles, arrays.positions)], values]
+        "icosa_arrays *",
+        [arrays.shape[::-1], [*map(doubles, arrays.positions)], values, arrays.on_mesh],
     )
     problem.initial_arrays = struct
     problem.initial.function = problem.initial_file = ffi.NULL
@@ -112,6 +116,7 @@ class Solver:
         call(library.icosa_case_parse, name, source, len(words), words, loaded)
         problem = ffi.new("icosa_problem *", library.icosa_case_setup(loaded[0]).problem)
         self._bodies = [text(problem.bodies[i].name) for i in range(problem.body_count)]
+        self._on_mesh = bool(problem.mesh.file)
         self._initial = None if initial is None else start_from(initial, problem)
 
         # An exception cannot pass through the library, so warnings wait until its call returns.
@@ -171,12 +176,15 @@ class Solver:
         return columns(found)
 
     def _positions(self, axis: int, uniform: bool) -> Array:
-        positions = np.empty(self.info.nodes[axis])
+        positions = np.empty(self.info.nodes[0 if self._on_mesh and axis < 2 else axis])
         library.icosa_solver_positions(self._solver, axis, uniform, doubles(positions))
         return positions
 
     def fields(self, extra: str | Iterable[str] = (), *, uniform: bool = False) -> xarray.Dataset:
-        """The state and the `extra` quantities over z, y and x, on the nodes or equally spaced."""
+        """The state and the `extra` quantities over z, y and x, on the nodes or equally spaced.
+
+        On a mesh they are over z and node, and x and y are coordinates of the node.
+        """
         names = QUANTITIES[:6] + ([extra] if isinstance(extra, str) else list(extra))
         names += ["solid"] * bool(self._bodies)
         names += ["subgrid_viscosity"] * ("subgrid" in self.info.scheme)
@@ -185,12 +193,12 @@ class Solver:
         self._call(
             library.icosa_solver_fields, self._solver, len(names), numbers, uniform, doubles(values)
         )
-        dataset = xarray.Dataset(
-            {name: (AXES[::-1], array) for name, array in zip(names, values, strict=True)},
-            {axis: self._positions(a, uniform) for a, axis in enumerate(AXES)}
-            | {"time": self.time},
-        )
-        return dataset.squeeze("z") if self.info.nodes[2] == 1 else dataset
+        variables = {
+            name: xarray.Variable(AXES[::-1], array)
+            for name, array in zip(names, values, strict=True)
+        }
+        positions = [self._positions(a, uniform) for a in range(3)]
+        return over_grid(variables, positions, self._on_mesh).assign_coords(time=self.time)
 
     def probe(self, points: ArrayLike) -> xarray.Dataset:
         """Every quantity at one point (x, y[, z]), or at each of a list."""
@@ -210,8 +218,11 @@ class Solver:
         return dataset.squeeze("point") if given.ndim == 1 else dataset
 
     def loads(self, body: str) -> dict[str, float]:
-        """The columns of the body's forces_NAME.csv."""
+        """The columns of forces_NAME.csv, for a body or for the walls of a boundary."""
         found = ffi.new("icosa_loads *")
-        number = index_of(body, self._bodies, "body")
-        self._call(library.icosa_solver_loads, self._solver, number, found)
+        if body in self._bodies or (self._bodies and not SIDE.fullmatch(body)):
+            number = index_of(body, self._bodies, "body")
+            self._call(library.icosa_solver_loads, self._solver, number, found)
+        else:
+            self._call(library.icosa_solver_wall_loads, self._solver, body.encode(), found)
         return columns(found)

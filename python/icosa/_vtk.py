@@ -13,6 +13,7 @@ from ._library import BadInput
 OPENING = b'<AppendedData encoding="raw">\n_'
 LONGEST_HEAD = 1 << 13
 SIZE_BYTES = 8  # before each array
+GEOMETRY = ("x", "y", "z", "points", "connectivity", "offsets", "types")
 
 
 def parse(path: Path, text: bytes) -> ElementTree.Element:
@@ -55,10 +56,28 @@ class Piece:
 
 
 def pieces_of(path: Path) -> list[Piece]:
-    if path.suffix == ".vtr":
+    if path.suffix in (".vtr", ".vtu"):
         return [Piece.read(path)]
     listed = parse(path, path.read_bytes()).iter("Piece")
     return [Piece.read(path.with_name(piece.attrib["Source"])) for piece in listed]
+
+
+def counts_of(pieces: list[Piece]) -> list[int]:
+    return [max(piece.spans[a].stop for piece in pieces) for a in range(3)]
+
+
+def box_positions(pieces: list[Piece]) -> list[NDArray[Any]]:
+    axes = [np.empty(count) for count in counts_of(pieces)]
+    for piece in pieces:
+        for span, positions, axis in zip(piece.spans, axes, "xyz", strict=True):
+            positions[span] = piece.values(axis, [len(span)])[:, 0]
+    return axes
+
+
+def mesh_positions(piece: Piece) -> list[NDArray[Any]]:
+    """x and y of the points in a layer, and z of the layers."""
+    points = piece.values("points", [len(piece.spans[2]), len(piece.spans[0])])
+    return [np.array(part) for part in (points[0, :, 0], points[0, :, 1], points[:, 0, 2])]
 
 
 class Series:
@@ -71,20 +90,16 @@ class Series:
         self.times = np.array([float(step.attrib["timestep"]) for step in steps])
         self.files = [path.with_name(step.attrib["file"]) for step in steps]
         last = pieces_of(self.files[-1])
-        self.arrays = {name: about for name, about in last[0].arrays.items() if name not in "xyz"}
-        self.positions = [np.empty(max(piece.spans[a].stop for piece in last)) for a in range(3)]
-        for piece in last:
-            for span, positions, axis in zip(piece.spans, self.positions, "xyz", strict=True):
-                positions[span] = piece.values(axis, [len(span)])[:, 0]
+        self.arrays = {key: about for key, about in last[0].arrays.items() if key not in GEOMETRY}
+        self.counts, self.on_mesh = counts_of(last), "points" in last[0].arrays
+        self.positions = mesh_positions(last[0]) if self.on_mesh else box_positions(last)
 
     def read(
         self, name: str, component: int, step: int, nodes: list[NDArray[Any]], out: NDArray[Any]
     ) -> None:
         """Fills `out` at the nodes along z, y and x; with NaN if a restart added the array."""
         pieces = pieces_of(self.files[step])
-        if [max(p.spans[a].stop for p in pieces) for a in range(3)] != list(
-            map(len, self.positions)
-        ):
+        if counts_of(pieces) != self.counts:
             raise BadInput(f"{self.files[step]} has other nodes than the run's last fields")
         for piece in pieces:
             spans = piece.spans[::-1]

@@ -63,16 +63,33 @@ static FILE *open_shipped(const char *folder, const char *name) {
   return strchr(name, '/') ? NULL : fopen(path, "r");
 }
 
-/* The aerofoil's case reads an outline, which goes beside the copy unless one is there. */
-static icosa_status copy_outline(const char *folder, const char *target, icosa_error *error) {
-  char from[2 * PATH_MAX], to[2 * PATH_MAX];
-  const char *name = "naca0012.dat", *slash = strrchr(target, '/');
-  snprintf(from, sizeof from, "%s/%s", folder, name);
-  snprintf(to, sizeof to, "%.*s%s", slash ? (int)(slash + 1 - target) : 0, target, name);
+/* A file that is there already stays as it is. */
+static icosa_status copy_beside(const char *folder, const char *name, const char *target,
+                                icosa_error *error) {
+  g_autofree char *beside = g_path_get_dirname(target),
+                  *from = g_build_filename(folder, name, NULL),
+                  *to = g_build_filename(beside, name, NULL), *parent = g_path_get_dirname(to);
   FILE *source = access(to, F_OK) == 0 ? NULL : fopen(from, "r");
-  const icosa_status status = source ? copy_case(source, to, error) : ICOSA_OK;
-  if (source) fclose(source);
+  if (!source) return ICOSA_OK;
+  g_mkdir_with_parents(parent, 0777); /* if this fails, the copy says why */
+  const icosa_status status = copy_case(source, to, error);
+  fclose(source);
   return status;
+}
+
+/* Copies the outlines and meshes that a case names, and the script of each mesh. */
+static icosa_status copy_inputs(const char *folder, const char *target, icosa_error *error) {
+  g_autofree char *text = NULL;
+  g_autoptr(GRegex) pattern = g_regex_new("\"(([\\w/]+)\\.(?:dat|msh))\"", 0, 0, NULL);
+  g_autoptr(GMatchInfo) match = NULL;
+  g_regex_match(pattern, g_file_get_contents(target, &text, NULL, NULL) ? text : "", 0, &match);
+  for (; g_match_info_matches(match); g_match_info_next(match, NULL)) {
+    g_autofree char *name = g_match_info_fetch(match, 1), *stem = g_match_info_fetch(match, 2),
+                    *script = g_strconcat(stem, ".geo", NULL);
+    PASS_ON(copy_beside(folder, name, target, error));
+    PASS_ON(copy_beside(folder, script, target, error));
+  }
+  return ICOSA_OK;
 }
 
 icosa_status command_new(const arguments *given, icosa_error *error) {
@@ -91,8 +108,7 @@ icosa_status command_new(const arguments *given, icosa_error *error) {
   snprintf(target, sizeof target, "%.*s.lua", stem_length(name), name);
   icosa_status status = copy_case(source, target, error);
   fclose(source);
-  if (status == ICOSA_OK && strstr(origin, "aerofoil"))
-    status = copy_outline(folder, target, error);
+  if (status == ICOSA_OK) status = copy_inputs(folder, target, error);
   if (status == ICOSA_OK)
     printf("copied the case %s to %s; next: icosa run %s\n", printable(origin).text,
            printable(target).text, printable(target).text);

@@ -46,7 +46,7 @@ static void print_mesh(const icosa_derived *d, const char *label) {
     printf("%*sit had %d triangles, so each of its cells was split into quadrilaterals\n", indent,
            "", d->split_triangles);
   if (d->softens_start)
-    printf("%*sthe stream would strike a wall, so it starts slowed down near that\n", indent, "");
+    printf("%*sthe stream would strike a wall, so it starts turned aside near that\n", indent, "");
 }
 
 static void print_why_no_gpu(void) {

@@ -3,7 +3,7 @@
 import numpy as np
 import shapes
 from matplotlib.axes import Axes
-from runs import Finding, Findings, Runner, order_of
+from runs import Array, Finding, Findings, Runner, order_of
 from supersonic import front
 
 
@@ -28,19 +28,24 @@ def cylinder_in_channel(run: Runner, axes: Axes) -> Findings:
     axes.set(xlabel="x", ylabel="pressure on the surface, less that at the tail")
 
 
+def drag_and_strouhal(rows: Array) -> tuple[float, float]:
+    """Over the last four periods, for a diameter and a speed of 1."""
+    time, lift = rows["time"], rows["force_y"]
+    rises = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))[-5:]
+    crossings = time[rises] - lift[rises] * np.diff(time)[rises] / np.diff(lift)[rises]
+    return 2 * rows["force_x"][rises[0] : rises[-1]].mean(), 1 / np.diff(crossings).mean()
+
+
 def shedding(run: Runner, axes: Axes) -> Findings:
     rows = run("cylinder", nodes=60 if run.full else 15).table("forces_cylinder")
     axes.plot(rows["time"], 2 * rows["force_x"], label="drag")
     axes.plot(rows["time"], 2 * rows["force_y"], label="lift")
     axes.set(xlabel="time", ylabel="coefficient", ylim=(-0.5, 1.7))
-    time, lift = rows["time"], rows["force_y"]
-    rises = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))[-5:]
-    crossings = time[rises] - lift[rises] * np.diff(time)[rises] / np.diff(lift)[rises]
-    drag = 2 * rows["force_x"][rises[0] : rises[-1]].mean()
+    drag, strouhal = drag_and_strouhal(rows)
     yield Finding("error of the mean drag", abs(drag / 1.33 - 1), 0.025 if run.full else np.inf)
     yield Finding(
         "error of the Strouhal number",
-        abs(1 / np.diff(crossings).mean() / 0.165 - 1),
+        abs(strouhal / 0.165 - 1),
         0.015 if run.full else np.inf,
     )
 
@@ -48,7 +53,7 @@ def shedding(run: Runner, axes: Axes) -> Findings:
 def taylor_couette(run: Runner, axes: Axes) -> Findings:
     counts, errors = (8, 16, 32) if run.full else (8, 16), []
     for cells in counts:
-        result = run("taylor_couette", cells=cells)
+        result = run("immersed_couette", cells=cells)
         gap = result.probe("gap")
         radius, speed = np.hypot(gap["x"], gap["y"]), np.hypot(gap["velocity_x"], gap["velocity_y"])
         axes.plot(radius, speed, label=f"{cells} nodes over the gap")

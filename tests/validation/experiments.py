@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import bodies
+import meshes
 import ordinary
 import paper
 import shocks
@@ -53,6 +54,17 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         bodies.sphere,
         bodies.aerofoil,
         bodies.supersonic_cylinder,
+        meshes.fitted_couette,
+        meshes.fitted_channel,
+        meshes.fitted_shedding,
+        meshes.fitted_aerofoil,
+        meshes.bow_shock,
+        meshes.pipe,
+        meshes.wake_transition,
+        meshes.lifting_aerofoil,
+        meshes.echo,
+        meshes.diamond,
+        meshes.cylinder_array,
         ordinary.ordinary_flows,
         ordinary.hydrostatic_column,
         ordinary.sliding_wall,

@@ -15,6 +15,7 @@ from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 ROOT = Path(__file__).resolve().parents[2]
 ICOSA = Path(os.environ.get("ICOSA_BUILD", ROOT / "build")).resolve() / "icosa"
+FLOWS = Path(__file__).resolve().parent / "flows"
 DIVERGED = 3
 VORTEX = "compressible_taylor_green"
 
@@ -73,6 +74,18 @@ class Runner:
     folder: Path
     full: bool
 
+    def mesh(self, script: str, **numbers: float) -> str:
+        """Has Gmsh run a script in cases/meshes/, or else in flows/. Gives the mesh's name."""
+        name = "-".join([script, *(f"{key}{value}" for key, value in numbers.items())]) + ".msh"
+        shipped = ROOT / f"cases/meshes/{script}.geo"
+        words = ["gmsh", "-2", "-order", "2", "-o", name]
+        words += [str(shipped if shipped.exists() else FLOWS / shipped.name)]
+        for key, value in numbers.items():
+            words += ["-setnumber", key, str(value)]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        subprocess.run(words, capture_output=True, check=True, cwd=self.folder)
+        return name
+
     def __call__(self, case: str, precision: str = "single", **params: object) -> Run:
         """`case` is a file in cases/, or else in flows/."""
         overrides = [
@@ -83,7 +96,7 @@ class Runner:
         log = folder / "log.txt"
         if not log.exists():
             shipped = ROOT / f"cases/{case}.lua"
-            source = shipped if shipped.exists() else Path(__file__).parent / "flows" / shipped.name
+            source = shipped if shipped.exists() else FLOWS / shipped.name
             words = [str(ICOSA), "run", str(source), "--precision", precision, "--overwrite"]
             words += ["--output", folder.name, *(f"--set={override}" for override in overrides)]
             self.folder.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,8 @@
 
 #define CUBLAS_FUNCTIONS(f)                                                                        \
   f(cublasCreate) f(cublasDestroy) f(cublasSetStream) f(cublasGetStatusString)                     \
-      f(cublasSgemmStridedBatched) f(cublasDgemmStridedBatched)
+      f(cublasSgemmStridedBatched) f(cublasDgemmStridedBatched) f(cublasSgemmBatched)              \
+          f(cublasDgemmBatched)
 #define POINTER_TO(function) __typeof__(function) *(function);
 
 static struct { CUBLAS_FUNCTIONS(POINTER_TO) } cublas;
@@ -75,6 +76,19 @@ icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const 
     CUBLAS_TRY(cublasSgemmStridedBatched(ARGUMENTS(float)));
   else
     CUBLAS_TRY(cublasDgemmStridedBatched(ARGUMENTS(double)));
+#undef ARGUMENTS
+  return ICOSA_OK;
+}
+
+icosa_status blas_add_products(blas_handle handle, icosa_precision precision, const blas_batch *p,
+                               icosa_error *error) {
+#define ARGUMENTS(type)                                                                            \
+  handle, CUBLAS_OP_N, CUBLAS_OP_N, p->m, p->n, p->k, &(type){1}, (const void *)p->a, p->pitch,    \
+      (const void *)p->b, p->b_pitch, &(type){1}, (const void *)p->c, p->pitch, p->count
+  if (precision == ICOSA_SINGLE)
+    CUBLAS_TRY(cublasSgemmBatched(ARGUMENTS(float)));
+  else
+    CUBLAS_TRY(cublasDgemmBatched(ARGUMENTS(double)));
 #undef ARGUMENTS
   return ICOSA_OK;
 }

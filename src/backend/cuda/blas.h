@@ -26,6 +26,14 @@ typedef struct {
   blas_matrices a, b, c;
 } blas_product;
 
+/* c += a b for each of `count` sets of matrices that lie anywhere. The lists are on the device. */
+typedef struct {
+  int m, n, k, count;
+  const void *const *a, *const *b;
+  void *const *c;
+  int pitch, b_pitch; /* the first is that of a and of c */
+} blas_batch;
+
 /* Any thread may call it, any number of times. It fails in a build without cuBLAS. */
 icosa_status blas_load(icosa_error *error);
 
@@ -34,6 +42,8 @@ icosa_status blas_open(blas_handle *handle, cudaStream_t stream, icosa_error *er
 void blas_close(blas_handle handle);
 icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const blas_product *p,
                            icosa_error *error);
+icosa_status blas_add_products(blas_handle handle, icosa_precision precision, const blas_batch *p,
+                               icosa_error *error);
 
 #ifdef __cplusplus
 }

@@ -19,3 +19,9 @@ icosa_status blas_multiply(blas_handle handle, icosa_precision precision, const 
   (void)handle, (void)precision, (void)p;
   return blas_load(error);
 }
+
+icosa_status blas_add_products(blas_handle handle, icosa_precision precision, const blas_batch *p,
+                               icosa_error *error) {
+  (void)handle, (void)precision, (void)p;
+  return blas_load(error);
+}

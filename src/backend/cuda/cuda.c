@@ -53,13 +53,27 @@ static const char *path_name(int index) {
   return lacks_blas ? NULL : cuda_paths[index].name;
 }
 
+static const cuda_path *path_named(const char *name) {
+  for (int i = 0; name && i < CUDA_PATHS; i++)
+    if (strcmp(name, cuda_paths[i].name) == 0) return &cuda_paths[i];
+  return NULL;
+}
+
 static icosa_status create(const step_plan *plan, const char *path, backend **self,
                            icosa_error *error) {
-  const cuda_path *wanted = NULL;
-  for (int i = 0; path && i < CUDA_PATHS; i++)
-    if (strcmp(path, cuda_paths[i].name) == 0) wanted = &cuda_paths[i];
-  return (plan->precision == ICOSA_SINGLE ? cuda_create_single : cuda_create_double)(plan, wanted,
-                                                                                     self, error);
+  return (plan->precision == ICOSA_SINGLE ? cuda_create_single : cuda_create_double)(
+      plan, path_named(path), self, error);
+}
+
+static int mesh_lanes(icosa_precision precision, const char *path) {
+  (void)precision, (void)path;
+  return CUDA_MESH_LANES;
+}
+
+static icosa_status create_on_mesh(const step_plan *plan, const char *path, backend **self,
+                                   icosa_error *error) {
+  return (plan->precision == ICOSA_SINGLE ? cuda_mesh_single : cuda_mesh_double)(
+      plan, path ? path_named(path) : cuda_paths, self, error);
 }
 
 static icosa_status bandwidth(int threads, double *bytes_per_second, icosa_error *error) {
@@ -85,4 +99,6 @@ const backend_kind cuda_backend = {.available = available,
                                    .bandwidth = bandwidth,
                                    .arithmetic = arithmetic,
                                    .select_device = select_device,
-                                   .profile = profile};
+                                   .profile = profile,
+                                   .mesh_lanes = mesh_lanes,
+                                   .create_on_mesh = create_on_mesh};

@@ -11,6 +11,7 @@ extern "C" {
 
 #include "base/error.h"
 #include "grid/box/plan.h"
+#include "grid/mesh/plan.h"
 
 typedef enum {
   FUSED, /* streams into a second copy of the populations, and collides in that kernel if a tile
@@ -26,6 +27,8 @@ typedef struct {
   cuda_method method;
 } cuda_path;
 
+enum { CUDA_MESH_LANES = 4 }; /* the nodes that a thread streams */
+
 enum { CUDA_PATHS = 3 }; /* the last needs cuBLAS */
 extern const cuda_path cuda_paths[CUDA_PATHS];
 
@@ -34,6 +37,11 @@ icosa_status cuda_create_double(const step_plan *plan, const cuda_path *wanted, 
                                 icosa_error *error);
 icosa_status cuda_create_single(const step_plan *plan, const cuda_path *wanted, backend **self,
                                 icosa_error *error);
+/* The same on a mesh, where the first path is the fastest. */
+icosa_status cuda_mesh_double(const step_plan *plan, const cuda_path *path, backend **self,
+                              icosa_error *error);
+icosa_status cuda_mesh_single(const step_plan *plan, const cuda_path *path, backend **self,
+                              icosa_error *error);
 icosa_status cuda_probe(icosa_error *error);
 icosa_status cuda_bandwidth(double *bytes_per_second, icosa_error *error);
 icosa_status cuda_arithmetic(icosa_precision precision, double *per_second, icosa_error *error);

@@ -2,6 +2,7 @@
  * on them without a GPU. */
 #pragma once
 
+#include "backend/cuda/device_limits.h"
 #include "base/numbers.h"
 #include "grid/box/plan.h"
 #include "kernels/cuda/quadrature.h"
@@ -154,11 +155,6 @@ static inline tile_operator arrange_tiles(const step_plan *plan, const device_gr
   if (a) tiled.op.weight = dense;
   return tiled;
 }
-
-typedef struct {
-  size_t shared_per_block, shared_per_processor, level2;
-  int processors;
-} device_limits;
 
 static inline size_t tile_bytes(const step_plan *plan, const tile_shape *shape) {
   return (size_t)plan->stepped_arrays * shape->size[0] * shape->size[1] * shape->size[2] *

@@ -1,10 +1,8 @@
 /* The CUDA back end's state in one precision, and the upkeep of its memory and constants. */
 #pragma once
 
-#include "backend/cuda/blas.h"
-#include "backend/cuda/cuda.h"
+#include "backend/cuda/context.cuh"
 #include "backend/cuda/geometry.h"
-#include "base/trace.h"
 #include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/statistics.cuh"
 
@@ -13,16 +11,6 @@
 namespace {
 
 enum { STEPS_PER_GRAPH = 2 };
-
-/* Device memory that is freed all at once. */
-struct device_memory {
-  void **blocks;
-  int count;
-  bool exhausted; /* the device has refused a block */
-  size_t bytes;
-  char *spare; /* the rest of the last block of small tables */
-  size_t spare_bytes;
-};
 
 /* Along a bounded axis, in whole tiles. */
 struct axis_slabs {
@@ -67,17 +55,10 @@ struct queued_fields {
   real *values;
 };
 
-struct cuda_solver {
-  backend head;
-  int device;
-  device_limits limits;
-  cudaStream_t stream, copy_stream, halo_stream;
-  cudaEvent_t started, stopped, moments_ready, moments_copied, halo_packed;
-  blas_handle blas; /* for the path gemm alone */
-  arena host_memory;
-  device_memory memory;
+struct cuda_solver : device_context {
+  cudaStream_t copy_stream, halo_stream;
+  cudaEvent_t moments_ready, moments_copied, halo_packed;
   step_constants values;
-  bool values_changed;
   device_grid grid;
   place_tables places;
   real *face[3][2];
@@ -103,82 +84,11 @@ struct cuda_solver {
   path_state now;
 };
 
-struct traced {
-  explicit traced(const char *name) { trace_begin(name); }
-  ~traced() { trace_end(); }
-};
-
-#define FOR_FLUID_KIND(plan, kernel)                                                               \
-  ((plan)->dimensions == 3 ? ((plan)->compressible ? kernel<3, true> : kernel<3, false>)           \
-                           : ((plan)->compressible ? kernel<2, true> : kernel<2, false>))
-
-#define FOR_COLLISION(plan, kernel)                                                                \
-  ((plan)->dimensions == 3 ? FOR_COLLISION_IN(3, plan, kernel) : FOR_COLLISION_IN(2, plan, kernel))
-#define FOR_COLLISION_IN(dimensions, plan, kernel)                                                 \
-  ((plan)->collision == ICOSA_CENTRAL ? kernel<dimensions, true, true>                             \
-   : (plan)->compressible             ? kernel<dimensions, true, false>                            \
-                                      : kernel<dimensions, false, false>)
-
-template <typename... Parameters, typename... Arguments>
-icosa_status launch(const cuda_solver *self, icosa_error *error, void (*kernel)(Parameters...),
-                    dim3 blocks, dim3 threads, size_t shared_bytes, Arguments... arguments) {
-  kernel<<<blocks, threads, shared_bytes, self->stream>>>(arguments...);
-  return cuda_status(cudaGetLastError(), "a kernel's launch", error);
-}
-
-/* The limit on shared memory belongs to the kernel, and so to all solvers. It is therefore never
- * lowered. */
-template <typename Kernel>
-icosa_status allow_shared_memory(const cuda_solver *self, Kernel kernel, icosa_error *error) {
-  return cuda_status(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                          (int)self->limits.shared_per_block),
-                     "cudaFuncSetAttribute", error);
-}
-
 template <typename Kernel, typename... Arguments>
 icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel kernel,
                              const int extent[3], Arguments... arguments) {
   const unsigned blocks = divide_up(extent[0], WARP) * divide_up(extent[1], NODE_ROWS) * extent[2];
   return launch(self, error, kernel, blocks, dim3(WARP, NODE_ROWS), 0, arguments...);
-}
-
-/* The block is zeroed, in the order of the solver's stream. */
-icosa_status add_block(const cuda_solver *self, device_memory *memory, size_t bytes, char **block,
-                       icosa_error *error) {
-  void **blocks = (void **)heap_resize(memory->blocks, (memory->count + 1) * sizeof *blocks);
-  if (!blocks) return OUT_OF_MEMORY(error);
-  memory->blocks = blocks;
-  const cudaError_t result = cudaMalloc(&blocks[memory->count], bytes);
-  memory->exhausted = result == cudaErrorMemoryAllocation;
-  if (cuda_status(result, "cudaMalloc", error) != ICOSA_OK) {
-    error_add_context(error, "%.3g MB more of GPU memory were needed", (double)bytes / 1e6);
-    return error->status;
-  }
-  *block = (char *)blocks[memory->count++];
-  memory->bytes += bytes;
-  return cuda_status(cudaMemsetAsync(*block, 0, bytes, self->stream), "cudaMemsetAsync", error);
-}
-
-/* Small tables share blocks of a fixed size, and anything larger has a block of its own. */
-template <typename T>
-icosa_status allocate(const cuda_solver *self, device_memory *memory, size_t count, T **address,
-                      icosa_error *error) {
-  const size_t alignment = 256, bytes = (count * sizeof(T) + alignment - 1) / alignment * alignment;
-  if (bytes > TABLE_BLOCK_BYTES / 8) return add_block(self, memory, bytes, (char **)address, error);
-  if (bytes > memory->spare_bytes) {
-    TRY(add_block(self, memory, TABLE_BLOCK_BYTES, &memory->spare, error));
-    memory->spare_bytes = TABLE_BLOCK_BYTES;
-  }
-  *address = (T *)memory->spare;
-  memory->spare += bytes, memory->spare_bytes -= bytes;
-  return ICOSA_OK;
-}
-
-void release(device_memory *memory) {
-  while (memory->count > 0)
-    cudaFree(memory->blocks[--memory->count]);
-  free(memory->blocks);
-  *memory = device_memory{};
 }
 
 /* Pinned if the system allows that much, which WSL2 does not. Copies to other memory only take
@@ -189,26 +99,6 @@ icosa_status allocate_on_host(cuda_solver *self, size_t bytes, T **address, icos
   if (cudaMallocHost(pinned, bytes) != cudaSuccess) cudaGetLastError(), *pinned = nullptr;
   *address = (T *)(*pinned ? *pinned : arena_alloc(&self->host_memory, bytes, 1));
   return *address ? ICOSA_OK : OUT_OF_MEMORY(error);
-}
-
-/* Returns once the host's side is free to be used again. */
-icosa_status copy(const cuda_solver *self, void *device, void *host, size_t bytes,
-                  copy_direction direction, icosa_error *error) {
-  if (direction == TO_HOST)
-    CUDA_TRY(cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, self->stream));
-  else
-    CUDA_TRY(cudaMemcpyAsync(device, host, bytes, cudaMemcpyHostToDevice, self->stream));
-  return cuda_status(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
-}
-
-template <typename T>
-icosa_status upload(const cuda_solver *self, device_memory *memory, const T *host, size_t count,
-                    const T **device, icosa_error *error) {
-  if (!host) return OUT_OF_MEMORY(error);
-  T *address = nullptr;
-  TRY(allocate(self, memory, count, &address, error));
-  *device = address;
-  return copy(self, address, (void *)host, count * sizeof(T), FROM_HOST, error);
 }
 
 icosa_status upload_operator(cuda_solver *self, device_memory *memory, const banded *op, int axis,
@@ -236,27 +126,9 @@ real *populations(const cuda_solver *self, bool current_copy) {
                                       (int64_t)now.slide.gap * self->grid.stride[now.slide.axis]);
 }
 
-/* The solvers of one precision share their constant memory. Hold cuda_lock from claiming it until
- * the last launch that reads it. */
-const cuda_solver *constants_owner;
-
 icosa_status claim_constants(cuda_solver *self, icosa_error *error) {
-  CUDA_TRY(cudaSetDevice(self->device));
-  const bool changed = update_acceleration(self->head.plan, &self->values.physics);
-  if (constants_owner == self && !changed && !self->values_changed) return ICOSA_OK;
-  if (constants_owner != self)
-    CUDA_TRY(cudaDeviceSynchronize()); /* the last owner's kernels may still run */
-  constants_owner = nullptr;
-  CUDA_TRY(cudaMemcpyToSymbolAsync(constants, &self->values, sizeof self->values, 0,
-                                   cudaMemcpyHostToDevice, self->stream));
-  CUDA_TRY(cudaStreamSynchronize(self->stream)); /* the copy may read `values` until then */
-  constants_owner = self;
-  self->values_changed = false;
-  return ICOSA_OK;
+  self->values_changed |= update_acceleration(self->head.plan, &self->values.physics);
+  return claim_symbol(self, constants, self->values, error);
 }
-
-#define WITH_CONSTANTS(self)                                                                       \
-  const std::lock_guard<std::mutex> constants_held(cuda_lock);                                     \
-  TRY(claim_constants(self, error))
 
 } // namespace

@@ -63,17 +63,11 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
 icosa_status capture_graph(cuda_solver *self, int64_t first_step, step_graph *captured,
                            icosa_error *error) {
   const bool current_copy = self->now.current_copy;
-  CUDA_TRY(cudaStreamBeginCapture(self->stream, cudaStreamCaptureModeThreadLocal));
-  icosa_status status = launch_steps(self, first_step, STEPS_PER_GRAPH, false, error);
+  const icosa_status status = capture(
+      self, [&] { return launch_steps(self, first_step, STEPS_PER_GRAPH, false, error); },
+      &captured->executable, error);
   captured->final_copy = self->now.current_copy;
   self->now.current_copy = current_copy;
-  cudaGraph_t graph = nullptr;
-  const cudaError_t ended = cudaStreamEndCapture(self->stream, &graph);
-  if (status == ICOSA_OK) status = cuda_status(ended, "cudaStreamEndCapture", error);
-  if (status == ICOSA_OK)
-    status = cuda_status(cudaGraphInstantiateWithFlags(&captured->executable, graph, 0),
-                         "cudaGraphInstantiate", error);
-  if (graph) cudaGraphDestroy(graph);
   return status;
 }
 
@@ -110,25 +104,6 @@ icosa_status advance(backend *head, int64_t first_step, int64_t steps, icosa_err
   for (int64_t done = 0; done < in_graphs; done += STEPS_PER_GRAPH)
     TRY(launch_graph(self, next + done, error));
   return launch_steps(self, next + in_graphs, steps - apart - in_graphs, true, error);
-}
-
-icosa_status await_steps(backend *head, icosa_error *error) {
-  const cuda_solver *self = (cuda_solver *)head;
-  CUDA_TRY(cudaSetDevice(self->device));
-  return cuda_status(cudaStreamSynchronize(self->stream), "cudaStreamSynchronize", error);
-}
-
-icosa_status time_advance(backend *head, int64_t first_step, int64_t steps, double *seconds,
-                          icosa_error *error) {
-  cuda_solver *self = (cuda_solver *)head;
-  float milliseconds;
-  CUDA_TRY(cudaEventRecord(self->started, self->stream));
-  TRY(advance(head, first_step, steps, error));
-  CUDA_TRY(cudaEventRecord(self->stopped, self->stream));
-  CUDA_TRY(cudaEventSynchronize(self->stopped));
-  CUDA_TRY(cudaEventElapsedTime(&milliseconds, self->started, self->stopped));
-  *seconds = 1e-3 * milliseconds;
-  return ICOSA_OK;
 }
 
 } // namespace

@@ -15,21 +15,16 @@ void destroy(backend *head) {
   const std::lock_guard<std::mutex> constants_held(cuda_lock);
   cudaSetDevice(self->device);
   cudaDeviceSynchronize();
-  if (constants_owner == self) constants_owner = nullptr;
   leave_path(self);
-  blas_close(self->blas);
-  release(&self->memory);
   release(&self->queued.memory);
   release(&self->sampled);
   for (void *block : self->pinned_blocks)
     if (block) cudaFreeHost(block);
-  for (cudaEvent_t event :
-       {self->started, self->stopped, self->moments_ready, self->moments_copied, self->halo_packed})
+  for (cudaEvent_t event : {self->moments_ready, self->moments_copied, self->halo_packed})
     if (event) cudaEventDestroy(event);
-  for (cudaStream_t stream : {self->stream, self->copy_stream, self->halo_stream})
+  for (cudaStream_t stream : {self->copy_stream, self->halo_stream})
     if (stream) cudaStreamDestroy(stream);
-  arena_free(&self->host_memory);
-  free(self);
+  close_context(self);
 }
 
 const backend_ops ops = {destroy,        write_equilibrium, read_moments,  copy_slices,
@@ -38,23 +33,11 @@ const backend_ops ops = {destroy,        write_equilibrium, read_moments,  copy_
                          await_arrays,   allocate_halo,     await_steps,   begin_sums,
                          add_sample,     copy_sums,         sum_penalty,   queue_fields};
 
-icosa_status open_device(cuda_solver *self, icosa_error *error) {
-  cudaDeviceProp properties;
-  CUDA_TRY(cudaGetDevice(&self->device));
-  CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
-  snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
-  /* Not every toolkit reports this ratio. Data-centre GPUs have the versions x.0, up to 10.0. */
-  self->head.double_slowness = properties.minor == 0 && properties.major <= 10 ? 2
-                               : properties.major < 8                          ? 32
-                                                                               : 64;
-  self->limits = {properties.sharedMemPerBlockOptin, properties.sharedMemPerMultiprocessor,
-                  (size_t)properties.l2CacheSize, properties.multiProcessorCount};
-  for (cudaStream_t *stream : {&self->stream, &self->halo_stream})
-    CUDA_TRY(cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking));
+icosa_status open_streams(cuda_solver *self, icosa_error *error) {
+  CUDA_TRY(cudaStreamCreateWithFlags(&self->halo_stream, cudaStreamNonBlocking));
   /* This stream has priority, so that its short kernels do not each wait for a step to end. */
   CUDA_TRY(cudaStreamCreateWithPriority(&self->copy_stream, cudaStreamNonBlocking, -1));
-  for (cudaEvent_t *event : {&self->started, &self->stopped, &self->moments_ready,
-                             &self->moments_copied, &self->halo_packed})
+  for (cudaEvent_t *event : {&self->moments_ready, &self->moments_copied, &self->halo_packed})
     CUDA_TRY(cudaEventCreate(event));
   return ICOSA_OK;
 }
@@ -106,11 +89,9 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
                           icosa_error *error) {
   cuda_solver *self = (cuda_solver *)heap_new(sizeof *self);
   if (!self) return OUT_OF_MEMORY(error);
-  self->head.ops = &ops, self->head.plan = plan, self->head.works_ahead = true;
   *created = &self->head;
-  const char *graphs = getenv("ICOSA_CUDA_GRAPHS");
-  self->head.uses_graphs = !graphs || strcmp(graphs, "0") != 0;
-  TRY(open_device(self, error));
+  TRY(open_context(self, &ops, plan, error));
+  TRY(open_streams(self, error));
   set_up_model(plan, &self->values.physics);
   order_by_cost(plan, self->values.by_cost);
   for (int a = 0; a < 3; a++) {

@@ -141,9 +141,14 @@ static void meet_end_node(const mesh_reference *self, int end, int cell, int nod
     for (int k = 0; k < mesh->ghosts && rule_reflects(rule); k++)
       met[array] += fluxes[k] * population_at(self, turned_array(mesh, BOUNCE_BACK, array), cell,
                                               last + k * inwards)[node];
-    for (int k = 0; k < mesh->points && !rule_reflects(rule); k++)
-      met[array] += TABLE(double, mesh, END_TRACES)[k] *
-                    population_at(self, array, cell, last + k * inwards)[node];
+    for (int k = 0; k < mesh->points && !rule_reflects(rule); k++) {
+      const double on_end = TABLE(double, mesh, END_TRACES)[k], nearest = k == 0;
+      met[array] +=
+          (on_end + nearest) / 2 * population_at(self, array, cell, last + k * inwards)[node] +
+          (on_end - nearest) / 2 *
+              population_at(self, turned_array(mesh, BOUNCE_BACK, array), cell,
+                            last + k * inwards)[node];
+    }
   }
   meet_node(self, offset, met, step, in_step);
   for (int array = 0; array < mesh->populations; array++) {

@@ -92,6 +92,7 @@ static void conduct(const step_plan *plan, bool isothermal, boundary_node *b) {
 static void reflect(const step_plan *plan, face_kind kind, boundary_node *b) {
   const bool has_temperature = kind == FACE_ISOTHERMAL_WALL || kind == FACE_INFLOW;
   macroscopic *wall = &b->held;
+  const double mean = pressure_of(wall);
   populations eq;
   if (!(b->rule & RULE_SLIPS)) memcpy(wall->u, b->given.u, sizeof wall->u);
   if (has_temperature) wall->theta = b->given.theta;
@@ -109,6 +110,7 @@ static void reflect(const step_plan *plan, face_kind kind, boundary_node *b) {
     wall->theta =
         fmax(LEAST, (sum.enthalpy / pressure - dot(wall->u, wall->u)) / (plan->two_cv + 2));
   wall->rho = pressure / (wall->theta + pow(dot(wall->u, b->normal), 2));
+  if (kind == FACE_INFLOW) wall->rho = (mean + b->rate * (pressure_of(wall) - mean)) / wall->theta;
 }
 
 static macroscopic from_reservoir(const step_plan *plan, macroscopic s, double speed) {
@@ -152,9 +154,11 @@ static void let_pass(const step_plan *plan, face_kind kind, boundary_node *b) {
   inner.rho = fmax(LEAST, inner.rho), inner.theta = fmax(LEAST, inner.theta);
   const macroscopic outside = find_outside(plan, kind, b, inner);
   equilibrium_of(plan, &outside, &b->added);
+  const double tau = 0.5 + plan->viscosity * viscosity_ratio(plan, &inner) / pressure_of(&inner),
+               share = (tau - 0.5) * (tau - 1) / (pow(tau - 1, 2) + pow(ERASING_RANGE, 2));
   for (int i = 0; i < plan->set.count / 2 * 2; i++) {
-    b->added.f[i] += RETURNED_STRESS * (b->met.f[i ^ 1] - eq.f[i ^ 1]);
-    b->added.g[i] += RETURNED_STRESS * (b->met.g[i ^ 1] - eq.g[i ^ 1]);
+    b->added.f[i] += share * (b->met.f[i] - eq.f[i] + b->met.f[i ^ 1] - eq.f[i ^ 1]) / 2;
+    b->added.g[i] += share * (b->met.g[i] - eq.g[i] + b->met.g[i ^ 1] - eq.g[i ^ 1]) / 2;
   }
   b->held.rho += b->rate * (inner.rho - b->held.rho);
   b->held.theta += b->rate * (inner.theta - b->held.theta);

@@ -99,14 +99,27 @@ static void add_weight(gathering *g, int target, int cell, int turn, int cell_no
   plan_put(&g->sub->plan, g->weights, at, plan_get(&g->sub->plan, g->weights, at) + weight);
 }
 
-/* Adds a multiple of the value that the edge's own cell has at a node of the edge. */
-static void add_trace(gathering *g, int target, int turn, int node, double factor) {
+/* Adds a multiple of the value that the edge's own cell has at a node of the edge, or inwards from
+ * there by the share `depth` of the cell. */
+static void add_trace(gathering *g, int target, int turn, int node, double depth, double factor) {
   const mesh_grid *grid = g->sub->grid;
   const mesh_edge *edge = &grid->mesh.edges[target / g->sub->mesh.layout.directions];
   double values[MAX_CELL_NODES];
-  cell_polynomials(&grid->space, on_side(edge->side, grid->space.line.point[node]), values);
+  const double u = grid->space.line.point[node];
+  const vector2 on = on_side(edge->side, u), across = on_side((edge->side + 2) % 4, 1 - u);
+  cell_polynomials(&grid->space, point_plus(on, depth, point_minus(across, on)), values);
   for (int i = 0; i < grid->space.nodes && fabs(factor) > 1e-14; i++)
     add_weight(g, target, edge->cell, turn, i, node, factor * values[i]);
+}
+
+/* The even part of the populations holds the pressure, and is that on the edge. The odd part holds
+ * the velocity, and is that of the nearest node: if an edge copied its own velocity, nothing would
+ * hold that. */
+static void add_open_node(gathering *g, int target, int node) {
+  const double nearest = g->sub->grid->space.line.point[0];
+  add_trace(g, target, NO_TURN, node, 0, 0.5), add_trace(g, target, NO_TURN, node, nearest, 0.5);
+  add_trace(g, target, BOUNCE_BACK, node, 0, 0.5),
+      add_trace(g, target, BOUNCE_BACK, node, nearest, -0.5);
 }
 
 /* A population that has met another wall in the same step carries what that wall has added, which
@@ -124,8 +137,10 @@ static void add_edge(gathering *g, int edge, const int *velocity_of) {
         add_weight(g, target, g->next->cell, g->next->turn, i / mesh->points, i % mesh->points,
                    flux_weight(g, g->next, i / mesh->points, i % mesh->points));
     for (int node = 0; node < mesh->points && turn <= BOUNCE_BACK; node++)
-      add_trace(g, target, turn, node,
-                turn == NO_TURN ? 1 : rates.all[d][node] - rates.direct[d][node]);
+      if (turn == NO_TURN)
+        add_open_node(g, target, node);
+      else
+        add_trace(g, target, turn, node, 0, rates.all[d][node] - rates.direct[d][node]);
   }
 }
 
@@ -137,7 +152,7 @@ icosa_status plan_gathering(edge_fluxes *fluxes, const int *velocity_of, icosa_e
   mesh_subdomain *sub = fluxes->sub;
   const mesh_layout *mesh = &sub->mesh.layout;
   const size_t targets = (size_t)mesh->edges * (size_t)mesh->directions,
-               most = targets + fluxes->overlaps->len,
+               most = 2 * targets + fluxes->overlaps->len,
                block_bytes = (size_t)(mesh->nodes * mesh->edge_pitch) * plan_value_size(&sub->plan);
   g_array_sort(fluxes->overlaps, by_target);
   gathering g = {fluxes,

@@ -161,8 +161,8 @@ static icosa_status give_values(const mesh_subdomain *sub, const patch *p, int64
   return ICOSA_OK;
 }
 
-/* An outflow remembers for some crossings of the domain. A boundary that extrapolates forgets as
- * fast as sound crosses a cell. */
+/* An inflow or an outflow remembers for some crossings of the domain. A boundary that extrapolates
+ * forgets as fast as sound crosses a cell. */
 static double rate_of(const mesh_subdomain *sub, const patch *p, const double normal[3]) {
   const double *length = sub->domain->grid->length;
   if ((p->rule & RULE_KIND) != FACE_EXTRAPOLATE)

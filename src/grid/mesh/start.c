@@ -51,18 +51,26 @@ icosa_status find_struck_walls(const flow_domain *domain, arena *memory, edge_se
   return edge_set_create(&grid->mesh, edges, count, memory, struck, error);
 }
 
+/* Takes out the velocity towards the nearest struck wall. The velocity along it stays, since gas
+ * that began at rest on a wall that slips would linger there. */
+static void soften(const mesh_subdomain *sub, vector2 x, icosa_state *state) {
+  const mesh_edge *edge;
+  double u;
+  const double distance = edge_set_distance(&sub->struck, x, &edge, &u);
+  const quad *cell = &sub->grid->mesh.cells[edge->cell];
+  const vector2 away = distance > 1e-9 * sub->softening_depth
+                           ? unit_along(point_minus(x, side_position(cell, edge->side, u)))
+                           : left_of(unit_along(side_tangent(cell, edge->side, u)));
+  const double excess = (1 - tanh(distance / sub->softening_depth)) *
+                        point_dot(away, (vector2){state->velocity[0], state->velocity[1]});
+  state->velocity[0] -= excess * away.x, state->velocity[1] -= excess * away.y;
+}
+
 icosa_status starting_moments(const mesh_subdomain *sub, const double position[3], bool in_frame,
                               double moments[STATE_MOMENTS], icosa_error *error) {
   icosa_state state;
   TRY(initial_state_at(sub->domain, position, &state, error));
-  if (sub->softening_depth > 0) {
-    const mesh_edge *edge;
-    const double share = tanh(
-        edge_set_distance(&sub->struck, (vector2){position[0], position[1]}, &edge, &(double){0}) /
-        sub->softening_depth);
-    for (int a = 0; a < 3; a++)
-      state.velocity[a] *= share;
-  }
+  if (sub->softening_depth > 0) soften(sub, (vector2){position[0], position[1]}, &state);
   state_to_moments(sub->domain, &state, in_frame, moments);
   return ICOSA_OK;
 }
