@@ -75,6 +75,7 @@ def test_the_numbering_and_the_sense_of_the_cells_do_not_matter(seed):
 
 RESAVED = {
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
     "UTF-16": lambda text: text.encode("utf-16"),
     "byte order mark": lambda text: text.encode("utf-8-sig"),
     "tabs": lambda text: text.replace(" ", "\t").encode(),

@@ -10,7 +10,8 @@
 enum { MAX_MEGABYTES = 2000 };
 
 static icosa_status parse(const char *bytes, size_t size, mesh_file *file, icosa_error *error) {
-  if (g_str_has_prefix(bytes, "$MeshFormat")) return gmsh_read(bytes, size, file, error);
+  if (g_str_has_prefix(bytes, "$MeshFormat") && memchr(bytes, '\n', size))
+    return gmsh_read(bytes, size, file, error);
   char *text;
   if (size >> 20 >= TEXT_MAX_MEGABYTES)
     return BAD_INPUT(error, "only a Gmsh mesh may be larger than %d MB", TEXT_MAX_MEGABYTES);
