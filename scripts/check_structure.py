@@ -32,7 +32,8 @@ def forbidden_includes(root: Path) -> list[str]:
 
 def call_circles(objects: list[Path]) -> list[str]:
     """Gives one circle, if there is any. An object file calls those that define what it lacks."""
-    defined, needed = {}, {}
+    defined: dict[str, Path] = {}
+    needed: dict[Path, list[str]] = {}
     for path in objects:
         lines = subprocess.check_output(["nm", "--extern-only", "--portability", path], text=True)
         symbols = [line.split()[:2] for line in lines.splitlines()]

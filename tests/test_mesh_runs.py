@@ -15,13 +15,14 @@ from conftest import (
     table,
     written_case,
 )
-from icosa import open as open_results
 from mesh_files import rectangle
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+from icosa import open as open_results
 
 SHAPES = {"2-D": {}, "periodic z": {"z_cells": 4}, "closed z": {"z_cells": 4, "closed": "true"}}
 
@@ -35,7 +36,8 @@ return {
   time = { step = 0.01, steps = 1 },
   boundaries = { %s, z_min = deep and wall or nil, z_max = deep and wall or nil },
   initial = %s,
-  output = { probes = { { name = "line", from = { 0.1, 0.2, z }, to = { 1.9, 0.7, z }, points = 5 } }, %s },
+  output = {
+    probes = { { name = "line", from = { 0.1, 0.2, z }, to = { 1.9, 0.7, z }, points = 5 } }, %s },
 }
 """
 FORMULA = "function(x, y, z) return { rho = 1 + 0.1 * (x ^ 3 - x * y + y * z ^ 3) } end"

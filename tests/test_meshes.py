@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from conftest import ROOT, written_case
-from icosa import BadInput, Solver
 from mesh_files import rectangle, run_gmsh
+
+from icosa import BadInput, Solver
 
 WALL, SLIP, MIRROR = {"type": "wall"}, {"type": "wall", "slip": True}, {"type": "symmetry"}
 ALONG_X = {"left": {"type": "periodic", "with": "right"}}
@@ -93,7 +94,8 @@ def test_a_channel_passes_poiseuilles_flow_through_its_outlet():
     case = f"""return {{
       velocity_set = "D2Q9", grid = {{ mesh = "{rectangle(5, 3, warp=0).gmsh()}", order = 3 }},
       fluid = {{ sound_speed = 40, kinematic_viscosity = 0.1 }}, time = {{ stop = 10 }},
-      boundaries = {{ left = {{ type = "inflow", state = {profile} }}, right = {{ type = "outflow" }},
+      boundaries = {{ left = {{ type = "inflow", state = {profile} }},
+        right = {{ type = "outflow" }},
         bottom = {{ type = "wall" }}, top = {{ type = "wall" }} }}, initial = {profile} }}"""
     solver = Solver(written_case(case), threads=1)
     solver.advance()

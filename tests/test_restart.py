@@ -12,8 +12,8 @@ import h5py
 import pytest
 from conftest import (
     EVERYTHING,
-    ROOT,
     ON_MESH,
+    ROOT,
     WIDE_RANGE,
     WITH_BODIES,
     assert_same_tables,

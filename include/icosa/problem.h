@@ -88,7 +88,7 @@ typedef enum {
   ICOSA_TOTAL_INFLOW /* from a reservoir at `pressure` and `temperature` */
 } icosa_boundary_type;
 
-enum { ICOSA_MAX_PATCHES = 64 };
+enum { ICOSA_MAX_PATCHES = 64, ICOSA_NO_LAYER = -1, ICOSA_MAX_LAYER = 64 };
 
 typedef struct icosa_boundary {
   icosa_boundary_type type;
@@ -104,6 +104,9 @@ typedef struct icosa_boundary {
   icosa_formula where;
   const struct icosa_boundary *next;
   bool slip; /* a wall of a mesh exerts no friction */
+  /* The cells of the absorbing layer beyond a far field or an outflow of a box. 0 has icosa pick
+   * them, and ICOSA_NO_LAYER gives none. */
+  int layer;
 } icosa_boundary;
 
 /* A layer along one boundary that relaxes the flow towards `state`. The rate grows with the square

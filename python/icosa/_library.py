@@ -63,7 +63,7 @@ def names(function: Callable[[int], Any]) -> list[str]:
 
 def columns(struct: Any) -> dict[str, float]:
     """A struct's members by name. A vector becomes NAME_x, NAME_y and NAME_z."""
-    found = {}
+    found: dict[str, float] = {}
     for name, field in ffi.typeof(struct[0]).fields:
         value = getattr(struct, name)
         if field.type.kind == "array":

@@ -72,7 +72,7 @@ bool limit_initial_cell(const step_plan *plan, const double *shares,
   const basis *cell = &plan->cell;
   const node_range nodes = {{0},
                             {cell->points, cell->points, plan->dimensions == 3 ? cell->points : 1}};
-  conserved values[MAX_VALUES], mean = {{0}};
+  conserved values[MAX_VALUES] = {{{0}}}, mean = {{0}};
   double least_mass = INFINITY, least_energy = INFINITY, scale = 1, energy_scale = 1;
   FOR_EACH_NODE (node, nodes) {
     const int64_t index = range_index(&nodes, node[0], node[1], node[2]);

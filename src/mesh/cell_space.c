@@ -117,7 +117,7 @@ static void add_mode(const cell_space *space, const double *areas, int in_r, int
 
 void find_filter(const cell_space *space, const double *areas, double spacing, double *filter) {
   const int n = space->nodes, order = space->line.points - 1;
-  double modes[MAX_CELL_NODES][MAX_CELL_NODES];
+  double modes[MAX_CELL_NODES][MAX_CELL_NODES] = {{0}};
   for (int a = 0; a < n * n; a++)
     filter[a] = a % (n + 1) == 0;
   for (int degree = 0, count = 0; degree <= order; degree++)

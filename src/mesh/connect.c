@@ -183,11 +183,14 @@ static double distance_to_middle(const nearest_search *search, int item) {
 static icosa_status join_by_period(const connector *c, GArray *sides, GArray *partners,
                                    vector2 period, icosa_error *error) {
   const candidates among = {c, (const int *)(void *)partners->data};
-  g_autofree rectangle *middles = g_new(rectangle, partners->len);
+  rectangle *middles = g_new(rectangle, partners->len);
   for (guint i = 0; i < partners->len; i++)
     middles[i].low = middles[i].high = middle_of_side(c, among.sides[i]);
   search_tree tree;
-  TRY(search_tree_create(middles, (int)partners->len, c->memory, &tree, error));
+  const icosa_status status =
+      search_tree_create(middles, (int)partners->len, c->memory, &tree, error);
+  g_free(middles);
+  TRY(status);
   FOR_EACH_IN (sides, int, side) {
     const double slack =
         MATCH_TOLERANCE * point_distance(position_of(c, *side, 0), position_of(c, *side, 1));

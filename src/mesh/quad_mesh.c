@@ -144,20 +144,25 @@ icosa_status quad_mesh_create(const icosa_mesh *given, arena *memory, quad_mesh 
 }
 
 icosa_status quad_mesh_index(quad_mesh *mesh, arena *memory, icosa_error *error) {
-  g_autofree rectangle *bounds = g_new(rectangle, mesh->cell_count);
+  rectangle *bounds = g_new(rectangle, mesh->cell_count);
   for (int i = 0; i < mesh->cell_count; i++)
     bounds[i] = quad_bounds(&mesh->cells[i]);
-  return search_tree_create(bounds, mesh->cell_count, memory, &mesh->tree, error);
+  const icosa_status status =
+      search_tree_create(bounds, mesh->cell_count, memory, &mesh->tree, error);
+  g_free(bounds);
+  return status;
 }
 
 icosa_status edge_set_create(const quad_mesh *mesh, const mesh_edge *edges, int count,
                              arena *memory, edge_set *set, icosa_error *error) {
-  g_autofree rectangle *bounds = g_new(rectangle, count);
+  rectangle *bounds = g_new(rectangle, count);
   *set = (edge_set){mesh, edges, .extent = NO_RECTANGLE};
   for (int i = 0; i < count; i++)
     set->extent =
         joined(set->extent, bounds[i] = side_bounds(&mesh->cells[edges[i].cell], edges[i].side));
-  return search_tree_create(bounds, count, memory, &set->tree, error);
+  const icosa_status status = search_tree_create(bounds, count, memory, &set->tree, error);
+  g_free(bounds);
+  return status;
 }
 
 static double distance_to_edge(const nearest_search *search, int item) {

@@ -65,9 +65,10 @@ typedef struct {
 icosa_status list_outputs(const flow_domain *domain, const icosa_output *wanted, const folder *out,
                           arena *memory, output_list *list, icosa_error *error);
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): `o` is being declared */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `o` is being declared */
 #define FOR_EACH_OUTPUT(o, list)                                                                   \
   for (const output *o = (list)->items; (o) < (list)->items + (list)->count; (o)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* For the `find` of a kind that has one output at most. */
 static inline bool single_output(bool wanted, double every, int number, output *o) {

@@ -16,7 +16,7 @@ def couette_speed(radius: Array, mach: float) -> Array:
     density = np.exp(mach**2 * (r**2 / 2 - 8 * np.log(r) - 8 / r**2) / 9)
     slope = 1 / (density * r**3)
     turned = np.r_[0, np.cumsum(slope[1:] + slope[:-1])]
-    return radius * (1 - np.interp(radius, r, turned / turned[-1]))
+    return np.asarray(radius * (1 - np.interp(radius, r, turned / turned[-1])))
 
 
 def fitted_couette(run: Runner, axes: Axes) -> Findings:
@@ -39,7 +39,7 @@ def fitted_couette(run: Runner, axes: Axes) -> Findings:
 
 def fitted_channel(run: Runner, axes: Axes) -> Findings:
     """The fluid is compressed a little, so the coefficients go by its density at the inlet."""
-    result = run("channel_cylinder", **({} if run.full else {"order": 2, "Ma": 0.1}))
+    result = run("channel_cylinder", "single", **({} if run.full else {"order": 2, "Ma": 0.1}))
     rows = result.table("forces_cylinder")
     late = rows[len(rows) // 2 :]
     window = np.hanning(len(late)) / np.hanning(len(late)).sum()  # sound still rings in the lift
@@ -62,7 +62,7 @@ def fitted_shedding(run: Runner, axes: Axes) -> Findings:
 
 
 def fitted_aerofoil(run: Runner, axes: Axes) -> Findings:
-    result = run("fitted_aerofoil", **({} if run.full else {"order": 2}))
+    result = run("fitted_aerofoil", "single", **({} if run.full else {"order": 2}))
     wall = result.last("wall_aerofoil")
     axes.plot(wall["x"], 2 * (1 / 0.35 - wall["pressure"]), ".")
     axes.set(xlabel="x", ylabel="-Cp")
@@ -89,7 +89,9 @@ def wake_transition(run: Runner, axes: Axes) -> Findings:
     """The wake is stable to waves along the span at Re 150, and not at Re 300."""
     for Re, bounds in ((150, {"most": 0.005}), (300, {"least": 0.05})):
         size = {"span_cells": 6, "stop": 120} if run.full else {"span_cells": 2, "stop": 2}
-        rows = run("fitted_cylinder", Re=Re, Ma=0.2, span=4, cfl=0.8, **size).table("probe_span")
+        rows = run("fitted_cylinder", "single", Re=Re, Ma=0.2, span=4, cfl=0.8, **size).table(
+            "probe_span"
+        )
         times = np.unique(rows["time"])
         speeds = np.sqrt(np.mean(rows["velocity_z"].reshape(len(times), -1) ** 2, axis=1))
         axes.semilogy(times[1:], speeds[1:], label=f"Re {Re}")
@@ -109,7 +111,7 @@ def lifting_aerofoil(run: Runner, axes: Axes) -> Findings:
 
 def echo(run: Runner, axes: Axes) -> Findings:
     mesh = run.mesh("half_cylinder", quarter=24, outwards=22, radius=8, stretch=2)
-    rows = run("echo", mesh=mesh, **({"cfl": 0.3} if run.full else {})).table("probe_A")
+    rows = run("echo", "single", mesh=mesh, **({"cfl": 0.3} if run.full else {})).table("probe_A")
     height = 1e3 * (rows["density"] - 1)
     axes.plot(rows["time"], height)
     axes.set(xlabel="time", ylabel="density, less 1, over the pulse's height", xlim=(5, 9))

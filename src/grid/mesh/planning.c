@@ -177,7 +177,7 @@ static icosa_status plan_z(mesh_subdomain *sub, icosa_error *error) {
   for (int s = 1; s < mesh->z_shifts; s++) {
     const banded *op = &found.ops[s];
     widths[s] = op->width;
-    for (int layer = 0; layer < mesh->layers; layer++) {
+    for (int layer = 0; layer < op->rows; layer++) {
       starts[s * sub->z.cells + layer / mesh->points] = op->start[layer];
       for (int k = 0; k < op->width; k++)
         plan_put(&sub->plan, weights, ((int64_t)s * mesh->layers + layer) * mesh->z_width + k,

@@ -88,7 +88,7 @@ static icosa_status evaluate_z_cell(const mesh_subdomain *sub, int cell, int z_c
   const mesh_layout *mesh = &sub->mesh.layout;
   const int layers = sub->z.cell.points;
   const double area = quad_area(&sub->grid->mesh.cells[cell]);
-  double moments[MAX_NODES][STATE_MOMENTS], shares[MAX_NODES] = {0};
+  double moments[MAX_NODES][STATE_MOMENTS] = {{0}}, shares[MAX_NODES] = {0};
   for (int j = 0; j < mesh->nodes; j++) {
     const vector2 at = node_position(sub->grid, cell, j);
     for (int k = 0, i = j; k < layers; k++, i += mesh->nodes) {
