@@ -15,7 +15,7 @@ return {
   time = { stop = param("stop", 6) },
   boundaries = {
     x_min = far,
-    x_max = Ma < 1 and { type = "pressure", pressure = free.T } or { type = "extrapolate" },
+    x_max = { type = "outflow" },
     y_min = { { type = "symmetry", where = function(x) return x < 0 end }, { type = "wall" } },
     y_max = far,
   },

@@ -168,7 +168,7 @@ TABLE_TEST(an_inflow_replaces_the_fluid, inflows) {
           OUTFLOW);
   problem.initial.uniform.velocity[0] = row->initial_speed;
   icosa_solver *solver = start(&problem);
-  run_until(solver, 120);
+  run_until(solver, 400); /* slow changes see the outflow's layer as seven times its width */
   ASSERT_NEAR(value_at(solver, ICOSA_DENSITY, 0.5, 0), given.density, 1e-6);
   ASSERT_NEAR(value_at(solver, ICOSA_VELOCITY_X, 0.5, 0), given.velocity[0], 1e-6);
   ASSERT_NEAR(value_at(solver, ICOSA_TEMPERATURE, 0.5, 0), given.temperature, 1e-6);

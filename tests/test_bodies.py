@@ -135,9 +135,7 @@ def test_the_bodies_take_all_that_drives_a_closed_flow(gas):
         cells=8,
         steps=6000,
     )
-    rows, f = table("out/diagnostics.csv"), fields("out/fields_00006000.vtr")
-    weights = np.tile(np.polynomial.legendre.leggauss(5)[1] / 8, 8)
-    mass = np.outer(weights, weights).ravel() @ (f["density"] * (1 - f["solid"]))
+    rows, mass = table("out/diagnostics.csv"), 4 - 0.16 * np.pi - 0.28
     drag = sum(table(f"out/forces_{name}.csv")["force_x"][-1] for name in "ab")
     assert drag == pytest.approx(0.01 * mass, rel=0.005)
     assert rows["density"][-1] == pytest.approx(rows["density"][0], rel=1e-5)

@@ -20,6 +20,7 @@ from conftest import (
     run,
     table,
     with_scheme,
+    written_case,
 )
 from matplotlib.image import imread
 
@@ -139,6 +140,27 @@ def test_the_wide_range_scheme_and_patched_sides_match_one_rank():
     assert_same_tables("many", "one", 1e-12)
     found, expected = table("many/forces_y_max.csv"), table("one/forces_y_max.csv")
     np.testing.assert_allclose(found.tolist(), expected.tolist(), atol=1e-12)
+
+
+OPEN = """
+local far = { type = "far_field", state = { u = 0.2 } }
+return {
+  velocity_set = "D2Q9", fluid = { sound_speed = 1, kinematic_viscosity = 0.01 }, time = { steps = 150 },
+  grid = { order = 3, x = { from = 0, to = 2, cells = 5 }, y = { from = 0, to = 4, cells = 10 } },
+  boundaries = { x_min = far, x_max = { type = "outflow" }, y_min = far, y_max = { type = "outflow" } },
+  bodies = { { name = "a", box = { from = { 0.7, 1.4 }, to = { 1.2, 2.2 } },
+               motion = function(t) return { translate = { 0, 0.05 * t }, rotate = 5 * t } end } },
+  initial = { u = 0.2 },
+}
+"""
+
+
+def test_ranks_share_layers_and_a_moving_body():
+    run(written_case(OPEN), "one")
+    run(written_case(OPEN), "three", ranks=3)
+    for name in ("diagnostics.csv", "forces_a.csv"):
+        found, expected = (table(f"{folder}/{name}").tolist() for folder in ("three", "one"))
+        np.testing.assert_allclose(found, expected, atol=1e-11)
 
 
 @pytest.mark.parametrize("case", [EVERYTHING, WIDE_RANGE], ids=lambda path: path.stem)

@@ -170,19 +170,20 @@ def test_other_conditions_begin_new_statistics_and_keep_the_old(params):
 
 def test_a_stored_run_keeps_its_scheme_under_a_case_that_names_none():
     """Before version 0.3, such a case had the paper's scheme, and no Favre sums."""
-    run(EVERYTHING, "whole", steps=48)
+    restart_from_sample(EVERYTHING, "v1", 48)
+    Path("old").rename("named")
     run(EVERYTHING, "old")
     shutil.copy(ROOT / "tests/data/checkpoint_v1.h5", "old/checkpoint.h5")
     case = EVERYTHING.read_text().replace("auto = false, ", "").replace(", favre = false", "")
     assert "began with it" in run(written_case(case), "old", "--restart", steps=48)
-    assert_same_tables("old", "whole", 1e-12)
+    assert_same_tables("old", "named", 1e-12)
 
 
 def test_a_restart_takes_the_stored_path():
     run(EVERYTHING, "out", "--backend", "cpu", "--path", "portable-planes")
     assert "portable-planes" in run(EVERYTHING, "out", "--backend", "cpu", "--restart", steps=13)
     with h5py.File("out/checkpoint.h5") as file:
-        assert file["format_version"][0] == 3
+        assert file["format_version"][0] == 4
 
 
 def test_damage_is_refused_or_harmless():
@@ -206,15 +207,51 @@ def test_damage_is_refused_or_harmless():
     assert refused > 10
 
 
-@pytest.mark.parametrize(
-    ("case", "version"), [(EVERYTHING, 1), (WIDE_RANGE, 2), (WITH_BODIES, 3), (ON_MESH, 4)]
-)
-def test_a_checkpoint_of_each_format_opens(case, version):
-    run(case, "whole", steps=48)
+def restart_from_sample(case, sample, steps):
     run(case, "old")
-    shutil.copy(ROOT / f"tests/data/checkpoint_v{version}.h5", "old/checkpoint.h5")
-    run(case, "old", "--restart", steps=48)
+    shutil.copy(ROOT / f"tests/data/checkpoint_{sample}.h5", "old/checkpoint.h5")
+    return run(case, "old", "--restart", steps=steps)
+
+
+@pytest.mark.parametrize(
+    ("case", "sample"),
+    [(WIDE_RANGE, "v2"), (ON_MESH, "v4"), (ROOT / "tests/data/with_layers.lua", "v4_box")],
+)
+def test_a_stored_checkpoint_continues_as_an_unbroken_run(case, sample):
+    run(case, "whole", steps=48)
+    restart_from_sample(case, sample, 48)
     assert_same_tables("old", "whole", 1e-12)
+
+
+@pytest.mark.parametrize(("case", "sample"), [(EVERYTHING, "v1"), (WITH_BODIES, "v3")])
+def test_a_checkpoint_from_older_boundary_rules_opens_whole(case, sample):
+    """Its first steps differ from today's, so its arrays are put into a checkpoint of today."""
+    plain = written_case(case.read_text().replace('"outflow"', '"outflow", layer = 0'))
+    restart_from_sample(plain, sample, 48)
+    Path("old").rename("stored")
+    run(plain, "today")
+    with (
+        h5py.File(ROOT / f"tests/data/checkpoint_{sample}.h5") as old,
+        h5py.File("today/checkpoint.h5", "r+") as new,
+    ):
+        for name in {"populations", "shock_sensor", "outflow_x_max", "statistics", "state"} & set(
+            old
+        ):
+            new[name][...] = old[name][...]
+        del new["inflow_x_min"]
+    run(plain, "today", "--restart", steps=48)
+    for name in ("diagnostics.csv", "statistics.csv"):
+        found, expected = (table(Path(folder, name))[-1].tolist() for folder in ("stored", "today"))
+        assert found == pytest.approx(expected, rel=1e-12, abs=1e-12)
+
+
+def test_a_checkpoint_from_before_the_layers_continues_with_them():
+    run(EVERYTHING, "whole", steps=48)
+    restart_from_sample(EVERYTHING, "v1", 48)
+    found, expected = (table(f"{folder}/diagnostics.csv")[-1] for folder in ("old", "whole"))
+    assert found["kinetic_energy"] == pytest.approx(expected["kinetic_energy"], rel=0.05)
+    with h5py.File("old/checkpoint.h5") as file:
+        assert file["layer_cells"][1] == 7
 
 
 def test_a_finished_run_can_be_extended_with_the_scheme_that_auto_picked():

@@ -150,8 +150,9 @@ typedef enum { ICOSA_SPHERE, ICOSA_BOX, ICOSA_DISTANCE, ICOSA_STL, ICOSA_OUTLINE
 
 enum { ICOSA_MAX_BODIES = 255, ICOSA_MAX_TRIANGLES = 20000000, ICOSA_MAX_OUTLINE_POINTS = 100000 };
 
-/* A solid that stays in place. Its shape is scaled, turned about x, y and z in that order, and then
- * moved. Its spin and its torque are about its middle, or the origin of a distance function. */
+/* A solid. Its shape is scaled, turned about x, y and z in that order, and then moved. Its motion,
+ * its spin and its torque are about its pivot. By default that is its middle, or the origin of a
+ * distance function. */
 typedef struct {
   const char *name; /* part of file names: letters, digits, '_' and '-' */
   icosa_shape shape;
@@ -163,7 +164,15 @@ typedef struct {
   double rotate[3];       /* in degrees */
   double translate[3];
   double velocity[3], spin[3]; /* of the surface */
-  double temperature;          /* 0 is adiabatic */
+  double temperature;          /* without it, the surface has the heat flux */
+  double heat_flux;            /* into the fluid */
+  double pivot[3];             /* in the grid. If it is given, `rotate` turns about it too */
+  bool has_pivot;
+  bool slip; /* the surface exerts no friction */
+  /* These depend on the time alone, and are called with `position` NULL. The last two move the body
+   * from where it has been placed: it turns as by `rotate`, and is then shifted. */
+  icosa_formula velocity_formula, spin_formula, heat_flux_formula;
+  icosa_formula motion_rotate, motion_translate;
 } icosa_body;
 
 typedef enum {

@@ -68,6 +68,11 @@ typedef struct {
 typedef struct {
   double from[3], to[3]; /* its bounding box */
   double volume;         /* its area in 2-D */
+  /* Its thinnest part and the narrowest gap beside it, as lengths and in node spacings; infinite if
+   * there is none. */
+  double thinnest, thinnest_spacings, gap, gap_spacings;
+  double thickened;      /* the share of its surface that icosa has thickened */
+  double least_spacings; /* the thickness that such parts get */
 } icosa_body_size;
 
 typedef struct {
@@ -78,7 +83,7 @@ typedef struct {
   double
       noise_growth; /* the factor by which the linear analysis expects noise to grow over the run */
   double nodes_across[ICOSA_MAX_BODIES];    /* along each body's greatest extent */
-  icosa_body_size bodies[ICOSA_MAX_BODIES]; /* only icosa_check measures these */
+  icosa_body_size bodies[ICOSA_MAX_BODIES]; /* only icosa_check measures the boxes and volumes */
 } icosa_review;
 
 typedef struct {

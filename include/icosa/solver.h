@@ -107,6 +107,9 @@ typedef struct {
   int mesh_cells, split_triangles;
   double mesh_quality;
   bool softens_start; /* a stream that would strike a wall at Mach 0.8 or more is turned near it */
+  /* The absorbing layers beyond the sides of a box. `nodes` and `node_count` leave them out. */
+  int layer_cells[3][2];
+  int64_t layer_nodes;
 } icosa_derived;
 
 typedef struct {

@@ -1,37 +1,26 @@
 /* Sums the momentum and heat that a body's penalty takes from the flow. */
 #pragma once
 
+#include "kernels/physics/body_loads.h"
 #include "transfer.cuh"
-
-enum { PENALTY_SUMS = 7 };
 
 struct penalty_arguments {
   range_arguments range;
   const double *arms, *widths;
-  const uint8_t *owners; /* at the range's first node, without padding; or NULL */
-  int body;
+  int body, owner_field;
+  rigid_motion motion;
   double *row_sums; /* a column of rows for each sum */
 };
 
-/* Works out the state before the penalty from the state after it. */
 template <int DIMENSIONS, bool COMPRESSIBLE>
-INLINE void add_penalty(const model *m, node n, node fields, const double arm[3], double volume,
-                        double sums[PENALTY_SUMS]) {
-  const fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
-  const flow_state s = node_state(m, n, kind);
-  const real penalty = get(fields, m->body_field),
-             heat = COMPRESSIBLE ? heat_penalty(m, fields) : 0;
-  const flow_state before =
-      towards_surface(m, fields, s, penalty / (penalty - 1), heat / (heat - 1), kind);
-  const double mass = volume * (1 + s.density);
+INLINE void read_body_node(const model *m, node n, node fields, body_node *found) {
+  found->depth = depth_at(m, fields);
+  found->mass *= 1 + (double)node_state(m, n, kind_of(DIMENSIONS, COMPRESSIBLE)).density;
   UNROLL
-  for (int a = 0; a < DIMENSIONS; a++) {
-    const double force = mass * (before.u[a] - s.u[a]);
-    sums[a] += force;
-    sums[3 + (a + 1) % 3] += arm[(a + 2) % 3] * force,
-        sums[3 + (a + 2) % 3] -= arm[(a + 1) % 3] * force;
-  }
-  sums[PENALTY_SUMS - 1] += mass * (s.temperature - before.temperature);
+  for (int a = 0; a < DIMENSIONS; a++)
+    found->kick[a] = get(fields, m->kick_field + a),
+    found->force[a] = acceleration_at(m, fields, a);
+  if (COMPRESSIBLE) found->warming = get(fields, m->kick_field + DIMENSIONS);
 }
 
 /* One warp a row. */
@@ -44,20 +33,22 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   if (row >= rows) return;
   const int y = row % extent[1], z = row / extent[1],
             across[2] = {extent[0] + y, extent[0] + extent[1] + z};
-  double sums[PENALTY_SUMS] = {};
+  double sums[LOADS] = {};
   for (int x = threadIdx.x; x < extent[0]; x += WARP) {
     const int offset = offset_of(&grid, x, y, z);
     const node fields = node_at(job.range.first_fields + offset, grid.array_stride);
-    if (get(fields, constants.physics.body_field) == 0 ||
-        (job.owners && job.owners[x + grid.nodes[0] * (y + grid.nodes[1] * z)] != job.body))
+    if (!is_in_body(fields) || (job.owner_field >= 0 && get(fields, job.owner_field) != job.body))
       continue;
-    const double arm[3] = {job.arms[x], job.arms[across[0]], job.arms[across[1]]};
-    add_penalty<DIMENSIONS, COMPRESSIBLE>(
-        &constants.physics, node_at(job.range.first_node + offset, grid.array_stride), fields, arm,
-        job.widths[x] * job.widths[across[0]] * job.widths[across[1]], sums);
+    body_node found = {0,
+                       job.widths[x] * job.widths[across[0]] * job.widths[across[1]],
+                       {job.arms[x], job.arms[across[0]], job.arms[across[1]]}};
+    read_body_node<DIMENSIONS, COMPRESSIBLE>(
+        &constants.physics, node_at(job.range.first_node + offset, grid.array_stride), fields,
+        &found);
+    add_node_loads(&job.motion, &found, sums);
   }
   UNROLL
-  for (int i = 0; i < PENALTY_SUMS; i++) {
+  for (int i = 0; i < LOADS; i++) {
     const double sum = combine_in_warp(sums[i], false);
     if (threadIdx.x == 0) job.row_sums[(int64_t)i * rows + row] = sum;
   }

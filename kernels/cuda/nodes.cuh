@@ -61,7 +61,7 @@ INLINE node_place place_of(const device_grid &grid, const place_tables &places, 
 }
 
 INLINE bool is_in_body(node fields) {
-  return constants.physics.body_field >= 0 && get(fields, constants.physics.body_field) > 0;
+  return constants.physics.body_field >= 0 && depth_at(&constants.physics, fields) > 0;
 }
 
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL>

@@ -108,7 +108,7 @@ struct array_arguments {
   device_quadrature rule;
   int cell_stride;
   const real *moments;
-  int fields, extent[3];
+  int fields, first[3], extent[3];
   quantity_units units;
   real per_length; /* turns the lattice's slopes into the case's */
   int first_quantity, components;
@@ -156,7 +156,7 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS)
   at[0] = i - row * job.extent[0];
   UNROLL
   for (int a = 0; a < 3; a++)
-    if (at[a] == job.grid.nodes[a]) at[a] = 0;
+    if ((at[a] += job.first[a]) == job.grid.nodes[a]) at[a] = 0;
   const real *here = job.moments + offset_of(&job.grid, at[0], at[1], at[2]);
   local_flow flow = {};
   if (GRADIENTS) find_slopes(job, at, here, &flow);

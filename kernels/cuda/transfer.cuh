@@ -82,7 +82,7 @@ template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     integrate_rows(const __grid_constant__ device_grid grid,
                    const __grid_constant__ device_quadrature rule, const real *moments,
-                   const real *x_share, double *row_totals) {
+                   const real *x_share, const double *row_share, double *row_totals) {
   const int rows = rule.points[1] * rule.points[2], row = blockIdx.x * NODE_ROWS + threadIdx.y;
   if (row >= rows) return;
   double totals[TOTALS];
@@ -94,10 +94,11 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     real here[TOTALS];
     integrands_at(&constants.physics, &grid, &rule, moments, point, here,
                   kind_of(DIMENSIONS, COMPRESSIBLE));
+    const bool in_box = x_share[x] > 0 && row_share[row] > 0;
     UNROLL
     for (int i = 0; i < TOTALS; i++)
-      totals[i] =
-          i < MEANS ? totals[i] + (double)(x_share[x] * here[i]) : fmax(totals[i], (double)here[i]);
+      totals[i] = i < MEANS ? totals[i] + (double)(x_share[x] * here[i])
+                            : fmax(totals[i], in_box ? (double)here[i] : -1);
   }
   UNROLL
   for (int i = 0; i < TOTALS; i++) {

@@ -13,10 +13,8 @@ typedef enum {
   FACE_TOTAL_INFLOW,
   FACE_INFLOW,
   FACE_OUTFLOW,
-  FACE_OUTFLOW_AT_PRESSURE,
   FACE_EXTRAPOLATE,
   FACE_FAR_FIELD,
-  FACE_FREE_STREAM, /* a far field that is the same everywhere and always, with no force */
   FACE_KINDS
 } face_kind;
 
@@ -26,11 +24,11 @@ enum {
   CLOSED_FACES = (1 << FACE_PRESSURE) - 1,
   WALL_FACES = CLOSED_FACES & ~(1 << FACE_SYMMETRY),
   OPEN_FACES = (1 << FACE_KINDS) - 1 - CLOSED_FACES,
-  OUTFLOW_FACES = 1 << FACE_OUTFLOW | 1 << FACE_OUTFLOW_AT_PRESSURE,
-  CARRYING_FACES =
-      OUTFLOW_FACES | 1 << FACE_FREE_STREAM, /* these store the incoming wave from step to step */
-  DAMPING_FACES = 1 << FACE_PRESSURE | 1 << FACE_TOTAL_INFLOW | 1 << FACE_EXTRAPOLATE,
-  MIRRORING_FACES = (1 << FACE_INFLOW) - 1 /* the others continue the last inner node */
+  AVERAGING_FACES = 1 << FACE_INFLOW | 1 << FACE_OUTFLOW,    /* these keep a running mean */
+  ABSORBING_FACES = 1 << FACE_OUTFLOW | 1 << FACE_FAR_FIELD, /* these may have a layer */
+  DAMPING_FACES =
+      1 << FACE_PRESSURE | 1 << FACE_TOTAL_INFLOW | 1 << FACE_INFLOW | 1 << FACE_EXTRAPOLATE,
+  MIRRORING_FACES = (1 << FACE_OUTFLOW) - 1 /* the others continue the last inner node */
 };
 
 /* Gas that enters faster than this Mach number takes its entropy and tangential velocity from
@@ -41,6 +39,11 @@ enum {
 /* The share of a node's departure from equilibrium that DAMPING_FACES return. A nearly inviscid
  * collision does not damp that departure, so with 0.9 or more it grows at the boundary. */
 #define RETURNED_DEPARTURE 0.5
+
+/* Below this tau - 1/2 they drop a part of the stress too, which grows to these shares. */
+#define DAMPING_VISCOSITY 0.01
+#define LOST_STRESS 0.2
+#define LOST_AT_INFLOW 0.5
 
 /* Within about this of tau = 1, a collision leaves too little of the stress for an open boundary of
  * a mesh to tell what it was. */
@@ -56,21 +59,13 @@ enum {
 /* Pressures that differ by this factor between a boundary and the gas inside mark a shock. */
 #define SHOCK_PRESSURE_RATIO 1.5
 
-/* Where no stream leaves, the incoming wave is advected at this many times the speed of sound. That
- * is exact for sound at 48 degrees, as the plain rule is for sound at normal incidence (Higdon
- * 1986). */
-#define SLANTING_SOUND 1.5
+/* An inflow's mean pressure stays within this share of the present one, and so its velocity within
+ * this share of the given one. */
+#define MAX_INFLOW_LAG 0.01
 
-/* The rate at which that wave relaxes, divided by an outflow's rate. It was fitted on Tam and
- * Webb's pulse. */
-#define PASSING_RELAXATION 3
-
-/* The weight of the inner node in the wave's time derivative. 1/2 is the most accurate, but lets a
- * mode of the cell grow at the boundary. */
-#define INNER_WEIGHT 0.2
-
-/* Below this Mach number, a stream's direction does not count. */
-#define STILL_MACH 0.01
+/* An inflow reflects the inner state about the given one while they differ by less than this, in
+ * the Mach number and the relative temperature. From twice as much on, it imposes the given one. */
+#define SMOOTH_INFLOW 0.25
 
 /* A boundary layer begins to count where the shear is this many times the stretching, and counts
  * fully at twice that. */
@@ -81,8 +76,8 @@ enum {
   X(ICOSA_WALL, "wall", FACE_WALL, "velocity", "temperature", "heat_flux", "slip")                 \
   X(ICOSA_SYMMETRY, "symmetry", FACE_SYMMETRY, NULL)                                               \
   X(ICOSA_INFLOW, "inflow", FACE_INFLOW, "state")                                                  \
-  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure")                                            \
+  X(ICOSA_OUTFLOW, "outflow", FACE_OUTFLOW, "pressure", "layer")                                   \
   X(ICOSA_FIXED_PRESSURE, "pressure", FACE_PRESSURE, "pressure", "temperature")                    \
   X(ICOSA_EXTRAPOLATE, "extrapolate", FACE_EXTRAPOLATE, NULL)                                      \
-  X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state")                                         \
+  X(ICOSA_FAR_FIELD, "far_field", FACE_FAR_FIELD, "state", "layer")                                \
   X(ICOSA_TOTAL_INFLOW, "total_inflow", FACE_TOTAL_INFLOW, "pressure", "temperature")

@@ -159,11 +159,10 @@ INLINE value excess_pressure(const flow_state *s) {
   return s->density + s->temperature + s->density * s->temperature;
 }
 
-/* Each population becomes `keep` times itself plus `factor` times its equilibrium in `state`. The
+/* Each population becomes `kept` times itself plus `factor` times its equilibrium in `state`. The
  * form of the equilibrium is that of the run's collision. */
-INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_state *state,
-                              real factor, const fluid_kind kind) {
-  const value kept = splat(keep);
+INLINE void mix_equilibrium(const model *m, node n, value kept, const flow_state *state,
+                            real factor, const fluid_kind kind) {
   n = node_at(n.first, n.stride);
   if (kind.compressible && m->collision == ICOSA_CENTRAL) {
     const value zero = splat(0);
@@ -178,13 +177,24 @@ INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_stat
   blend(m, n, kept, &e, &none, ADD_NOTHING, kind);
 }
 
+INLINE void blend_equilibrium(const model *m, node n, real keep, const flow_state *state,
+                              real factor, const fluid_kind kind) {
+  mix_equilibrium(m, n, splat(keep), state, factor, kind);
+}
+
 /* A node gains the equilibrium of `to`, and loses that of `from`. */
 typedef struct {
   flow_state from, to;
 } state_swap;
 
-INLINE void swap_equilibrium(const model *m, node n, state_swap swap, const fluid_kind kind) {
+/* Also multiplies the departure from equilibrium by `kept`. */
+INLINE void swap_and_scale(const model *m, node n, state_swap swap, value kept,
+                           const fluid_kind kind) {
   NEVER_UNROLL
   for (int sign = -1; sign <= 1; sign += 2, swap.from = swap.to)
-    blend_equilibrium(m, n, 1, &swap.from, (real)sign, kind);
+    mix_equilibrium(m, n, sign < 0 ? splat(1) : kept, &swap.from, (real)sign, kind);
+}
+
+INLINE void swap_equilibrium(const model *m, node n, state_swap swap, const fluid_kind kind) {
+  swap_and_scale(m, n, swap, splat(1), kind);
 }

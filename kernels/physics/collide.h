@@ -48,7 +48,14 @@ INLINE value eddy_excess(const model *m, const node_place *place, const flow_sta
                            : viscosity;
 }
 
-/* 1 over the relaxation time of the heat flux. */
+/* 1 over the relaxation time of the stress. */
+INLINE value stress_rate(const model *m, const node_place *place, value excess,
+                         const fluid_kind kind) {
+  if (!kind.plain && m->slips) excess *= viscous_share(m, place->fields);
+  return 1 / (excess + (real)0.5);
+}
+
+/* The same of the heat flux. */
 INLINE value heat_rate(const model *m, const node_place *place, value excess, value eddy,
                        const fluid_kind kind) {
   if (kind.compressible && !kind.plain && m->eddy_field >= 0)
@@ -84,8 +91,9 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
   s.density = spoilt_unless_above(
       kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1,
       s.density);
-  const bool uniform = !kind.compressible && (kind.plain || (!captures && m->eddy_field < 0));
-  const value omega = uniform ? splat(m->reference_rate) : 1 / (excess + (real)0.5);
+  const bool uniform =
+      !kind.compressible && (kind.plain || (!captures && m->eddy_field < 0 && !m->slips));
+  const value omega = uniform ? splat(m->reference_rate) : stress_rate(m, place, excess, kind);
   const value omega_heat = heat_rate(m, place, excess, eddy, kind);
 
   const value keep = regularized ? splat(0) : 1 - omega;
@@ -151,7 +159,7 @@ INLINE packed_moments relax_central(const model *m, node n, const node_place *pl
   value excess = own_excess(m, &s, kind) + eddy;
   if (m->shock_capturing)
     excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess, kind));
-  const value keep = 1 - 1 / (excess + (real)0.5),
+  const value keep = 1 - stress_rate(m, place, excess, kind),
               keep_heat = 1 - heat_rate(m, place, excess, eddy, kind);
   UNROLL
   for (int t = 0; t < terms2(kind); t++)

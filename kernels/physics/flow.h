@@ -9,9 +9,7 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
                           const fluid_kind kind) {
   flow_state s = node_state(m, n, kind);
   if (m->body_field >= 0) {
-    const value penalty = get(fields, m->body_field),
-                heat = kind.compressible ? heat_penalty(m, fields) : penalty;
-    s = towards_surface(m, fields, s, penalty / (2 * penalty - 2), heat / (2 * heat - 2), kind);
+    s = halfway_back(m, fields, s, kind);
     store(moments + MOMENT_SOLID * stride, solid_at(m, fields));
   }
   store(moments + MOMENT_DENSITY * stride, s.density);
@@ -28,21 +26,16 @@ INLINE void store_moments(const model *m, node n, node fields, real *moments, in
   store(moments + MOMENT_EDDY * stride, eddy_at(m, fields));
 }
 
-/* The populations may hold any finite values beforehand. A node in a body starts in the surface's
- * state, at the pressure that the moments give. */
+/* The populations may hold any finite values beforehand. */
 INLINE void load_equilibrium(const model *m, node n, node fields, const real *moments,
                              int64_t stride, const fluid_kind kind) {
   flow_state s = load_state(moments, stride, kind);
   UNROLL
   for (int a = 0; a < 3; a++)
-    s.u[a] += acceleration_at(m, fields, a) / 2 - m->frame[a];
-  if (m->body_field >= 0) {
-    const value solid = solid_at(m, fields), penalty = get(fields, m->body_field),
-                pressure = excess_pressure(&s);
-    const value heat = kind.compressible ? heat_penalty(m, fields) : penalty;
-    s = towards_surface(m, fields, s, solid, if_less(splat(0), heat, solid, splat(0)), kind);
-    s.density = (pressure - s.temperature) / (1 + s.temperature);
-    s = towards_surface(m, fields, s, penalty, heat, kind);
-  }
+    s.u[a] -= m->frame[a];
+  if (m->body_field >= 0) s = start_in_body(m, fields, s, kind);
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    s.u[a] += acceleration_at(m, fields, a) / 2;
   blend_equilibrium(m, n, 0, &s, 1, kind);
 }

@@ -14,11 +14,23 @@ typedef struct {
   const real *given;    /* GIVEN_FIELDS values */
   real *held;           /* HELD_FIELDS values */
   int64_t stride;       /* between the fields of those two */
-  real averaging_rate;  /* per step, of an outflow's mean velocity */
+  real averaging_rate;  /* per step, of the running means */
 } ghost_column;
 
 INLINE node layer_of(const ghost_column *column, int outwards) {
   return node_at(column->edge.first + outwards * column->outward, column->edge.stride);
+}
+
+INLINE value held_field(const ghost_column *column, int field) {
+  return load(column->held + field * column->stride);
+}
+
+/* Stores a value, except in the lanes whose nodes follow another rule. */
+INLINE void hold_field(const ghost_column *column, int field, value x) {
+  const value other_rule =
+      value_abs(load(column->given + GIVEN_KIND * column->stride) - (real)column->kind);
+  store(column->held + field * column->stride,
+        if_less(other_rule, splat((real)0.5), x, held_field(column, field)));
 }
 
 INLINE bool has_limiter(const model *m) { return m->cell.nodes > 0; }
@@ -44,14 +56,6 @@ INLINE value outward_speed(const model *m, const ghost_column *column, const flo
 
 INLINE value sound_speed(const model *m, const flow_state *s) {
   return value_sqrt(m->gamma * (1 + s->temperature));
-}
-
-INLINE value squared_speed(const model *m, const flow_state *s) {
-  value sum = splat(0);
-  UNROLL
-  for (int a = 0; a < 3; a++)
-    sum += (s->u[a] + m->frame[a]) * (s->u[a] + m->frame[a]);
-  return sum;
 }
 
 INLINE value impedance(const model *m, const flow_state *s) {

@@ -35,13 +35,19 @@ INLINE bool has_force(const model *m) {
          m->acceleration[2] != 0;
 }
 
-/* The stress is kept whole, so that shear passes the boundary. A reservoir has no stress, so a
- * total inflow damps that too. */
+/* The stress is kept, so that shear passes the boundary, unless the fluid is nearly inviscid. A
+ * reservoir has no stress. The inflow of an isothermal fluid treats the rest like the stress. */
 INLINE void damp_departure(const model *m, const ghost_column *column, node ghost,
                            const fluid_kind kind) {
   if (!is_among(column, DAMPING_FACES) || m->collision == ICOSA_CENTRAL) return;
-  const real lost = (real)(1 - RETURNED_DEPARTURE),
-             restored = column->kind == FACE_TOTAL_INFLOW ? 0 : lost;
+  const bool inflow = column->kind == FACE_INFLOW;
+  const real inviscid = 1 - m->viscosity * (real)(1 / DAMPING_VISCOSITY),
+             lost_stress = column->kind == FACE_TOTAL_INFLOW ? (real)(1 - RETURNED_DEPARTURE)
+                           : inviscid > 0 ? inviscid * (real)(inflow ? LOST_AT_INFLOW : LOST_STRESS)
+                                          : 0,
+             lost = inflow && !kind.compressible ? lost_stress : (real)(1 - RETURNED_DEPARTURE),
+             restored = lost - lost_stress;
+  if (lost == 0) return;
   const raw_moments r = sum_moments(m, ghost, TO_SECOND, kind);
   const flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
@@ -62,6 +68,11 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, int first,
   side_slopes slopes = {0};
   if (sloped) slopes = slopes_at_side(m, column, kind);
   if (!closed) slopes.at_side = node_state(m, column->edge, kind);
+  value subsonic = splat(1), lag = splat(0);
+  if (column->kind == FACE_INFLOW) {
+    lag = lag_of_mean_pressure(column, excess_pressure(&slopes.at_side));
+    slopes.at_side = state_at_inflow(m, column, &slopes.at_side, &subsonic, kind);
+  }
   const int first_part = moves ? 0 : 1, parts = sloped ? 2 : 1;
   for (int layer = first; layer < end; layer++) {
     const node ghost = layer_of(column, layer + 1);
@@ -70,15 +81,18 @@ INLINE void mirror_layers(const model *m, const ghost_column *column, int first,
     NEVER_UNROLL
     for (int part = first_part; part < parts; part++) {
       state_swap swap;
+      value kept = subsonic;
       if (part == 1) {
         swap = restore_slopes(&slopes, column->distance[layer]);
       } else if (closed) {
         swap = drive_wall(m, column, ghost, kind);
       } else {
         swap.from = node_state(m, ghost, kind);
-        swap.to = beyond_pressure(m, column, &slopes.at_side, &swap.from, kind);
+        swap.to = column->kind == FACE_INFLOW
+                      ? beyond_inflow(m, column, &slopes.at_side, &swap.from, lag, &kept)
+                      : beyond_pressure(m, column, &slopes.at_side, &swap.from, kind);
       }
-      swap_equilibrium(m, ghost, swap, kind);
+      swap_and_scale(m, ghost, swap, kept, kind);
     }
     if (heated) restore_heat_flux(m, column, &slopes, ghost, kind);
   }
@@ -91,12 +105,24 @@ INLINE void continue_edge(const model *m, const ghost_column *column, const flui
   state_swap swap;
   swap.from = node_state(m, column->edge, kind);
   swap.to = beyond_edge(m, column, &swap.from, kind);
-  if (column->kind == FACE_INFLOW && !m->sheared_inflow)
-    blend_equilibrium(m, first, 0, &swap.to, 1, kind);
-  else
-    swap_equilibrium(m, first, swap, kind);
+  swap_equilibrium(m, first, swap, kind);
   for (int layer = 2; layer <= column->depth; layer++)
     copy_image(m, column, first, layer_of(column, layer), kind);
+}
+
+/* Where a body's surface moves through the boundary, the fluid inside it must pass too. So there a
+ * ghost is a plain copy. */
+INLINE void let_body_pass(const model *m, const ghost_column *column, int first, int end,
+                          const fluid_kind kind) {
+  const value speed = surface_at(m, column->fields, column->axis) + m->frame[column->axis],
+              share = if_less(splat((real)1e-7), value_abs(speed), solid_at(m, column->fields),
+                              splat(0));
+  for (int layer = first; layer < end; layer++) {
+    const node ghost = layer_of(column, layer + 1);
+    NEVER_UNROLL
+    for (int array = 0; array < (1 + kind.compressible) * m->velocities; array++)
+      put(ghost, array, get(ghost, array) + share * (get(column->edge, array) - get(ghost, array)));
+  }
 }
 
 /* Positive if the node holds a state that a rule can work with. */
@@ -128,31 +154,36 @@ INLINE bool needs_guard(const model *m, const ghost_column *column, const fluid_
          (!is_among(column, REFLECTING_FACES) || has_force(m));
 }
 
-/* Threads may share the layers. With a rule that does not mirror, the first layer's thread fills
- * them all. */
+/* Threads may share the layers. With a rule that does not mirror, or that keeps a mean, the first
+ * layer's thread fills them all. */
 INLINE void fill_ghosts(const model *m, const ghost_column *column, int first, int end,
                         const fluid_kind kind) {
   const bool mirrors = is_among(column, MIRRORING_FACES), guarded = needs_guard(m, column, kind);
-  if (!mirrors && first > 0) return;
+  const bool averages = is_among(column, AVERAGING_FACES);
+  if (!mirrors || averages) {
+    if (first > 0) return;
+    end = column->depth;
+  }
   value held[HELD_FIELDS];
   UNROLL
   for (int field = 0; field < HELD_FIELDS; field++)
-    held[field] = guarded && !mirrors ? held_field(column, field) : splat(0);
+    held[field] = guarded && averages ? held_field(column, field) : splat(0);
   if (mirrors)
     mirror_layers(m, column, first, end, kind);
   else
     continue_edge(m, column, kind);
+  if (m->surfaces_move) let_body_pass(m, column, first, end, kind);
   if (!guarded) return;
   value plausible = splat(1);
   NEVER_UNROLL
   for (int layer = 0; layer <= column->cell_depth; layer++)
     plausible *= plausibility(m, layer_of(column, -layer), kind);
-  for (int layer = first; layer < (mirrors ? end : column->depth); layer++)
+  for (int layer = first; layer < end; layer++)
     fall_back_to_image(m, column, plausible, layer_of(column, mirrors ? -layer : 0),
                        layer_of(column, layer + 1));
   UNROLL
   for (int field = 0; field < HELD_FIELDS; field++)
-    if (!mirrors)
+    if (averages)
       hold_field(column, field,
                  if_less(splat(0), plausible, held_field(column, field), held[field]));
 }

@@ -29,9 +29,11 @@ INLINE void integrands(const model *m, const real *moments, int64_t stride, valu
     eddy = rho * load(moments + MOMENT_EDDY * stride),
     stretching = 2 * squared_symmetric_part(gradient, divergence);
   ALL_TOTALS(TOTAL_AT_POINT)
+  out[MEAN_SOLID] = splat(0);
   if (m->body_field < 0) return;
   const value solid = load(moments + MOMENT_SOLID * stride);
   UNROLL
   for (int i = 0; i < TOTALS; i++)
     out[i] = i < MEANS ? out[i] * (1 - solid) : if_less(solid, splat((real)0.5), out[i], splat(-1));
+  out[MEAN_SOLID] = solid;
 }

@@ -21,16 +21,17 @@ typedef struct {
 typedef struct {
   int velocities, sensor_array, moments;
   icosa_collision collision;
-  bool shock_capturing, forced, sheared_inflow, insulates;
+  bool shock_capturing, forced;
+  bool insulates, heats, slips, surfaces_move; /* of some body */
   /* The index of each among a node's fields, or -1. */
-  int force_field, sponge_field, body_field, surface_field, eddy_field;
+  int force_field, sponge_field, body_field, surface_field, kick_field, eddy_field;
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
   real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
-  real acceleration[3], frame[3], surface[SURFACE_FIELDS], surface_ratio;
+  real acceleration[3], frame[3], surface[SURFACE_FIELDS];
   real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES];
   velocity_pair pairs[ICOSA_MAX_VELOCITIES / 2];
@@ -53,7 +54,7 @@ INLINE fluid_kind kind_of(int dimensions, bool compressible) {
 
 INLINE bool is_plain(const model *m, const fluid_kind kind) {
   return m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced && m->eddy_field < 0 &&
-         (kind.compressible ? !m->insulates : m->third_order == 0);
+         !m->slips && (kind.compressible ? !m->insulates : m->third_order == 0);
 }
 
 INLINE fluid_kind plain_kind(fluid_kind kind) {
@@ -116,11 +117,13 @@ INLINE flow_state load_state(const real *moments, int64_t stride, const fluid_ki
   return s;
 }
 
-/* These two are for a run with bodies. The solid fraction is 1/2 on a surface and 1 within. */
+/* These three are for a run with bodies. The solid fraction is 1/2 on a surface and 1 within. */
+INLINE value depth_at(const model *m, node fields) {
+  return get(fields, m->body_field + BODY_DEPTH);
+}
+
 INLINE value solid_at(const model *m, node fields) {
-  const value penalty = get(fields, m->body_field);
-  const value inside = value_sqrt(penalty);
-  return inside / (inside + value_sqrt(m->surface_ratio * ((real)MAX_PENALTY - penalty)));
+  return value_clamp(depth_at(m, fields) - (real)(SURFACE_DEPTH - 0.5), 0, 1);
 }
 
 INLINE value surface_at(const model *m, node fields, int field) {
@@ -129,10 +132,8 @@ INLINE value surface_at(const model *m, node fields, int field) {
 
 /* The velocity that a step's force adds. */
 INLINE value acceleration_at(const model *m, node fields, int axis) {
-  const value given = m->force_field < 0
-                          ? splat(m->acceleration[axis])
-                          : m->acceleration[axis] + get(fields, m->force_field + axis);
-  return m->body_field < 0 ? given : given * (1 - solid_at(m, fields));
+  return m->force_field < 0 ? splat(m->acceleration[axis])
+                            : m->acceleration[axis] + get(fields, m->force_field + axis);
 }
 
 INLINE value dot(const value a[3], const value b[3], const fluid_kind kind) {

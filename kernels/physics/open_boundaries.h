@@ -42,14 +42,57 @@ INLINE flow_state unless_at_shock(const flow_state *inner, const flow_state *giv
                       given);
 }
 
-/* Supersonic inflow imposes the whole state. Subsonic inflow takes its pressure from inside. */
-INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, const flow_state *inner,
-                                const flow_state *given) {
-  const value matched = (excess_pressure(inner) - given->temperature) / (1 + given->temperature);
-  flow_state beyond = *given;
-  beyond.density =
-      if_less(-outward_speed(m, column, given), sound_speed(m, given), matched, given->density);
-  return m->viscosity_floor > 0 ? unless_at_shock(inner, given, &beyond) : beyond;
+/* An inflow's state, with the pressure from inside unless it is supersonic or a shock enters. Sets
+ * `*subsonic` to 1 where it takes that pressure, and to 0 elsewhere. */
+INLINE flow_state state_at_inflow(const model *m, const ghost_column *column,
+                                  const flow_state *edge, value *subsonic, const fluid_kind kind) {
+  flow_state given = load_state(column->given, column->stride, kind);
+  *subsonic =
+      if_less(-outward_speed(m, column, &given), sound_speed(m, &given), splat(1), splat(0));
+  if (m->viscosity_floor > 0)
+    *subsonic = if_less(pressure_ratio(edge, &given), splat((real)SHOCK_PRESSURE_RATIO), *subsonic,
+                        splat(0));
+  const value matched = (excess_pressure(edge) - given.temperature) / (1 + given.temperature);
+  given.density = if_less(splat(0), *subsonic, matched, given.density);
+  return given;
+}
+
+/* Advances an inflow's mean pressure, and returns its excess over the present one as a share. */
+INLINE value lag_of_mean_pressure(const ghost_column *column, value pressure) {
+  const value before = if_less(splat(0), held_field(column, HELD_IS_SET),
+                               held_field(column, HELD_PRESSURE), pressure);
+  const value lag = value_clamp((1 - column->averaging_rate) * (before - pressure) / (1 + pressure),
+                                (real)-MAX_INFLOW_LAG, (real)MAX_INFLOW_LAG);
+  hold_field(column, HELD_PRESSURE, pressure + lag * (1 + pressure));
+  hold_field(column, HELD_IS_SET, splat(1));
+  return lag;
+}
+
+/* The mirror node at its own pressure, with its velocity and temperature reflected about the
+ * inflow's. The `lag` makes the velocity yield to sound, which would gain energy at a fixed one. In
+ * a fast stream it yields less, or a duct's cross modes would grow. `*share` falls to 0 where the
+ * two states lie too far apart for that. */
+INLINE flow_state beyond_inflow(const model *m, const ghost_column *column, const flow_state *side,
+                                const flow_state *mirror, value lag, value *share) {
+  const value theta = 1 + side->temperature,
+              warmer =
+                  value_clamp((mirror->temperature - side->temperature) / theta, (real)-0.5, 1);
+  value apart2 = warmer * warmer;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    apart2 += (mirror->u[a] - side->u[a]) * (mirror->u[a] - side->u[a]) / (m->gamma * theta);
+  *share *= value_clamp(2 - value_sqrt(apart2) * (real)(1 / SMOOTH_INFLOW), 0, 1);
+  const value speed = outward_speed(m, column, side),
+              gain = 2 * lag * speed * (1 - value_abs(speed) / sound_speed(m, side)),
+              pressure = excess_pressure(side) +
+                         *share * (excess_pressure(mirror) - excess_pressure(side));
+  flow_state beyond = *side;
+  UNROLL
+  for (int a = 0; a < 3; a++)
+    beyond.u[a] += *share * (side->u[a] - mirror->u[a] + normal_of(column, a) * gain);
+  beyond.temperature -= *share * theta * warmer / (1 + warmer);
+  beyond.density = (pressure - beyond.temperature) / (1 + beyond.temperature);
+  return beyond;
 }
 
 /* The inner state, minus a given part of its incoming wave. */
@@ -69,36 +112,31 @@ INLINE flow_state less_wave(const model *m, const ghost_column *column, const fl
   return beyond;
 }
 
-/* The state relative to which a boundary measures the wave. */
-INLINE flow_state outside_of(const ghost_column *column, const flow_state *given,
-                             const fluid_kind kind) {
-  if (!is_among(column, OUTFLOW_FACES)) return *given;
+/* An outflow's mean state, at the given pressure. Its velocity is the flow's running mean, so a
+ * steady flow has that pressure. */
+INLINE flow_state advance_mean_state(const ghost_column *column, const flow_state *inner,
+                                     const flow_state *given, const fluid_kind kind) {
   flow_state mean = load_state(column->held, column->stride, kind);
-  if (column->kind == FACE_OUTFLOW_AT_PRESSURE)
-    mean.density = (excess_pressure(given) - mean.temperature) / (1 + mean.temperature);
+  mean.density = (excess_pressure(given) - mean.temperature) / (1 + mean.temperature);
+  const value change = outward_part(column, inner->u) - outward_part(column, mean.u);
+  const int velocity = MOMENT_VELOCITY + column->axis;
+  hold_field(column, velocity,
+             held_field(column, velocity) +
+                 normal_of(column, column->axis) * column->averaging_rate * change);
   return mean;
-}
-
-INLINE value wave_to_remove(const model *m, const ghost_column *column, const flow_state *inner,
-                            const flow_state *outside, const fluid_kind kind) {
-  if (column->kind == FACE_EXTRAPOLATE) return wave_over_cell(m, column, inner, kind);
-  const value wave = incoming_wave(column, inner, outside, impedance(m, inner));
-  if (!is_among(column, CARRYING_FACES)) return wave;
-  const value mild = if_less(pressure_ratio(inner, outside), splat((real)SHOCK_PRESSURE_RATIO),
-                             splat(1), splat(0));
-  const value sound = sound_speed(m, inner),
-              active = if_less(squared_speed(m, inner), sound * sound, mild, splat(0));
-  return wave - carry_wave(m, column, inner, outside, active, kind);
 }
 
 INLINE flow_state beyond_edge(const model *m, const ghost_column *column, const flow_state *inner,
                               const fluid_kind kind) {
   const flow_state given = load_state(column->given, column->stride, kind);
-  if (column->kind == FACE_INFLOW) return beyond_inflow(m, column, inner, &given);
-  const flow_state outside =
-      column->kind == FACE_EXTRAPOLATE ? *inner : outside_of(column, &given, kind);
-  const flow_state absorbing =
-      less_wave(m, column, inner, &outside, wave_to_remove(m, column, inner, &outside, kind));
+  const bool extrapolates = column->kind == FACE_EXTRAPOLATE;
+  const flow_state outside = extrapolates ? *inner
+                             : column->kind == FACE_OUTFLOW
+                                 ? advance_mean_state(column, inner, &given, kind)
+                                 : given;
+  const value wave = extrapolates ? wave_over_cell(m, column, inner, kind)
+                                  : incoming_wave(column, inner, &outside, impedance(m, inner));
+  const flow_state absorbing = less_wave(m, column, inner, &outside, wave);
   if (column->kind < FACE_FAR_FIELD) return absorbing;
   const flow_state passing = unless_at_shock(inner, &given, &absorbing);
   const flow_state subsonic =

@@ -55,7 +55,8 @@
 #define TOTAL_COLUMN(index, column, member, at_point, in_units) column,
 #define TOTAL_AT_POINT(index, column, member, at_point, in_units) out[index] = (at_point);
 
+/* MEAN_SOLID is the share of the box that the bodies fill. It has no column. */
 /* clang-format off */
 enum { VOLUME_MEANS(TOTAL_INDEX) SCHEME_MEANS(TOTAL_INDEX) SUBGRID_MEANS(TOTAL_INDEX)
-       MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
+       MEAN_SOLID, MEANS, LAST_MEAN = MEANS - 1, NODE_MAXIMA(TOTAL_INDEX) TOTALS };
 /* clang-format on */

@@ -2,6 +2,8 @@
  * Arrays are on the host and in the plan's precision; moments come as one field after another. */
 #pragma once
 
+#include "kernels/physics/body_loads.h"
+#include "kernels/physics/motion_tables.h"
 #include "kernels/physics/samples.h"
 #include "kernels/physics/totals.h"
 #include "plan/plan.h"
@@ -16,9 +18,10 @@ typedef struct {
   node_range nodes;
 } array_slice;
 
-/* Some of the fields of a face. */
+/* Some of the values of a face and of its layer. */
 typedef struct {
-  int axis, side, first_field, fields;
+  int axis, side;
+  int64_t first, count;
 } face_slice;
 
 /* What passes to or from one neighbouring rank. The slices lie one after another in `values`. */
@@ -58,17 +61,26 @@ enum { TABLE_BLOCK_BYTES = 1 << 16 }; /* a GPU packs its small tables into block
  */
 typedef struct {
   node_range nodes;
-  const double *arms, *widths; /* distances from the body's middle, and quadrature weights */
-  const uint8_t *owners;       /* each node's body, the same in every call; NULL with one body */
+  const double *arms,
+      *widths; /* distances from the pivot in lattice units, and quadrature weights */
   int body;
+  rigid_motion motion;
 } penalty_request;
 
-enum { LOAD_FORCE, LOAD_TORQUE = LOAD_FORCE + 3, LOAD_HEAT = LOAD_TORQUE + 3, LOADS };
-
-/* A table of statistics over the first `nodes` along each axis. */
+/* The bodies that change with time. All but the poses stay the same from call to call. */
 typedef struct {
-  int nodes[3], rows[3]; /* `rows` is 1 along an averaged axis */
-  int width;             /* the sums of a row */
+  motion_layout layout;
+  int64_t value_count;
+  void *values;
+  void *poses; /* by step, then by body, for up to MAX_POSES steps */
+} motion_request;
+
+enum { MAX_POSES = 32 };
+
+/* A table of statistics over some `nodes` along each axis, from the `first` on. */
+typedef struct {
+  int first[3], nodes[3], rows[3]; /* `rows` is 1 along an averaged axis */
+  int width;                       /* the sums of a row */
   const double *share[3];
   double *sums; /* on the host, row by row */
 } sum_request;
@@ -113,7 +125,7 @@ typedef struct {
 /* Several such arrays. The extent may pass the rank's last node by one. Along a periodic axis that
  * node is the first again, and along any other its values are of no use. */
 typedef struct {
-  int extent[3], count;
+  int first[3], extent[3], count;
   node_array arrays[ICOSA_QUANTITIES];
 } array_request;
 
@@ -166,6 +178,10 @@ struct backend_ops {
   icosa_status (*begin_arrays)(backend *self, const array_request *request, void **values,
                                icosa_error *error);
   icosa_status (*await_arrays)(backend *self, icosa_error *error);
+  /* From now on, each step of an `advance` begins by placing the bodies in their next pose. With
+   * `steps` 0, the first pose is taken at once. The request must outlive the back end's use. */
+  icosa_status (*queue_poses)(backend *self, const motion_request *request, int steps,
+                              icosa_error *error);
   /* Gives the halo's buffers their memory. */
   icosa_status (*allocate_halo)(backend *self, icosa_error *error);
   /* Returns once the steps that `advance` has begun are done. */
@@ -180,8 +196,7 @@ struct backend_ops {
   /* These two serve a back end that `works_ahead`. For any other, the host evaluates the case's own
    * functions step by step. */
 
-  /* Sums the momentum that a step's penalty removes, its moment, and the density times the
-   * temperature that it adds, in lattice units times the request's lengths. */
+  /* Sums add_node_loads over a body's nodes. */
   icosa_status (*sum_penalty)(backend *self, const penalty_request *request, double sums[LOADS],
                               icosa_error *error);
   /* From now on, each step of an `advance` begins by copying the next time level into the fields.

@@ -83,11 +83,9 @@ icosa_status host_copy_slices(backend *self, int count, const array_slice *slice
 icosa_status host_copy_face(backend *self, const face_slice *slice, void *values,
                             copy_direction direction, icosa_error *error) {
   (void)error;
-  const size_t field =
-      (size_t)plan_face_shape(self->plan, slice->axis).field_size * plan_value_size(self->plan);
+  const size_t size = plan_value_size(self->plan);
   char *face = ((host_store *)self)->face[slice->axis][slice->side];
-  copy_bytes(face + (size_t)slice->first_field * field, values, (size_t)slice->fields * field,
-             direction);
+  copy_bytes(face + (size_t)slice->first * size, values, (size_t)slice->count * size, direction);
   return ICOSA_OK;
 }
 
@@ -108,6 +106,20 @@ icosa_status host_receive_halo(backend *self, int axis, icosa_error *error) {
   if (!has_halo(self, axis)) return ICOSA_OK;
   self->halo.finish(self->halo.context);
   return copy_halo_buffers(self, self->halo.received[axis], FROM_HOST, error);
+}
+
+void host_place_bodies(host_store *store, int64_t done) {
+  if (store->motion)
+    (store->head.plan->precision == ICOSA_SINGLE ? place_bodies_single : place_bodies_double)(store,
+                                                                                              done);
+}
+
+icosa_status host_queue_poses(backend *self, const motion_request *request, int steps,
+                              icosa_error *error) {
+  (void)error;
+  ((host_store *)self)->motion = request;
+  if (steps == 0) host_place_bodies((host_store *)self, 0);
+  return ICOSA_OK;
 }
 
 icosa_status host_time_advance(backend *self, int64_t first_step, int64_t steps, double *seconds,

@@ -13,6 +13,7 @@ typedef struct {
   int64_t stride[3], array_stride;
   int margin; /* entries before node 0 of a row */
   void *face[3][2];
+  const motion_request *motion; /* NULL until there are poses */
 } host_store;
 
 /* `store` is the zeroed head of a struct from malloc, which host_destroy frees. */
@@ -29,7 +30,7 @@ static inline int64_t host_offset(const host_store *store, int x, int y, int z) 
   .time_advance = host_time_advance, .sample_points = host_sample_points,                          \
   .begin_arrays = host_begin_arrays, .await_arrays = host_await,                                   \
   .allocate_halo = host_allocate_halo, .await_steps = host_await, .begin_sums = host_begin_sums,   \
-  .add_sample = host_add_sample, .copy_sums = host_copy_sums
+  .add_sample = host_add_sample, .queue_poses = host_queue_poses, .copy_sums = host_copy_sums
 #define HOST_KIND                                                                                  \
   .available = host_available, .select_device = host_select_device, .profile = host_profile
 
@@ -44,11 +45,18 @@ LIKE(backend_ops, await_steps) host_await;
 LIKE(backend_ops, allocate_halo) host_allocate_halo;
 LIKE(backend_ops, begin_sums) host_begin_sums;
 LIKE(backend_ops, add_sample) host_add_sample;
+LIKE(backend_ops, queue_poses) host_queue_poses;
 LIKE(backend_ops, copy_sums) host_copy_sums;
 LIKE(backend_kind, available) host_available;
 LIKE(backend_kind, select_device) host_select_device;
 LIKE(backend_kind, profile) host_profile;
 #undef LIKE
+
+/* Places the bodies as they are at the end of this step of an `advance`, if any change with time.
+ */
+void host_place_bodies(host_store *store, int64_t done);
+void place_bodies_single(host_store *store, int64_t done);
+void place_bodies_double(host_store *store, int64_t done);
 
 /* The two halves of an exchange with other ranks, if the axis has any. */
 icosa_status host_send_halo(backend *self, int axis, icosa_error *error);

@@ -131,10 +131,13 @@ icosa_status host_sample_points(backend *self, const point_request *request, dou
                       values, error);
 }
 
-void add_node_to_sums(void *context, const int node[3], const double values[ICOSA_QUANTITIES]) {
+void add_node_to_sums(void *context, const int at[3], const double values[ICOSA_QUANTITIES]) {
 #define PRODUCT(name, a, b) {ICOSA_VELOCITY_X + (a), ICOSA_VELOCITY_X + (b)},
   static const int products[][2] = {VELOCITY_PRODUCTS(PRODUCT)};
   const sum_request *r = context;
+  const int node[3] = {at[0] - r->first[0], at[1] - r->first[1], at[2] - r->first[2]};
+  for (int a = 0; a < 3; a++)
+    if (node[a] < 0 || node[a] >= r->nodes[a]) return;
   const node_range rows = {{0}, {r->rows[0], r->rows[1], r->rows[2]}};
   const double share = r->share[0][node[0]] * r->share[1][node[1]] * r->share[2][node[2]];
   double *sums = r->sums + r->width * range_index(&rows, node[0] % rows.to[0], node[1] % rows.to[1],

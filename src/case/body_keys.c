@@ -2,12 +2,19 @@
 
 #define SHAPES "sphere", "box", "distance", "stl", "outline"
 
-/* A single number is a rotation about z. */
-static void get_turn(const section *table, const char *key, double turn[3]) {
-  if (push_key(table, key) == LUA_TTABLE)
-    get_numbers(table, key, 3, 3, turn);
-  else
-    turn[2] = get_number(table, key, 0);
+static void read_changes(const section *table, function_table *functions, int dimensions,
+                         icosa_body *b) {
+  if (!get_history(table, "velocity", RETURNS_VECTOR, dimensions, functions, &b->velocity_formula))
+    get_numbers(table, "velocity", dimensions, 3, b->velocity);
+  if (!get_history(table, "spin", RETURNS_TURN, dimensions, functions, &b->spin_formula))
+    get_turn(table, "spin", b->spin);
+  if (!get_history(table, "heat_flux", RETURNS_NUMBER, dimensions, functions,
+                   &b->heat_flux_formula))
+    b->heat_flux = get_number(table, "heat_flux", 0);
+  if (!has_key(table, "motion")) return;
+  if (!get_history(table, "motion", RETURNS_ROTATE, dimensions, functions, &b->motion_rotate))
+    wrong_value(table, "motion", "a function(t)");
+  get_history(table, "motion", RETURNS_TRANSLATE, dimensions, functions, &b->motion_translate);
 }
 
 static void read_shape(const section *table, function_table *functions, int dimensions,
@@ -42,17 +49,19 @@ void read_bodies(const section *root, function_table *functions, int dimensions,
   problem->bodies = bodies;
   const int top = lua_gettop(root->lua);
   for (icosa_body *b = bodies; b < bodies + problem->body_count; b++, lua_settop(root->lua, top)) {
-    const section table = open_item(
-        &list, (int)(b - bodies),
-        NAMES("name", SHAPES, "scale", "rotate", "translate", "velocity", "spin", "temperature"));
+    const section table =
+        open_item(&list, (int)(b - bodies),
+                  NAMES("name", SHAPES, "scale", "rotate", "translate", "velocity", "spin",
+                        "temperature", "heat_flux", "slip", "pivot", "motion"));
     require_keys(&table, NAMES("name"));
     b->name = get_text(&table, "name", NULL);
     read_shape(&table, functions, dimensions, b);
     b->scale = get_positive(&table, "scale", 1);
     b->temperature = get_positive(&table, "temperature", 0);
     get_numbers(&table, "translate", dimensions, 3, b->translate);
-    get_numbers(&table, "velocity", dimensions, 3, b->velocity);
     get_turn(&table, "rotate", b->rotate);
-    get_turn(&table, "spin", b->spin);
+    b->has_pivot = get_numbers(&table, "pivot", dimensions, 3, b->pivot);
+    b->slip = get_boolean(&table, "slip");
+    read_changes(&table, functions, dimensions, b);
   }
 }

@@ -10,7 +10,7 @@
 #define SIDES NAMES("x_min", "x_max", "y_min", "y_max", "z_min", "z_max")
 #define BOUNDARY_KEYS                                                                              \
   NAMES("type", "where", "velocity", "temperature", "state", "pressure", "heat_flux", "slip",      \
-        "curved")
+        "curved", "layer")
 
 /* `curved` is NULL on a box. */
 static void read_boundary(const section *table, int dimensions, function_table *functions,
@@ -31,6 +31,8 @@ static void read_boundary(const section *table, int dimensions, function_table *
     section_error(table, "curved", "it is for the edges of a mesh");
   if (curved) *curved |= get_boolean(table, "curved");
   b->slip = get_boolean(table, "slip");
+  b->layer = (int)get_whole(table, "layer", 0, 0, ICOSA_MAX_LAYER);
+  if (b->layer == 0 && has_key(table, "layer")) b->layer = ICOSA_NO_LAYER;
   if (b->type == ICOSA_FIXED_PRESSURE || b->type == ICOSA_TOTAL_INFLOW)
     require_keys(table, NAMES("pressure"));
   if (has_key(table, "where") &&

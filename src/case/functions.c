@@ -61,12 +61,32 @@ static void read_vector(lua_State *lua, int dimensions, double value[3]) {
   }
 }
 
+static void read_turn(lua_State *lua, double value[3]) {
+  if (lua_type(lua, -1) == LUA_TNUMBER)
+    value[2] = lua_tonumber(lua, -1);
+  else if (lua_istable(lua, -1) && lua_rawlen(lua, -1) == 3)
+    read_vector(lua, 3, value);
+  else
+    luaL_error(lua, "it must return a number, which is about z, or a list of three");
+}
+
+static void read_pose(lua_State *lua, const case_function *function, double value[3]) {
+  if (!lua_istable(lua, -1))
+    luaL_error(lua, "it must return a table such as {translate = {1, 0}, rotate = 10}");
+  const section pose = {lua, NULL, lua_gettop(lua), ""};
+  allow_keys(&pose, NAMES("translate", "rotate"));
+  if (function->result == RETURNS_TRANSLATE)
+    get_numbers(&pose, "translate", function->dimensions, 3, value);
+  else
+    get_turn(&pose, "rotate", value);
+}
+
 static int run_function(lua_State *lua) {
   const function_call *call = lua_touserdata(lua, 1);
   const case_function *function = call->function;
   lua_rawgeti(lua, LUA_REGISTRYINDEX, function->reference);
   for (int i = 0; i < 4; i++)
-    if (i == 3 || (i == 2 && function->time_is_third))
+    if (i == 3 || (i == 2 && function->time_is_third) || function->time_is_first)
       lua_pushnumber(lua, call->time);
     else if (i == 2 && call->withholds_z)
       lua_pushlightuserdata(lua, NULL);
@@ -79,6 +99,10 @@ static int run_function(lua_State *lua) {
   const bool number = function->result == RETURNS_NUMBER || function->result == RETURNS_DISTANCE;
   if (function->result == RETURNS_VECTOR)
     read_vector(lua, function->dimensions, call->result);
+  else if (function->result == RETURNS_TURN)
+    read_turn(lua, call->result);
+  else if (function->result == RETURNS_TRANSLATE || function->result == RETURNS_ROTATE)
+    read_pose(lua, function, call->result);
   else if (function->result == RETURNS_STATE && type == LUA_TTABLE)
     read_state(&(section){lua, NULL, lua_gettop(lua), ""}, call->result);
   else if (number && type == LUA_TNUMBER)
@@ -214,6 +238,10 @@ static icosa_status evaluate_formula(void *context, const double position[3], do
   return call_function(context, position, time, value, error);
 }
 
+static bool is_time(const char *name) {
+  return strcasecmp(name, "t") == 0 || strcasecmp(name, "time") == 0;
+}
+
 /* In 2-D, the last of three arguments is the time. A function that serves 3-D too may call it z, as
  * long as it does not use it. Returns whether the function on top of the stack takes no time. */
 static bool read_arguments(lua_State *lua, bool timeless, case_function *function) {
@@ -222,7 +250,7 @@ static bool read_arguments(lua_State *lua, bool timeless, case_function *functio
   lua_pushvalue(lua, -1);
   lua_getinfo(lua, ">u", &about);
   const bool fourth = about.nparams > 3 || about.isvararg;
-  const bool named_time = third && (strcasecmp(third, "t") == 0 || strcasecmp(third, "time") == 0);
+  const bool named_time = third && is_time(third);
   const bool named_z = third && (strcasecmp(third, "z") == 0 || strcmp(third, "_") == 0);
   function->time_is_third = named_time || (third && !named_z && !fourth);
   function->third_is_z = named_z && !fourth;
@@ -265,8 +293,23 @@ icosa_flow get_flow(const section *s, const char *key, int dimensions, function_
 bool get_formula(const section *s, const char *key, function_result result, int dimensions,
                  function_table *table, icosa_formula *formula) {
   if (push_key(s, key) != LUA_TFUNCTION) return false;
+  const char *third = lua_getlocal(s->lua, NULL, 3);
+  if (result == RETURNS_DISTANCE && (lua_getlocal(s->lua, NULL, 4) || (third && is_time(third))))
+    section_error(s, key, "it cannot depend on the time; move the body with motion = function(t)");
   *formula = (icosa_formula){.function = evaluate_formula, .may_be_uniform = true};
   formula->context = add_function(s, key, result, dimensions, table, &formula->steady);
+  return true;
+}
+
+bool get_history(const section *s, const char *key, function_result result, int dimensions,
+                 function_table *table, icosa_formula *formula) {
+  if (push_key(s, key) != LUA_TFUNCTION) return false;
+  lua_Debug about;
+  lua_getinfo(s->lua, ">u", &about);
+  get_formula(s, key, result, dimensions, table, formula);
+  if (about.nparams > 1 && formula->steady) section_error(s, key, "it must be a function(t)");
+  table->functions[table->count - 1].time_is_first = about.nparams <= 1;
+  formula->steady = false;
   return true;
 }
 

@@ -7,12 +7,15 @@
 #include "case/tape.h"
 #include "icosa/problem.h"
 
-enum { MAX_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + ICOSA_MAX_BODIES + 16 };
+enum { MAX_FUNCTIONS = 3 * 6 * ICOSA_MAX_PATCHES + 6 * ICOSA_MAX_BODIES + 16 };
 
 typedef enum {
   RETURNS_STATE,
   RETURNS_NUMBER,
   RETURNS_VECTOR,
+  RETURNS_TURN,      /* a number for z, or three */
+  RETURNS_TRANSLATE, /* these two are keys of the table that it returns */
+  RETURNS_ROTATE,
   RETURNS_TRUTH,
   RETURNS_DISTANCE
 } function_result;
@@ -23,6 +26,7 @@ typedef struct {
   int reference; /* in the registry */
   function_result result;
   int dimensions;
+  bool time_is_first; /* and the only argument */
   bool time_is_third; /* in 2-D, of three arguments */
   bool third_is_z;    /* it is called z or _, and must not be used */
   bool time_seeds;    /* random numbers change with time */
@@ -55,6 +59,10 @@ icosa_flow get_flow(const section *s, const char *key, int dimensions, function_
 
 /* Returns false, and leaves `formula` alone, unless the key holds a function. */
 bool get_formula(const section *s, const char *key, function_result result, int dimensions,
+                 function_table *table, icosa_formula *formula);
+
+/* The same, for a function(t). It may also take a place first, as long as it does not use it. */
+bool get_history(const section *s, const char *key, function_result result, int dimensions,
                  function_table *table, icosa_formula *formula);
 
 /* Calls each function once and ignores the result, so that any params in it are declared. */

@@ -205,3 +205,10 @@ void *section_alloc(const section *s, size_t count, size_t size) {
     section_error(s, "", "out of memory: %zu bytes more were needed", memory_last_refused());
   return block;
 }
+
+void get_turn(const section *s, const char *key, double turn[3]) {
+  if (push_key(s, key) == LUA_TTABLE)
+    get_numbers(s, key, 3, 3, turn);
+  else
+    turn[2] = get_number(s, key, 0);
+}

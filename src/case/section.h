@@ -46,6 +46,9 @@ int get_choice(const section *s, const char *key, const char *const *choices, in
 /* A list of `fewest` to `most` numbers; returns how many, or 0 if the key is not there. */
 int get_numbers(const section *s, const char *key, int fewest, int most, double *numbers);
 
+/* Three angles or rates, of which a single number is that about z. */
+void get_turn(const section *s, const char *key, double turn[3]);
+
 /* A list of names; sets chosen[i] for each choices[i] in it. */
 void get_choices(const section *s, const char *key, const char *const *choices, bool *chosen);
 

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "checkpoint/format.h"
 #include "checkpoint/identity.h"
+#include "checkpoint/other_layers.h"
 #include "checkpoint/statistics.h"
 #include "parallel/ranks.h"
 #include "solver/solver.h"
@@ -14,7 +15,9 @@ typedef struct {
   archive file;
   flow_view view;
   copy_direction direction;
-  void *values, *spare; /* each with room for one layer of any rank */
+  void *values, *spare;  /* each with room for one layer of any rank */
+  int layer_cells[3][2]; /* in the file */
+  bool other_layers;     /* the run's differ from those */
 } transfer;
 
 static icosa_status move_layer(transfer *t, const char *name, const kept_array *array,
@@ -29,23 +32,29 @@ static icosa_status move_layer(transfer *t, const char *name, const kept_array *
   if (!array->is_ours) return ICOSA_OK;
   if (array->part.pitch > array->part.count[0]) /* the file has no values for the padding */
     memset(t->values, 0, subdomain_layer_bytes(sub));
-  archive_get_part(&t->file, name, &array->part, t->values);
+  if (t->other_layers)
+    get_box_part(&t->file, name, array, t->view.domain->grid, t->layer_cells, t->values, t->spare);
+  else
+    archive_get_part(&t->file, name, &array->part, t->values);
   TRY(archive_check(&t->file, error));
   return subdomain_copy_layer(sub, array, t->values, FROM_HOST, error);
 }
 
-/* A restart may turn on shock capturing or a subgrid model, and format 1 has no waves. So those
- * arrays may be missing, and then start from 0, or from the flow. */
+/* A restart may turn on shock capturing or a subgrid model, and before format 4 inflows and bodies
+ * kept nothing. So those arrays may be missing, and then start from 0, or from the flow. */
 static icosa_status move_array(transfer *t, kept_kind kind, const domain_boundary *b,
                                icosa_error *error) {
-  static const char *const names[] = {"populations", "shock_sensor", "subgrid_viscosity",
-                                      "outflow_",    "waves_",       "boundary_"};
+  static const char *const names[] = {"populations", "shock_sensor",  "subgrid_viscosity",
+                                      "body_kicks",  "outflow_",      "inflow_",
+                                      "layer_",      "layer_stream_", "boundary_"};
   kept_array array = subdomain_array(t->view.source, kind, b ? b->number : 0);
   char name[96];
   snprintf(name, sizeof name, "%s%s", names[kind], b ? b->name : "");
   if (array.part.layers == 0) return ICOSA_OK;
-  if (t->direction == FROM_HOST && kind != KEPT_POPULATIONS && kind != KEPT_OUTFLOW &&
-      kind != KEPT_BOUNDARY && !archive_length(&t->file, name))
+  if (t->other_layers && (kind == KEPT_LAYER || kind == KEPT_LAYER_STREAM)) return ICOSA_OK;
+  const bool optional =
+      kind == KEPT_SENSOR || kind == KEPT_SUBGRID || kind == KEPT_KICKS || kind == KEPT_INFLOW;
+  if (t->direction == FROM_HOST && optional && !archive_length(&t->file, name))
     return kind == KEPT_SUBGRID ? subdomain_update_subgrid(t->view.source, error) : ICOSA_OK;
   for (; array.part.layer < array.part.layers; array.part.layer++)
     TRY(move_layer(t, name, &array, error));
@@ -94,14 +103,20 @@ static icosa_status save(transfer *t, const folder *out, solver_state s, const r
                          arena *memory, icosa_error *error) {
   const icosa_derived *d = &t->view.info->derived;
   const double records = 1 << 18,
-               values = (double)d->node_count * (d->populations + d->scheme.shock_capturing +
-                                                 (d->scheme.subgrid != ICOSA_NO_SUBGRID));
+               values = (double)stepped_nodes(d) *
+                            (d->populations + d->scheme.shock_capturing +
+                             (d->scheme.subgrid != ICOSA_NO_SUBGRID) +
+                             (t->view.domain->problem.body_count ? d->dimensions + 1 : 0)) +
+                        (double)d->layer_nodes * d->dimensions * LAYER_MEAN_FLUX;
   const double bytes = 1.02 * values * (t->view.info->precision == ICOSA_SINGLE ? 4 : 8) +
                        (record->statistics ? statistics_bytes(record->statistics) : 0) + records +
                        mesh_bytes(t->view.domain->grid);
   TRY(archive_create(&t->file, path_in(out, CHECKPOINT_NAME), bytes, error));
-  archive_put(&t->file, "format_version",
-              (double[]){d->mesh_cells ? CHECKPOINT_FORMAT : BOX_FORMAT}, 1);
+  archive_put(&t->file, "format_version", (double[]){CHECKPOINT_FORMAT}, 1);
+  double layers[6];
+  for (int i = 0; i < 6; i++)
+    layers[i] = d->layer_cells[i / 2][i % 2];
+  archive_put(&t->file, "layer_cells", layers, 6);
   TRY(identity_save(&t->file, t->view.domain, t->view.time, memory, error));
 
   const double *a = s.acceleration,
@@ -153,6 +168,16 @@ static solver_state read_state(archive *file, double version, bool *interrupted)
   return s;
 }
 
+/* Returns false, and gives zeros, for a file that does not record them. */
+static bool read_layer_cells(archive *file, int cells[3][2]) {
+  double stored[6] = {0};
+  const bool recorded = archive_length(file, "layer_cells") > 0;
+  if (recorded) archive_get(file, "layer_cells", stored, 6);
+  for (int i = 0; i < 6; i++)
+    cells[i / 2][i % 2] = (int)fmax(0, fmin(ICOSA_MAX_LAYER, stored[i]));
+  return recorded;
+}
+
 static icosa_status restore(transfer *t, const folder *out, icosa_solver *solver,
                             run_record *record, arena *memory, icosa_error *error) {
   TRY(archive_open(&t->file, path_in(out, CHECKPOINT_NAME), error));
@@ -175,6 +200,9 @@ static icosa_status restore(transfer *t, const folder *out, icosa_solver *solver
 
   record->other_flow = version >= 3 && conditions_differ(&t->file, t->view.domain, t->view.time);
   TRY(archive_check(&t->file, error));
+  read_layer_cells(&t->file, t->layer_cells);
+  t->other_layers =
+      memcmp(t->layer_cells, t->view.domain->grid->layer_cells, sizeof t->layer_cells) != 0;
   TRY(statistics_restore(record, &t->view, &t->file, error));
   return move_arrays(t, memory, error);
 }
@@ -224,6 +252,7 @@ bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_r
   *stored = (stored_run){.choice = recall_choice(&file, problem),
                          .has_statistics = archive_length(&file, "statistics") > 0};
   archive_get(&file, "unit_density", &stored->unit_density, 1);
+  stored->has_layers = read_layer_cells(&file, stored->layer_cells);
   stored->favre = stored->has_statistics && statistics_stored_favre(&file);
   double path[sizeof stored->path] = {0};
   if (archive_length(&file, "path")) archive_get(&file, "path", path, COUNT_OF(path));

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "problem/bodies.h"
 #include "problem/boundaries.h"
+#include "problem/motion.h"
 #include "problem/states.h"
 
 #include <string.h>
@@ -73,7 +74,28 @@ void fingerprint_body(const flow_domain *domain, int body, double marks[BODY_MAR
     *marks++ = b->velocity[a] / domain->unit.speed,
     *marks++ = b->spin[a] * size / domain->unit.speed;
   }
-  marks[0] = shape, marks[1] = b->temperature / domain->unit.temperature;
+  marks[0] = shape + b->slip + 2 * body_moves(b);
+  marks[1] = b->temperature / domain->unit.temperature -
+             b->heat_flux / (domain->unit.density * pow(domain->unit.speed, 3));
+}
+
+/* It goes by one point of each body, off its pivot. */
+static void add_poses(const flow_domain *domain, double time, double weight,
+                      double marks[BOUNDARY_MARKS]) {
+  const unit_scales *unit = &domain->unit;
+  const vector arm = times(domain->grid->length[0], (vector){{0.3, 0.2, 0.1}});
+  for (int i = 0; i < domain->problem.body_count; i++) {
+    body_pose pose;
+    if (!body_changes(&domain->problem.bodies[i]) ||
+        pose_at(domain, i, time, unit->time, &pose, &(icosa_error){0}) != ICOSA_OK)
+      continue;
+    const vector place = plus(pose.pivot, 1, turned_with(&pose, arm)),
+                 velocity = plus(pose.velocity, 1, cross(pose.spin, arm));
+    for (int a = 0; a < 3; a++)
+      marks[1 + MOMENT_VELOCITY + a] +=
+          weight * (place.at[a] / domain->grid->length[0] + velocity.at[a] / unit->speed);
+    marks[1 + STATE_MOMENTS] += weight * pose.heat_flux / (unit->density * pow(unit->speed, 3));
+  }
 }
 
 static void add_volume(const flow_domain *domain, double time, uint64_t *seed, double force[3],
@@ -130,6 +152,7 @@ void fingerprint_conditions(const flow_domain *domain, double time, double marks
   const double shares[] = {0, 0.383,
                            0.871}; /* of the time; uneven, to miss the zeros of an oscillation */
   for (int t = 0; t < COUNT_OF(shares); t++) {
+    add_poses(domain, shares[t] * time, 1 + shares[t], marks + SIDES);
     add_volume(domain, shares[t] * time, &seed, marks + FORCE, marks + SPONGE);
     FOR_EACH_BOUNDARY (b, domain)
       if (boundary_changes(b))

@@ -1,8 +1,7 @@
 /* The layout of a checkpoint's short arrays. docs/checkpoint.md describes the whole file. */
 #pragma once
 
-/* Format 4 adds meshes. A box has nothing new, and keeps the format that more versions can read. */
-enum { BOX_FORMAT = 3, CHECKPOINT_FORMAT = 4 };
+enum { CHECKPOINT_FORMAT = 4 };
 
 /* The array "state". */
 enum {

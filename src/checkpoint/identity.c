@@ -35,7 +35,7 @@ static void identify(const flow_domain *domain, problem_identity *id) {
   const flow_grid *grid = domain->grid;
   const size_t in_box = !grid->mesh;
   FOR_EACH_BOUNDARY (b, domain)
-    id->open_boundaries[b->number] = (boundary_kinds(domain, b) & OUTFLOW_FACES) != 0;
+    id->open_boundaries[b->number] = (boundary_kinds(domain, b) & 1U << FACE_OUTFLOW) != 0;
   for (int a = 0; a < 3; a++)
     id->periodic[a] = grid->periodic[a];
   const invariant list[] = {
@@ -159,10 +159,11 @@ icosa_status identity_check(archive *file, double version, const flow_domain *do
                             icosa_error *error) {
   problem_identity id;
   identify(domain, &id);
-  if ((version >= 4) != (domain->grid->mesh != NULL))
+  const bool of_mesh = archive_length(file, "mesh_cells") > 0;
+  TRY(archive_check(file, error));
+  if (of_mesh != (domain->grid->mesh != NULL))
     return BAD_INPUT(error, "it belongs to a %s" ADVICE,
-                     version >= 4 ? "mesh, and this case has a box"
-                                  : "box, and this case has a mesh");
+                     of_mesh ? "mesh, and this case has a box" : "box, and this case has a mesh");
   for (int i = 0; i < id.count; i++)
     TRY(check_invariant(file, &id.list[i], version, memory, error));
   if (version < 3) return ICOSA_OK;

@@ -200,6 +200,31 @@ static void print_body(const char *name, double nodes_across, const icosa_body_s
                       : " (",
              shown(size, corner, a), a == dimensions - 1 ? ")" : "");
   putchar('\n');
+  if (isfinite(size->thinnest))
+    printf("                   thinnest part %.3g, or %.3g node spacings\n", size->thinnest,
+           size->thinnest_spacings);
+  if (size->thickened > 0)
+    printf("                   %.3g%% of its surface is thickened to %g spacings; a spacing of "
+           "%.3g would "
+           "avoid that\n",
+           round(1000 * size->thickened) / 10, size->least_spacings,
+           size->thinnest / size->least_spacings);
+  if (isfinite(size->gap))
+    printf("                   narrowest gap %.3g, or %.3g node spacings\n", size->gap,
+           size->gap_spacings);
+}
+
+static void print_layers(const icosa_derived *d) {
+  if (d->layer_nodes == 0) return;
+  const char *joint = "absorbing layers   ";
+  for (int i = 0; i < 6; i++) {
+    if (!d->layer_cells[i / 2][i % 2]) continue;
+    printf("%s%d cells at %c_%s", joint, d->layer_cells[i / 2][i % 2], "xyz"[i / 2],
+           i % 2 ? "max" : "min");
+    joint = ", ";
+  }
+  printf("; they add %lld nodes, or %.0f%%\n", (long long)d->layer_nodes,
+         100.0 * (double)d->layer_nodes / (double)d->node_count);
 }
 
 static void print_review(const icosa_review *r, const icosa_problem *problem,
@@ -209,6 +234,7 @@ static void print_review(const icosa_review *r, const icosa_problem *problem,
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
   print_mesh(d, "mesh               ");
   printf("nodes              %s = %lld\n", nodes_of(d).text, (long long)d->node_count);
+  print_layers(d);
   print_scheme(d, "scheme             ");
   printf("time step          %.6g\nsteps              %lld, to time %.6g\n", d->time_step,
          (long long)d->steps, (double)d->steps * d->time_step);

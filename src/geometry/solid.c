@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static vector turned(vector v, const double degrees[3]) {
+vector turned(vector v, const double degrees[3]) {
   for (int a = 0; a < 3; a++) {
     const double angle = degrees[a] * M_PI / 180, p = v.at[(a + 1) % 3], q = v.at[(a + 2) % 3];
     v.at[(a + 1) % 3] = p * cos(angle) - q * sin(angle);
@@ -18,7 +18,7 @@ static vector turned(vector v, const double degrees[3]) {
 }
 
 static vector placed(const solid_shape *s, vector own) {
-  vector p = vector_of(s->body->translate);
+  vector p = s->shift;
   for (int a = 0; a < 3; a++)
     p = plus(p, s->scale * own.at[a], s->axes[a]);
   return p;
@@ -75,11 +75,13 @@ static void find_extent(solid_shape *s, double depth) {
   for (int i = 0; i < 2 * s->section.count; i++)
     take_in(&s->extent,
             plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
-  s->middle = placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
-                        : b->shape == ICOSA_BOX  ? middle_of(&block)
-                        : b->shape == ICOSA_STL  ? plus(s->origin, 1, middle_of(&s->surface.extent))
-                        : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
-                                                    : (vector){{0}});
+  s->pivot = b->has_pivot ? vector_of(b->pivot)
+                          : placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
+                                      : b->shape == ICOSA_BOX  ? middle_of(&block)
+                                      : b->shape == ICOSA_STL
+                                          ? plus(s->origin, 1, middle_of(&s->surface.extent))
+                                      : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
+                                                                  : (vector){{0}});
 }
 
 icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
@@ -87,6 +89,9 @@ icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *
   *s = (solid_shape){body, dimensions, body->scale > 0 ? body->scale : 1, .extent = no_bounds()};
   for (int a = 0; a < 3; a++)
     s->axes[a] = turned((vector){{a == 0, a == 1, a == 2}}, body->rotate);
+  s->shift = vector_of(body->translate);
+  const vector hinge = minus(vector_of(body->pivot), s->shift);
+  if (body->has_pivot) s->shift = plus(s->shift, 1, minus(hinge, turned(hinge, body->rotate)));
   if (body->shape == ICOSA_STL || body->shape == ICOSA_OUTLINE)
     TRY(read_file(s, box, memory, error));
   const double depth =
@@ -121,7 +126,7 @@ icosa_status solid_distance(const solid_shape *s, vector p, double reach, double
   const icosa_body *b = s->body;
   *distance = b->shape == ICOSA_DISTANCE ? 0 : sqrt(squared_distance_to(&s->extent, p));
   if (*distance > reach) return ICOSA_OK;
-  const vector moved = times(1 / s->scale, minus(p, vector_of(b->translate)));
+  const vector moved = times(1 / s->scale, minus(p, s->shift));
   const vector own = {
       {inner(moved, s->axes[0]), inner(moved, s->axes[1]), inner(moved, s->axes[2])}};
   if (b->shape == ICOSA_DISTANCE) TRY(ask_formula(&b->distance, own, distance, error));

@@ -43,6 +43,9 @@ typedef struct {
    * layer along x, and has edges along z alone. Its cells are counted as if it were square. */
   int cells[3], nodes[3];
   const double *edges[3];
+
+  /* A box's absorbing layers lie outside all of the above. */
+  int layer_cells[3][2];
 } flow_grid;
 
 /* The problem's grid must be valid. The nodes are those that its streaming needs. */
@@ -52,6 +55,16 @@ icosa_status grid_create(const icosa_problem *problem, arena *memory, const flow
 /* The same cells with the nodes of interpolation, which neighbours share, or with those of
  * projection. */
 const flow_grid *grid_with_nodes(const flow_grid *grid, bool shared);
+
+/* The same box with these layers. */
+icosa_status grid_with_layers(const flow_grid *grid, const int cells[3][2], arena *memory,
+                              const flow_grid **padded, icosa_error *error);
+
+/* The nodes along an axis, with those of its layers. */
+static inline int grid_padded_nodes(const flow_grid *grid, int axis) {
+  return grid->nodes[axis] +
+         (grid->layer_cells[axis][0] + grid->layer_cells[axis][1]) * grid->cell.stride;
+}
 
 /* The number of the boundary with this name, or -1. */
 int grid_find_boundary(const flow_grid *grid, const char *name);

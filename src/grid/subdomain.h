@@ -8,7 +8,6 @@
 #include "storage/archive.h"
 
 typedef struct {
-  double fluid_share;            /* of the whole grid's volume */
   size_t host_bytes, halo_bytes; /* beside the back end's own; and sent in each step */
 } subdomain_sizes;
 
@@ -32,13 +31,14 @@ icosa_status subdomain_create(const flow_domain *domain, const backend_kind *kin
                               icosa_error *error);
 void subdomain_destroy(subdomain *sub);
 
-/* Evaluates the boundary values, forces and sponge states of the steps from `first_step` on. It may
- * lower their number. If one of the case's functions fails, the flow is still fit for a checkpoint.
+/* Evaluates the boundary values, forces, sponge states and poses of the steps from `first_step` on.
+ * It may lower their number. If one of the case's functions fails, the flow is still fit for a
+ * checkpoint.
  */
 icosa_status subdomain_prepare(subdomain *sub, int64_t first_step, int64_t *steps,
                                icosa_error *error);
 
-/* Sets the forces and sponge states to those of `step`, for a restart. */
+/* Sets the forces, sponge states and bodies to those of `step`, for a restart. */
 icosa_status subdomain_set_step(subdomain *sub, int64_t step, icosa_error *error);
 
 icosa_status subdomain_update_subgrid(subdomain *sub, icosa_error *error);
@@ -49,13 +49,16 @@ icosa_status subdomain_find_invalid(subdomain *sub, int64_t *count, double posit
                                     icosa_error *error);
 
 /* The arrays that carry the flow from one step to the next. From KEPT_OUTFLOW on, they belong to a
- * boundary: the first two on a box, and the last on a mesh. */
+ * boundary: the last on a mesh, and the others on a box. */
 typedef enum {
   KEPT_POPULATIONS,
   KEPT_SENSOR,
   KEPT_SUBGRID,
+  KEPT_KICKS,
   KEPT_OUTFLOW,
-  KEPT_WAVES,
+  KEPT_INFLOW,
+  KEPT_LAYER,
+  KEPT_LAYER_STREAM,
   KEPT_BOUNDARY,
   KEPT_KINDS
 } kept_kind;
@@ -65,6 +68,7 @@ typedef struct {
   int boundary;
   array_part part; /* it has no layers if the run has no such array */
   bool is_ours;    /* this rank holds a part */
+  int axes[3];     /* of a box, that the part's own run along; NO_AXIS where there is none */
 } kept_array;
 
 kept_array subdomain_array(const subdomain *sub, kept_kind kind, int boundary);

@@ -34,6 +34,45 @@ icosa_status axis_create(const icosa_axis *given, basis cell, bool periodic, are
   return ICOSA_OK;
 }
 
+icosa_status axis_add_layers(grid_axis *axis, const int cells[2], arena *memory,
+                             icosa_error *error) {
+  const int inner = axis->cells, all = cells[0] + inner + cells[1];
+  double *edges = ARENA_NEW(memory, double, all + 1);
+  if (!edges) return OUT_OF_MEMORY(error);
+  for (int i = 0; i <= all; i++) {
+    const int edge = max_int(0, min_int(inner, i - cells[0]));
+    edges[i] =
+        axis->all_edges[edge] + (i - cells[0] - edge) * axis_width(axis, min_int(edge, inner - 1));
+  }
+  axis->cells = axis->all_cells = all, axis->all_edges = edges;
+  axis->nodes = axis->all_nodes = node_count(&axis->cell, all, axis->wraps);
+  axis->layer_cells[0] = cells[0], axis->layer_cells[1] = cells[1];
+  return ICOSA_OK;
+}
+
+box_nodes axis_box_nodes(const grid_axis *axis) {
+  const int before = axis->layer_cells[0] * axis->cell.stride,
+            end = axis->all_nodes - axis->layer_cells[1] * axis->cell.stride,
+            from = max_int(0, before - axis->first_node);
+  return (box_nodes){from, min_int(axis_own_nodes(axis), end - axis->first_node),
+                     axis->first_node + from - before};
+}
+
+double axis_side(const grid_axis *axis, int side) {
+  return axis->all_edges[side ? axis->all_cells - axis->layer_cells[1] : axis->layer_cells[0]];
+}
+
+double axis_position_in_box(const grid_axis *axis, int node) {
+  return fmax(axis_side(axis, 0), fmin(axis_side(axis, 1), axis_position(axis, node)));
+}
+
+double axis_width_in_box(const grid_axis *axis, int cell) {
+  const int index = axis->first_cell + cell;
+  const bool outside =
+      index < axis->layer_cells[0] || index >= axis->all_cells - axis->layer_cells[1];
+  return outside && !axis->periodic ? 0 : axis_width(axis, cell);
+}
+
 grid_axis flat_axis(void) {
   static const double edges[] = {0, 1};
   return (grid_axis){.cell = {.points = 1, .stride = 1, .weight = {1}},
@@ -97,7 +136,7 @@ double axis_position(const grid_axis *axis, int node) {
 }
 
 int axis_find_cell(const grid_axis *axis, double x) {
-  int low = 0, high = axis->cells - 1;
+  int low = axis->layer_cells[0], high = axis->cells - 1 - axis->layer_cells[1];
   while (low < high) {
     const int middle = (low + high + 1) / 2;
     if (axis_edge(axis, middle) <= x)
@@ -108,14 +147,18 @@ int axis_find_cell(const grid_axis *axis, double x) {
   return low;
 }
 
-double axis_node_share(const grid_axis *whole, int node) {
+double axis_node_length(const grid_axis *whole, int node) {
   int cell, point;
   axis_locate_node(whole, node, &cell, &point);
   const basis *b = &whole->cell;
-  double share = b->weight[point] * axis_width(whole, cell);
+  double share = b->weight[point] * axis_width_in_box(whole, cell);
   if (point == 0 && b->stride < b->points && (cell > 0 || whole->periodic))
-    share += b->weight[b->points - 1] * axis_width(whole, cell - 1);
-  return share / axis_length(whole);
+    share += b->weight[b->points - 1] * axis_width_in_box(whole, cell - 1);
+  return share;
+}
+
+double axis_node_share(const grid_axis *whole, int node) {
+  return axis_node_length(whole, node) / (axis_side(whole, 1) - axis_side(whole, 0));
 }
 
 double axis_smallest_cell(const grid_axis *axis) {

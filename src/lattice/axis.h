@@ -17,10 +17,30 @@ typedef struct grid_axis {
   int first_cell, first_node; /* of this part within the whole */
   int all_cells, all_nodes;
   const double *all_edges;
+  int layer_cells[2]; /* at each end of the whole axis, outside the user's box */
 } grid_axis;
 
 icosa_status axis_create(const icosa_axis *given, basis cell, bool periodic, arena *memory,
                          grid_axis *axis, icosa_error *error);
+
+/* Adds the cells of absorbing layers to a whole axis. They are as wide as its outermost ones. */
+icosa_status axis_add_layers(grid_axis *axis, const int cells[2], arena *memory,
+                             icosa_error *error);
+
+/* The part's nodes from `from` up to `to` lie in the box and belong to it alone. The first of them
+ * has the number `first` among the box's nodes. */
+typedef struct {
+  int from, to, first;
+} box_nodes;
+
+box_nodes axis_box_nodes(const grid_axis *axis);
+
+/* The position of a side of the box, and the point of the box that is nearest to a node. */
+double axis_side(const grid_axis *axis, int side);
+double axis_position_in_box(const grid_axis *axis, int node);
+
+/* The width of a cell, or 0 if it lies in a layer. */
+double axis_width_in_box(const grid_axis *axis, int cell);
 
 /* The z axis of a 2-D grid: one node at 0. */
 grid_axis flat_axis(void);
@@ -40,10 +60,11 @@ int axis_first_node(const grid_axis *axis, int cell);
 void axis_locate_node(const grid_axis *axis, int node, int *cell, int *point);
 double axis_position(const grid_axis *axis, int node);
 
-/* The inner cell that holds x, or the nearest. */
+/* The cell of the box that holds x, or the nearest. */
 int axis_find_cell(const grid_axis *axis, double x);
 
-/* A node's share in the mean over the whole axis. */
+/* A node's share in the mean over the box, and the length that it stands for there. */
+double axis_node_length(const grid_axis *whole, int node);
 double axis_node_share(const grid_axis *whole, int node);
 
 double axis_length(const grid_axis *axis);

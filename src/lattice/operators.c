@@ -282,7 +282,8 @@ icosa_status quadrature_create(const grid_axis *axis, double length, arena *memo
     rule->slope.start[row] = axis_first_node(axis, cell);
     rule->value.start[row] = rule->slope.start[row] + point;
     rule->value.weight[row] = 1;
-    rule->share[row] = b->weight[point] * width / axis_length(axis);
+    rule->share[row] = b->weight[point] * axis_width_in_box(axis, cell) /
+                       (axis_side(axis, 1) - axis_side(axis, 0));
     basis_slopes(b, b->point[point], row_of(&rule->slope, row));
     for (int k = 0; k < b->points; k++)
       row_of(&rule->slope, row)[k] *= length / width;

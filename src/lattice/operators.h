@@ -38,7 +38,7 @@ icosa_status filtered_operator(const grid_axis *axis, double distance, double le
  * slopes. */
 typedef struct {
   banded value, slope;
-  double *share; /* in the mean over the whole axis */
+  double *share; /* in the mean over the whole box; 0 in a layer */
 } quadrature;
 
 /* The slopes are per `length`. */

@@ -2,8 +2,9 @@
  * surface_NAME.csv along them. */
 #include "base/error.h"
 #include "output/series.h"
-#include "problem/bodies.h"
 #include "problem/boundaries.h"
+#include "problem/motion.h"
+#include "problem/skin.h"
 
 static const char *const LOAD_NAMES[LOADS] = {"force_x",  "force_y",  "force_z",  "torque_x",
                                               "torque_y", "torque_z", "heat_flow"};
@@ -83,19 +84,16 @@ static vector off_surface(const surface_point *point, int which) {
 
 /* Projects a node onto the surface, if it lies within half a spacing of it. Otherwise the point's
  * spacing stays 0. */
-static icosa_status find_foot(const flow_domain *domain, int body, vector p, surface_point *point,
-                              icosa_error *error) {
-  vector spacing = grid_spacing(domain->grid, p), slope;
-  const double widest = fmax(fmax(spacing.at[0], spacing.at[1]), spacing.at[2]);
-  double distance;
-  TRY(body_distance(domain, body, p, 4 * widest, &distance, error));
-  TRY(body_slope(domain, body, p, widest, &slope, error));
-  const vector normal = times(1 / length_of(slope), slope);
-  for (int a = 0; a < 3; a++)
-    spacing.at[a] *= normal.at[a];
-  distance /= length_of(slope);
-  const surface_point foot = {plus(p, -distance, normal), normal, length_of(spacing)};
-  bool usable = fabs(distance) < foot.spacing / 2;
+static icosa_status find_foot(const flow_domain *domain, int body, const body_pose *pose, vector p,
+                              surface_point *point, icosa_error *error) {
+  const vector spacing = grid_spacing(domain->grid, p);
+  surface_offset offset;
+  TRY(offset_from_shape(domain, body, point_at_rest(domain, body, pose, p),
+                        skin_reach(domain, spacing), &offset, error));
+  const vector normal = turned_with(pose, offset.normal);
+  const surface_point foot = {plus(p, -offset.distance, normal), normal,
+                              spacing_along(spacing, normal)};
+  bool usable = fabs(offset.distance) < foot.spacing / 2;
   for (int a = 0; a < 3 && usable; a++)
     usable = grid_require_inside(domain->grid, a, off_surface(&foot, OFFSETS - 1).at[a], error) ==
              ICOSA_OK;
@@ -113,8 +111,9 @@ static double on_surface(const double *near, const double *far, icosa_quantity w
   return near[which] + OFFSET[0] / (OFFSET[1] - OFFSET[0]) * (near[which] - far[which]);
 }
 
-static void fill_row(const flow_domain *domain, int body, const surface_point *point,
-                     const double *near, const double *far, surface_row *row) {
+static void fill_row(const flow_domain *domain, int body, const body_pose *pose,
+                     const surface_point *point, const double *near, const double *far,
+                     surface_row *row) {
   const double held = domain->problem.bodies[body].temperature;
   const double temperature = held > 0 ? held : near[ICOSA_TEMPERATURE];
   row->on.pressure = on_surface(near, far, ICOSA_PRESSURE);
@@ -122,26 +121,29 @@ static void fill_row(const flow_domain *domain, int body, const surface_point *p
                                            on_surface(near, far, ICOSA_ADDED_VISCOSITY),
                                            on_surface(near, far, ICOSA_SUBGRID_VISCOSITY));
   const vector slips[2] = {minus(vector_of(near + ICOSA_VELOCITY_X),
-                                 surface_velocity(domain, body, off_surface(point, 0))),
+                                 surface_velocity(domain, body, pose, off_surface(point, 0))),
                            minus(vector_of(far + ICOSA_VELOCITY_X),
-                                 surface_velocity(domain, body, off_surface(point, 1)))};
+                                 surface_velocity(domain, body, pose, off_surface(point, 1)))};
   vector shear;
   for (int a = 0; a < 3; a++)
     shear.at[a] = total.viscosity * slope_from(point, slips[0].at[a], slips[1].at[a]);
-  shear = plus(shear, -inner(shear, point->normal), point->normal);
+  shear = times(!domain->problem.bodies[body].slip,
+                plus(shear, -inner(shear, point->normal), point->normal));
   for (int a = 0; a < 3; a++)
     row->on.position[a] = point->place.at[a], row->on.shear_stress[a] = shear.at[a];
   row->normal = point->normal;
   row->on.heat_flux = held > 0
                           ? total.conductivity * slope_from(point, held - near[ICOSA_TEMPERATURE],
                                                             held - far[ICOSA_TEMPERATURE])
-                          : 0;
+                          : pose->heat_flux;
 }
 
 static icosa_status write_surface(const output *o, const flow_view *view, arena *scratch,
                                   icosa_error *error) {
   vector *nodes;
   int candidates, count = 0, rows = 0;
+  body_pose pose;
+  TRY(pose_at(view->domain, o->subject, view->time, view->domain->unit.time, &pose, error));
   TRY(view_body_surface(view, o->subject, scratch, &nodes, &candidates, error));
   surface_point *points = ARENA_NEW(scratch, surface_point, candidates);
   vector *places = ARENA_NEW(scratch, vector, OFFSETS * candidates);
@@ -150,13 +152,13 @@ static icosa_status write_surface(const output *o, const flow_view *view, arena 
   surface_row *table = ARENA_NEW(scratch, surface_row, candidates);
   if (!points || !places || !values || !table) return OUT_OF_MEMORY(error);
   for (int i = 0; i<candidates; count += points[count].spacing> 0, i++)
-    TRY(find_foot(view->domain, o->subject, nodes[i], &points[count], error));
+    TRY(find_foot(view->domain, o->subject, &pose, nodes[i], &points[count], error));
   for (int i = 0; i < OFFSETS * count; i++)
     places[i] = off_surface(&points[i / OFFSETS], i % OFFSETS);
   TRY(view_at_points(view, OFFSETS * count, (const double(*)[3])places, values, error));
   for (int i = 0; i < count; i++, values += OFFSETS)
     if (values[1][ICOSA_SOLID] < 0.25)
-      fill_row(view->domain, o->subject, &points[i], values[0], values[1], &table[rows++]);
+      fill_row(view->domain, o->subject, &pose, &points[i], values[0], values[1], &table[rows++]);
   return series_append(
       o, view, &(series_rows){SURFACE_NAMES, sizeof *table / sizeof(double), (double *)table, rows},
       error);

@@ -81,13 +81,13 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->body_field = plan->body_field, m->surface_field = plan->surface_field;
   m->eddy_field = plan->eddy_field;
   m->moments = plan->moments, m->insulates = plan->insulates;
-  m->surface_ratio = (real)plan->surface_ratio;
+  m->kick_field = plan->kick_field, m->heats = plan->heats, m->slips = plan->slips,
+  m->surfaces_move = plan->surfaces_move;
   for (int field = 0; field < SURFACE_FIELDS; field++)
     m->surface[field] = (real)plan->surface[field];
   m->viscosity_floor = (real)plan->viscosity_floor;
   m->shock_capturing = plan->shock_capturing;
   m->forced = plan->forced;
-  m->sheared_inflow = plan->sheared_inflow;
   m->viscosity_law = plan->viscosity_law;
   m->law_parameter = (real)plan->law_parameter;
   m->viscosity = (real)plan->viscosity;

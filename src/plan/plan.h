@@ -11,28 +11,34 @@
 #include "kernels/physics/samples.h"
 #include "lattice/basis.h"
 
-enum { MAX_NODE_FIELDS = 16, MAX_ARRAYS = 2 * ICOSA_MAX_VELOCITIES + 1 + MAX_NODE_FIELDS };
+enum { MAX_NODE_FIELDS = 40, MAX_ARRAYS = 2 * ICOSA_MAX_VELOCITIES + 1 + MAX_NODE_FIELDS };
 
 typedef struct {
   icosa_set set;
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES]; /* each velocity's image along an axis, if it has one */
   icosa_precision precision;
   int dimensions, threads;
-  /* Numbers of arrays: f and g; with the shock sensor too; and with the fields too, which no step
-   * changes. */
+  /* Numbers of arrays: f and g; with the shock sensor too; and with the fields too, which do not
+   * stream. */
   int populations, stepped_arrays, arrays;
   int force_field, sponge_field; /* the first of three and of STATE_MOMENTS fields, or -1 */
-  int body_field, surface_field; /* the penalty, and the first of SURFACE_FIELDS; or -1 */
-  int eddy_field;                /* the subgrid model's viscosity, or -1 */
+  /* The first of the BODY fields and of the SURFACE_FIELDS, and the number of a node's body; or -1.
+   * Together these are the placed fields. */
+  int body_field, surface_field, owner_field, placed_fields;
+  int fixed_field; /* a copy of those without the bodies that move, if there are both kinds; or -1
+                    */
+  int kick_field;  /* the first of those that the penalty writes, or -1 */
+  int eddy_field;  /* the subgrid model's viscosity, or -1 */
   icosa_subgrid subgrid;
-  double surface[SURFACE_FIELDS]; /* used unless the fields hold it node by node */
-  double surface_ratio; /* the penalty on a surface, divided by what remains to MAX_PENALTY */
-  bool insulates;       /* some body is adiabatic */
-  int moments;          /* how many of the moments of fields.h the back end reads out */
-  int time_levels;      /* the steps for which boundary values are sent at once; a power of 2 */
+  double surface[SURFACE_FIELDS];  /* used unless the fields hold it node by node */
+  bool insulates, heats, slips;    /* some body has no temperature; has a heat flux; has slip */
+  bool surfaces_move;              /* some body's surface has a velocity */
+  bool bodies_move, bodies_change; /* the second also counts a surface that changes with time */
+  int moments;                     /* how many of the moments of fields.h the back end reads out */
+  int time_levels; /* the steps for which boundary values are sent at once; a power of 2 */
   bool on_lattice, compressible, shock_capturing, positivity, forced;
   bool reads_both_ways; /* an operator has sources downstream too */
-  bool sheared_inflow;  /* an inflow keeps the inner stress, as one beside a wall must */
+  bool has_layers;      /* some side of the box has an absorbing layer, on whichever rank */
   icosa_collision collision;
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;

@@ -2,15 +2,17 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "problem/motion.h"
 #include "problem/require.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-/* With this factor, shear flow meets the surface where the solid fraction is 1/2. It is fitted on
- * plane channels. */
-static const double PENALTY_STRENGTH = 0.8;
+static const double ROUNDING = 1e-6;
+
+/* A plate of this many node spacings lets well under 2% of a stream pass. */
+static const double LEAST_SPACINGS = 2;
 
 static bounds box_of(const flow_domain *domain) {
   bounds whole = {{{0}}, {{0}}};
@@ -19,11 +21,11 @@ static bounds box_of(const flow_domain *domain) {
   return whole;
 }
 
-vector nearest_image(const flow_domain *domain, int body, vector p) {
-  const solid_shape *s = &domain->solids[body];
-  for (int a = 0; a < domain->set.dimensions && s->body->shape != ICOSA_DISTANCE; a++) {
+vector image_near(const flow_domain *domain, int body, vector centre, vector p) {
+  for (int a = 0; a < domain->set.dimensions; a++) {
     const double period = domain->grid->length[a];
-    if (domain->grid->periodic[a]) p.at[a] -= period * round((p.at[a] - s->middle.at[a]) / period);
+    if (domain->solids[body].repeats[a])
+      p.at[a] -= period * round((p.at[a] - centre.at[a]) / period);
   }
   return p;
 }
@@ -32,31 +34,9 @@ icosa_status body_distance(const flow_domain *domain, int body, vector p, double
                            double *distance, icosa_error *error) {
   const solid_shape *s = &domain->solids[body];
   const icosa_status status =
-      solid_distance(s, nearest_image(domain, body, p), reach, distance, error);
+      solid_distance(s, image_near(domain, body, s->centre, p), reach, distance, error);
   if (status != ICOSA_OK) error_add_context(error, "body %s", s->body->name);
   return status;
-}
-
-icosa_status body_slope(const flow_domain *domain, int body, vector p, double step, vector *slope,
-                        icosa_error *error) {
-  const double reach = 50 * step;
-  double here, there;
-  *slope = (vector){{0}};
-  p = nearest_image(domain, body, p);
-  TRY(solid_distance(&domain->solids[body], p, reach, &here, error));
-  for (int a = 0; a < domain->set.dimensions; a++) {
-    vector beside = p;
-    beside.at[a] += step / 10;
-    TRY(solid_distance(&domain->solids[body], beside, reach, &there, error));
-    slope->at[a] = (there - here) * 10 / step;
-  }
-  return ICOSA_OK;
-}
-
-vector surface_velocity(const flow_domain *domain, int body, vector p) {
-  const solid_shape *s = &domain->solids[body];
-  return plus(vector_of(s->body->velocity), 1,
-              cross(vector_of(s->body->spin), minus(nearest_image(domain, body, p), s->middle)));
 }
 
 double body_size(const flow_domain *domain, int body, double *nodes) {
@@ -67,8 +47,12 @@ double body_size(const flow_domain *domain, int body, double *nodes) {
     for (int a = 0; a < domain->set.dimensions; a++) {
       const double length = domain->grid->length[a],
                    width = fmin(length, extent->high.at[a] - extent->low.at[a]);
-      if (width > size && (pass || width < length - spacing.at[a] * domain->grid->cell.stride / 2))
-        size = width, *nodes = width / spacing.at[a];
+      if (width < (1 - ROUNDING) * size ||
+          (!pass && width >= length - spacing.at[a] * domain->grid->cell.stride / 2))
+        continue;
+      const double count = width / spacing.at[a]; /* among equal widths, the coarsest counts */
+      *nodes = width > (1 + ROUNDING) * size ? count : fmin(*nodes, count);
+      size = fmax(size, width);
     }
   return size;
 }
@@ -82,7 +66,7 @@ bounds extent_in_box(const flow_domain *domain, int body) {
   return part;
 }
 
-static bool is_in_fluid(const flow_domain *domain, vector p) {
+bool is_in_fluid(const flow_domain *domain, vector p) {
   double distance = 1;
   for (int i = 0; i < domain->problem.body_count && distance > 0; i++)
     body_distance(domain, i, p, 0, &distance, &(icosa_error){0});
@@ -128,35 +112,40 @@ icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *
   return ICOSA_OK;
 }
 
-double surface_ratio(const flow_domain *domain, int body, double spacing) {
-  const double least_viscosity =
-      0.002; /* over the spacing and the set's scale; an inviscid gas needs a penalty too */
-  const unit_scales *unit = &domain->unit;
-  const double held = domain->problem.bodies[body].temperature;
-  const double nu =
-      domain_dynamic_viscosity(domain, unit->density, held > 0 ? held : unit->temperature) /
-      unit->density;
-  return PENALTY_STRENGTH * fmax(nu, least_viscosity * spacing * unit->speed) * unit->time /
-         (spacing * spacing);
-}
-
 void surface_in_lattice(const flow_domain *domain, int body, vector p,
                         double surface[SURFACE_FIELDS]) {
+  const icosa_body *b = &domain->problem.bodies[body];
+  const body_pose pose = resting_pose(domain, body);
+  const unit_scales *unit = &domain->unit;
   const vector velocity =
-      minus(surface_velocity(domain, body, p), vector_of(domain->problem.scheme.frame));
+      minus(surface_velocity(domain, body, &pose, p), vector_of(domain->problem.scheme.frame));
   for (int a = 0; a < 3; a++)
-    surface[a] = velocity.at[a] / domain->unit.speed;
-  surface[SURFACE_TEMPERATURE] =
-      domain->problem.bodies[body].temperature / domain->unit.temperature;
+    surface[a] = velocity.at[a] / unit->speed;
+  surface[SURFACE_TEMPERATURE] = b->temperature / unit->temperature;
+  surface[SURFACE_HEAT_FLUX] = b->heat_flux / (unit->density * pow(unit->speed, 3));
+  surface[SURFACE_SLIP] = b->slip;
 }
 
 bool surfaces_vary(const icosa_problem *problem) {
   const icosa_body *first = problem->bodies;
   for (const icosa_body *b = first; b < first + problem->body_count; b++)
-    if (length_of(vector_of(b->spin)) > 0 || b->temperature != first->temperature ||
+    if (body_changes(b) || length_of(vector_of(b->spin)) > 0 ||
+        b->temperature != first->temperature || b->heat_flux != first->heat_flux ||
+        b->slip != first->slip ||
         length_of(minus(vector_of(b->velocity), vector_of(first->velocity))) > 0)
       return true;
   return false;
+}
+
+static icosa_status check_heating(const icosa_body *b, const icosa_fluid *fluid,
+                                  icosa_error *error) {
+  TRY(require_not_negative("temperature", b->temperature, error));
+  if (b->temperature > 0 && !fluid->compressible)
+    return BAD_INPUT(error, "temperature = %g: an isothermal fluid has none", b->temperature);
+  if (b->heat_flux == 0 && !b->heat_flux_formula.function) return ICOSA_OK;
+  if (b->temperature > 0) return BAD_INPUT(error, "give either temperature or heat_flux");
+  if (fluid->compressible && fluid->dynamic_viscosity > 0) return ICOSA_OK;
+  return BAD_INPUT(error, "heat_flux: it needs a compressible fluid with viscosity, to conduct it");
 }
 
 static icosa_status check_shape(const icosa_body *b, int dimensions, icosa_error *error) {
@@ -196,10 +185,8 @@ static icosa_status check_body(const flow_domain *domain, int index, icosa_error
   for (int a = 0; a < 2 && dimensions == 2; a++)
     if (b->rotate[a] != 0 || b->spin[a] != 0)
       return BAD_INPUT(error, "on a 2-D grid, rotate and spin are about z alone");
-  TRY(require_not_negative("temperature", b->temperature, error));
-  if (b->temperature > 0 && !domain->problem.fluid.compressible)
-    return BAD_INPUT(error, "temperature = %g: an isothermal fluid has none", b->temperature);
-  return ICOSA_OK;
+  TRY(require_vector("pivot", b->pivot, dimensions, error));
+  return check_heating(b, &domain->problem.fluid, error);
 }
 
 static icosa_status refuse_place(const flow_domain *domain, const solid_shape *s, const char *fault,
@@ -236,7 +223,7 @@ static icosa_status check_place(flow_domain *domain, int body, icosa_error *erro
     return inside
                ? ICOSA_OK
                : refuse_place(domain, s, "lies outside the box, or is smaller than a cell", error);
-  const vector spacing = grid_spacing(domain->grid, s->middle);
+  const vector spacing = grid_spacing(domain->grid, middle_of(&s->extent));
   bool small = true, outside = false, around = inside == 0;
   for (int a = 0; a < domain->set.dimensions; a++) {
     const double low = s->extent.low.at[a], high = s->extent.high.at[a];
@@ -247,6 +234,44 @@ static icosa_status check_place(flow_domain *domain, int body, icosa_error *erro
   }
   if (outside || around) return refuse_place(domain, s, "lies outside the box", error);
   return small ? refuse_place(domain, s, "is smaller than a cell", error) : ICOSA_OK;
+}
+
+/* The extent of the points inside, among samples of the box that are shifted along one axis. */
+static bounds extent_of_shifted(const flow_domain *domain, const solid_shape *s, int axis,
+                                double shift) {
+  const node_sample sample = grid_sample(domain->grid, 1 << 13, -1);
+  bounds found = no_bounds();
+  for (int i = 0; i < sample.total; i++) {
+    vector p;
+    double distance;
+    sample_position(&sample, i, p.at);
+    p.at[axis] += shift;
+    if (solid_distance(s, p, 0, &distance, &(icosa_error){0}) == ICOSA_OK && distance < 0)
+      take_in(&found, p);
+  }
+  return found;
+}
+
+/* A distance function that is still inside two periods on describes a wall or a pattern, and is
+ * taken as it stands. Only a body that moves needs its extent beyond a bounded side. */
+static void find_whole_extent(const flow_domain *domain, solid_shape *s) {
+  const flow_grid *grid = domain->grid;
+  s->least_spacings = LEAST_SPACINGS;
+  s->whole = s->extent;
+  for (int i = 0; i < 2 * domain->set.dimensions && s->body->shape == ICOSA_DISTANCE; i++) {
+    const int a = i / 2, way = i % 2 ? 1 : -1;
+    if (!grid->periodic[a] && !body_moves(s->body)) continue;
+    const bounds next = extent_of_shifted(domain, s, a, way * grid->length[a]),
+                 far = extent_of_shifted(domain, s, a, 2 * way * grid->length[a]);
+    double *end = way > 0 ? &s->whole.high.at[a] : &s->whole.low.at[a];
+    if (next.low.at[a] <= next.high.at[a]) *end = way > 0 ? next.high.at[a] : next.low.at[a];
+    if (far.low.at[a] <= far.high.at[a]) *end = way * (double)INFINITY;
+  }
+  for (int a = 0; a < 3; a++) {
+    const double middle = (s->whole.low.at[a] + s->whole.high.at[a]) / 2;
+    s->centre.at[a] = isfinite(middle) ? middle : (grid->from[a] + grid->to[a]) / 2;
+    s->repeats[a] = a < domain->set.dimensions && grid->periodic[a] && isfinite(middle);
+  }
 }
 
 icosa_status bodies_create(flow_domain *domain, icosa_error *error) {
@@ -263,6 +288,7 @@ icosa_status bodies_create(flow_domain *domain, icosa_error *error) {
       status = solid_create(body, domain->set.dimensions, &whole, &domain->memory,
                             &domain->solids[i], error);
     if (status == ICOSA_OK) status = check_place(domain, i, error);
+    if (status == ICOSA_OK) find_whole_extent(domain, &domain->solids[i]);
     if (status != ICOSA_OK)
       return error_add_context(error, "bodies[%d] (%.64s)", i + 1, body->name ? body->name : ""),
              status;

@@ -7,18 +7,12 @@
 /* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
 icosa_status bodies_create(flow_domain *domain, icosa_error *error);
 
-/* Gives the periodic image of a point that is nearest to the body. */
-vector nearest_image(const flow_domain *domain, int body, vector p);
+/* Gives the periodic image of a point that is nearest to a body whose centre is there. */
+vector image_near(const flow_domain *domain, int body, vector centre, vector p);
 
-/* As solid_distance. */
+/* As solid_distance, before any motion. */
 icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach,
                            double *distance, icosa_error *error);
-
-/* The gradient of the distance, by differences over `step`. */
-icosa_status body_slope(const flow_domain *domain, int body, vector p, double step, vector *slope,
-                        icosa_error *error);
-
-vector surface_velocity(const flow_domain *domain, int body, vector p);
 
 /* Gives a body's greatest extent along an axis that it does not span, and the number of nodes
  * across that. */
@@ -31,15 +25,14 @@ bounds extent_in_box(const flow_domain *domain, int body);
 icosa_status measure_body(const flow_domain *domain, int body, icosa_body_size *size,
                           icosa_error *error);
 
+bool is_in_fluid(const flow_domain *domain, vector p);
+
 /* The greatest length of fluid on any of a sample of lines along an axis. */
 double widest_passage(const flow_domain *domain, int axis);
 
-/* The penalty ratio B / (1 - B) of docs/method.md on the surface, where the nodes have this
- * spacing. */
-double surface_ratio(const flow_domain *domain, int body, double spacing);
-
+/* As the body is placed, and without what changes with time. */
 void surface_in_lattice(const flow_domain *domain, int body, vector p,
                         double surface[SURFACE_FIELDS]);
 
-/* Whether the bodies' surfaces differ in velocity or temperature from place to place. */
+/* Whether the bodies' surfaces differ from place to place, or change with time. */
 bool surfaces_vary(const icosa_problem *problem);

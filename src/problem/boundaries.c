@@ -23,9 +23,6 @@ bool domain_has_force(const flow_domain *domain) {
 
 face_kind rule_of(const flow_domain *domain, const boundary_condition *c) {
   if (c->type == ICOSA_WALL) return rule_of_wall(domain, c);
-  if (c->type == ICOSA_OUTFLOW && is_given(&c->pressure)) return FACE_OUTFLOW_AT_PRESSURE;
-  if (c->type == ICOSA_FAR_FIELD && !c->state.function && !domain_has_force(domain))
-    return FACE_FREE_STREAM;
 #define RULE(which, name, rule, ...)                                                               \
   if (c->type == (which)) return rule;
   BOUNDARY_TYPES(RULE)

@@ -37,6 +37,7 @@ typedef struct {
   icosa_flow state;
   given_value velocity, temperature, pressure, heat_flux;
   bool slip;
+  int layer;
 } boundary_condition;
 
 /* A boundary of the grid, with what the problem gives for its name. */
@@ -88,6 +89,13 @@ void domain_free(flow_domain *domain);
  * freed. */
 icosa_status domain_apply_scheme(flow_domain *domain, const scheme_choice *choice,
                                  icosa_error *error);
+
+/* Gives a box its absorbing layers, once it has a scheme. */
+icosa_status domain_add_layers(flow_domain *domain, const int cells[3][2], icosa_error *error);
+
+static inline int64_t stepped_nodes(const icosa_derived *derived) {
+  return derived->node_count + derived->layer_nodes;
+}
 
 /* 1 for an isothermal fluid, whose temperature is 1 and whose gas constant is then c^2. */
 double domain_gamma(const flow_domain *domain);

@@ -10,6 +10,7 @@
 #include <glib.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static const double MAX_STEPS = 1e15;
 
@@ -83,6 +84,11 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
     return BAD_INPUT(error, "grid: %g nodes need %g GB of memory or more", nodes,
                      nodes * derived->populations * 4e-9);
   derived->node_count = (int64_t)derived->nodes[0] * derived->nodes[1] * derived->nodes[2];
+  derived->layer_nodes = (int64_t)grid_padded_nodes(domain->grid, 0) *
+                             grid_padded_nodes(domain->grid, 1) *
+                             grid_padded_nodes(domain->grid, 2) -
+                         derived->node_count;
+  memcpy(derived->layer_cells, domain->grid->layer_cells, sizeof derived->layer_cells);
   const quad_mesh *mesh = domain->grid->mesh;
   if (mesh)
     derived->mesh_cells = mesh->cell_count, derived->split_triangles = mesh->split_triangles,
@@ -120,6 +126,11 @@ icosa_status domain_apply_scheme(flow_domain *domain, const scheme_choice *choic
   return derive_sizes(domain, error);
 }
 
+icosa_status domain_add_layers(flow_domain *domain, const int cells[3][2], icosa_error *error) {
+  TRY(grid_with_layers(domain->grid, cells, &domain->memory, &domain->grid, error));
+  return derive_sizes(domain, error);
+}
+
 static boundary_condition condition_of(const icosa_boundary *b) {
   return (boundary_condition){
       b->type,
@@ -129,7 +140,8 @@ static boundary_condition condition_of(const icosa_boundary *b) {
       {{b->temperature}, b->temperature_formula},
       {{b->pressure}, b->pressure_formula},
       {{b->heat_flux}, b->heat_flux_formula},
-      b->slip};
+      b->slip,
+      b->layer};
 }
 
 static const char *key_of(arena *memory, const char *table, const char *name) {

@@ -5,6 +5,7 @@
 #include "base/numbers.h"
 #include "problem/bodies.h"
 #include "problem/boundaries.h"
+#include "problem/motion.h"
 #include "problem/riemann.h"
 #include "problem/states.h"
 
@@ -151,7 +152,7 @@ static icosa_status expect_at_point(const flow_domain *domain, const boundary_co
     pair[side] = pair[!side];
     pair[side].velocity[a] *= -1;
   } else if (c->type == ICOSA_FIXED_PRESSURE || c->type == ICOSA_TOTAL_INFLOW ||
-             rule_of(domain, c) == FACE_OUTFLOW_AT_PRESSURE) {
+             (c->type == ICOSA_OUTFLOW && is_given(&c->pressure))) {
     note_pressure(domain, point, &values.state, expected);
     pair[side].velocity[a] = pair[!side].velocity[a];
   } else {
@@ -287,21 +288,42 @@ static bool stream_meets_wall(const flow_domain *domain, const icosa_state *stre
   return false;
 }
 
+/* The ends of its extent stand for a body's fastest points. */
+static icosa_status expect_at_body(const flow_domain *domain, int body, double time,
+                                   const icosa_state *outer, expected_states *expected,
+                                   icosa_error *error) {
+  const icosa_body *b = &domain->problem.bodies[body];
+  const bounds extent = extent_in_box(domain, body);
+  const boundary_condition wall = {.type = ICOSA_WALL, .temperature.constant[0] = b->temperature};
+  const double moment = 1e-3 * domain->grid->smallest_cell[0] / state_sound_speed(domain, outer);
+  body_pose pose;
+  TRY(pose_at(domain, body, time, moment, &pose, error));
+  for (int i = 0; i < 2 * domain->set.dimensions; i++) {
+    vector rim = middle_of(&extent);
+    rim.at[i / 2] = (i % 2 ? extent.high : extent.low).at[i / 2];
+    const vector arm = turned_with(&pose, minus(rim, domain->solids[body].pivot));
+    boundary_values on = {*outer, pose.heat_flux};
+    memcpy(on.state.velocity, plus(pose.velocity, 1, cross(pose.spin, arm)).at,
+           sizeof on.state.velocity);
+    if (b->temperature > 0) on.state.temperature = b->temperature;
+    note_wall(domain, &wall, &on, outer, expected);
+    on.state.temperature = outer->temperature;
+    if (body_moves(b)) note_obstacle(domain, &on.state, expected);
+  }
+  return ICOSA_OK;
+}
+
 /* The walls of a mesh count as bodies too, if there is a stream to meet them. */
-void expect_at_bodies(const flow_domain *domain, expected_states *expected) {
+icosa_status expect_at_bodies(const flow_domain *domain, expected_states *expected,
+                              icosa_error *error) {
   const icosa_state outer = expected->all.at[MAX_SPEED];
-  if (!domain_is_closed(domain) && stream_meets_wall(domain, &outer))
+  if (domain->problem.body_count > 0 ||
+      (!domain_is_closed(domain) && stream_meets_wall(domain, &outer)))
     note_obstacle(domain, &outer, expected);
   for (int i = 0; i < domain->problem.body_count; i++) {
-    const icosa_body *body = &domain->problem.bodies[i];
-    const solid_shape *s = &domain->solids[i];
-    boundary_condition wall = {.type = ICOSA_WALL, .temperature.constant[0] = body->temperature};
-    boundary_values on = {outer, 0};
-    vector rim = s->middle;
-    rim.at[0] = s->extent.high.at[0];
-    memcpy(on.state.velocity, surface_velocity(domain, i, rim).at, sizeof on.state.velocity);
-    if (body->temperature > 0) on.state.temperature = body->temperature;
-    note_wall(domain, &wall, &on, &outer, expected);
-    note_obstacle(domain, &outer, expected);
+    TRY(expect_at_body(domain, i, 0, &outer, expected, error));
+    for (int t = 1; t < COUNT_OF(TIMES) && body_changes(&domain->problem.bodies[i]); t++)
+      expect_at_body(domain, i, TIMES[t] * expected->duration, &outer, expected, &(icosa_error){0});
   }
+  return ICOSA_OK;
 }

@@ -22,6 +22,7 @@ void note_jump(const flow_domain *domain, const icosa_state sides[2], int axis, 
 
 icosa_status expect_at_boundaries(const flow_domain *domain, expected_states *expected,
                                   icosa_error *error);
-void expect_at_bodies(const flow_domain *domain, expected_states *expected);
+icosa_status expect_at_bodies(const flow_domain *domain, expected_states *expected,
+                              icosa_error *error);
 icosa_status expect_from_forces(const flow_domain *domain, expected_states *expected,
                                 icosa_error *error);

@@ -149,6 +149,6 @@ icosa_status expect_states(const flow_domain *domain, expected_states *expected,
   TRY(status);
   TRY(expect_from_forces(domain, expected, error));
   TRY(expect_at_boundaries(domain, expected, error));
-  expect_at_bodies(domain, expected);
+  TRY(expect_at_bodies(domain, expected, error));
   return ICOSA_OK;
 }

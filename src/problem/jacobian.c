@@ -51,7 +51,7 @@ icosa_status linearise_collision(const step_plan *plan, const double moments[STA
                                    ARENA_NEW(memory, double, n *n)};
   if (!m || !columns || !jacobian->left || !jacobian->right) return OUT_OF_MEMORY(error);
   set_up_model(plan, m);
-  m->forced = m->insulates = false, m->eddy_field = -1;
+  m->forced = m->insulates = m->slips = false, m->eddy_field = -1;
   m->node_spacing = fmin(m->node_spacing, 1);
   const fluid_kind kind = kind_of(plan->dimensions == 3 ? 3 : 2, plan->compressible);
   const flow_state state = load_state(moments, 1, kind);

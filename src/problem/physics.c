@@ -4,6 +4,7 @@
 #include "lattice/velocity_set.h"
 #include "problem/bodies.h"
 #include "problem/boundaries.h"
+#include "problem/motion.h"
 
 #include <math.h>
 
@@ -46,18 +47,26 @@ static void plan_forces(const flow_domain *domain, step_plan *plan) {
   plan->sponge_field = add_fields(plan, sponge_varies && !domain->grid->mesh, STATE_MOMENTS);
 }
 
-/* The spacing at the first body sets the penalty ratio for all. */
 static void plan_bodies(const flow_domain *domain, step_plan *plan) {
   const icosa_problem *problem = &domain->problem;
-  plan->body_field = add_fields(plan, problem->body_count > 0, 1);
+  const int count = problem->body_count, first = plan->arrays;
+  int moving = 0;
+  for (const icosa_body *b = problem->bodies; b < problem->bodies + count; b++) {
+    moving += body_moves(b);
+    plan->insulates |= plan->compressible && b->temperature == 0;
+    plan->heats |= b->heat_flux != 0 || b->heat_flux_formula.function;
+    plan->slips |= b->slip;
+    plan->surfaces_move |= surface_moves(b);
+    plan->bodies_change |= body_changes(b);
+  }
+  plan->bodies_move = moving > 0;
+  plan->body_field = add_fields(plan, count > 0, BODY_NORMAL + plan->dimensions);
   plan->surface_field = add_fields(plan, surfaces_vary(problem), SURFACE_FIELDS);
-  if (problem->body_count == 0) return;
-  double nodes = 1;
-  const double spacing = body_size(domain, 0, &nodes) / nodes;
-  plan->surface_ratio = surface_ratio(domain, 0, spacing);
-  surface_in_lattice(domain, 0, domain->solids[0].middle, plan->surface);
-  for (int i = 0; i < problem->body_count; i++)
-    plan->insulates |= plan->compressible && problem->bodies[i].temperature == 0;
+  plan->owner_field = add_fields(plan, count > 1, 1);
+  plan->placed_fields = plan->arrays - first;
+  plan->fixed_field = add_fields(plan, moving > 0 && moving < count, plan->placed_fields);
+  plan->kick_field = add_fields(plan, count > 0, plan->dimensions + plan->compressible);
+  if (count > 0) surface_in_lattice(domain, 0, domain->solids[0].pivot, plan->surface);
 }
 
 /* Takes enough time levels to keep a GPU busy, unless the changing faces are too large for that. */
@@ -95,9 +104,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->shock_capturing = problem->scheme.shock_capturing;
   plan->positivity = problem->scheme.positivity;
   plan->reads_both_ways = problem->scheme.streaming == ICOSA_DAMPED;
-  for (int a = 0; a < 3; a++)
-    for (int b = 0; b < a; b++)
-      plan->sheared_inflow |= !domain->grid->periodic[a] && !domain->grid->periodic[b];
+  plan->has_layers = domain->derived.layer_nodes > 0;
   plan->populations = domain->derived.populations;
   plan->arrays = plan->stepped_arrays = plan->populations + plan->shock_capturing;
   plan->moments = domain->moments;
@@ -112,7 +119,6 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
   plan->two_cv = plan->compressible ? 2 / (plan->gamma - 1) : plan->dimensions;
   plan_sensor(domain, plan);
-  plan->sheared_inflow &= plan->viscosity_floor == 0; /* a shock's stress must not come back in */
   plan_forces(domain, plan);
   plan_bodies(domain, plan);
   plan->subgrid = problem->scheme.subgrid;
@@ -142,8 +148,8 @@ double subgrid_constant(const flow_domain *domain) {
                                          : 0.1;
 }
 
-/* An outflow averages its velocity over this many crossings of the domain by sound: long enough to
- * let a pulse out, and short enough to follow a start from rest. */
+/* An outflow averages its velocity, and an inflow its pressure, over this many crossings of the
+ * domain by sound: long enough to let a pulse out, and short enough to follow a start from rest. */
 static const double OUTFLOW_MEMORY = 4;
 
 double outflow_averaging_rate(const flow_domain *domain, double length) {

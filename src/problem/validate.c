@@ -160,6 +160,11 @@ static icosa_status check_boundary(const icosa_boundary *b, const icosa_problem 
   if (b->slip && (b->type != ICOSA_WALL || b->velocity_formula.function || b->velocity[0] != 0 ||
                   b->velocity[1] != 0 || b->velocity[2] != 0))
     return BAD_INPUT(error, "slip: it is for a wall without a velocity");
+  if (b->layer < ICOSA_NO_LAYER || b->layer > ICOSA_MAX_LAYER)
+    return BAD_INPUT(error, "layer = %d: must be from 0 to %d cells", b->layer, ICOSA_MAX_LAYER);
+  if (b->layer > 0 && problem->mesh.file)
+    return BAD_INPUT(error,
+                     "layer: it is for a box. On a mesh, let the cells grow towards the boundary");
   const bool has_temperature = b->temperature != 0 || b->temperature_formula.function;
   if (b->type == ICOSA_PERIODIC || (unsigned)b->type > ICOSA_TOTAL_INFLOW)
     return BAD_INPUT(error, "type = %d: no such type of boundary", (int)b->type);

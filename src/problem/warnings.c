@@ -22,8 +22,11 @@ static void warn_of_rarefaction(const flow_domain *domain, const expected_states
                                 warning_log *warnings) {
   const icosa_state *s = &expected->start.at[MIN_PRESSURE];
   double gap = gap_between_walls(domain);
-  for (int i = 0; i < domain->problem.body_count; i++)
-    gap = fmin(gap > 0 ? gap : INFINITY, body_size(domain, i, &(double){0}));
+  for (int i = 0; i < domain->problem.body_count; i++) {
+    double nodes = 1;
+    const double size = body_size(domain, i, &nodes);
+    gap = fmin(gap > 0 ? gap : INFINITY, size * fmax(1, domain->solids[i].least_spacings / nodes));
+  }
   double length = gap;
   for (int a = 0; a < domain->set.dimensions && gap == 0; a++)
     length = fmax(length, domain->grid->length[a]);
@@ -149,10 +152,11 @@ static void warn_of_body(const flow_domain *domain, const expected_states *expec
   const double reynolds = s->density * state_speed(s) * size /
                           domain_dynamic_viscosity(domain, s->density, s->temperature);
   const double wanted = fmax(8, nodes_per_root * sqrt(reynolds));
+  if (domain->problem.bodies[body].slip && nodes >= 8) return;
   if (!isfinite(wanted))
     add_warning(warnings, ICOSA_WARN_COARSE_BODY,
                 "body %s: the fluid has no viscosity, but sticks to a body all the same, in a "
-                "layer that the grid sets",
+                "layer that the grid sets; give the body slip = true",
                 domain->problem.bodies[body].name);
   else if (nodes < wanted)
     add_warning(warnings, ICOSA_WARN_COARSE_BODY,

@@ -7,7 +7,8 @@ static const double MAX_WORK = 2e9, MAX_VALUES = 1 << 25;
 void locate_divergence(const icosa_problem *problem, const icosa_solver *diverged,
                        int64_t valid_step, icosa_error *error) {
   const icosa_solver_info *info = icosa_solver_describe(diverged);
-  const double values = (double)info->derived.node_count * info->derived.populations;
+  const double values =
+      (double)(info->derived.node_count + info->derived.layer_nodes) * info->derived.populations;
   const int64_t last = icosa_solver_step(diverged);
   if (last - valid_step < 2 || values > MAX_VALUES || values * (double)last > MAX_WORK) return;
   const icosa_options options = {.backend = info->backend,

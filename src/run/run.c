@@ -41,7 +41,7 @@ static void update_progress(run *self) {
   p->mass_restored = solver_get_state(solver).mass_restored;
   p->seconds = seconds_now() - self->started;
   const double done = (double)(p->step - p->first_step);
-  p->mlups = done * (double)p->solver->derived.node_count / p->seconds / 1e6;
+  p->mlups = done * (double)stepped_nodes(&p->solver->derived) / p->seconds / 1e6;
   p->seconds_left = done > 0 ? p->seconds * (double)(p->solver->derived.steps - p->step) / done : 0;
 }
 

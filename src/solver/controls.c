@@ -19,9 +19,10 @@ static bool boundaries_lose_mass(const icosa_solver *solver) {
 }
 
 /* A body absorbs only as much mass as the pressure around it drives in, so it needs the control
- * less often. The walls of a mesh lose none. */
+ * less often. The walls of a mesh lose none. A body that moves can change the fluid's volume. */
 int mass_interval(const icosa_solver *solver) {
-  if (!domain_is_closed(&solver->domain) || solver->domain.grid->mesh) return 0;
+  if (!domain_is_closed(&solver->domain) || solver->domain.grid->mesh || solver->plan->bodies_move)
+    return 0;
   return boundaries_lose_mass(solver)        ? CONTROL_INTERVAL
          : solver->domain.problem.body_count ? 8 * CONTROL_INTERVAL
                                              : 0;

@@ -11,7 +11,8 @@ icosa_status solver_measure(icosa_solver *solver, double totals[TOTALS], icosa_e
   trace_end();
   TRY(status);
   TRY(ranks_sum(totals, MEANS, error));
-  for (int i = 0; i < MEANS; i++)
+  solver->fluid_share = 1 - totals[MEAN_SOLID];
+  for (int i = 0; i < MEAN_SOLID; i++)
     totals[i] /= solver->fluid_share;
   return ranks_max(totals + MEANS, TOTALS - MEANS, error);
 }
@@ -42,7 +43,7 @@ static icosa_status report_divergence(icosa_solver *solver, icosa_error *error) 
   if (count == 0) {
     TRY(ranks_meet(error)); /* another rank may have found one */
     error_set(error, ICOSA_DIVERGED, "the gradients have overflowed");
-  } else if (count == solver->info.derived.node_count) {
+  } else if (count == stepped_nodes(&solver->info.derived)) {
     error_set(error, ICOSA_DIVERGED,
               "no node is physical any more; more frequent diagnostics would show where it began");
   } else {

@@ -8,7 +8,7 @@ struct icosa_solver {
   subdomain *sub;
   step_plan *plan; /* the subdomain's, as is the back end */
   backend *engine;
-  double fluid_share;
+  double fluid_share; /* of the volume, when the flow was last measured */
   icosa_solver_info info;
   solver_state state; /* but the acceleration is the plan's */
   warning_log warnings;

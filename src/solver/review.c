@@ -4,8 +4,10 @@
 #include "base/text.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
+#include "problem/layers.h"
 #include "problem/outputs.h"
 #include "problem/states.h"
+#include "problem/thin_parts.h"
 #include "problem/warnings.h"
 #include "solver/backends.h"
 #include "solver/private.h"
@@ -75,15 +77,18 @@ static icosa_status describe(const reviewer *self, icosa_review *review, icosa_e
       .noise_growth = exp(self->findings.verdict.over_run)};
   for (int i = 0; i < domain->problem.body_count; i++) {
     body_size(domain, i, &review->nodes_across[i]);
+    if (has_audience(self)) measure_thin_parts(domain, i, &review->bodies[i]);
     if (self->hypothetical) TRY(measure_body(domain, i, &review->bodies[i], error));
   }
   return ICOSA_OK;
 }
 
-static icosa_status warn(reviewer *self, icosa_error *error) {
+static icosa_status warn(reviewer *self, const icosa_review *review, icosa_error *error) {
   TRY(warn_of_instability(&self->domain, &self->findings, self->options.threads, &self->warnings,
                           error));
   warn_of_doubtful_values(&self->domain, &self->findings.expected, &self->warnings);
+  for (int i = 0; i < self->domain.problem.body_count; i++)
+    warn_of_thin_parts(&self->domain, i, &review->bodies[i], &self->warnings);
   if (self->request->output)
     warn_of_idle_outputs(self->request->output, &self->domain, &self->warnings);
   if (self->options.backend == ICOSA_CPU && self->request->options->threads == 0 &&
@@ -103,6 +108,10 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
   TRY(resolve_options(request->options, &self->options, error));
   TRY(domain_create(request->problem, self->options.precision, domain, error));
   TRY(apply_scheme(self, error));
+  const stored_run *stored = request->restarted;
+  TRY(choose_layers(domain, &self->findings.expected,
+                    stored && stored->has_layers ? stored->layer_cells : NULL, error));
+  thicken_for_shocks(domain);
   take_stored_path(self);
   if (request->output) TRY(validate_output(request->output, domain, error));
   domain->mesh_lanes = backend_kind_of(self->options.backend)
@@ -113,7 +122,7 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
       claim_memory(domain, self->options.backend, &review->bytes_available, error);
   if (fits != ICOSA_OK && (fits != ICOSA_BAD_INPUT || !self->hypothetical)) return fits;
   if (fits != ICOSA_OK) add_warning(&self->warnings, ICOSA_WARN_MACHINE, "%s", error->message);
-  if (has_audience(self)) TRY(warn(self, error));
+  if (has_audience(self)) TRY(warn(self, review, error));
   return self->options.backend == ICOSA_CUDA && !self->hypothetical
              ? check_device(domain, &self->options, error)
              : ICOSA_OK;

@@ -11,6 +11,8 @@ typedef struct {
   icosa_backend backend; /* ICOSA_AUTO before format 3, which has no path either */
   char path[32];
   bool has_statistics, favre;
+  bool has_layers; /* the checkpoint records their cells, even if those are 0 */
+  int layer_cells[3][2];
 } stored_run;
 
 typedef struct {

@@ -57,9 +57,16 @@ icosa_status icosa_solver_advance(icosa_solver *solver, int64_t steps, icosa_err
 
 icosa_status solver_time_steps(icosa_solver *solver, int64_t steps, double *seconds,
                                icosa_error *error) {
-  solver->state.step += steps;
-  return solver->engine->ops->time_advance(solver->engine, solver->state.step - steps, steps,
-                                           seconds, error);
+  *seconds = 0;
+  for (int64_t *step = &solver->state.step, end = *step + steps, count; *step < end;
+       *step += count) {
+    double part;
+    count = end - *step;
+    if (solver->plan->bodies_change) TRY(subdomain_prepare(solver->sub, *step, &count, error));
+    TRY(solver->engine->ops->time_advance(solver->engine, *step, count, &part, error));
+    *seconds += part;
+  }
+  return ICOSA_OK;
 }
 
 static void describe(icosa_solver *solver, const icosa_options *options) {
@@ -87,10 +94,10 @@ static icosa_status set_up(icosa_solver *solver, const icosa_options *options, i
   TRY(subdomain_create(&solver->domain, backend_kind_of(options->backend), options, &solver->sub,
                        error));
   solver->plan = solver->sub->plan, solver->engine = solver->sub->engine;
-  solver->fluid_share = solver->sub->sizes.fluid_share;
   describe(solver, options);
   double totals[TOTALS];
   TRY(solver_measure(solver, totals, error));
+  if (solver->fluid_share < 1e-6) return BAD_INPUT(error, "the bodies fill the box");
   solver->state.mass = totals[MEAN_DENSITY];
   solver->checked.step = -1;
   return ICOSA_OK;

@@ -1,6 +1,7 @@
 #include "solver/watch.h"
 
 #include "problem/boundaries.h"
+#include "problem/motion.h"
 #include "problem/states.h"
 #include "problem/warnings.h"
 #include "solver/private.h"
@@ -105,8 +106,7 @@ static const char *remedy_for(const icosa_solver *solver, const icosa_diagnostic
 static bool is_isolated(const icosa_solver *solver) {
   const icosa_problem *problem = &solver->domain.problem;
   for (const icosa_body *b = problem->bodies; b < problem->bodies + problem->body_count; b++)
-    if (b->temperature > 0 || length_of(vector_of(b->velocity)) > 0 ||
-        length_of(vector_of(b->spin)) > 0)
+    if (b->temperature > 0 || b->heat_flux != 0 || body_changes(b) || surface_moves(b))
       return false;
   FOR_EACH_BOUNDARY (b, &solver->domain)
     FOR_EACH_CONDITION (c, b)
@@ -121,7 +121,7 @@ static void watch_balances(icosa_solver *solver, const icosa_diagnostics *now) {
                energy = now->total_energy / solver->state.history.first_energy - 1;
   const double speed = solver->domain.unit.speed,
                reference_energy = now->density * solver->plan->two_cv / 2 * speed * speed;
-  if (!domain_is_closed(&solver->domain)) return;
+  if (!domain_is_closed(&solver->domain) || solver->plan->bodies_move) return;
   /* The gas within a body is compressed with the rest, and what it takes in is put back too. */
   if (fabs(solver->state.mass_restored) * solver->fluid_share > 2 * MAX_DRIFT)
     update_warning(

@@ -143,7 +143,7 @@ static icosa_status time_solver(const icosa_bench_options *options, icosa_solver
   TRY(kind->profile(true, error));
   for (int i = 0; i < repeats; i++) {
     TRY(time_steps(solver, steps, options->diagnostics_every, &seconds, error));
-    rates[i] = (double)result->solver.derived.node_count * steps / seconds / 1e6;
+    rates[i] = (double)stepped_nodes(&result->solver.derived) * steps / seconds / 1e6;
   }
   TRY(kind->profile(false, error));
   qsort(rates, (size_t)repeats, sizeof *rates, compare_doubles);
@@ -209,7 +209,7 @@ static icosa_status relate_to_limits(icosa_bench_result *result, double block_by
   result->peak_gops = figures[2] / 1e9;
   result->arithmetic_roofline = result->mlups * 1e6 * result->operations / figures[2];
   result->bandwidth_gbs = figures[0] / 1e9;
-  result->bytes_per_node = figures[1] / (double)info->derived.node_count;
+  result->bytes_per_node = figures[1] / (double)stepped_nodes(&info->derived);
   const double bytes_per_update =
       2.0 * info->derived.populations * (info->precision == ICOSA_SINGLE ? 4 : 8) +
       block_bytes * info->ranks / (double)info->derived.node_count;

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import bodies
 import meshes
+import moving_bodies
 import ordinary
 import paper
+import quiet_sides
 import shocks
 import sides
 import stability
@@ -35,10 +37,14 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         sides.stokes_wall,
         sides.plate,
         sides.jet,
-        sides.reflections,
         sides.wave_maker,
         sides.backflow,
         sides.air_pipe,
+        quiet_sides.reflections,
+        quiet_sides.leaving_shock,
+        quiet_sides.convected_pulse,
+        quiet_sides.noise_at_sides,
+        quiet_sides.kovasznay,
         shocks.sod,
         shocks.riemann,
         shocks.captured_ma125,
@@ -54,6 +60,9 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         bodies.sphere,
         bodies.aerofoil,
         bodies.supersonic_cylinder,
+        moving_bodies.towed_body,
+        moving_bodies.oscillating_cylinder,
+        moving_bodies.paddle,
         meshes.fitted_couette,
         meshes.fitted_channel,
         meshes.fitted_shedding,

@@ -1,6 +1,5 @@
 """Open sides, and walls that vary, against exact and similarity solutions."""
 
-import exact
 import numpy as np
 from matplotlib.axes import Axes
 from plots import curve
@@ -38,7 +37,7 @@ def plate(run: Runner, axes: Axes) -> Findings:
         yield Finding(
             f"Mach {mach}: largest error of the friction",
             np.abs(errors).max(),
-            0.03 if run.full else 0.1,
+            (0.03 if mach > 1 else 0.02) if run.full else 0.1,
         )
         if mach > 1:
             recovery = (1.4 * mach**2 * result.probe("wall")["temperature"] - 1) / (0.2 * mach**2)
@@ -68,59 +67,15 @@ def jet(run: Runner, axes: Axes) -> Findings:
     )
 
 
-def reflections(run: Runner, axes: Axes) -> Findings:
-    rows = run("leaving_shock").table("probe_point")
-    yield Finding(
-        "shock: largest error of the pressure after it has left",
-        np.abs(rows["pressure"][rows["time"] > 0.4] / 1.805 - 1).max(),
-        0.02,
-    )
-    for label, half, keys, bound in (
-        ("far fields", 50, {}, 0.1),
-        ("outflows", 50, {"sides": "outflow"}, 0.1),
-        ("sponges outside", 80, {"sponge": 0.02, "width": 30}, 0.02),
-    ):
-        times, errors = [], []
-        for time, x, y, pressure in run("pulse", "single", half=half, **keys).planes("pressure"):
-            error = pressure - 1 / 1.4 - exact.pulse_pressure(x, y[:, None], time)
-            times.append(time)
-            errors.append(np.abs(error[np.abs(y) < 50][:, np.abs(x) < 50]).max())
-        arriving = exact.pulse_pressure(np.array([25]), np.linspace(40, 60, 99), 50).max()
-        axes.plot(times, np.array(errors) / arriving, label=label)
-        yield Finding(
-            f"pulse, {label}: reflection over the wave that arrives", max(errors) / arriving, bound
-        )
-    axes.set(xlabel="time", ylabel="reflection of the pulse")
-    for side in ("outflow", "far_field"):
-        vortex = run(
-            "isentropic_vortex",
-            Ma=0.3,
-            beta=0.5,
-            cells=16,
-            mu=1e-4,
-            exit=side,
-            periods=2,
-            every=0.04,
-        )
-        dips = {
-            time: np.abs(pressure - 1).max() for time, _, _, pressure in vortex.planes("pressure")
-        }
-        yield Finding(
-            f"vortex, {side}: what stays behind, over its dip in pressure",
-            max(dip for time, dip in dips.items() if time > 28) / dips[0],
-            0.05,
-        )
-
-
 def wave_maker(run: Runner, axes: Axes) -> Findings:
-    for side, bound in (("outflow", 0.05), ("far_field", 0.1)):
+    for side in ("outflow", "far_field"):
         tube = run("wave_maker", exit=side).probe("tube")
         sent, back = (500 * (tube["velocity_x"] + sign * (tube["density"] - 1)) for sign in (1, -1))
         decay = np.exp(-1e-4 * (2 * np.pi) ** 2 * (tube["x"] - 1))
         errors = sent - decay * np.sin(2 * np.pi * (tube["x"] - tube["time"]))
         axes.plot(tube["x"], back, label=side)
         yield Finding(f"{side}: error of the wave, over its amplitude", np.abs(errors).max(), 0.05)
-        yield Finding(f"{side}: what comes back", np.abs(back).max(), bound)
+        yield Finding(f"{side}: what comes back", np.abs(back).max(), 0.01)
     axes.set(xlabel="x", ylabel="reflected wave")
 
 

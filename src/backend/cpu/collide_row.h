@@ -60,10 +60,10 @@ INLINE void penalty_vectors(const model *m, node n, node fields, int columns,
                             const fluid_kind kind) {
   for (int x = 0; x < columns; x += LANES) {
     const node here = node_at(fields.first + x, fields.stride);
-    const lane_mask penalties = (lane_mask)get(here, m->body_field);
+    const lane_mask depths = (lane_mask)depth_at(m, here);
     real_bits any = 0;
     for (int lane = 0; lane < LANES; lane++)
-      any |= penalties[lane];
+      any |= depths[lane];
     __builtin_prefetch(here.first + (n.upcoming - n.first) + m->body_field * n.stride, 0, 2);
     if (any) penalise(m, node_at(n.first + x, n.stride), here, kind);
   }

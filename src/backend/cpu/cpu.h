@@ -44,6 +44,7 @@ struct cpu_kernels {
   void (*run_lattice_steps)(cpu_solver *self, bool two);
   void (*fill_face)(cpu_solver *self, const stage *now, int side, int64_t step);
   void (*limit)(cpu_solver *self);
+  void (*absorb)(cpu_solver *self);
   /* Streams through a buffer in one of STREAM_LOOPS ways; returns the bytes read and written. */
   double (*stream_loop)(int way, void *buffer, size_t bytes);
   double (*multiply_add_loop)(void); /* returns how many it did */
@@ -65,7 +66,8 @@ static inline bool opens_seams(const cpu_solver *self, const cpu_pass *pass) {
 /* The ends of all rows are slow to reach, so a pass fills these ghosts while a row is in cache. */
 static inline bool pass_fills_face(const step_plan *plan, int axis, int side) {
   const unsigned kinds = plan->axis[0].face[side].kinds;
-  return axis == 0 && !plan->forced && kinds & REFLECTING_FACES && has_one_kind(kinds);
+  return axis == 0 && !plan->forced && !plan->surfaces_move && kinds & REFLECTING_FACES &&
+         has_one_kind(kinds);
 }
 
 /* An entry of backend_ops. */

@@ -22,9 +22,7 @@ static void fill_gathered(const cpu_solver *self, ghost_column column, int64_t l
       column.kind == FACE_EXTRAPOLATE ||
       needs_guard(&self->tables->physics, &column, kind_of(plan->dimensions, plan->compressible));
   const int inner = max_int(reads_cell ? column.cell_depth + 1 : 1,
-                            is_among(&column, MIRRORING_FACES)  ? column.depth
-                            : is_among(&column, CARRYING_FACES) ? 2
-                                                                : 1);
+                            is_among(&column, MIRRORING_FACES) ? column.depth : 1);
   const int64_t layer_size = (int64_t)plan->arrays * LANES, outward = column.outward;
   const int64_t array_stride = self->store.array_stride;
   real *stored = column.edge.first, *edge = own_workspace(self)->columns + (inner - 1) * layer_size;
@@ -72,7 +70,7 @@ static void fill_face(cpu_solver *self, const stage *now, int side, int64_t step
                              .given = held + first_given_field(face, step) * shape.field_size,
                              .held = held,
                              .stride = shape.field_size,
-                             .averaging_rate = (real)axis->averaging_rate};
+                             .averaging_rate = (real)face->averaging_rate};
       for (column.kind = 0; column.kind < FACE_KINDS; column.kind++) {
         if (!is_among(&column, face->kinds)) continue;
         if (a > 0 && has_one_kind(face->kinds))

@@ -25,6 +25,7 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
     for (int64_t j = 0; j < points; j++) {
       const int64_t row = k * points + j;
       if (x < tables->row_length) prefetch_odd_arrays(self, cells->upcoming[row] + x, kind);
+      const value share = cells->share[row] * load(tables->x_share + x); /* 0 in a layer */
       value gradient[3][3] = {{{0}}}, here[TOTALS];
       add_gradient(cells, at, j, k, gradient, kind, points);
       integrands(&tables->physics, at->moments + row * LANES, field, gradient, here, kind);
@@ -33,7 +34,8 @@ INLINE void sum_points(const cpu_solver *self, const cell_row *cells, int x, con
         partial[i] += cells->share[row] * here[i];
       UNROLL
       for (int i = MEANS; i < TOTALS; i++)
-        maxima[i - MEANS] = value_max(maxima[i - MEANS], here[i]);
+        maxima[i - MEANS] =
+            value_max(maxima[i - MEANS], if_less(splat(0), share, here[i], splat(-1)));
     }
   UNROLL
   for (int i = 0; i < MEANS; i++)

@@ -108,19 +108,25 @@ static icosa_status run_step(cpu_solver *self, int64_t step, bool is_last, cpu_p
     ending = pass_along(goes_on ? next->part.axes : 0);
   }
   ending.collides = true, ending.streams_again = goes_on && ending.part.axes == next->part.axes;
-  return run(self, ending, step, next[ending.streams_again].part.filled, last, error);
+  if (!plan->has_layers)
+    return run(self, ending, step, next[ending.streams_again].part.filled, last, error);
+  TRY(run(self, ending, step, -1, last, error)); /* no halo may leave before the layers act */
+  self->kernels->absorb(self);
+  return ICOSA_OK;
 }
 
 icosa_status cpu_advance(backend *head, int64_t first_step, int64_t steps, icosa_error *error) {
   cpu_solver *self = (cpu_solver *)head;
-  bool only_moves = head->plan->on_lattice;
+  bool only_moves = head->plan->on_lattice && head->plan->body_field < 0;
   for (int a = 0; a < head->plan->dimensions; a++)
     only_moves &= head->plan->axis[a].grid.wraps;
   cpu_pass last = {0};
-  for (int64_t done = 0; done < steps; done += 1 + only_moves)
+  for (int64_t done = 0; done < steps; done += 1 + only_moves) {
+    host_place_bodies(&self->store, done);
     if (only_moves)
       self->kernels->run_lattice_steps(self, done + 1 < steps);
     else
       TRY(run_step(self, first_step + done, done + 1 == steps, &last, error));
+  }
   return ICOSA_OK;
 }

@@ -1,6 +1,7 @@
 /* The CPU kernels for one instruction set and precision; the build names them CPU_VARIANT. */
 #include "backend/cpu/faces.h"
 #include "backend/cpu/lattice_pass.h"
+#include "backend/cpu/layers.h"
 #include "backend/cpu/limit.h"
 #include "backend/cpu/measure.h"
 #include "backend/cpu/mesh_steps.h"
@@ -146,6 +147,7 @@ const cpu_kernels CPU_VARIANT = {{HOST_OPS, .write_equilibrium = write_equilibri
                                  run_lattice_steps,
                                  fill_face,
                                  limit,
+                                 absorb_in_layers,
                                  stream_loop,
                                  multiply_add_loop,
                                  LANES,

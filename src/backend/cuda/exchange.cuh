@@ -102,10 +102,9 @@ icosa_status copy_slices(backend *head, int count, const array_slice *slices, vo
 icosa_status copy_face(backend *head, const face_slice *slice, void *values,
                        copy_direction direction, icosa_error *error) {
   const cuda_solver *self = (cuda_solver *)head;
-  const int64_t field = plan_face_shape(head->plan, slice->axis).field_size;
   CUDA_TRY(cudaSetDevice(self->device));
-  return copy(self, self->face[slice->axis][slice->side] + slice->first_field * field, values,
-              slice->fields * field * sizeof(real), direction, error);
+  return copy(self, self->face[slice->axis][slice->side] + slice->first, values,
+              slice->count * sizeof(real), direction, error);
 }
 
 /* The graphs have the layout and the address of the time levels built in. */
@@ -153,7 +152,7 @@ icosa_status measure(backend *head, double totals[TOTALS], icosa_error *error) {
   TRY(stage_moments(self, &all, error));
   TRY(launch(self, error, FOR_FLUID_KIND(head->plan, integrate_rows), divide_up(rows, NODE_ROWS),
              dim3(WARP, NODE_ROWS), 0, lay_out_moments(head->plan), self->rule, self->staging,
-             self->x_share, self->row_totals));
+             self->x_share, self->row_share, self->row_totals));
   TRY(launch(self, error, reduce_rows, TOTALS, WARP * REDUCING_WARPS, 0, self->row_totals, rows,
              self->row_share, MEANS, self->totals));
   return copy(self, self->totals, totals, TOTALS * sizeof(double), TO_HOST, error);

@@ -28,7 +28,7 @@ ghost_column first_column(const cuda_solver *self, const stage &now, int side,
           held + first_given_field(&axis.face[side], 0) * shape.field_size,
           held,
           shape.field_size,
-          (real)axis.averaging_rate};
+          (real)axis.face[side].averaging_rate};
 }
 
 /* Fills those of the stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */

@@ -6,36 +6,27 @@
 
 namespace {
 
-icosa_status prepare_loads(cuda_solver *self, const penalty_request *request, icosa_error *error) {
-  const node_range all = plan_range(self->head.plan);
+icosa_status prepare_loads(cuda_solver *self, icosa_error *error) {
   const int *nodes = self->grid.nodes;
-  if (request->owners)
-    TRY(upload(self, &self->memory, request->owners, count_nodes(&all), &self->owners, error));
   return allocate(self, &self->memory, 2 * (size_t)(nodes[0] + nodes[1] + nodes[2]), &self->lengths,
                   error);
 }
 
 icosa_status sum_penalty(backend *head, const penalty_request *request, double sums[LOADS],
                          icosa_error *error) {
-  static_assert((int)LOADS == PENALTY_SUMS && (int)LOADS <= TOTALS,
-                "the sums borrow the diagnostics' room");
+  static_assert((int)LOADS <= TOTALS, "the sums borrow the diagnostics' room");
   cuda_solver *self = (cuda_solver *)head;
   WITH_CONSTANTS(self);
-  if (!self->lengths) TRY(prepare_loads(self, request, error));
-  const node_range all = plan_range(head->plan);
+  if (!self->lengths) TRY(prepare_loads(self, error));
   const range_arguments nodes = arguments_for(self, &request->nodes, 0, nullptr);
-  const int *from = request->nodes.from, rows = nodes.extent[1] * nodes.extent[2],
+  const int rows = nodes.extent[1] * nodes.extent[2],
             count = nodes.extent[0] + nodes.extent[1] + nodes.extent[2];
   TRY(copy(self, self->lengths, (void *)request->arms, count * sizeof(double), FROM_HOST, error));
   TRY(copy(self, self->lengths + count, (void *)request->widths, count * sizeof(double), FROM_HOST,
            error));
-  const penalty_arguments job = {
-      nodes,
-      self->lengths,
-      self->lengths + count,
-      self->owners ? self->owners + range_index(&all, from[0], from[1], from[2]) : nullptr,
-      request->body,
-      self->row_totals};
+  const penalty_arguments job = {nodes,           self->lengths,           self->lengths + count,
+                                 request->body,   head->plan->owner_field, request->motion,
+                                 self->row_totals};
   TRY(launch(self, error, FOR_FLUID_KIND(head->plan, sum_penalty_rows), divide_up(rows, NODE_ROWS),
              dim3(WARP, NODE_ROWS), 0, job));
   TRY(launch(self, error, reduce_rows, LOADS, WARP * REDUCING_WARPS, 0, self->row_totals, rows,

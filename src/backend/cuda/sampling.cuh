@@ -119,6 +119,7 @@ icosa_status begin_arrays(backend *head, const array_request *request, void **va
                          plan->axis[0].grid.cell.stride,
                          self->staging,
                          plan->moments,
+                         {request->first[0], request->first[1], request->first[2]},
                          {extent[0], extent[1], extent[2]},
                          *units,
                          (real)(1 / (units->speed * units->time)),

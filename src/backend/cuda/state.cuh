@@ -4,6 +4,7 @@
 #include "backend/cuda/context.cuh"
 #include "backend/cuda/geometry.h"
 #include "kernels/cuda/fused.cuh"
+#include "kernels/cuda/placing.cuh"
 #include "kernels/cuda/statistics.cuh"
 
 #include <stdlib.h>
@@ -63,7 +64,7 @@ struct cuda_solver : device_context {
   place_tables places;
   real *face[3][2];
   const real *distance[3][2];
-  step_clock *clock; /* NULL unless a face or a field changes with time */
+  step_clock *clock; /* NULL unless a face, a field or a body changes with time */
   queued_fields queued;
   real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;
@@ -78,8 +79,8 @@ struct cuda_solver : device_context {
   const real *x_share, *mixing[3];
   const double *row_share;
   double *row_totals, *totals;
-  const uint8_t *owners; /* these two are set once a body's loads have been summed */
-  double *lengths;
+  double *lengths;    /* set once a body's loads have been summed */
+  motion_view motion; /* its values are NULL until there are poses */
   sample_arguments sampling;
   path_state now;
 };

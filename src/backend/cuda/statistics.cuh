@@ -23,6 +23,7 @@ icosa_status begin_sums(backend *head, const sum_request *request, icosa_error *
   job.density = units.density, job.speed = units.speed, job.temperature = units.temperature;
   CUDA_TRY(cudaSetDevice(self->device));
   for (int a = 0; a < 3; a++) {
+    job.moments += request->first[a] * job.grid.stride[a];
     job.nodes[a] = request->nodes[a], job.rows[a] = request->rows[a];
     TRY(upload(self, &self->memory, request->share[a], job.nodes[a], &job.share[a], error));
   }

@@ -2,6 +2,8 @@
  * device. */
 #pragma once
 
+#include "backend/cuda/layers.cuh"
+#include "backend/cuda/placing.cuh"
 #include "backend/cuda/slabs.cuh"
 #include "backend/cuda/windows.cuh"
 
@@ -10,7 +12,8 @@ namespace {
 /* The last stage of a step collides too. `next` has no axes if the advance ends here. */
 icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &next,
                        icosa_error *error) {
-  const int next_axis = next.filled;
+  /* No halo may leave before the absorbing layers act. */
+  const int next_axis = self->head.plan->has_layers ? -1 : next.filled;
   const cuda_method method = self->now.path->method;
   if (now.filled >= 0)
     TRY(fill_beside(self, now, plan_range(self->head.plan),
@@ -50,9 +53,11 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
     stages_of_step(self->head.plan, step + 1, stages + count);
     if (ending && step + 1 == end) stages[count] = {-1, 0, 0};
     TRY(take_queued_fields(self, error));
+    if (self->motion.values) TRY(place_bodies(self, self->clock, error));
     if (self->now.uses_slabs) TRY(step_by_slabs(self, stages, count, error));
     for (int i = 0; i < count && !self->now.uses_slabs; i++)
       TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1], error));
+    if (self->head.plan->has_layers) TRY(run_layers(self, error));
     if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));
   }
   return ICOSA_OK;

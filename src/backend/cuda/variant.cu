@@ -27,11 +27,11 @@ void destroy(backend *head) {
   close_context(self);
 }
 
-const backend_ops ops = {destroy,        write_equilibrium, read_moments,  copy_slices,
-                         copy_face,      advance,           grow_all_mass, measure,
-                         update_subgrid, time_advance,      sample_points, begin_arrays,
-                         await_arrays,   allocate_halo,     await_steps,   begin_sums,
-                         add_sample,     copy_sums,         sum_penalty,   queue_fields};
+const backend_ops ops = {
+    destroy,       write_equilibrium, read_moments,   copy_slices,  copy_face,     advance,
+    grow_all_mass, measure,           update_subgrid, time_advance, sample_points, begin_arrays,
+    await_arrays,  queue_poses,       allocate_halo,  await_steps,  begin_sums,    add_sample,
+    copy_sums,     sum_penalty,       queue_fields};
 
 icosa_status open_streams(cuda_solver *self, icosa_error *error) {
   CUDA_TRY(cudaStreamCreateWithFlags(&self->halo_stream, cudaStreamNonBlocking));

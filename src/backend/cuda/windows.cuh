@@ -27,12 +27,13 @@ window_shape shape_window(const axis_plan *axis, int rows) {
 }
 
 /* Packing pays where the step takes two passes anyway. It does not in double precision, which is
- * bound by arithmetic, since overlapping windows repeat some of that. */
+ * bound by arithmetic, since overlapping windows repeat some of that. The nodes in a body are not
+ * packed, so it must not move. */
 icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
   if (plan->precision != ICOSA_SINGLE || plan->collision != ICOSA_CENTRAL || !now.reads_far ||
-      now.path->method != FUSED || !now.fused_warps ||
+      plan->bodies_move || now.path->method != FUSED || !now.fused_warps ||
       window_bytes(plan) > self->limits.shared_per_block)
     return ICOSA_OK;
   for (int a = 1; a < 3; a++)
@@ -47,19 +48,21 @@ int window_axis(const cuda_solver *self, const stage &now) {
   return !now.streamed && now.axes >> a & 1 && self->now.windows[a].blocks ? a : 0;
 }
 
-/* The nodes that are packed before the step which `first` begins. The layers that its ghosts are
- * made from keep their populations. */
+/* The nodes that are packed before the step which `first` begins. Those that its ghosts are made
+ * from keep their populations, and so do the absorbing layers. */
 device_range packed_nodes(const cuda_solver *self, const stage &first) {
   if (!window_axis(self, first)) return {};
   device_range range = {{}, {self->grid.nodes[0], self->grid.nodes[1], self->grid.nodes[2]}};
-  const int a = first.filled;
-  if (a < 0) return range;
-  const axis_plan *axis = &self->head.plan->axis[a];
-  const auto layers = [&](int side) {
-    return axis->face[side].kinds ? face_layers(axis) : self->head.halo.sent[a][side].depth;
-  };
-  range.first[a] = layers(0);
-  range.extent[a] = max_int(0, range.extent[a] - layers(0) - layers(1));
+  for (int a = 0; a < 3; a++) {
+    const axis_plan *axis = &self->head.plan->axis[a];
+    const auto kept = [&](int side) {
+      const face_plan &face = axis->face[side];
+      const int read = face.kinds ? face_layers(axis) : self->head.halo.sent[a][side].depth;
+      return max_int(face.layer_nodes, a == first.filled ? read : 0);
+    };
+    range.first[a] = kept(0);
+    range.extent[a] = max_int(0, range.extent[a] - kept(0) - kept(1));
+  }
   return range;
 }
 

@@ -132,29 +132,50 @@ static void damp_departure(const step_plan *plan, const face_node *face, populat
   const departure d = departure_of(plan, ghost, s.u);
   populations eq;
   equilibrium_of(plan, &s, &eq);
+  const bool inflow = face->kind == FACE_INFLOW;
+  const double stress = face->kind == FACE_TOTAL_INFLOW
+                            ? RETURNED_DEPARTURE
+                            : 1 - fmax(0, 1 - plan->viscosity / DAMPING_VISCOSITY) *
+                                      (inflow ? LOST_AT_INFLOW : LOST_STRESS),
+               rest = inflow && !plan->compressible ? stress : RETURNED_DEPARTURE,
+               more = stress - rest;
   for (int i = 0; i < plan->set.count; i++) {
-    ghost->f[i] = eq.f[i] + RETURNED_DEPARTURE * (ghost->f[i] - eq.f[i]);
-    ghost->g[i] = eq.g[i] + RETURNED_DEPARTURE * (ghost->g[i] - eq.g[i]);
+    ghost->f[i] = eq.f[i] + rest * (ghost->f[i] - eq.f[i]);
+    ghost->g[i] = eq.g[i] + rest * (ghost->g[i] - eq.g[i]);
   }
-  const double lost = 1 - RETURNED_DEPARTURE;
-  if (face->kind != FACE_TOTAL_INFLOW)
-    add_terms(plan, &d, lost, 0, (double[]){lost * s.u[0], lost * s.u[1], lost * s.u[2]}, ghost);
+  add_terms(plan, &d, more, 0, (double[]){more * s.u[0], more * s.u[1], more * s.u[2]}, ghost);
+}
+
+static void inflow_ghost(const step_plan *plan, const face_node *face, populations *ghost) {
+  const macroscopic mirror = macroscopic_of(plan, ghost), *given = &face->given;
+  const double c = sound_of(plan, given), speed = outward_speed(plan, face, given);
+  const bool imposed = -speed >= c || (at_shock(&face->edge, given) && plan->viscosity_floor > 0);
+  const double ratio = fmax(0.5, fmin(2, mirror.theta / given->theta)),
+               gap[3] = {given->u[0] - mirror.u[0], given->u[1] - mirror.u[1],
+                         given->u[2] - mirror.u[2]},
+               apart = sqrt(pow(ratio - 1, 2) + dot(gap, gap) / (c * c)),
+               share = imposed ? 0 : fmax(0, fmin(1, 2 - apart / SMOOTH_INFLOW)),
+               pressure = pressure_of(imposed ? given : &face->edge);
+  macroscopic beyond = *given;
+  for (int a = 0; a < 3; a++)
+    beyond.u[a] += share * gap[a];
+  beyond.u[face->axis] += share * 2 * face->lag * speed * (1 - fabs(speed) / c) * normal_of(face);
+  beyond.theta *= 1 + share * (1 / ratio - 1);
+  beyond.rho = (pressure + share * (pressure_of(&mirror) - pressure)) / beyond.theta;
+  populations from, to;
+  equilibrium_of(plan, &mirror, &from);
+  equilibrium_of(plan, &beyond, &to);
+  for (int i = 0; i < plan->set.count; i++) {
+    ghost->f[i] = to.f[i] + share * (ghost->f[i] - from.f[i]);
+    ghost->g[i] = to.g[i] + share * (ghost->g[i] - from.g[i]);
+  }
 }
 
 static void open_ghost(const step_plan *plan, const face_node *face, populations *ghost) {
   const macroscopic s = macroscopic_of(plan, ghost);
   macroscopic given = face->given, beyond;
   const bool supersonic = -outward_speed(plan, face, &given) >= sound_of(plan, &given);
-  if (face->kind == FACE_INFLOW) {
-    if (!supersonic && !(at_shock(&s, &given) && plan->viscosity_floor > 0))
-      given.rho = s.rho * s.theta / given.theta;
-    if (plan->sheared_inflow)
-      swap_equilibrium(plan, &s, &given, ghost);
-    else
-      equilibrium_of(plan, &given, ghost);
-    return;
-  }
-  const bool far = face->kind == FACE_FAR_FIELD || face->kind == FACE_FREE_STREAM;
+  const bool far = face->kind == FACE_FAR_FIELD;
   if (far &&
       (supersonic || (at_shock(&s, &given) && outward_speed(plan, face, &s) < sound_of(plan, &s))))
     beyond = given;
@@ -180,7 +201,7 @@ void copy_image(const step_plan *plan, const face_node *face, const populations 
 void apply_rule(const step_plan *plan, const face_node *face, double distance, populations *ghost) {
   const unsigned kind = 1U << face->kind;
   if (kind & DAMPING_FACES && plan->collision != ICOSA_CENTRAL) damp_departure(plan, face, ghost);
-  if (kind & OPEN_FACES) open_ghost(plan, face, ghost);
+  if (kind & OPEN_FACES) (face->kind == FACE_INFLOW ? inflow_ghost : open_ghost)(plan, face, ghost);
   if (kind & CLOSED_FACES & ~(unsigned)REFLECTING_FACES) move_wall(plan, face, ghost);
   if (kind & CLOSED_FACES && (plan->forced || face->kind == FACE_HEATED_WALL))
     restore_slopes(plan, face, distance, ghost);

@@ -180,7 +180,7 @@ static double collide_central(const step_plan *plan, const surroundings *here, m
   for (int a = 0; a < 3; a++) {
     q[a] *= 1 - heat_rate(plan, here, &s, excess);
     for (int b = 0; b < 3; b++)
-      sigma[a][b] *= 1 - 1 / (excess + 0.5);
+      sigma[a][b] *= 1 - 1 / ((1 - here->lost_viscosity) * excess + 0.5);
   }
   const macroscopic forced = forced_state(here, s);
   central_populations(plan, &forced, forced.theta + (theta0 - s.theta) * s.rho / forced.rho, sigma,
@@ -205,7 +205,8 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
                             ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
                                                           s.rho * s.theta, physical + 0.5))
                             : physical;
-  const double omega = 1 / (excess + 0.5), omega_h = heat_rate(plan, here, &s, excess);
+  const double omega = 1 / ((1 - here->lost_viscosity) * excess + 0.5),
+               omega_h = heat_rate(plan, here, &s, excess);
 
   const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
                rebuilt = 1 - omega - kept;

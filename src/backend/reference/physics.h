@@ -22,7 +22,8 @@ typedef struct {
 /* What belongs to a node's position. */
 typedef struct {
   double acceleration[3], sponge[SPONGE_RATE + 1], spacing, eddy;
-  double penalty, heat_penalty, solid, surface[SURFACE_FIELDS], conductivity;
+  double depth, normal[3], solid, surface[SURFACE_FIELDS];
+  double conductivity, lost_viscosity; /* shares of the fluid's */
 } surroundings;
 
 static inline double dot(const double a[3], const double b[3]) {
@@ -50,14 +51,14 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
 /* The subgrid model's viscosity over the squared mixing length. du[a][b] is that of u_a along b. */
 double subgrid_rate(icosa_subgrid which, double du[3][3]);
 
-/* Fills in what follows from the penalty and the surface. */
+/* Fills in what follows from the depth and the surface. */
 void describe_body(const step_plan *plan, surroundings *here);
-void penalise_node(const step_plan *plan, const surroundings *here, populations *p);
 
-/* The first gives the flow's state from that of a penalised node. The second gives a node's first
- * state from the initial flow's. */
-macroscopic halfway_back(const surroundings *here, macroscopic s);
-macroscopic start_in_body(const surroundings *here, macroscopic s);
+/* Gives the kick: the changes of the velocity along each dimension, and then of the temperature. */
+void penalise_node(const step_plan *plan, const surroundings *here, populations *p, double kick[4]);
+
+/* A node's first state, from the initial flow's. */
+macroscopic start_in_body(const step_plan *plan, const surroundings *here, macroscopic s);
 
 /* Scales the nodes of one cell towards their mean. */
 void limit_cell(const step_plan *plan, int count, const double *shares, populations *nodes);
@@ -71,12 +72,13 @@ typedef struct {
   double heat_flux, acceleration[3];
   const double *distance; /* of the layers from the boundary */
   double wave;            /* what an open boundary removes from the incoming wave */
+  double lag;             /* an inflow's mean pressure over the present one, less 1 */
 } face_node;
 
-/* Sets the face's `wave`, and advances its stored values, which lie `stride` apart. `cell` has the
- * nodes of the last cell, from the boundary inwards. */
-void find_wave(const step_plan *plan, const populations *cell, double *held, int64_t stride,
-               face_node *face);
+/* Sets the face's `wave` and `lag`, and advances its stored values, which lie `stride` apart.
+ * `cell` has the nodes of the last cell, from the boundary inwards. */
+void look_inwards(const step_plan *plan, const populations *cell, double *held, int64_t stride,
+                  face_node *face);
 
 static inline double pressure_of(const macroscopic *s) { return s->rho * s->theta; }
 static inline double normal_of(const face_node *face) { return face->side ? 1 : -1; }
@@ -99,3 +101,14 @@ static inline bool at_shock(const macroscopic *a, const macroscopic *b) {
 void copy_image(const step_plan *plan, const face_node *face, const populations *inner,
                 populations *ghost);
 void apply_rule(const step_plan *plan, const face_node *face, double distance, populations *ghost);
+
+/* One node of an absorbing layer. `values` are those of the layer's face. */
+typedef struct {
+  const layer_shape *shape;
+  int axis;
+  const int *node;
+  double *values;
+} layer_place;
+
+void note_mean_flux(const step_plan *plan, const layer_place *at, const populations *p);
+void absorb_node(const step_plan *plan, const layer_place *at, double acceleration, populations *p);

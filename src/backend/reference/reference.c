@@ -65,7 +65,10 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
     here.sponge[field] += *array_at(store, node, plan->stepped_arrays + plan->sponge_field + field);
   if (plan->subgrid) here.eddy = *array_at(store, node, plan->stepped_arrays + plan->eddy_field);
   if (plan->body_field < 0) return here;
-  here.penalty = *array_at(store, node, plan->stepped_arrays + plan->body_field);
+  here.depth = *array_at(store, node, plan->stepped_arrays + plan->body_field + BODY_DEPTH);
+  for (int a = 0; a < plan->dimensions; a++)
+    here.normal[a] =
+        *array_at(store, node, plan->stepped_arrays + plan->body_field + BODY_NORMAL + a);
   for (int field = 0; field < SURFACE_FIELDS; field++)
     here.surface[field] =
         plan->surface_field < 0
@@ -75,11 +78,19 @@ static surroundings surroundings_of(const host_store *store, const int node[3]) 
   return here;
 }
 
+static double *kick_at(const host_store *store, const int node[3], int which) {
+  return array_at(store, node,
+                  store->head.plan->stepped_arrays + store->head.plan->kick_field + which);
+}
+
 static macroscopic flow_at(const host_store *store, const int node[3]) {
   populations p;
   read_node(store, node, &p);
   const surroundings here = surroundings_of(store, node);
-  macroscopic s = halfway_back(&here, macroscopic_of(store->head.plan, &p));
+  const step_plan *plan = store->head.plan;
+  macroscopic s = macroscopic_of(plan, &p);
+  for (int i = 0; i < plan->dimensions + plan->compressible && here.depth > 0; i++)
+    *(i < plan->dimensions ? &s.u[i] : &s.theta) -= *kick_at(store, node, i) / 2;
   for (int a = 0; a < 3; a++)
     s.u[a] += store->head.plan->frame[a] - here.acceleration[a] / 2;
   return s;
@@ -112,10 +123,10 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
                     from_moments(plan, given, size),
                     given[GIVEN_HEAT_FLUX * size],
                     .distance = face->distance};
-  if (1U << here.kind & OUTFLOW_FACES) {
+  if (here.kind == FACE_OUTFLOW) {
     const double pressure = pressure_of(&here.given);
     here.given = from_moments(plan, held, size);
-    if (here.kind == FACE_OUTFLOW_AT_PRESSURE) here.given.rho = pressure / here.given.theta;
+    here.given.rho = pressure / here.given.theta;
   }
   bool plausible = true;
   for (int layer = 0; layer < plan->axis[a].grid.cell.points && plan->positivity && now.streamed;
@@ -123,7 +134,7 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     const macroscopic s = macroscopic_of(plan, &cell[layer]);
     plausible &= s.rho > 0 && s.theta > 0 && dot(s.u, s.u) + s.theta < MAX_PLAUSIBLE_ENERGY;
   }
-  if (1U << here.kind & OPEN_FACES && plausible) find_wave(plan, cell, held, size, &here);
+  if (1U << here.kind & OPEN_FACES && plausible) look_inwards(plan, cell, held, size, &here);
   const surroundings around = surroundings_of(store, edge);
   memcpy(here.acceleration, around.acceleration, sizeof here.acceleration);
   for (int layer = 0; layer < plan->axis[a].ghosts; layer++) {
@@ -132,6 +143,12 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     read_node(store, node, &inner);
     copy_image(plan, &here, &inner, &ghost);
     if (plausible) apply_rule(plan, &here, face->distance[layer], &ghost);
+    const double passing =
+        plausible && fabs(around.surface[a] + plan->frame[a]) > 1e-7 ? around.solid : 0;
+    for (int i = 0; i < plan->set.count; i++) { /* a body that moves through the boundary */
+      ghost.f[i] += passing * (cell->f[i] - ghost.f[i]);
+      ghost.g[i] += passing * (cell->g[i] - ghost.g[i]);
+    }
     node[a] = edge[a] + (layer + 1) * outward;
     write_node(store, node, &ghost);
   }
@@ -200,9 +217,28 @@ static void collide(const host_store *store) {
     populations p;
     read_node(store, node, &p);
     const double sensor = collide_node(plan, &here, &p);
-    if (here.penalty > 0) penalise_node(plan, &here, &p);
+    double kick[4] = {0};
+    if (here.depth > 0) penalise_node(plan, &here, &p, kick);
+    for (int i = 0; i < plan->dimensions + plan->compressible && here.depth > 0; i++)
+      *kick_at(store, node, i) = kick[i];
     write_node(store, node, &p);
     if (plan->shock_capturing) *array_at(store, node, plan->populations) = sensor;
+  }
+}
+
+static void visit_layer(const host_store *store, int a, int side, bool absorbing) {
+  const step_plan *plan = store->head.plan;
+  const layer_shape shape = plan_layer_shape(plan, a, side);
+  FOR_EACH_NODE (node, shape.nodes) {
+    const layer_place place = {&shape, a, node, store->face[a][side]};
+    populations p;
+    read_node(store, node, &p);
+    if (absorbing) {
+      absorb_node(plan, &place, surroundings_of(store, node).acceleration[a], &p);
+      write_node(store, node, &p);
+    } else {
+      note_mean_flux(plan, &place, &p);
+    }
   }
 }
 
@@ -223,12 +259,16 @@ static icosa_status run_stage(reference *self, stage now, int64_t step, icosa_er
 
 static icosa_status advance(backend *self, int64_t first_step, int64_t steps, icosa_error *error) {
   for (int64_t step = first_step; step < first_step + steps; step++) {
+    host_place_bodies((host_store *)self, step - first_step);
     stage stages[3];
     const int count = stages_of_step(self->plan, step, stages);
     for (int i = 0; i < count; i++)
       TRY(run_stage((reference *)self, stages[i], step, error));
     if (self->plan->positivity) limit((reference *)self);
     collide((const host_store *)self);
+    for (int i = 0; i < 12; i++)
+      if (self->plan->axis[i % 6 / 2].face[i % 2].layer_nodes)
+        visit_layer((const host_store *)self, i % 6 / 2, i % 2, i >= 6);
   }
   return ICOSA_OK;
 }
@@ -241,8 +281,10 @@ static icosa_status write_equilibrium(backend *self, const node_range *rows, con
     macroscopic s = from_moments(self->plan, next++, count_nodes(rows));
     const surroundings here = surroundings_of((const host_store *)self, node);
     for (int a = 0; a < 3; a++)
-      s.u[a] += here.acceleration[a] / 2 - self->plan->frame[a];
-    s = start_in_body(&here, s);
+      s.u[a] -= self->plan->frame[a];
+    s = start_in_body(self->plan, &here, s);
+    for (int a = 0; a < 3; a++)
+      s.u[a] += here.acceleration[a] / 2;
     populations eq;
     equilibrium_of(self->plan, &s, &eq);
     write_node((const host_store *)self, node, &eq);
@@ -332,13 +374,17 @@ static void add_point(const reference *self, const int point[3], double totals[T
   const double heat_capacity = plan->compressible ? plan->two_cv / 2 : 0;
   const double added = sensor_at(&self->store, node) * rho * theta;
   const double eddy = rho * surroundings_of(&self->store, node).eddy;
-  double out[TOTALS], stretching = -2 * div2 / 3;
+  double out[TOTALS] = {0}, stretching = -2 * div2 / 3;
   for (int i = 0; i < 9; i++)
     stretching += pow(du[i / 3][i % 3] + du[i % 3][i / 3], 2) / 2;
   ALL_TOTALS(TOTAL_AT_POINT)
   const double solid = surroundings_of(&self->store, node).solid;
   for (int i = 0; i < TOTALS; i++)
-    add_to_total(totals, i, i < MEANS ? share * (1 - solid) * out[i] : solid < 0.5 ? out[i] : -1);
+    add_to_total(totals, i,
+                 i < MEANS                  ? share * (1 - solid) * out[i]
+                 : solid < 0.5 && share > 0 ? out[i]
+                                            : -1);
+  totals[MEAN_SOLID] += share * solid;
   for (int a = 0; a < 3; a++)
     totals[MEAN_NOISE2] += cell_share * dot(highest[a], highest[a]);
 }

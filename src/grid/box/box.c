@@ -13,6 +13,10 @@ static const grid_boundary SIDES[] = {{"x_min", 0, .side = 0}, {"x_max", 0, .sid
                                       {"y_min", 1, .side = 0}, {"y_max", 1, .side = 1},
                                       {"z_min", 2, .side = 0}, {"z_max", 2, .side = 1}};
 
+static const grid_axis *inner_axes(const flow_grid *grid) {
+  return ((const box_grid *)grid)->inner;
+}
+
 static const flow_grid *with_nodes(const flow_grid *grid, bool shared) {
   return &((const box_grid *)grid)->both[shared].head;
 }
@@ -34,18 +38,18 @@ static double boundary_distance(const flow_grid *grid, int boundary, const doubl
 static vector spacing_at(const flow_grid *grid, vector x) {
   vector spacing = {{0}};
   for (int a = 0; a < grid->dimensions; a++) {
-    const grid_axis *axis = &axes_of(grid)[a];
+    const grid_axis *axis = &inner_axes(grid)[a];
     spacing.at[a] = axis_width(axis, axis_find_cell(axis, x.at[a])) / axis->cell.stride;
   }
   return spacing;
 }
 
 static double cell_width(const flow_grid *grid, int axis, double fraction) {
-  return axis_width(&axes_of(grid)[axis], (int)(fraction * grid->cells[axis]));
+  return axis_width(&inner_axes(grid)[axis], (int)(fraction * grid->cells[axis]));
 }
 
 icosa_status grid_equal_width(const flow_grid *grid, double *width, icosa_error *error) {
-  const grid_axis *axes = axes_of(grid);
+  const grid_axis *axes = inner_axes(grid);
   *width = axis_width(&axes[0], 0);
   for (int a = 0; a < grid->dimensions; a++)
     for (int cell = 0; cell < axes[a].cells; cell++)
@@ -58,7 +62,7 @@ icosa_status grid_equal_width(const flow_grid *grid, double *width, icosa_error 
 }
 
 static double coordinate(const flow_grid *grid, int a, icosa_sampling sampling, int index) {
-  const grid_axis *axis = &axes_of(grid)[a];
+  const grid_axis *axis = &inner_axes(grid)[a];
   if (sampling == ICOSA_EQUALLY_SPACED)
     return axis_edge(axis, 0) + axis_length(axis) * index / (axis->nodes - !axis->periodic);
   return index < axis->nodes ? axis_position(axis, index)
@@ -93,7 +97,7 @@ static void sampled_position(const node_sample *sample, int index, double positi
                      : sample->boundary == boundary_number(a, 1)
                          ? nodes - 1
                          : (int)(i * (nodes - 1) / max_int(1, count - 1));
-    position[a] = axis_position(&axes_of(sample->grid)[a], node);
+    position[a] = axis_position(&inner_axes(sample->grid)[a], node);
   }
 }
 
@@ -116,6 +120,7 @@ static icosa_status lay_out(const icosa_problem *problem, basis cell, arena *mem
       TRY(axis_create(&problem->axes[a], cell, problem->boundaries[a][0].type == ICOSA_PERIODIC,
                       memory, axis, error));
     grid_describe_axis(g, a, axis);
+    grid->inner[a] = *axis;
   }
   return ICOSA_OK;
 }
@@ -128,5 +133,21 @@ icosa_status box_grid_create(const icosa_problem *problem, arena *memory, const 
   TRY(lay_out(problem, gauss_basis(problem->order), memory, &both[0], error));
   TRY(lay_out(problem, lobatto_basis(problem->order), memory, &both[1], error));
   *grid = &both[interpolates(&problem->scheme, problem->time.on_lattice)].head;
+  return ICOSA_OK;
+}
+
+icosa_status grid_with_layers(const flow_grid *grid, const int cells[3][2], arena *memory,
+                              const flow_grid **padded, icosa_error *error) {
+  const box_grid *plain = (const box_grid *)grid;
+  box_grid *both = ARENA_NEW(memory, box_grid, 2);
+  if (!both) return OUT_OF_MEMORY(error);
+  for (int shared = 0; shared < 2; shared++) {
+    both[shared] = plain->both[shared], both[shared].both = both;
+    memcpy(both[shared].head.layer_cells, cells, sizeof grid->layer_cells);
+    for (int a = 0; a < 3; a++)
+      if (cells[a][0] || cells[a][1])
+        TRY(axis_add_layers(&both[shared].axes[a], cells[a], memory, error));
+  }
+  *padded = &both[plain - plain->both].head;
   return ICOSA_OK;
 }

@@ -6,7 +6,7 @@
 
 typedef struct box_grid {
   flow_grid head;
-  grid_axis axes[3];
+  grid_axis inner[3], axes[3]; /* without the absorbing layers, and with them */
   const struct box_grid *both; /* this grid with unshared nodes, and then with shared ones */
 } box_grid;
 

@@ -9,7 +9,7 @@
 double position_of_node(const box_subdomain *sub, int a, int node) {
   const grid_axis *whole = &axes_of(sub->domain->grid)[a];
   node += sub->plan.axis[a].grid.first_node;
-  return axis_position(whole, node == whole->nodes ? 0 : node);
+  return axis_position_in_box(whole, node == whole->nodes ? 0 : node);
 }
 
 static icosa_status evaluate_row(const box_subdomain *sub, const evaluation *job, int64_t row,
@@ -20,13 +20,15 @@ static icosa_status evaluate_row(const box_subdomain *sub, const evaluation *job
   evaluated_node node = {
       sub,
       {0, position_of_node(sub, 1, from[1] + y), position_of_node(sub, 2, from[2] + z)},
+      {0, from[1] + y, from[2] + z},
       0,
       job->context,
       notes};
   for (int x = 0; x < job->nodes.to[0] - from[0]; x++) {
     double fields[MAX_EVALUATED];
     node.offset = x * job->stride[0] + y * job->stride[1] + z * job->stride[2];
-    node.position[0] = position_of_node(sub, 0, from[0] + x);
+    node.index[0] = from[0] + x;
+    node.position[0] = position_of_node(sub, 0, node.index[0]);
     for (int field = 0; field < job->fields; field++)
       fields[field] = plan_get(&sub->plan, job->values, node.offset + field * job->field_stride);
     TRY(job->function(&node, fields, error));

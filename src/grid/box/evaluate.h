@@ -8,6 +8,7 @@ enum { MAX_EVALUATED = 16, ROW_NOTES = 64 };
 typedef struct {
   const box_subdomain *sub;
   double position[3];
+  int index[3];
   int64_t offset; /* of the node, in the job's values */
   const void *context;
   void *notes; /* ROW_NOTES bytes for the function's own use, zeroed before each row */
@@ -26,7 +27,8 @@ typedef struct {
   int64_t stride[3], field_stride;
 } evaluation;
 
-/* The coordinate along axis `a` of one of this rank's nodes. */
+/* The coordinate along axis `a` of one of this rank's nodes. In a layer it is that of the side, so
+ * that the case's functions are called within the box alone. */
 double position_of_node(const box_subdomain *sub, int a, int node);
 
 /* If several nodes fail, it reports the first, whatever the number of threads. */

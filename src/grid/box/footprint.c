@@ -78,6 +78,17 @@ static double face_bytes(const flow_domain *domain, const step_plan *plan, const
   return nodes * (double)plan_value_size(plan) * (HELD_FIELDS + GIVEN_FIELDS * plan->time_levels);
 }
 
+static double layer_bytes(const flow_domain *domain, const step_plan *plan, const rank_part *part) {
+  double values = 0;
+  FOR_EACH_BOUNDARY (b, domain) {
+    const int count = nodes_of_layer(&axes_of(domain->grid)[b->axis], b->side);
+    const double rows = part->count / part->nodes[0] * (b->axis ? count / part->nodes[b->axis] : 1);
+    const int pitch = padded_row(b->axis ? (int)part->nodes[0] : count + b->side * ROW_PADDING / 2);
+    if (count) values += LAYER_FIELDS * rows * pitch + (count + 3.0) * (count + 2 * ROW_PADDING);
+  }
+  return values * (double)plan_value_size(plan);
+}
+
 /* The nodes that a node's value is streamed from. */
 static double operator_width(const flow_domain *domain, const step_plan *plan, int a) {
   const grid_axis *axis = &axes_of(domain->grid)[a];
@@ -107,7 +118,9 @@ static double host_bytes(const flow_domain *domain, const step_plan *plan, const
                          const icosa_options *options) {
   const double row = row_bytes(plan, part, LINE), array = row * rows_with_ghosts(part);
   double bytes = array * plan->arrays + 2 * face_bytes(domain, plan, part) +
-                 halo_bytes(plan, part) + (double)domain->memory.bytes;
+                 layer_bytes(domain, plan, part) + halo_bytes(plan, part) +
+                 (double)domain->memory.bytes +
+                 motion_values(domain) * (double)plan_value_size(plan);
   for (int a = 0; a < plan->dimensions; a++)
     bytes += axis_bytes(domain, plan, a, options->backend == ICOSA_CPU) * part->nodes[a] /
                  axes_of(domain->grid)[a].nodes +
@@ -136,8 +149,8 @@ static double device_bytes(const flow_domain *domain, const step_plan *plan,
   }
   return row_bytes(plan, part, LINE / 2.0) * rows_with_ghosts(part) *
              (plan->arrays + max_int(1, plan->populations / 12)) +
-         face_bytes(domain, plan, part) + staged + quadrature_rows * (TOTALS + 1) * sizeof(double) +
-         TABLE_BLOCK_BYTES +
+         face_bytes(domain, plan, part) + layer_bytes(domain, plan, part) + staged +
+         quadrature_rows * (TOTALS + 1) * sizeof(double) + TABLE_BLOCK_BYTES +
          (part->nodes[0] + part->nodes[1] + part->nodes[2]) * (2 * MAX_POINTS + AXIS_FIELDS) *
              sizeof(double);
 }
@@ -167,7 +180,7 @@ static double reserved_on_device(const flow_domain *domain, const step_plan *pla
   enum { MAX_FOR_DRIVER = 64 << 20, TABLE_BLOCKS = 3 };
   const double size = (double)plan_value_size(plan);
   double bytes = halo_bytes(plan, part) + forcing_values_ahead(domain) * size / ranks_count() +
-                 (domain->problem.body_count > 1) * part->count + TABLE_BLOCKS * TABLE_BLOCK_BYTES +
+                 motion_values(domain) * size + TABLE_BLOCKS * TABLE_BLOCK_BYTES +
                  fmin(MAX_FOR_DRIVER, 0.02 * held);
   /* A tile's operator gives each row the columns of all of its rows, in padded vectors. */
   for (int a = 0; a < plan->dimensions; a++)
@@ -197,14 +210,14 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
     PIXEL_BYTES = 8 + 3,
     PROBE_BYTES = 8 * (3 * ICOSA_QUANTITIES + 7) + 3 * sizeof(axis_point)
   };
-  const double field = (double)domain->derived.node_count * (double)plan_value_size(plan);
+  const double field = (double)stepped_nodes(&domain->derived) * (double)plan_value_size(plan);
   double rows = output->statistics.enabled, passing = 0;
   for (int a = 0; a < 3; a++)
-    rows *= output->statistics.averaged[a] ? 1 : axes_of(domain->grid)[a].nodes;
+    rows *= output->statistics.averaged[a] ? 1 : domain->grid->nodes[a];
   for (const icosa_picture *p = output->pictures; p < output->pictures + output->picture_count;
        p++) {
-    const double across = axis_length(&axes_of(domain->grid)[p->normal == 0]),
-                 up = axis_length(&axes_of(domain->grid)[p->normal == 2 ? 1 : 2]);
+    const double across = domain->grid->length[p->normal == 0],
+                 up = domain->grid->length[p->normal == 2 ? 1 : 2];
     const double pixels = pow(p->pixels ? p->pixels : 800, 2) * fmin(across / up, up / across);
     const grid_axis *normal = &axes_of(domain->grid)[p->normal];
     passing = fmax(passing, pixels * PIXEL_BYTES * ranks_count() +
@@ -213,8 +226,8 @@ static double output_bytes(const flow_domain *domain, const step_plan *plan,
   for (int i = 0; i < output->probe_count; i++)
     passing = fmax(passing, (double)output->probes[i].points * PROBE_BYTES * ranks_count());
   for (int i = 0; i < domain->problem.body_count; i++)
-    passing =
-        fmax(passing, field * plan->moments * share_of_nodes(domain, &domain->solids[i].extent));
+    passing = fmax(passing,
+                   field * (plan->moments + 9) * share_of_nodes(domain, &domain->solids[i].extent));
   if (output->statistics.enabled)
     passing = fmax(passing, field * plan->moments / axes_of(domain->grid)[2].nodes);
   const double nodes = (double)domain->derived.node_count;

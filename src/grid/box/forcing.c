@@ -81,11 +81,11 @@ static double values_a_step(const flow_domain *domain, bool uniform) {
     const icosa_sponge *sponge = &b->sponge;
     const grid_axis *axis = &axes_of(domain->grid)[b->axis];
     if (!sponge_changes(b)) continue;
-    const int cell = axis_find_cell(axis, b->side ? axis_edge(axis, axis->cells) - sponge->width
-                                                  : axis_edge(axis, 0) + sponge->width);
+    const int cell = axis_find_cell(axis, b->side ? axis_side(axis, 1) - sponge->width
+                                                  : axis_side(axis, 0) + sponge->width);
     each += (double)STATE_MOMENTS * (b->side ? axis->cells - cell : cell + 1) / axis->cells;
   }
-  return each * (double)domain->derived.node_count;
+  return each * (double)stepped_nodes(&domain->derived);
 }
 
 /* There are at least two, since a graph holds two steps. */

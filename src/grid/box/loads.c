@@ -1,102 +1,173 @@
-/* The loads on a body are the momentum and heat that its penalty takes from the flow. */
+/* The loads on a body are the momentum and heat that its penalty takes from the flow, and the
+ * pressure inside it where a side of the box cuts it. */
 #include "base/error.h"
-#include "grid/box/subdomain.h"
+#include "grid/box/evaluate.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
-#include "problem/states.h"
 
-/* The slip removed per step, over the stored slip, which is the value halfway through the penalty.
- */
-static double share_per_step(double penalty) { return penalty / (1 - penalty / 2); }
+/* The flow on some nodes near a body, with the back end's fields there. */
+typedef struct {
+  box_subdomain *sub;
+  int body;
+  body_pose pose;
+  flow_block block;
+  void *fields;
+} body_sample;
 
-/* The penalty acts after all of the step's force, but the flow's velocity includes only half. This
- * gives the other half. */
-static icosa_status half_kick(const flow_view *view, vector p, double solid, vector *kick,
-                              icosa_error *error) {
-  const box_subdomain *sub = box_of(view->source);
-  const flow_domain *domain = sub->domain;
-  vector local = {{0}};
-  if (sub->plan.force_field >= 0 && !sub->force_is_uniform)
-    TRY(acceleration_at_point(domain, p.at, view->time, local.at, error));
-  *kick = times((1 - solid) / 2, plus(times(domain->unit.time, local), domain->unit.speed,
-                                      vector_of(sub->plan.acceleration)));
+enum { DEPTH, OWNER, KICK, FORCE = KICK + 4, SAMPLED_FIELDS = FORCE + 3 };
+
+/* Only the first `count` of the above are read. */
+static icosa_status read_sample(body_sample *s, node_range nodes, int count, arena *memory,
+                                icosa_error *error) {
+  const step_plan *plan = &s->sub->plan;
+  const size_t bytes = (size_t)count_nodes(&nodes) * plan_value_size(plan);
+  TRY(block_read(s->sub->engine, nodes, memory, &s->block, error));
+  s->fields = arena_alloc(memory, (size_t)count, bytes);
+  if (!s->fields) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < count && bytes > 0; i++) {
+    const int kicks = plan->dimensions + plan->compressible,
+              field = i == DEPTH   ? plan->body_field
+                      : i == OWNER ? plan->owner_field
+                      : i < FORCE  ? (i - KICK < kicks ? plan->kick_field + i - KICK : -1)
+                                   : (plan->force_field < 0 ? -1 : plan->force_field + i - FORCE);
+    if (field >= 0)
+      TRY(s->sub->engine->ops->copy_slices(s->sub->engine, 1,
+                                           &(array_slice){plan->stepped_arrays + field, nodes},
+                                           (char *)s->fields + (size_t)i * bytes, TO_HOST, error));
+  }
   return ICOSA_OK;
 }
 
-/* Rounds a surface's value as the back end does. Inside a body the slip is as small as that
- * rounding. */
-static double as_stored(const step_plan *plan, double value, double unit) {
-  return plan->precision == ICOSA_SINGLE ? unit * (float)(value / unit) : value;
+static double field_at(const body_sample *s, int field, const int node[3]) {
+  const node_range *nodes = &s->block.nodes;
+  return plan_get(&s->sub->plan, s->fields,
+                  field * count_nodes(nodes) + range_index(nodes, node[0], node[1], node[2]));
 }
 
-static icosa_status add_node(const flow_view *view, const flow_block *block, int body,
-                             const int node[3], double sums[LOADS], icosa_error *error) {
-  const box_subdomain *sub = box_of(view->source);
-  const step_plan *plan = &sub->plan;
-  const flow_domain *domain = sub->domain;
-  double values[ICOSA_QUANTITIES], volume;
-  block_at_node(block, node, false, values);
-  const double solid = values[ICOSA_SOLID], ratio = plan->surface_ratio * solid * solid;
-  if (solid == 0 || body_of_node(sub, node) != body) return ICOSA_OK;
-  const double share = ratio / (ratio + (1 - solid) * (1 - solid));
-  const vector p = place_of_node(sub, node, &volume);
-  const double mass = values[ICOSA_DENSITY] * volume / domain->unit.time;
-  vector slip;
-  TRY(half_kick(view, p, solid, &slip, error));
-  const vector surface = surface_velocity(domain, body, p);
-  for (int a = 0; a < 3; a++)
-    slip.at[a] += values[ICOSA_VELOCITY_X + a] - as_stored(plan, surface.at[a], domain->unit.speed);
-  const vector force = times(mass * share_per_step(MAX_PENALTY * share), slip);
-  const vector torque =
-      cross(minus(nearest_image(domain, body, p), domain->solids[body].middle), force);
-  for (int a = 0; a < 3; a++)
-    sums[LOAD_FORCE + a] += force.at[a], sums[LOAD_TORQUE + a] += torque.at[a];
-  const double held =
-      as_stored(plan, domain->problem.bodies[body].temperature, domain->unit.temperature);
-  double heat_penalty = MAX_PENALTY * share / (share + (1 - share) * plan->prandtl / plan->gamma);
-  if (fabs(heat_penalty - 1) < PENALTY_GAP) heat_penalty = 1 + PENALTY_GAP;
-  if (held > 0)
-    sums[LOAD_HEAT] += mass * share_per_step(heat_penalty) * domain_gas_constant(domain) *
-                       plan->two_cv / 2 * (held - values[ICOSA_TEMPERATURE]);
+/* It is 0 in another body. */
+static double depth_in_body(const body_sample *s, const int node[3]) {
+  return field_at(s, OWNER, node) == s->body ? field_at(s, DEPTH, node) : 0;
+}
+
+static vector place_of(const box_subdomain *sub, const int node[3]) {
+  return (vector){{position_of_node(sub, 0, node[0]), position_of_node(sub, 1, node[1]),
+                   position_of_node(sub, 2, node[2])}};
+}
+
+static double length_of_node(const box_subdomain *sub, int a, int node) {
+  return axis_node_length(&axes_of(sub->domain->grid)[a], sub->plan.axis[a].grid.first_node + node);
+}
+
+static icosa_status sum_on_host(body_sample *s, const penalty_request *request, arena *memory,
+                                double sums[LOADS], icosa_error *error) {
+  const step_plan *plan = &s->sub->plan;
+  const node_range *nodes = &request->nodes;
+  TRY(read_sample(s, *nodes, SAMPLED_FIELDS, memory, error));
+  FOR_EACH_NODE (node, *nodes) {
+    body_node n = {depth_in_body(s, node),
+                   1 + plan_get(plan, s->block.moments, block_index(&s->block, node)),
+                   .warming = field_at(s, KICK + plan->dimensions, node)};
+    if (n.depth == 0) continue;
+    for (int a = 0, first = 0; a < 3; first += nodes->to[a] - nodes->from[a], a++) {
+      n.arm[a] = request->arms[first + node[a] - nodes->from[a]];
+      n.mass *= request->widths[first + node[a] - nodes->from[a]];
+      n.kick[a] = a < plan->dimensions ? field_at(s, KICK + a, node) : 0;
+      n.force[a] = plan->acceleration[a] + field_at(s, FORCE + a, node);
+    }
+    add_node_loads(&request->motion, &n, sums);
+  }
   return ICOSA_OK;
 }
 
-static icosa_status sum_on_device(box_subdomain *sub, int body, arena *memory, double sums[LOADS],
-                                  icosa_error *error) {
-  const flow_domain *domain = sub->domain;
-  const node_range *reach = &sub->bodies.reach[body];
-  const int most = reach->to[0] + reach->to[1] + reach->to[2];
+static icosa_status sum_penalty(body_sample *s, node_range reach, arena *memory, double sums[LOADS],
+                                icosa_error *error) {
+  const box_subdomain *sub = s->sub;
+  const unit_scales *unit = &sub->domain->unit;
+  const int most = reach.to[0] + reach.to[1] + reach.to[2];
   double *arms = ARENA_NEW(memory, double, most), *widths = ARENA_NEW(memory, double, most);
   if (!arms || !widths) return OUT_OF_MEMORY(error);
-  for (int a = 0, i = 0; a < 3; a++)
-    for (int own = reach->from[a]; own < reach->to[a]; own++, i++) {
-      const int node = sub->plan.axis[a].grid.first_node + own;
-      vector p = {{0}};
-      p.at[a] = axis_position(&axes_of(domain->grid)[a], node);
-      arms[i] = minus(nearest_image(domain, body, p), domain->solids[body].middle).at[a];
-      widths[i] =
-          axis_node_share(&axes_of(domain->grid)[a], node) * axis_length(&axes_of(domain->grid)[a]);
+  penalty_request request = {reach, arms, widths, .body = s->body};
+  for (int a = 0, i = 0; a < 3; a++) {
+    for (int node = reach.from[a]; node < reach.to[a]; node++, i++) {
+      const double x = position_of_node(sub, a, node);
+      arms[i] = arm_to(sub->domain, s->body, &s->pose, (vector){{x, x, x}}).at[a] /
+                (unit->speed * unit->time);
+      widths[i] = length_of_node(sub, a, node);
     }
-  TRY(sub->engine->ops->sum_penalty(
-      sub->engine, &(penalty_request){*reach, arms, widths, sub->bodies.owners, body}, sums,
-      error));
-  const unit_scales *unit = &domain->unit;
+    request.motion.acceleration[a] = s->pose.acceleration.at[a] * unit->time / unit->speed;
+    request.motion.spin[a] = s->pose.spin.at[a] * unit->time;
+    request.motion.angular_acceleration[a] =
+        s->pose.angular_acceleration.at[a] * unit->time * unit->time;
+  }
+  TRY(sub->engine->works_ahead ? sub->engine->ops->sum_penalty(sub->engine, &request, sums, error)
+                               : sum_on_host(s, &request, memory, sums, error));
   for (int i = 0; i < LOADS; i++)
     sums[i] *= unit->density * unit->speed / unit->time *
-               (i == LOAD_HEAT ? unit->speed * sub->plan.two_cv / 2 : 1);
+               (i == LOAD_HEAT     ? unit->speed * sub->plan.two_cv / 2
+                : i >= LOAD_TORQUE ? unit->speed * unit->time
+                                   : 1);
   return ICOSA_OK;
 }
 
-static icosa_status sum_loads(const flow_view *view, int body, arena *memory, double sums[LOADS],
+/* After the loads come the numbers of the side's nodes that lie inside the body. */
+typedef struct {
+  double loads[LOADS], inside;
+} cut_sums;
+
+static icosa_status sum_on_side(body_sample *s, const domain_boundary *b, node_range reach,
+                                arena *memory, cut_sums *sums, icosa_error *error) {
+  const box_subdomain *sub = s->sub;
+  const int a = b->axis;
+  const grid_axis *part = &sub->plan.axis[a].grid;
+  const axis_point point = locate(sub, a, axis_side(part, b->side));
+  if (!point.ours) return ICOSA_OK;
+  node_range cell = reach, face = reach;
+  range_take_cell(part, a, point.cell, &cell);
+  face.from[a] = b->side ? cell.to[a] - 1 : cell.from[a], face.to[a] = face.from[a] + 1;
+  if (face.from[a] < reach.from[a] || face.to[a] > reach.to[a]) return ICOSA_OK;
+  TRY(read_sample(s, cell, OWNER + 1, memory, error));
+  FOR_EACH_NODE (node, face) {
+    const double depth = depth_in_body(s, node);
+    vector force = {{0}}, p = place_of(sub, node);
+    for (int k = 0, at[3] = {node[0], node[1], node[2]}; k < part->cell.points && depth > 0; k++) {
+      double values[ICOSA_QUANTITIES];
+      at[a] = cell.from[a] + k;
+      block_at_node(&s->block, at, false, values);
+      force.at[a] +=
+          (b->side ? 1 : -1) * point.value[k] * values[ICOSA_PRESSURE] * inner_share(depth);
+    }
+    for (int other = 0; other < 3; other++)
+      if (other != a) force.at[a] *= length_of_node(sub, other, node[other]);
+    const vector torque = cross(arm_to(sub->domain, s->body, &s->pose, p), force);
+    for (int i = 0; i < 3; i++)
+      sums->loads[LOAD_FORCE + i] += force.at[i], sums->loads[LOAD_TORQUE + i] += torque.at[i];
+    sums->inside += depth > SURFACE_DEPTH;
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status begin_sample(const flow_view *view, int body, body_sample *s, node_range *reach,
+                                 icosa_error *error) {
+  *s = (body_sample){.sub = box_of(view->source), .body = body};
+  TRY(pose_at(view->domain, body, view->time, view->domain->unit.time, &s->pose, error));
+  *reach = reach_of_body(s->sub, body, &s->pose);
+  return ICOSA_OK;
+}
+
+/* A side counts only if it cuts the body, and not if the skin alone touches it. */
+static icosa_status sum_loads(const flow_view *view, int body, arena *memory, double loads[LOADS],
                               icosa_error *error) {
-  box_subdomain *sub = box_of(view->source);
-  const node_range reach = sub->bodies.reach[body];
-  if (count_nodes(&reach) > 0 && sub->engine->works_ahead)
-    return sum_on_device(sub, body, memory, sums, error);
-  flow_block block;
-  TRY(block_read(sub->engine, reach, memory, &block, error));
-  FOR_EACH_NODE (node, reach)
-    TRY(add_node(view, &block, body, node, sums, error));
+  cut_sums sums[1 + 6] = {{{0}, 1}};
+  body_sample s;
+  node_range reach;
+  TRY(begin_sample(view, body, &s, &reach, error));
+  if (count_nodes(&reach) > 0) TRY(sum_penalty(&s, reach, memory, sums->loads, error));
+  FOR_EACH_BOUNDARY (b, view->domain)
+    if (b->count > 0 && count_nodes(&reach) > 0)
+      TRY(sum_on_side(&s, b, reach, memory, &sums[1 + b->number], error));
+  TRY(ranks_sum((double *)sums, sizeof sums / (sizeof(double)), error));
+  for (int i = 0; i < 7 * LOADS; i++)
+    if (sums[i / LOADS].inside > 0) loads[i % LOADS] += sums[i / LOADS].loads[i % LOADS];
   return ICOSA_OK;
 }
 
@@ -105,25 +176,18 @@ icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads
   if (body < 0 || body >= view->domain->problem.body_count)
     return BAD_INPUT(error, "there is no body %d", body);
   arena memory = {0};
-  double s[LOADS] = {0};
-  icosa_status status = sum_loads(view, body, &memory, s, error);
+  *loads = (icosa_loads){0};
+  const icosa_status status = sum_loads(view, body, &memory, (double *)loads, error);
   arena_free(&memory);
-  if (status == ICOSA_OK) status = ranks_sum(s, LOADS, error);
-  *loads = (icosa_loads){{s[LOAD_FORCE], s[LOAD_FORCE + 1], s[LOAD_FORCE + 2]},
-                         {s[LOAD_TORQUE], s[LOAD_TORQUE + 1], s[LOAD_TORQUE + 2]},
-                         s[LOAD_HEAT]};
   return status;
 }
 
 /* Returns their number. With `found` NULL it only counts them. */
-static int list_surface_nodes(const box_subdomain *sub, const flow_block *block, int body,
-                              vector *found) {
+static int list_surface_nodes(const body_sample *s, vector *found) {
   int count = 0;
-  FOR_EACH_NODE (node, block->nodes) {
-    double values[ICOSA_QUANTITIES], volume;
-    block_at_node(block, node, false, values);
-    if (fabs(values[ICOSA_SOLID] - 0.5) > 0.4 || body_of_node(sub, node) != body) continue;
-    if (found) found[count] = place_of_node(sub, node, &volume);
+  FOR_EACH_NODE (node, s->block.nodes) {
+    if (fabs(depth_in_body(s, node) - SURFACE_DEPTH) > 0.7) continue;
+    if (found) found[count] = place_of(s->sub, node);
     count++;
   }
   return count;
@@ -131,18 +195,19 @@ static int list_surface_nodes(const box_subdomain *sub, const flow_block *block,
 
 icosa_status view_body_surface(const flow_view *view, int body, arena *memory, vector **nodes,
                                int *count, icosa_error *error) {
-  box_subdomain *sub = box_of(view->source);
-  flow_block block;
+  body_sample s;
+  node_range reach;
   double *counts = ARENA_NEW(memory, double, ranks_count());
   if (!counts) return OUT_OF_MEMORY(error);
-  TRY(block_read(sub->engine, sub->bodies.reach[body], memory, &block, error));
-  counts[icosa_rank()] = list_surface_nodes(sub, &block, body, NULL);
+  TRY(begin_sample(view, body, &s, &reach, error));
+  TRY(read_sample(&s, reach, OWNER + 1, memory, error));
+  counts[icosa_rank()] = list_surface_nodes(&s, NULL);
   TRY(ranks_sum(counts, (size_t)ranks_count(), error));
   int first = 0;
   for (int rank = *count = 0; rank < ranks_count(); *count += (int)counts[rank++])
     if (rank == icosa_rank()) first = *count;
   *nodes = ARENA_NEW(memory, vector, *count);
   if (!*nodes) return OUT_OF_MEMORY(error);
-  list_surface_nodes(sub, &block, body, *nodes + first);
+  list_surface_nodes(&s, *nodes + first);
   return ranks_sum((double *)*nodes, 3 * (size_t)*count, error);
 }

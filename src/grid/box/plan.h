@@ -11,6 +11,9 @@ typedef struct {
   unsigned kinds;   /* the face_kinds among its nodes, as bits; 0 where there is no boundary */
   int time_levels;  /* of its given values: 1, or the plan's number if they change with time */
   double *distance; /* from the boundary, for each of face_layers() ghosts or their mirror nodes */
+  int layer_nodes;  /* of its absorbing layer along the axis, or 0. The box may share the first */
+  int layer_reach;  /* the farthest that the layer's derivative reads */
+  double averaging_rate; /* per step, of the running means of inflows and outflows */
 } face_plan;
 
 typedef struct axis_plan {
@@ -22,9 +25,8 @@ typedef struct axis_plan {
   int ghosts;     /* nodes beyond each end; 0 if the axis wraps */
   unsigned kinds; /* the rules at both ends of the whole axis, on whichever ranks they lie */
   face_plan face[2];
-  double averaging_rate; /* per step, of an outflow's mean velocity */
-  double *mixing;        /* by quadrature point: this axis's factor of the squared mixing length */
-  double *table;         /* AXIS_FIELDS rows of table_pitch(), or NULL */
+  double *mixing; /* by quadrature point: this axis's factor of the squared mixing length */
+  double *table;  /* AXIS_FIELDS rows of table_pitch(), or NULL */
 } axis_plan;
 
 static inline node_range plan_range(const step_plan *plan) {
@@ -64,9 +66,47 @@ static inline int first_given_field(const face_plan *face, int64_t step) {
   return HELD_FIELDS + GIVEN_FIELDS * (int)(step % face->time_levels);
 }
 
+/* An absorbing layer's values follow those of its face: the LAYER_CONSTANTS, the table and the
+ * LAYER_FIELDS. Its rows along x are aligned as the grid's are, so they begin at `first_x`. */
+typedef struct {
+  node_range nodes;
+  int first_x, table_pitch;
+  int64_t stride[3], field_size;
+  int64_t constants, table, fields, end; /* places among the face's values */
+} layer_shape;
+
+static inline layer_shape plan_layer_shape(const step_plan *plan, int axis, int side) {
+  const face_plan *face = &plan->axis[axis].face[side];
+  const int count = face->layer_nodes;
+  layer_shape s;
+  s.nodes = plan_range(plan);
+  s.nodes.from[axis] = side ? s.nodes.to[axis] - count : 0;
+  s.nodes.to[axis] = s.nodes.from[axis] + count;
+  s.first_x = s.nodes.from[0] / ROW_PADDING * ROW_PADDING;
+  s.stride[0] = 1, s.stride[1] = padded_row(s.nodes.to[0] - s.first_x);
+  s.stride[2] = s.stride[1] * (s.nodes.to[1] - s.nodes.from[1]);
+  s.field_size = s.stride[2] * (s.nodes.to[2] - s.nodes.from[2]);
+  s.table_pitch = axis == 0 ? (int)s.stride[1] : padded_row(count);
+  s.constants =
+      (HELD_FIELDS + GIVEN_FIELDS * face->time_levels) * plan_face_shape(plan, axis).field_size;
+  s.table = s.constants + padded_row(LAYER_CONSTANTS);
+  s.fields = s.table + (int64_t)(LAYER_WEIGHTS + count) * s.table_pitch;
+  s.end = count ? s.fields + LAYER_FIELDS * s.field_size : s.constants;
+  return s;
+}
+
+/* A node's place within each of a layer's fields, and its column of the table. */
+static inline int64_t layer_offset_of(const layer_shape *s, const int node[3]) {
+  return node[0] - s->first_x + (node[1] - s->nodes.from[1]) * s->stride[1] +
+         (node[2] - s->nodes.from[2]) * s->stride[2];
+}
+
+static inline int layer_column_of(const layer_shape *s, int axis, int node) {
+  return node - (axis == 0 ? s->first_x : s->nodes.from[axis]);
+}
+
 static inline int64_t plan_face_size(const step_plan *plan, int axis, int side) {
-  const int fields = HELD_FIELDS + GIVEN_FIELDS * plan->axis[axis].face[side].time_levels;
-  return fields * plan_face_shape(plan, axis).field_size;
+  return plan_layer_shape(plan, axis, side).end;
 }
 
 /* The inner layers that a face's rules may read. */

@@ -17,6 +17,8 @@ icosa_status split_domain(const flow_domain *domain, int ranks, partition *split
     const bool padded = domain->problem.scheme.streaming != ICOSA_INTERPOLATION &&
                         !axes_of(domain->grid)[a].uniform;
     fewest[a] = axis_cells_spanned(&axes_of(domain->grid)[a], domain_reach(domain, a)) + padded;
+    const int *layers = domain->grid->layer_cells[a]; /* a rank holds a whole one, and more */
+    fewest[a] = max_int(fewest[a], max_int(layers[0], layers[1]) + 1);
   }
   return partition_create(axes_of(domain->grid), domain->set.dimensions, fewest, ranks, split,
                           error);
@@ -62,7 +64,7 @@ static icosa_status add_sponge(const flow_domain *domain, int a, int side, int p
   }
   const grid_axis *whole = &axes_of(domain->grid)[a];
   for (int node = 0; node < axis->grid.nodes; node++) {
-    const double x = axis_position(whole, (axis->grid.first_node + node) % whole->nodes);
+    const double x = axis_position_in_box(whole, (axis->grid.first_node + node) % whole->nodes);
     for (int field = 0; field <= SPONGE_RATE; field++)
       axis->table[field * pitch + node] +=
           sponge_rate(domain, b, (double[3]){x, x, x}) * domain->unit.time * target[field];
@@ -114,8 +116,10 @@ static icosa_status plan_face(const flow_domain *domain, int a, int side, arena 
   face_plan *face = &plan->axis[a].face[side];
   const domain_boundary *b = &domain->boundaries[boundary_number(a, side)];
   *face = (face_plan){boundary_kinds(domain, b), boundary_changes(b) ? plan->time_levels : 1,
-                      ARENA_NEW(memory, double, layers)};
+                      .distance = ARENA_NEW(memory, double, layers)};
   if (!face->distance) return OUT_OF_MEMORY(error);
+  face->averaging_rate = averaging_rate_of(domain, b);
+  face->layer_nodes = nodes_of_layer(whole, side);
   for (int layer = 0; layer < layers; layer++)
     face->distance[layer] = fabs(axis_position(whole, side ? whole->nodes - 1 - layer : layer) -
                                  axis_edge(whole, side ? whole->cells : 0)) /
@@ -133,7 +137,7 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
     axis_plan *axis = &plan->axis[a];
     axis->grid = partition_axis(split, axes_of(domain->grid), rank, a);
     axis->kinds = kinds_across(domain, a);
-    axis->averaging_rate = outflow_averaging_rate(domain, domain->grid->length[a]);
+
     TRY(plan_shifts(domain, a, memory, axis, error));
     TRY(quadrature_create(&axis->grid, length, memory, &axis->rule, error));
     TRY(plan_table(domain, a, memory, plan, error));

@@ -99,8 +99,9 @@ node_range view_piece(const flow_view *view, int rank, bool closing) {
   for (int a = 0; a < 3; a++) {
     const grid_axis part = partition_axis(&sub->split, axes_of(sub->domain->grid), rank, a);
     const bool closes = closing && part.periodic && a < sub->plan.dimensions;
-    piece.from[a] = part.first_node;
-    piece.to[a] = min_int(part.first_node + axis_own_nodes(&part) + 1, part.all_nodes + closes);
+    const box_nodes own = axis_box_nodes(&part);
+    piece.from[a] = own.first;
+    piece.to[a] = min_int(own.first + own.to - own.from + 1, sub->domain->grid->nodes[a] + closes);
   }
   return piece;
 }
@@ -115,8 +116,10 @@ icosa_status view_snapshot(const flow_view *view, bool closing, int count, const
   snapshot->block.plan = &sub->plan, snapshot->request.count = count;
   memcpy(snapshot->request.arrays, arrays, (size_t)count * sizeof *arrays);
   node_range nodes = {0};
-  for (int a = 0; a < 3; a++)
+  for (int a = 0; a < 3; a++) {
+    snapshot->request.first[a] = axis_box_nodes(&sub->plan.axis[a].grid).from;
     nodes.to[a] = snapshot->request.extent[a] = piece.to[a] - piece.from[a];
+  }
   TRY(engine->ops->begin_arrays(engine, &snapshot->request, &snapshot->arrays, error));
   if (!snapshot->arrays) return snapshot_take(sub, closing, snapshot, error);
   snapshot->sender = engine;
@@ -142,7 +145,7 @@ icosa_status snapshot_await(flow_snapshot *snapshot, icosa_error *error) {
 
 void snapshot_write(const flow_snapshot *snapshot, int index, FILE *file) {
   enum { BATCH = 1024 };
-  const int *extent = snapshot->request.extent;
+  const int *corner = snapshot->request.first, *extent = snapshot->request.extent;
   const node_array *array = &snapshot->request.arrays[index];
   const size_t size = plan_value_size(snapshot->block.plan),
                nodes = (size_t)extent[0] * (size_t)extent[1] * (size_t)extent[2];
@@ -160,8 +163,9 @@ void snapshot_write(const flow_snapshot *snapshot, int index, FILE *file) {
   const node_range batches = {{0}, {divide_up(extent[0], BATCH), extent[1], extent[2]}};
   FOR_EACH_NODE (batch, batches) {
     const int first = batch[0] * BATCH, count = min_int(BATCH, extent[0] - first);
-    block_along_row(&snapshot->block, (int[]){first, batch[1], batch[2]}, count, array->first,
-                    array->components, &values);
+    block_along_row(&snapshot->block,
+                    (int[]){corner[0] + first, corner[1] + batch[1], corner[2] + batch[2]}, count,
+                    array->first, array->components, &values);
     if (fwrite(&values, size * (size_t)array->components, (size_t)count, file) != (size_t)count)
       return;
   }

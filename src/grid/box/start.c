@@ -2,13 +2,34 @@
 #include "base/error.h"
 #include "grid/box/evaluate.h"
 #include "grid/initial_limiter.h"
+#include "problem/boundaries.h"
 #include "problem/states.h"
+
+/* The layer of a far field starts in its state. Any other continues the flow on its side. */
+static icosa_status take_far_state(const evaluated_node *node, icosa_state *state,
+                                   icosa_error *error) {
+  const flow_domain *domain = node->sub->domain;
+  FOR_EACH_BOUNDARY (b, domain) {
+    const grid_axis *axis = &node->sub->plan.axis[b->axis].grid;
+    const int index = axis->first_node + node->index[b->axis];
+    if ((b->side ? axis->all_nodes - 1 - index : index) >=
+        axis->layer_cells[b->side] * axis->cell.stride)
+      continue;
+    const boundary_point point = boundary_point_at(domain, b, node->position);
+    const boundary_condition *c;
+    TRY(condition_at(&point, &c, error));
+    if (c->type == ICOSA_FAR_FIELD)
+      return flow_state_at(domain, &c->state, b->state_key, node->position, 0, state, error);
+  }
+  return ICOSA_OK;
+}
 
 static icosa_status initial_moments(const evaluated_node *node, double *fields,
                                     icosa_error *error) {
   icosa_state state;
   double moments[STATE_MOMENTS];
   TRY(initial_state_at(node->sub->domain, node->position, &state, error));
+  if (node->sub->plan.has_layers) TRY(take_far_state(node, &state, error));
   state_to_moments(node->sub->domain, &state, false, moments);
   for (int field = 0; field < STATE_MOMENTS; field++)
     fields[field] = moments[field];

@@ -23,13 +23,17 @@ static icosa_status box_create(const flow_domain *domain, const backend_kind *ki
   sub->head.engine = sub->engine;
   TRY(halo_create(sub, error));
   TRY(immerse_bodies(sub, error));
+  TRY(faces_create(sub, error));
+  if (sub->plan.bodies_change) {
+    TRY(describe_motion(sub, error));
+    TRY(queue_poses_from(sub, 0, &(int64_t){0}, error));
+  }
   TRY(forcing_update(sub, 0, true, error));
   TRY(write_initial_flow(sub, error));
   if (sub->plan.subgrid) TRY(box_update_subgrid(&sub->head, error));
   if (domain->problem.scheme.consistent_start) TRY(add_initial_fluxes(sub, error));
-  TRY(faces_create(sub, error));
-  sub->head.sizes =
-      (subdomain_sizes){sub->bodies.fluid_share, sub->memory.bytes, sub->halo.bytes_sent};
+  TRY(layers_start(sub, error));
+  sub->head.sizes = (subdomain_sizes){sub->memory.bytes, sub->halo.bytes_sent};
   return ICOSA_OK;
 }
 
@@ -46,6 +50,8 @@ static icosa_status box_prepare(subdomain *head, int64_t first_step, int64_t *st
   box_subdomain *sub = box_of(head);
   backend *engine = sub->engine;
   const bool forcing = forcing_changes(sub->domain), queues = forcing && engine->works_ahead;
+  TRY(layers_prepare(sub, first_step, steps, error));
+  if (sub->plan.bodies_change) TRY(queue_poses_from(sub, first_step, steps, error));
   if (sub->plan.time_levels == 1 && !forcing) return ICOSA_OK;
   if (queues)
     TRY(forcing_evaluate_ahead(sub, first_step + 1, steps, error));
@@ -61,6 +67,7 @@ static icosa_status box_prepare(subdomain *head, int64_t first_step, int64_t *st
 
 static icosa_status box_set_step(subdomain *head, int64_t step, icosa_error *error) {
   box_subdomain *sub = box_of(head);
+  if (sub->plan.bodies_change) TRY(queue_poses_from(sub, step, &(int64_t){0}, error));
   return forcing_update(sub, step, false, error);
 }
 

@@ -5,18 +5,25 @@
 #include "grid/box/box.h"
 #include "grid/box/partition.h"
 #include "grid/kinds.h"
+#include "problem/motion.h"
+
+/* What a layer is tuned to, in lattice units: the means over its side of the velocity along its
+ * axis, of the speed and of the speed of sound; and the pressure that the flow gains on its way
+ * through. */
+enum { STREAM_DRIFT, STREAM_SPEED, STREAM_SOUND, STREAM_GAIN, STREAM_MEANS };
 
 /* The host's copy of a face's fields, and the condition that holds at each of its nodes. */
 typedef struct {
   void *values;
   const boundary_condition **conditions;
+  double *solid; /* the solid fraction of the fixed bodies at each, if there are any */
+  double stream[STREAM_MEANS];
 } face_copy;
 
 typedef struct {
-  node_range *reach; /* for each body, the range of this rank's own nodes that it acts on */
-  double *volumes;   /* of each body, over all ranks */
-  uint8_t *owners;   /* each node's body, if there are several */
-  double fluid_share;
+  node_range *reach; /* for each fixed body, the range of this rank's nodes that it acts on */
+  bounds *extents; /* for each body that moves, that of its skin about its pivot, before it does */
+  motion_request motion;
 } immersed_bodies;
 
 /* The forces and sponge states of the steps to come. */
@@ -73,11 +80,19 @@ icosa_status plan_create(const flow_domain *domain, const partition *split, int 
 /* halo.c: connects the back end to the neighbouring ranks. */
 icosa_status halo_create(box_subdomain *sub, icosa_error *error);
 
-/* immersion.c: sends the bodies' fields to the back end, and fills `bodies`. */
+/* immersion.c: sends the fixed bodies' fields to the back end, and finds their reach. */
 icosa_status immerse_bodies(box_subdomain *sub, icosa_error *error);
-int body_of_node(const box_subdomain *sub,
-                 const int node[3]); /* of a node in a body or its surface */
-vector place_of_node(const box_subdomain *sub, const int node[3], double *volume);
+
+/* distance_fields.c: fills the bodies' `extents`, and all of their `motion` but the poses. */
+icosa_status describe_motion(box_subdomain *sub, icosa_error *error);
+double motion_values(const flow_domain *domain); /* about how many that takes */
+
+/* poses.c: queues the poses of the steps from `first_step` on, and may lower their number. With 0
+ * steps, it places the bodies as they are at that step. */
+icosa_status queue_poses_from(box_subdomain *sub, int64_t first_step, int64_t *steps,
+                              icosa_error *error);
+node_range reach_of_body(const box_subdomain *sub, int body,
+                         const body_pose *pose); /* in the box */
 
 /* forcing.c: forces and sponge states that are functions go into the nodes' fields. */
 /* Sets them for the collision that ends at `step`; without `all`, only those that change with time.
@@ -92,6 +107,20 @@ double forcing_values_ahead(const flow_domain *domain); /* the size of that, ove
 /* faces.c: the boundaries' values. The steps must not pass a multiple of the plan's time levels. */
 icosa_status faces_create(box_subdomain *sub, icosa_error *error);
 icosa_status faces_prepare(box_subdomain *sub, int64_t first, int steps, icosa_error *error);
+
+/* layers.c: the absorbing layers. */
+int nodes_of_layer(const grid_axis *whole, int side);
+bool ends_duct(const flow_domain *domain, const domain_boundary *b);
+double averaging_rate_of(const flow_domain *domain, const domain_boundary *b);
+icosa_status layer_create(box_subdomain *sub, int axis, int side, icosa_error *error);
+icosa_status layer_tune(box_subdomain *sub, int axis, int side,
+                        icosa_error *error); /* to `stream` */
+
+/* layer_streams.c: sets each face's `stream` from the initial flow. From then on an outflow's
+ * follows the flow, for which the second call may lower `*steps`. */
+icosa_status layers_start(box_subdomain *sub, icosa_error *error);
+icosa_status layers_prepare(box_subdomain *sub, int64_t first_step, int64_t *steps,
+                            icosa_error *error);
 
 /* start.c */
 icosa_status write_initial_flow(box_subdomain *sub, icosa_error *error);

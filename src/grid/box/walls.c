@@ -15,7 +15,8 @@ typedef struct {
   double *is_wall;    /* 1 or 0 for each of those */
 } wall_sample;
 
-static void sample_node(const wall_sample *s, const int node[3], wall_point *row) {
+/* Returns the solid fraction. */
+static double sample_node(const wall_sample *s, const int node[3], wall_point *row) {
   const box_subdomain *sub = s->sub;
   const flow_domain *domain = sub->domain;
   const node_range *cells = &s->block.nodes;
@@ -44,6 +45,7 @@ static void sample_node(const wall_sample *s, const int node[3], wall_point *row
   row->heat_flux = sub->plan.compressible
                        ? total.conductivity * unit->temperature * outwards[MOMENT_TEMPERATURE]
                        : 0;
+  return fmax(0, fmin(1, value[MOMENT_SOLID]));
 }
 
 /* With interpolation, the first node of a periodic axis stands for both of its ends. */
@@ -62,16 +64,17 @@ static void add_node(wall_sample *s, const int node[3]) {
           ->type != ICOSA_WALL)
     return;
   wall_point row[1];
-  double *x = row->position, arm[3], force[3], area = 1;
+  double *x = row->position, arm[3], force[3];
   int whole[3];
-  sample_node(s, node, row);
+  const double solid = sample_node(s, node, row);
+  double area = 1 - solid; /* the rest lies under a body */
   for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &axes_of(sub->domain->grid)[a];
     whole[a] = sub->plan.axis[a].grid.first_node + node[a];
-    x[a] =
-        a == s->axis ? axis_edge(axis, s->side ? axis->cells : 0) : axis_position(axis, whole[a]);
+    x[a] = a == s->axis ? axis_side(axis, s->side) : axis_position(axis, whole[a]);
     arm[a] = a == s->axis ? x[a] : lever_arm(axis, whole[a]);
-    if (a != s->axis) area *= axis_node_share(axis, whole[a]) * axis_length(axis);
+    if (a != s->axis) area *= axis_node_length(axis, whole[a]);
+    whole[a] -= axis->layer_cells[0] * axis->cell.stride;
     force[a] = a == s->axis ? (s->side ? 1 : -1) * row->pressure : row->shear_stress[a];
   }
   for (int a = 0; a < 3; a++) {
@@ -82,20 +85,22 @@ static void add_node(wall_sample *s, const int node[3]) {
   s->loads.heat_flow += area * row->heat_flux;
   const int64_t index =
       whole[shape.along] + (int64_t)whole[shape.across] * sub->domain->grid->nodes[shape.along];
-  if (s->points) s->points[index] = *row, s->is_wall[index] = 1;
+  if (s->points) s->points[index] = *row, s->is_wall[index] = solid <= 0.5;
 }
 
 static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *error) {
   box_subdomain *sub = s->sub;
   const int a = s->axis;
   const grid_axis *whole = &axes_of(sub->domain->grid)[a];
-  s->at_side = locate(sub, a, axis_edge(whole, s->side ? whole->cells : 0));
+  s->at_side = locate(sub, a, axis_side(whole, s->side));
   if (!s->at_side.ours) return ICOSA_OK;
   node_range cells = plan_range(&sub->plan), own = {{0}, {0}};
   range_take_cell(&sub->plan.axis[a].grid, a, s->at_side.cell, &cells);
   TRY(block_read(sub->engine, cells, memory, &s->block, error));
-  for (int b = 0; b < 3; b++)
-    own.to[b] = b == a ? 1 : axis_own_nodes(&sub->plan.axis[b].grid);
+  for (int b = 0; b < 3; b++) {
+    const box_nodes nodes = axis_box_nodes(&sub->plan.axis[b].grid);
+    own.from[b] = b == a ? 0 : nodes.from, own.to[b] = b == a ? 1 : nodes.to;
+  }
   FOR_EACH_NODE (node, own)
     add_node(s, node);
   return ICOSA_OK;

@@ -32,8 +32,9 @@ static void read_nodes(const flow_block *block, const point_request *batch, cons
                    (int)(i / all.to[0] / all.to[1])};
     bool ours = true;
     for (int a = 0; a < 3; a++) {
-      node[a] += first[a] - block->axes[a].first_node;
-      ours &= node[a] >= 0 && node[a] < axis_own_nodes(&block->axes[a]);
+      const box_nodes own = axis_box_nodes(&block->axes[a]);
+      node[a] += first[a] - own.first + own.from;
+      ours &= node[a] >= own.from && node[a] < own.to;
     }
     double found[ICOSA_QUANTITIES] = {0};
     if (ours) block_at_node(block, node, gradients, found);

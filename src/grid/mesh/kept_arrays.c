@@ -26,7 +26,11 @@ kept_array mesh_array(const subdomain *head, kept_kind kind, int boundary) {
                            {nodes, 1, on_end ? 1 : sub->z.nodes},
                            nodes,
                            plan->precision == ICOSA_SINGLE};
-  return (kept_array){kind, boundary, part, !on_end || sub->mesh.layout.has_end[b->side]};
+  return (kept_array){kind,
+                      boundary,
+                      part,
+                      !on_end || sub->mesh.layout.has_end[b->side],
+                      {NO_AXIS, NO_AXIS, NO_AXIS}};
 }
 
 /* An array is some cells or edges, each with its layers of a few nodes. */

@@ -49,8 +49,7 @@ static icosa_status choose_rule(const flow_domain *domain, const boundary_point 
   face_kind kind = rule_of(domain, p->condition);
   bool supersonic = false;
   if (kind == FACE_INFLOW) TRY(is_supersonic(domain, p->condition, at, &supersonic, error));
-  if (kind == FACE_FREE_STREAM || supersonic) kind = FACE_FAR_FIELD;
-  if (kind == FACE_OUTFLOW_AT_PRESSURE) kind = FACE_OUTFLOW;
+  if (supersonic) kind = FACE_FAR_FIELD;
   p->rule = (int)kind | (p->condition->slip ? RULE_SLIPS : 0);
   if (kind == FACE_SYMMETRY && !mirrors) p->rule = FACE_WALL | RULE_SLIPS;
   if (p->rule == FACE_SYMMETRY || p->rule == FACE_WALL ||
@@ -150,11 +149,12 @@ static void put_at(const mesh_subdomain *sub, const patch *p, int node, int firs
 /* The values are those of the middle of the step. */
 static icosa_status give_values(const mesh_subdomain *sub, const patch *p, int64_t step,
                                 icosa_error *error) {
+  const double time =
+      condition_changes(p->condition) ? ((double)step + 0.5) * sub->domain->unit.time : 0;
   for (int node = 0; node < p->nodes; node++) {
     const boundary_point at = patch_point(sub, p, node, &(double){0});
     double given[GIVEN_FIELDS];
-    TRY(boundary_given_at(sub->domain, p->condition, &at,
-                          ((double)step + 0.5) * sub->domain->unit.time, given, error));
+    TRY(boundary_given_at(sub->domain, p->condition, &at, time, given, error));
     if (p->condition->type == ICOSA_SYMMETRY) given[GIVEN_HEAT_FLUX] = 0;
     put_at(sub, p, node, first_given(&sub->mesh.layout, step), given, STATE_MOMENTS);
   }

@@ -64,7 +64,7 @@ static icosa_status create(const flow_domain *domain, const backend_kind *kind,
   mesh_subdomain *sub = heap_new(sizeof *sub);
   *created = (subdomain *)sub;
   if (!sub) return OUT_OF_MEMORY(error);
-  sub->head = (subdomain){&mesh_subdomain_ops, .plan = &sub->plan, .sizes.fluid_share = 1};
+  sub->head = (subdomain){&mesh_subdomain_ops, .plan = &sub->plan};
   sub->domain = domain, sub->grid = mesh_grid_of(domain->grid),
   sub->plan.threads = options->threads;
   TRY(plan_mesh(sub, kind->mesh_lanes(options->precision, options->path), error));

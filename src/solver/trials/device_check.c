@@ -5,6 +5,7 @@
 #include "base/trace.h"
 #include "parallel/ranks.h"
 #include "problem/boundaries.h"
+#include "problem/motion.h"
 
 #include <math.h>
 
@@ -20,6 +21,14 @@ static trial_term term_for(bool present, bool varies) {
   return varies ? TRIAL_VARYING : present ? TRIAL_CONSTANT : TRIAL_ABSENT;
 }
 
+static trial_bodies bodies_like(const icosa_problem *problem) {
+  bool changes = false, slips = false;
+  for (const icosa_body *b = problem->bodies; b < problem->bodies + problem->body_count; b++)
+    changes |= body_changes(b), slips |= b->slip;
+  if (slips || (changes && problem->body_count > 1)) return TRIAL_MOVING_BOX;
+  return changes ? TRIAL_MOVING_BALL : min_int(problem->body_count, TRIAL_TWO_BODIES);
+}
+
 trial trial_like(const flow_domain *domain) {
   const icosa_problem *problem = &domain->problem;
   const bool on_lattice = problem->time.on_lattice;
@@ -30,8 +39,9 @@ trial trial_like(const flow_domain *domain) {
              .monatomic = problem->fluid.gamma > 1 + 1.95 / domain->set.dimensions,
              .sides = TRIAL_MIXED,
              .law = problem->fluid.viscosity_law,
-             .bodies = min_int(problem->body_count, TRIAL_TWO_BODIES),
+             .bodies = bodies_like(problem),
              .scheme = problem->scheme,
+             .layer = domain->derived.layer_nodes > 0,
              .steps = STEPS,
              .mesh = domain->grid->mesh,
              .may_diverge = true};

@@ -82,7 +82,7 @@ trial random_trial(uint64_t seed) {
   t.monatomic = one_in(&seed, 6);
   t.law = below(&seed, 3);
   t.stretched = !on_lattice && one_in(&seed, 3);
-  t.bodies = !on_lattice && one_in(&seed, 4) ? TRIAL_BALL + below(&seed, 2) : TRIAL_NO_BODY;
+  t.bodies = !on_lattice && one_in(&seed, 4) ? TRIAL_BALL + below(&seed, 4) : TRIAL_NO_BODY;
   t.mix.force = one_in(&seed, 3) ? TRIAL_CONSTANT + below(&seed, 2) : TRIAL_ABSENT;
   t.mix.sponge = one_in(&seed, 5) ? TRIAL_CONSTANT + below(&seed, 2) : TRIAL_ABSENT;
   pick_scheme(&seed, &t);
@@ -96,5 +96,6 @@ trial random_trial(uint64_t seed) {
   t.mesh = !t.bodies && t.scheme.streaming != ICOSA_INTERPOLATION && !has_frame(&t.scheme) &&
            t.order <= MAX_MESH_ORDER && one_in(&seed, 2);
   t.slips = t.mesh && one_in(&seed, 2);
+  t.layer = below(&seed, set.dimensions == 2 ? 4 : 2);
   return t;
 }

@@ -6,6 +6,7 @@
 #include "kernels/physics/averages.h"
 #include "parallel/ranks.h"
 #include "problem/automatic.h"
+#include "problem/layers.h"
 #include "solver/backends.h"
 #include "solver/private.h"
 #include "solver/trials/trial_mesh.h"
@@ -80,7 +81,6 @@ static icosa_status compare_statistics(icosa_solver *const pair[2], double weigh
 /* With the central collision in 3-D, the GPU's graphs leave out a call's first and last step. */
 static int steps_of(const trial *t) {
   if (t->steps) return t->steps;
-  if (t->sides == TRIAL_STREAM) return 14;
   return t->cells[2] && t->scheme.collision == ICOSA_CENTRAL ? 5 : 4;
 }
 
@@ -142,7 +142,7 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
     text_append(rules, sizeof rules, " %x%s", t->mix.kinds[i / 2][i % 2],
                 t->mix.changing[i / 2][i % 2] ? "t" : "");
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
            solver->plan->set.name, t->compressible ? "compressible" : "isothermal", t->order,
            d->nodes[0], d->nodes[1], d->nodes[2],
            !t->mesh   ? ""
@@ -151,8 +151,12 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
            t->cfl == 0    ? ", on-lattice"
            : t->stretched ? ", stretched"
                           : "",
-           sides[t->sides], rules, t->mix.force ? ", force" : "", t->mix.sponge ? ", sponge" : "",
-           t->bodies ? ", bodies" : "", t->rough ? ", jump" : "", steps_of(t), d->cfl,
+           sides[t->sides], rules, d->layer_nodes ? ", layers" : "", t->mix.force ? ", force" : "",
+           t->mix.sponge ? ", sponge" : "",
+           t->bodies > TRIAL_TWO_BODIES ? ", moving bodies"
+           : t->bodies                  ? ", bodies"
+                                        : "",
+           t->rough ? ", jump" : "", steps_of(t), d->cfl,
            icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
 }
 
@@ -164,6 +168,7 @@ static icosa_status create_unreviewed(const icosa_problem *problem, const icosa_
   icosa_status status = resolve_options(given, &options, error);
   if (status == ICOSA_OK) status = domain_create(problem, options.precision, &domain, error);
   if (status == ICOSA_OK) status = apply_given_scheme(&domain, &domain.given, error);
+  if (status == ICOSA_OK) status = choose_layers(&domain, NULL, NULL, error);
   if (status == ICOSA_OK) status = subdomain_estimate(&domain, NULL, &options, error);
   status = icosa_ranks_agree(status, error);
   if (status == ICOSA_OK) status = solver_create_on(&domain, &options, solver, error);

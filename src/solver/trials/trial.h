@@ -14,15 +14,17 @@ typedef enum {
   TRIAL_MIRRORED,
   TRIAL_DRIVEN,  /* pressures, walls, a force and a sponge that vary in place and time */
   TRIAL_PATCHED, /* several conditions on one boundary */
-  TRIAL_STREAM,  /* boundaries that store a wave, for as many steps as that takes to fade in */
+  TRIAL_STREAM,  /* far fields, and an outflow beside one of them */
   TRIAL_TUBE,    /* open along x alone */
   TRIAL_MIXED    /* as the trial's `mix` says */
 } trial_sides;
 
 typedef enum {
   TRIAL_NO_BODY,
-  TRIAL_BALL,      /* at rest and adiabatic, in a tenth of the box */
-  TRIAL_TWO_BODIES /* a spinning, heated ball, and a turned box that crosses a boundary */
+  TRIAL_BALL,        /* at rest and adiabatic, in a tenth of the box */
+  TRIAL_TWO_BODIES,  /* a spinning, heated ball, and a turned box that crosses a boundary */
+  TRIAL_MOVING_BALL, /* the first, as it moves and turns */
+  TRIAL_MOVING_BOX /* the two: the box moves and lets the fluid slip, and the ball's spin changes */
 } trial_bodies;
 
 typedef enum { TRIAL_ABSENT, TRIAL_CONSTANT, TRIAL_VARYING } trial_term;
@@ -47,6 +49,7 @@ typedef struct {
   uint64_t pauses;     /* bit n: the flow is read out after step n + 1 */
   double nudge;        /* the size of noise on the density of the back end under test */
   trial_mix mix;
+  int layer; /* the cells of the absorbing layers, on each side that can have one */
   int steps; /* by default four or a few more */
   bool no_graphs;
   bool mesh;        /* x and y are a warped mesh, which has triangles if it is `stretched` */

@@ -141,12 +141,9 @@ static icosa_boundary boundary_of_kind(const icosa_problem *problem, face_kind k
                              .pressure_formula = number,
                              .temperature = heat},
       [FACE_INFLOW] = {.type = ICOSA_INFLOW, .state = flow},
-      [FACE_OUTFLOW] = {.type = ICOSA_OUTFLOW},
-      [FACE_OUTFLOW_AT_PRESSURE] = {.type = ICOSA_OUTFLOW, .pressure_formula = number},
+      [FACE_OUTFLOW] = {.type = ICOSA_OUTFLOW, .pressure_formula = number},
       [FACE_EXTRAPOLATE] = {.type = ICOSA_EXTRAPOLATE},
-      [FACE_FAR_FIELD] = {.type = ICOSA_FAR_FIELD, .state = flow},
-      [FACE_FREE_STREAM] = {.type = ICOSA_FAR_FIELD,
-                            .state.uniform = {1.2, {0.15, -0.05}, .temperature = heat}}};
+      [FACE_FAR_FIELD] = {.type = ICOSA_FAR_FIELD, .state = flow}};
   return of_kind[kind];
 }
 
@@ -231,20 +228,52 @@ static void describe_sides(const trial *t, trial_problem *described) {
   }
 }
 
+static bool can_absorb(const icosa_boundary *b) {
+  const bool is_steady = (!b->state.function || b->state.steady) &&
+                         (!b->pressure_formula.function || b->pressure_formula.steady);
+  return is_steady && (b->type == ICOSA_OUTFLOW || b->type == ICOSA_FAR_FIELD) &&
+         (!b->next || can_absorb(b->next));
+}
+
+static icosa_status swaying(void *context, const double x[3], double time, double value[3],
+                            icosa_error *error) {
+  (void)context, (void)x, (void)error;
+  value[0] = 0.11 * time, value[1] = 0.07 * sin(time);
+  return ICOSA_OK;
+}
+
+/* About z, by the factor that the context points to. */
+static icosa_status turning(void *context, const double x[3], double time, double value[3],
+                            icosa_error *error) {
+  (void)x, (void)error;
+  value[2] = *(const double *)context * sin(time + 1);
+  return ICOSA_OK;
+}
+
 static void describe_bodies(const trial *t, trial_problem *described) {
   const bool spatial = t->cells[2];
   const double share = 0.1,
                radius = 2 * M_PI * (spatial ? cbrt(0.75 * share / M_PI) : sqrt(share / M_PI));
   icosa_body *ball = described->bodies;
   *ball = (icosa_body){.name = "ball", .center = {3, 3.3, spatial ? 2.9 : 0}, .radius = radius};
-  described->problem.bodies = ball, described->problem.body_count = (int)t->bodies;
-  if (t->bodies != TRIAL_TWO_BODIES) return;
+  described->problem.bodies = ball,
+  described->problem.body_count = t->bodies ? 2 - (int)t->bodies % 2 : 0;
+  static const double degrees = 2, rate = 0.05;
+  const icosa_formula sway = {.function = swaying},
+                      turn = {.function = turning, .context = (void *)&degrees};
+  if (t->bodies == TRIAL_MOVING_BALL) ball->motion_translate = sway, ball->motion_rotate = turn;
+  if (described->problem.body_count < 2) return;
   ball->spin[2] = 0.05, ball->temperature = t->compressible ? 1.1 : 0;
   described->bodies[1] = (icosa_body){.name = "box",
                                       .shape = ICOSA_BOX,
                                       .from = {-1, 0.5},
                                       .to = {1.5, 2, spatial ? 3 : 0},
                                       .rotate[2] = 10};
+  if (t->bodies == TRIAL_TWO_BODIES) return;
+  icosa_body *box = ball + 1;
+  ball->spin_formula = (icosa_formula){.function = turning, .context = (void *)&rate};
+  box->motion_translate = sway, box->motion_rotate = turn, box->slip = true;
+  box->heat_flux = t->compressible ? 1e-3 : 0;
 }
 
 void trial_describe(const trial *t, trial_problem *described) {
@@ -275,6 +304,9 @@ void trial_describe(const trial *t, trial_problem *described) {
           length * i / t->cells[a] + (0.6 - 0.15 * a) * sin(2 * M_PI * i / t->cells[a]);
   }
   describe_sides(t, described);
+  for (int i = 0; i < 6 && !t->mesh; i++)
+    if (can_absorb(&problem->boundaries[i / 2][i % 2]))
+      problem->boundaries[i / 2][i % 2].layer = t->layer;
   describe_bodies(t, described);
   if (t->mesh) describe_mesh(t, described);
 }

@@ -63,9 +63,10 @@ static icosa_status compare_arrays(comparison *c, flow_snapshot **taken, icosa_e
   flow_snapshot *snapshot = *taken;
   TRY(snapshot_take(box_of(c->solver->sub), closing, snapshot, error));
   TRY(snapshot_await(snapshot, error));
-  node_range piece = view_piece(&view, icosa_rank(), closing);
+  node_range piece;
   for (int a = 0; a < 3; a++)
-    piece.to[a] -= piece.from[a], piece.from[a] = 0;
+    piece.from[a] = snapshot->request.first[a],
+    piece.to[a] = piece.from[a] + snapshot->request.extent[a];
   int64_t index = 0;
   for (const node_array *array = arrays; array < arrays + count; array++)
     FOR_EACH_NODE (node, piece) {

@@ -8,4 +8,5 @@ return {
   time = { steps = param("steps", 40000) },
   boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow" }, y_min = wall, y_max = wall },
   initial = profile,
+  output = { probes = { { name = "exit", from = { 4, 0.5 }, to = { 5, 0.5 }, points = 2, every = 1 } } },
 }

@@ -1,0 +1,46 @@
+/* The absorbing layers, with a thread for each node. */
+#pragma once
+
+#include "kernels/physics/layer.h"
+#include "nodes.cuh"
+
+struct layer_arguments {
+  layer_node first; /* the layer's first node */
+  int extent[3];
+  int stored_stride[3];
+};
+
+struct layer_list {
+  device_grid grid;
+  layer_arguments layers[6]; /* by blockIdx.y */
+};
+
+/* A layer along x has short rows, so the threads are counted through the rows. */
+INLINE bool find_layer_node(const layer_list &job, layer_node *at) {
+  const layer_arguments &layer = job.layers[blockIdx.y];
+  int index[3];
+  unflatten(blockIdx.x * blockDim.x + threadIdx.x, layer.extent[0], layer.extent[1], index);
+  if (index[2] >= layer.extent[2]) return false;
+  const int offset = offset_of(&job.grid, index[0], index[1], index[2]);
+  *at = layer.first;
+  at->index = at->axis == 0 ? index[0] : at->axis == 1 ? index[1] : index[2];
+  at->populations.first += offset, at->fields.first += offset, at->table += at->index;
+  at->stored.first +=
+      index[0] + index[1] * layer.stored_stride[1] + index[2] * layer.stored_stride[2];
+  return true;
+}
+
+template <int DIMENSIONS, bool COMPRESSIBLE>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    find_layer_fluxes(const __grid_constant__ layer_list job) {
+  layer_node at;
+  if (find_layer_node(job, &at))
+    find_mean_flux(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
+}
+
+template <int DIMENSIONS, bool COMPRESSIBLE>
+static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
+    absorb_in_layers(const __grid_constant__ layer_list job) {
+  layer_node at;
+  if (find_layer_node(job, &at)) absorb(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
+}

@@ -1,0 +1,3 @@
+#define KERNELS_SINGLE
+#define PLACE_BODIES place_bodies_single
+#include "backend/host_placing.h"
