@@ -84,3 +84,8 @@ foreach(precision double single)
   list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_${precision}>)
 endforeach()
 target_compile_definitions(cuda_single PRIVATE KERNELS_SINGLE)
+
+add_library(cuda_half OBJECT src/backend/cuda/variant.cu)
+target_link_libraries(cuda_half PRIVATE icosa_flags)
+target_compile_definitions(cuda_half PRIVATE CUDA_VARIANT=cuda_create_half KERNELS_SINGLE KERNELS_HALF)
+list(APPEND icosa_objects $<TARGET_OBJECTS:cuda_half>)

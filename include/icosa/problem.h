@@ -48,6 +48,12 @@ typedef struct {
   double from, to;
   int cells;           /* 0 on the z axis of a 2-D grid */
   const double *edges; /* cells + 1 increasing positions, in place of `from` and `to` */
+  /* In place of `cells`, to which it is rounded. With `edges`, the cells then follow the spacing of
+   * those. */
+  int nodes;
+  /* If fine[0] < fine[1], `cells` or `nodes` cover that part alone. Beyond it, each cell is up to
+   * `growth` times as wide as the one before; by default 1.15. */
+  double fine[2], growth;
 } icosa_axis;
 
 typedef enum { ICOSA_CONSTANT_VISCOSITY, ICOSA_SUTHERLAND, ICOSA_POWER_LAW } icosa_viscosity_law;
@@ -64,6 +70,8 @@ typedef struct {
   double at_temperature;         /* the temperature at which dynamic_viscosity holds; by default the
                                     reference one */
   double sutherland_temperature; /* S itself, in place of `law_parameter` */
+  bool has_bulk_viscosity;       /* without it, the gas has 5/3 - gamma */
+  double bulk_viscosity;         /* over the dynamic viscosity */
 } icosa_fluid;
 
 /* Give either `stop` or `steps`, and at most one of `step`, `cfl` and `on_lattice`. A manual scheme
@@ -74,6 +82,9 @@ typedef struct {
   bool on_lattice;
   double stop;
   int64_t steps;
+  /* icosa_run ends earlier once it estimates the velocity to be within this share of its largest
+   * value of the steady flow. */
+  double steady;
 } icosa_time;
 
 typedef enum {
@@ -224,9 +235,28 @@ typedef struct {
   uint64_t seed;
 } icosa_turbulence;
 
+/* Has Gmsh mesh the box around its 2-D bodies, which become walls. */
 typedef struct {
-  const char *velocity_set; /* as for icosa_set_load */
-  int order;
+  bool fitted;
+  double size; /* the length of the cells along the surfaces; picked if it is 0 */
+} icosa_fitting;
+
+/* The scales of the coefficients. A speed of 0 leaves those out. */
+typedef struct {
+  double density, speed, length;
+  double area; /* by default the length, times the box's depth in 3-D if z is periodic, and else its
+                  square */
+  double pressure;    /* by default that of the stream: of a far field or an inflow, or else of the
+                         initial flow */
+  double temperature; /* the same */
+  double center[3];   /* of the moment; by default each body's pivot, and the origin for a wall */
+  bool has_center;
+  double direction[3]; /* of the stream; by default x */
+} icosa_reference;
+
+typedef struct {
+  const char *velocity_set; /* as for icosa_set_load; NULL has icosa pick it */
+  int order;                /* 0 has icosa pick it; the axes of a box then need `nodes` */
   icosa_axis axes[3];
   icosa_fluid fluid;
   icosa_time time;
@@ -246,6 +276,9 @@ typedef struct {
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
   icosa_turbulence turbulence; /* added to the initial velocity */
   icosa_mesh mesh;
+  icosa_fitting fitting;
+  double coarsening; /* makes the cells about this many times as wide; default 1 */
+  icosa_reference reference;
 } icosa_problem;
 
 #endif

@@ -61,7 +61,7 @@ typedef struct {
   const char *name, *source;
   int override_count;
   const char *const *overrides;
-  bool ran_in_single; /* the case is the record of a run in single precision */
+  bool ran_in_single, ran_in_half; /* the case is the record of a run in that precision */
 } icosa_setup;
 
 /* A body as it lies in the grid. The size of a distance function is known only within the box. */
@@ -94,6 +94,8 @@ typedef struct {
   const icosa_review *review;
   double mass_restored; /* the share of a closed domain's mass that has been put back */
   bool saved;           /* the folder's checkpoint is of this step */
+  double steady_error;  /* as in icosa_diagnostics */
+  bool is_steady;       /* the run has ended because that is below `time.steady` */
 } icosa_progress;
 
 typedef struct {

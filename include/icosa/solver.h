@@ -10,7 +10,9 @@
 enum { ICOSA_MAX_THREADS = 1024 };
 
 typedef enum { ICOSA_AUTO, ICOSA_CPU, ICOSA_CUDA, ICOSA_REFERENCE } icosa_backend;
-typedef enum { ICOSA_DOUBLE, ICOSA_SINGLE } icosa_precision;
+/* Half precision needs a GPU. It stores the populations in 16 bits, and computes in single
+ * precision. */
+typedef enum { ICOSA_DOUBLE, ICOSA_SINGLE, ICOSA_HALF } icosa_precision;
 
 /* docs/schemes.md says when each is given. */
 typedef enum {
@@ -33,7 +35,9 @@ typedef enum {
   ICOSA_WARN_MASS_FLUX,
   ICOSA_WARN_UNDERSHOOT,
   /* Before the first step, on a mesh. */
-  ICOSA_WARN_MESH
+  ICOSA_WARN_MESH,
+  /* At the end of a run. */
+  ICOSA_WARN_NOT_STEADY
 } icosa_warning_code;
 
 /* Called on every rank, by the thread that has called icosa. `text` is valid until the function
@@ -86,6 +90,7 @@ typedef struct {
   double noise; /* the rms velocity in the cells' highest polynomials */
   double subgrid_viscosity, subgrid_dissipation;
   double mass_restored; /* the share of a closed domain's mass that has been put back */
+  double steady_error;  /* in a run with `time.steady`: its last estimate, or 1 while it has none */
 } icosa_diagnostics;
 
 /* The numbers that follow from a problem. */
@@ -110,6 +115,7 @@ typedef struct {
   /* The absorbing layers beyond the sides of a box. `nodes` and `node_count` leave them out. */
   int layer_cells[3][2];
   int64_t layer_nodes;
+  int order;
 } icosa_derived;
 
 typedef struct {
@@ -170,7 +176,8 @@ ICOSA_API void icosa_solver_positions(const icosa_solver *solver, int axis, icos
                                       double *positions);
 
 /* Gives the nodes that a solver of this problem will have along an axis, so that initial arrays can
- * be made on them. Call it with `positions` NULL for the count alone. */
+ * be made on them. An order that is left out is taken as for a smooth flow. Call it with
+ * `positions` NULL for the count alone. */
 ICOSA_API icosa_status icosa_problem_positions(const icosa_problem *problem, int axis, int *count,
                                                double *positions, icosa_error *error);
 

@@ -18,6 +18,9 @@ typedef struct {
   icosa_scheme scheme;
   bool with_body;   /* a ball that fills a tenth of the box */
   const char *mesh; /* a file, whose edges all become walls; `nodes` are then along z, default 64 */
+  /* The machine's peaks, from an earlier result with the same back end and threads. Those that are
+   * 0 are measured. The second differs between double and single precision. */
+  double bandwidth_gbs, peak_gops;
 } icosa_bench_options;
 
 typedef struct {
@@ -35,6 +38,10 @@ typedef struct {
 /* Checks the code path against the reference back end on a small grid, then times it. */
 ICOSA_API icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result *result,
                                    icosa_error *error);
+
+/* Writes a web page that plots results of one machine against its roofline. */
+ICOSA_API icosa_status icosa_bench_page(const icosa_bench_result *results, int count,
+                                        const char *path, icosa_error *error);
 
 typedef struct {
   char description[512];

@@ -1,9 +1,9 @@
 /* How the GPU addresses populations and operators. The order in memory is array, z, y, x. */
 #pragma once
 
-#include "kernels/physics/value.h"
+#include "kernels/physics/storage.h"
 
-enum { WARP = 32, SECTOR = 32 / sizeof(real) };
+enum { WARP = 32, SECTOR = 32 / sizeof(stored_real) };
 
 /* Offsets within an array fit an int; offsets between arrays do not. */
 typedef struct {

@@ -32,10 +32,11 @@ static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
   enum { LAYERS = DIMENSIONS == 2 && COMPRESSIBLE ? 2 : 1 };
   const int to_plane = LAYERS == 2 ? populations / 2 * nodes : size[0] * size[1];
   /* The shuffle shows the compiler that all lanes agree, which saves them registers. */
-  for (int turn = __shfl_sync(~0U, threadIdx.y, 0); turn < populations / LAYERS;
-       turn += blockDim.y) {
+  const int apart = DIMENSIONS == 3 && COMPRESSIBLE && job.shape.pairs ? 2 : 1;
+  for (int turn = __shfl_sync(~0U, threadIdx.y, 0) * apart; turn < populations / LAYERS;
+       turn += blockDim.y * apart) {
     const int array = constants.by_cost[turn];
-    stream_any_tile<DIMENSIONS, LAYERS>(job, tile, array,
+    stream_any_tile<DIMENSIONS, LAYERS>(job, tile, array, apart == 2,
                                         {held + array * nodes,
                                          {1, size[0], to_plane},
                                          {tile_extent(job, tile, 0), INT_MAX, INT_MAX}});
@@ -74,7 +75,7 @@ static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
     node_place place = place_of(job.grid, places, at);
     place.summed = CENTRAL;
     int arrays = collided_arrays();
-    if constexpr (CENTRAL && DIMENSIONS == 3 && sizeof(real) == sizeof(float)) {
+    if constexpr (CENTRAL && DIMENSIONS == 3 && sizeof(stored_real) == sizeof(float)) {
       put_packed(n, {relax_central(m, n, &place, kind)});
       if (holds_packed(packed_range, at, place.fields))
         arrays = PACKED_ARRAYS;
@@ -85,10 +86,10 @@ static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
       collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
     /* The result should leave the cache before the sources that other tiles still need. The
      * exception is a sector that another tile has yet to complete. */
-    real *target = job.target + offset_of(&job.grid, at[0], at[1], at[2]);
+    const int offset = offset_of(&job.grid, at[0], at[1], at[2]);
     if (size[0] % SECTOR == 0)
-      store_node<true>(job.grid, n, arrays, target);
+      store_node<true>(job.grid, n, arrays, job.target, offset);
     else
-      store_node<false>(job.grid, n, arrays, target);
+      store_node<false>(job.grid, n, arrays, job.target, offset);
   }
 }

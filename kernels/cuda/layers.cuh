@@ -24,9 +24,11 @@ INLINE bool find_layer_node(const layer_list &job, layer_node *at) {
   const int offset = offset_of(&job.grid, index[0], index[1], index[2]);
   *at = layer.first;
   at->index = at->axis == 0 ? index[0] : at->axis == 1 ? index[1] : index[2];
-  at->populations.first += offset, at->fields.first += offset, at->table += at->index;
-  at->stored.first +=
-      index[0] + index[1] * layer.stored_stride[1] + index[2] * layer.stored_stride[2];
+  at->populations = in_storage(node_beside(at->populations, offset), offset);
+  at->fields = node_at(at->fields.first + offset, at->fields.stride), at->table += at->index;
+  at->stored = node_at(at->stored.first + index[0] + index[1] * layer.stored_stride[1] +
+                           index[2] * layer.stored_stride[2],
+                       at->stored.stride);
   return true;
 }
 

@@ -43,7 +43,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
                        job.widths[x] * job.widths[across[0]] * job.widths[across[1]],
                        {job.arms[x], job.arms[across[0]], job.arms[across[1]]}};
     read_body_node<DIMENSIONS, COMPRESSIBLE>(
-        &constants.physics, node_at(job.range.first_node + offset, grid.array_stride), fields,
+        &constants.physics,
+        in_storage(node_at(job.range.first_node + offset, grid.array_stride), offset), fields,
         &found);
     add_node_loads(&job.motion, &found, sums);
   }

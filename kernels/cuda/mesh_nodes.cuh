@@ -4,6 +4,7 @@
 
 #include "kernels/mesh/gradients.h"
 #include "kernels/physics/flow.h"
+#include "kernels/physics/time_mean.h"
 #include "mesh_tiles.cuh"
 
 enum { ARRAY_SHARERS = 8 };
@@ -71,6 +72,16 @@ static __global__ void __launch_bounds__(TILE_THREADS)
     store_moments(&mesh_physics, node_at(job.populations + first + offset, stride),
                   node_at(job.fields + first + offset, stride), job.moments + offset,
                   job.count * job.mesh.cell_stride, kind_of(DIMENSIONS, COMPRESSIBLE));
+  });
+}
+
+template <int DIMENSIONS, bool COMPRESSIBLE>
+static __global__ void __launch_bounds__(TILE_THREADS)
+    average_nodes(const __grid_constant__ moment_job job, mean_task task) {
+  const int64_t stride = job.mesh.array_stride;
+  for_own_nodes(job, [&](mesh_node, int64_t offset) {
+    visit_mean(&mesh_physics, node_at(job.populations + offset, stride),
+               node_at(job.fields + offset, stride), task, kind_of(DIMENSIONS, COMPRESSIBLE));
   });
 }
 

@@ -11,6 +11,11 @@
 
 enum { NODE_ROWS = 4, MAX_STREAMED = 2 * ICOSA_MAX_VELOCITIES + 1 };
 
+/* A graph's arguments are fixed, so kernels learn the step from the device's memory. */
+struct step_clock {
+  unsigned first, done; /* the step at which an advance began, and those since */
+};
+
 /* There is one for each process and precision, so the host checks which solver owns it before a
  * launch. */
 static __constant__ struct step_constants {
@@ -18,7 +23,26 @@ static __constant__ struct step_constants {
   uint16_t shift_of[3][MAX_STREAMED];
   uint16_t by_cost[MAX_STREAMED]; /* a tile's arrays, the slowest to stream first */
   tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
+  const step_clock *clock;                              /* for the rounding to half precision */
 } constants;
+
+/* The random bits for the populations at a place. They depend on nothing but that and the step, so
+ * a restart repeats them. */
+INLINE unsigned dither_at(unsigned place) {
+  return STORES_HALF ? scramble(place + scramble(constants.clock->first + constants.clock->done))
+                     : 0;
+}
+
+/* A linear congruential generator, with the constants of Numerical Recipes. */
+INLINE unsigned next_dither(unsigned &dither) { return dither = dither * 1664525U + 1013904223U; }
+
+/* Marks a node as one whose populations are in the device's memory. */
+INLINE node in_storage(node n, unsigned place) {
+#ifdef KERNELS_HALF
+  n.is_half = true, n.dither = dither_at(place);
+#endif
+  return n;
+}
 
 /* What a node_place is made from. */
 struct place_tables {
@@ -36,7 +60,7 @@ INLINE void unflatten(unsigned flat, int across, int down, int index[3]) {
 /* Computes an address in one instruction. Left to itself, the compiler takes four. */
 template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
   Real *address;
-  asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(real)), "l"(first));
+  asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(Real)), "l"(first));
   return address;
 }
 
@@ -79,7 +103,10 @@ struct device_range {
 INLINE void hold_node(const device_grid &grid, const real *from, int arrays, node held) {
 #pragma unroll 4
   for (int array = 0; array < arrays; array++) {
-    __pipeline_memcpy_async(held.first + array * (int)held.stride, from, sizeof(real));
+    if (STORES_HALF)
+      held.first[array * (int)held.stride] = widen(*stored_at(from));
+    else
+      __pipeline_memcpy_async(held.first + array * (int)held.stride, from, sizeof(real));
     from = at_offset(from, (int)grid.array_stride);
   }
   __pipeline_commit();
@@ -92,11 +119,14 @@ INLINE int collided_arrays() {
 
 /* Writes back the first arrays of a node that has collided in shared memory. */
 template <bool EVICTS_FIRST>
-INLINE void store_node(const device_grid &grid, node held, int arrays, real *target) {
+INLINE void store_node(const device_grid &grid, node held, int arrays, real *origin, int offset) {
   const real *from = held.first;
+  stored_real *target = stored_at(origin + offset);
+  unsigned dither = dither_at(offset);
 #pragma unroll 4
   for (int left = arrays; left > 0; left--) {
-    EVICTS_FIRST ? __stcs(target, *from) : __stwb(target, *from);
+    const stored_real x = narrow(*from, next_dither(dither));
+    EVICTS_FIRST ? __stcs(target, x) : __stwb(target, x);
     target = at_offset(target, (int)grid.array_stride), from += held.stride;
   }
 }
@@ -118,16 +148,11 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
     at[a] += range.first[a];
   const int nodes = blockDim.x * blockDim.y;
   const node n = node_at(held + threadIdx.x + blockDim.x * threadIdx.y, nodes);
-  real *stored = populations + offset_of(&grid, at[0], at[1], at[2]);
-  hold_node(grid, stored, constants.physics.sensor_array, n);
+  const int offset = offset_of(&grid, at[0], at[1], at[2]);
+  hold_node(grid, populations + offset, constants.physics.sensor_array, n);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place_of(grid, places, at));
-  store_node<true>(grid, n, collided_arrays(), stored);
+  store_node<true>(grid, n, collided_arrays(), populations, offset);
 }
-
-/* A graph's arguments are fixed, so kernels learn the step from the device's memory. */
-struct step_clock {
-  unsigned first, done; /* the step at which an advance began, and those since */
-};
 
 static __global__ void start_clock(step_clock *clock, unsigned first) { *clock = {first, 0}; }
 static __global__ void move_clock(step_clock *clock) { clock->done++; }
@@ -160,7 +185,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
             in_face = along + at[2] * face.pitch;
   const unsigned level =
       side.time_levels > 1 ? (face.clock->first + face.clock->done) % side.time_levels : 0;
-  column.edge.first += in_grid, column.fields.first += in_grid;
+  column.edge = in_storage(node_beside(column.edge, in_grid), ~in_grid);
+  column.fields = node_at(column.fields.first + in_grid, column.fields.stride);
   column.held += in_face, column.given += in_face + level * GIVEN_FIELDS * column.stride;
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, layer, layer + 1, kind_of(DIMENSIONS, COMPRESSIBLE));

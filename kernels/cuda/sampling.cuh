@@ -44,7 +44,8 @@ static __global__ void __launch_bounds__(SAMPLE_THREADS)
     if (first < 0) return;
     offset += stored_index(&grid, a, first + at[a]) * grid.stride[a];
   }
-  store_moments(&constants.physics, node_at(populations + offset, grid.array_stride),
+  store_moments(&constants.physics,
+                in_storage(node_at(populations + offset, grid.array_stride), offset),
                 node_at(fields + offset, grid.array_stride), job.moments + i, job.field_size,
                 kind_of(DIMENSIONS, COMPRESSIBLE));
 }

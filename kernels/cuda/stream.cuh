@@ -39,7 +39,7 @@ template <int ROWS> struct row_block {
 /* Adds the contribution of BATCH source planes, from the one numbered `first` on. It starts the
  * loads of GROUP rows at once, since few warps share a multiprocessor. */
 template <int ROWS, int BATCH, int GROUP, bool COPIED, int PARTED = 0>
-INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z, int first,
+INLINE void add_planes(const stored_real *column, row_block<ROWS> y, row_block<ROWS> &z, int first,
                        real out[ROWS * ROWS]) {
   source_weights<ROWS> along_z[BATCH];
   int plane[BATCH];
@@ -53,10 +53,10 @@ INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z
     real values[GROUP][BATCH];
     UNROLL
     for (int j = 0; j < GROUP; j++) {
-      const real *row = at_offset(column, y.next_offset());
+      const stored_real *row = at_offset(column, y.next_offset());
       UNROLL
       for (int k = 0; k < BATCH; k++)
-        values[j][k] = __ldg(at_offset(row, plane[k]));
+        values[j][k] = (real)__ldg(at_offset(row, plane[k]));
     }
     UNROLL
     for (int j = 0; j < GROUP; j++) {
@@ -78,9 +78,9 @@ INLINE void add_planes(const real *column, row_block<ROWS> y, row_block<ROWS> &z
 }
 
 template <int ROWS>
-INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z,
+INLINE void copy_planes(const stored_real *column, row_block<ROWS> y, row_block<ROWS> z,
                         real out[ROWS * ROWS]) {
-  const real *row[ROWS];
+  const stored_real *row[ROWS];
   UNROLL
   for (int q = 0; q < ROWS; q++)
     row[q] = at_offset(column, y.next_offset());
@@ -89,14 +89,14 @@ INLINE void copy_planes(const real *column, row_block<ROWS> y, row_block<ROWS> z
     const int plane = z.next_offset();
     UNROLL
     for (int q = 0; q < ROWS; q++)
-      out[p * ROWS + q] = __ldg(at_offset(row[q], plane));
+      out[p * ROWS + q] = (real)__ldg(at_offset(row[q], plane));
   }
 }
 
 /* Fetches the weights along x too, as early as the registers allow. */
 template <int ROWS>
-INLINE void stream_range(const real *column, row_block<ROWS> y, row_block<ROWS> z, lane_weights &x,
-                         real out[ROWS * ROWS]) {
+INLINE void stream_range(const stored_real *column, row_block<ROWS> y, row_block<ROWS> z,
+                         lane_weights &x, real out[ROWS * ROWS]) {
   enum { LONG = LONG_BATCH(ROWS) };
   if (y.span.copied || z.span.copied) {
     x.fetch();
@@ -135,7 +135,8 @@ INLINE void stream_range(const real *column, row_block<ROWS> y, row_block<ROWS> 
 
 /* All blocks and layers at once, so that their loads are under way together. */
 template <int ROWS, int LAYERS>
-INLINE void stream_strip(const real *column, int64_t to_layer, row_block<ROWS> blocks[FLAT_BLOCKS],
+INLINE void stream_strip(const stored_real *column, int64_t to_layer,
+                         row_block<ROWS> blocks[FLAT_BLOCKS],
                          real out[LAYERS * FLAT_BLOCKS * ROWS]) {
   enum { BATCH = LONG_BATCH(ROWS) };
   NEVER_UNROLL
@@ -146,7 +147,7 @@ INLINE void stream_strip(const real *column, int64_t to_layer, row_block<ROWS> b
       const int offset = blocks[i / BATCH].next_offset();
       UNROLL
       for (int layer = 0; layer < LAYERS; layer++)
-        values[i][layer] = __ldg(at_offset(column + layer * to_layer, offset));
+        values[i][layer] = (real)__ldg(at_offset(column + layer * to_layer, offset));
     }
     UNROLL
     for (int i = 0; i < FLAT_BLOCKS * BATCH; i++) {
@@ -168,10 +169,11 @@ struct tile_target {
 
 /* In 2-D, the two layers are a velocity's f and g, which share their operators and are treated as
  * two planes. A very wide operator takes one launch for each WARP of columns, and `done` counts the
- * earlier ones. A HELD tile goes to shared memory, row after row. */
+ * earlier ones. A HELD tile goes to shared memory, row after row. If it is `paired`, the upper half
+ * of the warp takes g. */
 template <int DIMENSIONS, int ROWS, int LAYERS, bool HELD>
 INLINE void stream_tile(const stream_arguments &job, const int tile[3], int array, int done,
-                        const tile_target &to) {
+                        bool paired, const tile_target &to) {
   enum {
     ALONG_Y = DIMENSIONS == 3 ? ROWS : FLAT_BLOCKS * ROWS,
     COUNT = ALONG_Y * (DIMENSIONS == 3 ? ROWS : LAYERS)
@@ -180,8 +182,9 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int arra
     return constants.operators[a][job.axes >> a & 1 ? constants.shift_of[a][array] : 0];
   };
   enum { TEAMS = ROWS == 4 ? 2 : 3 };
-  const int lane = threadIdx.x, width = job.shape.size[0];
-  const bool in_teams = HELD && DIMENSIONS == 3 && TEAMS * width <= WARP;
+  const int first_lane = paired ? threadIdx.x & WARP / 2 : 0, lane = threadIdx.x - first_lane,
+            family = first_lane ? constants.physics.velocities : 0, width = job.shape.size[0];
+  const bool in_teams = HELD && DIMENSIONS == 3 && TEAMS * width <= WARP && !paired;
   const int team = in_teams ? lane * job.shape.inverse[0] >> 16 : 0,
             x = tile[0] * width + min(lane - team * width, to.extent[0] - 1);
   const device_operator &op = along(0).op;
@@ -193,7 +196,8 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int arra
   NEVER_UNROLL
   while (source >= columns.end)
     source -= columns.end;
-  const real *column = at_offset(job.source + array * job.grid.array_stride, source);
+  const stored_real *column =
+      at_offset(stored_at(job.source) + (array + family) * job.grid.array_stride, source);
   real values[COUNT] = {};
   if constexpr (DIMENSIONS == 3) {
     stream_range<ROWS>(column, {job, along(1), 1, tile[1]}, {job, along(2), 2, tile[2]}, weights,
@@ -209,31 +213,37 @@ INLINE void stream_tile(const stream_arguments &job, const int tile[3], int arra
     stream_along_x<COUNT, TEAMS>(weights, start, team, values);
     UNROLL
     for (int i = 0; i < COUNT; i += TEAMS)
-      if (team < min(TEAMS, COUNT - i)) to.first[i * width + lane] = values[i / TEAMS];
+      if (team < min(TEAMS, COUNT - i))
+        to.first[i * width + lane] = values[i / TEAMS] / STORED_SCALE;
     return;
   }
-  if (!columns.copied) stream_along_x<COUNT, 1>(weights, start - done, 0, values);
+  if (!columns.copied) stream_along_x<COUNT, 1>(weights, first_lane + start - done, 0, values);
   if (lane >= to.extent[0]) return;
   const auto each_value = [&](auto work) {
-    real *plane = to.first + lane;
+    real *plane = to.first + family * COUNT * width + lane;
     UNROLL
     for (int i = 0; i < COUNT; i++) {
       if (i % ALONG_Y < to.extent[1] && i / ALONG_Y < to.extent[2])
-        work(values[i], plane[i % ALONG_Y * to.stride[1]]);
+        work(values[i], plane + i % ALONG_Y * to.stride[1]);
       if (i % ALONG_Y == ALONG_Y - 1) plane += to.stride[2];
     }
   };
-  if (done > 0) each_value([](real &part, real &earlier) { part += earlier; });
-  each_value([](real &sum, real &target) { target = sum; });
+  if (HELD) return each_value([](real sum, real *target) { *target = sum / STORED_SCALE; });
+  if (done > 0) each_value([](real &part, real *earlier) { part += (real)*stored_at(earlier); });
+  unsigned dither =
+      dither_at(scramble(8 * array + job.axes) + offset_of(&job.grid, x, tile[1], tile[2]));
+  each_value([&](real sum, real *target) {
+    *stored_at(target) = narrow(sum / STORED_SCALE, next_dither(dither));
+  });
 }
 
 template <int DIMENSIONS, int LAYERS>
-INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int array,
+INLINE void stream_any_tile(const stream_arguments &job, const int tile[3], int array, bool paired,
                             const tile_target &to) {
   if (job.shape.block_rows == 4)
-    stream_tile<DIMENSIONS, 4, LAYERS, true>(job, tile, array, 0, to);
+    stream_tile<DIMENSIONS, 4, LAYERS, true>(job, tile, array, 0, paired, to);
   else
-    stream_tile<DIMENSIONS, 5, LAYERS, true>(job, tile, array, 0, to);
+    stream_tile<DIMENSIONS, 5, LAYERS, true>(job, tile, array, 0, paired, to);
 }
 
 INLINE int tile_extent(const stream_arguments &job, const int tile[3], int a) {
@@ -261,8 +271,8 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     from += stored_index(&job.grid, a, at[a]) * job.grid.stride[a],
         to += at[a] * job.grid.stride[a];
   }
-  const real *__restrict__ source = job.populations + from;
-  real *__restrict__ target = job.populations + to;
+  const stored_real *__restrict__ source = stored_at(job.populations + from);
+  stored_real *__restrict__ target = stored_at(job.populations + to);
 #pragma unroll 8
   for (int array = 0; array < job.arrays; array++)
     target[array * job.grid.array_stride] = __ldg(source + array * job.grid.array_stride);
@@ -288,5 +298,5 @@ static __global__ void __launch_bounds__(WARP *STREAM_WARPS, sizeof(real) != siz
     to.stride[a] = job.grid.stride[a], to.extent[a] = tile_extent(job, tile, a);
     to.first += tile[a] * job.shape.size[a] * job.grid.stride[a];
   }
-  stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, array, columns_done, to);
+  stream_tile<DIMENSIONS, ROWS, 1, false>(job, tile, array, columns_done, false, to);
 }

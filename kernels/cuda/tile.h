@@ -30,6 +30,7 @@ typedef struct {
   int size[3], block_rows;
   int strip;      /* tiles along y that go through all of z before the next ones */
   int columns;    /* the most source columns that a tile has */
+  bool pairs;     /* the sources fill half a warp, so the other half takes the same velocity's g */
   int inverse[2]; /* 2^16 over the size, rounded up, to divide node numbers by multiplying */
 } tile_shape;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/physics/flow.h"
+#include "kernels/physics/time_mean.h"
 #include "nodes.cuh"
 #include "quadrature.h"
 
@@ -15,8 +16,8 @@ struct range_arguments {
 INLINE bool locate_in_range(const range_arguments &range, node *stored, real **packed) {
   int at[3];
   const bool inside = node_of_thread(range.extent, at);
-  *stored = node_at(range.first_node + offset_of(&range.grid, at[0], at[1], at[2]),
-                    range.grid.array_stride);
+  const int offset = offset_of(&range.grid, at[0], at[1], at[2]);
+  *stored = in_storage(node_at(range.first_node + offset, range.grid.array_stride), offset);
   *packed = range.packed + (at[0] + range.extent[0] * (at[1] + (int64_t)range.extent[1] * at[2]));
   return inside;
 }
@@ -39,15 +40,27 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
   if (task == node_task::grow_mass) grow_mass(&constants.physics, n, growth, kind);
 }
 
+template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS)
-    copy_range(const __grid_constant__ range_arguments range, bool packing) {
+    average_range(const __grid_constant__ range_arguments range, mean_task task) {
+  node n;
+  real *unused;
+  if (locate_in_range(range, &n, &unused))
+    visit_mean(&constants.physics, n,
+               node_at(range.first_fields + (n.first - range.first_node), n.stride), task,
+               kind_of(DIMENSIONS, COMPRESSIBLE));
+}
+
+static __global__ void __launch_bounds__(WARP *NODE_ROWS)
+    copy_range(const __grid_constant__ range_arguments range, bool packing, bool of_field) {
   node n;
   real *packed;
   if (!locate_in_range(range, &n, &packed)) return;
+  if (of_field) n = node_at(n.first, 0);
   if (packing)
-    *packed = *n.first;
+    *packed = get(n, 0);
   else
-    *n.first = *packed;
+    put(n, 0, *packed);
 }
 
 /* Some fields over a range of nodes, and their values in the first time level. */

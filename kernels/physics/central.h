@@ -163,7 +163,7 @@ INLINE value excess_pressure(const flow_state *s) {
  * form of the equilibrium is that of the run's collision. */
 INLINE void mix_equilibrium(const model *m, node n, value kept, const flow_state *state,
                             real factor, const fluid_kind kind) {
-  n = node_at(n.first, n.stride);
+  n = node_beside(n, 0);
   if (kind.compressible && m->collision == ICOSA_CENTRAL) {
     const value zero = splat(0);
     const central_moments none = {

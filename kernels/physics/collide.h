@@ -65,6 +65,34 @@ INLINE value heat_rate(const model *m, const node_place *place, value excess, va
   return 1 / (excess * m->inverse_prandtl + (real)0.5);
 }
 
+/* What a bulk viscosity adds to tau - 1/2 of the stress's trace. */
+INLINE value bulk_excess(const model *m, const flow_state *s, const fluid_kind kind) {
+  return has_bulk_viscosity(m, kind) ? m->trace_excess * own_excess(m, s, kind) : splat(0);
+}
+
+/* The trace that a collision must give back to each axis, having relaxed it like the rest of the
+ * stress. */
+INLINE value trace_to_restore(const model *m, const node_place *place, const value stress[TERMS2],
+                              value excess, value bulk, const fluid_kind kind) {
+  value trace = stress[0];
+  UNROLL
+  for (int a = 1; a < kind.dimensions; a++)
+    trace += stress[term2(a, a, kind)];
+  return (stress_rate(m, place, excess, kind) - stress_rate(m, place, excess + bulk, kind)) *
+         trace * (1 / (real)kind.dimensions);
+}
+
+/* Adds an isotropic stress and its flux to f, and takes the same energy from g. */
+INLINE void add_pressure(value pressure, expansion *e, hermite_terms *h, const fluid_kind kind) {
+  const real d = (real)kind.dimensions;
+  e->x += pressure / 2, e->one -= pressure * (d / 2);
+  e->sx += pressure / 2, e->s -= pressure * (d / 2 + 1);
+  e->g_offset -= d * pressure;
+  UNROLL
+  for (int a = 0; a < kind.dimensions; a++)
+    h->g1[a] -= d * pressure * e->u[a];
+}
+
 /* What a node's populations relax towards. It stands apart from the update so that the CPU can work
  * it out for one vector while it updates the one before. */
 typedef struct {
@@ -85,9 +113,11 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
   const hermite_terms departure = departure_of(m, &r, &s, kind);
   const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
   const value eddy = eddy_excess(m, place, &s, kind);
+  const value bulk = bulk_excess(m, &s, kind);
   value excess = own_excess(m, &s, kind) + eddy;
   if (captures)
-    excess = raise_excess(m, n, excess, shock_sensor(m, n, place, &s, &departure, excess, kind));
+    excess =
+        raise_excess(m, n, excess, shock_sensor(m, n, place, &s, &departure, excess + bulk, kind));
   s.density = spoilt_unless_above(
       kind.compressible && !captures ? value_min(s.density, s.temperature) : s.density, -1,
       s.density);
@@ -102,7 +132,10 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
       coefficients_of(&departure, 1 - keep - omega_heat, 1 - omega, carrier, regularized, kind);
   /* A force swaps the whole equilibrium for that of the forced state (Kupershtokh's method). */
   const expansion e = expand(m, &s, (real)(forced ? 0 : 1) - keep, kind);
-  const relaxation plan = {s, keep, e, h};
+  relaxation plan = {s, keep, e, h};
+  if (has_bulk_viscosity(m, kind))
+    add_pressure(trace_to_restore(m, place, departure.f2, excess, bulk, kind), &plan.equilibrium,
+                 &plan.correction, kind);
   return plan;
 }
 
@@ -113,7 +146,7 @@ INLINE void relax(const model *m, node n, const relaxation *plan, const node_pla
   if (kind.plain || !m->forced) return;
   const flow_state forced = forced_state(m, &plan->state, place);
   const expansion e = expand(m, &forced, splat(1), kind);
-  blend(m, node_at(n.first, n.stride), splat(1), &e, &plan->correction, ADD_NOTHING, kind);
+  blend(m, node_beside(n, 0), splat(1), &e, &plan->correction, ADD_NOTHING, kind);
 }
 
 /* Also raises the state's temperature to the lowest that the collision tolerates. */
@@ -156,14 +189,18 @@ INLINE packed_moments relax_central(const model *m, node n, const node_place *pl
   flow_state s = state_of(m, &r, kind);
   central_moments c = central_moments_of(m, &r, &s, kind);
   const value eddy = eddy_excess(m, place, &s, kind);
+  const value bulk = bulk_excess(m, &s, kind);
   value excess = own_excess(m, &s, kind) + eddy;
   if (m->shock_capturing)
-    excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess, kind));
+    excess = raise_excess(m, n, excess, central_sensor(m, place, &s, &c, excess + bulk, kind));
+  const value restored = has_bulk_viscosity(m, kind)
+                             ? trace_to_restore(m, place, c.stress, excess, bulk, kind)
+                             : splat(0);
   const value keep = 1 - stress_rate(m, place, excess, kind),
               keep_heat = 1 - heat_rate(m, place, excess, eddy, kind);
   UNROLL
   for (int t = 0; t < terms2(kind); t++)
-    c.stress[t] *= keep;
+    c.stress[t] = on_diagonal(t, kind) ? keep * c.stress[t] + restored : keep * c.stress[t];
   UNROLL
   for (int a = 0; a < 3; a++)
     c.heat_flux[a] *= keep_heat;

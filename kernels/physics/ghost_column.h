@@ -18,7 +18,7 @@ typedef struct {
 } ghost_column;
 
 INLINE node layer_of(const ghost_column *column, int outwards) {
-  return node_at(column->edge.first + outwards * column->outward, column->edge.stride);
+  return node_beside(column->edge, outwards * column->outward);
 }
 
 INLINE value held_field(const ghost_column *column, int field) {

@@ -10,6 +10,7 @@
 #include "fields.h"
 #include "groups.h"
 #include "icosa/problem.h"
+#include "storage.h"
 
 /* What the limiter knows of a cell. */
 typedef struct {
@@ -24,12 +25,13 @@ typedef struct {
   bool shock_capturing, forced;
   bool insulates, heats, slips, surfaces_move; /* of some body */
   /* The index of each among a node's fields, or -1. */
-  int force_field, sponge_field, body_field, surface_field, kick_field, eddy_field;
+  int force_field, sponge_field, body_field, surface_field, kick_field, eddy_field, mean_field;
   icosa_viscosity_law viscosity_law;
   real law_parameter;
   real reference_rate; /* 1/tau in the reference state */
   real viscosity;      /* tau - 1/2 in the reference state */
   real inverse_prandtl, two_cv, gamma;
+  real trace_excess;              /* see step_plan */
   real third_order, fourth_order; /* 1 if the equilibrium has that row, else 0 */
   real acceleration[3], frame[3], surface[SURFACE_FIELDS];
   real node_spacing, dilatation_per_trace, viscosity_floor; /* see step_plan */
@@ -52,9 +54,14 @@ INLINE fluid_kind kind_of(int dimensions, bool compressible) {
   return kind;
 }
 
+INLINE bool has_bulk_viscosity(const model *m, const fluid_kind kind) {
+  return kind.compressible && !kind.plain && m->trace_excess != 0;
+}
+
 INLINE bool is_plain(const model *m, const fluid_kind kind) {
   return m->collision == ICOSA_BGK && !m->shock_capturing && !m->forced && m->eddy_field < 0 &&
-         !m->slips && (kind.compressible ? !m->insulates : m->third_order == 0);
+         !m->slips &&
+         (kind.compressible ? !m->insulates && m->trace_excess == 0 : m->third_order == 0);
 }
 
 INLINE fluid_kind plain_kind(fluid_kind kind) {
@@ -73,14 +80,24 @@ INLINE fluid_kind mirroring_kind(fluid_kind kind) {
 }
 
 /* The populations of one node, or of one vector of nodes. */
-typedef struct {
+typedef struct node {
   real *first;
   int64_t stride;
   const real *upcoming; /* the CPU prefetches these meanwhile, unless it is NULL */
+#ifdef KERNELS_HALF
+  bool is_half = false; /* see storage.h */
+  unsigned dither = 0;  /* the seed of its rounding */
+#endif
 } node;
 
 INLINE node node_at(real *first, int64_t stride) {
   const node n = {first, stride, 0};
+  return n;
+}
+
+/* Another node of the same arrays, which prefetches nothing. */
+INLINE node node_beside(node n, int64_t offset) {
+  n.first += offset, n.upcoming = 0;
   return n;
 }
 
@@ -94,8 +111,22 @@ INLINE node from_array(node n, int array) {
 /* The g of a node, indexed as its f is. */
 INLINE node second_family(const model *m, node n) { return from_array(n, m->velocities); }
 
-INLINE value get(node n, int array) { return load(n.first + array * n.stride); }
-INLINE void put(node n, int array, value x) { store(n.first + array * n.stride, x); }
+INLINE value get(node n, int array) {
+#ifdef KERNELS_HALF
+  if (n.is_half) return widen(*stored_at(n.first + array * n.stride));
+#endif
+  return load(n.first + array * n.stride);
+}
+
+INLINE void put(node n, int array, value x) {
+#ifdef KERNELS_HALF
+  if (n.is_half) {
+    *stored_at(n.first + array * n.stride) = narrow(x, scramble(n.dither + __float_as_uint(x)));
+    return;
+  }
+#endif
+  store(n.first + array * n.stride, x);
+}
 
 INLINE void prefetch_upcoming(node n, int array) {
 #ifndef __CUDACC__

@@ -48,8 +48,9 @@
 
 #define ALL_TOTALS(X) VOLUME_MEANS(X) NODE_MAXIMA(X) SCHEME_MEANS(X) SUBGRID_MEANS(X)
 
-/* The last column is counted by the solver, and is not a sum over the nodes. */
-#define DIAGNOSTIC_COLUMNS(X) ALL_TOTALS(X) X(0, "mass_restored", mass_restored, 0, 0)
+/* The last two columns are the solver's own, and are not sums over the nodes. */
+#define DIAGNOSTIC_COLUMNS(X)                                                                      \
+  ALL_TOTALS(X) X(0, "mass_restored", mass_restored, 0, 0) X(0, "steady_error", steady_error, 0, 0)
 
 #define TOTAL_INDEX(index, column, member, at_point, in_units) index,
 #define TOTAL_COLUMN(index, column, member, at_point, in_units) column,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/physics/body_loads.h"
+#include "kernels/physics/mean_task.h"
 #include "kernels/physics/motion_tables.h"
 #include "kernels/physics/samples.h"
 #include "kernels/physics/totals.h"
@@ -163,6 +164,7 @@ struct backend_ops {
   /* Sets the subgrid model's field from the flow. A node that two cells share takes the gradient of
    * the upper one, if this rank has that. */
   icosa_status (*update_subgrid)(backend *self, icosa_error *error);
+  icosa_status (*update_mean)(backend *self, mean_task task, icosa_error *error);
 
   /* backend/host.h has defaults for the following. */
 

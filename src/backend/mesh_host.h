@@ -32,9 +32,10 @@ __typeof__(*((backend_ops *)0)->update_subgrid) mesh_subgrid_double, mesh_subgri
 __typeof__(*((mesh_ops *)0)->copy) mesh_host_copy;
 
 /* `precision` is the word double or single. */
-#define MESH_HOST_OPS(precision, stepping)                                                         \
+#define MESH_HOST_OPS(precision, stepping, averaging)                                              \
   .common = {.destroy = mesh_host_destroy,                                                         \
              .advance = (stepping),                                                                \
+             .update_mean = (averaging),                                                           \
              .time_advance = host_time_advance,                                                    \
              .await_steps = host_await,                                                            \
              .measure = mesh_measure_##precision,                                                  \

@@ -27,7 +27,8 @@ typedef struct {
   icosa_setup setup;
   function_table functions;
   const char *recorded[MAX_RECORDED + 1], *recorded_set; /* by as_run */
-  int recorded_count;
+  int recorded_count, recorded_order;
+  double recorded_coarsening;
   bool has_record, files_copied;
   const char *copies; /* the prefix of the record's copies of the case's files */
   scheme_choice
@@ -105,9 +106,13 @@ static int as_run(lua_State *lua) {
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
   allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "copies", "set", "scheme",
-                           "cfl", "step", "reference_temperature"));
+                           "cfl", "step", "reference_temperature", "order", "coarsening"));
   if (!self->has_record) {
-    self->setup.ran_in_single = get_choice(&table, "precision", NAMES("double", "single"), 0);
+    const int precision = get_choice(&table, "precision", NAMES("double", "single", "half"), 0);
+    self->setup.ran_in_single = precision == ICOSA_SINGLE,
+    self->setup.ran_in_half = precision == ICOSA_HALF;
+    self->recorded_order = (int)get_whole(&table, "order", 0, 1, ICOSA_MAX_ORDER);
+    self->recorded_coarsening = get_positive(&table, "coarsening", 0);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
     self->files_copied = get_boolean(&table, "files_copied");
     self->copies = get_text(&table, "copies", "case_as_run");
@@ -230,7 +235,7 @@ static icosa_status find_file(icosa_case *self, const char *name, const char **f
 static icosa_status find_files(icosa_case *self, const instance *first, icosa_error *error) {
   const bool files_copied = first->files_copied;
   icosa_problem *problem = &self->setup.problem;
-  if (!set_is_builtin(problem->velocity_set))
+  if (set_is_file(problem->velocity_set))
     TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
   if (problem->initial_file)
     TRY(find_file(self, files_copied ? "case_as_run_initial.h5" : problem->initial_file,
@@ -278,7 +283,10 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
     call_each_function(&first->functions); /* they may declare params too */
   self->setup.problem = first->setup.problem;
   self->setup.output = first->setup.output;
-  self->setup.ran_in_single = first->setup.ran_in_single;
+  self->setup.ran_in_single = first->setup.ran_in_single,
+  self->setup.ran_in_half = first->setup.ran_in_half;
+  if (!self->setup.problem.order) self->setup.problem.order = first->recorded_order;
+  if (first->recorded_coarsening > 0) self->setup.problem.coarsening = first->recorded_coarsening;
   if (first->picked.scheme.streaming) pin_choice(&first->picked, &self->setup.problem);
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;

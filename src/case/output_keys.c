@@ -1,4 +1,5 @@
 #include "case/keys.h"
+#include "problem/axes.h"
 
 #include <math.h>
 
@@ -90,8 +91,7 @@ void read_output(const section *root, const icosa_problem *problem, icosa_output
   output->probe_count = list_length(&probe_list, MAX_PROBES);
   icosa_probe *probes = section_alloc(&table, (size_t)output->probe_count, sizeof *probes);
   for (int i = 0; i < output->probe_count; i++)
-    probes[i] =
-        get_probe(&probe_list, i, problem->axes[2].cells ? 3 : 2, output->diagnostics_every);
+    probes[i] = get_probe(&probe_list, i, problem_dimensions(problem), output->diagnostics_every);
   output->probes = probes;
 
   const section picture_list = open_section(&table, "pictures", NULL);

@@ -1,4 +1,5 @@
 #include "case/keys.h"
+#include "problem/axes.h"
 #include "problem/choice.h"
 
 #include <strings.h>
@@ -20,7 +21,7 @@ static void read_viscosity_law(const section *table, icosa_fluid *fluid) {
 static void read_fluid(const section *root, bool automatic, icosa_fluid *fluid) {
   const char *const *keys =
       NAMES("sound_speed", "kinematic_viscosity", "gamma", "prandtl", "dynamic_viscosity",
-            "reference_temperature", "gas_constant", "viscosity_law");
+            "reference_temperature", "gas_constant", "viscosity_law", "bulk_viscosity");
   const section table = open_section(root, "fluid", keys);
   const char *isothermal = has_key(&table, keys[0])   ? keys[0]
                            : has_key(&table, keys[1]) ? keys[1]
@@ -43,13 +44,17 @@ static void read_fluid(const section *root, bool automatic, icosa_fluid *fluid) 
   fluid->dynamic_viscosity = get_number(&table, "dynamic_viscosity", 0);
   fluid->reference_temperature = get_positive(&table, "reference_temperature", 0);
   fluid->gas_constant = get_positive(&table, "gas_constant", 1);
+  fluid->has_bulk_viscosity = has_key(&table, "bulk_viscosity");
+  fluid->bulk_viscosity = get_number(&table, "bulk_viscosity", 0);
   read_viscosity_law(&table, fluid);
 }
 
 static void read_time(const section *root, bool automatic, icosa_time *time) {
-  const section table = open_section(root, "time", NAMES("stop", "steps", "step", "cfl"));
+  const section table = open_section(root, "time", NAMES("stop", "steps", "step", "cfl", "steady"));
   if (has_key(&table, "stop") == has_key(&table, "steps"))
-    section_error(&table, "", "give either stop or steps");
+    section_error(&table, "", "give either stop or steps%s",
+                  has_key(&table, "steady") ? ", as the limit of the run" : "");
+  time->steady = get_positive(&table, "steady", 0);
   if (has_key(&table, "step") == has_key(&table, "cfl") && (!automatic || has_key(&table, "step")))
     section_error(&table, "", "give either step or cfl%s",
                   automatic ? "" : ", or leave out scheme.auto = false");
@@ -112,10 +117,12 @@ void read_scheme(const section *root, icosa_scheme *scheme, int dimensions) {
 }
 
 void read_problem(const section *root, function_table *functions, icosa_problem *problem) {
-  require_keys(root, NAMES("velocity_set", "grid", "fluid", "time"));
+  read_scheme(root, &problem->scheme, 2); /* whether it is manual says which keys are needed */
+  require_keys(root,
+               NAMES("grid", "fluid", "time", problem->scheme.manual ? "velocity_set" : NULL));
   problem->velocity_set = get_text(root, "velocity_set", NULL);
   read_grid(root, problem);
-  const int dimensions = problem->axes[2].cells ? 3 : 2;
+  const int dimensions = problem_dimensions(problem);
   read_scheme(root, &problem->scheme, dimensions);
   read_fluid(root, !problem->scheme.manual, &problem->fluid);
   read_time(root, !problem->scheme.manual, &problem->time);

@@ -44,9 +44,16 @@ static icosa_status move_layer(transfer *t, const char *name, const kept_array *
  * kept nothing. So those arrays may be missing, and then start from 0, or from the flow. */
 static icosa_status move_array(transfer *t, kept_kind kind, const domain_boundary *b,
                                icosa_error *error) {
-  static const char *const names[] = {"populations", "shock_sensor",  "subgrid_viscosity",
-                                      "body_kicks",  "outflow_",      "inflow_",
-                                      "layer_",      "layer_stream_", "boundary_"};
+  static const char *const names[] = {"" /* the mean is not stored */,
+                                      "populations",
+                                      "shock_sensor",
+                                      "subgrid_viscosity",
+                                      "body_kicks",
+                                      "outflow_",
+                                      "inflow_",
+                                      "layer_",
+                                      "layer_stream_",
+                                      "boundary_"};
   kept_array array = subdomain_array(t->view.source, kind, b ? b->number : 0);
   char name[96];
   snprintf(name, sizeof name, "%s%s", names[kind], b ? b->name : "");
@@ -108,7 +115,7 @@ static icosa_status save(transfer *t, const folder *out, solver_state s, const r
                              (d->scheme.subgrid != ICOSA_NO_SUBGRID) +
                              (t->view.domain->problem.body_count ? d->dimensions + 1 : 0)) +
                         (double)d->layer_nodes * d->dimensions * LAYER_MEAN_FLUX;
-  const double bytes = 1.02 * values * (t->view.info->precision == ICOSA_SINGLE ? 4 : 8) +
+  const double bytes = 1.02 * values * (t->view.info->precision == ICOSA_DOUBLE ? 8 : 4) +
                        (record->statistics ? statistics_bytes(record->statistics) : 0) + records +
                        mesh_bytes(t->view.domain->grid);
   TRY(archive_create(&t->file, path_in(out, CHECKPOINT_NAME), bytes, error));
@@ -245,6 +252,23 @@ static scheme_choice recall_choice(archive *file, const icosa_problem *problem) 
   return choice;
 }
 
+/* The name of the built-in set that has the checkpoint's velocities, or NULL. */
+static const char *recall_set(archive *file) {
+  double stored[3 * ICOSA_MAX_VELOCITIES] = {0};
+  const size_t count = archive_length(file, "velocities");
+  if (count <= COUNT_OF(stored)) archive_get(file, "velocities", stored, count);
+  icosa_set set;
+  for (int i = 0;
+       icosa_set_name(i) && icosa_set_load(icosa_set_name(i), &set, &(icosa_error){0}) == ICOSA_OK;
+       i++) {
+    bool same = count == 3 * (size_t)set.count;
+    for (size_t k = 0; same && k < count; k++)
+      same = fabs(stored[k] - set.velocity[k / 3][k % 3]) < 1e-9;
+    if (same) return icosa_set_name(i);
+  }
+  return NULL;
+}
+
 bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_run *stored) {
   archive file;
   const bool opens =
@@ -252,6 +276,10 @@ bool checkpoint_recall(const folder *out, const icosa_problem *problem, stored_r
   *stored = (stored_run){.choice = recall_choice(&file, problem),
                          .has_statistics = archive_length(&file, "statistics") > 0};
   archive_get(&file, "unit_density", &stored->unit_density, 1);
+  double order = 0;
+  archive_get(&file, "order", &order, 1);
+  stored->order = (int)fmax(0, fmin(ICOSA_MAX_ORDER, order)),
+  stored->velocity_set = recall_set(&file);
   stored->has_layers = read_layer_cells(&file, stored->layer_cells);
   stored->favre = stored->has_statistics && statistics_stored_favre(&file);
   double path[sizeof stored->path] = {0};

@@ -141,7 +141,8 @@ void fingerprint_conditions(const flow_domain *domain, double time, double marks
   /* Away from the reference temperature, so that the law of viscosity counts too. */
   const double viscosity = domain_dynamic_viscosity(domain, unit->density, 1.5 * unit->temperature);
   marks[VISCOSITY] = viscosity > 0 ? log(viscosity) : -1000;
-  marks[CONDUCTION] = problem->fluid.compressible ? problem->fluid.prandtl : 0;
+  marks[CONDUCTION] =
+      problem->fluid.compressible ? problem->fluid.prandtl + M_PI * domain_trace_excess(domain) : 0;
   marks[SCHEME] = 4 * (4 * scheme->collision + domain->derived.equilibrium_order) +
                   2 * scheme->shock_capturing + scheme->positivity;
   marks[SUBGRID] = scheme->subgrid ? scheme->subgrid + scheme->subgrid_constant : 0;

@@ -98,7 +98,8 @@ icosa_status parse_choice(const char *name, const char *text, const char *const 
 icosa_status parse_precision(const char *text, icosa_precision *precision, icosa_error *error) {
   int choice = *precision;
   PASS_ON(parse_choice("--precision", text,
-                       (const char *[]){icosa_precision_name(0), icosa_precision_name(1), NULL},
+                       (const char *[]){icosa_precision_name(0), icosa_precision_name(1),
+                                        icosa_precision_name(2), NULL},
                        &choice, error));
   *precision = choice;
   return ICOSA_OK;

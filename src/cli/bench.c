@@ -1,7 +1,10 @@
 /* The command that sweeps the benchmark. */
 #include "commands.h"
 
+#include <errno.h>
+#include <glib.h>
 #include <stdio.h>
+#include <string.h>
 
 static void print_json_text(const char *key, const char *text) {
   printf("\"%s\": \"", key);
@@ -122,27 +125,46 @@ static icosa_status parse_options(const arguments *given, icosa_bench_options *o
   return parse_list(given, "--precision", NULL, &lists->precisions, error);
 }
 
+/* --output names the page, or a folder for report.html. Only an earlier page is replaced. */
+static icosa_status find_page(const char *output, char **page, icosa_error *error) {
+  if (!output) return ICOSA_OK;
+  *page = g_str_has_suffix(output, ".html") ? g_strdup(output)
+                                            : g_build_filename(output, "report.html", NULL);
+  g_autofree char *folder = g_path_get_dirname(*page), *text = NULL;
+  if (g_file_get_contents(*page, &text, NULL, NULL) && !strstr(text, "<title>icosa bench</title>"))
+    return refuse(error, "--output: %s exists, and is no page of a benchmark", *page);
+  return g_mkdir_with_parents(folder, 0777) == 0
+             ? ICOSA_OK
+             : refuse(error, "--output: cannot make %s: %s", folder, strerror(errno));
+}
+
 icosa_status command_bench(const arguments *given, icosa_error *error) {
   icosa_bench_options options = {0};
   sweep lists;
+  g_autofree char *page = NULL;
   PASS_ON(parse_options(given, &options, &lists, error));
   int runs = lists.sets.count * lists.nodes.count * lists.orders.count * lists.precisions.count;
   for (int i = 0; i < runs; i++) /* a mistake in the last should not wait for the others */
     PASS_ON(choose_run(&lists, i, &options, error));
+  PASS_ON(find_page(flag_value(given, "--output"), &page, error));
   const bool json = flag_value(given, "--json");
+  g_autoptr(GArray) results = g_array_new(false, false, sizeof(icosa_bench_result));
+  double peak_gops[2] = {0}; /* in double precision, and in any other */
   icosa_status status = ICOSA_OK;
-  int done = 0;
-  for (icosa_bench_result result; done < runs; done++) {
-    status = choose_run(&lists, done, &options, error);
+  for (icosa_bench_result result; (int)results->len < runs; g_array_append_val(results, result)) {
+    status = choose_run(&lists, (int)results->len, &options, error);
+    double *peak = &peak_gops[options.solver.precision != ICOSA_DOUBLE];
+    options.peak_gops = *peak;
     if (status == ICOSA_OK) status = icosa_bench(&options, &result, error);
     if (status != ICOSA_OK) break;
-    (json ? print_json : print_row)(&result, done == 0);
-    if (done == 0 && *result.solver.remark &&
-        !flag_value(
-            given,
-            "--precision")) /* double precision is slow on this device, so single is shown too */
+    options.bandwidth_gbs = result.bandwidth_gbs, *peak = result.peak_gops;
+    (json ? print_json : print_row)(&result, results->len == 0);
+    /* If double precision is slow on this device, single is shown too. */
+    if (results->len == 0 && *result.solver.remark && !flag_value(given, "--precision"))
       lists.precisions.items[lists.precisions.count++] = "single", runs *= 2;
   }
-  if (json && done > 0) puts("\n]");
-  return status;
+  if (json && results->len > 0) puts("\n]");
+  return status == ICOSA_OK && page
+             ? icosa_bench_page((icosa_bench_result *)results->data, runs, page, error)
+             : status;
 }

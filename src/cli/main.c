@@ -11,7 +11,7 @@
 #define SET_OPTION {"--set", "NAME=VALUE", "Override a param of the case. It may be repeated."}
 #define SOLVER_OPTIONS \
   {"--backend", "NAME", "auto, cpu, cuda or reference. The default, auto, takes the GPU if there is one."}, \
-  {"--precision", "NAME", "double, which is the default, or single."}, \
+  {"--precision", "NAME", "double, which is the default; single; or on a GPU half."}, \
   {"--threads", "N", "The number of threads. The default is one for each core."}, \
   {"--path", "NAME", "A code path, as selftest lists them. The default is the fastest."}
 
@@ -35,6 +35,7 @@ static const command commands[] = {
     {"--orders", "P,Q", "The orders of the cells. The default is 4."},
     {"--repeats", "N", "The number of timings. The default is 5."},
     {"--steps", "N", "The steps of each timing. The default is half a second's worth."},
+    {"--output", "PATH", "Also plot the results against the roofline, in PATH.html or PATH/report.html."},
     {"--json", NULL, "Print JSON in place of a table."},
     {"--paper", NULL, "Time the paper's scheme, and not the one that a run would pick."},
     {"--streaming", "NAME", "interpolation, projection or damped."},

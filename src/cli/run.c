@@ -58,8 +58,9 @@ static void print_why_no_gpu(void) {
 
 static void print_start(const display *d, const icosa_progress *p) {
   const icosa_solver_info *s = p->solver;
-  printf("%s: %s, %s nodes, %lld steps of %g\n", printable(d->name).text, s->derived.velocity_set,
-         nodes_of(&s->derived).text, (long long)s->derived.steps, s->derived.time_step);
+  printf("%s: %s, %s nodes at order %d, %lld steps of %g\n", printable(d->name).text,
+         s->derived.velocity_set, nodes_of(&s->derived).text, s->derived.order,
+         (long long)s->derived.steps, s->derived.time_step);
   print_mesh(&s->derived, "mesh of ");
   printf("back end %s (path %s) on %s, %s precision, %d thread%s, %d rank%s\n",
          icosa_backend_name(s->backend), s->path, s->device, icosa_precision_name(s->precision),
@@ -76,9 +77,10 @@ static void print_step(display *d, const icosa_progress *p) {
   const long left = (long)(p->seconds_left + 0.5);
   if (d->on_terminal)
     printf("\r[%-*.*s] ", BAR, (int)(BAR * p->step / steps), "####################");
-  printf("step %lld/%lld  time %.4g  %.1f MLUPS  %ld:%02ld:%02ld left%s", (long long)p->step,
-         (long long)steps, p->time, p->mlups, left / 3600, left / 60 % 60, left % 60,
-         d->on_terminal ? "\033[K" : "\n");
+  printf("step %lld/%lld  time %.4g  %.1f MLUPS  %ld:%02ld:%02ld left", (long long)p->step,
+         (long long)steps, p->time, p->mlups, left / 3600, left / 60 % 60, left % 60);
+  if (p->steady_error > 0) printf(" at most; error %.2g", p->steady_error);
+  fputs(d->on_terminal ? "\033[K" : "\n", stdout);
   fflush(stdout);
   d->bar_open = d->on_terminal;
   d->last_printed = p->seconds;
@@ -100,6 +102,9 @@ static bool show_progress(void *context, const icosa_progress *p) {
     printf("%s at step %lld, time %g, after %.1f s at %.1f MLUPS\n",
            p->interrupted ? "interrupted" : "done", (long long)p->step, p->time, p->seconds,
            p->mlups);
+    if (p->is_steady)
+      printf("steady: the velocity's error is estimated at %.2g of its largest value\n",
+             p->steady_error);
     if (p->mass_restored != 0) printf("mass put back: %.2g of the whole\n", p->mass_restored);
     if (p->interrupted) puts("a checkpoint is written; the same command with --restart continues");
     printf("results are in %s: open report.html in a browser, and fields.pvd in ParaView\n",
@@ -146,8 +151,11 @@ static icosa_status load_case(const arguments *given, icosa_options *options, ic
   PASS_ON(parse_precision(flag_value(given, "--precision"), &options->precision, error));
   PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error),
                             error));
-  if (!flag_value(given, "--precision") && icosa_case_setup(*loaded)->ran_in_single)
-    options->precision = ICOSA_SINGLE;
+  const icosa_setup *setup = icosa_case_setup(*loaded);
+  if (!flag_value(given, "--precision"))
+    options->precision = setup->ran_in_half     ? ICOSA_HALF
+                         : setup->ran_in_single ? ICOSA_SINGLE
+                                                : ICOSA_DOUBLE;
   return ICOSA_OK;
 }
 
@@ -232,6 +240,7 @@ static void print_review(const icosa_review *r, const icosa_problem *problem,
   const icosa_derived *d = &r->derived;
   printf("velocity set       %s, degree %d, equilibrium of order %d, %d populations\n",
          d->velocity_set, d->degree, d->equilibrium_order, d->populations);
+  printf("order              %d\n", d->order);
   print_mesh(d, "mesh               ");
   printf("nodes              %s = %lld\n", nodes_of(d).text, (long long)d->node_count);
   print_layers(d);

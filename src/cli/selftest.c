@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 typedef struct {
   int passed, failed, skipped;
@@ -38,7 +39,11 @@ static icosa_status test_backend(const arguments *given, icosa_options options, 
   const char *only_path = options.path, *only_precision = flag_value(given, "--precision");
   for (int i = 0;
        only_path ? i == 0 : (options.path = icosa_backend_path(options.backend, i)) != NULL; i++)
-    for (int precision = ICOSA_DOUBLE; precision <= (only_precision ? ICOSA_DOUBLE : ICOSA_SINGLE);
+    for (int precision = ICOSA_DOUBLE;
+         precision <= (only_precision ? ICOSA_DOUBLE
+                       : options.backend == ICOSA_CUDA && strcmp(options.path, "gemm") != 0
+                           ? ICOSA_HALF
+                           : ICOSA_SINGLE);
          precision++) {
       options.precision = precision;
       PASS_ON(parse_precision(only_precision, &options.precision, error));

@@ -18,8 +18,9 @@ typedef struct {
   /* The outward normal runs along this axis: downwards on side 0, and upwards on side 1. */
   int axis, side;
   /* A group of a mesh's edges has NO_AXIS, and the following. */
-  int entry, edges;       /* its place among the mesh's boundaries, and the number of its edges */
-  double perimeter, size; /* the second is the longer side of its bounding box */
+  int entry, edges; /* its place among the mesh's boundaries, and the number of its edges */
+  double perimeter, size,
+      breadth; /* the last two are the longer and the shorter side of its bounding box */
 } grid_boundary;
 
 /* The head of each kind's own struct. In 2-D, z is one periodic cell from 0 to 1 with one node. */

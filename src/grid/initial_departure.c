@@ -15,13 +15,15 @@ INLINE hermite_terms departure_for(const model *m, const flow_state *s, const lo
   for (int a = 0; a < 3; a++)
     divergence += flow->slope[a][MOMENT_VELOCITY + a],
         warming[a] = heat * flow->slope[a][MOMENT_TEMPERATURE];
+  const double bulk =
+      viscosity * m->trace_excess * length * (2.0 / kind.dimensions - (m->gamma - 1)) * divergence;
   hermite_terms d = no_terms();
   for (int a = 0; a < kind.dimensions; a++) {
     for (int b = a; b < kind.dimensions; b++)
       d.f2[term2(a, b, kind)] =
           stress * (flow->slope[a][MOMENT_VELOCITY + b] + flow->slope[b][MOMENT_VELOCITY + a] -
                     (a == b) * (m->gamma - 1) * divergence);
-    identity[term2(a, a, kind)] = 1;
+    identity[term2(a, a, kind)] = 1, d.f2[term2(a, a, kind)] -= bulk;
     d.g0 -= d.f2[term2(a, a, kind)], d.g1[a] = (m->two_cv - kind.dimensions) * warming[a];
   }
   for (int t = 0; t < terms3(kind); t++)

@@ -51,6 +51,7 @@ icosa_status subdomain_find_invalid(subdomain *sub, int64_t *count, double posit
 /* The arrays that carry the flow from one step to the next. From KEPT_OUTFLOW on, they belong to a
  * boundary: the last on a mesh, and the others on a box. */
 typedef enum {
+  KEPT_MEAN, /* of time_mean.h, which no checkpoint holds */
   KEPT_POPULATIONS,
   KEPT_SENSOR,
   KEPT_SUBGRID,

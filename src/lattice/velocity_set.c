@@ -26,7 +26,7 @@ static const builtin_set *find_builtin(const char *name) {
   return NULL;
 }
 
-bool set_is_builtin(const char *name) { return find_builtin(name) != NULL; }
+bool set_is_builtin(const char *name) { return name && find_builtin(name) != NULL; }
 
 static int find_velocity(const icosa_set *set, const double velocity[3]) {
   for (int i = 0; i < set->count; i++) {

@@ -1,84 +1,154 @@
 #include "output/chart.h"
 
 #include "base/numbers.h"
+#include "output/page.h"
 #include "output/ticks.h"
 
-enum {
-  WIDTH = 420,
-  HEIGHT = 230,
-  LEFT = 84,
-  RIGHT = 404,
-  TOP = 10,
-  BOTTOM = 190,
-  MAX_GROUPS = 1000,
-  MAX_DECADES = 12
-};
+enum { WIDTH = 420, HEIGHT = 230, LEFT = 84, RIGHT = 404, TOP = 10, BOTTOM = 190 };
+enum { MAX_GROUPS = 1000, MAX_DECADES = 12 };
 
-static double plotted(const chart *c, double value) {
-  return c->logarithmic ? log10(value) : value;
+static const char *const COLOURS[] = {"#1f5fbf", "#c2500f", "#1b7f4b",
+                                      "#8a3fb0", "#a3234f", "#6b6f1a"};
+
+typedef struct {
+  FILE *file;
+  const chart *c;
+  ticked_axis axes[2];
+} canvas;
+
+static double plotted(const chart *c, bool upright, double value) {
+  return (upright ? c->log_y : c->log_x) ? log10(value) : value;
 }
 
-static ticked_axis fit_axis(const chart *c, const double *values, int curves, int first) {
+static double bar_of(const chart_curve *curve, int i) {
+  return curve->bar && isfinite(curve->bar[i]) ? curve->bar[i] : 0;
+}
+
+static ticked_axis fit_axis(const chart *c, bool upright) {
+  const bool logarithmic = upright ? c->log_y : c->log_x;
   double low = INFINITY, high = -INFINITY;
-  for (int i = 0; i < curves * c->points; i++)
-    if (i % c->points >= first && isfinite(plotted(c, values[i])))
-      low = fmin(low, plotted(c, values[i])), high = fmax(high, plotted(c, values[i]));
+  for (const chart_curve *curve = c->curves; curve < c->curves + c->count; curve++)
+    for (int i = upright ? c->unscaled : 0; i < curve->points; i++)
+      for (int way = -1; way <= 1; way += 2) {
+        const double value =
+            plotted(c, upright, upright ? curve->y[i] + way * bar_of(curve, i) : curve->x[i]);
+        if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
+      }
   if (low > high) low = high = 0;
   const double largest = fmax(fabs(low), fabs(high)),
-               least_span = largest > 1e-300 && !c->logarithmic ? 1e-6 * largest : 1;
+               least_span = largest > 1e-300 && !logarithmic ? 1e-6 * largest : 1;
   if (high - low < least_span) low -= least_span / 2, high += least_span / 2;
-  if (c->logarithmic) low = fmax(low, high - MAX_DECADES);
-  return ticks_between(low, high, c->logarithmic ? fmin(5, high - low) : 5);
+  if (logarithmic) low = fmax(low, high - MAX_DECADES);
+  return ticks_between(low, high, logarithmic ? fmin(5, high - low) : 5);
 }
 
-static void print_ticks(FILE *file, const chart *c, const ticked_axis *axis, bool upright) {
+/* `value` is as plotted. */
+static double pixel_of(const canvas *on, bool upright, double value) {
+  const double share = share_along(&on->axes[upright], value);
+  return upright ? BOTTOM + (TOP - BOTTOM) * (on->c->upside_down ? 1 - share : share)
+                 : LEFT + (RIGHT - LEFT) * share;
+}
+
+static void print_ticks(const canvas *on, bool upright) {
+  const ticked_axis *axis = &on->axes[upright];
   for (long n = axis->first; n <= axis->last; n++) {
-    const double value = (double)n * axis->spacing, share = share_along(axis, value);
-    const double x = LEFT + (RIGHT - LEFT) * share, y = BOTTOM + (TOP - BOTTOM) * share;
+    const double value = (double)n * axis->spacing, at = pixel_of(on, upright, value);
     if (upright)
       fprintf(
-          file,
+          on->file,
           "<path class=\"grid\" d=\"M%d %.1fH%d\"/><text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">",
-          LEFT, y, RIGHT, LEFT - 6, y + 4);
+          LEFT, at, RIGHT, LEFT - 6, at + 4);
     else
-      fprintf(file,
+      fprintf(on->file,
               "<path class=\"grid\" d=\"M%.1f %dV%d\"/><text x=\"%.1f\" y=\"%d\" "
               "text-anchor=\"middle\">",
-              x, TOP, BOTTOM, x, BOTTOM + 16);
-    fprintf(file, "%.*g</text>\n", axis->digits, c->logarithmic ? pow(10, value) : value);
+              at, TOP, BOTTOM, at, BOTTOM + 16);
+    fprintf(on->file, "%.*g</text>\n", axis->digits,
+            (upright ? on->c->log_y : on->c->log_x) ? pow(10, value) : value);
   }
 }
 
-/* `x` and `y` are shares of the axes. */
-static void print_point(FILE *file, double x, double y) {
-  if (isfinite(x) && y > -0.01 && y < 1.01)
-    fprintf(file, "%.1f,%.1f ", LEFT + (RIGHT - LEFT) * x, BOTTOM + (TOP - BOTTOM) * y);
+/* False for a point that is off the chart. */
+static bool find_pixel(const canvas *on, double x, double y, double at[2]) {
+  at[0] = pixel_of(on, false, plotted(on->c, false, x)),
+  at[1] = pixel_of(on, true, plotted(on->c, true, y));
+  return isfinite(at[0]) && at[1] > TOP - 2 && at[1] < BOTTOM + 2;
+}
+
+/* Drawing the least and the greatest value of each group of points keeps every peak. */
+static void print_line(const canvas *on, const chart_curve *curve) {
+  static const char opening[] = "<polyline class=\"curve\" points=\"", closing[] = "\"/>\n";
+  const double *y = curve->y;
+  fputs(opening, on->file);
+  for (int first = 0, size = 1 + curve->points / MAX_GROUPS; first < curve->points; first += size) {
+    const int end = min_int(curve->points, first + size);
+    int least = first, greatest = first;
+    for (int i = first; i < end; i++)
+      least = y[i] < y[least] ? i : least, greatest = y[i] > y[greatest] ? i : greatest;
+    for (int i = first; i < end; i++) {
+      double at[2];
+      if (isnan(y[i])) fprintf(on->file, "%s%s", closing, opening);
+      if ((i == least || i == greatest || i == 0 || i == curve->points - 1) &&
+          find_pixel(on, curve->x[i], y[i], at))
+        fprintf(on->file, "%.1f,%.1f ", at[0], at[1]);
+    }
+  }
+  fputs(closing, on->file);
+}
+
+static void print_dot(const canvas *on, const chart_curve *curve, int i) {
+  double at[2], ends[2][2];
+  if (!find_pixel(on, curve->x[i], curve->y[i], at)) return;
+  fprintf(on->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%d\"/>", at[0], at[1],
+          curve->points > 100 ? 1 : 3);
+  if (bar_of(curve, i) > 0 && find_pixel(on, curve->x[i], curve->y[i] - curve->bar[i], ends[0]) &&
+      find_pixel(on, curve->x[i], curve->y[i] + curve->bar[i], ends[1]))
+    fprintf(on->file, "<path class=\"curve\" d=\"M%.1f %.1fh10h-5V%.1fh-5h10\"/>", at[0] - 5,
+            ends[0][1], ends[1][1]);
+  if (!curve->labels) return;
+  const bool right = at[0] > (LEFT + 3 * RIGHT) / 4.0;
+  fprintf(on->file, "<text x=\"%.1f\" y=\"%.1f\"%s>", at[0] + (right ? -6 : 6), at[1] + 12,
+          right ? " text-anchor=\"end\"" : "");
+  print_text(on->file, curve->labels[i]);
+  fputs("</text>\n", on->file);
+}
+
+static const char *colour_of(const chart *c, int curve) {
+  return COLOURS[c->fades ? 0 : curve % COUNT_OF(COLOURS)];
+}
+
+static void print_caption(FILE *file, const chart *c) {
+  fputs("<figcaption>", file);
+  print_text(file, c->title);
+  fputs(" <small>", file);
+  print_text(file, c->remark ? c->remark : "");
+  for (int i = 0; i < c->count; i++) {
+    if (!c->curves[i].name) continue;
+    fprintf(file, " <span style=\"color:%s\">&#9632;&nbsp;", colour_of(c, i));
+    print_text(file, c->curves[i].name);
+    fputs("</span>", file);
+  }
+  fputs("</small></figcaption>\n", file);
 }
 
 void print_chart(FILE *file, const chart *c) {
-  const ticked_axis across = fit_axis(c, c->x, 1, 0),
-                    up = fit_axis(c, c->y, c->curves, c->unscaled);
+  const canvas on = {file, c, {fit_axis(c, false), fit_axis(c, true)}};
+  fputs("<figure>", file);
+  print_caption(file, c);
   fprintf(file, "<svg viewBox=\"0 0 %d %d\" role=\"img\">\n", WIDTH, HEIGHT);
-  print_ticks(file, c, &across, false);
-  print_ticks(file, c, &up, true);
-  fprintf(file, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">%s</text>\n", (LEFT + RIGHT) / 2,
-          HEIGHT - 6, c->x_name);
-  for (int curve = 0; curve < c->curves; curve++) {
-    fprintf(file, "<polyline class=\"curve\" opacity=\"%.2f\" points=\"",
-            (curve + 1.0) / c->curves);
-    const double *y = c->y + (size_t)curve * (size_t)c->points;
-    for (int first = 0, size = 1 + c->points / MAX_GROUPS; first < c->points; first += size) {
-      /* Drawing the least and the greatest value of each group keeps every peak. */
-      const int end = min_int(c->points, first + size);
-      int least = first, greatest = first;
-      for (int i = first; i < end; i++)
-        least = y[i] < y[least] ? i : least, greatest = y[i] > y[greatest] ? i : greatest;
-      for (int i = first; i < end; i++)
-        if (i == least || i == greatest || i == 0 || i == c->points - 1)
-          print_point(file, share_along(&across, plotted(c, c->x[i])),
-                      share_along(&up, plotted(c, y[i])));
-    }
-    fputs("\"/>\n", file);
+  print_ticks(&on, false);
+  print_ticks(&on, true);
+  fprintf(file, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">", (LEFT + RIGHT) / 2, HEIGHT - 6);
+  print_text(file, c->x_name);
+  fputs("</text>\n", file);
+  for (int i = 0; i < c->count; i++) {
+    const chart_curve *curve = &c->curves[i];
+    fprintf(file, "<g color=\"%s\" opacity=\"%.2f\">", colour_of(c, i),
+            c->fades ? (i + 1.0) / c->count : 1);
+    if (!curve->has_no_line) print_line(&on, curve);
+    for (int point = 0; point < curve->points && curve->has_dots; point++)
+      print_dot(&on, curve, point);
+    fputs("</g>\n", file);
   }
-  fputs("</svg>\n", file);
+  fputs("</svg>\n</figure>\n", file);
 }

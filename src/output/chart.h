@@ -1,18 +1,28 @@
-/* A line chart as inline SVG. */
+/* A chart as inline SVG. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdio.h>
 
-/* Curves of `points` values each, one after another, over an `x` that increases. Earlier curves are
- * paler. All values are finite; a logarithmic chart leaves out those that are not positive. */
+/* A value that is not finite leaves a gap, and so does one that a logarithmic axis cannot show. */
 typedef struct {
-  const char *x_name;
   const double *x, *y;
-  int points, curves;
+  int points;
+  const char *name;          /* for the legend, or NULL */
+  const double *bar;         /* the error to either side of y, or NULL */
+  const char *const *labels; /* of the points, or NULL */
+  bool has_dots, has_no_line;
+} chart_curve;
+
+typedef struct {
+  const char *title, *remark, *x_name; /* the second may be NULL */
+  const chart_curve *curves;
+  int count;
   int unscaled; /* that many first points may run off the chart */
-  bool logarithmic;
+  bool log_x, log_y;
+  bool fades;       /* the curves have one colour, and earlier ones are paler */
+  bool upside_down; /* y grows downwards */
 } chart;
 
-/* The styles are the page's: .grid, .curve and text. */
+/* As a figure of page.h. It escapes all text. */
 void print_chart(FILE *file, const chart *c);

@@ -20,7 +20,7 @@ typedef struct {
 } field_writer;
 
 static inline size_t value_size(const field_writer *writer) {
-  return writer->view.info->precision == ICOSA_SINGLE ? sizeof(float) : sizeof(double);
+  return writer->view.info->precision == ICOSA_DOUBLE ? sizeof(double) : sizeof(float);
 }
 
 static inline const char *name_of(const node_array *array) {

@@ -38,10 +38,15 @@ static void print_lua_string(FILE *file, const char *text) {
 static void print_as_run(FILE *file, const record *r) {
   const flow_domain *domain = r->view->domain;
   const icosa_problem *problem = &r->setup->problem;
-  const scheme_choice picked = choice_of(&domain->problem);
+  scheme_choice picked = choice_of(&domain->problem);
+  picked.step /= fmax(1, problem->coarsening); /* which applies to it again */
   fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->view->info->precision));
-  if (!set_is_builtin(problem->velocity_set))
+  if (set_is_file(problem->velocity_set))
     fprintf(file, "velocity_set = \"%s_set.csv\", ", r->copies);
+  else
+    fprintf(file, "velocity_set = \"%s\", ", domain->set.name);
+  if (problem->coarsening > 1) fprintf(file, "coarsening = %.17g, ", problem->coarsening);
+  fprintf(file, "order = %d, ", domain->given_order);
   if (problem->body_count || problem->initial_file || problem->mesh.file)
     fputs("files_copied = true, ", file);
   if (strcmp(r->copies, FIRST_RECORD) != 0) fprintf(file, "copies = \"%s\", ", r->copies);
@@ -87,7 +92,7 @@ static void fill_copy(FILE *file, const void *source) {
 static const char *input_file(const icosa_problem *problem, int i) {
   if (i > problem->body_count) return problem->mesh.contents ? NULL : problem->mesh.file;
   if (i == problem->body_count)
-    return set_is_builtin(problem->velocity_set) ? NULL : problem->velocity_set;
+    return set_is_file(problem->velocity_set) ? problem->velocity_set : NULL;
   return problem->bodies[i].shape >= ICOSA_STL ? problem->bodies[i].file : NULL;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "output/page.h"
 #include "output/pictures.h"
 #include "output/report_curves.h"
 #include "output/results.h"
@@ -18,36 +19,6 @@ typedef struct {
   const warning_log *warnings;
   const char *outcome;
 } report;
-
-static const char style[] =
-    "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;"
-    "max-width:1100px;margin:2em auto;padding:0 1em}\n"
-    "h1{font-size:1.5em;overflow-wrap:anywhere}\n"
-    "h2{font-size:1.15em;margin-top:1.8em;border-bottom:1px solid #d5dae1}\n"
-    "th,small{text-align:left;font-weight:400;color:#566070;padding-right:2em}\n"
-    ".tiles{display:grid;grid-template-columns:repeat(auto-fill,minmax(330px,1fr));"
-    "gap:1em;align-items:start}\n"
-    "figure{margin:0}figcaption{font-weight:600}small{display:block}img{max-width:100%}\n"
-    "svg text{font-size:12px;fill:#566070}\n"
-    ".grid{stroke:#e3e7ec}.curve{fill:none;stroke:#1f5fbf;stroke-width:2}\n"
-    ".series{position:relative;width:fit-content}\n"
-    ".series input,.series img+img{position:absolute;top:0;left:0;opacity:0}\n"
-    ".series input{width:100%;height:100%;margin:0;z-index:1;cursor:pointer}\n"
-    ".series :checked~img{animation-play-state:paused!important}\n"
-    "@media print,(prefers-reduced-motion){.series img+img{display:none}}\n"
-    ".warning{background:#fff3d6;border-left:4px solid #d98a00;padding:.5em 1em}\n"
-    "pre{background:#f4f6f8;padding:1em;overflow-x:auto}";
-
-static void print_text(FILE *file, const char *text) {
-  g_autofree char *valid = g_utf8_make_valid(text, -1), *escaped = g_markup_escape_text(valid, -1);
-  fputs(escaped, file);
-}
-
-static void print_element(FILE *file, const char *tag, const char *text) {
-  fprintf(file, "<%s>", tag);
-  print_text(file, text);
-  fprintf(file, "</%s>\n", tag);
-}
 
 static void print_numbers(FILE *file, const icosa_progress *progress) {
   const icosa_solver_info *s = progress->solver;
@@ -96,9 +67,9 @@ static void print_series(FILE *file, const report *r, const output_kind *kind, c
     const file_path table = series_path(o);
     arena memory = {0};
     icosa_error error;
-    fprintf(file, "<h2>%s%s</h2>\n<div class=\"tiles\">\n", title, o->name);
+    begin_tiles(file, title, o->name);
     if (print(file, &table, &memory, &error) != ICOSA_OK) print_element(file, "p", error.message);
-    fputs("</div>\n", file);
+    end_tiles(file);
     arena_free(&memory);
   }
 }
@@ -153,19 +124,9 @@ static void print_pictures(FILE *file, const report *r, const icosa_picture *pic
 static void fill_report(FILE *file, const void *context) {
   const report *r = context;
   const icosa_setup *setup = r->setup;
-  const char *name = setup->name ? setup->name : "icosa run";
-  fprintf(file,
-          "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-          "<meta name=\"viewport\" content=\"width=device-width\"><style>%s</style>\n",
-          style);
-  print_element(file, "title", name);
-  fputs("</head><body>\n", file);
-  print_element(file, "h1", name);
-  for (const warning *w = r->warnings->first; w; w = w->next) {
-    fputs("<p class=\"warning\"><strong>Warning:</strong> ", file);
-    print_text(file, w->text);
-    fputs("</p>\n", file);
-  }
+  begin_page(file, setup->name ? setup->name : "icosa run");
+  for (const warning *w = r->warnings->first; w; w = w->next)
+    print_warning(file, w->text);
   print_element(file, "p", r->outcome);
   print_scheme(file, r->progress);
   print_numbers(file, r->progress);
@@ -182,7 +143,7 @@ static void fill_report(FILE *file, const void *context) {
     print_element(file, "code", setup->overrides[i]);
   }
   if (setup->source) print_element(file, "pre", setup->source);
-  fputs("</body></html>\n", file);
+  end_page(file);
 }
 
 icosa_status report_write(const folder *out, const icosa_setup *setup, const output_list *outputs,

@@ -18,12 +18,6 @@ static icosa_status read_column(const csv_table *table, const char *name, arena 
   return csv_numbers(table, column, memory, values, error);
 }
 
-static void print_figure(FILE *file, const char *title, const char *remark, const chart *c) {
-  fprintf(file, "<figure><figcaption>%s <small>%s</small></figcaption>\n", title, remark);
-  print_chart(file, c);
-  fputs("</figure>\n", file);
-}
-
 static bool is_zero(const double *values, int count) {
   while (count > 0 && values[count - 1] == 0)
     count--;
@@ -45,7 +39,9 @@ icosa_status print_diagnostics(FILE *file, const file_path *path, arena *memory,
     if (name_index(name, table.names) < 0) continue;
     TRY(read_column(&table, name, memory, &values, error));
     if (is_zero(values, table.rows)) continue; /* as are the columns of what the run does not use */
-    print_figure(file, name, "", &(chart){"time", time, values, table.rows, .curves = 1});
+    print_chart(file,
+                &(chart){name, NULL, "time", &(chart_curve){time, values, .points = table.rows}, 1,
+                         .log_y = strcmp(name, "steady_error") == 0});
   }
   return ICOSA_OK;
 }
@@ -74,8 +70,9 @@ icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa
       snprintf(remark + length, sizeof remark - (size_t)length, ", rms %.3g, frequency %.4g",
                found.rms, found.frequency);
     /* An impulsive start would dwarf the rest. */
-    print_figure(file, names[i], remark,
-                 &(chart){"time", time, values, table.rows, 1, .unscaled = table.rows / 20});
+    print_chart(file, &(chart){names[i], remark, "time",
+                               &(chart_curve){time, values, .points = table.rows}, 1,
+                               .unscaled = table.rows / 20});
   }
   return ICOSA_OK;
 }
@@ -96,11 +93,12 @@ icosa_status print_spectra(FILE *file, const file_path *path, arena *memory, ico
   snprintf(remark, sizeof remark, "from time %.4g, palest, to %.4g", time[0], time[table.rows - 1]);
   for (int i = 0; i < COUNT_OF(names); i++) {
     TRY(read_column(&table, names[i], memory, &values, error));
-    for (int64_t curve = 1; curve < curves; curve++)
-      memmove(values + curve * shells, values + curve * (spectra - 1) / (curves - 1) * shells,
-              (size_t)shells * sizeof *values);
-    print_figure(file, names[i], remark,
-                 &(chart){"k", k, values, shells, curves, .logarithmic = true});
+    chart_curve shown[MAX_CURVES];
+    for (int64_t curve = 0; curve < curves; curve++)
+      shown[curve] = (chart_curve){
+          k, values + curve * (spectra - 1) / max_int(1, curves - 1) * shells, .points = shells};
+    print_chart(file, &(chart){names[i], remark, "k", shown, curves, .log_x = true, .log_y = true,
+                               .fades = true});
   }
   return ICOSA_OK;
 }

@@ -79,7 +79,8 @@ static inline void set_up_model(const step_plan *plan, model *m) {
   m->collision = plan->collision;
   m->force_field = plan->force_field, m->sponge_field = plan->sponge_field;
   m->body_field = plan->body_field, m->surface_field = plan->surface_field;
-  m->eddy_field = plan->eddy_field;
+  m->eddy_field = plan->eddy_field, m->mean_field = plan->mean_field;
+  m->trace_excess = (real)plan->trace_excess;
   m->moments = plan->moments, m->insulates = plan->insulates;
   m->kick_field = plan->kick_field, m->heats = plan->heats, m->slips = plan->slips,
   m->surfaces_move = plan->surfaces_move;

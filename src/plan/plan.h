@@ -11,12 +11,13 @@
 #include "kernels/physics/samples.h"
 #include "lattice/basis.h"
 
-enum { MAX_NODE_FIELDS = 40, MAX_ARRAYS = 2 * ICOSA_MAX_VELOCITIES + 1 + MAX_NODE_FIELDS };
+enum { MAX_NODE_FIELDS = 48, MAX_ARRAYS = 2 * ICOSA_MAX_VELOCITIES + 1 + MAX_NODE_FIELDS };
 
 typedef struct {
   icosa_set set;
   uint8_t mirror[3][ICOSA_MAX_VELOCITIES]; /* each velocity's image along an axis, if it has one */
-  icosa_precision precision;
+  icosa_precision precision; /* of the arithmetic, and of all that passes to and from the host */
+  bool stores_half;          /* a GPU keeps the populations in 16 bits */
   int dimensions, threads;
   /* Numbers of arrays: f and g; with the shock sensor too; and with the fields too, which do not
    * stream. */
@@ -29,6 +30,7 @@ typedef struct {
                     */
   int kick_field;  /* the first of those that the penalty writes, or -1 */
   int eddy_field;  /* the subgrid model's viscosity, or -1 */
+  int mean_field;  /* the first of the fields that hold the flow's mean in time, or -1 */
   icosa_subgrid subgrid;
   double surface[SURFACE_FIELDS];  /* used unless the fields hold it node by node */
   bool insulates, heats, slips;    /* some body has no temperature; has a heat flux; has slip */
@@ -43,6 +45,7 @@ typedef struct {
   int equilibrium_order;
   icosa_viscosity_law viscosity_law;
   double law_parameter, viscosity, prandtl, gamma, two_cv;
+  double trace_excess;         /* tau - 1/2 of the stress's trace over the fluid's own, less 1 */
   double node_spacing;         /* a cell's width over its nodes: the least along any uniform axis */
   double dilatation_per_trace; /* mu div u over the viscous stress's trace; 0 if that trace is too
                                   small to use */
@@ -59,6 +62,11 @@ typedef struct {
 
 static inline size_t plan_value_size(const step_plan *plan) {
   return plan->precision == ICOSA_SINGLE ? sizeof(float) : sizeof(double);
+}
+
+/* The density, the velocity and, of a gas, the temperature. */
+static inline int plan_mean_fields(const step_plan *plan) {
+  return 1 + plan->dimensions + plan->compressible;
 }
 
 static inline bool has_one_kind(unsigned kinds) { return (kinds & (kinds - 1)) == 0; }

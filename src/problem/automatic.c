@@ -15,8 +15,12 @@
 static const double WEAK_JUMP = 1.1, STRONG_JUMP = 2;
 
 /* Smooth flow can steepen into shocks once its velocity varies by this Mach number to either side.
- */
-static const double STEEPENING_MACH = 0.25;
+ * Free vortices need the second. */
+static const double STEEPENING_MACH = 0.25, STEEPENING_MACH_OF_VORTICES = 0.6;
+
+/* Below this Reynolds number of a node spacing, the fluid's own viscosity spreads a shock over
+ * several. */
+static const double RESOLVED_SHOCK_REYNOLDS = 1;
 
 /* A mean flow slower than this Mach number gains nothing from a moving frame. */
 static const double MIN_FRAME_MACH = 0.15, MIN_FRAME_MACH_AT_WALLS = 0.4;
@@ -98,18 +102,49 @@ static double velocity_bound(const expected_states *expected, extreme which, int
   return expected->all.at[which + a].velocity[a];
 }
 
+/* The coarsest cells count, and the thinnest gas. */
+static bool resolves_shocks(const flow_domain *domain, const expected_states *expected,
+                            double jump_in_speed) {
+  const icosa_state *dense = &expected->all.at[MAX_PRESSURE],
+                    *cold = &expected->all.at[MIN_TEMPERATURE];
+  bool resolves = true;
+  for (int a = 0; a < domain->set.dimensions; a++)
+    resolves &= domain->grid->uniform[a] &&
+                dense->density * jump_in_speed * domain->grid->smallest_cell[a] /
+                        domain->grid->cell.stride <
+                    RESOLVED_SHOCK_REYNOLDS *
+                        domain_dynamic_viscosity(domain, dense->density, cold->temperature);
+  return resolves;
+}
+
+/* Vortices that nothing drives or stops do not steepen, and balance a pressure of up to rho u^2. */
 static bool may_steepen(const flow_domain *domain, const expected_states *expected) {
   const state_range *all = &expected->all;
-  const double sound = state_sound_speed(domain, &all->at[MIN_TEMPERATURE]);
-  bool varies = expected->jump > WEAK_JUMP;
+  const double sound = state_sound_speed(domain, &all->at[MIN_TEMPERATURE]),
+               least = all->at[MIN_PRESSURE].pressure;
+  double swing = 0;
   for (int a = 0; a < 3; a++)
-    varies |=
-        velocity_bound(expected, MAX_VELOCITY, a) - velocity_bound(expected, MIN_VELOCITY, a) >
-        2 * STEEPENING_MACH * sound;
-  const double *gravity = domain->problem.acceleration;
-  const bool weighs = gravity[0] != 0 || gravity[1] != 0 || gravity[2] != 0;
-  return varies ||
-         (!weighs && all->at[MAX_PRESSURE].pressure > WEAK_JUMP * all->at[MIN_PRESSURE].pressure);
+    swing = fmax(swing, (velocity_bound(expected, MAX_VELOCITY, a) -
+                         velocity_bound(expected, MIN_VELOCITY, a)) /
+                            2);
+  const bool is_free = !(domain_kinds(domain) & ~(1U << FACE_SYMMETRY)) &&
+                       !domain->problem.body_count && !domain_has_force(domain);
+  const double compression = is_free ? fmin(1, 2 * expected->compression) : 1,
+               balanced = (1 - compression) * all->at[MAX_SPEED].density * swing * swing,
+               unbalanced = length_of(vector_of(domain->problem.acceleration)) > 0
+                                ? 0
+                                : all->at[MAX_PRESSURE].pressure - least - balanced;
+  if (expected->jump > WEAK_JUMP) return true;
+  return (compression * swing > STEEPENING_MACH * sound ||
+          swing > STEEPENING_MACH_OF_VORTICES * sound || unbalanced > (WEAK_JUMP - 1) * least) &&
+         !resolves_shocks(domain, expected, fmax(2 * swing, sound * unbalanced / least));
+}
+
+flow_sharpness expected_sharpness(const flow_domain *domain, const expected_states *expected) {
+  if (!domain->problem.fluid.compressible) return FLOW_SMOOTH;
+  return expected->jump >= STRONG_JUMP   ? FLOW_JUMPS
+         : may_steepen(domain, expected) ? FLOW_STEEPENS
+                                         : FLOW_SMOOTH;
 }
 
 static bool may_be_turbulent_at_walls(const flow_domain *domain, const expected_states *expected) {
@@ -323,8 +358,6 @@ icosa_status apply_given_scheme(flow_domain *domain, const scheme_choice *choice
 
 icosa_status apply_automatic_scheme(flow_domain *domain, flow_findings *findings, int threads,
                                     icosa_error *error) {
-  TRY(choose_unit_density(domain, error));
-  TRY(expect_states(domain, &findings->expected, error));
   TRY(choose_scheme(domain, &findings->expected, threads, &findings->verdict, error));
   return choose_unit_density(domain, error);
 }

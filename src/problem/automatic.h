@@ -2,6 +2,7 @@
  * linear analysis finds stable. */
 #pragma once
 
+#include "problem/resolution.h"
 #include "problem/stability.h"
 
 /* The wide-range scheme tolerates gas up to this Mach number in its frame. */
@@ -22,3 +23,5 @@ icosa_status apply_automatic_scheme(flow_domain *domain, flow_findings *findings
                                     icosa_error *error);
 icosa_status apply_given_scheme(flow_domain *domain, const scheme_choice *choice,
                                 icosa_error *error);
+
+flow_sharpness expected_sharpness(const flow_domain *domain, const expected_states *expected);

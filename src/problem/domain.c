@@ -67,3 +67,11 @@ transport domain_transport(const flow_domain *domain, double density, double tem
   return (transport){laminar + eddy,
                      heat_capacity * (laminar / fluid->prandtl + eddy / EDDY_PRANDTL)};
 }
+
+/* In 2-D, a bulk viscosity means what it does for a flow in space that does not vary along z. */
+double domain_trace_excess(const flow_domain *domain) {
+  const icosa_fluid *fluid = &domain->problem.fluid;
+  const double inner = 2.0 / domain->set.dimensions - (fluid->gamma - 1);
+  if (!fluid->has_bulk_viscosity || inner <= MIN_INNER_SHARE) return 0;
+  return fmax(-1, (fluid->bulk_viscosity - (5.0 / 3 - fluid->gamma)) / inner);
+}

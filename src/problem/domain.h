@@ -62,6 +62,7 @@ typedef struct {
   arena memory;
   icosa_problem problem;      /* with the choice in it */
   scheme_choice given;        /* as the problem had it */
+  int given_order;            /* before a coarsening has lowered it */
   double default_temperature; /* for a state that gives none; 0 if each state must give one */
   icosa_set set;
   const flow_grid *grid;
@@ -71,7 +72,8 @@ typedef struct {
   sampled_flow *sampled_start; /* or NULL, as may be the next */
   random_field *turbulence;
   unit_scales unit;
-  icosa_precision precision;
+  icosa_precision precision; /* of the arithmetic */
+  bool stores_half;
   int moments; /* how many of the moments of fields.h the flow has */
   icosa_derived derived;
   double reserved_bytes; /* as in step_plan */
@@ -79,8 +81,8 @@ typedef struct {
   int mesh_lanes; /* as the back end that will run pads a layer of a cell */
 } flow_domain;
 
-/* Validates the problem and lays out its grid, which is enough to evaluate its states. Call
- * domain_free even if it fails. */
+/* Validates the problem, which must have its set and its order, and lays out its grid, which is
+ * enough to evaluate its states. Call domain_free even if it fails. */
 icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
                            flow_domain *domain, icosa_error *error);
 void domain_free(flow_domain *domain);
@@ -105,6 +107,12 @@ double domain_dynamic_viscosity(const flow_domain *domain, double density, doubl
 
 /* Sutherland's S as a temperature. */
 double domain_sutherland(const flow_domain *domain);
+
+/* A gas whose 2/D - 1/Cv is smaller counts as monatomic. */
+#define MIN_INNER_SHARE 0.01
+
+/* As in step_plan. */
+double domain_trace_excess(const flow_domain *domain);
 
 /* tau - 1/2 in the reference state. */
 double domain_viscosity(const flow_domain *domain);

@@ -4,6 +4,7 @@
 #include "lattice/velocity_set.h"
 #include "problem/bodies.h"
 #include "problem/require.h"
+#include "problem/resolution.h"
 #include "problem/start.h"
 #include "problem/validate.h"
 
@@ -67,7 +68,7 @@ static icosa_status derive_sizes(flow_domain *domain, icosa_error *error) {
   icosa_derived *derived = &domain->derived;
   snprintf(derived->velocity_set, sizeof derived->velocity_set, "%s", domain->set.name);
   derived->dimensions = domain->set.dimensions;
-  derived->degree = domain->set.degree;
+  derived->degree = domain->set.degree, derived->order = problem->order;
   derived->equilibrium_order = problem->scheme.equilibrium_order
                                    ? problem->scheme.equilibrium_order
                                    : min_int(4, domain->set.degree / 2);
@@ -171,12 +172,15 @@ static icosa_status add_boundary(flow_domain *domain, int number, const icosa_bo
   return ICOSA_OK;
 }
 
-icosa_status domain_create(const icosa_problem *problem, icosa_precision precision,
+icosa_status domain_create(const icosa_problem *given, icosa_precision precision,
                            flow_domain *domain, icosa_error *error) {
-  const icosa_fluid *fluid = &problem->fluid;
+  const icosa_fluid *fluid = &given->fluid;
+  const icosa_problem *problem = &domain->problem;
   *domain =
-      (flow_domain){.problem = *problem,
-                    .precision = precision,
+      (flow_domain){.problem = *given,
+                    .precision = precision == ICOSA_HALF ? ICOSA_SINGLE : precision,
+                    .stores_half = precision == ICOSA_HALF,
+                    .given_order = given->order,
                     .unit.density = 1,
                     .default_temperature = fluid->compressible ? fluid->reference_temperature : 1};
   if (icosa_set_load(problem->velocity_set ? problem->velocity_set : "", &domain->set, error) !=
@@ -184,6 +188,7 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
     error_add_context(error, "velocity_set");
     return error->status;
   }
+  TRY(lay_out_grid(&domain->problem, &domain->memory, error));
   TRY(validate_problem(problem, &domain->set, error));
   if (fluid->at_temperature == 0)
     domain->problem.fluid.at_temperature = fluid->reference_temperature;
@@ -207,11 +212,14 @@ icosa_status domain_create(const icosa_problem *problem, icosa_precision precisi
 
 icosa_status icosa_problem_positions(const icosa_problem *problem, int a, int *count,
                                      double *positions, icosa_error *error) {
-  TRY(validate_grid(problem, error));
   if (a < 0 || a > 2) return BAD_INPUT(error, "there is no axis %d", a);
   arena memory = {0};
   const flow_grid *grid;
-  const icosa_status status = grid_create(problem, &memory, &grid, error);
+  icosa_problem laid_out = *problem;
+  laid_out.order = pick_order(problem, FLOW_SMOOTH, ICOSA_CPU);
+  icosa_status status = lay_out_grid(&laid_out, &memory, error);
+  if (status == ICOSA_OK) status = validate_grid(&laid_out, error);
+  if (status == ICOSA_OK) status = grid_create(&laid_out, &memory, &grid, error);
   *count = status == ICOSA_OK ? grid_positions_along(grid, a) : 0;
   for (int node = 0; positions && node < *count; node++)
     positions[node] = grid_coordinate(grid, a, ICOSA_AT_NODES, node);

@@ -36,7 +36,9 @@ typedef struct {
   state_range all;   /* those, and the estimates */
   double duration;   /* of the run; an estimate if the time step is yet to be picked */
 
-  double jump;     /* the greatest ratio of pressure or density that a discontinuity leaves; or 1 */
+  double jump; /* the greatest ratio of pressure or density that a discontinuity leaves; or 1 */
+  double
+      compression; /* the initial velocity's rms divergence, over the rms of its whole gradient */
   double thinning; /* the least ratio of density that a rarefaction leaves; or 1 */
   double braking_gap[3]; /* the distance between the surfaces that brake a flow along each axis; 0
                             if there are none */

@@ -119,6 +119,30 @@ static void find_jumps_on_mesh(const flow_domain *domain, const node_sample *sam
   }
 }
 
+/* It is 1 for a velocity without gradients. */
+static double compressive_share(const flow_domain *domain) {
+  const node_sample sample =
+      grid_centred_sample(domain->grid, domain->set.dimensions == 3 ? 7 : 19);
+  double divergence2 = 0, gradient2 = 0;
+  for (int i = 0; i < sample.total; i++) {
+    double divergence = 0;
+    for (int a = 0; a < domain->set.dimensions; a++) {
+      double x[3];
+      icosa_state sides[2];
+      sample_position(&sample, i, x);
+      const double step = grid_spacing(domain->grid, vector_of(x)).at[a] / 50;
+      x[a] -= step / 2;
+      for (int side = 0; side < 2; side++, x[a] += step)
+        if (initial_state_at(domain, x, &sides[side], &(icosa_error){0}) != ICOSA_OK) return 1;
+      const vector slope =
+          times(1 / step, minus(vector_of(sides[1].velocity), vector_of(sides[0].velocity)));
+      divergence += slope.at[a], gradient2 += inner(slope, slope);
+    }
+    divergence2 += divergence * divergence;
+  }
+  return gradient2 > 0 ? sqrt(divergence2 / gradient2) : 1;
+}
+
 static icosa_status expect_at_start(const flow_domain *domain, arena *scratch,
                                     expected_states *expected, icosa_error *error) {
   const node_sample sample = grid_sample(domain->grid, start_varies(domain) ? 1 << 17 : 1, -1);
@@ -131,6 +155,8 @@ static icosa_status expect_at_start(const flow_domain *domain, arena *scratch,
     note_state(domain, &states[i], &expected->start);
   }
   expected->all = expected->given = expected->start;
+  expected->compression =
+      domain->problem.fluid.compressible && start_varies(domain) ? compressive_share(domain) : 1;
   expected->duration = expected_duration(domain, &expected->start);
   for (int a = 0; a < domain->set.dimensions; a++)
     if (domain->grid->mesh)

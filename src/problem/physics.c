@@ -95,7 +95,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   for (int a = 0; a < 3; a++)
     for (int i = 0; i < plan->set.count && domain_kinds(domain) & 1U << FACE_SYMMETRY; i++)
       plan->mirror[a][i] = (uint8_t)set_reflection(&plan->set, i, 1U << a);
-  plan->precision = domain->precision;
+  plan->precision = domain->precision, plan->stores_half = domain->stores_half;
   plan->reserved_bytes = domain->reserved_bytes, plan->path_is_optional = domain->path_is_optional;
   plan->dimensions = domain->set.dimensions;
   plan->on_lattice = problem->time.on_lattice;
@@ -115,6 +115,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
                             ? domain_sutherland(domain) / domain->unit.temperature
                             : problem->fluid.law_parameter;
   plan->viscosity = domain_viscosity(domain);
+  plan->trace_excess = domain_trace_excess(domain);
   plan->gamma = domain_gamma(domain);
   plan->prandtl = plan->compressible ? problem->fluid.prandtl : 1;
   plan->two_cv = plan->compressible ? 2 / (plan->gamma - 1) : plan->dimensions;
@@ -123,6 +124,7 @@ void plan_physics(const flow_domain *domain, step_plan *plan) {
   plan_bodies(domain, plan);
   plan->subgrid = problem->scheme.subgrid;
   plan->eddy_field = add_fields(plan, plan->subgrid != ICOSA_NO_SUBGRID, 1);
+  plan->mean_field = add_fields(plan, problem->time.steady > 0, plan_mean_fields(plan));
 }
 
 icosa_status streaming_operator(const flow_domain *domain, int a, const grid_axis *axis, double xi,

@@ -3,32 +3,16 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
+#include "problem/axes.h"
+#include "problem/domain.h"
 #include "problem/require.h"
 
 #include <math.h>
 
-static icosa_status check_axis(const icosa_axis *axis, char name, icosa_error *error) {
-  if (axis->cells < 1 || axis->cells > ICOSA_MAX_CELLS)
-    return BAD_INPUT(error, "grid.%c.cells = %d: must be from 1 to %d", name, axis->cells,
-                     ICOSA_MAX_CELLS);
-  if (!axis->edges) {
-    if (isfinite(axis->to - axis->from) && axis->to - axis->from > 1e-9 * fabs(axis->to))
-      return ICOSA_OK;
-    return BAD_INPUT(error, "grid.%c: to = %g must be finite and greater than from = %g", name,
-                     axis->to, axis->from);
-  }
-  for (int i = 0; i < axis->cells; i++)
-    if (!(axis->edges[i + 1] > axis->edges[i] && isfinite(axis->edges[i + 1] - axis->edges[i])))
-      return BAD_INPUT(error,
-                       "grid.%c: edges must increase, but edge %d is %.15g and edge %d is %.15g",
-                       name, i + 1, axis->edges[i], i + 2, axis->edges[i + 1]);
-  return ICOSA_OK;
-}
-
 static icosa_status check_mesh(const icosa_problem *problem, icosa_error *error) {
   const icosa_mesh *mesh = &problem->mesh;
   for (int a = 0; a < 2; a++)
-    if (problem->axes[a].cells || problem->boundaries[a][0].type ||
+    if (axis_is_given(&problem->axes[a]) || problem->boundaries[a][0].type ||
         problem->boundaries[a][1].type || problem->sponges[a][0].width ||
         problem->sponges[a][1].width)
       return BAD_INPUT(error, "grid.mesh: it takes the place of the axis %c and of its boundaries",
@@ -47,17 +31,12 @@ static icosa_status check_mesh(const icosa_problem *problem, icosa_error *error)
 }
 
 icosa_status validate_grid(const icosa_problem *problem, icosa_error *error) {
-  if (problem->order < 1 || problem->order > ICOSA_MAX_ORDER)
-    return BAD_INPUT(error, "grid.order = %d: must be from 1 to %d", problem->order,
-                     ICOSA_MAX_ORDER);
-  for (int a = problem->mesh.file ? 2 : 0; a < (problem->axes[2].cells != 0 ? 3 : 2); a++)
-    TRY(check_axis(&problem->axes[a], AXIS_NAME(a), error));
   return problem->mesh.file ? check_mesh(problem, error) : ICOSA_OK;
 }
 
 static icosa_status check_grid(const icosa_problem *problem, const icosa_set *set,
                                icosa_error *error) {
-  const int dimensions = problem->axes[2].cells != 0 ? 3 : 2;
+  const int dimensions = problem_dimensions(problem);
   TRY(validate_grid(problem, error));
   if (set->dimensions == dimensions) return ICOSA_OK;
   return BAD_INPUT(error, "velocity_set = %s: it has %d dimensions and the grid has %d", set->name,
@@ -102,6 +81,22 @@ static icosa_status check_fluid(const icosa_fluid *fluid, bool automatic, icosa_
   return check_viscosity_law(fluid, error);
 }
 
+/* The trace of the stress must relax at a positive rate. */
+static icosa_status check_bulk_viscosity(const icosa_fluid *fluid, int dimensions,
+                                         icosa_error *error) {
+  if (!fluid->has_bulk_viscosity) return ICOSA_OK;
+  if (!fluid->compressible) return BAD_INPUT(error, "fluid.bulk_viscosity: it is for a gas");
+  TRY(require_not_negative("fluid.bulk_viscosity", fluid->bulk_viscosity, error));
+  const double own = 5.0 / 3 - fluid->gamma;
+  if (2.0 / dimensions - (fluid->gamma - 1) > MIN_INNER_SHARE ||
+      fabs(fluid->bulk_viscosity - own) <= MIN_INNER_SHARE)
+    return ICOSA_OK;
+  return BAD_INPUT(error,
+                   "fluid.bulk_viscosity = %g: in %d-D, a gas with gamma = %g has no inner energy "
+                   "to carry it; leave it out",
+                   fluid->bulk_viscosity, dimensions, fluid->gamma);
+}
+
 static icosa_status check_degree(const icosa_problem *problem, const icosa_set *set,
                                  icosa_error *error) {
   const bool compressible = problem->fluid.compressible;
@@ -124,6 +119,10 @@ static icosa_status check_time(const icosa_time *time, bool automatic, icosa_err
   TRY(require_not_negative("time.step", time->step, error));
   TRY(require_not_negative("time.cfl", time->cfl, error));
   TRY(require_not_negative("time.stop", time->stop, error));
+  if (!(time->steady >= 0 && time->steady < 1))
+    return BAD_INPUT(
+        error, "time.steady = %g: it is a share of the largest speed, and must be between 0 and 1",
+        time->steady);
   TRY(require_not_negative("time.steps", (double)time->steps, error));
   const int given = (time->step > 0) + (time->cfl > 0) + time->on_lattice;
   if (given > 1 || (given == 0 && !automatic))
@@ -282,6 +281,7 @@ icosa_status validate_problem(const icosa_problem *problem, const icosa_set *set
   TRY(check_grid(problem, set, error));
   TRY(check_fluid(&problem->fluid, !problem->scheme.manual, error));
   TRY(check_names(&problem->scheme, error));
+  TRY(check_bulk_viscosity(&problem->fluid, set->dimensions, error));
   TRY(check_degree(problem, set, error));
   TRY(check_time(&problem->time, !problem->scheme.manual, error));
   TRY(check_sides(problem, set, error));

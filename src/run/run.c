@@ -13,8 +13,12 @@
 #include "solver/backends.h"
 #include "solver/review.h"
 #include "solver/solver.h"
+#include "solver/steady/scales.h"
+#include "solver/steady/search.h"
 
 #include <string.h>
+
+enum { ROWS_A_SPAN = 8 };
 
 /* The seconds between two checks for an interruption. A pause costs the CPU most of a pass over
  * memory, but Open MPI kills its ranks one second after a signal. */
@@ -25,6 +29,7 @@ typedef struct {
   const icosa_run_options *options;
   icosa_output output; /* with its defaults */
   run_outputs outputs;
+  steady_search *search; /* or NULL */
   icosa_review review;
   icosa_progress progress;
   double called, started, last_saved; /* by the clock */
@@ -39,6 +44,7 @@ static void update_progress(run *self) {
   p->step = icosa_solver_step(solver);
   p->time = solver_view(solver).time;
   p->mass_restored = solver_get_state(solver).mass_restored;
+  p->steady_error = search_error(self->search), p->is_steady = search_is_done(self->search);
   p->seconds = seconds_now() - self->started;
   const double done = (double)(p->step - p->first_step);
   p->mlups = done * (double)stepped_nodes(&p->solver->derived) / p->seconds / 1e6;
@@ -85,19 +91,35 @@ static icosa_status advance_and_pause(run *self, int64_t steps, icosa_error *err
   return pause_run(self, (seconds_now() - before) / (double)steps, error);
 }
 
+/* A failure shows again at the next pause. */
+static bool is_interrupted(void *context) {
+  run *self = context;
+  const double steps_per_pause = self->steps_per_pause;
+  const bool save_is_due = self->save_is_due;
+  pause_run(self, INFINITY, &(icosa_error){0});
+  self->steps_per_pause = steps_per_pause, self->save_is_due |= save_is_due;
+  return self->progress.interrupted;
+}
+
 static icosa_status step_to_end(run *self, icosa_error *error) {
   const icosa_solver *solver = self->outputs.solver;
   const int64_t last = icosa_solver_describe(solver)->derived.steps;
-  while (icosa_solver_step(solver) < last && !self->progress.interrupted) {
+  while (icosa_solver_step(solver) < last && !self->progress.interrupted &&
+         !search_is_done(self->search)) {
     const int64_t now = icosa_solver_step(solver),
                   check = (now / STEPS_PER_CHECK + 1) * STEPS_PER_CHECK;
-    const int64_t due = outputs_next_step(&self->outputs, check < last ? check : last);
+    const int64_t due = outputs_next_step(
+        &self->outputs, search_next_step(self->search, check < last ? check : last));
     const int64_t steps = (int64_t)fmin((double)(due - now), self->steps_per_pause);
     TRY(advance_and_pause(self, steps, error));
+    if (!self->progress.interrupted)
+      TRY(icosa_ranks_agree(
+          search_attend(self->search, (interruption){is_interrupted, self}, error), error));
+    if (now + steps == last) warn_unless_steady(self->search);
     const output_occasion occasion = self->progress.interrupted ? AT_INTERRUPTION
-                                     : now + steps == last      ? AT_END
-                                     : self->save_is_due        ? IF_DUE_AND_SAVE
-                                                                : IF_DUE;
+                                     : now + steps == last || search_is_done(self->search) ? AT_END
+                                     : self->save_is_due ? IF_DUE_AND_SAVE
+                                                         : IF_DUE;
     if (occasion == IF_DUE && now + steps < due) continue;
     TRY(outputs_write(&self->outputs, occasion, error));
     self->valid_step = now + steps;
@@ -134,6 +156,7 @@ static icosa_status simulate(run *self, icosa_error *error) {
   self->progress = (icosa_progress){.solver = icosa_solver_describe(solver),
                                     .first_step = icosa_solver_step(solver),
                                     .review = &self->review};
+  TRY(search_create(solver, &self->search, error));
   self->started = self->last_saved = seconds_now();
   TRY(pause_run(self, INFINITY, error));
   self->progress.interrupted = false; /* it is asked again after the first step */
@@ -144,6 +167,7 @@ static icosa_status simulate(run *self, icosa_error *error) {
   self->started = seconds_now();
   TRY(kind->profile(true, error));
   TRY(step_to_end(self, error));
+  update_progress(self);
   return kind->profile(false, error);
 }
 
@@ -164,7 +188,8 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
                       solver_warnings(self->outputs.solver),
                       status != ICOSA_OK ? failure
                       : interrupted      ? "The run was interrupted; --restart continues it."
-                                         : "The run reached its end.",
+                      : self->progress.is_steady ? "The run ended because the flow is steady."
+                                                 : "The run reached its end.",
                       error);
 }
 
@@ -199,7 +224,12 @@ static icosa_status create_solver(run *self, icosa_error *error) {
       review_and_create(&request, &self->review, &self->outputs.solver, error);
   if (status == ICOSA_BAD_INPUT && setup->name) error_add_context(error, "%s", setup->name);
   TRY(status);
-  self->output = output_with_defaults(&setup->output, solver_view(self->outputs.solver).domain);
+  const flow_domain *domain = solver_view(self->outputs.solver).domain;
+  self->output = output_with_defaults(&setup->output, domain);
+  /* A steady run may end long before its limit. */
+  if (setup->problem.time.steady > 0 && setup->output.diagnostics_every == 0)
+    self->output.diagnostics_every =
+        fmin(self->output.diagnostics_every, span_of(domain) / ROWS_A_SPAN);
   if (recalled && stored.has_statistics && self->output.statistics.favre_is_default)
     self->output.statistics.favre = stored.favre;
   return ICOSA_OK;
@@ -216,6 +246,7 @@ icosa_status icosa_run(const icosa_setup *setup, const icosa_run_options *option
   if (status == ICOSA_OK) status = icosa_ranks_agree(prepare_folder(&self, error), error);
   if (status == ICOSA_OK)
     status = conclude(&self, icosa_ranks_agree(simulate(&self, error), error), error);
+  search_destroy(self.search);
   outputs_release(&self.outputs);
   icosa_solver_destroy(self.outputs.solver);
   folder_close(&self.outputs.out);

@@ -14,7 +14,8 @@ const char *icosa_backend_name(icosa_backend which) {
 }
 
 const char *icosa_precision_name(icosa_precision precision) {
-  return precision == ICOSA_DOUBLE ? "double" : precision == ICOSA_SINGLE ? "single" : NULL;
+  static const char *const names[] = {"double", "single", "half"};
+  return (unsigned)precision < COUNT_OF(names) ? names[precision] : NULL;
 }
 
 const backend_kind *backend_kind_of(icosa_backend which) {
@@ -71,6 +72,11 @@ icosa_status resolve_options(const icosa_options *given, icosa_options *resolved
     resolved->backend = without_gpu > 0 ? ICOSA_CPU : ICOSA_CUDA;
   }
   TRY(icosa_backend_available(resolved->backend, error));
+  if (resolved->precision == ICOSA_HALF && resolved->backend != ICOSA_CUDA)
+    return BAD_INPUT(error,
+                     "half precision needs the back end cuda, and this run would take %s. Single "
+                     "precision opens its checkpoints",
+                     icosa_backend_name(resolved->backend));
   if (resolved->backend == ICOSA_REFERENCE) resolved->precision = ICOSA_DOUBLE;
   const int own_cores = max_int(1, omp_get_num_procs() / ranks_sharing_cores());
   if (given->threads == 0)

@@ -26,7 +26,8 @@ static icosa_diagnostics in_case_units(const icosa_solver *solver, const double 
   const double heat_capacity = solver->plan->compressible ? 1 / (gamma - 1) : 0;
   icosa_diagnostics d = {.step = solver->state.step,
                          .time = solver_time(solver),
-                         .mass_restored = solver->state.mass_restored};
+                         .mass_restored = solver->state.mass_restored,
+                         .steady_error = solver->steady_error};
   double total;
 #define CONVERT(index, column, member, at_point, in_units)                                         \
   total = totals[index], d.member = (in_units);

@@ -8,7 +8,8 @@ struct icosa_solver {
   subdomain *sub;
   step_plan *plan; /* the subdomain's, as is the back end */
   backend *engine;
-  double fluid_share; /* of the volume, when the flow was last measured */
+  double fluid_share;  /* of the volume, when the flow was last measured */
+  double steady_error; /* as a run last estimated it; 0 if none does */
   icosa_solver_info info;
   solver_state state; /* but the acceleration is the plan's */
   warning_log warnings;

@@ -4,13 +4,16 @@
 #include "base/text.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
+#include "problem/half_precision.h"
 #include "problem/layers.h"
 #include "problem/outputs.h"
+#include "problem/require.h"
 #include "problem/states.h"
 #include "problem/thin_parts.h"
 #include "problem/warnings.h"
 #include "solver/backends.h"
 #include "solver/private.h"
+#include "solver/steady/coarse_level.h"
 #include "solver/trials/device_check.h"
 
 #include <string.h>
@@ -28,6 +31,40 @@ typedef struct {
  * would get them. */
 static bool has_audience(const reviewer *self) {
   return self->request->output || self->options.on_warning;
+}
+
+static icosa_status make_domain(reviewer *self, const icosa_problem *open, flow_sharpness sharpness,
+                                icosa_error *error) {
+  icosa_problem problem = *open;
+  problem.velocity_set = pick_set(open, sharpness),
+  problem.order = pick_order(open, sharpness, self->options.backend);
+  domain_free(&self->domain);
+  TRY(domain_create(&problem, self->options.precision, &self->domain, error));
+  if (problem.scheme.manual || self->request->restarted) return ICOSA_OK;
+  TRY(choose_unit_density(&self->domain, error));
+  return expect_states(&self->domain, &self->findings.expected, error);
+}
+
+/* The states can be sampled only on a grid, so a flow with shocks is set up twice. */
+static icosa_status pick_domain(reviewer *self, icosa_error *error) {
+  icosa_problem open = *self->request->problem;
+  const stored_run *stored = self->request->restarted;
+  for (int a = 0; a < 3 && !open.order && !open.mesh.file && !open.fitting.fitted; a++)
+    if (open.axes[a].cells && !open.axes[a].nodes)
+      return BAD_INPUT(error,
+                       "grid.order: missing. To have icosa pick it, give grid.%c its nodes in "
+                       "place of its cells",
+                       AXIS_NAME(a));
+  /* A coarsened mesh has a lower order than the one that it was given. */
+  if (stored && !open.order && !(open.mesh.file && open.coarsening > 1)) open.order = stored->order;
+  if (stored && !open.velocity_set) open.velocity_set = stored->velocity_set;
+  TRY(make_domain(self, &open, FLOW_SMOOTH, error));
+  if (open.scheme.manual || stored) return ICOSA_OK;
+  const flow_sharpness sharpness = expected_sharpness(&self->domain, &self->findings.expected);
+  const bool same = pick_order(&open, sharpness, self->options.backend) ==
+                        pick_order(&open, FLOW_SMOOTH, self->options.backend) &&
+                    strcmp(pick_set(&open, sharpness), pick_set(&open, FLOW_SMOOTH)) == 0;
+  return same ? ICOSA_OK : make_domain(self, &open, sharpness, error);
 }
 
 /* A restart keeps the stored run's choice for all that its case leaves open. It is not refused for
@@ -106,8 +143,9 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
   self->warnings = (warning_log){.listener = request->options->on_warning,
                                  .context = request->options->warning_context};
   TRY(resolve_options(request->options, &self->options, error));
-  TRY(domain_create(request->problem, self->options.precision, domain, error));
+  TRY(pick_domain(self, error));
   TRY(apply_scheme(self, error));
+  TRY(require_fit_for_half(domain, &self->findings.expected, self->options.path, error));
   const stored_run *stored = request->restarted;
   TRY(choose_layers(domain, &self->findings.expected,
                     stored && stored->has_layers ? stored->layer_cells : NULL, error));
@@ -117,6 +155,7 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
   domain->mesh_lanes = backend_kind_of(self->options.backend)
                            ->mesh_lanes(self->options.precision, self->options.path);
   TRY(subdomain_estimate(domain, request->output, &self->options, error));
+  reserve_for_steady_search(domain, self->options.backend);
   TRY(describe(self, review, error));
   const icosa_status fits =
       claim_memory(domain, self->options.backend, &review->bytes_available, error);

@@ -7,6 +7,8 @@
 /* What a restart must know before it creates its solver. */
 typedef struct {
   scheme_choice choice;
+  int order;
+  const char *velocity_set; /* NULL unless it is built in */
   double unit_density;
   icosa_backend backend; /* ICOSA_AUTO before format 3, which has no path either */
   char path[32];

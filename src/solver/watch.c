@@ -11,7 +11,8 @@
 /* Noise counts once it has grown this much from its lowest value, and has passed this Mach number,
  * below which it may be rounding. */
 static const double NOISE_GROWTH = 10,
-                    NOISE_MACH[] = {[ICOSA_DOUBLE] = 1e-7, [ICOSA_SINGLE] = 1e-4};
+                    NOISE_MACH[] = {
+                        [ICOSA_DOUBLE] = 1e-7, [ICOSA_SINGLE] = 1e-4, [ICOSA_HALF] = 1e-3};
 
 /* Nor does it count below these shares of the speed of a nearly uniform flow, and of the velocity
  * that the contrasts of density and temperature could drive. */
@@ -95,7 +96,8 @@ static void watch_noise(icosa_solver *solver, const icosa_diagnostics *now) {
 static const char *remedy_for(const icosa_solver *solver, const icosa_diagnostics *now,
                               double drift) {
   const bool may_be_rounding =
-      solver->info.precision == ICOSA_SINGLE && fabs(drift) < (double)now->step * FLT_EPSILON;
+      solver->info.precision == ICOSA_HALF ||
+      (solver->info.precision == ICOSA_SINGLE && fabs(drift) < (double)now->step * FLT_EPSILON);
   if (solver->domain.problem.scheme.streaming == ICOSA_INTERPOLATION)
     return may_be_rounding ? "double precision, the default scheme or more cells"
                            : "the default scheme or more cells";

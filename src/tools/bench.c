@@ -85,7 +85,7 @@ static icosa_status create_solver(const icosa_bench_options *options, const tria
     edges[i] = 2 * M_PI * i / cells + 0.5 * sin(2 * M_PI * i / cells);
   for (int a = 0; a < 3; a++)
     if (t->cells[a])
-      problem->axes[a] = (icosa_axis){0, 2 * M_PI, cells, t->stretched ? edges : NULL};
+      problem->axes[a] = (icosa_axis){0, 2 * M_PI, cells, .edges = t->stretched ? edges : NULL};
   static const icosa_mesh_boundary walls = {.boundary.type = ICOSA_WALL};
   if (options->mesh) {
     problem->mesh = (icosa_mesh){options->mesh, .boundary_count = 1, .boundaries = &walls};
@@ -195,24 +195,26 @@ static double operations_of(const step_plan *plan) {
 }
 
 /* A step on a mesh also reads its blocks, once on each rank. */
-static icosa_status relate_to_limits(icosa_bench_result *result, double block_bytes,
-                                     icosa_error *error) {
+static icosa_status relate_to_limits(const icosa_bench_options *options, icosa_bench_result *result,
+                                     double block_bytes, icosa_error *error) {
   const icosa_solver_info *info = &result->solver;
   const backend_kind *kind =
       backend_kind_of(info->backend)->bandwidth ? backend_kind_of(info->backend) : &cpu_backend;
-  double figures[3] = {0, (double)info->bytes_held};
+  double figures[3] = {1e9 * options->bandwidth_gbs / info->ranks, (double)info->bytes_held,
+                       1e9 * options->peak_gops / info->ranks};
   TRY(ranks_meet(error));
-  TRY(kind->bandwidth(info->threads, &figures[0], error));
+  if (figures[0] <= 0) TRY(kind->bandwidth(info->threads, &figures[0], error));
   TRY(ranks_meet(error));
-  TRY(kind->arithmetic(info->threads, info->precision, &figures[2], error));
+  if (figures[2] <= 0)
+    TRY(kind->arithmetic(info->threads, info->precision ? ICOSA_SINGLE : ICOSA_DOUBLE, &figures[2],
+                         error));
   TRY(ranks_sum(figures, 3, error));
   result->peak_gops = figures[2] / 1e9;
   result->arithmetic_roofline = result->mlups * 1e6 * result->operations / figures[2];
   result->bandwidth_gbs = figures[0] / 1e9;
   result->bytes_per_node = figures[1] / (double)stepped_nodes(&info->derived);
-  const double bytes_per_update =
-      2.0 * info->derived.populations * (info->precision == ICOSA_SINGLE ? 4 : 8) +
-      block_bytes * info->ranks / (double)info->derived.node_count;
+  const double bytes_per_update = 2.0 * info->derived.populations * (8 >> info->precision) +
+                                  block_bytes * info->ranks / (double)info->derived.node_count;
   result->roofline = result->mlups * 1e6 * bytes_per_update / figures[0];
   return ICOSA_OK;
 }
@@ -240,6 +242,6 @@ icosa_status icosa_bench(const icosa_bench_options *options, icosa_bench_result 
 
   icosa_solver_destroy(solver);
   arena_free(&memory);
-  if (status == ICOSA_OK) status = relate_to_limits(result, block_bytes, error);
+  if (status == ICOSA_OK) status = relate_to_limits(options, result, block_bytes, error);
   return icosa_ranks_agree(status, error);
 }

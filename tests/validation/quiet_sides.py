@@ -84,19 +84,21 @@ def noise_at_sides(run: Runner, axes: Axes) -> Findings:
             ).table()
             noise = np.sqrt(rows["enstrophy"] + 1e4 * rows["dilatational_dissipation"])
             axes.semilogy(rows["step"], noise, label=f"{sides}, Mach {mach}")
-            _, second, _, last = (part.max() for part in np.array_split(noise, 4))
-            yield Finding(f"{sides}, Mach {mach}: noise over that of earlier", last / second, 1)
+            left = noise[-10:].max() / noise[0]
+            yield Finding(f"{sides}, Mach {mach}: share of the noise that is left", left, 0.01)
     axes.set(xlabel="step", ylabel="noise")
 
 
 def kovasznay(run: Runner, axes: Axes) -> Findings:
+    """The outflow does not know the exact flow, so the third of the box before it is left out."""
     counts, errors = (4, 8, 16) if run.full else (4, 8), []
     rate = 20 - np.sqrt(400 + 4 * np.pi**2)
     for cells in counts:
         x, y, velocity = run("kovasznay", "double", cells=cells).last_plane("velocity")
         wake = np.exp(rate * x + 2j * np.pi * y[:, None])
         along, across = 1 - wake.real, rate / (2 * np.pi) * wake.imag
-        errors.append(rms(np.hypot(velocity[..., 0] - along, velocity[..., 1] - across)))
+        error = np.hypot(velocity[..., 0] - along, velocity[..., 1] - across)
+        errors.append(rms(error[:, x < 0.5]))
     axes.loglog(4 * np.array(counts), errors, "o-")
     axes.set(xlabel="nodes a period", ylabel="rms error of the velocity")
     yield Finding("rms error on 32 nodes a period", errors[1], 0.003)

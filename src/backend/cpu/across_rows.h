@@ -16,27 +16,42 @@ typedef struct {
 
 enum { HELD_ROWS = 4, HELD_WIDTH = 5, MAX_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
 
-INLINE void multiply_vectors(const row_product *job, int64_t array, int64_t x, const int count,
-                             const int vectors) {
-  const int64_t at = job->offset[array] + x;
-  const schedule_line *line = job->line;
-  const real *weight = line->weight;
-  value sum[MAX_POINTS][MAX_VECTORS] = {0};
+/* With 16 registers, more rows than this go in two halves, so that a weight serves several vectors.
+ */
+INLINE int rows_at_once(const int count) {
+  return REGISTERS == 16 && count > 6 ? (count + 1) / 2 : count;
+}
+
+/* Sums the rows from `first` up to `last` of a line that has `count`. */
+INLINE void sum_rows(const row_product *job, int64_t at, value sum[][MAX_VECTORS], const int first,
+                     const int last, const int count, const int vectors) {
+  const real *weight = job->line->weight;
   NEVER_UNROLL
-  for (const int *k = line->rows + count, *end = k + line->width; k < end; k++, weight += count) {
+  for (const int *k = job->line->rows + count, *end = k + job->line->width; k < end;
+       k++, weight += count) {
     const real *source = job->row[*k] + at;
     __asm__("" : "+r"(source)); /* keeps the compiler from giving each vector's offset a register */
+    value in[MAX_VECTORS];
     UNROLL
-    for (int64_t v = 0; v < vectors; v++) {
-      const value in = load(source + v * LANES);
+    for (int64_t v = 0; v < vectors; v++)
+      in[v] = load(source + v * LANES);
+    UNROLL
+    for (int r = first; r < last; r++) {
       UNROLL
-      for (int r = 0; r < count; r++)
-        sum[r][v] += weight[r] * in;
+      for (int v = 0; v < vectors; v++)
+        sum[r][v] += weight[r] * in[v];
     }
   }
-  real *out = job->out.first + job->out_offset[array] + x;
+}
+
+/* A row's sources may be needed again, so the schedule can have them saved first. */
+INLINE void store_rows(const row_product *job, int64_t array, int64_t x, value sum[][MAX_VECTORS],
+                       const int first, const int last, const int vectors) {
+  const int64_t at = job->offset[array] + x;
+  const schedule_line *line = job->line;
+  real *out = job->out.first + job->out_offset[array] + x + first * job->out.stride;
   UNROLL
-  for (int r = 0; r < count; r++, out += job->out.stride) {
+  for (int r = first; r < last; r++, out += job->out.stride) {
     if (line->rows[r])
       copy_vectors(job->row[line->rows[r]] + at, job->row[line->row + r] + at, vectors);
     copy_vectors(out, (const real *)sum[r], vectors);
@@ -45,9 +60,25 @@ INLINE void multiply_vectors(const row_product *job, int64_t array, int64_t x, c
   }
 }
 
+INLINE void multiply_vectors(const row_product *job, int64_t array, int64_t x, const int count,
+                             const int vectors) {
+  const int half = rows_at_once(count);
+  value sum[MAX_POINTS][MAX_VECTORS] = {0}, waiting[MAX_POINTS][MAX_VECTORS];
+  if (half < count) {
+    sum_rows(job, job->offset[array] + x, sum, half, count, count, vectors);
+    UNROLL
+    for (int r = half; r < count; r++)
+      copy_vectors((real *)waiting[r], (const real *)sum[r], vectors);
+    __asm__("" : "+m"(waiting)); /* keeps the compiler from holding them in registers */
+  }
+  sum_rows(job, job->offset[array] + x, sum, 0, half, count, vectors);
+  store_rows(job, array, x, sum, 0, half, vectors);
+  store_rows(job, array, x, waiting, half, count, vectors);
+}
+
 /* As many columns at a time as the registers hold sums for. */
 INLINE void multiply_arrays(const row_product *job, const int count) {
-  const int fitting = (REGISTERS - 1) / (count + 1),
+  const int fitting = (REGISTERS - 1) / (rows_at_once(count) + 1),
             most = fitting < MAX_VECTORS ? fitting : MAX_VECTORS;
   for (int64_t array = 0; array < job->arrays; array++) {
     int64_t x = job->from;

@@ -7,14 +7,13 @@
 #include <limits.h>
 
 /* Terms of projection at every order, and of damped streaming up to order 5. */
-enum { MAX_UNROLLED = 18 };
+enum { MAX_UNROLLED = 18, SHARING_SUMS = 8 };
 
 #if defined(__AVX512F__) && !defined(__clang__)
-#define PERMUTE(at, index, k)                                                                      \
-  __builtin_shuffle(load_loose(at), load_loose((at) + LANES), (lane_mask)(index) + (k))
+#define PICK_LANES(low, high, index) __builtin_shuffle(low, high, index)
 enum { CAN_PERMUTE = 1 };
 #else
-#define PERMUTE(at, index, k) (index) /* never reached */
+#define PICK_LANES(low, high, index) ((low) + (high) + (value)(index)) /* never reached */
 enum { CAN_PERMUTE = 0 };
 #endif
 
@@ -22,7 +21,8 @@ enum { CAN_PERMUTE = 0 };
 typedef enum {
   BY_DIAGONALS, /* the inputs k further on */
   BY_PERMUTING, /* the lanes index + k of two vectors, if the processor can pick from those */
-  BY_SHARING    /* input k in every lane, if all outputs have the same inputs */
+  BY_SHARING,   /* input k in every lane, if all outputs have the same inputs */
+  BY_PAIRS      /* two inputs in every two lanes, if the outputs are two cells of order 7 */
 } lane_rule;
 
 /* `repeats` neighbouring vectors of outputs with the same weights. */
@@ -47,6 +47,9 @@ static inline lane_group shape_group(const banded *op, int first) {
     high_diagonal = max_int(high_diagonal, start - lane);
   }
   if (high == low && op->width > 1) return (lane_group){first, 1, low, op->width, BY_SHARING, NULL};
+  if (CAN_PERMUTE && LANES == 16 && op->width == 16 && first + LANES <= op->rows &&
+      op->start[first + 7] == low && op->start[first + 8] == high && high == low + 8)
+    return (lane_group){first, 1, low, op->width, BY_PAIRS, NULL};
   const int aligned = low - modulo(low, LANES);
   if (high - aligned + op->width <= 2 * LANES && CAN_PERMUTE) low = aligned;
   if (CAN_PERMUTE && high - low + op->width <= 2 * LANES)
@@ -63,9 +66,12 @@ static inline void tabulate_group(const banded *op, const lane_group *group, val
     const int row = min_int(group->first + lane, op->rows - 1),
               place = op->start[row] - group->offset;
     index[lane] = place;
-    for (int k = 0; k < op->width; k++)
-      table[1 + k + (group->rule == BY_DIAGONALS ? place - lane : 0)][lane] =
+    for (int k = 0; k < op->width; k++) {
+      const bool pairs = group->rule == BY_PAIRS;
+      const int term = pairs ? place + k / 2 : k + (group->rule == BY_DIAGONALS ? place - lane : 0);
+      table[1 + term][pairs ? lane % 8 * 2 + k % 2 : lane] =
           (real)op->weight[(int64_t)row * op->width + k];
+    }
   }
   table[0] = (value)index;
 }
@@ -115,7 +121,9 @@ INLINE void apply_terms(const value *restrict table, row_set in, row_set out, in
       for (int i = 0; i < terms * rows; i++) {
         const int k = i / rows;
         const real *at = in.first + i % rows * in.stride + x;
-        sum[i % chains] += table[1 + k] * (rule == BY_PERMUTING ? PERMUTE(at, table[0], k)
+        sum[i % chains] += table[1 + k] * (rule == BY_PERMUTING
+                                               ? PICK_LANES(load_loose(at), load_loose(at + LANES),
+                                                            (lane_mask)table[0] + k)
                                            : rule == BY_SHARING ? splat(at[k])
                                                                 : load_loose(at + k));
       }
@@ -140,6 +148,62 @@ INLINE void apply_group(const lane_group *group, row_set in, row_set out, int co
   if (given > MAX_UNROLLED) apply_terms(group->table, in, out, count, length, rule, given, 1);
 }
 
+/* A load can repeat two inputs over a vector, which spares the permutes. Each cell then has a
+ * vector of its own, in which an output has one lane for its even terms and one for its odd terms.
+ */
+static void apply_pairs(const lane_group *group, row_set in, row_set out, int count) {
+  typedef int64_t pair_vector __attribute__((vector_size(sizeof(value))));
+  const value *weight = group->table + 1;
+  lane_mask even;
+  UNROLL
+  for (int lane = 0; lane < LANES; lane++)
+    even[lane] = 2 * lane;
+  for (int64_t row = 0; row < count; row++)
+    for (int x = 0; x < group->repeats * LANES; x += LANES) {
+      const real *at = in.first + row * in.stride + group->offset + x;
+      value cells[2] = {0};
+      UNROLL
+      for (int k = 0; k < 16; k++) {
+        int64_t pair;
+        memcpy(&pair, at + k / 8 * 8 + k % 8 * 2, sizeof pair);
+        cells[k / 8] += weight[k] * (value)(pair | (pair_vector){0});
+      }
+      store(out.first + row * out.stride + group->first + x,
+            PICK_LANES(cells[0], cells[1], even) + PICK_LANES(cells[0], cells[1], even + 1));
+    }
+}
+
+/* For `vectors` neighbouring groups that share their inputs, as those of one cell do. Several rows
+ * go side by side, so that neither an input nor a weight is loaded for one product alone. */
+INLINE void apply_shared(const lane_group *group, row_set in, row_set out, int count,
+                         const int vectors) {
+  const int rows = SHARING_SUMS / vectors;
+  for (int64_t row = 0; row < count; row += rows)
+    for (int x = 0; x < group->repeats * LANES; x += LANES) {
+      const real *at = in.first + row * in.stride + group->offset + x;
+      value sum[SHARING_SUMS] = {0};
+      NEVER_UNROLL
+      for (int k = 0; k < group->terms; k++) {
+        UNROLL
+        for (int i = 0; i < SHARING_SUMS; i++)
+          sum[i] += group[i % vectors].table[1 + k] * at[i / vectors * in.stride + k];
+      }
+      UNROLL
+      for (int i = 0; i < SHARING_SUMS; i++)
+        store(out.first + (row + i / vectors) * out.stride + group[i % vectors].first + x, sum[i]);
+    }
+}
+
+/* Returns how many groups it has applied, which may be none. */
+static __attribute__((noinline)) int apply_to_cell(const lane_group *group, int left, row_set in,
+                                                   row_set out, int count) {
+  const bool two = left > 1 && group[1].rule == BY_SHARING && group[1].offset == group->offset &&
+                   group->repeats + group[1].repeats == 2;
+  if (two && count % (SHARING_SUMS / 2) == 0) return apply_shared(group, in, out, count, 2), 2;
+  if (count % SHARING_SUMS == 0) return apply_shared(group, in, out, count, 1), 1;
+  return 0;
+}
+
 /* Continues a periodic row beyond its ends, as far as `op` reads. */
 INLINE void wrap_row(const lane_op *op, real *row, int nodes) {
   if (nodes < LANES) {
@@ -154,11 +218,19 @@ INLINE void wrap_row(const lane_op *op, real *row, int nodes) {
 }
 
 static inline void apply_along(const lane_op *op, row_set in, row_set out, int count) {
-  for (const lane_group *group = op->groups; group < op->groups + op->group_count; group++)
-    if (CAN_PERMUTE && group->rule == BY_PERMUTING)
+  for (const lane_group *group = op->groups, *end = group + op->group_count; group < end; group++) {
+    const int done = group->rule == BY_SHARING && count % (SHARING_SUMS / 2) == 0
+                         ? apply_to_cell(group, (int)(end - group), in, out, count)
+                         : 0;
+    if (done)
+      group += done - 1;
+    else if (CAN_PERMUTE && LANES == 16 && group->rule == BY_PAIRS)
+      apply_pairs(group, in, out, count);
+    else if (CAN_PERMUTE && group->rule == BY_PERMUTING)
       apply_group(group, in, out, count, BY_PERMUTING);
     else if (group->rule == BY_SHARING)
       apply_group(group, in, out, count, BY_SHARING);
     else
       apply_group(group, in, out, count, BY_DIAGONALS);
+  }
 }

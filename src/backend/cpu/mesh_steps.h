@@ -4,6 +4,7 @@
 
 #include "backend/cpu/collide_row.h"
 #include "backend/cpu/mesh_streaming.h"
+#include "backend/cpu/nodewise.h"
 #include "backend/mesh_host.h"
 #include "base/error.h"
 #include "kernels/physics/flow.h"
@@ -203,12 +204,26 @@ static icosa_status read_mesh_cells(backend *head, int first, int count, void *m
   return ICOSA_OK;
 }
 
+static icosa_status update_mean_on_mesh(backend *head, mean_task task, icosa_error *error) {
+  (void)error;
+  const mesh_solver *self = (mesh_solver *)head;
+  const mesh_layout *mesh = self->mesh;
+  real *populations = self->store.buffers[MESH_POPULATIONS];
+#pragma omp parallel for num_threads(head->plan->threads)
+  for (int cell = 0; cell < mesh->cells; cell++)
+    for (int64_t at = layer_offset(mesh, cell, 0); at < layer_offset(mesh, cell, mesh->layers);
+         at += LANES)
+      update_vector_mean(head->plan, &self->physics, node_at(populations + at, mesh->array_stride),
+                         fields_at(self, at), task);
+  return ICOSA_OK;
+}
+
 #ifdef KERNELS_SINGLE
-static const mesh_ops MESH_OPS = {MESH_HOST_OPS(single, advance_on_mesh), read_mesh_cells,
-                                  meet_boundaries};
+static const mesh_ops MESH_OPS = {MESH_HOST_OPS(single, advance_on_mesh, update_mean_on_mesh),
+                                  read_mesh_cells, meet_boundaries};
 #else
-static const mesh_ops MESH_OPS = {MESH_HOST_OPS(double, advance_on_mesh), read_mesh_cells,
-                                  meet_boundaries};
+static const mesh_ops MESH_OPS = {MESH_HOST_OPS(double, advance_on_mesh, update_mean_on_mesh),
+                                  read_mesh_cells, meet_boundaries};
 #endif
 
 static icosa_status create_on_mesh(const step_plan *plan, backend **created, icosa_error *error) {

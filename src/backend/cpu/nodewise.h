@@ -3,6 +3,7 @@
 
 #include "backend/cpu/tables.h"
 #include "kernels/physics/flow.h"
+#include "kernels/physics/time_mean.h"
 
 /* Below this, starting the threads costs more than they save. */
 enum { NODES_WORTH_THREADS = 2048 };
@@ -75,5 +76,23 @@ static icosa_status grow_all_mass(backend *head, double growth, icosa_error *err
         grow_mass(&self->tables->physics,
                   node_at(store_at(self, x, y, z), self->store.array_stride), (real)growth,
                   kind_of(plan->dimensions, plan->compressible));
+  return ICOSA_OK;
+}
+
+static void update_vector_mean(const step_plan *plan, const model *m, node n, node fields,
+                               mean_task task) {
+  WITH_FLUID_KIND(plan, visit_mean, m, n, fields, task);
+}
+
+static icosa_status update_mean(backend *head, mean_task task, icosa_error *error) {
+  const cpu_solver *self = entered(head, error);
+  const node_range all = plan_range(head->plan);
+#pragma omp parallel for collapse(2) num_threads(head->plan->threads) schedule(static)
+  for (int z = 0; z < all.to[2]; z++)
+    for (int y = 0; y < all.to[1]; y++)
+      for (int x = 0; x < all.to[0]; x += LANES) {
+        const node n = node_at(store_at(self, x, y, z), self->store.array_stride);
+        update_vector_mean(head->plan, &self->tables->physics, n, fields_of(self, n), task);
+      }
   return ICOSA_OK;
 }

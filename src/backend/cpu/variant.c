@@ -141,7 +141,7 @@ static bool prepare(cpu_solver *self) {
 const cpu_kernels CPU_VARIANT = {{HOST_OPS, .write_equilibrium = write_equilibrium,
                                   .read_moments = read_moments, .advance = cpu_advance,
                                   .grow_mass = grow_all_mass, .measure = measure,
-                                  .update_subgrid = update_subgrid},
+                                  .update_subgrid = update_subgrid, .update_mean = update_mean},
                                  prepare,
                                  run_pass,
                                  run_lattice_steps,

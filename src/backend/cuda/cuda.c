@@ -1,4 +1,4 @@
-/* Finds and picks a GPU, and hands over to the code of one precision. */
+/* Finds and picks a GPU, and hands over to the code of a precision. */
 #include "backend/cuda/cuda.h"
 
 #include "backend/cuda/blas.h"
@@ -61,8 +61,10 @@ static const cuda_path *path_named(const char *name) {
 
 static icosa_status create(const step_plan *plan, const char *path, backend **self,
                            icosa_error *error) {
-  return (plan->precision == ICOSA_SINGLE ? cuda_create_single : cuda_create_double)(
-      plan, path_named(path), self, error);
+  return (plan->stores_half ? cuda_create_half
+          : plan->precision == ICOSA_SINGLE
+              ? cuda_create_single
+              : cuda_create_double)(plan, path_named(path), self, error);
 }
 
 static int mesh_lanes(icosa_precision precision, const char *path) {

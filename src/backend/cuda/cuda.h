@@ -1,4 +1,4 @@
-/* What the CUDA back end's two precisions share. */
+/* What the CUDA back end's precisions share. */
 #pragma once
 
 #include "icosa/icosa.h"
@@ -37,6 +37,8 @@ icosa_status cuda_create_double(const step_plan *plan, const cuda_path *wanted, 
                                 icosa_error *error);
 icosa_status cuda_create_single(const step_plan *plan, const cuda_path *wanted, backend **self,
                                 icosa_error *error);
+icosa_status cuda_create_half(const step_plan *plan, const cuda_path *wanted, backend **self,
+                              icosa_error *error);
 /* The same on a mesh, where the first path is the fastest. */
 icosa_status cuda_mesh_double(const step_plan *plan, const cuda_path *path, backend **self,
                               icosa_error *error);
@@ -56,6 +58,6 @@ icosa_status cuda_status(int result, const char *call, icosa_error *error);
 #include <mutex>
 
 /* CUDA forbids waiting for the device while any of its streams is capturing a graph. Solvers of
- * both precisions hold this lock for either. */
+ * all precisions hold this lock for either. */
 extern std::mutex cuda_lock;
 #endif

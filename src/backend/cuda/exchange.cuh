@@ -66,14 +66,23 @@ icosa_status grow_all_mass(backend *head, double growth, icosa_error *error) {
   return visit(self, &all, node_task::grow_mass, growth, error);
 }
 
+icosa_status update_mean(backend *head, mean_task task, icosa_error *error) {
+  cuda_solver *self = (cuda_solver *)head;
+  const node_range all = plan_range(head->plan);
+  WITH_CONSTANTS(self);
+  const range_arguments arguments = arguments_for(self, &all, 0, nullptr);
+  return launch_on_nodes(self, error, FOR_FLUID_KIND(head->plan, average_range), arguments.extent,
+                         arguments, task);
+}
+
 /* Between the populations and `packed`, which is on the device. */
 icosa_status move_slices(const cuda_solver *self, int count, const array_slice *slices,
                          real *packed, copy_direction direction, icosa_error *error) {
   for (const array_slice *slice = slices; slice < slices + count;
        packed += count_nodes(&slice++->nodes)) {
     const range_arguments arguments = arguments_for(self, &slice->nodes, slice->array, packed);
-    TRY(launch_on_nodes(self, error, copy_range, arguments.extent, arguments,
-                        direction == TO_HOST));
+    TRY(launch_on_nodes(self, error, copy_range, arguments.extent, arguments, direction == TO_HOST,
+                        slice->array >= self->head.plan->stepped_arrays));
   }
   return ICOSA_OK;
 }
@@ -82,7 +91,7 @@ icosa_status move_slices(const cuda_solver *self, int count, const array_slice *
 icosa_status copy_slices(backend *head, int count, const array_slice *slices, void *values,
                          copy_direction direction, icosa_error *error) {
   cuda_solver *self = (cuda_solver *)head;
-  CUDA_TRY(cudaSetDevice(self->device));
+  WITH_CONSTANTS(self);
   TRY(await_staging(self, error));
   real *host = (real *)values;
   for (int first = 0, end = 0; first < count; first = end) {

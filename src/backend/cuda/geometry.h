@@ -173,8 +173,12 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
   const int stride = plan->axis[0].grid.cell.stride, rows = stride == 5 ? 5 : 4,
             unit = whole_cells ? stride : 8;
   const bool flat = plan->dimensions == 2;
-  tile_shape shape = {
-      {WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows}, rows, 1, 0, {0}};
+  tile_shape shape = {{WARP / unit * unit, flat ? FLAT_BLOCKS * rows : rows, flat ? 1 : rows},
+                      rows,
+                      1,
+                      0,
+                      false,
+                      {0}};
   while (shape.size[0] > unit &&
          (tile_bytes(plan, &shape) > room || widest_span(&plan->axis[0], shape.size[0]) > WARP))
     shape.size[0] -= unit;
@@ -185,6 +189,7 @@ static inline tile_shape shape_tiles(const step_plan *plan, size_t room, bool wh
       widest_span(&plan->axis[0], two_cells.size[0]) <= WARP)
     shape = two_cells;
   shape.columns = widest_span(&plan->axis[0], shape.size[0]);
+  shape.pairs = plan->compressible && !flat && shape.columns <= WARP / 2;
   for (int a = 0; a < 2; a++)
     shape.inverse[a] = divide_up(1 << 16, shape.size[a]);
   /* A layer of a strip is read, read again by the next layer, and written meanwhile. */

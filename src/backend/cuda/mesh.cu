@@ -96,6 +96,14 @@ icosa_status update_subgrid(backend *head, icosa_error *error) {
                            FOR_FLUID_KIND(head->plan, find_eddy_viscosity), error);
 }
 
+icosa_status update_mean(backend *head, mean_task task, icosa_error *error) {
+  mesh_solver *self = (mesh_solver *)head;
+  WITH_CONSTANTS(self);
+  return launch(self, error, FOR_FLUID_KIND(head->plan, average_nodes),
+                blocks_for(self, self->mesh.cells), TILE_THREADS, 0,
+                job_for(self, 0, self->mesh.cells), task);
+}
+
 icosa_status meet_boundaries(backend *head, int64_t step, icosa_error *error) {
   mesh_solver *self = (mesh_solver *)head;
   WITH_CONSTANTS(self);
@@ -108,7 +116,7 @@ constexpr mesh_ops make_ops() {
   all.common.destroy = destroy, all.common.advance = advance,
   all.common.time_advance = time_advance;
   all.common.await_steps = await_steps, all.common.measure = measure,
-  all.common.update_subgrid = update_subgrid;
+  all.common.update_subgrid = update_subgrid, all.common.update_mean = update_mean;
   return all;
 }
 

@@ -11,6 +11,11 @@ enum {
   SMALL_BYTES = 64 << 20    /* below this size, the gap may be any share of the grid */
 };
 
+size_t bytes_a_node(const step_plan *plan, int spare_arrays) {
+  return (plan->stepped_arrays + spare_arrays) * sizeof(stored_real) +
+         (plan->arrays - plan->stepped_arrays) * sizeof(real);
+}
+
 /* Lays out the path's arrays, and says whether they fit. `*origin` is that of lay_out_arrays. */
 icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error) {
   const step_plan *plan = self->head.plan;
@@ -23,8 +28,7 @@ icosa_status lay_out_path(cuda_solver *self, int64_t *origin, icosa_error *error
                            : path->method == GEMM ? 1
                            : self->now.slide.gap  ? 0
                                                   : max_int(1, plan->populations / 12);
-  double bytes = (double)(plan->arrays + self->now.spare_arrays) * (double)self->grid.array_stride *
-                 sizeof(real);
+  double bytes = (double)self->grid.array_stride * bytes_a_node(plan, self->now.spare_arrays);
   for (int a = 0; a < plan->dimensions && path->method == GEMM; a++) {
     const double nodes = self->grid.nodes[a];
     if (nodes > LONGEST_DENSE_AXIS)
@@ -143,11 +147,15 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
                            : choose_tiles(self, error));
   int64_t origin;
   TRY(lay_out_path(self, &origin, error));
-  const size_t arrays = plan->stepped_arrays + now.spare_arrays,
-               fields = plan->arrays - plan->stepped_arrays;
-  TRY(allocate(self, &now.memory, (arrays + fields) * self->grid.array_stride, &now.origin, error));
-  now.origin += origin;
-  self->places.fields = fields ? now.origin + arrays * self->grid.array_stride : nullptr;
+  const size_t arrays = plan->stepped_arrays + now.spare_arrays;
+  stored_real *block = nullptr;
+  TRY(allocate(self, &now.memory,
+               bytes_a_node(plan, now.spare_arrays) / sizeof *block * self->grid.array_stride,
+               &block, error));
+  now.origin = counted_in_reals(block) + origin;
+  self->places.fields = plan->arrays > plan->stepped_arrays
+                            ? (real *)(block + arrays * self->grid.array_stride) + origin
+                            : nullptr;
   plan_slabs(self);
   TRY(plan_windows(self, error));
   arena scratch = {};

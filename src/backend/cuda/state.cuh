@@ -64,7 +64,7 @@ struct cuda_solver : device_context {
   place_tables places;
   real *face[3][2];
   const real *distance[3][2];
-  step_clock *clock; /* NULL unless a face, a field or a body changes with time */
+  step_clock *clock; /* NULL unless a face, a field, a body or the rounding changes with time */
   queued_fields queued;
   real *staging; /* the moments of all nodes, or other values on their way */
   size_t staging_count;

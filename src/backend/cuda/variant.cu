@@ -28,10 +28,10 @@ void destroy(backend *head) {
 }
 
 const backend_ops ops = {
-    destroy,       write_equilibrium, read_moments,   copy_slices,  copy_face,     advance,
-    grow_all_mass, measure,           update_subgrid, time_advance, sample_points, begin_arrays,
-    await_arrays,  queue_poses,       allocate_halo,  await_steps,  begin_sums,    add_sample,
-    copy_sums,     sum_penalty,       queue_fields};
+    destroy,       write_equilibrium, read_moments,   copy_slices,   copy_face,    advance,
+    grow_all_mass, measure,           update_subgrid, update_mean,   time_advance, sample_points,
+    begin_arrays,  await_arrays,      queue_poses,    allocate_halo, await_steps,  begin_sums,
+    add_sample,    copy_sums,         sum_penalty,    queue_fields};
 
 icosa_status open_streams(cuda_solver *self, icosa_error *error) {
   CUDA_TRY(cudaStreamCreateWithFlags(&self->halo_stream, cudaStreamNonBlocking));
@@ -94,6 +94,8 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   TRY(open_streams(self, error));
   set_up_model(plan, &self->values.physics);
   order_by_cost(plan, self->values.by_cost);
+  if (STORES_HALF) TRY(allocate(self, &self->memory, 1, &self->clock, error));
+  self->values.clock = self->clock;
   for (int a = 0; a < 3; a++) {
     memcpy(self->values.shift_of[a], plan->axis[a].shift_of, sizeof self->values.shift_of[a]);
     TRY(upload_sides(self, a, error));

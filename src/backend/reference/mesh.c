@@ -294,7 +294,24 @@ static icosa_status meet_boundaries(backend *head, int64_t step, icosa_error *er
   return ICOSA_OK;
 }
 
-static const mesh_ops ops = {MESH_HOST_OPS(double, advance), read_cells, meet_boundaries};
+static icosa_status update_mean(backend *head, mean_task task, icosa_error *error) {
+  (void)error;
+  const mesh_reference *self = (mesh_reference *)head;
+  const mesh_layout *mesh = self->mesh;
+  const node_range all = {{0}, {mesh->nodes, mesh->layers, mesh->cells}};
+  FOR_EACH_NODE (i, all) {
+    const int64_t offset = layer_offset(mesh, i[2], i[1]) + i[0];
+    populations p;
+    move_node(self, offset, &p, TO_HOST);
+    average_node(self->plan, task, stored_at(self, MESH_FIELDS, self->plan->mean_field, offset),
+                 mesh->array_stride, &p);
+    move_node(self, offset, &p, FROM_HOST);
+  }
+  return ICOSA_OK;
+}
+
+static const mesh_ops ops = {MESH_HOST_OPS(double, advance, update_mean), read_cells,
+                             meet_boundaries};
 
 icosa_status reference_create_on_mesh(const step_plan *plan, const char *path, backend **created,
                                       icosa_error *error) {

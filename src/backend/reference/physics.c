@@ -134,6 +134,27 @@ static double own_excess(const step_plan *plan, const surroundings *here, const 
          here->eddy / fmax(s->theta, MIN_THETA);
 }
 
+/* What the bulk viscosity adds to tau - 1/2 of the stress's trace. */
+static double bulk_excess(const step_plan *plan, const macroscopic *s) {
+  return plan->trace_excess * plan->viscosity * viscosity_ratio(plan, s) / (s->rho * s->theta);
+}
+
+static double stress_rate(const surroundings *here, double excess) {
+  return 1 / ((1 - here->lost_viscosity) * excess + 0.5);
+}
+
+/* Adds a pressure to f, and its flux. g loses that energy, and follows f as in the equilibrium. */
+static void add_pressure(const step_plan *plan, const macroscopic *s, double pressure,
+                         populations *p) {
+  const double D = plan->dimensions;
+  for (int i = 0; i < plan->set.count; i++) {
+    const double *xi = plan->set.velocity[i], X = dot(xi, xi), along = dot(xi, s->u),
+                 w = plan->set.weight[i], added = w * pressure / 2 * (X - D + along * (X - D - 2));
+    p->f[i] += added;
+    p->g[i] += (plan->two_cv - D) * s->theta * added - w * D * pressure * (1 + along);
+  }
+}
+
 static double heat_rate(const step_plan *plan, const surroundings *here, const macroscopic *s,
                         double excess) {
   const double eddy = plan->compressible ? here->eddy / fmax(s->theta, MIN_THETA) : 0;
@@ -176,11 +197,15 @@ static double collide_central(const step_plan *plan, const surroundings *here, m
   if (plan->shock_capturing)
     excess = fmax(fmax(physical, plan->viscosity_floor / s.theta),
                   shock_sensor(plan, here->spacing / sqrt(s.theta), sqrt(size2) / pressure, sigma,
-                               pressure, physical + 0.5));
+                               pressure, physical + bulk_excess(plan, &s) + 0.5));
+  const double mean = (sigma[0][0] + sigma[1][1] + sigma[2][2]) / plan->dimensions,
+               kept = 1 - stress_rate(here, excess),
+               kept_trace = 1 - stress_rate(here, excess + bulk_excess(plan, &s));
   for (int a = 0; a < 3; a++) {
     q[a] *= 1 - heat_rate(plan, here, &s, excess);
     for (int b = 0; b < 3; b++)
-      sigma[a][b] *= 1 - 1 / ((1 - here->lost_viscosity) * excess + 0.5);
+      sigma[a][b] *= kept;
+    if (a < plan->dimensions) sigma[a][a] += (kept_trace - kept) * mean;
   }
   const macroscopic forced = forced_state(here, s);
   central_populations(plan, &forced, forced.theta + (theta0 - s.theta) * s.rho / forced.rho, sigma,
@@ -201,12 +226,12 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
     K += fabs(p->f[i] - eq.f[i]) / s.rho;
 
   const double physical = own_excess(plan, here, &s);
-  const double excess = plan->shock_capturing
-                            ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P,
-                                                          s.rho * s.theta, physical + 0.5))
-                            : physical;
-  const double omega = 1 / ((1 - here->lost_viscosity) * excess + 0.5),
-               omega_h = heat_rate(plan, here, &s, excess);
+  const double excess =
+      plan->shock_capturing
+          ? fmax(physical, shock_sensor(plan, here->spacing, K, d.P, s.rho * s.theta,
+                                        physical + bulk_excess(plan, &s) + 0.5))
+          : physical;
+  const double omega = stress_rate(here, excess), omega_h = heat_rate(plan, here, &s, excess);
 
   const double kept = plan->collision == ICOSA_REGULARIZED ? 0 : 1 - omega,
                rebuilt = 1 - omega - kept;
@@ -216,6 +241,11 @@ double collide_node(const step_plan *plan, const surroundings *here, populations
   }
   const double carrier[3] = {rebuilt * s.u[0], rebuilt * s.u[1], rebuilt * s.u[2]};
   add_terms(plan, &d, rebuilt, rebuilt + omega - omega_h, carrier, p);
+  if (plan->trace_excess != 0)
+    add_pressure(plan, &s,
+                 (omega - stress_rate(here, excess + bulk_excess(plan, &s))) *
+                     (d.P[0][0] + d.P[1][1] + d.P[2][2]) / plan->dimensions,
+                 p);
 
   if (plan->forced) {
     const macroscopic forced = forced_state(here, s);
@@ -245,4 +275,20 @@ void limit_cell(const step_plan *plan, int count, const double *shares, populati
         nodes[n].g[i] = mean.g[i] + scale * (nodes[n].g[i] - mean.g[i]);
       }
   }
+}
+
+static double blended(double *mean, double now, double share) {
+  return *mean = share == 1 ? now : share * now + (1 - share) * *mean;
+}
+
+void average_node(const step_plan *plan, mean_task task, double *mean, int64_t stride,
+                  populations *p) {
+  const macroscopic now = macroscopic_of(plan, p);
+  macroscopic s = now;
+  s.rho = 1 + blended(mean, now.rho - 1, task.share);
+  for (int a = 0; a < plan->dimensions; a++)
+    s.u[a] = blended(mean + (1 + a) * stride, now.u[a], task.share);
+  if (plan->compressible)
+    s.theta = 1 + blended(mean + (1 + plan->dimensions) * stride, now.theta - 1, task.share);
+  if (task.adopts) swap_equilibrium(plan, &now, &s, p);
 }

@@ -112,3 +112,7 @@ typedef struct {
 
 void note_mean_flux(const step_plan *plan, const layer_place *at, const populations *p);
 void absorb_node(const step_plan *plan, const layer_place *at, double acceleration, populations *p);
+
+/* `mean` is the node's first field of the mean, and the others lie `stride` apart. */
+void average_node(const step_plan *plan, mean_task task, double *mean, int64_t stride,
+                  populations *p);

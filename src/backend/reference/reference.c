@@ -328,6 +328,21 @@ static icosa_status grow_mass(backend *self, double growth, icosa_error *error) 
   return ICOSA_OK;
 }
 
+static icosa_status update_mean(backend *self, mean_task task, icosa_error *error) {
+  (void)error;
+  const host_store *store = (const host_store *)self;
+  const step_plan *plan = self->plan;
+  const node_range all = plan_range(plan);
+  FOR_EACH_NODE (node, all) {
+    populations p;
+    read_node(store, node, &p);
+    average_node(plan, task, array_at(store, node, plan->stepped_arrays + plan->mean_field),
+                 store->array_stride, &p);
+    write_node(store, node, &p);
+  }
+  return ICOSA_OK;
+}
+
 /* The state at a quadrature point, or at node k of that point's cell along `axis`. */
 static const macroscopic *state_near(const reference *self, const int point[3], int axis, int k) {
   int64_t index = 0;
@@ -435,6 +450,7 @@ static const backend_ops ops = {HOST_OPS,
                                 .read_moments = read_moments,
                                 .advance = advance,
                                 .grow_mass = grow_mass,
+                                .update_mean = update_mean,
                                 .measure = measure,
                                 .update_subgrid = update_subgrid};
 

@@ -147,8 +147,10 @@ static double device_bytes(const flow_domain *domain, const step_plan *plan,
     staged *= part->nodes[a] + cell->points - cell->stride;
     if (a > 0) quadrature_rows *= ceil(part->nodes[a] / cell->stride) * cell->points;
   }
-  return row_bytes(plan, part, LINE / 2.0) * rows_with_ghosts(part) *
-             (plan->arrays + max_int(1, plan->populations / 12)) +
+  const double stepped = plan->stepped_arrays + max_int(1, plan->populations / 12),
+               narrowing = 1 + plan->stores_half;
+  return row_bytes(plan, part, narrowing * LINE / 2) * rows_with_ghosts(part) *
+             (stepped / narrowing + plan->arrays - plan->stepped_arrays) +
          face_bytes(domain, plan, part) + layer_bytes(domain, plan, part) + staged +
          quadrature_rows * (TOTALS + 1) * sizeof(double) + TABLE_BLOCK_BYTES +
          (part->nodes[0] + part->nodes[1] + part->nodes[2]) * (2 * MAX_POINTS + AXIS_FIELDS) *

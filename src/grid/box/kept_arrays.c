@@ -15,6 +15,7 @@ kept_array box_array(const subdomain *head, kept_kind kind, int boundary) {
   const int depth = nodes_of_layer(&axes_of(sub->domain->grid)[b->axis], b->side);
   const bool on_face = kind == KEPT_OUTFLOW || kind == KEPT_INFLOW;
   const int layers[KEPT_KINDS] = {
+      [KEPT_MEAN] = plan->mean_field < 0 ? 0 : plan_mean_fields(plan),
       [KEPT_POPULATIONS] = plan->populations,
       [KEPT_SENSOR] = plan->shock_capturing,
       [KEPT_SUBGRID] = plan->subgrid != ICOSA_NO_SUBGRID,
@@ -78,7 +79,8 @@ icosa_status box_copy_layer(subdomain *head, const kept_array *array, void *valu
   box_subdomain *sub = box_of(head);
   const step_plan *plan = &sub->plan;
   const domain_boundary *b = &sub->domain->boundaries[array->boundary];
-  const int first[KEPT_KINDS] = {[KEPT_SENSOR] = plan->populations,
+  const int first[KEPT_KINDS] = {[KEPT_MEAN] = plan->stepped_arrays + plan->mean_field,
+                                 [KEPT_SENSOR] = plan->populations,
                                  [KEPT_SUBGRID] = plan->stepped_arrays + plan->eddy_field,
                                  [KEPT_KICKS] = plan->stepped_arrays + plan->kick_field};
   const int index = first[array->kind] + array->part.layer;

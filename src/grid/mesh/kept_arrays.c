@@ -11,7 +11,8 @@ kept_array mesh_array(const subdomain *head, kept_kind kind, int boundary) {
   const mesh_subdomain *sub = mesh_of(head);
   const step_plan *plan = &sub->plan;
   const domain_boundary *b = &sub->domain->boundaries[boundary];
-  const int layers[KEPT_KINDS] = {[KEPT_POPULATIONS] = plan->populations,
+  const int layers[KEPT_KINDS] = {[KEPT_MEAN] = plan->mean_field < 0 ? 0 : plan_mean_fields(plan),
+                                  [KEPT_POPULATIONS] = plan->populations,
                                   [KEPT_SENSOR] = plan->shock_capturing,
                                   [KEPT_SUBGRID] = plan->subgrid != ICOSA_NO_SUBGRID,
                                   [KEPT_BOUNDARY] = b->count ? STATE_MOMENTS : 0};
@@ -48,11 +49,13 @@ static stored_array find_array(const mesh_subdomain *sub, const kept_array *arra
                     .pitch = mesh->pitch,
                     .group_stride = mesh->pitch};
   if (array->kind != KEPT_BOUNDARY) {
-    const int index = array->kind == KEPT_SUBGRID  ? sub->plan.eddy_field
-                      : array->kind == KEPT_SENSOR ? mesh->populations
-                                                   : array->part.layer;
-    s.runs = (value_runs){array->kind == KEPT_SUBGRID ? MESH_FIELDS : MESH_POPULATIONS,
-                          .first = index * mesh->array_stride};
+    const int index = array->kind == KEPT_MEAN      ? sub->plan.mean_field + array->part.layer
+                      : array->kind == KEPT_SUBGRID ? sub->plan.eddy_field
+                      : array->kind == KEPT_SENSOR  ? mesh->populations
+                                                    : array->part.layer;
+    s.runs = (value_runs){
+        array->kind == KEPT_SUBGRID || array->kind == KEPT_MEAN ? MESH_FIELDS : MESH_POPULATIONS,
+        .first = index * mesh->array_stride};
     s.group_stride = mesh->cell_stride, s.first_layer = layer_offset(mesh, 0, 0);
   } else {
     if (b->axis == NO_AXIS)

@@ -154,8 +154,9 @@ static icosa_status list_boundaries(mesh_grid *grid, const icosa_mesh *given, ar
     }
     edge_set *edges = &grid->edges_of[grid->groups];
     TRY(edge_set_create(mesh, mesh->edges + first, b->edges, memory, edges, error));
-    b->size = fmax(edges->extent.high.x - edges->extent.low.x,
-                   edges->extent.high.y - edges->extent.low.y);
+    const double width = edges->extent.high.x - edges->extent.low.x,
+                 height = edges->extent.high.y - edges->extent.low.y;
+    b->size = fmax(width, height), b->breadth = fmin(width, height);
     TRY(name_group(grid, given->boundaries[b->entry].name, memory, error));
   }
   grid->head.boundaries = grid->boundaries, grid->head.boundary_count = grid->groups;

@@ -28,8 +28,8 @@ typedef struct {
   int64_t first, width, count, stride;
 } value_runs;
 
-/* Of the `common` operations, a mesh needs destroy, advance, time_advance, await_steps, measure and
- * update_subgrid. */
+/* Of the `common` operations, a mesh needs destroy, advance, time_advance, await_steps, measure,
+ * update_subgrid and update_mean. */
 typedef struct {
   backend_ops common;
   icosa_status (*copy)(backend *self, value_runs runs, void *values, copy_direction direction,

@@ -15,7 +15,7 @@ enum { STEPS = 7 };
 
 /* A mismatch stops the user's run, so rounding must never be taken for one. A fault of the kernels
  * shows in the first digits. */
-static const double SAFETY = 20;
+static const double SAFETY = 20, SAFETY_IN_HALF = 4;
 
 static trial_term term_for(bool present, bool varies) {
   return varies ? TRIAL_VARYING : present ? TRIAL_CONSTANT : TRIAL_ABSENT;
@@ -45,6 +45,8 @@ trial trial_like(const flow_domain *domain) {
              .steps = STEPS,
              .mesh = domain->grid->mesh,
              .may_diverge = true};
+  t.bulk_viscosity = domain_trace_excess(domain) != 0 && !t.monatomic,
+  t.averages = problem->time.steady > 0;
   bool sponge = false, sponge_varies = false;
   for (int a = 0; a < domain->set.dimensions; a++) {
     const bool may_be_thin = domain->grid->periodic[a] && domain->grid->uniform[a] && !t.bodies;
@@ -94,7 +96,8 @@ static icosa_status compare_path(const device_trial *job, const char *path, icos
       job->options->backend, job->options->precision, job->options->threads, path, NULL, NULL};
   icosa_selftest_result result;
   const icosa_status status = compare_with_cpu(job->domain, &options, 0, &result, error);
-  if (result.skipped || (status == ICOSA_OK && result.difference <= SAFETY * result.tolerance))
+  const double safety = options.precision == ICOSA_HALF ? SAFETY_IN_HALF : SAFETY;
+  if (result.skipped || (status == ICOSA_OK && result.difference <= safety * result.tolerance))
     return ICOSA_OK;
   if (status != ICOSA_OK && status != ICOSA_DIVERGED)
     return error_add_context(error, "checking the GPU against the CPU"), status;

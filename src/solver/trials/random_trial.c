@@ -97,5 +97,8 @@ trial random_trial(uint64_t seed) {
            t.order <= MAX_MESH_ORDER && one_in(&seed, 2);
   t.slips = t.mesh && one_in(&seed, 2);
   t.layer = below(&seed, set.dimensions == 2 ? 4 : 2);
+  t.bulk_viscosity =
+      t.compressible && !t.monatomic && one_in(&seed, 3) ? 2 * random_unit(&seed) : 0;
+  t.averages = one_in(&seed, 4);
   return t;
 }

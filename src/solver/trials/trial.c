@@ -6,6 +6,7 @@
 #include "kernels/physics/averages.h"
 #include "parallel/ranks.h"
 #include "problem/automatic.h"
+#include "problem/half_precision.h"
 #include "problem/layers.h"
 #include "solver/backends.h"
 #include "solver/private.h"
@@ -93,7 +94,12 @@ static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa
     const bool pause = pauses >> (step - 1) & 1;
     if (pause || step == steps_of(t)) TRY(solver_advance(solver, step - solver->state.step, error));
     if (pause) TRY(solver_check(solver, error));
+    if (pause && t->averages)
+      TRY(solver->engine->ops->update_mean(solver->engine, (mean_task){1, false}, error));
   }
+  if (t->averages)
+    TRY(solver->engine->ops->update_mean(solver->engine, (mean_task){pauses ? 0.6 : 1, true},
+                                         error));
   return t->may_diverge ? solver_check(solver, error) : ICOSA_OK;
 }
 
@@ -142,7 +148,7 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
     text_append(rules, sizeof rules, " %x%s", t->mix.kinds[i / 2][i % 2],
                 t->mix.changing[i / 2][i % 2] ? "t" : "");
   snprintf(result->description, sizeof result->description,
-           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
+           "%.40s %s, order %d, %dx%dx%d%s%s%s%s%s%s%s%s%s%s%s, %d steps at CFL %.3g, %s",
            solver->plan->set.name, t->compressible ? "compressible" : "isothermal", t->order,
            d->nodes[0], d->nodes[1], d->nodes[2],
            !t->mesh   ? ""
@@ -156,7 +162,8 @@ static void name_trial(const trial *t, const icosa_solver *solver, icosa_selftes
            t->bodies > TRIAL_TWO_BODIES ? ", moving bodies"
            : t->bodies                  ? ", bodies"
                                         : "",
-           t->rough ? ", jump" : "", steps_of(t), d->cfl,
+           t->rough ? ", jump" : "", t->bulk_viscosity > 0 ? ", bulk viscosity" : "",
+           t->averages ? ", mean" : "", steps_of(t), d->cfl,
            icosa_scheme_text(&d->scheme, d->dimensions, scheme, sizeof scheme));
 }
 
@@ -178,13 +185,18 @@ static icosa_status create_unreviewed(const icosa_problem *problem, const icosa_
 
 /* Rounding adds up over the steps, and at a jump the limiter and the sensor magnify it. */
 static double tolerance_of(const trial *t, icosa_precision precision) {
-  return (precision == ICOSA_SINGLE ? 5e-6 : 1e-12) * (t->rough ? 10 : 1) * fmax(1, t->steps / 4.0);
+  static const double in_four_steps[] = {
+      [ICOSA_DOUBLE] = 1e-12, [ICOSA_SINGLE] = 5e-6, [ICOSA_HALF] = 3e-3};
+  return in_four_steps[precision] * (t->rough ? 10 : 1) * fmax(1, t->steps / 4.0);
 }
 
 icosa_status trial_run(const trial *t, const icosa_options *options, icosa_backend against,
                        icosa_selftest_result *result, icosa_error *error) {
   trial_problem described;
   trial_describe(t, &described);
+  *result = (icosa_selftest_result){.skipped = options->precision == ICOSA_HALF &&
+                                               obstacle_to_half(&described.problem, options->path)};
+  if (result->skipped) return ICOSA_OK;
   icosa_solver *pair[2] = {0};
   arena memory = {0};
   icosa_status status = create_unreviewed(

@@ -49,8 +49,10 @@ typedef struct {
   uint64_t pauses;     /* bit n: the flow is read out after step n + 1 */
   double nudge;        /* the size of noise on the density of the back end under test */
   trial_mix mix;
-  int layer; /* the cells of the absorbing layers, on each side that can have one */
-  int steps; /* by default four or a few more */
+  int layer;             /* the cells of the absorbing layers, on each side that can have one */
+  int steps;             /* by default four or a few more */
+  double bulk_viscosity; /* 0 for the gas's own */
+  bool averages;         /* it ends by taking a mean of its states */
   bool no_graphs;
   bool mesh;        /* x and y are a warped mesh, which has triangles if it is `stretched` */
   bool slips;       /* its walls at rest slip */

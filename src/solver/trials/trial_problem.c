@@ -291,14 +291,16 @@ void trial_describe(const trial *t, trial_problem *described) {
                 .dynamic_viscosity = t->scheme.shock_capturing == ICOSA_ON ? 1e-4 : 0.02,
                 .reference_temperature = 1,
                 .viscosity_law = t->law,
-                .law_parameter = 0.6},
-      .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0},
+                .law_parameter = 0.6,
+                .has_bulk_viscosity = t->bulk_viscosity > 0,
+                .bulk_viscosity = t->bulk_viscosity},
+      .time = {.cfl = t->cfl, .on_lattice = t->cfl == 0, .steady = t->averages ? 1e-3 : 0},
       .initial = {.function = t->rough ? rough_flow : uneven_flow, .context = problem}};
   problem->scheme.manual = true;
   for (int a = 0; a < 3; a++) {
     const double length = t->cfl == 0 ? 0.5 * t->cells[a] : 2 * M_PI;
     problem->axes[a] =
-        (icosa_axis){0, length, t->cells[a], t->stretched ? described->edges[a] : NULL};
+        (icosa_axis){0, length, t->cells[a], .edges = t->stretched ? described->edges[a] : NULL};
     for (int i = 0; t->stretched && t->cells[a] && i <= t->cells[a]; i++)
       described->edges[a][i] =
           length * i / t->cells[a] + (0.6 - 0.15 * a) * sin(2 * M_PI * i / t->cells[a]);
