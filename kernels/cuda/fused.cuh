@@ -8,11 +8,7 @@
 enum { MAX_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
 
 INLINE void tile_of_block(const stream_arguments &job, int tile[3]) {
-  const int strip = blockIdx.x / (job.tiles[0] * job.shape.strip * job.tiles[2]),
-            first_y = strip * job.shape.strip;
-  unflatten(blockIdx.x - first_y * job.tiles[0] * job.tiles[2], job.tiles[0],
-            min(job.shape.strip, job.tiles[1] - first_y), tile);
-  tile[1] += first_y;
+  tile_in_strips(blockIdx.x, job.tiles, job.shape.strip, tile);
   UNROLL
   for (int a = 0; a < 3; a++)
     tile[a] += job.first_tile[a];
@@ -72,6 +68,11 @@ static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
     if (at[0] >= job.grid.nodes[0] || at[1] >= job.grid.nodes[1] || at[2] >= job.grid.nodes[2])
       continue;
     const node n = node_at(held + i, nodes);
+    if (!CENTRAL && !(DIMENSIONS == 3 && COMPRESSIBLE) && size[0] % SECTOR == 0) {
+      collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL, true>(job.grid, places, at, n,
+                                                                 job.target);
+      continue;
+    }
     node_place place = place_of(job.grid, places, at);
     place.summed = CENTRAL;
     int arrays = collided_arrays();

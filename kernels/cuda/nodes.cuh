@@ -2,6 +2,7 @@
  * the boundaries. */
 #pragma once
 
+#include "cell_tile.h"
 #include "collide_node.cuh"
 #include "kernels/physics/ghosts.h"
 #include "tile.h"
@@ -22,8 +23,9 @@ static __constant__ struct step_constants {
   model physics;
   uint16_t shift_of[3][MAX_STREAMED];
   uint16_t by_cost[MAX_STREAMED]; /* a tile's arrays, the slowest to stream first */
-  tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1]; /* by axis and shift */
-  const step_clock *clock;                              /* for the rounding to half precision */
+  tile_operator operators[3][ICOSA_MAX_VELOCITIES + 1];           /* by axis and shift */
+  array_route routes[MAX_STREAMED], routes_by_cost[MAX_STREAMED]; /* for tiles of whole cells */
+  const step_clock *clock; /* for the rounding to half precision */
 } constants;
 
 /* The random bits for the populations at a place. They depend on nothing but that and the step, so
@@ -57,7 +59,14 @@ INLINE void unflatten(unsigned flat, int across, int down, int index[3]) {
   index[0] = flat - row * across, index[1] = row % down, index[2] = row / down;
 }
 
-/* Computes an address in one instruction. Left to itself, the compiler takes four. */
+/* Finds a block's tile. A strip of tiles along y goes through all of z before the next strip. */
+INLINE void tile_in_strips(unsigned block, const int tiles[3], int strip, int tile[3]) {
+  const int first_y = block / (tiles[0] * strip * tiles[2]) * strip;
+  unflatten(block - first_y * tiles[0] * tiles[2], tiles[0], min(strip, tiles[1] - first_y), tile);
+  tile[1] += first_y;
+}
+
+/* Computes an address in two instructions at most. Left to itself, the compiler takes four. */
 template <typename Real> INLINE Real *at_offset(Real *first, int offset) {
   Real *address;
   asm("mad.wide.s32 %0, %1, %2, %3;" : "=l"(address) : "r"(offset), "n"(sizeof(Real)), "l"(first));
@@ -129,6 +138,58 @@ INLINE void store_node(const device_grid &grid, node held, int arrays, real *ori
     EVICTS_FIRST ? __stcs(target, x) : __stwb(target, x);
     target = at_offset(target, (int)grid.array_stride), from += held.stride;
   }
+}
+
+/* BGK without shock capturing, for a set whose size is a constant. The node stays in registers. */
+template <int DIMENSIONS, bool COMPRESSIBLE, int VELOCITIES, bool PLAIN, bool EVICTS_FIRST>
+INLINE void collide_in_registers(const device_grid &grid, const node_place &place, node held,
+                                 real *origin, int offset) {
+  enum { ARRAYS = COMPRESSIBLE ? 2 * VELOCITIES : VELOCITIES };
+  real values[ARRAYS];
+  UNROLL
+  for (int array = 0; array < ARRAYS; array++)
+    values[array] = held.first[array * (int)held.stride];
+  fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
+  kind.plain = PLAIN, kind.velocities = VELOCITIES;
+  collide(&constants.physics, node_at(values, 1), &place, ICOSA_BGK, kind);
+  stored_real *target = stored_at(origin + offset);
+  unsigned dither = dither_at(offset);
+  UNROLL
+  for (int array = 0; array < ARRAYS; array++, target = at_offset(target, (int)grid.array_stride)) {
+    const stored_real x = narrow(values[array], next_dither(dither));
+    EVICTS_FIRST ? __stcs(target, x) : __stwb(target, x);
+  }
+}
+
+/* Collides a node that lies in shared memory, and stores it. The usual sets go through registers;
+ * those that icosa picks for an isothermal fluid do so with forces and subgrid models too. */
+template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL, bool EVICTS_FIRST>
+INLINE void collide_and_store(const device_grid &grid, const place_tables &places, const int at[3],
+                              node held, real *origin) {
+  const model *m = &constants.physics;
+  const int offset = offset_of(&grid, at[0], at[1], at[2]);
+#define IN_REGISTERS(count, plain, place)                                                          \
+  if (m->velocities == count)                                                                      \
+  return collide_in_registers<DIMENSIONS, COMPRESSIBLE, count, plain, EVICTS_FIRST>(               \
+      grid, place, held, origin, offset)
+  if (!CENTRAL && m->collision == ICOSA_BGK && !m->shock_capturing &&
+      !is_in_body(node_at(places.fields + offset, grid.array_stride))) {
+    if (is_plain(m, kind_of(DIMENSIONS, COMPRESSIBLE))) {
+      if constexpr (DIMENSIONS == 2 && !COMPRESSIBLE) IN_REGISTERS(9, true, {});
+      if constexpr (DIMENSIONS == 2 && COMPRESSIBLE) IN_REGISTERS(19, true, {});
+      if constexpr (DIMENSIONS == 3 && !COMPRESSIBLE) {
+        IN_REGISTERS(13, true, {});
+        IN_REGISTERS(19, true, {});
+        IN_REGISTERS(21, true, {});
+        IN_REGISTERS(27, true, {});
+      }
+    }
+    if constexpr (!COMPRESSIBLE)
+      IN_REGISTERS((DIMENSIONS == 2 ? 9 : 13), false, place_of(grid, places, at));
+  }
+#undef IN_REGISTERS
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(held, place_of(grid, places, at));
+  store_node<EVICTS_FIRST>(grid, held, collided_arrays(), origin, offset);
 }
 
 /* The collision reads each value twice, and a large set has left the caches by then. So a thread

@@ -62,7 +62,7 @@ INLINE wall_fluxes bounced_fluxes(const model *m, const patch_node *at, const fl
       sums.momentum[a] += p->xi[a] * f;
     if (kind.compressible)
       sums.enthalpy += along_pair(p, at->normal, kind) *
-                       (p->norm2 * f + 2 * odd_part(second_family(m, at->met), pair));
+                       (p->norm2 * f + 2 * odd_part(second_family(m, at->met, kind), pair));
   }
   return sums;
 }
@@ -95,7 +95,7 @@ INLINE void find_slip(const model *m, const patch_node *at, const wall_fluxes *b
 /* Turns the equilibrium in ADDED into the addition of a wall that moves. */
 INLINE void add_motion(const model *m, const patch_node *at, flow_state *wall, wall_fluxes *sums,
                        const fluid_kind kind) {
-  const node g = second_family(m, at->added);
+  const node g = second_family(m, at->added, kind);
   const value theta = 1 + wall->temperature;
   value change[3] = {splat(0), splat(0), splat(0)};
   if (at->rule & RULE_SLIPS) find_slip(m, at, sums, theta, change, kind);
@@ -160,8 +160,8 @@ INLINE void add_heat(const model *m, const patch_node *at, const flow_state *wal
   for (int pair = 0; pair < m->velocities / 2; pair++) {
     heat_carrier(m, at, &at_rest, theta, pair, &f, &g, kind);
     put_odd(at->added, pair, get(at->added, 2 * pair) + amount * f);
-    put_odd(second_family(m, at->added), pair,
-            get(second_family(m, at->added), 2 * pair) + amount * g);
+    put_odd(second_family(m, at->added, kind), pair,
+            get(second_family(m, at->added, kind), 2 * pair) + amount * g);
     count_addition(m, at, pair, amount * f, amount * g, sums, kind);
   }
 }

@@ -147,7 +147,7 @@ INLINE void blend_central_group(const group_view *v, const group_shape shape, no
  */
 INLINE void blend_central(const model *m, node n, const value *keep, real factor,
                           const central_expansion *e, const fluid_kind kind) {
-  const node g = second_family(m, n);
+  const node g = second_family(m, n, kind);
   value half_trace = e->half_stress[0];
   UNROLL
   for (int a = 1; a < kind.dimensions; a++)

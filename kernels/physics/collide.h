@@ -111,7 +111,8 @@ INLINE relaxation plan_relaxation(const model *m, node n, const node_place *plac
                                     kind);
   flow_state s = state_of(m, &r, kind);
   const hermite_terms departure = departure_of(m, &r, &s, kind);
-  const bool captures = !kind.plain && m->shock_capturing, forced = !kind.plain && m->forced;
+  const bool captures = !kind.plain && !kind.velocities && m->shock_capturing,
+             forced = !kind.plain && m->forced;
   const value eddy = eddy_excess(m, place, &s, kind);
   const value bulk = bulk_excess(m, &s, kind);
   value excess = own_excess(m, &s, kind) + eddy;

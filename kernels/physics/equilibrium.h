@@ -129,7 +129,7 @@ INLINE void blend_group(const group_view *v, const group_shape shape, node f, no
  */
 INLINE void blend(const model *m, node n, value keep, const expansion *e, const hermite_terms *h,
                   const int added, const fluid_kind kind) {
-  const node g = second_family(m, n);
+  const node g = second_family(m, n, kind);
   FOR_EACH_GROUP(m, kind, blend_group, n, g, keep, e, h, added, kind);
 }
 

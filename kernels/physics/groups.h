@@ -66,19 +66,24 @@ INLINE bool has_opposites(const group_shape shape) { return shape.absent != ABSE
  * goes alone. */
 #define FOR_EACH_GROUP(m, kind, f, ...)                                                            \
   do {                                                                                             \
-    const int whole_pairs = (m)->velocities / 2;                                                   \
+    const int set_size = (kind).velocities ? (kind).velocities : (m)->velocities,                  \
+              whole_pairs = set_size / 2;                                                          \
     if ((kind).mirrors) {                                                                          \
       FOR_GROUPS_IN(m, IN_XY, f, __VA_ARGS__);                                                     \
       FOR_GROUPS_IN(m, IN_XZ, f, __VA_ARGS__);                                                     \
       FOR_GROUPS_IN(m, IN_YZ, f, __VA_ARGS__);                                                     \
       FOR_GROUPS_IN(m, ACROSS_Z, f, __VA_ARGS__);                                                  \
       FOR_GROUPS_IN(m, LONE_PAIR, f, __VA_ARGS__);                                                 \
+    } else if ((kind).velocities) {                                                                \
+      UNROLL                                                                                       \
+      for (int k = 0; k < (kind).velocities / 2; k++)                                              \
+        WITH_GROUP(m, k, 0, 1, LONE_PAIR, f, __VA_ARGS__);                                         \
     } else {                                                                                       \
       ROLLED                                                                                       \
       for (int k = 0; k < whole_pairs; k++)                                                        \
         WITH_GROUP(m, k, 0, 1, LONE_PAIR, f, __VA_ARGS__);                                         \
     }                                                                                              \
-    if ((m)->velocities % 2) WITH_GROUP(m, whole_pairs, 0, 1, AT_REST, f, __VA_ARGS__);            \
+    if (set_size % 2) WITH_GROUP(m, whole_pairs, 0, 1, AT_REST, f, __VA_ARGS__);                   \
   } while (0)
 
 /* The parts of a function of velocity that the mirror keeps, and that it negates. */

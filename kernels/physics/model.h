@@ -45,12 +45,13 @@ typedef struct {
 typedef struct {
   int dimensions;
   bool compressible;
-  bool plain;   /* known to need BGK alone, and if it is isothermal an equilibrium of order 2 */
-  bool mirrors; /* goes by the model's groups, not by its pairs */
+  bool plain;     /* known to need BGK alone, and if it is isothermal an equilibrium of order 2 */
+  bool mirrors;   /* goes by the model's groups, not by its pairs */
+  int velocities; /* of the set, if the node lies in registers and has no sensor; else 0 */
 } fluid_kind;
 
 INLINE fluid_kind kind_of(int dimensions, bool compressible) {
-  const fluid_kind kind = {dimensions, compressible, false, false};
+  const fluid_kind kind = {dimensions, compressible, false, false, 0};
   return kind;
 }
 
@@ -109,7 +110,9 @@ INLINE node from_array(node n, int array) {
 }
 
 /* The g of a node, indexed as its f is. */
-INLINE node second_family(const model *m, node n) { return from_array(n, m->velocities); }
+INLINE node second_family(const model *m, node n, const fluid_kind kind) {
+  return from_array(n, kind.velocities ? kind.velocities : m->velocities);
+}
 
 INLINE value get(node n, int array) {
 #ifdef KERNELS_HALF

@@ -105,7 +105,7 @@ INLINE raw_moments sum_moments(const model *m, node n, const int order, const fl
   raw_moments r;
   r.density = r.energy = r.momentum[0] = r.momentum[1] = r.momentum[2] = splat(0);
   r.higher = no_terms();
-  const node g = second_family(m, n);
+  const node g = second_family(m, n, kind);
   FOR_EACH_GROUP(m, kind, sum_group, n, g, &r, order, kind);
   UNROLL
   for (int a = 0; a < kind.dimensions; a++)

@@ -31,7 +31,7 @@ INLINE void restore_fifth_order(const model *m, node ghost, const flow_state *s,
     const value warm = form * v * (p->norm2 - d - 6) - spread * (p->norm2 - d - 4) / 2;
     const value odd = fast + s->temperature * warm;
     update_pair(ghost, &view, lone, 0, &whole, p->weight, splat(0), odd);
-    update_pair(second_family(m, ghost), &view, lone, 0, &whole, p->weight, splat(0),
+    update_pair(second_family(m, ghost, kind), &view, lone, 0, &whole, p->weight, splat(0),
                 odd * (m->two_cv - d) * (1 + s->temperature));
   }
 }

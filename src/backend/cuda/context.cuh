@@ -160,12 +160,12 @@ icosa_status open_context(device_context *self, const backend_ops *ops, const st
   CUDA_TRY(cudaGetDevice(&self->device));
   CUDA_TRY(cudaGetDeviceProperties(&properties, self->device));
   snprintf(self->head.device, sizeof self->head.device, "%.127s", properties.name);
-  /* Not every toolkit reports this ratio. Data-centre GPUs have the versions x.0, up to 10.0. */
-  self->head.double_slowness = properties.minor == 0 && properties.major <= 10 ? 2
-                               : properties.major < 8                          ? 32
-                                                                               : 64;
+  /* Data-centre GPUs have the versions x.0, up to 10.0. They have fast double precision, which not
+   * every toolkit reports, and stacked memory. */
+  const bool of_data_centre = properties.minor == 0 && properties.major <= 10;
+  self->head.double_slowness = of_data_centre ? 2 : properties.major < 8 ? 32 : 64;
   self->limits = {properties.sharedMemPerBlockOptin, properties.sharedMemPerMultiprocessor,
-                  (size_t)properties.l2CacheSize, properties.multiProcessorCount};
+                  (size_t)properties.l2CacheSize, properties.multiProcessorCount, of_data_centre};
   CUDA_TRY(cudaStreamCreateWithFlags(&self->stream, cudaStreamNonBlocking));
   CUDA_TRY(cudaEventCreate(&self->started));
   CUDA_TRY(cudaEventCreate(&self->stopped));

@@ -54,11 +54,14 @@ struct stopwatch {
 };
 
 icosa_status time_loops(uint4 *buffer, size_t words, double *bytes_per_second, icosa_error *error) {
-  enum { TRIALS = 6 };
+  /* The driver clears memory that was freed a moment ago, and that slows the first trials. */
+  const double duration = 0.2;
+  enum { MAX_TRIALS = 400 };
   CUDA_TRY(cudaMemset(buffer, 0, words * sizeof *buffer));
   stopwatch watch;
   double seconds, spent = *bytes_per_second = 0;
-  for (int trial = 0; trial < TRIALS && spent < 1; trial++, spent += seconds) {
+  for (int trial = 0; trial < 2 || (trial < MAX_TRIALS && spent < duration);
+       trial++, spent += seconds) {
     const size_t count = trial % 2 ? words / 2 : words;
     const unsigned blocks = (unsigned)((count + THREADS - 1) / THREADS);
     TRY(watch.time(

@@ -1,6 +1,7 @@
 /* The launches that a step is made of. */
 #pragma once
 
+#include "backend/cuda/cells.cuh"
 #include "backend/cuda/halo.cuh"
 
 namespace {
@@ -70,20 +71,13 @@ int array_in_turn(const cuda_solver *self, int done, int count) {
   return self->now.current_copy ? done : self->head.plan->populations - done - count;
 }
 
-/* From one copy of the populations to another, each given by its node (0, 0, 0). */
-struct tile_pass {
-  const real *source;
-  real *target;
-  unsigned axes;
-  bool colliding;
-};
-
-/* `nodes` start on a tile. A pass that collides takes all arrays. */
+/* `nodes` start on a unit. A pass that collides takes all arrays. */
 icosa_status launch_tiles(const cuda_solver *self, const tile_pass &pass, const node_range &nodes,
                           int first_array, int arrays, icosa_error *error) {
   const traced range(pass.colliding ? "streaming and collision" : "streaming");
   const step_plan *plan = self->head.plan;
   const path_state &now = self->now;
+  if (goes_by_cells(now)) return launch_cells(self, pass, nodes, first_array, arrays, error);
   stream_arguments job = {self->grid, now.shape, pass.source, pass.target, pass.axes, {}, {}};
   int *tiles = job.tiles;
   for (int a = 0; a < 3; a++) {
@@ -139,7 +133,7 @@ icosa_status stream_by_tiles(cuda_solver *self, unsigned axes, bool colliding, i
   if (now.slide.gap) return slide_slabs(self, pass, error);
   if (now.path->method == FUSED) {
     now.current_copy = !now.current_copy;
-    return edges_first(self, next_axis, next_axis < 0 ? 1 : now.shape.size[next_axis], error,
+    return edges_first(self, next_axis, next_axis < 0 ? 1 : unit_along(now, next_axis), error,
                        [&](const node_range &nodes) {
                          return launch_tiles(self, pass, nodes, 0, plan->populations, error);
                        });
@@ -206,6 +200,13 @@ icosa_status collide_range(cuda_solver *self, const node_range &nodes, icosa_err
                     part.extent[2],
                 threads, threads.x * threads.y * node_bytes, self->grid, part,
                 populations(self, self->now.current_copy), self->places);
+}
+
+/* `next_axis` is the one whose halo is exchanged next, or -1. */
+icosa_status collide_all(cuda_solver *self, int next_axis, icosa_error *error) {
+  if (self->head.plan->positivity) TRY(limit(self, error));
+  return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
+                     [&](const node_range &nodes) { return collide_range(self, nodes, error); });
 }
 
 } // namespace

@@ -92,14 +92,11 @@ bool choose_sliding(cuda_solver *self) {
 }
 
 /* A block has as many warps as its share of a multiprocessor's registers allows. */
-icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
-  enum { RESERVED_PER_BLOCK = 1024 };
+icosa_status fuse_any_tiles(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   const device_limits &limits = self->limits;
   path_state &now = self->now;
-  const tile_shape for_streaming = now.shape = shape_tiles(plan, SIZE_MAX, false, &limits);
-  now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
-                  2 * plan->axis[2].grid.cell.points + 1;
+  const tile_shape for_streaming = now.shape;
   const tile_shape shape = shape_tiles(plan, limits.shared_per_block, plan->positivity, &limits);
   const size_t bytes = tile_bytes(plan, &shape);
   if (bytes > limits.shared_per_block || shape.columns > WARP ||
@@ -111,8 +108,38 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
     now.shape = for_streaming;
     return ICOSA_OK;
   }
-  now.fused_warps = max_int(4, MAX_FUSED_WARPS / max_int(1, blocks));
+  now.fuses = true, now.fused_warps = max_int(4, MAX_FUSED_WARPS / max_int(1, blocks));
   return allow_shared_memory(self, FOR_COLLISION(plan, stream_and_collide_tiles), error);
+}
+
+icosa_status fuse_cell_tiles(cuda_solver *self, const cell_tile &tile, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  now.colliding_tile = tile, now.fused_bytes = cell_tile_bytes(plan, &tile);
+  for (int a = 0; a < plan->dimensions; a++)
+    now.shape.size[a] = (a < 2 ? tile.cells[a] : 1) * tile.points;
+  now.fuses = now.path->method == FUSED || choose_sliding(self);
+  return allow_shared_memory(self, colliding_kernel(plan), error);
+}
+
+/* Tiles of whole cells take far fewer instructions than the others. If they cannot hold all
+ * populations, the others still save a pass, which repays them unless the memory is fast. */
+icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  path_state &now = self->now;
+  now.shape = shape_tiles(plan, SIZE_MAX, false, &self->limits);
+  now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
+                  2 * plan->axis[2].grid.cell.points + 1;
+  cell_tile tiles[MAX_COLLIDING_TILES];
+  const bool has_cells = points_of_cell_tiles(plan) > 0;
+  if (list_colliding_tiles(plan, &self->limits, tiles) > 0) {
+    TRY(fuse_cell_tiles(self, tiles[0], error));
+  } else if (!has_cells || !self->limits.has_fast_memory) {
+    TRY(fuse_any_tiles(self, error));
+    if (!has_cells || now.fuses) return ICOSA_OK;
+  }
+  now.streaming_tile = shape_streaming_tile(plan);
+  return allow_shared_memory(self, streaming_kernel(plan), error);
 }
 
 icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
@@ -160,9 +187,11 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   TRY(plan_windows(self, error));
   arena scratch = {};
   icosa_status status = ICOSA_OK;
+  const auto upload_axis = path->method == GEMM ? upload_matrices
+                           : goes_by_cells(now) ? upload_cell_operators
+                                                : upload_tile_operators;
   for (int a = 0; a < 3 && status == ICOSA_OK; a++)
-    status =
-        (path->method == GEMM ? upload_matrices : upload_tile_operators)(self, a, &scratch, error);
+    status = upload_axis(self, a, &scratch, error);
   arena_free(&scratch);
   return status;
 }
@@ -172,10 +201,14 @@ bool has_no_room(const cuda_solver *self, icosa_status status) {
   return status == ICOSA_BAD_INPUT || (status != ICOSA_OK && self->now.memory.exhausted);
 }
 
+bool is_worth_timing(const step_plan *plan) {
+  const node_range all = plan_range(plan);
+  return count_nodes(&all) >= SMALLEST_TIMED;
+}
+
 icosa_status choose_path(cuda_solver *self, icosa_error *error) {
   const traced range("choosing a path");
-  const node_range all = plan_range(self->head.plan);
-  const bool timed = count_nodes(&all) >= SMALLEST_TIMED;
+  const bool timed = is_worth_timing(self->head.plan);
   const cuda_path *best = nullptr;
   double least = INFINITY;
   for (const cuda_path *path = cuda_paths; path->method != GEMM && least > 0; path++) {
@@ -197,6 +230,29 @@ icosa_status enter_best_path(cuda_solver *self, const cuda_path *wanted, icosa_e
   const icosa_status status = enter_path(self, wanted, error);
   return has_no_room(self, status) && self->head.plan->path_is_optional ? choose_path(self, error)
                                                                         : status;
+}
+
+/* All shapes of a colliding tile give the same bits, so a restart may take another. */
+icosa_status take_fastest_tile(cuda_solver *self, icosa_error *error) {
+  const step_plan *plan = self->head.plan;
+  if (!goes_by_cells(self->now) || !self->now.fuses || !is_worth_timing(plan)) return ICOSA_OK;
+  const traced range("choosing a tile");
+  cell_tile tiles[MAX_COLLIDING_TILES];
+  const int count = list_colliding_tiles(plan, &self->limits, tiles);
+  int best = 0;
+  double least = INFINITY;
+  for (int i = 0; i < 2 * count; i++) { /* twice, since any one timing may be held up */
+    double seconds;
+    self->now.colliding_tile = tiles[i % count];
+    TRY(time_advance(&self->head, 0, 1, &seconds, error));
+    if (getenv("KV") && i >= count)
+      fprintf(stderr, " %dx%d/%d:%.0f", tiles[i % count].cells[0], tiles[i % count].cells[1],
+              tiles[i % count].threads, seconds * 1e6);
+    if (seconds < least) least = seconds, best = i % count;
+  }
+  TRY(enter_path(self, self->now.path, error));
+  self->now.colliding_tile = tiles[best];
+  return ICOSA_OK;
 }
 
 } // namespace

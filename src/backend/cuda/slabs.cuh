@@ -44,12 +44,12 @@ bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool betwee
 void plan_slabs(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  now.uses_slabs = now.path->method == FUSED && now.fused_warps > 0 && !now.reads_far;
+  now.uses_slabs = now.path->method == FUSED && (now.fuses || goes_by_cells(now)) && !now.reads_far;
   for (int a = 0; a < plan->dimensions && now.uses_slabs; a++) {
     const axis_plan *axis = &plan->axis[a];
     if (axis->grid.wraps) continue;
     now.uses_slabs = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
-    now.slabs[a] = find_slabs(axis, now.shape.size[a]);
+    now.slabs[a] = find_slabs(axis, unit_along(now, a));
   }
   for (int parity = 0; parity < 2 && now.uses_slabs; parity++) {
     stage stages[3];
@@ -85,7 +85,8 @@ icosa_status step_slab(const cuda_solver *self, const stage *now, const stage *l
     TRY(launch_tiles(self, {streamed, next, now->axes, false}, own, 0, plan->populations, error));
     TRY(fill_beside(self, *last, own, streamed = next, error));
   }
-  return launch_tiles(self, {streamed, target, last->axes, true}, own, 0, 0, error);
+  return launch_tiles(self, {streamed, target, last->axes, self->now.fuses}, own, 0,
+                      plan->populations, error);
 }
 
 icosa_status step_by_slabs(cuda_solver *self, const stage stages[], int count, icosa_error *error) {
@@ -100,9 +101,11 @@ icosa_status step_by_slabs(cuda_solver *self, const stage stages[], int count, i
     rest.from[now->filled] = inner[0], rest.to[now->filled] = inner[1];
   }
   self->now.current_copy = !self->now.current_copy;
-  return launch_tiles(
-      self, {source, populations(self, self->now.current_copy), last->streamed | last->axes, true},
-      rest, 0, 0, error);
+  TRY(launch_tiles(self,
+                   {source, populations(self, self->now.current_copy), last->streamed | last->axes,
+                    self->now.fuses},
+                   rest, 0, self->head.plan->populations, error));
+  return self->now.fuses ? ICOSA_OK : collide_all(self, -1, error);
 }
 
 } // namespace

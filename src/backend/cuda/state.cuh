@@ -2,7 +2,9 @@
 #pragma once
 
 #include "backend/cuda/context.cuh"
-#include "backend/cuda/geometry.h"
+
+#include "backend/cuda/cell_geometry.h"
+#include "kernels/cuda/cell_kernels.cuh"
 #include "kernels/cuda/fused.cuh"
 #include "kernels/cuda/placing.cuh"
 #include "kernels/cuda/statistics.cuh"
@@ -29,6 +31,14 @@ struct step_graph {
   bool final_copy;
 };
 
+/* From one copy of the populations to another, each given by its node (0, 0, 0). */
+struct tile_pass {
+  const real *source;
+  real *target;
+  unsigned axes;
+  bool colliding;
+};
+
 /* What belongs to the chosen path. */
 struct path_state {
   const cuda_path *path;
@@ -37,11 +47,14 @@ struct path_state {
   int spare_arrays; /* each pass moves the populations up or down by this many arrays, */
   sliding slide;    /* or else by its gap */
   bool current_copy;
+  bool fuses; /* one kernel streams and collides */
   tile_shape shape;
-  int fused_warps; /* of a block; 0 unless one kernel streams and collides */
+  int fused_warps; /* of a block of that shape */
   size_t fused_bytes;
   bool reads_far; /* the operators read so far along y and z that a pass for each costs less than
                      one for both */
+  cell_tile streaming_tile, colliding_tile; /* if the first has points, these replace the shape */
+  cell_operators along[3];
   window_shape windows[3];
   device_range packed_range; /* the nodes that hold packed moments; none once an advance is over */
   bool uses_slabs;
@@ -84,6 +97,13 @@ struct cuda_solver : device_context {
   sample_arguments sampling;
   path_state now;
 };
+
+bool goes_by_cells(const path_state &now) { return now.streaming_tile.points > 0; }
+
+/* A pass over a part of the grid begins at a multiple of this many nodes. */
+int unit_along(const path_state &now, int a) {
+  return goes_by_cells(now) ? now.streaming_tile.points : now.shape.size[a];
+}
 
 template <typename Kernel, typename... Arguments>
 icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel kernel,

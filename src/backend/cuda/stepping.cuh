@@ -32,16 +32,14 @@ icosa_status run_stage(cuda_solver *self, stage now, bool last, const stage &nex
     TRY(stream_by_tiles(self, earlier, false, -1, error));
     now.axes &= ~earlier;
   }
-  if (all_arrays && (!last || self->now.fused_warps))
+  if (all_arrays && (!last || self->now.fuses))
     return stream_by_tiles(self, now.axes, last, next_axis, error);
   if (method != GEMM) TRY(stream_by_tiles(self, now.axes, false, -1, error));
   if (method == GEMM && now.filled >= 0) TRY(stream_by_gemm(self, now.filled, error));
   for (int a = 0; a < 3 && method == GEMM; a++)
     if (now.axes >> a & 1 && a != now.filled) TRY(stream_by_gemm(self, a, error));
   if (!last) return ICOSA_OK;
-  if (self->head.plan->positivity) TRY(limit(self, error));
-  return edges_first(self, next_axis, next_axis == 0 ? WARP : 1, error,
-                     [&](const node_range &nodes) { return collide_range(self, nodes, error); });
+  return collide_all(self, next_axis, error);
 }
 
 /* `ending` says that the populations are read after these steps. */

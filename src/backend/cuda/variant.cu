@@ -83,6 +83,15 @@ icosa_status upload_sides(cuda_solver *self, int a, icosa_error *error) {
                 &self->places.table[a], error);
 }
 
+/* The steps that were timed have left their marks in the boundaries and the absorbing layers. */
+icosa_status clear_faces(const cuda_solver *self, icosa_error *error) {
+  for (int i = 0; i < 6; i++)
+    if (real *face = self->face[i / 2][i % 2])
+      CUDA_TRY(cudaMemsetAsync(
+          face, 0, plan_face_size(self->head.plan, i / 2, i % 2) * sizeof *face, self->stream));
+  return ICOSA_OK;
+}
+
 } // namespace
 
 icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backend **created,
@@ -94,6 +103,7 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
   TRY(open_streams(self, error));
   set_up_model(plan, &self->values.physics);
   order_by_cost(plan, self->values.by_cost);
+  list_routes(plan, self->values.by_cost, self->values.routes, self->values.routes_by_cost);
   if (STORES_HALF) TRY(allocate(self, &self->memory, 1, &self->clock, error));
   self->values.clock = self->clock;
   for (int a = 0; a < 3; a++) {
@@ -107,6 +117,8 @@ icosa_status CUDA_VARIANT(const step_plan *plan, const cuda_path *wanted, backen
         axis_first_node(&axis->grid, axis->grid.cells - 1) + axis->grid.cell.points;
   TRY(allocate(self, &self->memory, self->staging_count, &self->staging, error));
   TRY(enter_best_path(self, wanted, error));
+  TRY(take_fastest_tile(self, error));
+  TRY(clear_faces(self, error));
   snprintf(self->head.path, sizeof self->head.path, "%s", self->now.path->name);
   self->head.bytes_held = self->memory.bytes + self->now.memory.bytes;
   return ICOSA_OK;

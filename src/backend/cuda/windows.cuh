@@ -33,7 +33,7 @@ icosa_status plan_windows(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
   if (plan->precision != ICOSA_SINGLE || plan->stores_half || plan->collision != ICOSA_CENTRAL ||
-      !now.reads_far || plan->bodies_move || now.path->method != FUSED || !now.fused_warps ||
+      !now.reads_far || plan->bodies_move || now.path->method != FUSED || !now.fuses ||
       window_bytes(plan) > self->limits.shared_per_block)
     return ICOSA_OK;
   for (int a = 1; a < 3; a++)
