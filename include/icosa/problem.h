@@ -235,25 +235,6 @@ typedef struct {
   uint64_t seed;
 } icosa_turbulence;
 
-/* Has Gmsh mesh the box around its 2-D bodies, which become walls. */
-typedef struct {
-  bool fitted;
-  double size; /* the length of the cells along the surfaces; picked if it is 0 */
-} icosa_fitting;
-
-/* The scales of the coefficients. A speed of 0 leaves those out. */
-typedef struct {
-  double density, speed, length;
-  double area; /* by default the length, times the box's depth in 3-D if z is periodic, and else its
-                  square */
-  double pressure;    /* by default that of the stream: of a far field or an inflow, or else of the
-                         initial flow */
-  double temperature; /* the same */
-  double center[3];   /* of the moment; by default each body's pivot, and the origin for a wall */
-  bool has_center;
-  double direction[3]; /* of the stream; by default x */
-} icosa_reference;
-
 typedef struct {
   const char *velocity_set; /* as for icosa_set_load; NULL has icosa pick it */
   int order;                /* 0 has icosa pick it; the axes of a box then need `nodes` */
@@ -276,9 +257,6 @@ typedef struct {
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
   icosa_turbulence turbulence; /* added to the initial velocity */
   icosa_mesh mesh;
-  icosa_fitting fitting;
-  double coarsening; /* makes the cells about this many times as wide; default 1 */
-  icosa_reference reference;
 } icosa_problem;
 
 #endif

@@ -38,8 +38,6 @@ struct cell_arguments {
   divisor cache_lines;                       /* that begin in a row */
 };
 
-enum { CACHE_LINE = 128 / sizeof(stored_real) };
-
 /* In cells. */
 struct tile_place {
   int first[3], extent[3];
@@ -74,21 +72,23 @@ struct held_arrays {
 };
 
 /* The tile's own columns come first, so that a warp reads whole cache lines. Those of the
- * neighbouring cell along x follow. */
-template <int DIMENSIONS, int N>
+ * neighbouring cells along x follow. */
+template <int DIMENSIONS, int N, int SOURCES>
 INLINE void stream_columns(const cell_arguments &job, const tile_place &tile,
                            const held_arrays &held, int pitch) {
+  enum { BESIDE = (SOURCES - 1) * N };
   const int stacks = held.count * job.stacked.value, own = stacks * job.width.value;
   NEVER_UNROLL
-  for (int task = threadIdx.x + WARP * threadIdx.y; task < own + (job.axes & 1 ? stacks * N : 0);
-       task += WARP * blockDim.y) {
-    int turn = task < own ? task : (unsigned)(task - own) / N;
-    int column = task < own ? job.width.take_from(turn) : task - own - turn * N;
+  for (int task = threadIdx.x + WARP * threadIdx.y;
+       task < own + (job.axes & 1 ? stacks * BESIDE : 0); task += WARP * blockDim.y) {
+    int turn = task < own ? task : (unsigned)(task - own) / BESIDE;
+    int column = task < own ? job.width.take_from(turn) : task - own - turn * BESIDE;
     const int y = DIMENSIONS == 3 ? job.stacked.take_from(turn) : 0;
     const array_route route = route_in_pass(held.routes[turn], job.axes);
     const int before = -route.first_source[0] * N;
-    column += task < own ? before : before ? 0 : job.width.value;
-    if (y >= tile.extent[1] || column >= (tile.extent[0] + (route.shift[0] != 0)) * N) continue;
+    column += task < own ? before : column < before ? 0 : job.width.value;
+    if (y >= tile.extent[1] || column >= tile.extent[0] * N + (route.shift[0] ? BESIDE : 0))
+      continue;
     const stored_real *source =
         stored_at(job.source) + route.array * job.grid.array_stride +
         wrapped(tile.first[0] * N - before + column, job.along[0].period * N);
@@ -98,17 +98,17 @@ INLINE void stream_columns(const cell_arguments &job, const tile_place &tile,
       stream_column<N>(job.along, job.grid.stride, route, source, tile.first[1] + y, tile.first[2],
                        target);
     else
-      stream_flat_column<N>(job.along[1], job.grid.stride[1], route, source, tile.first[1],
-                            tile.extent[1], target);
+      stream_flat_column<N, SOURCES>(job.along[1], job.grid.stride[1], route, source, tile.first[1],
+                                     tile.extent[1], target);
   }
 }
 
-template <int DIMENSIONS, int N>
+template <int DIMENSIONS, int N, int SOURCES>
 INLINE void stream_cell_tile(const cell_arguments &job, const tile_place &tile,
                              const held_arrays &held) {
   enum { LINES = KEEPS_WEIGHTS(N) ? 1 : 2 };
   const int pitch = DIMENSIONS == 3 ? N * N | 1 : job.column_pitch;
-  stream_columns<DIMENSIONS, N>(job, tile, held, pitch);
+  stream_columns<DIMENSIONS, N, SOURCES>(job, tile, held, pitch);
   if (!(job.axes & 1)) return;
   __syncthreads();
   NEVER_UNROLL
@@ -118,10 +118,10 @@ INLINE void stream_cell_tile(const cell_arguments &job, const tile_place &tile,
     const int row = job.rows.take_from(turn), y = DIMENSIONS == 3 ? job.stacked.take_from(turn) : 0;
     const array_route route = held.routes[turn];
     if (!route.shift[0] || y >= tile.extent[1]) continue;
-    stream_rows<N, LINES>(job.along[0], route.shift[0], tile.first[0], tile.extent[0],
-                          held.values + (route.array - held.first) * job.array_pitch +
-                              y * job.cell_pitch + row,
-                          pitch, DIMENSIONS == 3 ? N * N / LINES : job.rows.value);
+    stream_rows<N, SOURCES, LINES>(job.along[0], route.shift[0], tile.first[0], tile.extent[0],
+                                   held.values + (route.array - held.first) * job.array_pitch +
+                                       y * job.cell_pitch + row,
+                                   pitch, DIMENSIONS == 3 ? N * N / LINES : job.rows.value);
   }
 }
 
@@ -178,7 +178,7 @@ INLINE void store_columns(const cell_arguments &job, const tile_place &tile,
 }
 
 /* Streams a few arrays, which blockIdx.y picks. */
-template <int DIMENSIONS, int N>
+template <int DIMENSIONS, int N, int SOURCES = 2>
 static __global__ void __launch_bounds__(STREAMING_THREADS, 1)
     stream_cells(const __grid_constant__ cell_arguments job) {
   extern __shared__ __align__(16) real held[];
@@ -186,7 +186,7 @@ static __global__ void __launch_bounds__(STREAMING_THREADS, 1)
   const int first = job.first_array + blockIdx.y * job.tile.arrays;
   const held_arrays arrays = {constants.routes + first, first,
                               min(job.tile.arrays, job.end_array - first), held};
-  stream_cell_tile<DIMENSIONS, N>(job, tile, arrays);
+  stream_cell_tile<DIMENSIONS, N, SOURCES>(job, tile, arrays);
   prefetch_tile<DIMENSIONS>(job, arrays);
   __syncthreads();
   store_columns<DIMENSIONS, N>(job, tile, arrays);
@@ -202,32 +202,42 @@ static __global__ void __launch_bounds__(COLLIDING_THREADS, 1)
   const tile_place tile = place_of_block(job, blockIdx.x);
   const held_arrays arrays = {constants.routes_by_cost, 0, job.end_array, held};
   const int n = job.tile.points;
-  if (n == 4)
-    stream_cell_tile<DIMENSIONS, 4>(job, tile, arrays);
+  if (DIMENSIONS == 2 && job.tile.sources == 3)
+    stream_cell_tile<2, 4, 3>(job, tile, arrays);
+  else if (n == 4)
+    stream_cell_tile<DIMENSIONS, 4, 2>(job, tile, arrays);
   else if (n == 5)
-    stream_cell_tile<DIMENSIONS, 5>(job, tile, arrays);
+    stream_cell_tile<DIMENSIONS, 5, 2>(job, tile, arrays);
   else
-    stream_cell_tile<DIMENSIONS, 8>(job, tile, arrays);
+    stream_cell_tile<DIMENSIONS, 8, 2>(job, tile, arrays);
   prefetch_tile<DIMENSIONS>(job, arrays);
   __syncthreads();
-  if (COMPRESSIBLE && constants.physics.cell.nodes > 0) {
+  const int nodes = job.width.value * (DIMENSIONS == 3 ? n : tile.extent[1]) * n;
+  const auto each_node = [&](auto work) {
+    NEVER_UNROLL
+    for (int task = threadIdx.x + WARP * threadIdx.y; task < nodes; task += WARP * blockDim.y) {
+      int row = task;
+      const int x = job.width.take_from(row);
+      if (x < tile.extent[0] * n)
+        work(x, row, node_at(held + x * job.column_pitch + row, job.array_pitch));
+    }
+  };
+  const model *m = &constants.physics;
+  if (CENTRAL)
+    each_node([&](int, int, node at) { put_sums(m, at, at, true, kind_of(DIMENSIONS, true)); });
+  if (COMPRESSIBLE && has_limiter(m)) {
     /* The limiter treats x and y alike, so it may take the columns for rows. */
     const device_grid turned = {
         {tile.extent[1] * n, tile.extent[0] * n, 1}, {1, job.column_pitch, 0}, {}, job.array_pitch};
-    limit_every<DIMENSIONS>(turned, held, false, threadIdx.y, blockDim.y);
+    if (CENTRAL) __syncthreads();
+    limit_every<DIMENSIONS>(turned, held, CENTRAL, threadIdx.y, blockDim.y);
     __syncthreads();
   }
-  const int nodes = job.width.value * (DIMENSIONS == 3 ? n : tile.extent[1]) * n;
-  NEVER_UNROLL
-  for (int task = threadIdx.x + WARP * threadIdx.y; task < nodes; task += WARP * blockDim.y) {
-    int row = task;
-    const int x = job.width.take_from(row);
-    if (x >= tile.extent[0] * n) continue;
-    const node held_node = node_at(held + x * job.column_pitch + row, job.array_pitch);
+  each_node([&](int x, int row, node held_node) {
     const int y = DIMENSIONS == 3 ? job.height.take_from(row) : row;
     const int at[3] = {tile.first[0] * n + x, tile.first[1] * n + y,
                        DIMENSIONS == 3 ? tile.first[2] * n + row : 0};
     collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL, true>(job.grid, places, at, held_node,
                                                                job.target);
-  }
+  });
 }

@@ -132,19 +132,38 @@ INLINE void stream_column(const cell_operators ops[3], const int stride[3], arra
   }
 }
 
-/* The same in 2-D, for `cells` cells from `first` on. All their loads are under way together. */
-template <int N>
+/* The weights of all sources of one cell. */
+template <int N, int SOURCES> struct cell_weights {
+  weight_block<N> of[SOURCES];
+
+  __device__ void fetch_from(const weight_block<N> *blocks) {
+    UNROLL
+    for (int s = 0; s < SOURCES; s++)
+      of[s] = fetch(blocks + s);
+  }
+
+  template <int LINES>
+  __device__ void apply(const real sources[SOURCES][LINES][N], real sums[LINES][N]) const {
+    UNROLL
+    for (int s = 0; s < SOURCES; s++)
+      add_cell<N, LINES>(of[s], sources[s], sums);
+  }
+};
+
+/* Streams a column in 2-D, of `cells` cells from `first` on. All its loads are under way together.
+ */
+template <int N, int SOURCES>
 INLINE void stream_flat_column(const cell_operators &op, int stride, array_route route,
                                const stored_real *source, int first, int cells, real *held) {
-  const int shift = route.shift[1];
-  real values[MAX_FLAT_CELLS + 1][1][N];
+  const int shift = route.shift[1], read = shift ? cells + SOURCES - 1 : cells;
+  real values[MAX_FLAT_CELLS + SOURCES - 1][1][N];
   UNROLL
-  for (int c = 0; c <= MAX_FLAT_CELLS; c++) {
+  for (int c = 0; c < MAX_FLAT_CELLS + SOURCES - 1; c++) {
     const stored_real *cell =
         at_multiple(source, stride, wrapped(first + route.first_source[1] + c, op.period) * N);
     UNROLL
     for (int k = 0; k < N; k++)
-      values[c][0][k] = c < cells + (shift != 0) ? load_population(cell, stride, k) : 0;
+      values[c][0][k] = c < read ? load_population(cell, stride, k) : 0;
   }
   if (!shift) {
     UNROLL
@@ -152,16 +171,14 @@ INLINE void stream_flat_column(const cell_operators &op, int stride, array_route
       if (i / N < cells) held[i] = values[i / N][0][i % N];
     return;
   }
-  weight_block<N> lower, upper;
+  cell_weights<N, SOURCES> weights;
   UNROLL
   for (int c = 0; c < MAX_FLAT_CELLS; c++) {
     if (c >= cells) break;
-    const weight_block<N> *blocks = weights_of<N>(op, shift, first + c);
     if (c == 0 || op.cell_pitch || !KEEPS_WEIGHTS(N))
-      lower = fetch(blocks), upper = fetch(blocks + 1);
+      weights.fetch_from(weights_of<N>(op, shift, first + c));
     real sums[1][N] = {};
-    add_cell<N, 1>(lower, values[c], sums);
-    add_cell<N, 1>(upper, values[c + 1], sums);
+    weights.template apply<1>(values + c, sums);
     UNROLL
     for (int k = 0; k < N; k++)
       held[c * N + k] = sums[0][k];
@@ -169,37 +186,44 @@ INLINE void stream_flat_column(const cell_operators &op, int stride, array_route
 }
 
 /* Streams rows that lie `apart` from each other, cell after cell along x. Each result takes the
- * place of its lower source cell. */
-template <int N, int LINES>
+ * place of its lowest source cell. */
+template <int N, int SOURCES, int LINES>
 INLINE void stream_rows(const cell_operators &op, int shift, int first, int cells, real *held,
                         int pitch, int apart) {
-  real behind[LINES][N];
-  UNROLL
-  for (int i = 0; i < LINES * N; i++)
-    behind[i / N][i % N] = held[i / N * apart + i % N * pitch];
-  const auto make_cell = [&](const weight_block<N> &lower, const weight_block<N> &upper) {
-    real ahead[LINES][N], sums[LINES][N] = {};
+  real window[SOURCES][LINES][N];
+  const auto read_cell = [&](int s) {
     UNROLL
     for (int i = 0; i < LINES * N; i++)
-      ahead[i / N][i % N] = held[i / N * apart + (N + i % N) * pitch];
-    add_cell<N, LINES>(lower, behind, sums);
-    add_cell<N, LINES>(upper, ahead, sums);
+      window[s][i / N][i % N] = held[i / N * apart + (s * N + i % N) * pitch];
+  };
+  UNROLL
+  for (int s = 0; s < SOURCES - 1; s++)
+    read_cell(s);
+  cell_weights<N, SOURCES> weights;
+  const auto make_cell = [&] {
+    real sums[LINES][N] = {};
+    read_cell(SOURCES - 1);
+    weights.template apply<LINES>(window, sums);
     UNROLL
     for (int i = 0; i < LINES * N; i++) {
       held[i / N * apart + i % N * pitch] = sums[i / N][i % N];
-      behind[i / N][i % N] = ahead[i / N][i % N];
+      UNROLL
+      for (int s = 0; s < SOURCES - 1; s++)
+        window[s][i / N][i % N] = window[s + 1][i / N][i % N];
     }
     held += N * pitch;
   };
   const weight_block<N> *blocks = weights_of<N>(op, shift, first);
   if (KEEPS_WEIGHTS(N) && !op.cell_pitch) {
-    const weight_block<N> lower = fetch(blocks), upper = fetch(blocks + 1);
-#pragma unroll 2
+    weights.fetch_from(blocks);
+#pragma unroll SOURCES
     for (int c = 0; c < cells; c++)
-      make_cell(lower, upper);
+      make_cell();
     return;
   }
   NEVER_UNROLL
-  for (int c = 0; c < cells; c++, blocks += op.cell_pitch ? 2 : 0)
-    make_cell(fetch(blocks), fetch(blocks + 1));
+  for (int c = 0; c < cells; c++, blocks += op.cell_pitch ? SOURCES : 0) {
+    weights.fetch_from(blocks);
+    make_cell();
+  }
 }

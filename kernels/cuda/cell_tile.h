@@ -1,5 +1,6 @@
 /* A projection over less than a cell makes each cell from two: itself and its upwind neighbour. The
- * GPU streams that case in tiles of whole cells, with the size of a cell as a constant. */
+ * damped one takes both neighbours. The GPU streams these in tiles of whole cells, with the size of
+ * a cell and the number of its sources as constants. */
 #pragma once
 
 #include "device_grid.h"
@@ -8,7 +9,7 @@
 #define BLOCK_WEIGHTS(points)                                                                      \
   (((size_t)(points) * (points) * sizeof(real) + 15) / 16 * 16 / sizeof(real))
 
-/* Each shift has the blocks of the lower and of the upper source cell, for every cell in turn. */
+/* Each shift has the blocks of the source cells from the lowest up, for every cell in turn. */
 typedef struct {
   const real *weights;
   int cell_pitch, shift_pitch; /* the first is 0 if all cells have the same weights */
@@ -19,7 +20,7 @@ typedef struct {
 typedef struct __attribute__((aligned(8))) {
   uint16_t array;
   uint8_t shift[3];
-  int8_t first_source[3]; /* the lower source cell minus the target: -1 or 0 */
+  int8_t first_source[3]; /* the lowest source cell minus the target: -1 or 0 */
 } array_route;
 
 /* The most cells of a tile along y in 2-D, which one thread streams together. */
@@ -31,15 +32,16 @@ enum {
   STREAMING_THREADS = sizeof(real) == sizeof(float) ? 640 : 384
 };
 
-/* Whether the weights of both source cells fit a thread's registers, and so serve several cells. */
+/* Whether the weights of all source cells fit a thread's registers, and so serve several cells. */
 #define KEEPS_WEIGHTS(points) ((points) <= 5)
 
-/* A tile is one cell deep along z. In shared memory it has a column for each x, and those of one
- * more cell for the sources along x. A column holds one cell's nodes along y and z, and in 2-D
+/* A tile is one cell deep along z. In shared memory it has a column for each x, and those of the
+ * further source cells along x. A column holds one cell's nodes along y and z, and in 2-D
  * those of all cells along y. Its length is odd, so that neighbouring columns lie in different
  * banks. */
 typedef struct {
   int points;   /* of a cell along an axis; 0 if there is no such tile */
+  int sources;  /* the cells along an axis that each is made from: 2, or in 2-D at order 3 also 3 */
   int cells[2]; /* along x and y */
   int arrays;   /* that one block takes */
   int threads;

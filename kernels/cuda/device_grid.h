@@ -3,7 +3,7 @@
 
 #include "kernels/physics/storage.h"
 
-enum { WARP = 32, SECTOR = 32 / sizeof(stored_real) };
+enum { WARP = 32, SECTOR = 32 / sizeof(stored_real), CACHE_LINE = 4 * SECTOR };
 
 /* Offsets within an array fit an int; offsets between arrays do not. */
 typedef struct {

@@ -40,9 +40,17 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS)
     find_mean_flux(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
 }
 
+/* It passes over a node three times, and so keeps it in shared memory. */
 template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     absorb_in_layers(const __grid_constant__ layer_list job) {
+  extern __shared__ __align__(16) real held[];
   layer_node at;
-  if (find_layer_node(job, &at)) absorb(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
+  if (!find_layer_node(job, &at)) return;
+  real *origin = job.layers[blockIdx.y].first.populations.first;
+  const int offset = (int)(at.populations.first - origin), arrays = constants.physics.sensor_array;
+  at.populations = node_at(held + threadIdx.x, blockDim.x);
+  hold_node(job.grid, origin + offset, arrays, at.populations);
+  absorb(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
+  store_node<false>(job.grid, at.populations, arrays, origin, offset, 1 + 2 * at.axis + blockIdx.y);
 }

@@ -110,7 +110,7 @@ struct device_range {
 
 /* Copies a node's first arrays to shared memory. */
 INLINE void hold_node(const device_grid &grid, const real *from, int arrays, node held) {
-#pragma unroll 4
+#pragma unroll(STORES_HALF ? 16 : 4)
   for (int array = 0; array < arrays; array++) {
     if (STORES_HALF)
       held.first[array * (int)held.stride] = widen(*stored_at(from));
@@ -126,12 +126,14 @@ INLINE int collided_arrays() {
   return constants.physics.sensor_array + constants.physics.shock_capturing;
 }
 
-/* Writes back the first arrays of a node that has collided in shared memory. */
+/* Writes back the first arrays of a node in shared memory. Each `turn` of a step rounds by other
+ * random bits. */
 template <bool EVICTS_FIRST>
-INLINE void store_node(const device_grid &grid, node held, int arrays, real *origin, int offset) {
+INLINE void store_node(const device_grid &grid, node held, int arrays, real *origin, int offset,
+                       unsigned turn = 0) {
   const real *from = held.first;
   stored_real *target = stored_at(origin + offset);
-  unsigned dither = dither_at(offset);
+  unsigned dither = dither_at(scramble(turn) + offset);
 #pragma unroll 4
   for (int left = arrays; left > 0; left--) {
     const stored_real x = narrow(*from, next_dither(dither));
@@ -162,7 +164,8 @@ INLINE void collide_in_registers(const device_grid &grid, const node_place &plac
 }
 
 /* Collides a node that lies in shared memory, and stores it. The usual sets go through registers;
- * those that icosa picks for an isothermal fluid do so with forces and subgrid models too. */
+ * those that icosa picks for an isothermal fluid do so with forces and subgrid models too. The
+ * central collision finds the sums of sums.h there. */
 template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL, bool EVICTS_FIRST>
 INLINE void collide_and_store(const device_grid &grid, const place_tables &places, const int at[3],
                               node held, real *origin) {
@@ -188,7 +191,9 @@ INLINE void collide_and_store(const device_grid &grid, const place_tables &place
       IN_REGISTERS((DIMENSIONS == 2 ? 9 : 13), false, place_of(grid, places, at));
   }
 #undef IN_REGISTERS
-  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(held, place_of(grid, places, at));
+  node_place place = place_of(grid, places, at);
+  place.summed = CENTRAL;
+  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(held, place);
   store_node<EVICTS_FIRST>(grid, held, collided_arrays(), origin, offset);
 }
 
@@ -234,6 +239,7 @@ struct face_arguments {
 template <int DIMENSIONS, bool COMPRESSIBLE>
 static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
     fill_face(const __grid_constant__ face_arguments face) {
+  extern __shared__ __align__(16) real held[];
   const side_arguments &side = face.sides[blockIdx.y];
   ghost_column column = side.first;
   const bool layers_first = column.axis == 0;
@@ -248,6 +254,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
       side.time_levels > 1 ? (face.clock->first + face.clock->done) % side.time_levels : 0;
   column.edge = in_storage(node_beside(column.edge, in_grid), ~in_grid);
   column.fields = node_at(column.fields.first + in_grid, column.fields.stride);
+  column.scratch = node_at(held + threadIdx.x, blockDim.x);
   column.held += in_face, column.given += in_face + level * GIVEN_FIELDS * column.stride;
   column.kind = (face_kind)(int)column.given[GIVEN_KIND * column.stride];
   fill_ghosts(&constants.physics, &column, layer, layer + 1, kind_of(DIMENSIONS, COMPRESSIBLE));

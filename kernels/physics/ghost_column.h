@@ -15,10 +15,23 @@ typedef struct {
   real *held;           /* HELD_FIELDS values */
   int64_t stride;       /* between the fields of those two */
   real averaging_rate;  /* per step, of the running means */
+  node scratch;         /* where the GPU builds each ghost, in shared memory */
 } ghost_column;
 
 INLINE node layer_of(const ghost_column *column, int outwards) {
   return node_beside(column->edge, outwards * column->outward);
+}
+
+/* A rule passes over a ghost several times, which is slow in a GPU's global memory. */
+#ifdef __CUDACC__
+enum { BUILDS_IN_SCRATCH = 1 };
+#else
+enum { BUILDS_IN_SCRATCH = 0 };
+#endif
+
+/* Where the ghost of a layer is built. */
+INLINE node draft_of(const ghost_column *column, int layer) {
+  return BUILDS_IN_SCRATCH ? column->scratch : layer_of(column, layer + 1);
 }
 
 INLINE value held_field(const ghost_column *column, int field) {

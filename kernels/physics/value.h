@@ -51,6 +51,13 @@ INLINE value if_less(value a, value b, value then, value otherwise) {
   return (value)((less & (lane_mask)then) | (~less & (lane_mask)otherwise));
 }
 
+INLINE bool any_less(value a, value b) {
+  bool found = false;
+  for (int lane = 0; lane < LANES; lane++)
+    found |= a[lane] < b[lane];
+  return found;
+}
+
 /* x, or NaN where `test` is not above `least`. */
 INLINE value spoilt_unless_above(value test, real least, value x) {
   return (value)((lane_mask)x | (lane_mask)(test <= splat(least)));
@@ -86,6 +93,7 @@ INLINE value splat(real x) { return x; }
 INLINE value if_less(value a, value b, value then, value otherwise) {
   return a < b ? then : otherwise;
 }
+INLINE bool any_less(value a, value b) { return a < b; }
 INLINE value spoilt_unless_above(value test, real least, value x) { return test > least ? x : NAN; }
 INLINE value value_abs(value x) { return REAL_FUNCTION(fabs)(x); }
 INLINE value value_exp(value x) { return REAL_FUNCTION(exp)(x); }

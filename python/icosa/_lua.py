@@ -10,6 +10,8 @@ import numpy as np
 
 from ._library import BadInput
 
+SAMPLES_OF_MAP = 5040  # of an axis that gives nodes; its cells then follow their spacing
+
 
 @dataclass(frozen=True)
 class Lua:
@@ -24,10 +26,11 @@ def quoted(text: str) -> str:
 
 def with_edges(axis: Mapping[str, Any]) -> Mapping[str, Any]:
     """Applies an axis's map, if that is a Python function."""
-    if not (callable(axis.get("map")) and {"from", "to", "cells"} <= axis.keys()):
+    cells = axis.get("cells", SAMPLES_OF_MAP if "nodes" in axis else None)
+    if not (callable(axis.get("map")) and {"from", "to"} <= axis.keys() and cells):
         return axis
     others = {key: axis[key] for key in axis.keys() - {"from", "to", "cells", "map"}}
-    uniform = np.linspace(axis["from"], axis["to"], axis["cells"] + 1)
+    uniform = np.linspace(axis["from"], axis["to"], cells + 1)
     return others | {"edges": [axis["map"](edge) for edge in uniform]}
 
 

@@ -96,7 +96,7 @@ class Solver:
         /,
         *,
         backend: Literal["auto", "cpu", "cuda", "reference"] = "auto",
-        precision: Literal["double", "single"] = "double",
+        precision: Literal["double", "single", "half"] = "double",
         threads: int = 0,
         path: str | None = None,
         initial: object = None,
@@ -132,6 +132,14 @@ class Solver:
             ),
         }
         options = ffi.new("icosa_options *", self._options)
+        if initial is not None and problem.order == 0:
+            # The order is picked from the flow, and that is then evaluated on the order's nodes.
+            call(library.icosa_solver_create, problem, options, solver)
+            problem.order = library.icosa_solver_describe(solver[0]).derived.order
+            library.icosa_solver_destroy(solver[0])
+            solver[0] = ffi.NULL
+            pending.clear()
+            self._initial = start_from(initial, problem)
         self._call(library.icosa_solver_create, problem, options, solver)
         self._solver, self._steps_per_call = solver[0], 2
         self.info = describe(library.icosa_solver_describe(self._solver))

@@ -54,6 +54,7 @@ typedef struct {
   size_t bytes_held;
   bool works_ahead; /* it steps on a device while the host goes on */
   bool uses_graphs; /* a GPU replays its steps as CUDA graphs; may change between calls */
+  bool acts_large;  /* a trial asks for the ways that pay only on a large grid */
 } backend;
 
 enum { TABLE_BLOCK_BYTES = 1 << 16 }; /* a GPU packs its small tables into blocks of this size */

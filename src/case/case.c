@@ -28,7 +28,6 @@ typedef struct {
   function_table functions;
   const char *recorded[MAX_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count, recorded_order;
-  double recorded_coarsening;
   bool has_record, files_copied;
   const char *copies; /* the prefix of the record's copies of the case's files */
   scheme_choice
@@ -106,13 +105,12 @@ static int as_run(lua_State *lua) {
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
   allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "copies", "set", "scheme",
-                           "cfl", "step", "reference_temperature", "order", "coarsening"));
+                           "cfl", "step", "reference_temperature", "order"));
   if (!self->has_record) {
     const int precision = get_choice(&table, "precision", NAMES("double", "single", "half"), 0);
     self->setup.ran_in_single = precision == ICOSA_SINGLE,
     self->setup.ran_in_half = precision == ICOSA_HALF;
     self->recorded_order = (int)get_whole(&table, "order", 0, 1, ICOSA_MAX_ORDER);
-    self->recorded_coarsening = get_positive(&table, "coarsening", 0);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
     self->files_copied = get_boolean(&table, "files_copied");
     self->copies = get_text(&table, "copies", "case_as_run");
@@ -286,7 +284,6 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   self->setup.ran_in_single = first->setup.ran_in_single,
   self->setup.ran_in_half = first->setup.ran_in_half;
   if (!self->setup.problem.order) self->setup.problem.order = first->recorded_order;
-  if (first->recorded_coarsening > 0) self->setup.problem.coarsening = first->recorded_coarsening;
   if (first->picked.scheme.streaming) pin_choice(&first->picked, &self->setup.problem);
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;

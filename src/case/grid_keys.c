@@ -55,19 +55,15 @@ static icosa_axis get_edges(const section *table) {
   return axis;
 }
 
-/* The sides of a fitted grid have no cells of their own. */
-static icosa_axis get_axis(const section *grid, const char *name, bool is_side) {
+static icosa_axis get_axis(const section *grid, const char *name) {
   enum { SAMPLES_OF_MAP = 55440 }; /* most counts of cells divide it */
   const section table = open_section(
-      grid, name,
-      is_side ? NAMES("from", "to")
-              : NAMES("from", "to", "cells", "nodes", "map", "edges", "fine", "growth"));
+      grid, name, NAMES("from", "to", "cells", "nodes", "map", "edges", "fine", "growth"));
   icosa_axis axis = {0};
   if (!table.index) return axis;
   if (has_key(&table, "edges")) return get_edges(&table);
   require_keys(&table, NAMES("from", "to"));
   axis.from = get_number(&table, "from", 0), axis.to = get_number(&table, "to", 0);
-  if (is_side) return axis;
   if (has_key(&table, "fine")) return get_fine_part(&table, &axis), axis;
   if (has_key(&table, "growth")) section_error(&table, "growth", "it goes with fine");
   get_count(&table, &axis);
@@ -79,9 +75,8 @@ static icosa_axis get_axis(const section *grid, const char *name, bool is_side) 
 
 void read_grid(const section *root, icosa_problem *problem) {
   enum { MAX_REFINE = 1000 };
-  const section grid = open_section(
-      root, "grid",
-      NAMES("order", "x", "y", "z", "mesh", "scale", "refine", "fitted", "size", "coarsening"));
+  const section grid =
+      open_section(root, "grid", NAMES("order", "x", "y", "z", "mesh", "scale", "refine"));
   problem->mesh =
       (icosa_mesh){get_text(&grid, "mesh", NULL), .scale = get_positive(&grid, "scale", 0),
                    .refine = (int)get_whole(&grid, "refine", 0, 1, MAX_REFINE)};
@@ -89,15 +84,9 @@ void read_grid(const section *root, icosa_problem *problem) {
     section_error(&grid, "", "give either mesh, or x and y");
   if (!problem->mesh.file && (has_key(&grid, "scale") || has_key(&grid, "refine")))
     section_error(&grid, "", "scale and refine go with mesh");
-  problem->fitting = (icosa_fitting){get_boolean(&grid, "fitted"), get_positive(&grid, "size", 0)};
-  if (problem->fitting.fitted && problem->mesh.file)
-    section_error(&grid, "", "give either mesh or fitted");
-  if (!problem->fitting.fitted && has_key(&grid, "size"))
-    section_error(&grid, "size", "it goes with fitted");
-  problem->coarsening = get_positive(&grid, "coarsening", 0);
   require_keys(&grid, NAMES(problem->scheme.manual ? "order" : NULL));
   require_keys(&grid, NAMES(problem->mesh.file ? NULL : "x", "y"));
   problem->order = (int)get_whole(&grid, "order", 0, 1, ICOSA_MAX_ORDER);
   for (int a = 0; a < 3; a++)
-    problem->axes[a] = get_axis(&grid, NAMES("x", "y", "z")[a], problem->fitting.fitted && a < 2);
+    problem->axes[a] = get_axis(&grid, NAMES("x", "y", "z")[a]);
 }

@@ -38,15 +38,13 @@ static void print_lua_string(FILE *file, const char *text) {
 static void print_as_run(FILE *file, const record *r) {
   const flow_domain *domain = r->view->domain;
   const icosa_problem *problem = &r->setup->problem;
-  scheme_choice picked = choice_of(&domain->problem);
-  picked.step /= fmax(1, problem->coarsening); /* which applies to it again */
+  const scheme_choice picked = choice_of(&domain->problem);
   fprintf(file, "as_run { precision = \"%s\", ", icosa_precision_name(r->view->info->precision));
   if (set_is_file(problem->velocity_set))
     fprintf(file, "velocity_set = \"%s_set.csv\", ", r->copies);
   else
     fprintf(file, "velocity_set = \"%s\", ", domain->set.name);
-  if (problem->coarsening > 1) fprintf(file, "coarsening = %.17g, ", problem->coarsening);
-  fprintf(file, "order = %d, ", domain->given_order);
+  fprintf(file, "order = %d, ", domain->problem.order);
   if (problem->body_count || problem->initial_file || problem->mesh.file)
     fputs("files_copied = true, ", file);
   if (strcmp(r->copies, FIRST_RECORD) != 0) fprintf(file, "copies = \"%s\", ", r->copies);

@@ -34,7 +34,7 @@ static icosa_status check_axis(const icosa_axis *axis, char name, icosa_error *e
   return ICOSA_OK;
 }
 
-int cells_for_nodes(double nodes, int stride) { return (int)fmax(1, round(nodes / stride)); }
+int cells_for_nodes(int nodes, int stride) { return (int)fmax(1, round((double)nodes / stride)); }
 
 /* How many cells fill `length` if each is at most `growth` times as wide as the one before. */
 static double cells_growing(double length, double width, double growth) {
@@ -58,19 +58,18 @@ static void grow_cells(double *edges, int step, int count, double end, double wi
 }
 
 /* Equal cells over the fine part, and growing ones on both sides of it. */
-static icosa_status grow_outwards(icosa_axis *axis, char name, int cells, double coarsening,
-                                  arena *memory, icosa_error *error) {
+static icosa_status grow_outwards(icosa_axis *axis, char name, int cells, arena *memory,
+                                  icosa_error *error) {
   const double from = axis->fine[0], to = axis->fine[1], width = (to - from) / cells,
                gaps[2] = {from - axis->from, axis->to - to},
-               given = axis->growth != 0 ? axis->growth : USUAL_GROWTH,
-               growth = pow(given, coarsening);
-  if (!(given > 1 && given <= 2))
-    return BAD_INPUT(error, "grid.%c.growth = %g: must be above 1 and at most 2", name, given);
+               growth = axis->growth != 0 ? axis->growth : USUAL_GROWTH;
+  if (!(growth > 1 && growth <= 2))
+    return BAD_INPUT(error, "grid.%c.growth = %g: must be above 1 and at most 2", name, growth);
   if (!(width > 0))
     return BAD_INPUT(error, "grid.%c.fine: it runs from %g to %g: that must increase", name, from,
                      to);
   for (int side = 0; side < 2; side++)
-    if (!(gaps[side] >= width / (2 * coarsening) || fabs(gaps[side]) < 1e-9 * width))
+    if (!(gaps[side] >= width / 2 || fabs(gaps[side]) < 1e-9 * width))
       return BAD_INPUT(error,
                        "grid.%c.fine: it must end on the axis's ends, %g and %g, or half a cell or "
                        "more within them",
@@ -104,12 +103,11 @@ static icosa_status respace(icosa_axis *axis, int cells, arena *memory, icosa_er
   return ICOSA_OK;
 }
 
-icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, double coarsening, arena *memory,
+icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, arena *memory,
                           icosa_error *error) {
   TRY(check_axis(axis, name, error));
-  const int cells = axis->nodes ? cells_for_nodes(axis->nodes / coarsening, stride)
-                                : cells_for_nodes(axis->cells / coarsening, 1);
-  if (has_fine_part(axis)) return grow_outwards(axis, name, cells, coarsening, memory, error);
+  const int cells = axis->nodes ? cells_for_nodes(axis->nodes, stride) : axis->cells;
+  if (has_fine_part(axis)) return grow_outwards(axis, name, cells, memory, error);
   if (axis->edges && cells != axis->cells) TRY(respace(axis, cells, memory, error));
   axis->cells = cells, axis->nodes = 0;
   return ICOSA_OK;

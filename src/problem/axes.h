@@ -13,8 +13,8 @@ static inline int problem_dimensions(const icosa_problem *problem) {
 }
 
 /* The cells that `nodes` are rounded to, with `stride` nodes a cell. */
-int cells_for_nodes(double nodes, int stride);
+int cells_for_nodes(int nodes, int stride);
 
 /* Validates the axis, and leaves it with `cells`, and with `edges` unless those are equal. */
-icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, double coarsening, arena *memory,
+icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, arena *memory,
                           icosa_error *error);

@@ -62,7 +62,6 @@ typedef struct {
   arena memory;
   icosa_problem problem;      /* with the choice in it */
   scheme_choice given;        /* as the problem had it */
-  int given_order;            /* before a coarsening has lowered it */
   double default_temperature; /* for a state that gives none; 0 if each state must give one */
   icosa_set set;
   const flow_grid *grid;

@@ -180,7 +180,6 @@ icosa_status domain_create(const icosa_problem *given, icosa_precision precision
       (flow_domain){.problem = *given,
                     .precision = precision == ICOSA_HALF ? ICOSA_SINGLE : precision,
                     .stores_half = precision == ICOSA_HALF,
-                    .given_order = given->order,
                     .unit.density = 1,
                     .default_temperature = fluid->compressible ? fluid->reference_temperature : 1};
   if (icosa_set_load(problem->velocity_set ? problem->velocity_set : "", &domain->set, error) !=

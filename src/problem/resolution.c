@@ -8,13 +8,7 @@
 
 #include <math.h>
 
-enum {
-  SMOOTH_ORDER = 7,
-  SMOOTH_GAS_ORDER_ON_GPU = 7,
-  USUAL_ORDER = 4,
-  ORDER_AT_JUMPS = 3,
-  ORDER_ON_MESH = 3
-};
+enum { SMOOTH_ORDER = 7, USUAL_ORDER = 4, ORDER_AT_JUMPS = 3, ORDER_ON_MESH = 3 };
 
 /* A lower order is taken if whole cells of the higher one would change a count of nodes by more. */
 static const double MAX_ROUNDING = 0.1;
@@ -51,42 +45,26 @@ static bool has_only_mirrors(const icosa_problem *problem) {
 int pick_order(const icosa_problem *problem, flow_sharpness sharpness, icosa_backend backend) {
   if (problem->order || problem->scheme.manual) return problem->order;
   if (problem->time.on_lattice) return 1;
-  if (problem->mesh.file || problem->fitting.fitted) return ORDER_ON_MESH;
+  if (problem->mesh.file) return ORDER_ON_MESH;
   if (sharpness == FLOW_JUMPS) return ORDER_AT_JUMPS;
   const icosa_streaming streaming = problem->scheme.streaming;
   if (sharpness != FLOW_SMOOTH || !has_only_mirrors(problem) ||
       (streaming && streaming != ICOSA_PROJECTION))
     return USUAL_ORDER;
-  int order =
-      backend == ICOSA_CUDA && problem->fluid.compressible ? SMOOTH_GAS_ORDER_ON_GPU : SMOOTH_ORDER;
+  /* A GPU has its fast kernels for no order between these two. */
+  if (backend == ICOSA_CUDA) return rounds_well(problem, SMOOTH_ORDER) ? SMOOTH_ORDER : USUAL_ORDER;
+  int order = SMOOTH_ORDER;
   while (order > USUAL_ORDER && !rounds_well(problem, order))
     order--;
   return order;
-}
-
-/* A mesh's own cells cannot be joined, so what its `refine` cannot give comes off the order. */
-static void coarsen_mesh(icosa_problem *problem, double coarsening) {
-  const int before = max_int(1, problem->mesh.refine);
-  problem->mesh.refine = cells_for_nodes(before / coarsening, 1);
-  problem->order = max_int(
-      1, (int)round((problem->order + 1.0) * before / (problem->mesh.refine * coarsening)) - 1);
 }
 
 icosa_status lay_out_grid(icosa_problem *problem, arena *memory, icosa_error *error) {
   if (problem->order < 1 || problem->order > ICOSA_MAX_ORDER)
     return BAD_INPUT(error, "grid.order = %d: must be from 1 to %d", problem->order,
                      ICOSA_MAX_ORDER);
-  const double coarsening = problem->coarsening != 0 ? problem->coarsening : 1;
-  if (!(coarsening >= 1 && isfinite(coarsening)))
-    return BAD_INPUT(error, "grid.coarsening = %g: must be 1 or more", coarsening);
   for (int a = problem->mesh.file ? 2 : 0; a < problem_dimensions(problem); a++)
-    TRY(lay_out_axis(&problem->axes[a], AXIS_NAME(a), nodes_a_cell(problem, problem->order),
-                     coarsening, memory, error));
-  if (coarsening == 1) return ICOSA_OK;
-  if (problem->mesh.file && !problem->fitting.fitted && problem->mesh.refine >= 0)
-    coarsen_mesh(problem, coarsening);
-  problem->time.step *= coarsening,
-      problem->time.steps = llround((double)problem->time.steps / coarsening);
-  problem->coarsening = 1;
+    TRY(lay_out_axis(&problem->axes[a], AXIS_NAME(a), nodes_a_cell(problem, problem->order), memory,
+                     error));
   return ICOSA_OK;
 }

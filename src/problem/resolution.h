@@ -13,5 +13,5 @@ typedef enum { FLOW_SMOOTH, FLOW_STEEPENS, FLOW_JUMPS } flow_sharpness;
 const char *pick_set(const icosa_problem *problem, flow_sharpness sharpness);
 int pick_order(const icosa_problem *problem, flow_sharpness sharpness, icosa_backend backend);
 
-/* Leaves every axis with its cells, and applies the coarsening. The problem must have its order. */
+/* Leaves every axis with its cells. The problem must have its order. */
 icosa_status lay_out_grid(icosa_problem *problem, arena *memory, icosa_error *error);

@@ -49,14 +49,13 @@ static icosa_status make_domain(reviewer *self, const icosa_problem *open, flow_
 static icosa_status pick_domain(reviewer *self, icosa_error *error) {
   icosa_problem open = *self->request->problem;
   const stored_run *stored = self->request->restarted;
-  for (int a = 0; a < 3 && !open.order && !open.mesh.file && !open.fitting.fitted; a++)
+  for (int a = 0; a < 3 && !open.order && !open.mesh.file; a++)
     if (open.axes[a].cells && !open.axes[a].nodes)
       return BAD_INPUT(error,
                        "grid.order: missing. To have icosa pick it, give grid.%c its nodes in "
                        "place of its cells",
                        AXIS_NAME(a));
-  /* A coarsened mesh has a lower order than the one that it was given. */
-  if (stored && !open.order && !(open.mesh.file && open.coarsening > 1)) open.order = stored->order;
+  if (stored && !open.order) open.order = stored->order;
   if (stored && !open.velocity_set) open.velocity_set = stored->velocity_set;
   TRY(make_domain(self, &open, FLOW_SMOOTH, error));
   if (open.scheme.manual || stored) return ICOSA_OK;

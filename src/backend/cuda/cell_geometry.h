@@ -4,25 +4,26 @@
 #include "backend/cuda/geometry.h"
 #include "kernels/cuda/cell_tile.h"
 
-#include <string.h>
-
-/* Whether each cell reads itself and the same one of its neighbours. */
-static inline bool reads_two_cells(const banded *op, int points) {
-  bool regular = op->width == 2 * points && (op->start[0] == 0 || op->start[0] == -points);
+/* Whether each cell reads so many cells, itself among them, and all cells read alike. */
+static inline bool reads_cells(const banded *op, int points, int sources) {
+  bool regular = op->width == sources * points && (op->start[0] == 0 || op->start[0] == -points);
   for (int row = 0; regular && row < op->rows; row++)
     regular = op->start[row] == op->start[0] + row / points * points;
   return regular;
 }
 
-/* The nodes of a cell along an axis, if the step can stream by whole cells, and otherwise 0. */
-static inline int points_of_cell_tiles(const step_plan *plan) {
+/* Gives a tile's points and sources if the step can stream by whole cells, and otherwise zeros. */
+static inline cell_tile kind_of_cell_tile(const step_plan *plan) {
   const basis *cell = &plan->axis[0].grid.cell;
-  if (cell->points != cell->stride || (cell->points != 4 && cell->points != 5 && cell->points != 8))
-    return 0;
+  const int n = cell->points, widest = plan->axis[0].shifts[plan->axis[0].shift_count - 1].width,
+            sources = plan->dimensions == 2 && n == 4 && widest == 3 * n ? 3 : 2;
+  bool regular = n == cell->stride && (n == 4 || n == 5 || n == 8);
   for (const axis_plan *axis = plan->axis; axis < plan->axis + plan->dimensions; axis++)
     for (int i = 1; i < axis->shift_count; i++)
-      if (i > UINT8_MAX || !reads_two_cells(&axis->shifts[i], cell->points)) return 0;
-  return cell->points;
+      regular = regular && i <= UINT8_MAX && reads_cells(&axis->shifts[i], n, sources) &&
+                (sources == 2 || axis->shifts[i].start[0] < 0);
+  const cell_tile kind = {regular ? n : 0, regular ? sources : 0, {0, 0}, 0, 0};
+  return kind;
 }
 
 static inline array_route route_of(const step_plan *plan, int array) {
@@ -45,26 +46,29 @@ static inline void list_routes(const step_plan *plan, const uint16_t *by_cost, a
 }
 
 static inline bool has_equal_cells(const axis_plan *axis) {
-  const size_t count = (size_t)2 * axis->grid.cell.points * axis->grid.cell.points;
-  for (const banded *op = axis->shifts + 1; op < axis->shifts + axis->shift_count; op++)
-    for (int cell = 1; cell < axis->grid.cells; cell++)
-      if (memcmp(op->weight, op->weight + cell * count, count * sizeof *op->weight) != 0)
-        return false;
+  for (const banded *op = axis->shifts + 1; op < axis->shifts + axis->shift_count; op++) {
+    const size_t count = (size_t)op->width * axis->grid.cell.points;
+    for (size_t i = count; i < count * axis->grid.cells; i++)
+      if (op->weight[i] != op->weight[i - count]) return false;
+  }
   return true;
 }
 
 /* The weights are in host memory, and NULL if there is none. The identity's are left at 0. */
-static inline cell_operators arrange_cells(const axis_plan *axis, bool wraps, arena *memory) {
+static inline cell_operators arrange_cells(const axis_plan *axis, int sources, bool wraps,
+                                           arena *memory) {
   const int n = axis->grid.cell.points, block = (int)BLOCK_WEIGHTS(n),
             cells = has_equal_cells(axis) ? 1 : axis->grid.cells;
-  real *weights = ARENA_NEW(memory, real, (size_t)axis->shift_count * cells * 2 * block);
+  real *weights = ARENA_NEW(memory, real, (size_t)axis->shift_count * cells * sources * block);
   for (int i = 1; weights && i < axis->shift_count; i++)
     for (int row = 0; row < cells * n; row++)
-      for (int k = 0; k < 2 * n; k++)
-        weights[(((size_t)i * cells + row / n) * 2 + k / n) * block + k % n * n + row % n] =
-            (real)axis->shifts[i].weight[(size_t)row * 2 * n + k];
-  const cell_operators arranged = {weights, cells > 1 ? 2 * block : 0, cells * 2 * block,
-                                   wraps ? axis->grid.cells : 0};
+      for (int k = 0; k < sources * n; k++) {
+        const size_t source = ((size_t)i * cells + row / n) * sources + k / n;
+        weights[source * block + (size_t)(k % n) * n + row % n] =
+            (real)axis->shifts[i].weight[(size_t)row * sources * n + k];
+      }
+  const cell_operators arranged = {weights, cells > 1 ? sources * block : 0,
+                                   cells * sources * block, wraps ? axis->grid.cells : 0};
   return arranged;
 }
 
@@ -74,7 +78,7 @@ static inline int nodes_in_column(const step_plan *plan, const cell_tile *tile) 
 }
 
 static inline int held_in_array(const step_plan *plan, const cell_tile *tile) {
-  return (tile->cells[0] + 1) * tile->points * (nodes_in_column(plan, tile) | 1) *
+  return (tile->cells[0] + tile->sources - 1) * tile->points * (nodes_in_column(plan, tile) | 1) *
          (plan->dimensions == 3 ? tile->cells[1] : 1);
 }
 
@@ -105,13 +109,13 @@ static inline int list_colliding_tiles(const step_plan *plan, const device_limit
   enum { MAX_BLOCKS = 3 }; /* more would leave too little level-1 cache for the loads under way */
   static const int in_2d[][2] = {{16, 4}, {16, 3}, {8, 4}, {8, 3}, {8, 2}, {4, 2}, {32, 3}, {0, 0}},
                    in_3d[][2] = {{8, 1}, {4, 1}, {16, 1}, {32, 1}, {0, 0}};
-  const int points = points_of_cell_tiles(plan);
+  cell_tile tile = kind_of_cell_tile(plan);
   const bool flat = plan->dimensions == 2;
   int count = 0, likeliest = 0;
   bool settled = false;
-  if (!points || (plan->compressible && !flat)) return 0;
+  if (!tile.points || (plan->compressible && !flat)) return 0;
   for (const int(*cells)[2] = flat ? in_2d : in_3d; (*cells)[0]; cells++) {
-    cell_tile tile = {points, {(*cells)[0], (*cells)[1]}, plan->stepped_arrays, 0};
+    tile.cells[0] = (*cells)[0], tile.cells[1] = (*cells)[1], tile.arrays = plan->stepped_arrays;
     const int most = min_int(MAX_BLOCKS, blocks_that_fit(plan, &tile, limits));
     if (most > 0 && !settled) likeliest = count;
     settled |= most > 0 && (tile.cells[0] == 4 || (most > flat && count_cell_tiles(plan, &tile) >=
@@ -131,14 +135,13 @@ static inline int list_colliding_tiles(const step_plan *plan, const device_limit
  * whole cache lines as that allows. */
 static inline cell_tile shape_streaming_tile(const step_plan *plan) {
   enum { MAX_BYTES = 37 << 10 };
-  const int points = points_of_cell_tiles(plan);
+  cell_tile tile = kind_of_cell_tile(plan);
+  const int points = tile.points;
   const bool flat = plan->dimensions == 2;
-  cell_tile tile = {points,
-                    {points == 5 ? 32 : 16, flat          ? MAX_FLAT_CELLS
-                                            : points == 5 ? 1
-                                                          : 2},
-                    flat || points < 8 ? 2 : 1,
-                    flat || points == 4 ? 2 * WARP : 4 * WARP};
+  tile.cells[0] = points == 5 ? 32 : 16;
+  tile.cells[1] = flat ? MAX_FLAT_CELLS : points == 5 ? 1 : 2;
+  tile.arrays = flat || points < 8 ? 2 : 1;
+  tile.threads = flat || points == 4 ? 2 * WARP : 4 * WARP;
   while (cell_tile_bytes(plan, &tile) > MAX_BYTES && tile.cells[0] > 8)
     tile.cells[0] /= 2;
   if (cell_tile_bytes(plan, &tile) > MAX_BYTES && !flat) tile.cells[1] = 1;

@@ -16,31 +16,33 @@ template <int DIMENSIONS> auto streaming_kernel_in(int points) {
                        : stream_cells<DIMENSIONS, 8>;
 }
 
-auto streaming_kernel(const step_plan *plan) {
-  const int points = plan->axis[0].grid.cell.points;
-  return plan->dimensions == 3 ? streaming_kernel_in<3>(points) : streaming_kernel_in<2>(points);
+auto streaming_kernel(const step_plan *plan, const cell_tile &tile) {
+  return plan->dimensions == 3 ? streaming_kernel_in<3>(tile.points)
+         : tile.sources == 3   ? stream_cells<2, 4, 3>
+                               : streaming_kernel_in<2>(tile.points);
 }
 
 icosa_status upload_cell_operators(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
   const axis_plan *axis = &self->head.plan->axis[a];
   path_state &now = self->now;
   const bool ends_are_copied = now.slide.gap && a == now.slide.axis;
-  const cell_operators host = now.along[a] =
-      arrange_cells(axis, axis->grid.wraps && !ends_are_copied, scratch);
+  const cell_operators host = now.along[a] = arrange_cells(
+      axis, now.streaming_tile.sources, axis->grid.wraps && !ends_are_copied, scratch);
   return upload(self, &now.memory, host.weights, (size_t)axis->shift_count * host.shift_pitch,
                 &now.along[a].weights, error);
 }
 
-/* A range that is narrower than the tile gets a narrower one, which is higher if it can be. */
+/* A range that is narrower than the tile gets a narrower one. That is higher instead if it only
+ * streams in 3-D, and otherwise has fewer threads. */
 cell_tile fit_tile(const step_plan *plan, cell_tile tile, bool colliding, int cells_x, int cells_y,
                    int arrays) {
   if (!colliding) tile.arrays = min_int(tile.arrays, arrays);
   if (cells_x < tile.cells[0]) {
-    if (plan->dimensions == 3 && !colliding) tile.cells[1] *= (tile.cells[0] + 1) / (cells_x + 1);
-    tile.threads =
-        colliding
-            ? round_up(max_int(2 * WARP, tile.threads * (cells_x + 1) / (tile.cells[0] + 1)), WARP)
-            : tile.threads;
+    const int narrower = (tile.cells[0] + 1) / (cells_x + 1);
+    if (plan->dimensions == 3 && !colliding)
+      tile.cells[1] *= narrower;
+    else
+      tile.threads = round_up(max_int(2 * WARP, tile.threads / narrower), WARP);
     tile.cells[0] = cells_x;
   }
   tile.cells[1] = min_int(tile.cells[1], cells_y);
@@ -60,7 +62,6 @@ void plan_for_cache(const cuda_solver *self, bool colliding, cell_arguments *job
                          fmax(2, (double)limits.level2 / (double)(8 * bytes * job->tiles[0])));
   if (!colliding || !(job->axes >> 2 & 1)) job->strip = job->tiles[1];
   job->lead = resident * bytes <= limits.level2 ? resident / 2 : 0;
-  if (getenv("KL")) job->lead = job->lead * atof(getenv("KL"));
 }
 
 cell_arguments arguments_of_cells(const cuda_solver *self, const tile_pass &pass,
@@ -106,7 +107,7 @@ icosa_status launch_cells(const cuda_solver *self, const tile_pass &pass, const 
   const size_t bytes = cell_tile_bytes(plan, &job.tile);
   if (pass.colliding)
     return launch(self, error, colliding_kernel(plan), tiles, threads, bytes, job, self->places);
-  return launch(self, error, streaming_kernel(plan),
+  return launch(self, error, streaming_kernel(plan, job.tile),
                 dim3(tiles, divide_up(arrays, job.tile.arrays)), threads, bytes, job);
 }
 

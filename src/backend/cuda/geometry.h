@@ -35,6 +35,10 @@ static inline int64_t lay_out_arrays(const step_plan *plan, sliding slide, devic
     grid->stride[a] = (int)stride;
     origin += before * stride;
     stride *= before + round_up(axis->grid.nodes + ghosts, unit) + slides * slide.gap;
+    /* The level-2 cache serves one line a request, so rows are whole lines if that wastes little.
+     */
+    if (a == 0 && round_up((int)stride, CACHE_LINE) <= stride + stride / 8)
+      stride = round_up((int)stride, CACHE_LINE);
   }
   grid->array_stride = stride;
   return origin;

@@ -29,7 +29,8 @@ ghost_column first_column(const cuda_solver *self, const stage &now, int side,
           held + first_given_field(&axis.face[side], 0) * shape.field_size,
           held,
           shape.field_size,
-          (real)axis.face[side].averaging_rate};
+          (real)axis.face[side].averaging_rate,
+          {}};
 }
 
 /* Fills those of the stage's ghosts that touch `nodes`. `origin` is node (0, 0, 0). */
@@ -52,9 +53,10 @@ icosa_status fill_beside(const cuda_solver *self, const stage &now, const node_r
       face.sides[sides++] = {first_column(self, now, side, nodes, origin),
                              axis.face[side].time_levels};
   if (sides == 0) return ICOSA_OK;
-  const int threads = WARP * NODE_ROWS, ghosts = face.extent[0] * face.extent[1] * axis.ghosts;
+  const node_block block = block_for_nodes(plan);
+  const int ghosts = face.extent[0] * face.extent[1] * axis.ghosts;
   return launch(self, error, FOR_FLUID_KIND(plan, fill_face),
-                dim3(divide_up(ghosts, threads), sides), threads, 0, face);
+                dim3(divide_up(ghosts, block.threads), sides), block.threads, block.bytes, face);
 }
 
 icosa_status limit(cuda_solver *self, icosa_error *error) {
@@ -186,20 +188,13 @@ icosa_status collide_range(cuda_solver *self, const node_range &nodes, icosa_err
   device_range part;
   for (int a = 0; a < 3; a++)
     part.first[a] = nodes.from[a], part.extent[a] = nodes.to[a] - nodes.from[a];
-  /* Small blocks fill the shared memory best. A kernel must opt in to blocks above the second size.
-   */
-  enum { USUAL_BYTES = 12 << 10, MAX_BYTES = 48 << 10 };
-  const size_t node_bytes = self->head.plan->stepped_arrays * sizeof(real);
-  dim3 threads(WARP, NODE_ROWS);
-  while (threads.y > 1 && threads.x * threads.y * node_bytes > USUAL_BYTES)
-    threads.y /= 2;
-  while (threads.x * node_bytes > MAX_BYTES)
-    threads.x /= 2;
+  const node_block block = block_for_nodes(self->head.plan);
+  const dim3 threads(min_int(WARP, block.threads), divide_up(block.threads, WARP));
   return launch(self, error, FOR_COLLISION(self->head.plan, collide_nodes),
                 divide_up(part.extent[0], threads.x) * divide_up(part.extent[1], threads.y) *
                     part.extent[2],
-                threads, threads.x * threads.y * node_bytes, self->grid, part,
-                populations(self, self->now.current_copy), self->places);
+                threads, block.bytes, self->grid, part, populations(self, self->now.current_copy),
+                self->places);
 }
 
 /* `next_axis` is the one whose halo is exchanged next, or -1. */

@@ -35,8 +35,7 @@ layer_arguments arguments_of_layer(const cuda_solver *self, int a, int side) {
 
 /* On the layers of the axes from `first` up to `end`. */
 icosa_status launch_on_layers(const cuda_solver *self, void (*kernel)(layer_list), int first,
-                              int end, icosa_error *error) {
-  const int threads = WARP * NODE_ROWS;
+                              int end, node_block block, icosa_error *error) {
   layer_list job = {self->grid, {}};
   int count = 0, most = 0;
   for (int i = 2 * first; i < 2 * end; i++) {
@@ -44,7 +43,8 @@ icosa_status launch_on_layers(const cuda_solver *self, void (*kernel)(layer_list
     const int *extent = (job.layers[count++] = arguments_of_layer(self, i / 2, i % 2)).extent;
     most = max_int(most, extent[0] * extent[1] * extent[2]);
   }
-  return count ? launch(self, error, kernel, dim3(divide_up(most, threads), count), threads, 0, job)
+  return count ? launch(self, error, kernel, dim3(divide_up(most, block.threads), count),
+                        block.threads, block.bytes, job)
                : ICOSA_OK;
 }
 
@@ -52,9 +52,11 @@ icosa_status launch_on_layers(const cuda_solver *self, void (*kernel)(layer_list
 icosa_status run_layers(const cuda_solver *self, icosa_error *error) {
   const traced range("absorbing layers");
   const step_plan *plan = self->head.plan;
-  TRY(launch_on_layers(self, FOR_FLUID_KIND(plan, find_layer_fluxes), 0, 3, error));
+  TRY(launch_on_layers(self, FOR_FLUID_KIND(plan, find_layer_fluxes), 0, 3, {WARP * NODE_ROWS, 0},
+                       error));
   for (int a = 0; a < 3; a++)
-    TRY(launch_on_layers(self, FOR_FLUID_KIND(plan, absorb_in_layers), a, a + 1, error));
+    TRY(launch_on_layers(self, FOR_FLUID_KIND(plan, absorb_in_layers), a, a + 1,
+                         block_for_nodes(plan), error));
   return ICOSA_OK;
 }
 

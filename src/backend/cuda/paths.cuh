@@ -131,7 +131,7 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
                   2 * plan->axis[2].grid.cell.points + 1;
   cell_tile tiles[MAX_COLLIDING_TILES];
-  const bool has_cells = points_of_cell_tiles(plan) > 0;
+  const bool has_cells = kind_of_cell_tile(plan).points > 0;
   if (list_colliding_tiles(plan, &self->limits, tiles) > 0) {
     TRY(fuse_cell_tiles(self, tiles[0], error));
   } else if (!has_cells || !self->limits.has_fast_memory) {
@@ -139,7 +139,7 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
     if (!has_cells || now.fuses) return ICOSA_OK;
   }
   now.streaming_tile = shape_streaming_tile(plan);
-  return allow_shared_memory(self, streaming_kernel(plan), error);
+  return allow_shared_memory(self, streaming_kernel(plan, now.streaming_tile), error);
 }
 
 icosa_status upload_matrices(cuda_solver *self, int a, arena *scratch, icosa_error *error) {
@@ -177,8 +177,10 @@ icosa_status enter_path(cuda_solver *self, const cuda_path *path, icosa_error *e
   const size_t arrays = plan->stepped_arrays + now.spare_arrays;
   stored_real *block = nullptr;
   TRY(allocate(self, &now.memory,
-               bytes_a_node(plan, now.spare_arrays) / sizeof *block * self->grid.array_stride,
+               bytes_a_node(plan, now.spare_arrays) / sizeof *block * self->grid.array_stride +
+                   CACHE_LINE,
                &block, error));
+  block += (CACHE_LINE - origin % CACHE_LINE) % CACHE_LINE;
   now.origin = counted_in_reals(block) + origin;
   self->places.fields = plan->arrays > plan->stepped_arrays
                             ? (real *)(block + arrays * self->grid.array_stride) + origin

@@ -44,20 +44,31 @@ bool has_room(const step_plan *plan, int a, const axis_slabs &slabs, bool betwee
 void plan_slabs(cuda_solver *self) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
-  now.uses_slabs = now.path->method == FUSED && (now.fuses || goes_by_cells(now)) && !now.reads_far;
-  for (int a = 0; a < plan->dimensions && now.uses_slabs; a++) {
+  now.has_slabs = now.path->method == FUSED && (now.fuses || goes_by_cells(now)) && !now.reads_far;
+  for (int a = 0; a < plan->dimensions && now.has_slabs; a++) {
     const axis_plan *axis = &plan->axis[a];
     if (axis->grid.wraps) continue;
-    now.uses_slabs = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
+    now.has_slabs = axis->face[0].kinds && axis->face[1].kinds; /* else it has a halo */
     now.slabs[a] = find_slabs(axis, unit_along(now, a));
   }
-  for (int parity = 0; parity < 2 && now.uses_slabs; parity++) {
+  for (int parity = 0; parity < 2 && now.has_slabs; parity++) {
     stage stages[3];
     const int count = stages_of_step(plan, parity, stages);
-    now.uses_slabs = count > 1;
-    for (int i = 1; i < count && now.uses_slabs; i++)
-      now.uses_slabs = has_room(plan, stages[i].filled, now.slabs[stages[i].filled], i < count - 1);
+    now.has_slabs = count > 1;
+    for (int i = 1; i < count && now.has_slabs; i++)
+      now.has_slabs = has_room(plan, stages[i].filled, now.slabs[stages[i].filled], i < count - 1);
   }
+}
+
+/* The slabs take a dozen launches or more, so a small grid is better off with a pass for each
+ * stage.
+ */
+bool uses_slabs(const cuda_solver *self) {
+  const step_plan *plan = self->head.plan;
+  const double least_bytes = plan->dimensions == 3 ? 64e6 : 32e6;
+  return self->now.has_slabs &&
+         (self->head.acts_large ||
+          (double)self->grid.array_stride * plan->populations * sizeof(real) >= least_bytes);
 }
 
 /* `now` is the stage that fills this boundary, and `last` is the step's last stage. */

@@ -57,7 +57,7 @@ struct path_state {
   cell_operators along[3];
   window_shape windows[3];
   device_range packed_range; /* the nodes that hold packed moments; none once an advance is over */
-  bool uses_slabs;
+  bool has_slabs;
   axis_slabs slabs[3];
   const real *matrices[3]; /* GEMM: the dense operators, one after another */
   step_graph graphs[2][2]; /* by the first step's parity, and by `current_copy` */
@@ -110,6 +110,22 @@ icosa_status launch_on_nodes(const cuda_solver *self, icosa_error *error, Kernel
                              const int extent[3], Arguments... arguments) {
   const unsigned blocks = divide_up(extent[0], WARP) * divide_up(extent[1], NODE_ROWS) * extent[2];
   return launch(self, error, kernel, blocks, dim3(WARP, NODE_ROWS), 0, arguments...);
+}
+
+/* The block of a kernel whose threads each keep a node in shared memory. */
+struct node_block {
+  int threads;
+  size_t bytes;
+};
+
+/* Small blocks fill the shared memory best. A kernel would have to opt in to larger ones. */
+node_block block_for_nodes(const step_plan *plan) {
+  enum { USUAL_BYTES = 12 << 10, MAX_BYTES = 48 << 10 };
+  const size_t node_bytes = plan->stepped_arrays * sizeof(real);
+  int threads = WARP * NODE_ROWS;
+  while (threads * node_bytes > (threads > WARP ? USUAL_BYTES : MAX_BYTES))
+    threads /= 2;
+  return {threads, threads * node_bytes};
 }
 
 /* Pinned if the system allows that much, which WSL2 does not. Copies to other memory only take

@@ -52,8 +52,8 @@ icosa_status launch_steps(cuda_solver *self, int64_t first_step, int64_t steps, 
     if (ending && step + 1 == end) stages[count] = {-1, 0, 0};
     TRY(take_queued_fields(self, error));
     if (self->motion.values) TRY(place_bodies(self, self->clock, error));
-    if (self->now.uses_slabs) TRY(step_by_slabs(self, stages, count, error));
-    for (int i = 0; i < count && !self->now.uses_slabs; i++)
+    if (uses_slabs(self)) TRY(step_by_slabs(self, stages, count, error));
+    for (int i = 0; i < count && !uses_slabs(self); i++)
       TRY(run_stage(self, stages[i], i == count - 1, stages[i + 1], error));
     if (self->head.plan->has_layers) TRY(run_layers(self, error));
     if (self->clock) TRY(launch(self, error, move_clock, 1, 1, 0, self->clock));

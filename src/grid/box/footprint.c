@@ -149,7 +149,9 @@ static double device_bytes(const flow_domain *domain, const step_plan *plan,
   }
   const double stepped = plan->stepped_arrays + max_int(1, plan->populations / 12),
                narrowing = 1 + plan->stores_half;
-  return row_bytes(plan, part, narrowing * LINE / 2) * rows_with_ghosts(part) *
+  const double row = row_bytes(plan, part, narrowing * LINE / 2),
+               in_lines = ceil(row / (narrowing * 2 * LINE)) * narrowing * 2 * LINE;
+  return (in_lines <= 1.125 * row ? in_lines : row) * rows_with_ghosts(part) *
              (stepped / narrowing + plan->arrays - plan->stepped_arrays) +
          face_bytes(domain, plan, part) + layer_bytes(domain, plan, part) + staged +
          quadrature_rows * (TOTALS + 1) * sizeof(double) + TABLE_BLOCK_BYTES +

@@ -89,6 +89,7 @@ static int steps_of(const trial *t) {
  * start, and calls both shorter and longer than a fused group of steps. */
 static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa_error *error) {
   const uint64_t pauses = t->steps ? t->pauses : 1;
+  solver->engine->acts_large = true;
   if (t->no_graphs) solver->engine->uses_graphs = false;
   for (int step = 1; step <= steps_of(t); step++) {
     const bool pause = pauses >> (step - 1) & 1;
