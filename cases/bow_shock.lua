@@ -4,8 +4,8 @@ local Re, Ma = param("Re", 300), param("Ma", 2)
 local free = { rho = 1.4, u = Ma, p = 1 }
 
 return {
-  velocity_set = "D2Q19",
-  grid = { mesh = "meshes/half_cylinder.msh", order = param("order", 3) },
+  velocity_set = "D2Q19", -- it costs less than the set that icosa picks for shocks
+  grid = { mesh = "meshes/half_cylinder.msh", order = param("order") },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = free.rho * Ma / Re },
   time = { stop = param("stop", 10), cfl = param("cfl") },
   boundaries = {

@@ -2,12 +2,12 @@
 local Re, Ma = param("Re", 1000), param("Ma", 0.1)
 
 -- Cells are finest at the walls.
-local side = { from = 0, to = 1, cells = param("cells", 24), map = function(X) return X - 0.5 * sin(2 * pi * X) / (2 * pi) end }
+local side = { from = 0, to = 1, nodes = param("nodes", 5 * param("cells", 24)), map = function(X) return X - 0.5 * sin(2 * pi * X) / (2 * pi) end }
 local wall = { type = "wall" }
 
 return {
-  velocity_set = param("set", "D2Q9"),
-  grid = { order = 4, x = side, y = side },
+  velocity_set = param("set"),
+  grid = { x = side, y = side },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   scheme = { streaming = param("streaming"), collision = param("collision") },
   time = { cfl = param("cfl"), stop = param("stop", 60) },

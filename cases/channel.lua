@@ -6,12 +6,11 @@ local stop = param("stop", 120)
 local wall = { type = "wall" }
 
 return {
-  velocity_set = param("set", "D3Q13"),
+  velocity_set = param("set"),
   grid = {
-    order = 4,
-    x = { from = 0, to = length, cells = param("cells_x", 16) },
-    y = { from = -1, to = 1, cells = param("cells_y", 16), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
-    z = { from = 0, to = span, cells = param("cells_z", 14) },
+    x = { from = 0, to = length, nodes = param("nodes_x", 5 * param("cells_x", 16)) },
+    y = { from = -1, to = 1, nodes = param("nodes_y", 5 * param("cells_y", 16)), map = function(Y) return tanh(1.5 * Y) / tanh(1.5) end },
+    z = { from = 0, to = span, nodes = param("nodes_z", 5 * param("cells_z", 14)) },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   scheme = { streaming = param("streaming"), collision = param("collision") },

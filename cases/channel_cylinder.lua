@@ -5,7 +5,6 @@ local mean, Ma = 0.2, param("Ma", 0.05)
 local function profile(x, y) return { u = 6 * mean * y * (0.41 - y) / 0.41 ^ 2 } end
 
 return {
-  velocity_set = "D2Q9",
   grid = { mesh = "meshes/channel_cylinder.msh", order = param("order", 4) },
   fluid = { sound_speed = mean / Ma, kinematic_viscosity = 1e-3 },
   time = { stop = param("stop", 12), cfl = param("cfl") },

@@ -6,8 +6,8 @@ local adiabatic = param("adiabatic", false)
 local U, mu = Ma * sqrt(1.4), 0.01
 
 return {
-  velocity_set = param("set", "D2Q19"),
-  grid = { order = 4, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 1, cells = param("cells", 8) } },
+  velocity_set = param("set"),
+  grid = { x = { from = 0, to = 1, nodes = 1 }, y = { from = 0, to = 1, nodes = param("nodes", 5 * param("cells", 8)) } },
   fluid = { gamma = 1.4, prandtl = Pr, dynamic_viscosity = mu },
   scheme = { streaming = param("streaming") },
   time = { cfl = param("cfl"), stop = param("stop", 4 * max(Pr, 1) / mu) },

@@ -1,14 +1,13 @@
 -- A cylinder in a stream sheds vortices. Its diameter and the stream's speed are 1.
 local Re, Ma = param("Re", 100), param("Ma", 0.1)
-local cells = param("nodes", 40) / 5 -- a diameter, beside the body
+local nodes = param("nodes", 40) -- a diameter, beside the body
 local free = { type = "far_field", state = { u = 1 } }
 
 return {
-  velocity_set = param("set", "D2Q9"),
+  velocity_set = param("set"),
   grid = {
-    order = 4,
-    x = { from = -50, to = 50, fine = { from = -0.75, to = 1.25, cells = ceil(2 * cells) } },
-    y = { from = -50, to = 50, fine = { from = -0.75, to = 0.75, cells = ceil(1.5 * cells) }, growth = 1.25 },
+    x = { from = -50, to = 50, fine = { from = -0.75, to = 1.25, nodes = 2 * nodes } },
+    y = { from = -50, to = 50, fine = { from = -0.75, to = 0.75, nodes = 1.5 * nodes }, growth = 1.25 },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   time = { stop = param("stop", 120) },

@@ -1,6 +1,6 @@
 -- Woodward and Colella's double Mach reflection: a Mach 10 shock meets a wedge of 30 degrees.
 -- The wedge lies along y = 0 from x = 1/6.
-local cells = param("cells", 30) -- over the height
+local nodes = param("nodes", 4 * param("cells", 30)) -- over the height
 local ahead = { rho = 1.4, p = 1 }
 local behind = { rho = 8, u = 8.25 * cos(pi / 6), v = -8.25 * sin(pi / 6), p = 116.5 }
 
@@ -9,8 +9,8 @@ local function plane_shock(x, y, _, t)
 end
 
 return {
-  velocity_set = param("set", "D2Q25"),
-  grid = { order = 3, x = { from = 0, to = 3.2, cells = cells * 16 // 5 }, y = { from = 0, to = 1, cells = cells } },
+  velocity_set = param("set"),
+  grid = { x = { from = 0, to = 3.2, nodes = 3.2 * nodes }, y = { from = 0, to = 1, nodes = nodes } },
   fluid = { gamma = 1.4, prandtl = 0.75, dynamic_viscosity = 0 },
   time = { stop = 0.2 },
   boundaries = {

@@ -4,7 +4,6 @@ local Re, Ma = param("Re", 5000), param("Ma", 0.5)
 local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
 
 return {
-  velocity_set = "D2Q19",
   grid = { mesh = "meshes/half_aerofoil.msh", order = param("order", 4) },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re },
   time = { stop = param("stop", 15), cfl = param("cfl") },

@@ -1,11 +1,10 @@
 -- A cylinder in a stream sheds vortices, on a body-fitted mesh. Its diameter and the stream's speed are 1.
 -- With span=4 the mesh is extruded, and at Re=300 the wake then turns three-dimensional.
 local Re, Ma, span = param("Re", 100), param("Ma", 0.1), param("span", 0)
-local z = span > 0 and { from = 0, to = span, cells = param("span_cells", 8) } or nil
+local z = span > 0 and { from = 0, to = span, nodes = 4 * param("span_cells", 8) } or nil
 
 return {
-  velocity_set = z and "D3Q13" or "D2Q9",
-  grid = { mesh = "meshes/cylinder.msh", order = param("order", 3), refine = param("refine", 1), z = z },
+  grid = { mesh = "meshes/cylinder.msh", order = param("order"), refine = param("refine", 1), z = z },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   time = { stop = param("stop", 100), cfl = param("cfl") },
   boundaries = {

@@ -12,8 +12,8 @@ local edges, cells = { 0, 0.25, 0.5 }, param("cells_y", 12)
 for i = 1, cells do edges[#edges + 1] = 0.5 * (2 * height) ^ (i / cells) + 0.5 * sin(pi * i / cells) end
 
 return {
-  velocity_set = param("set", "D2Q9"),
-  grid = { order = 4, x = { from = 0, to = length, cells = param("cells_x", 32), map = function(x) return x * (0.3 + 0.7 * x / length) end }, y = { edges = edges } },
+  velocity_set = param("set"),
+  grid = { x = { from = 0, to = length, nodes = param("nodes_x", 5 * param("cells_x", 32)), map = function(x) return x * (0.3 + 0.7 * x / length) end }, y = { edges = edges, nodes = 5 * (#edges - 1) } },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   time = { stop = param("stop", 400) },
   boundaries = {

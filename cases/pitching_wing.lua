@@ -1,15 +1,13 @@
 -- A NACA 0012 pitches about its quarter chord at Re 1000, fast enough to shed a reversed vortex street.
 local Re, Ma = param("Re", 1000), param("Ma", 0.1)
 local amplitude, frequency = param("amplitude", 10), param("frequency", 1) -- degrees, and cycles a chord
-local cells = param("nodes", 100) / 5 -- a chord
+local nodes = param("nodes", 100) -- a chord
 local free = { type = "far_field", state = { u = 1 } }
 
 return {
-  velocity_set = "D2Q9",
   grid = {
-    order = 4,
-    x = { from = -2, to = 4, fine = { from = -0.1, to = 1.3, cells = ceil(1.4 * cells) }, growth = 1.06 },
-    y = { from = -2, to = 2, fine = { from = -0.25, to = 0.25, cells = ceil(0.5 * cells) }, growth = 1.2 },
+    x = { from = -2, to = 4, fine = { from = -0.1, to = 1.3, nodes = 1.4 * nodes }, growth = 1.06 },
+    y = { from = -2, to = 2, fine = { from = -0.25, to = 0.25, nodes = 0.5 * nodes }, growth = 1.2 },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = 1 / Re },
   time = { stop = param("stop", 5) },

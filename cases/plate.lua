@@ -5,11 +5,10 @@ local free = { rho = 1, u = 1, T = 1 / (1.4 * Ma ^ 2) }
 local far, height = { type = "far_field", state = free }, 1
 
 return {
-  velocity_set = param("set", "D2Q19"),
+  velocity_set = param("set"),
   grid = {
-    order = 4,
-    x = { from = -0.25, to = 1, cells = param("cells_x", 15) },
-    y = { from = 0, to = height, cells = param("cells_y", 15), map = function(y) return height * sinh(5.4 * y / height) / sinh(5.4) end },
+    x = { from = -0.25, to = 1, nodes = param("nodes_x", 5 * param("cells_x", 15)) },
+    y = { from = 0, to = height, nodes = param("nodes_y", 5 * param("cells_y", 15)), map = function(y) return height * sinh(5.4 * y / height) / sinh(5.4) end },
   },
   fluid = { gamma = 1.4, prandtl = 0.72, dynamic_viscosity = 1 / Re, viscosity_law = { power = 1, at_temperature = free.T } },
   time = { stop = param("stop", 6) },

@@ -3,11 +3,11 @@ local nu, Ma = param("nu", 0.1), param("Ma", 0.1)
 local wall = { type = "wall" }
 
 return {
-  velocity_set = param("set", "D2Q9"),
+  velocity_set = param("set"),
   grid = {
-    order = param("order", 4),
-    x = { from = 0, to = 1, cells = 1 },
-    y = { from = -1, to = 1, cells = param("cells", 8), map = function(Y) return Y + 0.3 * sin(pi * Y) / pi end },
+    order = param("order"),
+    x = { from = 0, to = 1, nodes = 1 },
+    y = { from = -1, to = 1, nodes = param("nodes", 5 * param("cells", 8)), map = function(Y) return Y + 0.3 * sin(pi * Y) / pi end },
   },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
   scheme = { streaming = param("streaming") },

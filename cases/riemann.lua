@@ -13,12 +13,12 @@ local function quadrants(x, y, _, t)
   return { rho = rho, u = inwards, v = inwards, T = p / rho }
 end
 
-local side = { from = -0.5, to = 0.5, cells = param("cells", 100) }
+local side = { from = -0.5, to = 0.5, nodes = param("nodes", 4 * param("cells", 100)) }
 local open = { type = "far_field", state = quadrants }
 
 return {
-  velocity_set = param("set", "D2Q25"),
-  grid = { order = 3, x = side, y = side },
+  velocity_set = param("set"),
+  grid = { x = side, y = side },
   fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 1e-6 },
   time = { cfl = param("cfl"), stop = param("stop", 0.3 / Ms) },
   boundaries = { x_min = open, x_max = open, y_min = open, y_max = open },

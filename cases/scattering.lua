@@ -1,12 +1,11 @@
 -- A pulse of sound is scattered by a cylinder of diameter 1, and leaves through the open sides.
 -- This is problem 2 of category 1 of the second workshop on benchmarks for computational aeroacoustics
 -- (NASA CP-3352, 1997). At the probe the echo peaks at 7.4e-6 of the density, at t = 8.2.
-local cells = param("nodes", 25) / 5 -- a diameter
+local nodes = param("nodes", 25) -- a diameter
 local far = { type = "far_field", state = { rho = 1 } }
 
 return {
-  velocity_set = "D2Q9",
-  grid = { order = 4, x = { from = -4, to = 6, cells = ceil(10 * cells) }, y = { from = 0, to = 5.5, cells = ceil(5.5 * cells) } },
+  grid = { x = { from = -4, to = 6, nodes = 10 * nodes }, y = { from = 0, to = 5.5, nodes = 5.5 * nodes } },
   fluid = { sound_speed = 1, kinematic_viscosity = 1e-6 },
   time = { stop = param("stop", 10), cfl = param("cfl", 0.5) },
   boundaries = { x_min = far, x_max = far, y_min = { type = "symmetry" }, y_max = far },

@@ -6,12 +6,11 @@ local wall = { type = "wall", temperature = 1 }
 local R, heating = 1 / (1.4 * Ma ^ 2), 0.17 * Ma ^ 2
 
 return {
-  velocity_set = param("set", "D3M45"),
+  velocity_set = param("set"),
   grid = {
-    order = 4,
-    x = { from = 0, to = length, cells = param("cells_x", 8) },
-    y = { from = -1, to = 1, cells = param("cells_y", 12), map = function(Y) return tanh(1.6 * Y) / tanh(1.6) end },
-    z = { from = 0, to = span, cells = param("cells_z", 8) },
+    x = { from = 0, to = length, nodes = param("nodes_x", 5 * param("cells_x", 8)) },
+    y = { from = -1, to = 1, nodes = param("nodes_y", 5 * param("cells_y", 12)), map = function(Y) return tanh(1.6 * Y) / tanh(1.6) end },
+    z = { from = 0, to = span, nodes = param("nodes_z", 5 * param("cells_z", 8)) },
   },
   fluid = { gamma = 1.4, prandtl = 0.7, gas_constant = R, dynamic_viscosity = 1 / Re, viscosity_law = { power = 0.7, at_temperature = 1 } },
   time = { stop = param("stop", 150) },

@@ -3,8 +3,7 @@
 local nu, Ma = param("nu", 0.1), param("Ma", 0.02)
 
 return {
-  velocity_set = "D2Q9",
-  grid = { mesh = param("mesh", "meshes/annulus.msh"), order = param("order", 3) },
+  grid = { mesh = param("mesh", "meshes/annulus.msh"), order = param("order") },
   fluid = { sound_speed = 1 / Ma, kinematic_viscosity = nu },
   time = { stop = param("stop", 10), step = param("step") },
   boundaries = {

@@ -3,11 +3,11 @@
 local Mt, Re, k0 = param("Mt", 0.3), param("Re", 30), param("k0", 4)
 local T0 = 1 / (1.4 * Mt ^ 2)
 local turnover = 2 * sqrt(3) / k0
-local side = { from = 0, to = 2 * pi, cells = param("cells", 16) }
+local side = { from = 0, to = 2 * pi, nodes = param("nodes", 5 * param("cells", 16)) }
 
 return {
-  velocity_set = param("set", "D3M45"),
-  grid = { order = param("order", 4), x = side, y = side, z = side },
+  velocity_set = param("set"),
+  grid = { order = param("order"), x = side, y = side, z = side },
   fluid = {
     gamma = 1.4,
     prandtl = 0.7,

@@ -39,6 +39,8 @@ from runs import Runner
         "diamond",
         "cylinder_array",
         "continued_run",
+        "settling",
+        "shedding_is_not_steady",
     ],
 )
 def test_the_small_form_meets_its_bounds(name, tmp_path):

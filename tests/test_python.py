@@ -156,3 +156,17 @@ def test_the_example_sweeps_the_sets():
     errors = [float(line.split()[-1]) for line in text.splitlines()]
     assert len(errors) == 5 and max(errors[1:]) < errors[0] < 0.01
     assert Path("sweep_sets.png").stat().st_size > 0
+
+
+def test_a_function_is_evaluated_on_the_nodes_of_the_picked_order():
+    stretched = {"from": 0, "to": 1, "nodes": 40, "map": lambda x: (x + x**2) / 2}
+    case = {
+        "grid": {"x": stretched, "y": {"from": 0, "to": 1, "nodes": 1}},
+        "fluid": {"sound_speed": 1, "kinematic_viscosity": 0.1},
+        "boundaries": {"x_min": {"type": "wall"}, "x_max": {"type": "wall"}},
+        "scheme": {"consistent_start": False},
+        "time": {"steps": 1},
+    }
+    flow = icosa.Solver(case, initial=lambda x, y: {"v": 0.1 * np.abs(x - 0.4)}).fields()
+    assert flow.x.size == 40 and np.diff(flow.x)[0] < np.diff(flow.x)[-1] / 2
+    np.testing.assert_allclose(flow.velocity_y[0], 0.1 * np.abs(flow.x - 0.4), atol=1e-14)

@@ -11,6 +11,7 @@ import quiet_sides
 import shocks
 import sides
 import stability
+import steady
 import supersonic
 import turbulence
 import walls
@@ -45,6 +46,8 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         quiet_sides.convected_pulse,
         quiet_sides.noise_at_sides,
         quiet_sides.kovasznay,
+        steady.settling,
+        steady.shedding_is_not_steady,
         shocks.sod,
         shocks.riemann,
         shocks.captured_ma125,
