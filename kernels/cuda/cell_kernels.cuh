@@ -4,6 +4,7 @@
 
 #include "cell_passes.cuh"
 #include "limit.cuh"
+#include "tile_collision.cuh"
 
 /* Divides a tile's numbers without a division. */
 struct divisor {
@@ -237,7 +238,7 @@ static __global__ void __launch_bounds__(COLLIDING_THREADS, 1)
     const int y = DIMENSIONS == 3 ? job.height.take_from(row) : row;
     const int at[3] = {tile.first[0] * n + x, tile.first[1] * n + y,
                        DIMENSIONS == 3 ? tile.first[2] * n + row : 0};
-    collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL, true>(job.grid, places, at, held_node,
-                                                               job.target);
+    collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, places, at, held_node,
+                                                         job.target, job.width.value % SECTOR == 0);
   });
 }

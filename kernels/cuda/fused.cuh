@@ -4,6 +4,7 @@
 
 #include "limit.cuh"
 #include "packed_moments.cuh"
+#include "tile_collision.cuh"
 
 enum { MAX_FUSED_WARPS = sizeof(real) == sizeof(float) ? 16 : 8 };
 
@@ -68,29 +69,19 @@ static __global__ void __launch_bounds__(WARP *MAX_FUSED_WARPS, 1)
     if (at[0] >= job.grid.nodes[0] || at[1] >= job.grid.nodes[1] || at[2] >= job.grid.nodes[2])
       continue;
     const node n = node_at(held + i, nodes);
-    if (!CENTRAL && !(DIMENSIONS == 3 && COMPRESSIBLE) && size[0] % SECTOR == 0) {
-      collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL, true>(job.grid, places, at, n,
-                                                                 job.target);
-      continue;
-    }
-    node_place place = place_of(job.grid, places, at);
-    place.summed = CENTRAL;
-    int arrays = collided_arrays();
+    const bool whole_sectors = size[0] % SECTOR == 0;
     if constexpr (CENTRAL && DIMENSIONS == 3 && sizeof(stored_real) == sizeof(float)) {
+      node_place place = place_of(job.grid, places, at);
+      place.summed = true;
       put_packed(n, {relax_central(m, n, &place, kind)});
-      if (holds_packed(packed_range, at, place.fields))
-        arrays = PACKED_ARRAYS;
-      else
-        unpack_moments(i, nodes);
+      const bool packed = holds_packed(packed_range, at, place.fields);
+      if (!packed) unpack_moments(i, nodes);
       if (is_in_body(place.fields)) penalise(m, n, place.fields, kind);
-    } else
-      collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place);
-    /* The result should leave the cache before the sources that other tiles still need. The
-     * exception is a sector that another tile has yet to complete. */
-    const int offset = offset_of(&job.grid, at[0], at[1], at[2]);
-    if (size[0] % SECTOR == 0)
-      store_node<true>(job.grid, n, arrays, job.target, offset);
-    else
-      store_node<false>(job.grid, n, arrays, job.target, offset);
+      store_node(job.grid, n, packed ? PACKED_ARRAYS : collided_arrays(),
+                 {job.target, offset_of(&job.grid, at[0], at[1], at[2]), whole_sectors, 0});
+    } else {
+      collide_and_store<DIMENSIONS, COMPRESSIBLE, CENTRAL>(job.grid, places, at, n, job.target,
+                                                           whole_sectors);
+    }
   }
 }

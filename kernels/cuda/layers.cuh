@@ -52,5 +52,6 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS, 1)
   at.populations = node_at(held + threadIdx.x, blockDim.x);
   hold_node(job.grid, origin + offset, arrays, at.populations);
   absorb(&constants.physics, &at, kind_of(DIMENSIONS, COMPRESSIBLE));
-  store_node<false>(job.grid, at.populations, arrays, origin, offset, 1 + 2 * at.axis + blockIdx.y);
+  store_node(job.grid, at.populations, arrays,
+             {origin, offset, false, 1 + 2 * at.axis + blockIdx.y});
 }

@@ -126,75 +126,36 @@ INLINE int collided_arrays() {
   return constants.physics.sensor_array + constants.physics.shock_capturing;
 }
 
-/* Writes back the first arrays of a node in shared memory. Each `turn` of a step rounds by other
- * random bits. */
-template <bool EVICTS_FIRST>
-INLINE void store_node(const device_grid &grid, node held, int arrays, real *origin, int offset,
-                       unsigned turn = 0) {
-  const real *from = held.first;
-  stored_real *target = stored_at(origin + offset);
-  unsigned dither = dither_at(scramble(turn) + offset);
-#pragma unroll 4
-  for (int left = arrays; left > 0; left--) {
-    const stored_real x = narrow(*from, next_dither(dither));
-    EVICTS_FIRST ? __stcs(target, x) : __stwb(target, x);
-    target = at_offset(target, (int)grid.array_stride), from += held.stride;
-  }
+/* A result should leave the cache before the sources that other tiles still need, unless another
+ * tile has yet to complete its sector. */
+template <typename Stores> INLINE void with_eviction(bool evicts_first, Stores stores) {
+  if (evicts_first)
+    stores([](stored_real *target, stored_real x) { __stcs(target, x); });
+  else
+    stores([](stored_real *target, stored_real x) { __stwb(target, x); });
 }
 
-/* BGK without shock capturing, for a set whose size is a constant. The node stays in registers. */
-template <int DIMENSIONS, bool COMPRESSIBLE, int VELOCITIES, bool PLAIN, bool EVICTS_FIRST>
-INLINE void collide_in_registers(const device_grid &grid, const node_place &place, node held,
-                                 real *origin, int offset) {
-  enum { ARRAYS = COMPRESSIBLE ? 2 * VELOCITIES : VELOCITIES };
-  real values[ARRAYS];
-  UNROLL
-  for (int array = 0; array < ARRAYS; array++)
-    values[array] = held.first[array * (int)held.stride];
-  fluid_kind kind = kind_of(DIMENSIONS, COMPRESSIBLE);
-  kind.plain = PLAIN, kind.velocities = VELOCITIES;
-  collide(&constants.physics, node_at(values, 1), &place, ICOSA_BGK, kind);
-  stored_real *target = stored_at(origin + offset);
-  unsigned dither = dither_at(offset);
-  UNROLL
-  for (int array = 0; array < ARRAYS; array++, target = at_offset(target, (int)grid.array_stride)) {
-    const stored_real x = narrow(values[array], next_dither(dither));
-    EVICTS_FIRST ? __stcs(target, x) : __stwb(target, x);
-  }
-}
+/* Where a node goes in global memory. */
+struct node_target {
+  real *origin;
+  int offset;
+  bool evicts_first;
+  unsigned turn; /* each of a step's stores of the same node rounds by other random bits */
+};
 
-/* Collides a node that lies in shared memory, and stores it. The usual sets go through registers;
- * those that icosa picks for an isothermal fluid do so with forces and subgrid models too. The
- * central collision finds the sums of sums.h there. */
-template <int DIMENSIONS, bool COMPRESSIBLE, bool CENTRAL, bool EVICTS_FIRST>
-INLINE void collide_and_store(const device_grid &grid, const place_tables &places, const int at[3],
-                              node held, real *origin) {
-  const model *m = &constants.physics;
-  const int offset = offset_of(&grid, at[0], at[1], at[2]);
-#define IN_REGISTERS(count, plain, place)                                                          \
-  if (m->velocities == count)                                                                      \
-  return collide_in_registers<DIMENSIONS, COMPRESSIBLE, count, plain, EVICTS_FIRST>(               \
-      grid, place, held, origin, offset)
-  if (!CENTRAL && m->collision == ICOSA_BGK && !m->shock_capturing &&
-      !is_in_body(node_at(places.fields + offset, grid.array_stride))) {
-    if (is_plain(m, kind_of(DIMENSIONS, COMPRESSIBLE))) {
-      if constexpr (DIMENSIONS == 2 && !COMPRESSIBLE) IN_REGISTERS(9, true, {});
-      if constexpr (DIMENSIONS == 2 && COMPRESSIBLE) IN_REGISTERS(19, true, {});
-      if constexpr (DIMENSIONS == 3 && !COMPRESSIBLE) {
-        IN_REGISTERS(13, true, {});
-        IN_REGISTERS(19, true, {});
-        IN_REGISTERS(21, true, {});
-        IN_REGISTERS(27, true, {});
-      }
+/* Writes back the first arrays of a node. UNROLLED of them go at once. */
+template <int UNROLLED = 4>
+INLINE void store_node(const device_grid &grid, node held, int arrays, const node_target &to) {
+  with_eviction(to.evicts_first, [&](auto store) {
+    const real *from = held.first;
+    stored_real *target = stored_at(to.origin + to.offset);
+    unsigned dither = dither_at(scramble(to.turn) + to.offset);
+#pragma unroll UNROLLED
+    for (int left = arrays; left > 0; left--) {
+      store(target, narrow(*from, next_dither(dither)));
+      target = at_offset(target, (int)grid.array_stride), from += held.stride;
     }
-    if constexpr (!COMPRESSIBLE)
-      IN_REGISTERS((DIMENSIONS == 2 ? 9 : 13), false, place_of(grid, places, at));
-  }
-#undef IN_REGISTERS
-  node_place place = place_of(grid, places, at);
-  place.summed = CENTRAL;
-  collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(held, place);
-  store_node<EVICTS_FIRST>(grid, held, collided_arrays(), origin, offset);
+  });
 }
 
 /* The collision reads each value twice, and a large set has left the caches by then. So a thread
@@ -217,7 +178,7 @@ static __global__ void __launch_bounds__(WARP *NODE_ROWS,
   const int offset = offset_of(&grid, at[0], at[1], at[2]);
   hold_node(grid, populations + offset, constants.physics.sensor_array, n);
   collide_at<DIMENSIONS, COMPRESSIBLE, CENTRAL>(n, place_of(grid, places, at));
-  store_node<true>(grid, n, collided_arrays(), populations, offset);
+  store_node(grid, n, collided_arrays(), {populations, offset, true, 0});
 }
 
 static __global__ void start_clock(step_clock *clock, unsigned first) { *clock = {first, 0}; }

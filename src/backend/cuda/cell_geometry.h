@@ -102,8 +102,8 @@ static inline int blocks_that_fit(const step_plan *plan, const cell_tile *tile,
 enum { MAX_COLLIDING_TILES = 14 };
 
 /* Lists the tiles that could collide, each with threads for one or two numbers of blocks on a
- * multiprocessor. The first is the likeliest to be fastest: in 3-D a width of eight cells, and in
- * 2-D the largest tile of which two fit, if that leaves enough tiles for all multiprocessors. */
+ * multiprocessor. The first is the likeliest to be fastest. That is the largest of the usual ones
+ * that leaves work for all multiprocessors, and of which two fit unless it is as low as can be. */
 static inline int list_colliding_tiles(const step_plan *plan, const device_limits *limits,
                                        cell_tile tiles[MAX_COLLIDING_TILES]) {
   enum { MAX_BLOCKS = 3 }; /* more would leave too little level-1 cache for the loads under way */
@@ -118,8 +118,9 @@ static inline int list_colliding_tiles(const step_plan *plan, const device_limit
     tile.cells[0] = (*cells)[0], tile.cells[1] = (*cells)[1], tile.arrays = plan->stepped_arrays;
     const int most = min_int(MAX_BLOCKS, blocks_that_fit(plan, &tile, limits));
     if (most > 0 && !settled) likeliest = count;
-    settled |= most > 0 && (tile.cells[0] == 4 || (most > flat && count_cell_tiles(plan, &tile) >=
-                                                                      most * limits->processors));
+    const bool lowest = tile.cells[1] <= 2,
+               enough = count_cell_tiles(plan, &tile) >= most * limits->processors;
+    settled |= most > 0 && (tile.cells[0] == 4 || (enough && (most > 1 || lowest)));
     for (int blocks = most; blocks >= max_int(1, most - 1); blocks--) {
       tile.threads = COLLIDING_THREADS / blocks / WARP * WARP;
       tiles[count++] = tile;

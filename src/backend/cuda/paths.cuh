@@ -3,6 +3,8 @@
 
 #include "backend/cuda/stepping.cuh"
 
+#include <algorithm>
+
 namespace {
 
 enum {
@@ -122,8 +124,10 @@ icosa_status fuse_cell_tiles(cuda_solver *self, const cell_tile &tile, icosa_err
   return allow_shared_memory(self, colliding_kernel(plan), error);
 }
 
-/* Tiles of whole cells take far fewer instructions than the others. If they cannot hold all
- * populations, the others still save a pass, which repays them unless the memory is fast. */
+/* Tiles of whole cells take far fewer instructions than the others, and so are best where the
+ * memory is fast. Where it is slow, the least traffic wins. The other tiles then serve if those of
+ * whole cells would part sectors or need a second pass. A gas at order 7 is the exception, since
+ * its tile would be smaller than its halo. */
 icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
@@ -131,10 +135,15 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   now.reads_far = plan->axis[2].shifts[plan->axis[2].shift_count - 1].width >
                   2 * plan->axis[2].grid.cell.points + 1;
   cell_tile tiles[MAX_COLLIDING_TILES];
-  const bool has_cells = kind_of_cell_tile(plan).points > 0;
-  if (list_colliding_tiles(plan, &self->limits, tiles) > 0) {
+  const int points = kind_of_cell_tile(plan).points,
+            count = list_colliding_tiles(plan, &self->limits, tiles);
+  const bool has_cells = points > 0, fast = self->limits.has_fast_memory,
+             fills_sectors = std::any_of(tiles, tiles + count, [](const cell_tile &tile) {
+               return tile.cells[0] * tile.points % SECTOR == 0;
+             });
+  if (count > 0 && (fast || fills_sectors)) {
     TRY(fuse_cell_tiles(self, tiles[0], error));
-  } else if (!has_cells || !self->limits.has_fast_memory) {
+  } else if (!has_cells || (!fast && (points < 8 || !plan->compressible))) {
     TRY(fuse_any_tiles(self, error));
     if (!has_cells || now.fuses) return ICOSA_OK;
   }
@@ -247,9 +256,6 @@ icosa_status take_fastest_tile(cuda_solver *self, icosa_error *error) {
     double seconds;
     self->now.colliding_tile = tiles[i % count];
     TRY(time_advance(&self->head, 0, 1, &seconds, error));
-    if (getenv("KV") && i >= count)
-      fprintf(stderr, " %dx%d/%d:%.0f", tiles[i % count].cells[0], tiles[i % count].cells[1],
-              tiles[i % count].threads, seconds * 1e6);
     if (seconds < least) least = seconds, best = i % count;
   }
   TRY(enter_path(self, self->now.path, error));
