@@ -4,6 +4,12 @@
 #include "backend/cpu/row_schedule.h"
 #include "backend/cpu/rows.h"
 
+/* The sources of one array. */
+typedef struct {
+  const int *rows;
+  int64_t offset;
+} source_rows;
+
 /* One line of a row schedule, for the columns [from, to) of several arrays. Each column is read
  * whole before it is written, so the output may overwrite its sources. */
 typedef struct {
@@ -12,9 +18,12 @@ typedef struct {
   row_set out, upcoming; /* `prefetched` rows of `upcoming` are fetched meanwhile */
   int64_t prefetched, from, to, arrays;
   const int64_t *offset, *out_offset; /* of each array */
+  source_rows next;                   /* of the product after this one; as many as this one has */
 } row_product;
 
 enum { HELD_ROWS = 4, HELD_WIDTH = 5, MAX_VECTORS = 4, REGISTERS = sizeof(value) == 64 ? 32 : 16 };
+
+enum { FAR_ROWS = 6 }; /* cells of so many rows read more than the level-1 cache keeps */
 
 /* With 16 registers, more rows than this go in two halves, so that a weight serves several vectors.
  */
@@ -22,19 +31,26 @@ INLINE int rows_at_once(const int count) {
   return REGISTERS == 16 && count > 6 ? (count + 1) / 2 : count;
 }
 
-/* Sums the rows from `first` up to `last` of a line that has `count`. */
-INLINE void sum_rows(const row_product *job, int64_t at, value sum[][MAX_VECTORS], const int first,
-                     const int last, const int count, const int vectors) {
+/* Sums the rows from `first` up to `last` of a line that has `count`. The processor does not
+ * foresee so many short runs of loads, so this fetches the `next` sources meanwhile. */
+INLINE void sum_rows(const row_product *job, int64_t at, source_rows next, value sum[][MAX_VECTORS],
+                     const int first, const int last, const int count, const int vectors) {
+  const bool prefetches = first == 0 && count >= FAR_ROWS;
   const real *weight = job->line->weight;
   NEVER_UNROLL
   for (const int *k = job->line->rows + count, *end = k + job->line->width; k < end;
        k++, weight += count) {
-    const real *source = job->row[*k] + at;
+    const real *source = job->row[*k] + at,
+               *coming = prefetches ? job->row[*next.rows++] + next.offset : NULL;
     __asm__("" : "+r"(source)); /* keeps the compiler from giving each vector's offset a register */
+    if (prefetches) __asm__("" : "+r"(coming));
     value in[MAX_VECTORS];
     UNROLL
     for (int64_t v = 0; v < vectors; v++)
       in[v] = load(source + v * LANES);
+    UNROLL
+    for (int x = 0; x < vectors * LANES; x += PER_LINE)
+      if (prefetches) __builtin_prefetch(coming + x);
     UNROLL
     for (int r = first; r < last; r++) {
       UNROLL
@@ -64,14 +80,18 @@ INLINE void multiply_vectors(const row_product *job, int64_t array, int64_t x, c
                              const int vectors) {
   const int half = rows_at_once(count);
   value sum[MAX_POINTS][MAX_VECTORS] = {0}, waiting[MAX_POINTS][MAX_VECTORS];
+  source_rows next = array + 1 < job->arrays
+                         ? (source_rows){job->line->rows + count, job->offset[array + 1]}
+                         : job->next;
+  next.offset += x;
   if (half < count) {
-    sum_rows(job, job->offset[array] + x, sum, half, count, count, vectors);
+    sum_rows(job, job->offset[array] + x, next, sum, half, count, count, vectors);
     UNROLL
     for (int r = half; r < count; r++)
       copy_vectors((real *)waiting[r], (const real *)sum[r], vectors);
     __asm__("" : "+m"(waiting)); /* keeps the compiler from holding them in registers */
   }
-  sum_rows(job, job->offset[array] + x, sum, 0, half, count, vectors);
+  sum_rows(job, job->offset[array] + x, next, sum, 0, half, count, vectors);
   store_rows(job, array, x, sum, 0, half, vectors);
   store_rows(job, array, x, waiting, half, count, vectors);
 }

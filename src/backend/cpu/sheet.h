@@ -84,6 +84,10 @@ INLINE void run_line(const sheet *s, const schedule_line *line, row_product *job
     job->from = along_x ? s->x_from : 0, job->to = along_x ? s->x_to : s->columns;
     job->offset = list->offset + done, job->out_offset = along_x ? buffer_offset : job->offset;
     job->out = along_x ? s->buffers : rows;
+    const int end = done + (int)job->arrays;
+    const schedule_line *next =
+        end == list->count && line[1].width >= line->width ? line + 1 : line;
+    job->next = (source_rows){next->rows + next->count, next->arrays->offset[end % list->count]};
     apply_across(job);
     for (int i = 0; i < job->arrays && along_x; i++)
       stream_buffers(s, list->array[done + i], s->buffers.first + buffer_offset[i], line->count,
