@@ -9,11 +9,11 @@ enum { SKIPPED = 77 };
 icosa_options tested = {.threads = 1};
 
 icosa_problem line_problem(const char *set, bool compressible, double viscosity, int cells) {
-  const icosa_axis thin = {0, 2 * M_PI / cells, 1, NULL};
+  const icosa_axis thin = {.to = 2 * M_PI / cells, .cells = 1};
   return (icosa_problem){
       .velocity_set = set,
       .order = 4,
-      .axes = {{0, 2 * M_PI, cells, NULL}, thin, set[1] == '3' ? thin : (icosa_axis){0}},
+      .axes = {{.to = 2 * M_PI, .cells = cells}, thin, set[1] == '3' ? thin : (icosa_axis){0}},
       .fluid = {.compressible = compressible,
                 .sound_speed = 1,
                 .kinematic_viscosity = viscosity,

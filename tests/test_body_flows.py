@@ -1,4 +1,4 @@
-"""Small flows past bodies, against exact values: at the sides, under gravity, thin, and in motion."""
+"""Small flows past bodies, against exact values: at the sides, under gravity, thin, and moving."""
 
 import re
 from pathlib import Path
@@ -12,8 +12,8 @@ CASE = """
 local wall, mirror = {{ type = "wall" }}, {{ type = "symmetry" }}
 local function side(to, cells, from) return {{ from = from or 0, to = to, cells = cells }} end
 return {{
-  velocity_set = "{set}", grid = {{ order = 4, {grid} }}, fluid = {{ {fluid} }}, time = {{ {time} }},
-  boundaries = {{ {sides} }}, bodies = {{ {bodies} }}, {more}
+  velocity_set = "{set}", grid = {{ order = 4, {grid} }}, fluid = {{ {fluid} }},
+  time = {{ {time} }}, boundaries = {{ {sides} }}, bodies = {{ {bodies} }}, {more}
 }}
 """
 DEFAULTS = {
@@ -60,7 +60,8 @@ def solid(bodies, **parts):
 
 
 def test_still_fluid_stays_still_under_gravity_and_buoys_the_body():
-    more = "acceleration = { 0, -1 }, initial = function(x, y) return { rho = exp(0.005 - y / 100) } end"
+    more = """acceleration = { 0, -1 },
+      initial = function(x, y) return { rho = exp(0.005 - y / 100) } end"""
     rows = loads(body(disc()), sides=WALLS, time="stop = 0.5", more=more)
     assert rows["force_y"][-1] == pytest.approx(np.pi / 16, rel=0.01)
     assert table("out/diagnostics.csv")["max_mach"][-1] < 1e-9
@@ -149,7 +150,8 @@ def test_a_shock_leaves_the_gas_behind_a_thin_plate_alone():
         sides=f"x_min = {{ type = 'far_field', state = {behind} }}, x_max = wall",
         time="stop = 0.3",
         more=f"initial = function(x) return x < 0.8 and {behind} or {{ rho = 1, p = 1 }} end, "
-        "output = { probes = { { name = 'p', from = { 0.9, 0 }, to = { 1.15, 0 }, points = 2, every = 0.005 } } }",
+        "output = { probes = { { name = 'p', from = { 0.9, 0 }, to = { 1.15, 0 }, "
+        "points = 2, every = 0.005 } } }",
     )
     front, lee = table("out/probe_p.csv")["pressure"].reshape(-1, 2).T
     assert front[-1] == pytest.approx(15, rel=0.02) and np.abs(lee - 1).max() < 0.05

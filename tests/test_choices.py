@@ -58,8 +58,10 @@ SOUND = """
 local gamma, flat = param("gamma", 1.4), param("flat", true)
 local thin = { from = 0, to = 1, cells = 1 }
 return {
-  grid = { order = 4, x = { from = 0, to = 2 * pi, cells = 8 }, y = thin, z = not flat and thin or nil },
-  fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 0.004, bulk_viscosity = param("bulk") },
+  grid = { order = 4, x = { from = 0, to = 2 * pi, cells = 8 },
+           y = thin, z = not flat and thin or nil },
+  fluid = { gamma = gamma, prandtl = 0.75, dynamic_viscosity = 0.004,
+            bulk_viscosity = param("bulk") },
   scheme = { collision = param("collision"), shock_capturing = false },
   time = { stop = 40, cfl = 0.3 },
   initial = function(x)

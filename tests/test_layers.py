@@ -9,7 +9,8 @@ from conftest import fields, icosa, results, run, table, written_case
 
 CASE = """
 local free, wall = { rho = 1, u = param("u", 0.3), T = 1 }, { type = "wall" }
-local far, out = { type = "far_field", state = free, layer = param("layer") }, { type = "outflow", layer = param("layer") }
+local far = { type = "far_field", state = free, layer = param("layer") }
+local out = { type = "outflow", layer = param("layer") }
 local side = { from = 0, to = 2, cells = 4 }
 return {
   velocity_set = "D2Q19",
@@ -19,7 +20,8 @@ return {
   time = { steps = param("steps", 0) },
   boundaries = { %s },
   initial = function(x, y) return { rho = 1 + 0.01 * sin(x + 2 * y), u = free.u, T = 1 } end,
-  output = { diagnostics_every = 0.1, statistics = { every = 0.1 }, probes = { { name = "corner", at = { 2, 2 } } } },
+  output = { diagnostics_every = 0.1, statistics = { every = 0.1 },
+             probes = { { name = "corner", at = { 2, 2 } } } },
 }
 """
 OPEN = "x_min = far, x_max = out, y_min = wall, y_max = far"
@@ -57,7 +59,8 @@ def test_a_side_gets_a_layer_where_that_keeps_its_meaning(sides, params, layers)
         ("x_min = { type = 'inflow', state = free, layer = 2 }, x_max = out", "layer"),
         ("x_min = far, x_max = { type = 'outflow', layer = -1 }", "layer"),
         (
-            "x_min = far, x_max = { { type = 'outflow', layer = 2, where = function(x, y) return y < 1 end }, wall }",
+            "x_min = far, x_max = { { type = 'outflow', layer = 2, "
+            "where = function(x, y) return y < 1 end }, wall }",
             "whole side",
         ),
     ],
@@ -111,9 +114,12 @@ def test_an_outflow_holds_a_ducts_pressure_on_the_side_of_the_box():
     local wall = { type = "wall" }
     local function profile(_, y) return { u = 6 * y * (1 - y) } end
     return {
-      velocity_set = "D2Q9", fluid = { sound_speed = 20, kinematic_viscosity = 0.05 }, time = { stop = 40 },
-      grid = { order = 4, x = { from = 0, to = 2, cells = 4 }, y = { from = 0, to = 1, cells = 2 } },
-      boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow" }, y_min = wall, y_max = wall },
+      velocity_set = "D2Q9", fluid = { sound_speed = 20, kinematic_viscosity = 0.05 },
+      time = { stop = 40 },
+      grid = { order = 4, x = { from = 0, to = 2, cells = 4 },
+               y = { from = 0, to = 1, cells = 2 } },
+      boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow" },
+                     y_min = wall, y_max = wall },
       output = { probes = { { name = "axis", from = { 0, 0.5 }, to = { 2, 0.5 }, points = 2 } } },
     }"""
     run(written_case(duct), "out")

@@ -145,9 +145,11 @@ def test_the_wide_range_scheme_and_patched_sides_match_one_rank():
 OPEN = """
 local far = { type = "far_field", state = { u = 0.2 } }
 return {
-  velocity_set = "D2Q9", fluid = { sound_speed = 1, kinematic_viscosity = 0.01 }, time = { steps = 150 },
+  velocity_set = "D2Q9", fluid = { sound_speed = 1, kinematic_viscosity = 0.01 },
+  time = { steps = 150 },
   grid = { order = 3, x = { from = 0, to = 2, cells = 5 }, y = { from = 0, to = 4, cells = 10 } },
-  boundaries = { x_min = far, x_max = { type = "outflow" }, y_min = far, y_max = { type = "outflow" } },
+  boundaries = { x_min = far, x_max = { type = "outflow" },
+                 y_min = far, y_max = { type = "outflow" } },
   bodies = { { name = "a", box = { from = { 0.7, 1.4 }, to = { 1.2, 2.2 } },
                motion = function(t) return { translate = { 0, 0.05 * t }, rotate = 5 * t } end } },
   initial = { u = 0.2 },

@@ -131,7 +131,7 @@ INLINE flow_state start_in_body(const model *m, node fields, flow_state s, const
   pull_velocity(&skin, slip, unless_slipping(m, fields, solid, core_at(m, fields)), solid, kick,
                 kind);
   UNROLL
-  for (int a = 0; a < kind.dimensions; a++)
+  for (int a = 0; a < 3; a++)
     s.u[a] += kick[a];
   if (kind.compressible) s.temperature += solid * way_to_temperature(m, fields, s.temperature);
   s.density = (pressure - s.temperature) / (1 + s.temperature);

@@ -121,8 +121,9 @@ static icosa_status save(transfer *t, const folder *out, solver_state s, const r
   TRY(archive_create(&t->file, path_in(out, CHECKPOINT_NAME), bytes, error));
   archive_put(&t->file, "format_version", (double[]){CHECKPOINT_FORMAT}, 1);
   double layers[6];
-  for (int i = 0; i < 6; i++)
-    layers[i] = d->layer_cells[i / 2][i % 2];
+  for (int a = 0; a < 3; a++)
+    for (int side = 0; side < 2; side++)
+      layers[2 * a + side] = d->layer_cells[a][side];
   archive_put(&t->file, "layer_cells", layers, 6);
   TRY(identity_save(&t->file, t->view.domain, t->view.time, memory, error));
 

@@ -20,20 +20,14 @@ static double plotted(const chart *c, bool upright, double value) {
   return (upright ? c->log_y : c->log_x) ? log10(value) : value;
 }
 
-static double bar_of(const chart_curve *curve, int i) {
-  return curve->bar && isfinite(curve->bar[i]) ? curve->bar[i] : 0;
-}
-
 static ticked_axis fit_axis(const chart *c, bool upright) {
   const bool logarithmic = upright ? c->log_y : c->log_x;
   double low = INFINITY, high = -INFINITY;
   for (const chart_curve *curve = c->curves; curve < c->curves + c->count; curve++)
-    for (int i = upright ? c->unscaled : 0; i < curve->points; i++)
-      for (int way = -1; way <= 1; way += 2) {
-        const double value =
-            plotted(c, upright, upright ? curve->y[i] + way * bar_of(curve, i) : curve->x[i]);
-        if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
-      }
+    for (int i = upright ? c->unscaled : 0; i < curve->points; i++) {
+      const double value = plotted(c, upright, upright ? curve->y[i] : curve->x[i]);
+      if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
+    }
   if (low > high) low = high = 0;
   const double largest = fmax(fabs(low), fabs(high)),
                least_span = largest > 1e-300 && !logarithmic ? 1e-6 * largest : 1;
@@ -45,8 +39,7 @@ static ticked_axis fit_axis(const chart *c, bool upright) {
 /* `value` is as plotted. */
 static double pixel_of(const canvas *on, bool upright, double value) {
   const double share = share_along(&on->axes[upright], value);
-  return upright ? BOTTOM + (TOP - BOTTOM) * (on->c->upside_down ? 1 - share : share)
-                 : LEFT + (RIGHT - LEFT) * share;
+  return upright ? BOTTOM + (TOP - BOTTOM) * share : LEFT + (RIGHT - LEFT) * share;
 }
 
 static void print_ticks(const canvas *on, bool upright) {
@@ -97,14 +90,9 @@ static void print_line(const canvas *on, const chart_curve *curve) {
 }
 
 static void print_dot(const canvas *on, const chart_curve *curve, int i) {
-  double at[2], ends[2][2];
+  double at[2];
   if (!find_pixel(on, curve->x[i], curve->y[i], at)) return;
-  fprintf(on->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%d\"/>", at[0], at[1],
-          curve->points > 100 ? 1 : 3);
-  if (bar_of(curve, i) > 0 && find_pixel(on, curve->x[i], curve->y[i] - curve->bar[i], ends[0]) &&
-      find_pixel(on, curve->x[i], curve->y[i] + curve->bar[i], ends[1]))
-    fprintf(on->file, "<path class=\"curve\" d=\"M%.1f %.1fh10h-5V%.1fh-5h10\"/>", at[0] - 5,
-            ends[0][1], ends[1][1]);
+  fprintf(on->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\"/>", at[0], at[1]);
   if (!curve->labels) return;
   const bool right = at[0] > (LEFT + 3 * RIGHT) / 4.0;
   fprintf(on->file, "<text x=\"%.1f\" y=\"%.1f\"%s>", at[0] + (right ? -6 : 6), at[1] + 12,
@@ -145,8 +133,8 @@ void print_chart(FILE *file, const chart *c) {
     const chart_curve *curve = &c->curves[i];
     fprintf(file, "<g color=\"%s\" opacity=\"%.2f\">", colour_of(c, i),
             c->fades ? (i + 1.0) / c->count : 1);
-    if (!curve->has_no_line) print_line(&on, curve);
-    for (int point = 0; point < curve->points && curve->has_dots; point++)
+    if (!curve->is_dotted) print_line(&on, curve);
+    for (int point = 0; point < curve->points && curve->is_dotted; point++)
       print_dot(&on, curve, point);
     fputs("</g>\n", file);
   }

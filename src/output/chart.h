@@ -8,10 +8,9 @@
 typedef struct {
   const double *x, *y;
   int points;
+  bool is_dotted;            /* it has dots in place of a line */
   const char *name;          /* for the legend, or NULL */
-  const double *bar;         /* the error to either side of y, or NULL */
   const char *const *labels; /* of the points, or NULL */
-  bool has_dots, has_no_line;
 } chart_curve;
 
 typedef struct {
@@ -20,8 +19,7 @@ typedef struct {
   int count;
   int unscaled; /* that many first points may run off the chart */
   bool log_x, log_y;
-  bool fades;       /* the curves have one colour, and earlier ones are paler */
-  bool upside_down; /* y grows downwards */
+  bool fades; /* the curves have one colour, and earlier ones are paler */
 } chart;
 
 /* As a figure of page.h. It escapes all text. */

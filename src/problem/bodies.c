@@ -21,15 +21,6 @@ static bounds box_of(const flow_domain *domain) {
   return whole;
 }
 
-vector image_near(const flow_domain *domain, int body, vector centre, vector p) {
-  for (int a = 0; a < domain->set.dimensions; a++) {
-    const double period = domain->grid->length[a];
-    if (domain->solids[body].repeats[a])
-      p.at[a] -= period * round((p.at[a] - centre.at[a]) / period);
-  }
-  return p;
-}
-
 icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach,
                            double *distance, icosa_error *error) {
   const solid_shape *s = &domain->solids[body];

@@ -7,9 +7,6 @@
 /* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
 icosa_status bodies_create(flow_domain *domain, icosa_error *error);
 
-/* Gives the periodic image of a point that is nearest to a body whose centre is there. */
-vector image_near(const flow_domain *domain, int body, vector centre, vector p);
-
 /* As solid_distance, before any motion. */
 icosa_status body_distance(const flow_domain *domain, int body, vector p, double reach,
                            double *distance, icosa_error *error);

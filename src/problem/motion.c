@@ -94,6 +94,15 @@ icosa_status pose_at(const flow_domain *domain, int body, double time, double in
   return status;
 }
 
+vector image_near(const flow_domain *domain, int body, vector centre, vector p) {
+  for (int a = 0; a < domain->set.dimensions; a++) {
+    const double period = domain->grid->length[a];
+    if (domain->solids[body].repeats[a])
+      p.at[a] -= period * round((p.at[a] - centre.at[a]) / period);
+  }
+  return p;
+}
+
 vector arm_to(const flow_domain *domain, int body, const body_pose *pose, vector p) {
   return minus(image_near(domain, body, pose->centre, p), pose->pivot);
 }

@@ -32,6 +32,9 @@ body_pose resting_pose(const flow_domain *domain, int body);
 icosa_status pose_at(const flow_domain *domain, int body, double time, double interval,
                      body_pose *pose, icosa_error *error);
 
+/* Gives the periodic image of a point that is nearest to a body whose centre is there. */
+vector image_near(const flow_domain *domain, int body, vector centre, vector p);
+
 /* From the pivot to the periodic image of a point that is nearest to the body. */
 vector arm_to(const flow_domain *domain, int body, const body_pose *pose, vector p);
 

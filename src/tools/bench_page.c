@@ -17,7 +17,8 @@ static double operations_a_byte(const icosa_bench_result *r) {
 
 static void print_roofline(FILE *file, const icosa_bench_result *results, int count,
                            icosa_precision precision) {
-  g_autofree double *x = g_new(double, count), *y = g_new(double, count);
+  g_autoptr(GArray) points = g_array_new(false, true, sizeof(double));
+  double *x = &g_array_index(g_array_set_size(points, 2 * count), double, 0), *y = x + count;
   g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
   const icosa_bench_result *machine = NULL;
   double least = INFINITY, most = 0;
@@ -34,9 +35,8 @@ static void print_roofline(FILE *file, const icosa_bench_result *results, int co
                roof_y[] = {roof_x[0] * machine->bandwidth_gbs, machine->peak_gops,
                            machine->peak_gops};
   const chart_curve curves[] = {{roof_x, roof_y, 3, .name = "roofline"},
-                                {x, y, (int)labels->len, "measured",
-                                 .labels = (const char *const *)labels->pdata, .has_dots = true,
-                                 .has_no_line = true}};
+                                {x, y, (int)labels->len, .name = "measured",
+                                 .labels = (const char *const *)labels->pdata, .is_dotted = true}};
   g_autofree char *title = g_strdup_printf("Billions of multiply-adds a second, in %s precision",
                                            icosa_precision_name(precision));
   print_chart(file, &(chart){title, NULL, "multiply-adds for each byte moved", curves, 2,

@@ -1,11 +1,17 @@
 """Runs that stop once they are steady, against runs that go on much further."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from runs import Finding, Findings, Runner
 
-QUICK = {"cavity, Re 100": {"flow": "cavity", "nodes": 30}, "duct": {"flow": "duct", "nodes": 30}}
-FULL = {
+Flows = dict[str, dict[str, Any]]
+QUICK: Flows = {
+    "cavity, Re 100": {"flow": "cavity", "nodes": 30},
+    "duct": {"flow": "duct", "nodes": 30},
+}
+FULL: Flows = {
     "cavity, Re 100": {"flow": "cavity"},
     "cavity, Re 1000": {"flow": "cavity", "Re": 1000},
     "heated cavity": {"flow": "heated", "nodes": 40},
@@ -36,5 +42,5 @@ def shedding_is_not_steady(run: Runner, axes: Axes) -> Findings:
     for flow in ("cylinder", "meshed_cylinder") if run.full else ("cylinder",):
         result = run("settling", flow=flow, Re=100, nodes=45, steady=1e-2, stop=200)
         axes.semilogy(result.table()["time"], result.table()["steady_error"], label=flow)
-        yield Finding(f"{flow}: warnings that it is not steady", "not_steady" in result.log, least=1)
+        yield Finding(f"{flow}: called not steady", "not_steady" in result.log, least=1)
     axes.set(xlabel="time", ylabel="estimated error")

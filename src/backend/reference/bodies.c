@@ -50,7 +50,7 @@ void penalise_node(const step_plan *plan, const surroundings *here, populations 
     slip[a] = before.u[a] - here->acceleration[a] / 2 - here->surface[a];
   macroscopic after = pulled(here, slip, before, along,
                              fmax(along, penalty(PENALTY_ACROSS / h, share_of(here->depth))));
-  for (int a = 0; a < plan->dimensions; a++) {
+  for (int a = 0; a < (plan->dimensions == 3 ? 3 : 2); a++) {
     kick[a] = after.u[a] - before.u[a];
     if (plan->compressible)
       after.theta += (pow(slip[a], 2) - pow(slip[a] + kick[a], 2)) / plan->two_cv;

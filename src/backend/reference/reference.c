@@ -145,9 +145,10 @@ static void fill_column(const host_store *store, stage now, int side, int64_t st
     if (plausible) apply_rule(plan, &here, face->distance[layer], &ghost);
     const double passing =
         plausible && fabs(around.surface[a] + plan->frame[a]) > 1e-7 ? around.solid : 0;
+    read_node(store, edge, &inner);
     for (int i = 0; i < plan->set.count; i++) { /* a body that moves through the boundary */
-      ghost.f[i] += passing * (cell->f[i] - ghost.f[i]);
-      ghost.g[i] += passing * (cell->g[i] - ghost.g[i]);
+      ghost.f[i] += passing * (inner.f[i] - ghost.f[i]);
+      ghost.g[i] += passing * (inner.g[i] - ghost.g[i]);
     }
     node[a] = edge[a] + (layer + 1) * outward;
     write_node(store, node, &ghost);

@@ -50,7 +50,7 @@ static icosa_status body_at(const evaluated_node *node, double *fields, icosa_er
   fields[BODY_DEPTH] =
       fmax(0, fmin(MAX_DEPTH, SURFACE_DEPTH - offset.distance / (SKIN_SPACINGS * across)));
   if (fields[BODY_DEPTH] == 0) return ICOSA_OK;
-  for (int a = 0; a < plan->dimensions; a++)
+  for (int a = 0; a < (plan->dimensions == 3 ? 3 : 2); a++)
     fields[BODY_NORMAL + a] = offset.normal.at[a] * domain->unit.speed * domain->unit.time / across;
   if (plan->surface_field >= 0)
     surface_in_lattice(domain, seen->body, p, fields + plan->surface_field - plan->body_field);

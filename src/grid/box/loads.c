@@ -1,6 +1,7 @@
 /* The loads on a body are the momentum and heat that its penalty takes from the flow, and the
  * pressure inside it where a side of the box cuts it. */
 #include "base/error.h"
+#include "base/numbers.h"
 #include "grid/box/evaluate.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
@@ -165,7 +166,7 @@ static icosa_status sum_loads(const flow_view *view, int body, arena *memory, do
   FOR_EACH_BOUNDARY (b, view->domain)
     if (b->count > 0 && count_nodes(&reach) > 0)
       TRY(sum_on_side(&s, b, reach, memory, &sums[1 + b->number], error));
-  TRY(ranks_sum((double *)sums, sizeof sums / (sizeof(double)), error));
+  TRY(ranks_sum((double *)sums, COUNT_OF(sums) * (LOADS + 1), error));
   for (int i = 0; i < 7 * LOADS; i++)
     if (sums[i / LOADS].inside > 0) loads[i % LOADS] += sums[i / LOADS].loads[i % LOADS];
   return ICOSA_OK;
