@@ -23,6 +23,7 @@ from runs import Runner
         "tubes",
         "oblique_shock",
         "duct",
+        "plate",
         "reflections",
         "leaving_shock",
         "noise_at_sides",

@@ -23,6 +23,7 @@ bool domain_has_force(const flow_domain *domain) {
 
 face_kind rule_of(const flow_domain *domain, const boundary_condition *c) {
   if (c->type == ICOSA_WALL) return rule_of_wall(domain, c);
+  if (c->is_supersonic) return FACE_EXTRAPOLATE;
 #define RULE(which, name, rule, ...)                                                               \
   if (c->type == (which)) return rule;
   BOUNDARY_TYPES(RULE)
@@ -49,7 +50,7 @@ bool boundary_changes(const domain_boundary *boundary) {
 unsigned boundary_kinds(const flow_domain *domain, const domain_boundary *boundary) {
   unsigned kinds = 0;
   FOR_EACH_CONDITION (c, boundary)
-    kinds |= 1U << rule_of(domain, c);
+    kinds |= 1U << rule_of(domain, c) | (unsigned)c->is_supersonic << FACE_OUTFLOW;
   return kinds;
 }
 
@@ -230,5 +231,29 @@ icosa_status boundary_given_at(const flow_domain *domain, const boundary_conditi
   given[GIVEN_KIND] = rule_of(domain, c);
   if (c->type == ICOSA_WALL)
     given[GIVEN_HEAT_FLUX] = values.heat_flux / (unit->density * pow(unit->speed, 3));
+  return ICOSA_OK;
+}
+
+icosa_status mark_supersonic_outflow(const flow_domain *domain, const domain_boundary *b,
+                                     boundary_condition *c, icosa_error *error) {
+  enum { SAMPLES = 1 << 8 };
+  if (c->type != ICOSA_OUTFLOW || is_given(&c->pressure) || c->layer > 0 || b->axis == NO_AXIS ||
+      !domain->problem.fluid.compressible)
+    return ICOSA_OK;
+  const node_sample sample = grid_sample(domain->grid, SAMPLES, b->number);
+  int majority = 0;
+  for (int i = 0; i < sample.total; i++) {
+    const boundary_point point = sampled_boundary_point(domain, &sample, i);
+    const boundary_condition *here;
+    icosa_state state;
+    TRY(condition_at(&point, &here, error));
+    if (here != c) continue;
+    TRY(initial_state_at(domain, point.node, &state, error));
+    majority += inner(vector_of(state.velocity), vector_of(point.normal)) >
+                        state_sound_speed(domain, &state)
+                    ? 1
+                    : -1;
+  }
+  c->is_supersonic = majority > 0;
   return ICOSA_OK;
 }

@@ -64,3 +64,9 @@ icosa_status boundary_own_values_at(const flow_domain *domain, const boundary_co
 icosa_status boundary_given_at(const flow_domain *domain, const boundary_condition *condition,
                                const boundary_point *point, double time, double given[GIVEN_FIELDS],
                                icosa_error *error);
+
+/* In a supersonic stream, the subsonic part of a boundary layer has the pressure of the stream
+ * above it. An outflow that held another would suck the layer out. So one that is given no pressure
+ * holds none if the flow starts to leave most of it faster than sound. */
+icosa_status mark_supersonic_outflow(const flow_domain *domain, const domain_boundary *boundary,
+                                     boundary_condition *condition, icosa_error *error);

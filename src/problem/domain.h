@@ -38,6 +38,7 @@ typedef struct {
   given_value velocity, temperature, pressure, heat_flux;
   bool slip;
   int layer;
+  bool is_supersonic; /* an outflow that takes its pressure from the stream, and so extrapolates */
 } boundary_condition;
 
 /* A boundary of the grid, with what the problem gives for its name. */

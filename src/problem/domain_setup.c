@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "lattice/velocity_set.h"
 #include "problem/bodies.h"
+#include "problem/boundaries.h"
 #include "problem/require.h"
 #include "problem/resolution.h"
 #include "problem/start.h"
@@ -142,7 +143,8 @@ static boundary_condition condition_of(const icosa_boundary *b) {
       {{b->pressure}, b->pressure_formula},
       {{b->heat_flux}, b->heat_flux_formula},
       b->slip,
-      b->layer};
+      b->layer,
+      false};
 }
 
 static const char *key_of(arena *memory, const char *table, const char *name) {
@@ -206,6 +208,9 @@ icosa_status domain_create(const icosa_problem *given, icosa_precision precision
   if (problem->mass_flux.held && !domain->grid->periodic[problem->mass_flux.axis])
     return BAD_INPUT(error, "mass_flux: it must run along a periodic axis of the grid");
   TRY(start_create(domain, error));
+  FOR_EACH_BOUNDARY (b, domain)
+    FOR_EACH_CONDITION (c, b)
+      TRY(mark_supersonic_outflow(domain, b, (boundary_condition *)c, error));
   return bodies_create(domain, error);
 }
 
