@@ -141,7 +141,9 @@ def test_the_command_line():
     assert "unknown command" in icosa("rum", status=2)
     assert "--treads" in icosa("run", "x.lua", "--treads", 1, status=2)
     assert "x.lua: cannot open it: No such file" in icosa("run", "x.lua", status=2)
-    assert "choose from double, single" in icosa("bench", "--precision", "half", status=2)
+    assert "choose from double, single, half" in icosa("bench", "--precision", "quad", status=2)
+    on_cpu = ("bench", "--precision", "half", "--backend", "cpu")
+    assert "half precision needs the back end cuda" in icosa(*on_cpu, status=2)
 
 
 def test_a_symmetry_plane_needs_a_mirror_in_the_set():

@@ -18,7 +18,8 @@ OUTPUT = "output = {"
 COLUMNS = (
     "step time density momentum_x momentum_y momentum_z total_energy kinetic_energy enstrophy "
     "solenoidal_dissipation dilatational_dissipation max_mach min_density min_temperature "
-    "added_viscosity added_dissipation noise subgrid_viscosity subgrid_dissipation mass_restored"
+    "added_viscosity added_dissipation noise subgrid_viscosity subgrid_dissipation mass_restored "
+    "steady_error"
 )
 
 

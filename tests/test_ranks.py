@@ -95,10 +95,10 @@ def test_ranks_match_one_when_passes_span_two_steps(path, params):
 
 
 def test_a_checkpoint_restarts_on_another_number_of_ranks():
-    run(EVERYTHING, "one", cells=3, steps=54)
-    run(EVERYTHING, "many", cells=3, steps=18, ranks=4)
-    run(EVERYTHING, "many", "--restart", cells=3, steps=36, ranks=3)
-    run(EVERYTHING, "many", "--restart", cells=3, steps=54)
+    run(EVERYTHING, "one", cells=4, steps=54)
+    run(EVERYTHING, "many", cells=4, steps=18, ranks=4)
+    run(EVERYTHING, "many", "--restart", cells=4, steps=36, ranks=3)
+    run(EVERYTHING, "many", "--restart", cells=4, steps=54)
     assert_same_tables("many", "one", 1e-12)
 
 

@@ -1,5 +1,6 @@
 """Starting from an earlier run, from arrays, from a random field, and consistently."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from conftest import (
     table,
     warnings,
     with_scheme,
+    written_case,
 )
 
 FORMULA = "function(x, y) return { rho = 1 + 0.1 * cos(y), u = 0.2 * sin(x), T = 2.1 } end"
@@ -51,7 +53,10 @@ def test_a_run_continues_on_another_grid_order_and_set(name, scheme):
 
 def test_a_checkpoint_of_format_1_serves_as_a_start():
     source = (ROOT / "tests/data/everything.lua").read_text()
-    run(ROOT / "tests/data/everything.lua", "old")
+    plain = written_case(source.replace('"outflow"', '"outflow", layer = 0'))
+    run(plain, "old", steps=0)
+    shutil.copy(ROOT / "tests/data/checkpoint_v1.h5", "old/checkpoint.h5")
+    run(plain, "old", "--restart", steps=12)
     start = f"initial = {{ file = '{ROOT}/tests/data/checkpoint_v1.h5' }}, --"
     Path("again.lua").write_text(source.replace("initial =", start))
     run("again.lua", "new", steps=0)

@@ -152,7 +152,7 @@ def test_an_instability_that_the_analysis_cannot_see_is_seen_in_the_run():
 
 
 def test_mass_that_is_put_back_has_a_column_and_from_one_per_cent_a_warning():
-    keys = {"streaming": "interpolation", "cfl": 1, "cells": 3, "Re": 100, "Ma": 0.2, "stop": 150}
+    keys = {"streaming": "interpolation", "cfl": 1, "nodes": 12, "Re": 100, "Ma": 0.2, "stop": 150}
     assert "[mass_restored]" in warnings(
         "run", ROOT / "cases/cavity.lua", "--output", "out", **keys
     )

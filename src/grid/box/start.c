@@ -12,8 +12,8 @@ static icosa_status take_far_state(const evaluated_node *node, icosa_state *stat
   FOR_EACH_BOUNDARY (b, domain) {
     const grid_axis *axis = &node->sub->plan.axis[b->axis].grid;
     const int index = axis->first_node + node->index[b->axis];
-    if ((b->side ? axis->all_nodes - 1 - index : index) >=
-        axis->layer_cells[b->side] * axis->cell.stride)
+    if (!axis->layer_cells[b->side] || (b->side ? axis->all_nodes - 1 - index : index) >=
+                                           axis->layer_cells[b->side] * axis->cell.stride)
       continue;
     const boundary_point point = boundary_point_at(domain, b, node->position);
     const boundary_condition *c;
