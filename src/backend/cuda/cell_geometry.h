@@ -99,7 +99,7 @@ static inline int blocks_that_fit(const step_plan *plan, const cell_tile *tile,
              : (int)(limits->shared_per_processor / (bytes + RESERVED_PER_BLOCK));
 }
 
-enum { MAX_COLLIDING_TILES = 14 };
+enum { MAX_COLLIDING_TILES = 16 };
 
 /* Lists the tiles that could collide, each with threads for one or two numbers of blocks on a
  * multiprocessor. The first is the likeliest to be fastest. That is the largest of the usual ones
@@ -107,7 +107,8 @@ enum { MAX_COLLIDING_TILES = 14 };
 static inline int list_colliding_tiles(const step_plan *plan, const device_limits *limits,
                                        cell_tile tiles[MAX_COLLIDING_TILES]) {
   enum { MAX_BLOCKS = 3 }; /* more would leave too little level-1 cache for the loads under way */
-  static const int in_2d[][2] = {{16, 4}, {16, 3}, {8, 4}, {8, 3}, {8, 2}, {4, 2}, {32, 3}, {0, 0}},
+  static const int in_2d[][2] = {{16, 4}, {16, 3}, {8, 4},  {8, 3}, {8, 2},
+                                 {4, 2},  {4, 1},  {32, 3}, {0, 0}},
                    in_3d[][2] = {{8, 1}, {4, 1}, {16, 1}, {32, 1}, {0, 0}};
   cell_tile tile = kind_of_cell_tile(plan);
   const bool flat = plan->dimensions == 2;

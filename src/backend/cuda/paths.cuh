@@ -126,8 +126,8 @@ icosa_status fuse_cell_tiles(cuda_solver *self, const cell_tile &tile, icosa_err
 
 /* Tiles of whole cells take far fewer instructions than the others, and so are best where the
  * memory is fast. Where it is slow, the least traffic wins. The other tiles then serve if those of
- * whole cells would part sectors or need a second pass. A gas at order 7 is the exception, since
- * its tile would be smaller than its halo. */
+ * whole cells would part sectors or need a second pass. A 3-D gas at order 7 is the exception,
+ * since its tile would be smaller than its halo. */
 icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
   const step_plan *plan = self->head.plan;
   path_state &now = self->now;
@@ -143,7 +143,8 @@ icosa_status choose_tiles(cuda_solver *self, icosa_error *error) {
              });
   if (count > 0 && (fast || fills_sectors)) {
     TRY(fuse_cell_tiles(self, tiles[0], error));
-  } else if (!has_cells || (!fast && (points < 8 || !plan->compressible))) {
+  } else if (!has_cells ||
+             (!fast && !(points == 8 && plan->compressible && plan->dimensions == 3))) {
     TRY(fuse_any_tiles(self, error));
     if (!has_cells || now.fuses) return ICOSA_OK;
   }

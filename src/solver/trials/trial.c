@@ -92,7 +92,7 @@ static icosa_status step_with_pauses(const trial *t, icosa_solver *solver, icosa
   solver->engine->acts_large = true;
   if (t->no_graphs) solver->engine->uses_graphs = false;
   for (int step = 1; step <= steps_of(t); step++) {
-    const bool pause = pauses >> (step - 1) & 1;
+    const bool pause = step <= 64 && pauses >> (step - 1) & 1;
     if (pause || step == steps_of(t)) TRY(solver_advance(solver, step - solver->state.step, error));
     if (pause) TRY(solver_check(solver, error));
     if (pause && t->averages)
