@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import icosa, results, run, table, written_case
+from conftest import ROOT, icosa, results, run, table, written_case
 
 FLOW = """
 local side = { from = 0, to = 1, nodes = param("nodes", 32) }
@@ -38,6 +38,14 @@ def test_the_set_and_the_order_suit_the_flow(params, name, order, nodes):
     said = icosa("check", written_case(FLOW), "--backend", "cpu", **params)
     assert re.search(rf"velocity set +{name},.*\norder +{order}\nnodes +{nodes} x {nodes} ", said)
     assert ("shock_capturing = true" in said) == ("jump" in params)
+
+
+def test_only_a_resolved_vortex_goes_without_capturing():
+    """On 24 nodes it would diverge."""
+    case = ROOT / "tests/validation/flows/smooth_vortex.lua"
+    assert "shock_capturing" not in icosa("check", case, nodes=48)
+    run(case, "out", "--precision", "single", nodes=24)
+    assert table("out/diagnostics.csv")["time"][-1] >= 10
 
 
 def test_a_restart_and_the_record_keep_the_picks():

@@ -22,6 +22,10 @@ static const double STEEPENING_MACH = 0.25, STEEPENING_MACH_OF_VORTICES = 0.6;
  * several. */
 static const double RESOLVED_SHOCK_REYNOLDS = 1;
 
+/* Above this one, vortices break down to the scale of the nodes, and can diverge without capturing.
+ */
+static const double RESOLVED_VORTEX_REYNOLDS = 100;
+
 /* A mean flow slower than this Mach number gains nothing from a moving frame. */
 static const double MIN_FRAME_MACH = 0.15, MIN_FRAME_MACH_AT_WALLS = 0.4;
 
@@ -103,17 +107,17 @@ static double velocity_bound(const expected_states *expected, extreme which, int
 }
 
 /* The coarsest cells count, and the thinnest gas. */
-static bool resolves_shocks(const flow_domain *domain, const expected_states *expected,
-                            double jump_in_speed) {
+static bool spacing_resolves(const flow_domain *domain, const expected_states *expected,
+                             double jump_in_speed, double most_reynolds) {
   const icosa_state *dense = &expected->all.at[MAX_PRESSURE],
                     *cold = &expected->all.at[MIN_TEMPERATURE];
   bool resolves = true;
   for (int a = 0; a < domain->set.dimensions; a++)
-    resolves &= domain->grid->uniform[a] &&
-                dense->density * jump_in_speed * domain->grid->smallest_cell[a] /
-                        domain->grid->cell.stride <
-                    RESOLVED_SHOCK_REYNOLDS *
-                        domain_dynamic_viscosity(domain, dense->density, cold->temperature);
+    resolves &=
+        domain->grid->uniform[a] &&
+        dense->density * jump_in_speed * domain->grid->smallest_cell[a] /
+                domain->grid->cell.stride <
+            most_reynolds * domain_dynamic_viscosity(domain, dense->density, cold->temperature);
   return resolves;
 }
 
@@ -135,9 +139,13 @@ static bool may_steepen(const flow_domain *domain, const expected_states *expect
                                 ? 0
                                 : all->at[MAX_PRESSURE].pressure - least - balanced;
   if (expected->jump > WEAK_JUMP) return true;
-  return (compression * swing > STEEPENING_MACH * sound ||
-          swing > STEEPENING_MACH_OF_VORTICES * sound || unbalanced > (WEAK_JUMP - 1) * least) &&
-         !resolves_shocks(domain, expected, fmax(2 * swing, sound * unbalanced / least));
+  const double steepening = spacing_resolves(domain, expected, swing, RESOLVED_VORTEX_REYNOLDS)
+                                ? compression * swing
+                                : swing;
+  return (steepening > STEEPENING_MACH * sound || swing > STEEPENING_MACH_OF_VORTICES * sound ||
+          unbalanced > (WEAK_JUMP - 1) * least) &&
+         !spacing_resolves(domain, expected, fmax(2 * swing, sound * unbalanced / least),
+                           RESOLVED_SHOCK_REYNOLDS);
 }
 
 flow_sharpness expected_sharpness(const flow_domain *domain, const expected_states *expected) {
