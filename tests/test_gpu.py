@@ -77,13 +77,11 @@ def in_half_and_single(case, column, **params):
 )
 def test_half_precision_keeps_the_energy_of_a_vortex(case, params):
     half, single = in_half_and_single(case, "kinetic_energy", **params)
-    print("MEASURED", case, np.abs(half - single).max())
     assert np.abs(half - single).max() < 1e-4
 
 
 def test_half_precision_keeps_the_flux_of_a_forced_channel():
     half, single = in_half_and_single("poiseuille.lua", "momentum_x")
-    print("MEASURED", half[-1] / single[-1], half[-20:].mean() / single[-20:].mean())
     assert half[-1] == pytest.approx(single[-1], rel=5e-3)
 
 
