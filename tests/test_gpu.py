@@ -59,7 +59,8 @@ def test_a_large_grid_restarts_bit_for_bit(flow, precision):
 def test_the_cpu_continues_from_half_precision():
     run_on("cuda", LARGE, "mixed", "--precision", "half", flow="vortex", steps=5)
     mixed = run_on("cpu", LARGE, "mixed", "--restart", flow="vortex", steps=12)
-    assert 0 < np.abs(mixed - run_on("cpu", LARGE, "cpu", flow="vortex", steps=12)).max() < 1e-4
+    # Each of five steps has rounded values of about 0.1 to eleven bits.
+    assert 0 < np.abs(mixed - run_on("cpu", LARGE, "cpu", flow="vortex", steps=12)).max() < 5e-4
 
 
 def in_half_and_single(case, column, **params):
