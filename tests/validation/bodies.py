@@ -8,13 +8,15 @@ from supersonic import front
 
 
 def cylinder_in_channel(run: Runner, axes: Axes) -> Findings:
+    """The fluid is compressed by 0.8% at the inlet, so the coefficients go by its density there."""
     for nodes in (16, 32, 64) if run.full else (16,):
         result = run("schaefer_turek", nodes=nodes)
+        density = result.last_plane("density")[2][:, 0].mean()
         surface = np.sort(result.last("surface_cylinder"), order="x")
         angle = np.arctan2(surface["normal_y"], surface["normal_x"])
         nose, tail = np.interp([np.pi, 0], angle, surface["pressure"], period=2 * np.pi)
         axes.plot(surface["x"], surface["pressure"] - tail, ".", label=f"{nodes} nodes")
-        drag = 500 * result.table("forces_cylinder")["force_x"][-1]
+        drag = 500 * result.table("forces_cylinder")["force_x"][-1] / density
         yield Finding(
             f"{nodes} nodes: error of the drag",
             abs(drag / 5.5795 - 1),
@@ -22,7 +24,7 @@ def cylinder_in_channel(run: Runner, axes: Axes) -> Findings:
         )
         yield Finding(
             f"{nodes} nodes: error of the pressure difference",
-            abs((nose - tail) / 0.11752 - 1),
+            abs((nose - tail) / density / 0.11752 - 1),
             0.03 if nodes == 64 else np.inf,
         )
     axes.set(xlabel="x", ylabel="pressure on the surface, less that at the tail")
