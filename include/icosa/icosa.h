@@ -8,6 +8,7 @@
 #include "icosa/sets.h"
 #include "icosa/solver.h"
 #include "icosa/status.h"
+#include "icosa/study.h"
 #include "icosa/tools.h"
 
 #endif

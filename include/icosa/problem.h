@@ -137,6 +137,9 @@ typedef struct {
   const char *with; /* the partner of a periodic group, unless the file states it */
   bool curved;      /* its straight edges are rounded between the corners */
   icosa_sponge sponge;
+  int number;      /* if this is positive it picks the group, and `name` names only the outputs */
+  bool is_body;    /* it writes surface_NAME.csv, and not wall_NAME.csv */
+  double pivot[3]; /* of its torque */
 } icosa_mesh_boundary;
 
 /* A 2-D mesh from Gmsh or SU2, in place of the x and y axes and their boundaries. A z axis extrudes
@@ -150,6 +153,27 @@ typedef struct {
   const icosa_mesh_boundary *boundaries;
 } icosa_mesh;
 
+/* Has Gmsh mesh the box around the problem's 2-D bodies. The axes x and y then need only their
+ * ends. Of `mesh`, only `refine` applies. */
+typedef struct {
+  bool enabled;
+  double size; /* the cells' length along the surfaces; by default a sixth of each shape's size */
+  /* The path of an earlier run's mesh, which is taken if it was made for the same shapes. */
+  const char *earlier_mesh;
+} icosa_fitting;
+
+/* The stream that coefficients refer to. There are none if `speed` is 0. */
+typedef struct {
+  double density, speed, length;
+  /* By default it is the length in 2-D, the length times the span for an extruded mesh or outline,
+   * and otherwise the square of the length. */
+  double area;
+  double pressure, temperature; /* by default those of the stream that the boundaries give */
+  double center[3];             /* of the moment; without it, the point that the torque is about */
+  bool has_center;
+  double direction[3]; /* default x */
+} icosa_reference;
+
 /* A uniform force along a periodic axis that holds the volume mean of rho u at `value`. */
 typedef struct {
   bool held;
@@ -157,9 +181,21 @@ typedef struct {
   double value;
 } icosa_mass_flux;
 
-typedef enum { ICOSA_SPHERE, ICOSA_BOX, ICOSA_DISTANCE, ICOSA_STL, ICOSA_OUTLINE } icosa_shape;
+typedef enum {
+  ICOSA_SPHERE,
+  ICOSA_BOX,
+  ICOSA_DISTANCE,
+  ICOSA_STL,
+  ICOSA_OUTLINE,
+  ICOSA_VOXELS
+} icosa_shape;
 
-enum { ICOSA_MAX_BODIES = 255, ICOSA_MAX_TRIANGLES = 20000000, ICOSA_MAX_OUTLINE_POINTS = 100000 };
+enum {
+  ICOSA_MAX_BODIES = 255,
+  ICOSA_MAX_TRIANGLES = 20000000,
+  ICOSA_MAX_OUTLINE_POINTS = 100000,
+  ICOSA_MAX_VOXELS = 2000000000
+};
 
 /* A solid. Its shape is scaled, turned about x, y and z in that order, and then moved. Its motion,
  * its spin and its torque are about its pivot. By default that is its middle, or the origin of a
@@ -170,9 +206,9 @@ typedef struct {
   double center[3], radius; /* a circle in 2-D */
   double from[3], to[3];
   icosa_formula distance; /* negative inside */
-  const char *file;       /* an outline runs through a 3-D grid along z */
-  double scale;           /* default 1 */
-  double rotate[3];       /* in degrees */
+  const char *file; /* an outline runs through a 3-D grid along z; voxels are in a .npy file */
+  double scale;     /* default 1 */
+  double rotate[3]; /* in degrees */
   double translate[3];
   double velocity[3], spin[3]; /* of the surface */
   double temperature;          /* without it, the surface has the heat flux */
@@ -257,6 +293,9 @@ typedef struct {
   bool file_is_xyz;            /* those arrays are indexed [x, y, z], and not [z, y, x] */
   icosa_turbulence turbulence; /* added to the initial velocity */
   icosa_mesh mesh;
+  icosa_fitting fitted;
+  icosa_reference reference;
+  double coarsening; /* makes the cells of the axes and of a fitted mesh this many times as long */
 } icosa_problem;
 
 #endif

@@ -28,6 +28,8 @@ typedef struct {
   double window[2][2]; /* the lower and the upper corner; if they are equal, the whole slice */
   int contours;        /* lines at that many levels within the range */
   bool holds_range;    /* without `range`, keep that of the first picture that is not uniform */
+  int streamlines;     /* about that many across the picture, of the velocity within the slice */
+  bool shows_mesh;     /* draw the edges of the cells */
 } icosa_picture;
 
 typedef struct {
@@ -79,12 +81,26 @@ typedef struct {
   icosa_derived derived;
   double max_mach, temperature_ratio[2]; /* of the initial state; the second is the least and the
                                             greatest T over the reference */
+  double expected_mach;                  /* the greatest that the run is expected to meet */
   double bytes_available;
   double
       noise_growth; /* the factor by which the linear analysis expects noise to grow over the run */
   double nodes_across[ICOSA_MAX_BODIES];    /* along each body's greatest extent */
   icosa_body_size bodies[ICOSA_MAX_BODIES]; /* only icosa_check measures the boxes and volumes */
 } icosa_review;
+
+/* A row of summary.csv: what has become of one column of the forces, a point probe or the
+ * diagnostics. */
+typedef struct {
+  char name[96]; /* the column's, and then that of its surface or probe, as in "cd_wing" */
+  double value;  /* `mean` if the column keeps swinging, and otherwise `last` */
+  double last, mean;
+  double from, to; /* the window of the mean. Both are the end for a run that has become steady */
+  double uncertainty;    /* of the mean, at 95% confidence */
+  double rms, frequency; /* of the swings; the second is 0 unless there are two or more */
+  bool is_mean, drifts;
+  bool is_main; /* the report leads with it */
+} icosa_result;
 
 typedef struct {
   const icosa_solver_info *solver;
@@ -96,6 +112,8 @@ typedef struct {
   bool saved;           /* the folder's checkpoint is of this step */
   double steady_error;  /* as in icosa_diagnostics */
   bool is_steady;       /* the run has ended because that is below `time.steady` */
+  int result_count;     /* 0 until the run has finished */
+  const icosa_result *results;
 } icosa_progress;
 
 typedef struct {
@@ -109,6 +127,9 @@ typedef struct {
   void *context;
   double wall_time; /* seconds after which the run interrupts itself; 0 for never */
   bool rewind;      /* a restart may drop what a finished run wrote after its checkpoint */
+  /* The folder of another run. With `time.steady`, its last flow is the first guess if it covers
+   * this grid. The boundaries still take what they leave open from the problem's initial state. */
+  const char *guess;
 } icosa_run_options;
 
 /* Runs a setup and writes its results. It writes nothing unless the setup is valid. An interrupted

@@ -37,7 +37,10 @@ typedef enum {
   /* Before the first step, on a mesh. */
   ICOSA_WARN_MESH,
   /* At the end of a run. */
-  ICOSA_WARN_NOT_STEADY
+  ICOSA_WARN_NOT_STEADY,
+  /* At the end of a study. */
+  ICOSA_WARN_RUN_FAILED,
+  ICOSA_WARN_NOT_ASYMPTOTIC
 } icosa_warning_code;
 
 /* Called on every rank, by the thread that has called icosa. `text` is valid until the function
@@ -137,6 +140,17 @@ ICOSA_API icosa_status icosa_solver_create(const icosa_problem *problem,
                                            const icosa_options *options, icosa_solver **solver,
                                            icosa_error *error);
 
+/* Writes a checkpoint into a folder, in place of one that this call has written there before. It
+ * refuses the folder of a run. */
+ICOSA_API icosa_status icosa_solver_save(icosa_solver *solver, const char *folder,
+                                         icosa_error *error);
+
+/* As icosa_solver_create, but the solver continues from the checkpoint in a folder, which
+ * icosa_solver_save or icosa_run has written for the same problem. */
+ICOSA_API icosa_status icosa_solver_restore(const icosa_problem *problem,
+                                            const icosa_options *options, const char *folder,
+                                            icosa_solver **solver, icosa_error *error);
+
 /* Frees a solver. NULL is allowed. */
 ICOSA_API void icosa_solver_destroy(icosa_solver *solver);
 
@@ -188,19 +202,42 @@ ICOSA_API icosa_status icosa_solver_fields(icosa_solver *solver, int count,
                                            icosa_sampling sampling, double *values,
                                            icosa_error *error);
 
-/* What the flow does to a body now; per unit of depth in 2-D. The heat flows into the fluid. */
+/* The volume that each node stands for, or its area in 2-D, in the order of icosa_solver_fields.
+ * The sum of a field's values times these is its integral over the grid, bodies included. */
+ICOSA_API void icosa_solver_weights(const icosa_solver *solver, double *weights);
+
+/* What the flow does to a body or a boundary now; per unit of depth in 2-D. */
 typedef struct {
-  double force[3], torque[3], heat_flow;
+  double force[3], torque[3], heat_flow; /* the heat flows into the fluid */
+  double pressure_force[3], friction_force[3];
+  double mass_flow; /* out of the domain */
+  /* These are 0 without a reference, whose pressure they leave out. `cm` is positive nose up. */
+  double cd, cl, cm, cd_pressure, cd_friction, cl_pressure, cl_friction;
 } icosa_loads;
 
-/* Gives the force, torque and heat flow on a body, which goes by its index in the problem. */
+/* Gives the loads on a body, which goes by its index in the problem. */
 ICOSA_API icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
                                           icosa_error *error);
 
-/* The same for the walls of a boundary, which goes by the name in its forces_NAME.csv. The torque
- * is about the origin. */
-ICOSA_API icosa_status icosa_solver_wall_loads(icosa_solver *solver, const char *boundary,
-                                               icosa_loads *loads, icosa_error *error);
+/* The same for a body, a wall or an open boundary, which goes by the name in its forces_NAME.csv.
+ */
+ICOSA_API icosa_status icosa_solver_loads_on(icosa_solver *solver, const char *name,
+                                             icosa_loads *loads, icosa_error *error);
+
+/* A row of surface_NAME.csv or wall_NAME.csv. The normal points into the fluid. */
+typedef struct {
+  double position[3], pressure, shear_stress[3], heat_flux, normal[3], area, temperature;
+  double cp, cf, nusselt; /* 0 without a reference */
+} icosa_surface_point;
+
+/* Gives the points of a body or a wall, in order along it in 2-D. Free them with
+ * icosa_surface_free.
+ */
+ICOSA_API icosa_status icosa_solver_surface(icosa_solver *solver, const char *name, int64_t *count,
+                                            icosa_surface_point **points, icosa_error *error);
+
+/* Frees the points of icosa_solver_surface. NULL is allowed. */
+ICOSA_API void icosa_surface_free(icosa_surface_point *points);
 
 /* Writes a scheme into `text` as the keys of a case, and returns `text`. */
 ICOSA_API const char *icosa_scheme_text(const icosa_scheme *scheme, int dimensions, char *text,

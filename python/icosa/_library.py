@@ -34,7 +34,8 @@ class FlowWarning(UserWarning):
 
 FOLDER = Path(__file__).parent
 ffi: Any = cffi.FFI()
-for header in ("status", "problem", "sets", "solver", "run", "case"):  # each after those it needs
+# Each header comes after those that it needs.
+for header in ("status", "problem", "sets", "solver", "run", "case", "study"):
     ffi.cdef(re.sub(r"^#.*|ICOSA_API", "", (FOLDER / f"{header}.h").read_text(), flags=re.M))
 try:
     library = ffi.dlopen(str(FOLDER / "libicosa.so"))

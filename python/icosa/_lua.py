@@ -2,6 +2,7 @@
 
 import math
 import os
+import string
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -21,7 +22,9 @@ class Lua:
 
 
 def quoted(text: str) -> str:
-    return '"' + "".join(f"\\{byte:03}" for byte in os.fsencode(text)) + '"'
+    plain = (string.ascii_letters + string.digits + " _-./").encode()
+    parts = (chr(byte) if byte in plain else f"\\{byte:03}" for byte in os.fsencode(text))
+    return '"' + "".join(parts) + '"'
 
 
 def with_edges(axis: Mapping[str, Any]) -> Mapping[str, Any]:

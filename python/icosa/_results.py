@@ -1,5 +1,7 @@
 """A run's folder as xarray Datasets."""
 
+import contextlib
+import csv
 import io
 import os
 from pathlib import Path
@@ -84,22 +86,63 @@ def read_table(path: Path) -> xarray.Dataset:
     return dataset.squeeze(within) if counts[0] == 1 else dataset
 
 
+def read_columns(path: Path) -> dict[str, NDArray[Any]]:
+    """Of a table that has text too. A column of numbers has NaN for an empty cell."""
+    with path.open(newline="", encoding="utf-8") as file:
+        found = {name: np.array(cells, str) for name, *cells in zip(*csv.reader(file), strict=True)}
+    for name in found.keys() - {"name", "message"}:
+        with contextlib.suppress(ValueError):
+            found[name] = np.array([cell or "nan" for cell in found[name]], float)
+    return found
+
+
+def read_summary(path: Path) -> xarray.Dataset:
+    columns = {name: ("name", values) for name, values in read_columns(path).items()}
+    return xarray.Dataset(columns)
+
+
+def read_study(path: Path) -> xarray.Dataset:
+    """Over the params and grid_level, which is 1 for the finest. The errors are of that alone."""
+    columns = read_columns(path)
+    columns["grid_level"] = columns["grid_level"].astype(int)
+    dims = list(columns)[: list(columns).index("grid_level") + 1]
+    coordinates = {dim: list(dict.fromkeys(columns.pop(dim))) for dim in dims}
+    shape = [len(values) for values in coordinates.values()]
+    table = xarray.Dataset(
+        {name: (dims, cells.reshape(shape)) for name, cells in columns.items()}, coordinates
+    )
+    for name in columns:
+        if name.endswith("_asymptotic"):
+            for ending in ("_error", "_order", "_asymptotic"):
+                estimate = name.removesuffix("_asymptotic") + ending
+                table[estimate] = table[estimate].sel(grid_level=1, drop=True)
+    return table if shape[-1] > 1 else table.squeeze("grid_level")
+
+
 def open_run(folder: str | os.PathLike[str], table: str | None = None) -> xarray.Dataset:
     """The fields over time, z, y and x, read when they are used, and the diagnostics over
     diagnostics_time; a column with a field's name is mean_NAME. A mesh has node for y and x.
+    The other values of summary.csv, such as cd_wing, are single numbers.
 
     With `table`, that CSV file alone: "spectrum", "probe_NAME", "forces_NAME", "statistics", ...
+    The folder of a study gives its table.
     """
     path = Path(folder)
     if not (path / "diagnostics.csv").exists():
+        if (path / "study.csv").exists():
+            return read_study(path / "study.csv")
         raise BadInput(f"{path} holds no run: it has no diagnostics.csv")
     if table is not None:
         index_of(table, sorted(file.stem for file in path.glob("*.csv")), "table")
-        return read_table(path / f"{table}.csv")
+        return (read_summary if table == "summary" else read_table)(path / f"{table}.csv")
     fields = (
         read_fields(path / "fields.pvd") if (path / "fields.pvd").exists() else xarray.Dataset()
     )
     curves = read_table(path / "diagnostics.csv")
     names = {name: f"mean_{name}" for name in curves.data_vars if name in fields}
     renamed = curves.rename(names | {"time": "diagnostics_time", "step": "diagnostics_step"})
-    return fields.assign(renamed.data_vars)
+    summary = read_columns(path / "summary.csv") if (path / "summary.csv").exists() else {}
+    results = dict(zip(summary.get("name", ()), summary.get("value", ()), strict=True))
+    return fields.assign(renamed.data_vars).assign(
+        {str(name): results[name] for name in results if name not in curves}
+    )

@@ -1,39 +1,25 @@
 """A case that is stepped in this process."""
 
+import math
 import os
-import re
 import threading
-import time
-import warnings
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from time import perf_counter
+from typing import Any
 
 import numpy as np
 import xarray
 from numpy.typing import ArrayLike
 
-from ._initial import AXES, Array, needs_arrays, to_arrays
-from ._library import (
-    BACKENDS,
-    PRECISIONS,
-    QUANTITIES,
-    BadInput,
-    FlowWarning,
-    call,
-    columns,
-    doubles,
-    ffi,
-    index_of,
-    library,
-    text,
-)
-from ._lua import to_lua
+from ._case import Backend, Case, CaseLike, Options, Precision, c_text
+from ._initial import AXES, Array
+from ._library import QUANTITIES, BadInput, call, columns, doubles, ffi, index_of, library, text
 from ._results import over_grid
 
 SECONDS_PER_CALL = 1.0  # the longest that Ctrl-C waits, unless two steps take longer
-SIDE = re.compile("[xyz]_(min|max)")
+COEFFICIENTS = ("cd", "cl", "cm", "cp", "cf", "nusselt")
 
 
 @dataclass(frozen=True)
@@ -57,90 +43,46 @@ def describe(info: Any) -> Info:
     return Info(tuple(derived.nodes), derived.steps, derived.time_step, *map(text, words))
 
 
-def nodes_of(problem: Any, axis: int) -> Array:
-    count = ffi.new("int *")
-    call(library.icosa_problem_positions, problem, axis, count, ffi.NULL)
-    positions = np.empty(count[0])
-    call(library.icosa_problem_positions, problem, axis, count, doubles(positions))
-    return positions
-
-
-def start_from(initial: object, problem: Any) -> object:
-    """Points the problem at arrays of `initial`, and returns what must outlive the solver."""
-    arrays = to_arrays(initial, [nodes_of(problem, a) for a in range(3)], bool(problem.mesh.file))
-    values = [doubles(arrays.values.get(i)) for i in range(library.ICOSA_STATE_ARRAYS)]
-    struct = ffi.new(
-        "icosa_arrays *",
-        [arrays.shape[::-1], [*map(doubles, arrays.positions)], values, arrays.on_mesh],
-    )
-    problem.initial_arrays = struct
-    problem.initial.function = problem.initial_file = ffi.NULL
-    return arrays, struct
-
-
-def close(solver: Any, loaded: Any) -> None:
+def close(solver: Any, case: Case) -> None:
+    """It holds the case until the solver is gone."""
     library.icosa_solver_destroy(solver[0])
-    library.icosa_case_free(loaded[0])
 
 
 class Solver:
     """Takes a Lua file with overrides for its params, or the keys of a case as a dict.
 
     `initial`, as an argument or in the dict, may hold NumPy arrays or vectorised functions, or be
-    such a function or a Dataset. The case's outputs are not written.
+    such a function or a Dataset. With `restart`, it continues from the checkpoint in that folder.
+    The case's outputs are not written.
     """
 
     def __init__(
         self,
-        case: str | os.PathLike[str] | Mapping[str, Any],
+        case: CaseLike,
         /,
         *,
-        backend: Literal["auto", "cpu", "cuda", "reference"] = "auto",
-        precision: Literal["double", "single", "half"] = "double",
+        backend: Backend = "auto",
+        precision: Precision = "double",
         threads: int = 0,
         path: str | None = None,
         initial: object = None,
+        restart: str | os.PathLike[str] | None = None,
         **params: object,
     ) -> None:
-        name, source = b"<dict>", ffi.NULL
-        if isinstance(case, Mapping):
-            if initial is None and needs_arrays(case.get("initial")):
-                initial = case["initial"]
-            keys = {key: case[key] for key in case if key != "initial" or initial is None}
-            source = f"return {to_lua(keys)}".encode()
-        else:
-            name = os.fsencode(case)
-        words = [ffi.new("char[]", f"{key}={value}".encode()) for key, value in params.items()]
-        loaded, solver = ffi.new("icosa_case **"), ffi.new("icosa_solver **")
+        self._options, self._lock = Options(backend, precision, threads, path), threading.RLock()
+        loaded = Case(case, initial, params)
+        problem = ffi.addressof(loaded.load(self._options).problem)
+        self._has_solid = problem.body_count > 0 and not loaded.on_mesh
+        self._on_mesh, self._has_reference = loaded.on_mesh, problem.reference.speed > 0
+        solver, options = (
+            ffi.new("icosa_solver **"),
+            ffi.new("icosa_options *", self._options.members),
+        )
         weakref.finalize(self, close, solver, loaded)
-        call(library.icosa_case_parse, name, source, len(words), words, loaded)
-        problem = ffi.new("icosa_problem *", library.icosa_case_setup(loaded[0]).problem)
-        self._bodies = [text(problem.bodies[i].name) for i in range(problem.body_count)]
-        self._on_mesh = bool(problem.mesh.file)
-        self._initial = None if initial is None else start_from(initial, problem)
-
-        # An exception cannot pass through the library, so warnings wait until its call returns.
-        pending: list[tuple[int, str]] = []
-        self._pending, self._lock = pending, threading.RLock()
-        self._options = {
-            "backend": index_of(backend, BACKENDS, "back end"),
-            "precision": index_of(precision, PRECISIONS, "precision"),
-            "threads": threads,
-            "path": ffi.new("char[]", path.encode()) if path else ffi.NULL,
-            "on_warning": ffi.callback(
-                "icosa_warning_function", lambda _, code, words: pending.append((code, text(words)))
-            ),
-        }
-        options = ffi.new("icosa_options *", self._options)
-        if initial is not None and problem.order == 0:
-            # The order is picked from the flow, and that is then evaluated on the order's nodes.
-            call(library.icosa_solver_create, problem, options, solver)
-            problem.order = library.icosa_solver_describe(solver[0]).derived.order
-            library.icosa_solver_destroy(solver[0])
-            solver[0] = ffi.NULL
-            pending.clear()
-            self._initial = start_from(initial, problem)
-        self._call(library.icosa_solver_create, problem, options, solver)
+        if restart is None:
+            self._call(library.icosa_solver_create, problem, options, solver)
+        else:
+            self._call(library.icosa_solver_restore, problem, options, c_text(restart), solver)
         self._solver, self._steps_per_call = solver[0], 2
         self.info = describe(library.icosa_solver_describe(self._solver))
 
@@ -149,11 +91,7 @@ class Solver:
             try:
                 call(function, *arguments)
             finally:
-                while self._pending:
-                    code, message = self._pending.pop(0)
-                    warning = FlowWarning(message)
-                    warning.code = text(library.icosa_warning_name(code))
-                    warnings.warn(warning, stacklevel=3)
+                self._options.give_warnings(stacklevel=3)
 
     @property
     def step(self) -> int:
@@ -163,19 +101,26 @@ class Solver:
     def time(self) -> float:
         return self.step * self.info.time_step
 
-    def advance(self, steps: int | None = None) -> None:
-        """By default to the case's end. After Ctrl-C the solver stands at a whole step."""
+    def advance(self, steps: int | None = None, *, time: float | None = None) -> None:
+        """By that many steps, or to the first step that reaches `time`; by default to the case's end.
+
+        After Ctrl-C the solver stands at a whole step.
+        """
+        if steps is not None and time is not None:
+            raise BadInput("give either steps or a time")
         if steps is not None and (steps < 0 or steps != int(steps)):
-            raise BadInput(f"cannot advance by {steps} steps")
+            raise BadInput(f"cannot advance by {steps} steps; for a time, write time={steps}")
         end = self.info.steps if steps is None else self.step + int(steps)
+        if time is not None:
+            if not self.time - self.info.time_step <= time < math.inf:
+                raise BadInput(f"cannot advance to the time {time} from {self.time:g}")
+            end = math.ceil(time / self.info.time_step * (1 - 1e-12))
         while self.step < end:
             count = min(end - self.step, self._steps_per_call)
-            start = time.perf_counter()
+            start = perf_counter()
             self._call(library.icosa_solver_advance, self._solver, count)
             self._call(library.icosa_solver_wait, self._solver)
-            self._steps_per_call = max(
-                2, int(count * SECONDS_PER_CALL / (time.perf_counter() - start))
-            )
+            self._steps_per_call = max(2, int(count * SECONDS_PER_CALL / (perf_counter() - start)))
 
     def diagnostics(self) -> dict[str, float]:
         """The columns of diagnostics.csv. Raises Diverged if the flow has."""
@@ -194,19 +139,25 @@ class Solver:
         On a mesh they are over z and node, and x and y are coordinates of the node.
         """
         names = QUANTITIES[:6] + ([extra] if isinstance(extra, str) else list(extra))
-        names += ["solid"] * bool(self._bodies)
+        names += ["solid"] * self._has_solid
         names += ["subgrid_viscosity"] * ("subgrid" in self.info.scheme)
         numbers = [index_of(name, QUANTITIES, "quantity") for name in names]
         values = np.empty((len(names), *self.info.nodes[::-1]))
         self._call(
             library.icosa_solver_fields, self._solver, len(names), numbers, uniform, doubles(values)
         )
-        variables = {
-            name: xarray.Variable(AXES[::-1], array)
-            for name, array in zip(names, values, strict=True)
-        }
-        positions = [self._positions(a, uniform) for a in range(3)]
-        return over_grid(variables, positions, self._on_mesh).assign_coords(time=self.time)
+        arrays = dict(zip(names, values, strict=True))
+        return self._over_grid(arrays, uniform).assign_coords(time=self.time)
+
+    def _over_grid(self, arrays: dict[str, Array], uniform: bool) -> xarray.Dataset:
+        variables = {name: xarray.Variable(AXES[::-1], array) for name, array in arrays.items()}
+        return over_grid(variables, [self._positions(a, uniform) for a in range(3)], self._on_mesh)
+
+    def weights(self) -> xarray.DataArray:
+        """The volume that each node stands for, so that (field * weights).sum() is an integral."""
+        values = np.empty(self.info.nodes[::-1])
+        library.icosa_solver_weights(self._solver, doubles(values))
+        return self._over_grid({"weights": values}, False)["weights"]
 
     def probe(self, points: ArrayLike) -> xarray.Dataset:
         """Every quantity at one point (x, y[, z]), or at each of a list."""
@@ -225,12 +176,30 @@ class Solver:
         ).assign_coords(time=self.time)
         return dataset.squeeze("point") if given.ndim == 1 else dataset
 
+    def _is_column(self, name: str) -> bool:
+        return self._has_reference or name.split("_")[0] not in COEFFICIENTS
+
     def loads(self, body: str) -> dict[str, float]:
-        """The columns of forces_NAME.csv, for a body or for the walls of a boundary."""
+        """The columns of forces_NAME.csv, for a body, a wall or an open boundary."""
         found = ffi.new("icosa_loads *")
-        if body in self._bodies or (self._bodies and not SIDE.fullmatch(body)):
-            number = index_of(body, self._bodies, "body")
-            self._call(library.icosa_solver_loads, self._solver, number, found)
-        else:
-            self._call(library.icosa_solver_wall_loads, self._solver, body.encode(), found)
-        return columns(found)
+        self._call(library.icosa_solver_loads_on, self._solver, c_text(body), found)
+        return {name: value for name, value in columns(found).items() if self._is_column(name)}
+
+    def surface(self, body: str) -> xarray.Dataset:
+        """The columns of surface_NAME.csv or wall_NAME.csv, over the points."""
+        count, points = ffi.new("int64_t *"), ffi.new("icosa_surface_point **")
+        self._call(library.icosa_solver_surface, self._solver, c_text(body), count, points)
+        owned = ffi.gc(points[0], library.icosa_surface_free)
+        names = [
+            name.removeprefix("position_") for name in columns(ffi.new("icosa_surface_point *"))
+        ]
+        rows = np.frombuffer(ffi.buffer(owned, count[0] * ffi.sizeof("icosa_surface_point")))
+        table = zip(names, rows.reshape(-1, len(names)).T.copy(), strict=True)
+        dataset = xarray.Dataset(
+            {name: ("point", row) for name, row in table if self._is_column(name)}
+        )
+        return dataset.set_coords(AXES).assign_coords(time=self.time)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes a checkpoint, from which Solver(case, restart=folder) continues."""
+        self._call(library.icosa_solver_save, self._solver, c_text(folder))

@@ -240,6 +240,7 @@ typedef struct {
   int (*mesh_lanes)(icosa_precision precision, const char *path);
   icosa_status (*create_on_mesh)(const step_plan *plan, const char *path, backend **self,
                                  icosa_error *error);
+  icosa_status (*count_devices)(int *count, icosa_error *error); /* of a GPU back end alone */
 } backend_kind;
 
 extern const backend_kind reference_backend, cpu_backend, cuda_backend;

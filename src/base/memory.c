@@ -63,6 +63,14 @@ char *arena_copy_text(arena *memory, const char *text) {
   return copy ? memcpy(copy, text, bytes) : NULL;
 }
 
+void arena_adopt(arena *memory, arena *other) {
+  struct arena_block **first = &memory->last;
+  while (*first)
+    first = &(*first)->previous;
+  *first = other->last, memory->bytes += other->bytes;
+  *other = (arena){0};
+}
+
 void arena_free(arena *memory) {
   for (struct arena_block *block = memory->last, *previous; block; block = previous) {
     previous = block->previous;

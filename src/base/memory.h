@@ -15,6 +15,9 @@ void *arena_alloc(arena *memory, size_t count, size_t size);
 char *arena_copy_text(arena *memory, const char *text);
 void arena_free(arena *memory);
 
+/* Makes all of `other` part of `memory`, and leaves that empty. */
+void arena_adopt(arena *memory, arena *other);
+
 #define ARENA_NEW(memory, type, count) ((type *)arena_alloc(memory, (size_t)(count), sizeof(type)))
 
 /* As calloc and realloc, but the size of a failed request is kept for the error message. */

@@ -8,10 +8,11 @@
 
 const char *icosa_warning_name(icosa_warning_code code) {
   static const char *const names[] = {
-      "unstable",     "out_of_reach", "knudsen",    "coarse_body", "doubtful_value", "no_effect",
-      "machine",      "mach",         "output",     "noise",       "mass_restored",  "mass_drift",
-      "energy_drift", "mass_flux",    "undershoot", "mesh",        "not_steady"};
-  _Static_assert(COUNT_OF(names) == ICOSA_WARN_NOT_STEADY + 1, "each code has a name");
+      "unstable",      "out_of_reach", "knudsen",      "coarse_body",   "doubtful_value",
+      "no_effect",     "machine",      "mach",         "output",        "noise",
+      "mass_restored", "mass_drift",   "energy_drift", "mass_flux",     "undershoot",
+      "mesh",          "not_steady",   "run_failed",   "not_asymptotic"};
+  _Static_assert(COUNT_OF(names) == ICOSA_WARN_NOT_ASYMPTOTIC + 1, "each code has a name");
   return (unsigned)code < COUNT_OF(names) ? names[code] : NULL;
 }
 

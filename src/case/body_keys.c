@@ -1,6 +1,6 @@
 #include "case/keys.h"
 
-#define SHAPES "sphere", "box", "distance", "stl", "outline"
+#define SHAPES "sphere", "box", "distance", "stl", "outline", "voxels"
 
 static void read_changes(const section *table, function_table *functions, int dimensions,
                          icosa_body *b) {
@@ -22,7 +22,8 @@ static void read_shape(const section *table, function_table *functions, int dime
   int given = 0;
   for (icosa_shape shape = 0; NAMES(SHAPES)[shape]; shape++)
     if (has_key(table, NAMES(SHAPES)[shape])) body->shape = shape, given++;
-  if (given != 1) section_error(table, "", "give one of sphere, box, distance, stl and outline");
+  if (given != 1)
+    section_error(table, "", "give one of sphere, box, distance, stl, outline and voxels");
   const char *key = NAMES(SHAPES)[body->shape];
   if (body->shape >= ICOSA_STL) {
     body->file = get_text(table, key, NULL);

@@ -9,6 +9,7 @@
 #include "lattice/velocity_set.h"
 #include "problem/choice.h"
 
+#include <limits.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
@@ -28,7 +29,12 @@ typedef struct {
   function_table functions;
   const char *recorded[MAX_RECORDED + 1], *recorded_set; /* by as_run */
   int recorded_count, recorded_order;
-  bool has_record, files_copied;
+  bool has_record, files_copied, initial_copied;
+  struct {
+    double coarsening; /* 0 unless the record is of a study's run */
+    int refine;
+    int64_t steps;
+  } study;
   const char *copies; /* the prefix of the record's copies of the case's files */
   scheme_choice
       picked; /* what the recorded run picked; its streaming is 0 if the record does not say */
@@ -104,8 +110,9 @@ static int as_run(lua_State *lua) {
   instance *self = lua_touserdata(lua, lua_upvalueindex(1));
   luaL_checktype(lua, 1, LUA_TTABLE);
   const section table = {lua, &self->memory, 1, "as_run"};
-  allow_keys(&table, NAMES("precision", "velocity_set", "files_copied", "copies", "set", "scheme",
-                           "cfl", "step", "reference_temperature", "order"));
+  allow_keys(&table,
+             NAMES("precision", "velocity_set", "files_copied", "copies", "set", "scheme", "cfl",
+                   "step", "reference_temperature", "order", "initial_copied", "study"));
   if (!self->has_record) {
     const int precision = get_choice(&table, "precision", NAMES("double", "single", "half"), 0);
     self->setup.ran_in_single = precision == ICOSA_SINGLE,
@@ -113,6 +120,11 @@ static int as_run(lua_State *lua) {
     self->recorded_order = (int)get_whole(&table, "order", 0, 1, ICOSA_MAX_ORDER);
     self->recorded_set = get_text(&table, "velocity_set", NULL);
     self->files_copied = get_boolean(&table, "files_copied");
+    self->initial_copied = get_boolean(&table, "initial_copied");
+    const section study = open_section(&table, "study", NAMES("coarsening", "refine", "steps"));
+    self->study.coarsening = get_positive(&study, "coarsening", 0);
+    self->study.refine = (int)get_whole(&study, "refine", 0, 0, INT_MAX);
+    self->study.steps = get_whole(&study, "steps", 0, 0, INT64_C(1) << 53);
     self->copies = get_text(&table, "copies", "case_as_run");
     read_scheme(&table, &self->picked.scheme, 2);
     self->picked.cfl = get_positive(&table, "cfl", 0),
@@ -174,9 +186,9 @@ static int run_case(lua_State *lua) {
     return luaL_error(lua, "a case must return a table, and this returns %s",
                       luaL_typename(lua, -1));
   const section root = {lua, &self->memory, lua_gettop(lua), ""};
-  allow_keys(&root,
-             NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries", "sponges",
-                   "acceleration", "mass_flux", "scheme", "bodies", "output", "turbulence"));
+  allow_keys(&root, NAMES("velocity_set", "grid", "fluid", "time", "initial", "boundaries",
+                          "sponges", "acceleration", "mass_flux", "scheme", "bodies", "output",
+                          "turbulence", "reference"));
   /* A record that pins no scheme was stored by version 0.2, whose default was the paper's. */
   self->setup.problem.scheme.manual = self->has_record && !self->picked.scheme.streaming;
   read_problem(&root, &self->functions, &self->setup.problem);
@@ -235,6 +247,8 @@ static icosa_status find_files(icosa_case *self, const instance *first, icosa_er
   icosa_problem *problem = &self->setup.problem;
   if (set_is_file(problem->velocity_set))
     TRY(find_file(self, problem->velocity_set, &problem->velocity_set, error));
+  if (first->initial_copied)
+    problem->initial_file = "case_as_run_initial.h5", problem->initial.function = NULL;
   if (problem->initial_file)
     TRY(find_file(self, files_copied ? "case_as_run_initial.h5" : problem->initial_file,
                   &problem->initial_file, error));
@@ -243,6 +257,8 @@ static icosa_status find_files(icosa_case *self, const instance *first, icosa_er
   snprintf(copy, sizeof copy, "%.64s_mesh", files_copied ? first->copies : "");
   if (problem->mesh.file)
     TRY(find_file(self, files_copied ? copy : problem->mesh.file, &problem->mesh.file, error));
+  if (problem->fitted.enabled && files_copied)
+    TRY(find_file(self, copy, &problem->fitted.earlier_mesh, error));
   for (icosa_body *b = (icosa_body *)problem->bodies; b < problem->bodies + problem->body_count;
        b++) {
     snprintf(copy, sizeof copy, "%.64s_body_%.64s", files_copied ? first->copies : "", b->name);
@@ -274,6 +290,14 @@ static void pin_choice(const scheme_choice *picked, icosa_problem *problem) {
   apply_choice(&choice, problem);
 }
 
+/* A study has set these whatever the case says. */
+static void pin_study(const instance *first, icosa_problem *problem) {
+  problem->coarsening = first->study.coarsening, problem->mesh.refine = first->study.refine;
+  problem->order = first->recorded_order;
+  problem->time = (icosa_time){first->picked.step, .on_lattice = problem->time.on_lattice,
+                               .steps = first->study.steps, .steady = problem->time.steady};
+}
+
 static icosa_status interpret(icosa_case *self, icosa_error *error) {
   TRY(start_instance(self, 0, error));
   instance *first = self->instances[0];
@@ -285,6 +309,7 @@ static icosa_status interpret(icosa_case *self, icosa_error *error) {
   self->setup.ran_in_half = first->setup.ran_in_half;
   if (!self->setup.problem.order) self->setup.problem.order = first->recorded_order;
   if (first->picked.scheme.streaming) pin_choice(&first->picked, &self->setup.problem);
+  if (first->study.coarsening > 0) pin_study(first, &self->setup.problem);
   if (first->recorded_set && !set_is_builtin(self->setup.problem.velocity_set))
     self->setup.problem.velocity_set = first->recorded_set;
   TRY(check_overrides(self, error));

@@ -73,20 +73,35 @@ static icosa_axis get_axis(const section *grid, const char *name) {
   return axis;
 }
 
+static icosa_axis get_ends(const section *grid, const char *name) {
+  const section table = open_section(grid, name, NULL);
+  if (has_key(&table, "cells") || has_key(&table, "nodes") || has_key(&table, "fine") ||
+      has_key(&table, "edges"))
+    section_error(&table, "",
+                  "with fitted, give from and to alone; grid.size sets the cells' size");
+  allow_keys(&table, NAMES("from", "to"));
+  require_keys(&table, NAMES("from", "to"));
+  return (icosa_axis){.from = get_number(&table, "from", 0), .to = get_number(&table, "to", 0)};
+}
+
 void read_grid(const section *root, icosa_problem *problem) {
   enum { MAX_REFINE = 1000 };
-  const section grid =
-      open_section(root, "grid", NAMES("order", "x", "y", "z", "mesh", "scale", "refine"));
+  const section grid = open_section(
+      root, "grid", NAMES("order", "x", "y", "z", "mesh", "scale", "refine", "fitted", "size"));
+  problem->fitted =
+      (icosa_fitting){get_boolean(&grid, "fitted"), .size = get_positive(&grid, "size", 0)};
+  const bool fitted = problem->fitted.enabled;
   problem->mesh =
       (icosa_mesh){get_text(&grid, "mesh", NULL), .scale = get_positive(&grid, "scale", 0),
                    .refine = (int)get_whole(&grid, "refine", 0, 1, MAX_REFINE)};
   if (problem->mesh.file && (has_key(&grid, "x") || has_key(&grid, "y")))
     section_error(&grid, "", "give either mesh, or x and y");
-  if (!problem->mesh.file && (has_key(&grid, "scale") || has_key(&grid, "refine")))
+  if (!problem->mesh.file && (has_key(&grid, "scale") || (!fitted && has_key(&grid, "refine"))))
     section_error(&grid, "", "scale and refine go with mesh");
+  if (!fitted && has_key(&grid, "size")) section_error(&grid, "size", "it goes with fitted = true");
   require_keys(&grid, NAMES(problem->scheme.manual ? "order" : NULL));
   require_keys(&grid, NAMES(problem->mesh.file ? NULL : "x", "y"));
   problem->order = (int)get_whole(&grid, "order", 0, 1, ICOSA_MAX_ORDER);
   for (int a = 0; a < 3; a++)
-    problem->axes[a] = get_axis(&grid, NAMES("x", "y", "z")[a]);
+    problem->axes[a] = (fitted && a < 2 ? get_ends : get_axis)(&grid, NAMES("x", "y", "z")[a]);
 }

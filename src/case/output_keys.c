@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MAX_PROBES = 256, MAX_PICTURES = 64 };
+enum { MAX_PROBES = 256, MAX_PICTURES = 64, USUAL_STREAMLINES = 24 };
 
 #define AXES NAMES("x", "y", "z")
 
@@ -24,9 +24,9 @@ static icosa_probe get_probe(const section *list, int position, int dimensions,
 
 static icosa_picture get_picture(const section *list, int position, const icosa_problem *problem,
                                  const char *const *quantities, double usual_interval) {
-  const section table = open_item(
-      list, position,
-      NAMES("field", "name", "normal", "at", "range", "pixels", "every", "window", "contours"));
+  const section table = open_item(list, position,
+                                  NAMES("field", "name", "normal", "at", "range", "pixels", "every",
+                                        "window", "contours", "streamlines", "mesh"));
   require_keys(&table, NAMES("field"));
   icosa_picture picture = {.quantity = get_choice(&table, "field", quantities, 0),
                            .normal = get_choice(&table, "normal", AXES, 2),
@@ -43,6 +43,10 @@ static icosa_picture get_picture(const section *list, int position, const icosa_
   get_numbers(&window, "from", 2, 2, picture.window[0]),
       get_numbers(&window, "to", 2, 2, picture.window[1]);
   picture.contours = (int)get_whole(&table, "contours", 0, 0, ICOSA_MAX_CONTOURS);
+  picture.streamlines = push_key(&table, "streamlines") == LUA_TBOOLEAN
+                            ? USUAL_STREAMLINES * get_boolean(&table, "streamlines")
+                            : (int)get_whole(&table, "streamlines", 0, 0, ICOSA_MAX_CONTOURS);
+  picture.shows_mesh = get_boolean(&table, "mesh");
   picture.holds_range = push_key(&table, "range") == LUA_TSTRING &&
                         get_choice(&table, "range", NAMES("hold"), 0) == 0;
   if (!picture.holds_range && get_numbers(&table, "range", 2, 2, picture.range) &&

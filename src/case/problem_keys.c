@@ -78,6 +78,24 @@ static void read_mass_flux(const section *root, icosa_mass_flux *flux) {
   if (table.index && given != 1) section_error(&table, "", "give one of x, y and z");
 }
 
+static void read_reference(const section *root, icosa_reference *r) {
+  const section table = open_section(root, "reference",
+                                     NAMES("density", "speed", "length", "area", "pressure",
+                                           "temperature", "center", "direction"));
+  if (!table.index) return;
+  require_keys(&table, NAMES("density", "speed", "length"));
+  *r = (icosa_reference){get_positive(&table, "density", 0),
+                         get_positive(&table, "speed", 0),
+                         get_positive(&table, "length", 0),
+                         .area = get_positive(&table, "area", 0),
+                         .pressure = get_positive(&table, "pressure", 0),
+                         .temperature = get_positive(&table, "temperature", 0)};
+  r->has_center = get_numbers(&table, "center", 2, 3, r->center);
+  if (get_numbers(&table, "direction", 2, 3, r->direction) && r->direction[0] == 0 &&
+      r->direction[1] == 0 && r->direction[2] == 0)
+    section_error(&table, "direction", "it must not be 0");
+}
+
 static void read_subgrid(const section *table, icosa_scheme *scheme) {
   if (push_key(table, "subgrid") != LUA_TTABLE) {
     scheme->subgrid = get_choice(table, "subgrid", subgrid_names, ICOSA_NO_SUBGRID);
@@ -132,5 +150,6 @@ void read_problem(const section *root, function_table *functions, icosa_problem 
                    &problem->acceleration_formula))
     get_numbers(root, "acceleration", dimensions, 3, problem->acceleration);
   read_mass_flux(root, &problem->mass_flux);
-  read_bodies(root, functions, dimensions, problem);
+  read_bodies(root, functions, problem->fitted.enabled ? 2 : dimensions, problem);
+  read_reference(root, &problem->reference);
 }

@@ -3,10 +3,8 @@
  * Lua stack. */
 #pragma once
 
-#include "base/memory.h"
+#include "base/text.h"
 #include "case/sandbox.h"
-
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 typedef struct {
   lua_State *lua;

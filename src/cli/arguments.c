@@ -2,6 +2,7 @@
 
 #include <argp.h>
 #include <glib.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -130,4 +131,37 @@ icosa_status parse_list(const arguments *parsed, const char *name, const char *o
     list->items[list->count++] = strsep(&rest, ",");
   }
   return ICOSA_OK;
+}
+
+icosa_status parse_duration(const char *text, double *seconds, icosa_error *error) {
+  if (!text) return ICOSA_OK;
+  char *end;
+  *seconds = strtod(text, &end);
+  for (int colons = 0; *end == ':' && end[1] && colons < 2; colons++)
+    *seconds = 60 * *seconds + strtod(end + 1, &end);
+  if (*end && !end[1] && strchr("smh", *end) && !strchr(text, ':'))
+    *seconds *= *end == 'h' ? 3600 : *end == 'm' ? 60 : 1, end++;
+  if (!*end && *seconds > 0 && isfinite(*seconds)) return ICOSA_OK;
+  return refuse(error, "--wall-time %s: write seconds, or a time such as 90m, 2h or 1:30:00", text);
+}
+
+int list_flag(const arguments *parsed, const char *name, const char *values[MAX_ARGUMENTS]) {
+  int count = 0;
+  for (int i = 0; i < parsed->flag_count; i++)
+    if (strcmp(parsed->flags[i].name, name + strlen("--")) == 0)
+      values[count++] = parsed->flags[i].value;
+  return count;
+}
+
+char *output_folder(const arguments *parsed, const char *ending) {
+  g_autofree char *name = g_path_get_basename(parsed->operands[0]);
+  char *dot = strrchr(name, '.');
+  if (dot && dot > name) *dot = '\0';
+  return flag_value(parsed, "--output") ? g_strdup(flag_value(parsed, "--output"))
+                                        : g_strconcat("results/", name, ending, NULL);
+}
+
+void show_warning(void *context, icosa_warning_code code, const char *text) {
+  (void)context;
+  if (icosa_rank() == 0) fprintf(stderr, "warning: %s [%s]\n", text, icosa_warning_name(code));
 }

@@ -26,6 +26,8 @@ typedef struct {
 } printable_text;
 printable_text printable(const char *text);
 
+icosa_warning_function show_warning;
+
 #define PASS_ON(call)                                                                              \
   do {                                                                                             \
     const icosa_status passed_on = (call);                                                         \
@@ -51,12 +53,21 @@ icosa_status parse_arguments(const command *c, int count, char **words, argument
 /* The last value given, or NULL. */
 const char *flag_value(const arguments *parsed, const char *name);
 
+/* All values of a flag that may be repeated. Returns their number. */
+int list_flag(const arguments *parsed, const char *name, const char *values[MAX_ARGUMENTS]);
+
+/* --output, or else results/CASE with this ending. Free it with g_free. */
+char *output_folder(const arguments *parsed, const char *ending);
+
 /* Each leaves the result alone if `text` is NULL. */
 icosa_status parse_count(const char *name, const char *text, int most, int *count,
                          icosa_error *error);
 icosa_status parse_choice(const char *name, const char *text, const char *const *choices,
                           int *choice, icosa_error *error);
 icosa_status parse_precision(const char *text, icosa_precision *precision, icosa_error *error);
+
+/* Seconds, or MM:SS or H:MM:SS, or a number with s, m or h. */
+icosa_status parse_duration(const char *text, double *seconds, icosa_error *error);
 
 /* --backend, --threads and --path. */
 icosa_status parse_solver_options(const arguments *parsed, icosa_options *options,

@@ -4,6 +4,7 @@
 #include "arguments.h"
 
 icosa_status command_run(const arguments *given, icosa_error *error);
+icosa_status command_study(const arguments *given, icosa_error *error);
 icosa_status command_check(const arguments *given, icosa_error *error);
 icosa_status command_new(const arguments *given, icosa_error *error);
 icosa_status command_sets(const arguments *given, icosa_error *error);

@@ -24,6 +24,17 @@ static const command commands[] = {
     {"--overwrite", NULL, "Replace the results of an earlier run."},
     {"--wall-time", "TIME", "Write a checkpoint and stop after this long: 90m, 2h or 1:30:00."},
     SOLVER_OPTIONS}},
+  {"study", "CASE.lua", 1, 1, command_study, "Run a case over parameters and grids, and estimate its errors.", {
+    {"--vary", "NAME=A,B", "Give a param each of these values. It may be repeated, for every combination."},
+    {"--refine", "N", "Run the case's grid and N - 1 coarser ones. An error estimate needs three."},
+    {"--jobs", "N", "The most runs at a time. The default is one for each GPU, or else for each core."},
+    SET_OPTION,
+    {"--output", "DIR", "The folder for the results. The default is results/CASE_study."},
+    {"--restart", NULL, "Continue the runs from their checkpoints even though the case has changed."},
+    {"--rewind", NULL, "Let a restart delete what a finished run wrote after its checkpoint."},
+    {"--overwrite", NULL, "Replace the results of an earlier study."},
+    {"--wall-time", "TIME", "Write checkpoints and stop after this long: 90m, 2h or 1:30:00."},
+    SOLVER_OPTIONS}},
   {"check", "CASE.lua", 1, 1, command_check, "Print a case's scheme, time step, memory and warnings.",
     {SET_OPTION, SOLVER_OPTIONS}},
   {"new", "[NAME]", 0, 1, command_new, "Copy a shipped case to NAME.lua, or list the shipped cases.",
@@ -98,7 +109,7 @@ static void start_again_with_short_spins(char **words) {
 }
 
 int main(int count, char **words) {
-  const bool runs = count > 1 && strcmp(words[1], "run") == 0;
+  const bool runs = count > 1 && (strcmp(words[1], "run") == 0 || strcmp(words[1], "study") == 0);
   if (runs) start_again_with_short_spins(words);
   signal(SIGXFSZ, SIG_IGN); /* a limit on file size then shows as a failed write */
   icosa_error error;

@@ -3,7 +3,7 @@
 
 #include "signals.h"
 
-#include <limits.h>
+#include <glib.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -91,6 +91,18 @@ static void close_bar(display *d) {
   d->bar_open = false;
 }
 
+static void print_results(const icosa_progress *p) {
+  enum { MAX_LINES = 12 };
+  for (int i = 0, lines = 0; i < p->result_count && lines < MAX_LINES; i++) {
+    const icosa_result *r = &p->results[i];
+    if (!r->is_main) continue;
+    printf("  %-22s %.6g", r->name, r->value), lines++;
+    if (r->is_mean)
+      printf(" +- %.2g, the mean from time %.4g to %.4g", r->uncertainty, r->from, r->to);
+    puts(r->drifts ? "; it still drifts" : "");
+  }
+}
+
 static bool show_progress(void *context, const icosa_progress *p) {
   display *d = context;
   if (!d->begun) {
@@ -106,7 +118,10 @@ static bool show_progress(void *context, const icosa_progress *p) {
       printf("steady: the velocity's error is estimated at %.2g of its largest value\n",
              p->steady_error);
     if (p->mass_restored != 0) printf("mass put back: %.2g of the whole\n", p->mass_restored);
-    if (p->interrupted) puts("a checkpoint is written; the same command with --restart continues");
+    if (p->interrupted)
+      puts("a checkpoint is written; the same command with --restart continues");
+    else
+      print_results(p);
     printf("results are in %s: open report.html in a browser, and fields.pvd in ParaView\n",
            printable(d->folder).text);
   } else if (p->seconds - d->last_printed >= (d->on_terminal ? 0.2 : 10) ||
@@ -116,23 +131,9 @@ static bool show_progress(void *context, const icosa_progress *p) {
   return !stop_is_requested();
 }
 
-/* `context` is a run's display, or NULL. */
-static void show_warning(void *context, icosa_warning_code code, const char *text) {
-  if (context) close_bar(context);
-  if (icosa_rank() == 0) fprintf(stderr, "warning: %s [%s]\n", text, icosa_warning_name(code));
-}
-
-/* Seconds, or MM:SS or H:MM:SS, or a number with s, m or h. */
-static icosa_status parse_duration(const char *text, double *seconds, icosa_error *error) {
-  if (!text) return ICOSA_OK;
-  char *end;
-  *seconds = strtod(text, &end);
-  for (int colons = 0; *end == ':' && end[1] && colons < 2; colons++)
-    *seconds = 60 * *seconds + strtod(end + 1, &end);
-  if (*end && !end[1] && strchr("smh", *end) && !strchr(text, ':'))
-    *seconds *= *end == 'h' ? 3600 : *end == 'm' ? 60 : 1, end++;
-  if (!*end && *seconds > 0 && isfinite(*seconds)) return ICOSA_OK;
-  return refuse(error, "--wall-time %s: write seconds, or a time such as 90m, 2h or 1:30:00", text);
+static void show_warning_below_bar(void *context, icosa_warning_code code, const char *text) {
+  close_bar(context);
+  show_warning(NULL, code, text);
 }
 
 /* mpirun hands its ranks a pseudo-terminal even where its own output is a log. */
@@ -144,9 +145,7 @@ static bool shows_on_terminal(void) {
 static icosa_status load_case(const arguments *given, icosa_options *options, icosa_case **loaded,
                               icosa_error *error) {
   const char *overrides[MAX_ARGUMENTS];
-  int count = 0;
-  for (int i = 0; i < given->flag_count; i++)
-    if (strcmp(given->flags[i].name, "set") == 0) overrides[count++] = given->flags[i].value;
+  const int count = list_flag(given, "--set", overrides);
   PASS_ON(parse_solver_options(given, options, error));
   PASS_ON(parse_precision(flag_value(given, "--precision"), &options->precision, error));
   PASS_ON(icosa_ranks_agree(icosa_case_load(given->operands[0], count, overrides, loaded, error),
@@ -160,15 +159,8 @@ static icosa_status load_case(const arguments *given, icosa_options *options, ic
 }
 
 icosa_status command_run(const arguments *given, icosa_error *error) {
-  const char *path = given->operands[0], *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-  const char *dot = strrchr(name, '.');
-  char usual_folder[PATH_MAX];
-  snprintf(usual_folder, sizeof usual_folder, "results/%.*s",
-           (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
-  display d = {.name = path,
-               .folder =
-                   flag_value(given, "--output") ? flag_value(given, "--output") : usual_folder,
-               .on_terminal = shows_on_terminal()};
+  g_autofree char *folder = output_folder(given, "");
+  display d = {given->operands[0], folder, .on_terminal = shows_on_terminal()};
   icosa_run_options options = {.folder = d.folder,
                                .restart = flag_value(given, "--restart"),
                                .overwrite = flag_value(given, "--overwrite"),
@@ -179,7 +171,7 @@ icosa_status command_run(const arguments *given, icosa_error *error) {
   catch_job_signals();
   icosa_case *loaded = NULL;
   icosa_status status = load_case(given, &options.solver, &loaded, error);
-  options.solver.on_warning = show_warning, options.solver.warning_context = &d;
+  options.solver.on_warning = show_warning_below_bar, options.solver.warning_context = &d;
   d.gpu_was_welcome = options.solver.backend == ICOSA_AUTO;
   if (status == ICOSA_OK) status = icosa_run(icosa_case_setup(loaded), &options, error);
   close_bar(&d);
@@ -235,6 +227,21 @@ static void print_layers(const icosa_derived *d) {
          100.0 * (double)d->layer_nodes / (double)d->node_count);
 }
 
+/* The step goes with the speed of sound, and the error of compressibility with the square of the
+ * Mach number. */
+static void print_hint(const icosa_review *r) {
+  const double many_steps = 1e6, harmless_mach = 0.1, gain = harmless_mach / r->expected_mach;
+  if ((double)r->derived.steps < many_steps || !(gain >= 2 && isfinite(gain))) return;
+  printf("hint               the flow reaches only Mach %.2g. At Mach %g and the same Reynolds "
+         "number it would take\n"
+         "                   %.0f times fewer steps, and err by about 1%%. For that, divide "
+         "sound_speed by that\n"
+         "                   factor, or multiply the speeds and the viscosity of a gas by it.\n"
+         "                   This does not hold for sound, or for heat that friction or "
+         "compression makes.\n",
+         r->expected_mach, harmless_mach, gain);
+}
+
 static void print_review(const icosa_review *r, const icosa_problem *problem,
                          const icosa_options *options) {
   const icosa_derived *d = &r->derived;
@@ -257,13 +264,14 @@ static void print_review(const icosa_review *r, const icosa_problem *problem,
     printf("noise              would grow %.2g times over the run\n", r->noise_growth);
   else
     puts("noise              does not grow");
-  for (int i = 0; i < problem->body_count; i++)
+  for (int i = 0; i < problem->body_count && !problem->fitted.enabled; i++)
     print_body(problem->bodies[i].name, r->nodes_across[i], &r->bodies[i], d->dimensions);
   const bool large = d->bytes_needed >= 1e9;
   const double digit = pow(10, floor(log10(d->bytes_needed)) - 2); /* it is rounded up */
   printf("memory             %.3g %s needed in %s precision, %.3g GB available\n",
          ceil(d->bytes_needed / digit) * digit / (large ? 1e9 : 1e6), large ? "GB" : "MB",
          icosa_precision_name(options->precision), r->bytes_available / 1e9);
+  print_hint(r);
 }
 
 icosa_status command_check(const arguments *given, icosa_error *error) {

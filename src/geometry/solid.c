@@ -17,7 +17,7 @@ vector turned(vector v, const double degrees[3]) {
   return v;
 }
 
-static vector placed(const solid_shape *s, vector own) {
+vector solid_place(const solid_shape *s, vector own) {
   vector p = s->shift;
   for (int a = 0; a < 3; a++)
     p = plus(p, s->scale * own.at[a], s->axes[a]);
@@ -26,7 +26,7 @@ static vector placed(const solid_shape *s, vector own) {
 
 /* The triangles' own coordinates differ from the grid's by a rotation, a scale and a shift. */
 static grid_box seen_from_triangles(const solid_shape *s, const bounds *box) {
-  const vector shift = placed(s, s->origin);
+  const vector shift = solid_place(s, s->origin);
   grid_box seen = {.along = {times(1 / s->scale, minus(box->low, shift)),
                              times(1 / s->scale, minus(box->high, shift))}};
   for (int a = 0; a < 3; a++)
@@ -49,39 +49,57 @@ static icosa_status read_surface(solid_shape *s, const bounds *box, arena *memor
   return status;
 }
 
+static icosa_status read_voxels(solid_shape *s, arena *memory, icosa_error *error) {
+  arena scratch = {0};
+  voxel_array read;
+  icosa_status status = npy_read(s->body->file, &scratch, &read, error);
+  if (status == ICOSA_OK && read.dimensions != s->dimensions)
+    status = BAD_INPUT(error, "its array has %d dimensions, and the grid has %d", read.dimensions,
+                       s->dimensions);
+  if (status == ICOSA_OK) status = voxel_solid_create(&read, memory, &s->voxels, error);
+  arena_free(&scratch);
+  return status;
+}
+
 static icosa_status read_file(solid_shape *s, const bounds *box, arena *memory,
                               icosa_error *error) {
   char *text = NULL;
   if (s->body->shape == ICOSA_OUTLINE) TRY(text_read(s->body->file, memory, &text, error));
-  const icosa_status status =
-      text ? outline_parse(text, memory, &s->section, error) : read_surface(s, box, memory, error);
+  const icosa_status status = text ? outline_parse(text, memory, &s->section, error)
+                              : s->body->shape == ICOSA_VOXELS
+                                  ? read_voxels(s, memory, error)
+                                  : read_surface(s, box, memory, error);
   if (status != ICOSA_OK) error_add_context(error, "%s", s->body->file);
   return status;
 }
 
 static void find_extent(solid_shape *s, double depth) {
   const icosa_body *b = s->body;
-  const bounds block = {vector_of(b->from), vector_of(b->to)};
-  for (int i = 0; i < 8 && b->shape == ICOSA_BOX; i++)
-    take_in(&s->extent,
-            placed(s, (vector){{(i & 1 ? b->to : b->from)[0], (i & 2 ? b->to : b->from)[1],
-                                (i & 4 ? b->to : b->from)[2]}}));
+  const bool is_block = b->shape == ICOSA_BOX || b->shape == ICOSA_VOXELS;
+  const bounds block =
+      b->shape == ICOSA_VOXELS ? s->voxels.extent : (bounds){vector_of(b->from), vector_of(b->to)};
+  for (int i = 0; i < 8 && is_block; i++)
+    take_in(&s->extent, solid_place(s, (vector){{(i & 1 ? block.high : block.low).at[0],
+                                                 (i & 2 ? block.high : block.low).at[1],
+                                                 (i & 4 ? block.high : block.low).at[2]}}));
   for (int i = 0; i < 2 && b->shape == ICOSA_SPHERE; i++)
-    take_in(&s->extent, plus(placed(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius,
-                             (vector){{1, 1, s->dimensions == 3}}));
+    take_in(&s->extent,
+            plus(solid_place(s, vector_of(b->center)), (2 * i - 1) * s->scale * b->radius,
+                 (vector){{1, 1, s->dimensions == 3}}));
   for (int i = 0; i < 3 * s->surface.count; i++)
     take_in(&s->extent,
-            placed(s, plus(s->origin, 1, corner_of(&s->surface.triangles[i / 3], i % 3))));
+            solid_place(s, plus(s->origin, 1, corner_of(&s->surface.triangles[i / 3], i % 3))));
   for (int i = 0; i < 2 * s->section.count; i++)
     take_in(&s->extent,
-            plus(placed(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
-  s->pivot = b->has_pivot ? vector_of(b->pivot)
-                          : placed(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
-                                      : b->shape == ICOSA_BOX  ? middle_of(&block)
-                                      : b->shape == ICOSA_STL
-                                          ? plus(s->origin, 1, middle_of(&s->surface.extent))
-                                      : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
-                                                                  : (vector){{0}});
+            plus(solid_place(s, s->section.points[i / 2]), i % 2 ? depth : -depth, s->axes[2]));
+  s->pivot = b->has_pivot
+                 ? vector_of(b->pivot)
+                 : solid_place(s, b->shape == ICOSA_SPHERE ? vector_of(b->center)
+                                  : is_block               ? middle_of(&block)
+                                  : b->shape == ICOSA_STL
+                                      ? plus(s->origin, 1, middle_of(&s->surface.extent))
+                                  : b->shape == ICOSA_OUTLINE ? middle_of(&s->section.extent)
+                                                              : (vector){{0}});
 }
 
 icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
@@ -92,8 +110,7 @@ icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *
   s->shift = vector_of(body->translate);
   const vector hinge = minus(vector_of(body->pivot), s->shift);
   if (body->has_pivot) s->shift = plus(s->shift, 1, minus(hinge, turned(hinge, body->rotate)));
-  if (body->shape == ICOSA_STL || body->shape == ICOSA_OUTLINE)
-    TRY(read_file(s, box, memory, error));
+  if (body->shape >= ICOSA_STL) TRY(read_file(s, box, memory, error));
   const double depth =
       2 * (length_of(box->low) + length_of(box->high) + length_of(vector_of(body->translate)));
   find_extent(s, dimensions == 3 ? depth : 0);
@@ -135,6 +152,7 @@ icosa_status solid_distance(const solid_shape *s, vector p, double reach, double
   if (b->shape == ICOSA_STL)
     *distance = triangle_mesh_distance(&s->surface, minus(own, s->origin), reach / s->scale);
   if (b->shape == ICOSA_OUTLINE) *distance = outline_distance(&s->section, own);
+  if (b->shape == ICOSA_VOXELS) *distance = voxel_distance(&s->voxels, own);
   *distance *= s->scale;
   return ICOSA_OK;
 }
@@ -160,7 +178,7 @@ static double exact_volume(const solid_shape *s, const bounds *extent) {
     return scale * (b->to[0] - b->from[0]) * (b->to[1] - b->from[1]) *
            (spatial ? b->to[2] - b->from[2] : 1);
   if (b->shape == ICOSA_STL) return scale * s->mesh_volume;
-  if (b->shape == ICOSA_DISTANCE || b->rotate[0] != 0 || b->rotate[1] != 0 ||
+  if (b->shape != ICOSA_OUTLINE || b->rotate[0] != 0 || b->rotate[1] != 0 ||
       !elements_are_apart(&s->section))
     return NAN;
   double area = 0;

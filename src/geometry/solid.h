@@ -3,6 +3,7 @@
 
 #include "geometry/outline.h"
 #include "geometry/triangle_mesh.h"
+#include "geometry/voxels.h"
 #include "icosa/problem.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
   vector origin;      /* of its triangles, in the file */
   double mesh_volume; /* in the file's units; NaN unless there is one closed shell */
   outline section;
+  voxel_solid voxels;
   bounds extent; /* in the grid; empty for a distance function, which only sampling can bound */
   vector pivot;
   /* The following are set by problem/bodies.h. A distance function's `whole` extent takes in what
@@ -31,6 +33,9 @@ vector turned(vector v, const double degrees[3]);
 /* An outline in 3-D reaches through the whole of `box`, and an STL file may be open outside it. */
 icosa_status solid_create(const icosa_body *body, int dimensions, const bounds *box, arena *memory,
                           solid_shape *s, icosa_error *error);
+
+/* From the shape's own coordinates to the grid's. */
+vector solid_place(const solid_shape *s, vector own);
 
 /* Negative inside. Beyond `reach`, its size may be underestimated. */
 icosa_status solid_distance(const solid_shape *s, vector p, double reach, double *distance,

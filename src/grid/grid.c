@@ -50,6 +50,10 @@ double grid_coordinate(const flow_grid *grid, int axis, icosa_sampling sampling,
   return grid->ops->coordinate(grid, axis, sampling, index);
 }
 
+double grid_node_volume(const flow_grid *grid, int64_t node) {
+  return grid->ops->node_volume(grid, node);
+}
+
 node_sample grid_sample(const flow_grid *grid, int max_nodes, int boundary) {
   return grid->ops->sample(grid, max_nodes, boundary);
 }

@@ -95,6 +95,9 @@ icosa_status grid_require_inside(const flow_grid *grid, int axis, double x, icos
  * a mesh, x and y both go by the node's number in its layer. */
 double grid_coordinate(const flow_grid *grid, int axis, icosa_sampling sampling, int index);
 
+/* The volume that a node stands for; its area in 2-D. The nodes count with x running fastest. */
+double grid_node_volume(const flow_grid *grid, int64_t node);
+
 static inline int grid_positions_along(const flow_grid *grid, int axis) {
   return grid->nodes[grid->mesh && axis == 1 ? 0 : axis];
 }

@@ -22,7 +22,7 @@ typedef struct subdomain_ops {
   OPERATION(view, at_points);
   OPERATION(view, on_lattice);
   OPERATION(view, whole_fields);
-  OPERATION(view, wall_loads);
+  OPERATION(view, boundary_loads);
   OPERATION(view, wall_points);
   OPERATION(view, begin_sums);
   OPERATION(view, add_sample);
@@ -35,6 +35,7 @@ typedef struct grid_ops {
   OPERATION(grid, spacing);
   OPERATION(grid, cell_width);
   OPERATION(grid, coordinate);
+  OPERATION(grid, node_volume);
   OPERATION(grid, sample);
   OPERATION(grid, centred_sample);
   OPERATION(sample, position);
@@ -45,8 +46,26 @@ typedef struct grid_ops {
 /* Fills in all that a grid's head says of one axis. */
 void grid_describe_axis(flow_grid *grid, int a, const grid_axis *axis);
 
+/* One rank's part of a boundary. */
+typedef struct {
+  const domain_boundary *boundary;
+  bool has_walls;
+  surface_sums sums;
+  icosa_surface_point
+      *points; /* of the whole boundary, or NULL; those without an area are not on its walls */
+} boundary_sample;
+
+boundary_sample begin_boundary(const flow_view *view, int boundary);
+
+/* Adds the point's loads, which act at `place`. */
+void add_boundary_point(boundary_sample *s, const icosa_surface_point *point, vector place);
+
+/* Takes a point of an open part, with its position, normal and area, and the moments there. */
+void add_open_point(boundary_sample *s, const flow_domain *domain, icosa_surface_point point,
+                    vector place, const double *moments);
+
 /* Sums the ranks' points of a boundary, and keeps those that are on a wall. */
-icosa_status gather_wall_points(wall_point *points, double *is_wall, size_t nodes, int64_t *count,
+icosa_status gather_wall_points(icosa_surface_point *points, size_t nodes, int64_t *count,
                                 icosa_error *error);
 
 __typeof__(grid_create) box_grid_create, mesh_grid_create;

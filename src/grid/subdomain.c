@@ -62,13 +62,13 @@ icosa_status view_on_lattice(const flow_view *view, const int count[3],
   return view->source->ops->on_lattice(view, count, coordinates, quantity, values, error);
 }
 
-icosa_status view_wall_loads(const flow_view *view, int boundary, icosa_loads *loads,
-                             icosa_error *error) {
-  return view->source->ops->wall_loads(view, boundary, loads, error);
+icosa_status view_boundary_loads(const flow_view *view, int boundary, surface_sums *sums,
+                                 icosa_error *error) {
+  return view->source->ops->boundary_loads(view, boundary, sums, error);
 }
 
 icosa_status view_wall_points(const flow_view *view, int boundary, arena *memory,
-                              wall_point **points, int64_t *count, icosa_error *error) {
+                              icosa_surface_point **points, int64_t *count, icosa_error *error) {
   return view->source->ops->wall_points(view, boundary, memory, points, count, error);
 }
 

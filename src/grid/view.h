@@ -42,23 +42,37 @@ typedef struct field_request {
 icosa_status view_whole_fields(const flow_view *view, const field_request *request,
                                icosa_error *error);
 
-/* These two are for a box, since only that has bodies. */
-icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads,
+/* Sums over a surface. The torques are about a body's pivot, or else about the boundary's. */
+typedef struct {
+  vector force, torque;
+  double heat_flow;
+  vector unit_force, unit_torque; /* that a uniform pressure of 1 would exert */
+  vector friction;
+  double mass_flow;
+} surface_sums;
+
+enum { SURFACE_SUMS = sizeof(surface_sums) / sizeof(double) };
+
+/* These two are for a box, since only that has bodies. The first leaves the friction 0. */
+icosa_status view_body_loads(const flow_view *view, int body, surface_sums *sums,
                              icosa_error *error);
 
-/* The positions of the nodes that lie in the surface of a body. */
-icosa_status view_body_surface(const flow_view *view, int body, arena *memory, vector **nodes,
+/* A node, and the box that it stands for. */
+typedef struct {
+  vector at;
+  bounds share;
+} surface_node;
+
+/* The nodes that lie in or near the surface of a body. */
+icosa_status view_body_surface(const flow_view *view, int body, arena *memory, surface_node **nodes,
                                int *count, icosa_error *error);
 
-typedef struct {
-  double position[3], pressure, shear_stress[3], heat_flux;
-} wall_point;
-
-/* These two cover the parts of a boundary that are walls. */
-icosa_status view_wall_loads(const flow_view *view, int boundary, icosa_loads *loads,
-                             icosa_error *error);
+/* The forces cover the walls of a boundary that has any. Those on an open one are of the pressure
+ * alone. The points are those of the walls. */
+icosa_status view_boundary_loads(const flow_view *view, int boundary, surface_sums *sums,
+                                 icosa_error *error);
 icosa_status view_wall_points(const flow_view *view, int boundary, arena *memory,
-                              wall_point **points, int64_t *count, icosa_error *error);
+                              icosa_surface_point **points, int64_t *count, icosa_error *error);
 
 /* The following are for a box. A copy of this rank's fields that another thread can write out while
  * the solver goes on. */

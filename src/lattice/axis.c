@@ -179,3 +179,15 @@ int axis_cells_spanned(const grid_axis *axis, double distance) {
   }
   return most;
 }
+
+double axis_node_start(const grid_axis *whole, int node) {
+  int cell, point;
+  axis_locate_node(whole, node, &cell, &point);
+  const double width = axis_width(whole, cell), edge = axis_edge(whole, cell);
+  double below = 0;
+  for (int k = 0; k < point; k++)
+    below += whole->cell.weight[k];
+  /* The first node of a cell may also stand for the end of the cell before. */
+  return point > 0 ? edge + below * width
+                   : edge + whole->cell.weight[0] * width - axis_node_length(whole, node);
+}

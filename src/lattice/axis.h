@@ -65,6 +65,7 @@ int axis_find_cell(const grid_axis *axis, double x);
 
 /* A node's share in the mean over the box, and the length that it stands for there. */
 double axis_node_length(const grid_axis *whole, int node);
+double axis_node_start(const grid_axis *whole, int node); /* where that length begins */
 double axis_node_share(const grid_axis *whole, int node);
 
 double axis_length(const grid_axis *axis);

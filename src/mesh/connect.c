@@ -3,6 +3,7 @@
 #include "mesh/draft.h"
 #include "mesh/groups.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -145,7 +146,10 @@ static icosa_status find_sides(const connector *c, const char *name, bool takes_
 static icosa_status assign_boundary(const connector *c, int number, icosa_error *error) {
   const icosa_mesh_boundary *all = c->given->boundaries, *b = &all[number];
   g_autoptr(GArray) sides = g_array_new(false, false, sizeof(int));
-  TRY(find_sides(c, b->name, b->boundary.type == ICOSA_WALL, sides, error));
+  char number_as_name[16];
+  snprintf(number_as_name, sizeof number_as_name, "%d", b->number);
+  TRY(find_sides(c, b->number > 0 ? number_as_name : b->name, b->boundary.type == ICOSA_WALL, sides,
+                 error));
   FOR_EACH_IN (sides, int, side) {
     int *link = link_of(c, *side);
     const vector2 at = middle_of_side(c, *side);

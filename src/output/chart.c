@@ -20,13 +20,19 @@ static double plotted(const chart *c, bool upright, double value) {
   return (upright ? c->log_y : c->log_x) ? log10(value) : value;
 }
 
+static double error_of(const chart_curve *curve, bool upright, int i) {
+  return curve->errors[upright] ? fmax(0, curve->errors[upright][i]) : 0;
+}
+
 static ticked_axis fit_axis(const chart *c, bool upright) {
   const bool logarithmic = upright ? c->log_y : c->log_x;
   double low = INFINITY, high = -INFINITY;
   for (const chart_curve *curve = c->curves; curve < c->curves + c->count; curve++)
     for (int i = upright ? c->unscaled : 0; i < curve->points; i++) {
       const double value = plotted(c, upright, upright ? curve->y[i] : curve->x[i]);
-      if (isfinite(value)) low = fmin(low, value), high = fmax(high, value);
+      if (isfinite(value))
+        low = fmin(low, value - error_of(curve, upright, i)),
+        high = fmax(high, value + error_of(curve, upright, i));
     }
   if (low > high) low = high = 0;
   const double largest = fmax(fabs(low), fabs(high)),
@@ -39,7 +45,8 @@ static ticked_axis fit_axis(const chart *c, bool upright) {
 /* `value` is as plotted. */
 static double pixel_of(const canvas *on, bool upright, double value) {
   const double share = share_along(&on->axes[upright], value);
-  return upright ? BOTTOM + (TOP - BOTTOM) * share : LEFT + (RIGHT - LEFT) * share;
+  return upright ? BOTTOM + (TOP - BOTTOM) * (on->c->upside_down ? 1 - share : share)
+                 : LEFT + (RIGHT - LEFT) * share;
 }
 
 static void print_ticks(const canvas *on, bool upright) {
@@ -68,6 +75,12 @@ static bool find_pixel(const canvas *on, double x, double y, double at[2]) {
   return isfinite(at[0]) && at[1] > TOP - 2 && at[1] < BOTTOM + 2;
 }
 
+static bool jumps_to(const chart_curve *curve, int i) {
+  const double *x = curve->x + i;
+  return curve->breaks_at_jumps && i > 2 && i + 2 < curve->points &&
+         fabs(x[0] - x[-1]) > 8 * fmax(fabs(x[-1] - x[-3]), fabs(x[2] - x[0]));
+}
+
 /* Drawing the least and the greatest value of each group of points keeps every peak. */
 static void print_line(const canvas *on, const chart_curve *curve) {
   static const char opening[] = "<polyline class=\"curve\" points=\"", closing[] = "\"/>\n";
@@ -80,7 +93,7 @@ static void print_line(const canvas *on, const chart_curve *curve) {
       least = y[i] < y[least] ? i : least, greatest = y[i] > y[greatest] ? i : greatest;
     for (int i = first; i < end; i++) {
       double at[2];
-      if (isnan(y[i])) fprintf(on->file, "%s%s", closing, opening);
+      if (isnan(y[i]) || jumps_to(curve, i)) fprintf(on->file, "%s%s", closing, opening);
       if ((i == least || i == greatest || i == 0 || i == curve->points - 1) &&
           find_pixel(on, curve->x[i], y[i], at))
         fprintf(on->file, "%.1f,%.1f ", at[0], at[1]);
@@ -92,7 +105,19 @@ static void print_line(const canvas *on, const chart_curve *curve) {
 static void print_dot(const canvas *on, const chart_curve *curve, int i) {
   double at[2];
   if (!find_pixel(on, curve->x[i], curve->y[i], at)) return;
-  fprintf(on->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\"/>", at[0], at[1]);
+  fprintf(on->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%d\"/>", at[0], at[1],
+          curve->points > 100 ? 1 : 3);
+  for (int upright = 0; upright < 2; upright++) {
+    const double value = (upright ? curve->y : curve->x)[i], error = error_of(curve, upright, i),
+                 ends[2] = {pixel_of(on, upright, value - error),
+                            pixel_of(on, upright, value + error)};
+    if (error > 0 && upright)
+      fprintf(on->file, "<path class=\"bar\" d=\"M%.1f %.1fh8m-4 0V%.1fm-4 0h8\"/>", at[0] - 4,
+              ends[0], ends[1]);
+    else if (error > 0)
+      fprintf(on->file, "<path class=\"bar\" d=\"M%.1f %.1fv8m0 -4H%.1fm0 -4v8\"/>", ends[0],
+              at[1] - 4, ends[1]);
+  }
   if (!curve->labels) return;
   const bool right = at[0] > (LEFT + 3 * RIGHT) / 4.0;
   fprintf(on->file, "<text x=\"%.1f\" y=\"%.1f\"%s>", at[0] + (right ? -6 : 6), at[1] + 12,
@@ -134,7 +159,8 @@ void print_chart(FILE *file, const chart *c) {
     fprintf(file, "<g color=\"%s\" opacity=\"%.2f\">", colour_of(c, i),
             c->fades ? (i + 1.0) / c->count : 1);
     if (!curve->is_dotted) print_line(&on, curve);
-    for (int point = 0; point < curve->points && curve->is_dotted; point++)
+    for (int point = 0; point < curve->points && (curve->is_dotted || curve->errors[1]);
+         point += 1 + curve->skipped)
       print_dot(&on, curve, point);
     fputs("</g>\n", file);
   }

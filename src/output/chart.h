@@ -11,6 +11,10 @@ typedef struct {
   bool is_dotted;            /* it has dots in place of a line */
   const char *name;          /* for the legend, or NULL */
   const char *const *labels; /* of the points, or NULL */
+  const double *errors[2]; /* half the lengths of the bars along x and y, or NULL. With them it has
+                              dots and a line */
+  int skipped;             /* the dots that are left out after each one */
+  bool breaks_at_jumps;    /* the line stops where x jumps, as from one outline to the next */
 } chart_curve;
 
 typedef struct {
@@ -18,7 +22,7 @@ typedef struct {
   const chart_curve *curves;
   int count;
   int unscaled; /* that many first points may run off the chart */
-  bool log_x, log_y;
+  bool log_x, log_y, upside_down;
   bool fades; /* the curves have one colour, and earlier ones are paler */
 } chart;
 

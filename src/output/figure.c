@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "output/overlays.h"
 #include "output/ticks.h"
 
 #include <cairo.h>
@@ -58,6 +59,17 @@ static void paint_values(const figure *f, cairo_surface_t *surface) {
     bottom[(BAR_GAP + 1 + i / bar) * pitch + i % bar] =
         packed(shades[i % bar * (SHADES - 1) / (bar - 1)], 1);
   cairo_surface_mark_dirty(surface);
+}
+
+static void overlay(const figure *f, cairo_t *pen) {
+  cairo_save(pen);
+  cairo_translate(pen, LEFT, TOP + f->pixels[1]);
+  cairo_scale(pen, 1, -1);
+  cairo_rectangle(pen, 0, 0, f->pixels[0], f->pixels[1]);
+  cairo_clip(pen);
+  if (f->mesh) draw_cells(f, pen);
+  if (f->streamlines) draw_streamlines(f, pen);
+  cairo_restore(pen);
 }
 
 /* `share` of the text's width lies left of x. */
@@ -120,7 +132,8 @@ icosa_status figure_save(const figure *f, file_path path, icosa_error *error) {
   cairo_t *pen = cairo_create(surface);
   cairo_set_source_rgb(pen, 1, 1, 1);
   cairo_paint(pen);
-  if (cairo_status(pen) == CAIRO_STATUS_SUCCESS) paint_values(f, surface), annotate(f, pen);
+  if (cairo_status(pen) == CAIRO_STATUS_SUCCESS)
+    paint_values(f, surface), overlay(f, pen), annotate(f, pen);
   const icosa_status status = cairo_status(pen) == CAIRO_STATUS_SUCCESS
                                   ? write_file(path, fill_png, surface, error)
                                   : SYSTEM_FAILURE(error, "cannot draw %s: %s", path.text,

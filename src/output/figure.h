@@ -1,6 +1,7 @@
 /* Draws a plane of values as a PNG file, with axes and a colour bar. */
 #pragma once
 
+#include "grid/grid.h"
 #include "output/colours.h"
 #include "storage/folder.h"
 
@@ -12,7 +13,9 @@ typedef struct {
   const double *values, *solid; /* from the bottom left; the second may be NULL */
   colour_map map;
   double low, high;
-  int contours;
+  int contours, streamlines;
+  const double *velocity[2]; /* across and up, for the streamlines */
+  const flow_grid *mesh;     /* whose cells are drawn, or NULL */
 } figure;
 
 icosa_status figure_save(const figure *f, file_path path, icosa_error *error);

@@ -2,10 +2,9 @@
 #include "base/numbers.h"
 #include "output/output.h"
 
-static const output_kind *const KINDS[] = {&diagnostics_output, &wall_forces_output, &wall_output,
-                                           &body_forces_output, &surface_output,     &probe_output,
-                                           &spectrum_output,    &statistics_output,  &fields_output,
-                                           &picture_output};
+static const output_kind *const KINDS[] = {&diagnostics_output, &forces_output, &surface_output,
+                                           &wall_output,        &probe_output,  &spectrum_output,
+                                           &statistics_output,  &fields_output, &picture_output};
 
 icosa_status list_outputs(const flow_domain *domain, const icosa_output *wanted, const folder *out,
                           arena *memory, output_list *list, icosa_error *error) {

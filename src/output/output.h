@@ -53,8 +53,8 @@ typedef struct output_kind {
   void (*release)(void *state); /* however the run has ended */
 } output_kind;
 
-extern const output_kind diagnostics_output, wall_forces_output, wall_output, body_forces_output,
-    surface_output, probe_output, spectrum_output, statistics_output, fields_output, picture_output;
+extern const output_kind diagnostics_output, forces_output, wall_output, surface_output,
+    probe_output, spectrum_output, statistics_output, fields_output, picture_output;
 
 typedef struct {
   output *items;

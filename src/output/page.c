@@ -1,6 +1,7 @@
 #include "output/page.h"
 
 #include <glib.h>
+#include <math.h>
 
 static const char style[] =
     "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;"
@@ -14,6 +15,7 @@ static const char style[] =
     "svg text{font-size:12px;fill:#566070}\n"
     ".grid{stroke:#e3e7ec}.curve{fill:none;stroke:currentColor;stroke-width:2}circle{fill:"
     "currentColor}\n"
+    ".bar{fill:none;stroke:currentColor;stroke-width:1.3}a{color:#1f5fbf}.doubt{color:#9a5b00}\n"
     ".results{overflow-x:auto}.results "
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums}\n"
     ".results td,.results th{padding:.2em 1.2em .2em 0;border-bottom:1px solid "
@@ -59,6 +61,16 @@ void begin_tiles(FILE *file, const char *heading, const char *name) {
   fprintf(file, "<h2>%s", heading);
   print_text(file, name);
   fputs("</h2>\n<div class=\"tiles\">\n", file);
+}
+
+/* It gets as many digits as two of its error have. */
+void print_with_error(FILE *file, double value, double error) {
+  if (!(error > 0)) {
+    fprintf(file, "%.6g", value);
+    return;
+  }
+  const int digits = 2 + (int)(floor(log10(fmax(fabs(value), error))) - floor(log10(error)));
+  fprintf(file, "%#.*g &plusmn; %.2g", digits < 10 ? digits : 10, value, error);
 }
 
 void end_tiles(FILE *file) { fputs("</div>\n", file); }

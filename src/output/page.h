@@ -11,6 +11,9 @@ void print_text(FILE *file, const char *text);
 void print_element(FILE *file, const char *tag, const char *text);
 void print_warning(FILE *file, const char *text);
 
+/* An error that is not positive is left out. */
+void print_with_error(FILE *file, double value, double error);
+
 /* A heading, and then a row of tiles until end_tiles. */
 void begin_tiles(FILE *file, const char *heading, const char *name);
 void end_tiles(FILE *file);

@@ -33,7 +33,10 @@ file_path picture_path(const folder *out, const icosa_picture *picture, int64_t 
 
 static figure shape_figure(const icosa_picture *picture, const flow_view *view) {
   const flow_grid *grid = view->domain->grid;
-  figure f = {.quantity = icosa_quantity_name(picture->quantity), .contours = picture->contours};
+  figure f = {.quantity = icosa_quantity_name(picture->quantity),
+              .contours = picture->contours,
+              .streamlines = picture->streamlines,
+              .mesh = picture->shows_mesh ? grid : NULL};
   double lengths[2];
   for (int i = 0; i < 2; i++) {
     for (int end = 0; end < 2; end++)
@@ -53,19 +56,16 @@ static figure shape_figure(const icosa_picture *picture, const flow_view *view) 
   return f;
 }
 
-/* Samples the quantity at each pixel's centre, and then the solid fraction if there are bodies or a
- * mesh. */
-static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icosa_error *error) {
+/* Gives a quantity at each pixel's centre. */
+static icosa_status sample_plane(picture_writer *w, const flow_view *view, icosa_quantity quantity,
+                                 const double **plane, icosa_error *error) {
   const icosa_picture *picture = w->wanted;
-  const bool has_bodies = (view->domain->problem.body_count > 0 || view->domain->grid->mesh) &&
-                          picture->quantity != ICOSA_SOLID;
   const int up = picture_axis(picture, 1), *pixels = w->drawn.pixels;
-  const int64_t all = (int64_t)pixels[0] * pixels[1];
-  double *values = ARENA_NEW(&w->memory, double, all *(1 + has_bodies));
+  double *values = ARENA_NEW(&w->memory, double, (int64_t)pixels[0] * pixels[1]);
   double *centres[2] = {ARENA_NEW(&w->memory, double, pixels[0]),
                         ARENA_NEW(&w->memory, double, pixels[1])};
   if (!values || !centres[0] || !centres[1]) return OUT_OF_MEMORY(error);
-  w->drawn.values = values, w->drawn.solid = has_bodies ? values + all : NULL;
+  *plane = values;
   for (int i = 0; i < 2; i++) {
     const double from = w->drawn.corners[0][i], length = w->drawn.corners[1][i] - from;
     for (int pixel = 0; pixel < pixels[i]; pixel++)
@@ -78,12 +78,22 @@ static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icos
                *coordinates[3] = {&position, &position, &position};
   int count[3] = {1, 1, 1};
   coordinates[picture_axis(picture, 0)] = centres[0], count[picture_axis(picture, 0)] = pixels[0];
-  for (int q = 0; q <= has_bodies; q++)
-    for (int64_t y = 0; y < pixels[1]; y += rows) {
-      coordinates[up] = centres[1] + y, count[up] = min_int(rows, pixels[1] - (int)y);
-      TRY(view_on_lattice(view, count, coordinates, q ? ICOSA_SOLID : picture->quantity,
-                          values + q * all + y * pixels[0], error));
-    }
+  for (int64_t y = 0; y < pixels[1]; y += rows) {
+    coordinates[up] = centres[1] + y, count[up] = min_int(rows, pixels[1] - (int)y);
+    TRY(view_on_lattice(view, count, coordinates, quantity, values + y * pixels[0], error));
+  }
+  return ICOSA_OK;
+}
+
+static icosa_status sample_pixels(picture_writer *w, const flow_view *view, icosa_error *error) {
+  const icosa_picture *picture = w->wanted;
+  TRY(sample_plane(w, view, picture->quantity, &w->drawn.values, error));
+  if ((view->domain->problem.body_count > 0 || view->domain->grid->mesh) &&
+      picture->quantity != ICOSA_SOLID)
+    TRY(sample_plane(w, view, ICOSA_SOLID, &w->drawn.solid, error));
+  for (int i = 0; i < 2 && picture->streamlines; i++)
+    TRY(sample_plane(w, view, ICOSA_VELOCITY_X + picture_axis(picture, i), &w->drawn.velocity[i],
+                     error));
   return ICOSA_OK;
 }
 

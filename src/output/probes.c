@@ -33,8 +33,8 @@ static icosa_status sample(const output *o, const flow_view *view, arena *memory
   const char *names[COLUMNS] = {"x", "y", "z"};
   for (int q = 0; q < ICOSA_QUANTITIES; q++)
     names[3 + q] = icosa_quantity_name(q);
-  return series_append(o, view, &(series_rows){names, COLUMNS, (const double *)rows, probe->points},
-                       error);
+  return series_append(
+      o, view, &(series_rows){names, COLUMNS, (const double *)rows, probe->points, COLUMNS}, error);
 }
 
 const output_kind probe_output = {STAGE_SERIES, "probe_%s.csv", 0, find, .write = sample};

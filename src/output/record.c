@@ -1,6 +1,7 @@
 #include "output/record.h"
 
 #include "base/error.h"
+#include "fitting/fitting.h"
 #include "lattice/velocity_set.h"
 #include "problem/choice.h"
 #include "storage/archive.h"
@@ -8,8 +9,6 @@
 #include <errno.h>
 #include <glib.h>
 #include <string.h>
-
-#define FIRST_RECORD "case_as_run"
 
 typedef struct {
   const icosa_setup *setup;
@@ -45,8 +44,12 @@ static void print_as_run(FILE *file, const record *r) {
   else
     fprintf(file, "velocity_set = \"%s\", ", domain->set.name);
   fprintf(file, "order = %d, ", domain->problem.order);
-  if (problem->body_count || problem->initial_file || problem->mesh.file)
+  if (problem->body_count || problem->initial_file || domain->grid->mesh)
     fputs("files_copied = true, ", file);
+  if (problem->initial_arrays) fputs("initial_copied = true, ", file);
+  if (problem->coarsening > 0)
+    fprintf(file, "study = { coarsening = %.17g, refine = %d, steps = %lld }, ",
+            problem->coarsening, problem->mesh.refine, (long long)problem->time.steps);
   if (strcmp(r->copies, FIRST_RECORD) != 0) fprintf(file, "copies = \"%s\", ", r->copies);
   fputs("set = { ", file);
   for (int i = 0; i < r->setup->override_count; i++)
@@ -78,6 +81,8 @@ static void fill_record(FILE *file, const void *context) {
 }
 
 static void fill_line(FILE *file, const void *text) { fprintf(file, "%s\n", (const char *)text); }
+
+static void fill_text(FILE *file, const void *text) { fputs(text, file); }
 
 static void fill_copy(FILE *file, const void *source) {
   char block[BUFSIZ];
@@ -118,6 +123,14 @@ static bool have_same_bytes(const char *first, const char *second) {
                 g_mapped_file_get_length(a)) == 0;
 }
 
+icosa_status record_fitted_mesh(const folder *out, const char *name, const flow_domain *domain,
+                                icosa_error *error) {
+  if (!domain->mesh_script) return ICOSA_OK;
+  TRY(write_file(path_in(out, "%s_mesh", name), fill_text, domain->problem.mesh.contents, error));
+  return write_file(path_in(out, "%s_mesh" SCRIPT_ENDING, name), fill_text, domain->mesh_script,
+                    error);
+}
+
 /* A restart shares the first run's copies if its files are the same, and else gets its own. */
 icosa_status record_write(const folder *out, const icosa_setup *setup, const flow_view *view,
                           bool restart, icosa_error *error) {
@@ -131,6 +144,7 @@ icosa_status record_write(const folder *out, const icosa_setup *setup, const flo
   for (int i = 0; i < problem->body_count + 2 && !shares; i++)
     if (input_file(problem, i))
       TRY(copy_file(input_file(problem, i), copy_path(out, name, problem, i), error));
+  if (!shares) TRY(record_fitted_mesh(out, name, view->domain, error));
   return write_file(path_in(out, "%s.lua", name), fill_record,
                     &(record){setup, view, shares ? FIRST_RECORD : name}, error);
 }
@@ -159,6 +173,8 @@ icosa_status record_initial_flow(const folder *out, const sampled_flow *flow, ic
   archive_close(&file);
   return status;
 }
+
+file_path recorded_mesh(const folder *out) { return path_in(out, FIRST_RECORD "_mesh"); }
 
 icosa_status status_write(const folder *out, const char *word, icosa_error *error) {
   return write_file(path_in(out, "status.txt"), fill_line, word, error);

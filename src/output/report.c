@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "base/text.h"
 #include "output/page.h"
 #include "output/pictures.h"
 #include "output/report_curves.h"
@@ -18,6 +19,7 @@ typedef struct {
   const icosa_progress *progress;
   const warning_log *warnings;
   const char *outcome;
+  result_list results;
 } report;
 
 static void print_numbers(FILE *file, const icosa_progress *progress) {
@@ -60,17 +62,60 @@ static void print_scheme(FILE *file, const icosa_progress *progress) {
   fputs("</p>\n", file);
 }
 
+static void print_result(FILE *file, const icosa_result *result, bool is_steady, bool is_part) {
+  fprintf(file, "<tr><t%c>", is_part ? 'h' : 'd');
+  print_text(file, result->name);
+  fprintf(file, "</t%c><td>", is_part ? 'h' : 'd');
+  print_with_error(file, result->value, result->is_mean || is_steady ? result->uncertainty : 0);
+  if (result->is_mean)
+    fprintf(file, "</td><td>the mean from time %.4g to %.4g", result->from, result->to);
+  else
+    fprintf(file, "</td><td>%s time %.4g", is_steady ? "steady at" : "the last value, at",
+            result->to);
+  fputs("</td><td>", file);
+  if (result->is_mean) fprintf(file, "rms %.3g", result->rms);
+  if (result->is_mean && result->frequency > 0)
+    fprintf(file, " at the frequency %.4g", result->frequency);
+  if (result->drifts) fputs(" <span class=\"doubt\">still drifts</span>", file);
+  fputs("</td></tr>\n", file);
+}
+
+/* A drag is followed by its two parts. */
+static void print_results(FILE *file, const report *r) {
+  fputs("<h2>Results</h2>\n<div class=\"results\"><table>\n", file);
+  for (const icosa_result *result = r->results.items; result < r->results.items + r->results.count;
+       result++) {
+    if (!result->is_main) continue;
+    print_result(file, result, r->progress->is_steady, false);
+    for (const char *const *name = NAMES("cd_pressure", "cd_friction");
+         *name && g_str_has_prefix(result->name, "cd_"); name++) {
+      const icosa_result *part = find_result(&r->results, *name, result->name + strlen("cd_"));
+      if (part) print_result(file, part, r->progress->is_steady, true);
+    }
+  }
+  fputs("</table></div>\n", file);
+}
+
+/* An output that has nothing to show gets no heading either. */
 static void print_series(FILE *file, const report *r, const output_kind *kind, const char *title,
                          curve_printer print) {
   FOR_EACH_OUTPUT (o, r->outputs) {
-    if (o->kind != kind) continue;
-    const file_path table = series_path(o);
+    char *figures = NULL;
+    size_t size = 0;
+    FILE *aside = o->kind == kind ? open_memstream(&figures, &size) : NULL;
+    if (!aside) continue;
+    const file_path path = series_path(o);
     arena memory = {0};
+    series_table table;
     icosa_error error;
-    begin_tiles(file, title, o->name);
-    if (print(file, &table, &memory, &error) != ICOSA_OK) print_element(file, "p", error.message);
-    end_tiles(file);
+    if (series_read(&path, &memory, &table, &error) == ICOSA_OK)
+      print(aside, o, &table, &r->results);
+    else
+      print_element(aside, "p", error.message);
     arena_free(&memory);
+    fclose(aside);
+    if (size > 0) begin_tiles(file, title, o->name), fputs(figures, file), end_tiles(file);
+    free(figures);
   }
 }
 
@@ -128,15 +173,20 @@ static void fill_report(FILE *file, const void *context) {
   for (const warning *w = r->warnings->first; w; w = w->next)
     print_warning(file, w->text);
   print_element(file, "p", r->outcome);
-  print_scheme(file, r->progress);
-  print_numbers(file, r->progress);
-  print_series(file, r, &body_forces_output, "Forces on ", print_loads);
-  print_series(file, r, &diagnostics_output, "Curves", print_diagnostics);
-  print_series(file, r, &spectrum_output, "Spectra", print_spectra);
+  if (r->results.count > 0) print_results(file, r);
+  print_series(file, r, &surface_output, "Along ", print_surface);
+  print_series(file, r, &wall_output, "Along ", print_surface);
+  print_series(file, r, &probe_output, "Probe ", print_probe);
   for (int i = 0; i < setup->output.picture_count; i++) {
     print_element(file, "h2", setup->output.pictures[i].name);
     print_pictures(file, r, &setup->output.pictures[i]);
   }
+  print_series(file, r, &forces_output, "Forces on ", print_loads);
+  print_series(file, r, &diagnostics_output, "Curves", print_diagnostics);
+  print_series(file, r, &spectrum_output, "Spectra", print_spectra);
+  fputs("<h2>The run</h2>\n", file);
+  print_scheme(file, r->progress);
+  print_numbers(file, r->progress);
   if (setup->source) fputs("<h2>Case</h2>\n", file);
   for (int i = 0; i < setup->override_count; i++) {
     fputs("--set ", file);
@@ -151,5 +201,12 @@ icosa_status report_write(const folder *out, const icosa_setup *setup, const out
                           const char *outcome, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
   return write_file(path_in(out, "report.html"), fill_report,
-                    &(report){out, setup, outputs, progress, warnings, outcome}, error);
+                    &(report){out,
+                              setup,
+                              outputs,
+                              progress,
+                              warnings,
+                              outcome,
+                              {(icosa_result *)progress->results, progress->result_count}},
+                    error);
 }

@@ -1,104 +1,135 @@
 #include "output/report_curves.h"
 
-#include "base/csv.h"
-#include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "kernels/physics/totals.h"
 #include "output/chart.h"
-#include "output/oscillation.h"
 
 #include <math.h>
 #include <string.h>
 
-static icosa_status read_column(const csv_table *table, const char *name, arena *memory,
-                                double **values, icosa_error *error) {
-  int column;
-  TRY(csv_find(table, name, &column, error));
-  return csv_numbers(table, column, memory, values, error);
+static double range_of(const double *values, int first, int end) {
+  double low = INFINITY, high = -INFINITY;
+  for (int i = first; values && i < end; i++)
+    low = fmin(low, values[i]), high = fmax(high, values[i]);
+  return values ? high - low : 0;
 }
 
-static bool is_zero(const double *values, int count) {
-  while (count > 0 && values[count - 1] == 0)
-    count--;
-  return count == 0;
+/* The column from this row on; NULL if it is missing, or constant to a millionth of its family's
+ * size. */
+static const double *varying(const series_table *table, const char *name, int first) {
+  const int column = name_index(name, table->names);
+  return column >= 0 && range_of(table->values[column], first, table->rows) >
+                            1e-6 * size_of_family(table, column, first)
+             ? table->values[column] + first
+             : NULL;
 }
 
-icosa_status print_diagnostics(FILE *file, const file_path *path, arena *memory,
-                               icosa_error *error) {
-  static const char *const columns[] = {DIAGNOSTIC_COLUMNS(TOTAL_COLUMN)};
-  csv_table table;
-  double *time, *values;
-  TRY(csv_read(path->text, memory, &table, error));
-  TRY(read_column(&table, "time", memory, &time, error));
-  for (int i = MEAN_RHO_U2; i < MEAN_RHO_U2 + COUNT_OF(columns);
-       i++) { /* the kinetic energy leads */
-    const int column = i % COUNT_OF(columns);
-    const char *name = columns[column];
-    if (column >= MEAN_MOMENTUM && column <= MEAN_MOMENTUM_Z) continue;
-    if (name_index(name, table.names) < 0) continue;
-    TRY(read_column(&table, name, memory, &values, error));
-    if (is_zero(values, table.rows)) continue; /* as are the columns of what the run does not use */
-    print_chart(file,
-                &(chart){name, NULL, "time", &(chart_curve){time, values, .points = table.rows}, 1,
-                         .log_y = strcmp(name, "steady_error") == 0});
+/* An impulsive start would dwarf the rest of a force, so that may run off the chart. */
+static void print_histories(FILE *file, const output *o, const series_table *table,
+                            const char *const *names, const result_list *results) {
+  const double *time = series_column(table, "time");
+  for (; *names; names++) {
+    const double *values = varying(table, *names, 0);
+    const icosa_result *r = find_result(results, *names, o->name);
+    char remark[128] = "";
+    if (r && r->is_mean)
+      snprintf(remark, sizeof remark, "from time %.4g: mean %.5g, rms %.3g", r->from, r->mean,
+               r->rms);
+    if (r && r->is_mean && r->frequency > 0)
+      text_append(remark, sizeof remark, ", frequency %.4g", r->frequency);
+    if (r && !r->is_mean) snprintf(remark, sizeof remark, "at time %.4g: %.5g", r->to, r->last);
+    if (values)
+      print_chart(file, &(chart){*names, remark, "time",
+                                 &(chart_curve){time, values, .points = table->rows}, 1,
+                                 .unscaled = o->kind == &forces_output ? table->rows / 20 : 0,
+                                 .log_y = strcmp(*names, "steady_error") == 0});
   }
-  return ICOSA_OK;
 }
 
-icosa_status print_loads(FILE *file, const file_path *path, arena *memory, icosa_error *error) {
-  static const char *const names[] = {"force_x",  "force_y",  "force_z",  "torque_x",
-                                      "torque_y", "torque_z", "heat_flow"};
-  csv_table table;
-  double *time, *values;
-  TRY(csv_read(path->text, memory, &table, error));
-  TRY(read_column(&table, "time", memory, &time, error));
-  enum { MIN_ROWS_FOR_MEAN = 4 };
-  const int half = table.rows / 2;
+void print_diagnostics(FILE *file, const output *o, const series_table *table,
+                       const result_list *results) {
+  const int leading = max_int(0, name_index("kinetic_energy", table->names));
+  print_histories(file, o, table, table->names + leading, results);
+  print_histories(file, o, table, NAMES("density", "total_energy"), results);
+}
+
+void print_loads(FILE *file, const output *o, const series_table *table,
+                 const result_list *results) {
+  static const char *const names[] = {"cd",       "cl",        "cm",       "force_x",
+                                      "force_y",  "force_z",   "torque_x", "torque_y",
+                                      "torque_z", "heat_flow", "mass_flow"};
   for (int i = 0; i < COUNT_OF(names); i++) {
-    oscillation found;
-    TRY(read_column(&table, names[i], memory, &values, error));
-    TRY(find_oscillation(time + half, values + half, table.rows - half, memory, &found, error));
-    if (found.mean == 0 && found.rms == 0) continue;
-    char remark[128];
-    const bool averaged = table.rows - half >= MIN_ROWS_FOR_MEAN;
-    const int length = averaged ? snprintf(remark, sizeof remark, "from time %.4g: mean %.5g",
-                                           time[half], found.mean)
-                                : snprintf(remark, sizeof remark, "at time %.4g: %.5g",
-                                           time[table.rows - 1], values[table.rows - 1]);
-    if (averaged && found.frequency > 0)
-      snprintf(remark + length, sizeof remark - (size_t)length, ", rms %.3g, frequency %.4g",
-               found.rms, found.frequency);
-    /* An impulsive start would dwarf the rest. */
-    print_chart(file, &(chart){names[i], remark, "time",
-                               &(chart_curve){time, values, .points = table.rows}, 1,
-                               .unscaled = table.rows / 20});
+    const icosa_result *r = find_result(results, names[i], o->name);
+    if (r && r->is_main) print_histories(file, o, table, NAMES(names[i]), results);
   }
-  return ICOSA_OK;
 }
 
-icosa_status print_spectra(FILE *file, const file_path *path, arena *memory, icosa_error *error) {
+/* Against the coordinate that varies most. The points of a surface in space have no order. */
+static void print_profiles(FILE *file, const series_table *table, const char *const *names,
+                           bool is_line) {
+  enum { MAX_DOTS = 1500 };
+  static const char *const axes[] = {"x", "y", "z"};
+  const int first = table->last_step, count = table->rows - first;
+  double ranges[3];
+  int along = 0;
+  for (int a = 0; a < 3; a++)
+    ranges[a] = range_of(series_column(table, axes[a]), first, table->rows),
+    along = ranges[a] > 1.5 * ranges[along] ? a : along;
+  const double *x = series_column(table, axes[along]);
+  const bool is_dotted = !is_line && ranges[2] > 0;
+  char remark[64];
+  snprintf(remark, sizeof remark, "at time %.4g", series_column(table, "time")[first]);
+  for (; *names && x; names++) {
+    const chart_curve curve = {x + first,
+                               varying(table, *names, first),
+                               count,
+                               is_dotted,
+                               .skipped = is_dotted ? count / MAX_DOTS : 0,
+                               .breaks_at_jumps = !is_line};
+    if (curve.y)
+      print_chart(file, &(chart){*names, remark, axes[along], &curve, 1,
+                                 .upside_down = strcmp(*names, "cp") == 0});
+  }
+}
+
+void print_probe(FILE *file, const output *o, const series_table *table,
+                 const result_list *results) {
+  const char *const *names =
+      NAMES("velocity_x", "velocity_y", "velocity_z", "pressure", "density", "temperature");
+  if (o->wanted->probes[o->subject].points == 1)
+    print_histories(file, o, table, names, results);
+  else
+    print_profiles(file, table, names, true);
+}
+
+void print_surface(FILE *file, const output *o, const series_table *table,
+                   const result_list *results) {
+  (void)o, (void)results;
+  print_profiles(file, table,
+                 series_column(table, "cp") ? NAMES("cp", "cf", "nusselt")
+                                            : NAMES("pressure", "shear_stress_x", "shear_stress_y",
+                                                    "shear_stress_z", "heat_flux"),
+                 false);
+}
+
+void print_spectra(FILE *file, const output *o, const series_table *table,
+                   const result_list *results) {
+  (void)o, (void)results;
   enum { MAX_CURVES = 5 };
-  static const char *const names[] = {"energy", "solenoidal", "dilatational"};
-  csv_table table;
-  double *time, *k, *values;
-  TRY(csv_read(path->text, memory, &table, error));
-  TRY(read_column(&table, "time", memory, &time, error));
-  TRY(read_column(&table, "k", memory, &k, error));
-  int shells = 1;
-  while (shells < table.rows && time[shells] == time[0])
-    shells++;
-  const int spectra = table.rows / shells, curves = min_int(MAX_CURVES, spectra);
+  const double *time = series_column(table, "time"), *k = series_column(table, "k");
+  const int shells = table->rows - table->last_step, spectra = table->rows / shells,
+            curves = min_int(MAX_CURVES, spectra);
   char remark[96];
-  snprintf(remark, sizeof remark, "from time %.4g, palest, to %.4g", time[0], time[table.rows - 1]);
-  for (int i = 0; i < COUNT_OF(names); i++) {
-    TRY(read_column(&table, names[i], memory, &values, error));
+  snprintf(remark, sizeof remark, "from time %.4g, palest, to %.4g", time[0],
+           time[table->rows - 1]);
+  for (const char *const *name = NAMES("energy", "solenoidal", "dilatational"); *name; name++) {
+    const double *values = varying(table, *name, 0);
     chart_curve shown[MAX_CURVES];
+    if (!values || !k) continue;
     for (int64_t curve = 0; curve < curves; curve++)
       shown[curve] = (chart_curve){
           k, values + curve * (spectra - 1) / max_int(1, curves - 1) * shells, .points = shells};
-    print_chart(file, &(chart){names[i], remark, "k", shown, curves, .log_x = true, .log_y = true,
+    print_chart(file, &(chart){*name, remark, "k", shown, curves, .log_x = true, .log_y = true,
                                .fades = true});
   }
-  return ICOSA_OK;
 }

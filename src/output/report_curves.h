@@ -1,17 +1,26 @@
-/* The report's charts, from the run's CSV files. Each call prints a row of figures. */
+/* The report's charts, from the run's CSV files. Each call prints the figures of one output, and
+ * leaves out the curves that are constant. */
 #pragma once
 
-#include "base/memory.h"
-#include "storage/folder.h"
+#include "output/series_table.h"
+#include "output/summary.h"
 
-typedef icosa_status (*curve_printer)(FILE *file, const file_path *table, arena *memory,
-                                      icosa_error *error);
+typedef void (*curve_printer)(FILE *file, const output *o, const series_table *table,
+                              const result_list *results);
 
-icosa_status print_diagnostics(FILE *file, const file_path *table, arena *memory,
-                               icosa_error *error);
+void print_diagnostics(FILE *file, const output *o, const series_table *table,
+                       const result_list *results);
+void print_loads(FILE *file, const output *o, const series_table *table,
+                 const result_list *results);
 
-/* With the mean and the dominant frequency of the run's second half. */
-icosa_status print_loads(FILE *file, const file_path *table, arena *memory, icosa_error *error);
+/* A point against the time, or the last profile of a line. */
+void print_probe(FILE *file, const output *o, const series_table *table,
+                 const result_list *results);
+
+/* The last values along a body or a wall. */
+void print_surface(FILE *file, const output *o, const series_table *table,
+                   const result_list *results);
 
 /* At a few times, from the first to the last. */
-icosa_status print_spectra(FILE *file, const file_path *table, arena *memory, icosa_error *error);
+void print_spectra(FILE *file, const output *o, const series_table *table,
+                   const result_list *results);

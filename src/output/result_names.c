@@ -11,8 +11,8 @@
 #define RECORD "case_as_run?(_from_" STEP_PATTERN ")"
 
 /* The files of every run that belong to no kind of output, and the copy of a body's file. */
-static const char COMMON[] =
-    "@(status.txt|report.html|" CHECKPOINT_NAME "|" RECORD "@(.lua|_set.csv|_mesh|_initial.h5))";
+static const char COMMON[] = "@(status.txt|report.html|summary.csv|" CHECKPOINT_NAME "|" RECORD
+                             "@(.lua|_set.csv|_mesh|_mesh.geo|_initial.h5))";
 static const char BODY_COPY[] = RECORD "_body_%s";
 
 static bool matches(const char *name, const char *pattern) {

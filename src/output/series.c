@@ -62,7 +62,7 @@ icosa_status series_append(const output *o, const flow_view *view, const series_
   FILE *file = fopen(path->text, "a+");
   if (!file) return write_failure(path->text, error);
   const int known = columns_in(file),
-            columns = known ? min_int(known - 1, rows->columns) : rows->columns;
+            columns = known ? min_int(known - 1, rows->width) : rows->columns;
   const off_t before = ftello(file);
   for (int c = 0; c < columns && before == 0; c++)
     fprintf(file, "%s,%s%s", c == 0 ? "step,time" : "", rows->names[c],
@@ -70,7 +70,7 @@ icosa_status series_append(const output *o, const flow_view *view, const series_
   for (int64_t row = 0; row < rows->count; row++) {
     fprintf(file, "%lld,%.17g", (long long)view->step, view->time);
     for (int c = 0; c < columns; c++)
-      fprintf(file, ",%.17g", rows->numbers[row * rows->columns + c]);
+      fprintf(file, ",%.17g", rows->numbers[row * rows->width + c]);
     fputc('\n', file);
   }
   const bool failed = ferror(file);

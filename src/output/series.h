@@ -8,9 +8,10 @@ file_path series_path(const output *o);
 
 typedef struct {
   const char *const *names;
-  int columns; /* an older version's file keeps its own, which are the first of these */
+  int columns; /* of a new file. One that exists keeps its own number of them */
   const double *numbers;
   int64_t count;
+  int width; /* the numbers of a row, which may be more than `columns` */
 } series_rows;
 
 icosa_status series_append(const output *o, const flow_view *view, const series_rows *rows,

@@ -69,7 +69,7 @@ static icosa_status append_shells(const output *o, const flow_view *view, const 
 
     rows[shell][WAVENUMBER] = 2 * M_PI * (double)shell / longest;
   sum_shells(v, all, per_period, rows);
-  return series_append(o, view, &(series_rows){names, COLUMNS, rows[0], shells}, error);
+  return series_append(o, view, &(series_rows){names, COLUMNS, rows[0], shells, COLUMNS}, error);
 }
 
 static icosa_status append(const output *o, const flow_view *view, arena *memory,

@@ -43,9 +43,9 @@ static double cells_growing(double length, double width, double growth) {
 }
 
 /* Places their edges from `edges[0]` to `end`, going up or down the array by `step`. */
-static void grow_cells(double *edges, int step, int count, double end, double width,
-                       double growth) {
-  double low = 0.5, high = growth;
+static void grow_cells(double *edges, int step, int count, double end, double width, double growth,
+                       double coarsening) {
+  double low = 0.5 / coarsening, high = growth;
   for (int i = 0; i < 60; i++) {
     double sum = 0, next = width;
     growth = (low + high) / 2;
@@ -58,18 +58,19 @@ static void grow_cells(double *edges, int step, int count, double end, double wi
 }
 
 /* Equal cells over the fine part, and growing ones on both sides of it. */
-static icosa_status grow_outwards(icosa_axis *axis, char name, int cells, arena *memory,
-                                  icosa_error *error) {
+static icosa_status grow_outwards(icosa_axis *axis, char name, int cells, double coarsening,
+                                  arena *memory, icosa_error *error) {
   const double from = axis->fine[0], to = axis->fine[1], width = (to - from) / cells,
-               gaps[2] = {from - axis->from, axis->to - to},
-               growth = axis->growth != 0 ? axis->growth : USUAL_GROWTH;
+               gaps[2] = {from - axis->from, axis->to - to};
+  double growth = axis->growth != 0 ? axis->growth : USUAL_GROWTH;
   if (!(growth > 1 && growth <= 2))
     return BAD_INPUT(error, "grid.%c.growth = %g: must be above 1 and at most 2", name, growth);
+  growth = pow(growth, coarsening);
   if (!(width > 0))
     return BAD_INPUT(error, "grid.%c.fine: it runs from %g to %g: that must increase", name, from,
                      to);
   for (int side = 0; side < 2; side++)
-    if (!(gaps[side] >= width / 2 || fabs(gaps[side]) < 1e-9 * width))
+    if (!(gaps[side] >= width / (2 * coarsening) || fabs(gaps[side]) < 1e-9 * width))
       return BAD_INPUT(error,
                        "grid.%c.fine: it must end on the axis's ends, %g and %g, or half a cell or "
                        "more within them",
@@ -84,8 +85,8 @@ static icosa_status grow_outwards(icosa_axis *axis, char name, int cells, arena 
   double *first = edges + (int)below;
   for (int i = 0; i <= cells; i++)
     first[i] = i == cells ? to : from + i * width;
-  grow_cells(first, -1, (int)below, axis->from, width, growth);
-  grow_cells(first + cells, 1, (int)above, axis->to, width, growth);
+  grow_cells(first, -1, (int)below, axis->from, width, growth, coarsening);
+  grow_cells(first + cells, 1, (int)above, axis->to, width, growth, coarsening);
   *axis = (icosa_axis){axis->from, axis->to, (int)(below + cells + above), .edges = edges};
   return ICOSA_OK;
 }
@@ -103,11 +104,11 @@ static icosa_status respace(icosa_axis *axis, int cells, arena *memory, icosa_er
   return ICOSA_OK;
 }
 
-icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, arena *memory,
+icosa_status lay_out_axis(icosa_axis *axis, char name, int stride, double coarsening, arena *memory,
                           icosa_error *error) {
   TRY(check_axis(axis, name, error));
-  const int cells = axis->nodes ? cells_for_nodes(axis->nodes, stride) : axis->cells;
-  if (has_fine_part(axis)) return grow_outwards(axis, name, cells, memory, error);
+  const int cells = (int)fmax(1, round(cells_of(axis, stride) / coarsening));
+  if (has_fine_part(axis)) return grow_outwards(axis, name, cells, coarsening, memory, error);
   if (axis->edges && cells != axis->cells) TRY(respace(axis, cells, memory, error));
   axis->cells = cells, axis->nodes = 0;
   return ICOSA_OK;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "problem/axes.h"
 #include "problem/motion.h"
 #include "problem/require.h"
 
@@ -140,7 +141,7 @@ static icosa_status check_heating(const icosa_body *b, const icosa_fluid *fluid,
 }
 
 static icosa_status check_shape(const icosa_body *b, int dimensions, icosa_error *error) {
-  if ((unsigned)b->shape > ICOSA_OUTLINE)
+  if ((unsigned)b->shape > ICOSA_VOXELS)
     return BAD_INPUT(error, "there is no shape %d", (int)b->shape);
   TRY(require_vector("center", b->center, dimensions, error));
   TRY(require_vector("from", b->from, dimensions, error));
@@ -157,15 +158,15 @@ static icosa_status check_shape(const icosa_body *b, int dimensions, icosa_error
   return ICOSA_OK;
 }
 
-static icosa_status check_body(const flow_domain *domain, int index, icosa_error *error) {
-  const icosa_body *b = &domain->problem.bodies[index];
-  const int dimensions = domain->set.dimensions;
+icosa_status validate_body(const icosa_problem *problem, const icosa_body *b, int index,
+                           icosa_error *error) {
+  const int dimensions = problem_dimensions(problem);
   TRY(require_file_name(b->name, error));
   bool taken = false;
-  FOR_EACH_BOUNDARY (boundary, domain)
-    taken |= strcasecmp(boundary->name, b->name) == 0;
+  for (int i = 0; i < 2 * dimensions; i++)
+    taken |= strcasecmp(side_name(i / 2, i % 2), b->name) == 0;
   for (int i = 0; i < index; i++)
-    taken |= strcasecmp(domain->problem.bodies[i].name, b->name) == 0;
+    taken |= strcasecmp(problem->bodies[i].name, b->name) == 0;
   if (taken) return BAD_INPUT(error, "name = \"%s\": another body or a boundary has it", b->name);
   TRY(check_shape(b, dimensions, error));
   TRY(require_not_negative("scale", b->scale, error));
@@ -177,7 +178,13 @@ static icosa_status check_body(const flow_domain *domain, int index, icosa_error
     if (b->rotate[a] != 0 || b->spin[a] != 0)
       return BAD_INPUT(error, "on a 2-D grid, rotate and spin are about z alone");
   TRY(require_vector("pivot", b->pivot, dimensions, error));
-  return check_heating(b, &domain->problem.fluid, error);
+  return check_heating(b, &problem->fluid, error);
+}
+
+icosa_status name_body(const icosa_problem *problem, int index, icosa_error *error) {
+  const char *name = problem->bodies[index].name;
+  error_add_context(error, "bodies[%d] (%.64s)", index + 1, name ? name : "");
+  return error->status;
 }
 
 static icosa_status refuse_place(const flow_domain *domain, const solid_shape *s, const char *fault,
@@ -274,15 +281,13 @@ icosa_status bodies_create(flow_domain *domain, icosa_error *error) {
   const bounds whole = box_of(domain);
   for (int i = 0; i < count; i++) {
     const icosa_body *body = &domain->problem.bodies[i];
-    icosa_status status = check_body(domain, i, error);
+    icosa_status status = validate_body(&domain->problem, body, i, error);
     if (status == ICOSA_OK)
       status = solid_create(body, domain->set.dimensions, &whole, &domain->memory,
                             &domain->solids[i], error);
     if (status == ICOSA_OK) status = check_place(domain, i, error);
     if (status == ICOSA_OK) find_whole_extent(domain, &domain->solids[i]);
-    if (status != ICOSA_OK)
-      return error_add_context(error, "bodies[%d] (%.64s)", i + 1, body->name ? body->name : ""),
-             status;
+    if (status != ICOSA_OK) return name_body(&domain->problem, i, error);
   }
   return ICOSA_OK;
 }

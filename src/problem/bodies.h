@@ -4,6 +4,13 @@
 #include "icosa/run.h"
 #include "problem/domain.h"
 
+/* Checks the keys of a body that stands at this place among the problem's. */
+icosa_status validate_body(const icosa_problem *problem, const icosa_body *body, int index,
+                           icosa_error *error);
+
+/* Puts the body's key before the message, and returns its status. */
+icosa_status name_body(const icosa_problem *problem, int index, icosa_error *error);
+
 /* Reads the shapes. Refuses a body that the grid would not see, or that leaves no fluid. */
 icosa_status bodies_create(flow_domain *domain, icosa_error *error);
 

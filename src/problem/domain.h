@@ -49,6 +49,8 @@ typedef struct {
   const boundary_condition *conditions;
   icosa_sponge sponge;
   const char *state_key, *sponge_key; /* for messages */
+  bool is_body;
+  vector pivot; /* of its torque */
 } domain_boundary;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is being declared */
@@ -66,6 +68,7 @@ typedef struct {
   double default_temperature; /* for a state that gives none; 0 if each state must give one */
   icosa_set set;
   const flow_grid *grid;
+  const char *mesh_script;                    /* that a fitted mesh was made from, or NULL */
   domain_boundary boundaries[MAX_BOUNDARIES]; /* by the grid's numbers */
   given_value acceleration;
   solid_shape *solids;         /* of the problem's bodies */

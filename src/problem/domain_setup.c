@@ -167,7 +167,10 @@ static icosa_status add_boundary(flow_domain *domain, int number, const icosa_bo
                          conditions,
                          *sponge,
                          key_of(&domain->memory, "boundaries", name),
-                         key_of(&domain->memory, "sponges", name)};
+                         .sponge_key = key_of(&domain->memory, "sponges", name)};
+  const icosa_mesh_boundary *entry =
+      place->axis == NO_AXIS ? &domain->problem.mesh.boundaries[place->entry] : NULL;
+  if (entry) b->is_body = entry->is_body, b->pivot = vector_of(entry->pivot);
   if (!conditions || !b->state_key || !b->sponge_key) return OUT_OF_MEMORY(error);
   for (const icosa_boundary *given = first; given && given->type; given = given->next)
     conditions[b->count++] = condition_of(given);
@@ -212,23 +215,6 @@ icosa_status domain_create(const icosa_problem *given, icosa_precision precision
     FOR_EACH_CONDITION (c, b)
       TRY(mark_supersonic_outflow(domain, b, (boundary_condition *)c, error));
   return bodies_create(domain, error);
-}
-
-icosa_status icosa_problem_positions(const icosa_problem *problem, int a, int *count,
-                                     double *positions, icosa_error *error) {
-  if (a < 0 || a > 2) return BAD_INPUT(error, "there is no axis %d", a);
-  arena memory = {0};
-  const flow_grid *grid;
-  icosa_problem laid_out = *problem;
-  laid_out.order = pick_order(problem, FLOW_SMOOTH, ICOSA_CPU);
-  icosa_status status = lay_out_grid(&laid_out, &memory, error);
-  if (status == ICOSA_OK) status = validate_grid(&laid_out, error);
-  if (status == ICOSA_OK) status = grid_create(&laid_out, &memory, &grid, error);
-  *count = status == ICOSA_OK ? grid_positions_along(grid, a) : 0;
-  for (int node = 0; positions && node < *count; node++)
-    positions[node] = grid_coordinate(grid, a, ICOSA_AT_NODES, node);
-  arena_free(&memory);
-  return status;
 }
 
 void domain_free(flow_domain *domain) { arena_free(&domain->memory); }

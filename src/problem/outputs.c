@@ -47,6 +47,9 @@ static icosa_status check_picture(const icosa_picture *pictures, int index,
   if (picture->contours < 0 || picture->contours > ICOSA_MAX_CONTOURS)
     return BAD_INPUT(error, "contours = %d: the limit is %d", picture->contours,
                      ICOSA_MAX_CONTOURS);
+  if (picture->streamlines < 0 || picture->streamlines > ICOSA_MAX_CONTOURS)
+    return BAD_INPUT(error, "streamlines = %d: the limit is %d", picture->streamlines,
+                     ICOSA_MAX_CONTOURS);
   for (int i = 0; i < 4 && picture_has_window(picture); i++) {
     TRY(require_positive("the width of window",
                          picture->window[1][i % 2] - picture->window[0][i % 2], error));

@@ -19,7 +19,7 @@ const char *pick_set(const icosa_problem *problem, flow_sharpness sharpness) {
   return !problem->fluid.compressible ? "D2Q9" : sharpness == FLOW_JUMPS ? "D2Q25" : "D2Q19";
 }
 
-static int nodes_a_cell(const icosa_problem *problem, int order) {
+int nodes_a_cell(const icosa_problem *problem, int order) {
   return order + !(interpolates(&problem->scheme, problem->time.on_lattice) && !problem->mesh.file);
 }
 
@@ -63,8 +63,10 @@ icosa_status lay_out_grid(icosa_problem *problem, arena *memory, icosa_error *er
   if (problem->order < 1 || problem->order > ICOSA_MAX_ORDER)
     return BAD_INPUT(error, "grid.order = %d: must be from 1 to %d", problem->order,
                      ICOSA_MAX_ORDER);
+  TRY(require_not_negative("coarsening", problem->coarsening, error));
   for (int a = problem->mesh.file ? 2 : 0; a < problem_dimensions(problem); a++)
-    TRY(lay_out_axis(&problem->axes[a], AXIS_NAME(a), nodes_a_cell(problem, problem->order), memory,
-                     error));
+    TRY(lay_out_axis(&problem->axes[a], AXIS_NAME(a), nodes_a_cell(problem, problem->order),
+                     fmax(1, problem->coarsening), memory, error));
+  problem->coarsening = 0;
   return ICOSA_OK;
 }

@@ -15,3 +15,5 @@ int pick_order(const icosa_problem *problem, flow_sharpness sharpness, icosa_bac
 
 /* Leaves every axis with its cells. The problem must have its order. */
 icosa_status lay_out_grid(icosa_problem *problem, arena *memory, icosa_error *error);
+
+int nodes_a_cell(const icosa_problem *problem, int order);

@@ -39,7 +39,7 @@ static icosa_status measure_offset(const flow_domain *domain, int body, vector p
   const bool formula = s->body->shape == ICOSA_DISTANCE;
   const double step = SMALL_SHARE_OF_SPACING * widest_of(grid_spacing(domain->grid, p));
   p = image_near(domain, body, s->centre, p);
-  *offset = (surface_offset){0, {{1, 0, 0}}};
+  *offset = (surface_offset){0, .normal = {{1, 0, 0}}};
   TRY(solid_distance(s, p, reach, &offset->distance, error));
   if (!formula && fabs(offset->distance) >= reach) return ICOSA_OK;
   vector slope;
@@ -53,8 +53,8 @@ static icosa_status measure_offset(const flow_domain *domain, int body, vector p
   }
   const double steepness = length_of(slope);
   if (steepness > 0 && isfinite(steepness))
-    *offset =
-        (surface_offset){offset->distance / (formula ? steepness : 1), times(1 / steepness, slope)};
+    *offset = (surface_offset){offset->distance / (formula ? steepness : 1),
+                               .normal = times(1 / steepness, slope)};
   else
     offset->distance = copysign(reach, offset->distance);
   return ICOSA_OK;
@@ -112,21 +112,21 @@ static icosa_status look_past_face(const flow_domain *domain, int body, vector p
                              (vector){{fabs(normal.at[2]) > 0.9, 0, fabs(normal.at[2]) <= 0.9}}),
                across = times(1 / length_of(first), first),
                up = times(domain->set.dimensions == 3, cross(normal, across));
-  surface_offset nearest = {reach, normal};
+  surface_offset nearest = {reach, .normal = normal};
   for (int i = 0; i <= around; i++) {
     const double angle = 2 * M_PI * i / around;
     const vector direction =
         i == around ? times(-1, normal) : plus(times(cos(angle), across), sin(angle), up);
     const double way = way_to_fluid(domain, body, p, direction, reach);
-    if (way < nearest.distance) nearest = (surface_offset){way, direction};
+    if (way < nearest.distance) nearest = (surface_offset){way, .normal = direction};
   }
-  *offset = (surface_offset){-nearest.distance, nearest.normal};
+  *offset = (surface_offset){-nearest.distance, .normal = nearest.normal};
   if (nearest.distance == reach) return ICOSA_OK;
   surface_offset exit;
   TRY(offset_from_shape(domain, body, plus(p, nearest.distance + 3 * step, nearest.normal), reach,
                         &exit, error));
   const double cosine = inner(exit.normal, nearest.normal);
-  if (cosine > 0.9) *offset = (surface_offset){-nearest.distance * cosine, exit.normal};
+  if (cosine > 0.9) *offset = (surface_offset){-nearest.distance * cosine, .normal = exit.normal};
   return ICOSA_OK;
 }
 
@@ -140,7 +140,8 @@ static void thicken(const flow_domain *domain, int body, vector foot, vector spa
   if (is_inside(domain, body, behind) || is_in_neighbour(domain, body, behind) ||
       measure_offset(domain, body, behind, 2 * least, &beyond, &(icosa_error){0}) != ICOSA_OK)
     return;
-  offset->distance -= fmax(0, fmin(least, beyond.distance)) / 2;
+  offset->added = fmax(0, fmin(least, beyond.distance)) / 2;
+  offset->distance -= offset->added;
 }
 
 icosa_status offset_from_skin(const flow_domain *domain, int body, vector p, double reach,

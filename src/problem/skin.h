@@ -7,6 +7,7 @@
 typedef struct {
   double distance; /* negative inside */
   vector normal;
+  double added; /* by which a thin part has been thickened on this side */
 } surface_offset;
 
 static inline double widest_of(vector spacing) {

@@ -2,17 +2,18 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/text.h"
-#include "checkpoint/checkpoint.h"
 #include "output/record.h"
 #include "output/report.h"
 #include "output/results.h"
+#include "output/summary.h"
 #include "parallel/ranks.h"
 #include "problem/outputs.h"
 #include "run/outputs.h"
 #include "run/replay.h"
+#include "run/stored.h"
 #include "solver/backends.h"
-#include "solver/review.h"
 #include "solver/solver.h"
+#include "solver/steady/guess.h"
 #include "solver/steady/scales.h"
 #include "solver/steady/search.h"
 
@@ -145,7 +146,7 @@ static icosa_status prepare_folder(run *self, icosa_error *error) {
   if (icosa_rank() != 0) return ICOSA_OK;
   const flow_view view = solver_view(outputs->solver);
   TRY(status_write(&outputs->out, "running", error));
-  if (self->setup->problem.initial_file && !options->restart)
+  if (view.domain->sampled_start && !options->restart)
     TRY(record_initial_flow(&outputs->out, view.domain->sampled_start, error));
   return record_write(&outputs->out, self->setup, &view, options->restart, error);
 }
@@ -156,6 +157,8 @@ static icosa_status simulate(run *self, icosa_error *error) {
   self->progress = (icosa_progress){.solver = icosa_solver_describe(solver),
                                     .first_step = icosa_solver_step(solver),
                                     .review = &self->review};
+  if (self->options->guess && !self->options->restart)
+    TRY(take_guess(solver, self->options->guess, error));
   TRY(search_create(solver, &self->search, error));
   self->started = self->last_saved = seconds_now();
   TRY(pause_run(self, INFINITY, error));
@@ -184,6 +187,11 @@ static icosa_status write_ending(run *self, icosa_status status, const char *fai
                      error));
   if (status == ICOSA_SYSTEM_FAILURE) return ICOSA_OK;
   TRY(outputs_await(&self->outputs, error));
+  result_list results = {0};
+  if (icosa_rank() == 0)
+    TRY(summary_write(out, solver_view(self->outputs.solver).domain, &self->outputs.list,
+                      &self->progress, &self->outputs.memory, &results, error));
+  self->progress.results = results.items, self->progress.result_count = results.count;
   return report_write(out, self->setup, &self->outputs.list, &self->progress,
                       solver_warnings(self->outputs.solver),
                       status != ICOSA_OK ? failure
@@ -215,13 +223,13 @@ static icosa_status create_solver(run *self, icosa_error *error) {
     return BAD_INPUT(error, "choose either --restart or --overwrite");
   if (options->rewind && !options->restart) return BAD_INPUT(error, "--rewind goes with --restart");
   const icosa_setup *setup = self->setup;
-  stored_run stored;
-  const bool recalled = options->restart && options->folder &&
-                        checkpoint_recall(&self->outputs.out, &setup->problem, &stored);
-  const solver_request request = {&setup->problem, &setup->output, &options->solver,
-                                  recalled ? &stored : NULL};
+  stored_run stored = {0};
+  const solver_request request = {&setup->problem, &setup->output, &options->solver, NULL};
   const icosa_status status =
-      review_and_create(&request, &self->review, &self->outputs.solver, error);
+      options->restart && options->folder
+          ? create_as_stored(&self->outputs.out, request, &stored, &self->review,
+                             &self->outputs.solver, error)
+          : review_and_create(&request, &self->review, &self->outputs.solver, error);
   if (status == ICOSA_BAD_INPUT && setup->name) error_add_context(error, "%s", setup->name);
   TRY(status);
   const flow_domain *domain = solver_view(self->outputs.solver).domain;
@@ -230,7 +238,7 @@ static icosa_status create_solver(run *self, icosa_error *error) {
   if (setup->problem.time.steady > 0 && setup->output.diagnostics_every == 0)
     self->output.diagnostics_every =
         fmin(self->output.diagnostics_every, span_of(domain) / ROWS_A_SPAN);
-  if (recalled && stored.has_statistics && self->output.statistics.favre_is_default)
+  if (stored.has_statistics && self->output.statistics.favre_is_default)
     self->output.statistics.favre = stored.favre;
   return ICOSA_OK;
 }

@@ -1,10 +1,12 @@
 /* The public calls that read the flow. Each checks it first. */
 #include "base/error.h"
 #include "base/text.h"
-#include "problem/boundaries.h"
+#include "loads/loads.h"
 #include "solver/private.h"
 
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 flow_view solver_view(const icosa_solver *solver) {
   return (flow_view){&solver->domain,    &solver->info,       solver->sub,
@@ -19,34 +21,72 @@ icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*
   return solver_return(solver, status, error);
 }
 
+static icosa_status read_loads(icosa_solver *solver, const flow_surface *surface,
+                               icosa_loads *loads, icosa_error *error) {
+  const flow_view view = solver_view(solver);
+  TRY(solver_check(solver, error));
+  return surface_loads(&view, surface, loads, error);
+}
+
 icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
                                 icosa_error *error) {
-  const flow_view view = solver_view(solver);
+  flow_surface surface;
   *loads = (icosa_loads){0};
-  icosa_status status = solver->domain.grid->mesh
-                            ? BAD_INPUT(error, "a mesh has no bodies, but walls")
-                            : solver_check(solver, error);
-  if (status == ICOSA_OK) status = view_body_loads(&view, body, loads, error);
+  const bool exists = body >= 0 && find_surface(&solver->domain, body, &surface) && surface.is_body;
+  return solver_return(solver,
+                       exists ? read_loads(solver, &surface, loads, error)
+                              : BAD_INPUT(error, "there is no body %d", body),
+                       error);
+}
+
+static icosa_status find_by_name(const flow_domain *domain, const char *name, flow_surface *surface,
+                                 icosa_error *error) {
+  const char *names[ICOSA_MAX_BODIES + MAX_BOUNDARIES + 1] = {0};
+  for (int i = 0; find_surface(domain, i, surface); i++)
+    if (strcasecmp(names[i] = surface->name, name) == 0) return ICOSA_OK;
+  return BAD_INPUT(error, "there is no body, wall or open boundary '%.80s'%s%s", name,
+                   *names ? "; " : "", *names ? hint_for(name, names).text : "");
+}
+
+icosa_status icosa_solver_loads_on(icosa_solver *solver, const char *name, icosa_loads *loads,
+                                   icosa_error *error) {
+  flow_surface surface;
+  *loads = (icosa_loads){0};
+  icosa_status status = find_by_name(&solver->domain, name, &surface, error);
+  if (status == ICOSA_OK) status = read_loads(solver, &surface, loads, error);
   return solver_return(solver, status, error);
 }
 
-icosa_status icosa_solver_wall_loads(icosa_solver *solver, const char *boundary, icosa_loads *loads,
-                                     icosa_error *error) {
+static icosa_status read_surface(icosa_solver *solver, const char *name, arena *memory,
+                                 int64_t *count, icosa_surface_point **points, icosa_error *error) {
   const flow_view view = solver_view(solver);
-  const char *walls[MAX_BOUNDARIES + 1] = {0};
-  int count = 0;
-  FOR_EACH_BOUNDARY (b, view.domain)
-    if (boundary_kinds(view.domain, b) & WALL_FACES) walls[count++] = b->name;
-  const int wall = name_index(boundary, walls);
-  *loads = (icosa_loads){0};
-  icosa_status status =
-      wall >= 0 ? solver_check(solver, error)
-                : BAD_INPUT(error, "there is no wall '%.80s'%s%s", boundary, count ? "; " : "",
-                            count ? hint_for(boundary, walls).text : "");
-  if (status == ICOSA_OK)
-    status =
-        view_wall_loads(&view, grid_find_boundary(view.domain->grid, walls[wall]), loads, error);
+  flow_surface surface;
+  icosa_surface_point *found;
+  TRY(find_by_name(&solver->domain, name, &surface, error));
+  if (!surface.is_solid)
+    return BAD_INPUT(error, "%s is open, and has no surface; probe the flow on it", surface.name);
+  TRY(solver_check(solver, error));
+  TRY(surface_points(&view, &surface, memory, &found, count, error));
+  *points = heap_new((size_t)(*count + 1) * sizeof *found);
+  if (!*points) return OUT_OF_MEMORY(error);
+  memcpy(*points, found, (size_t)*count * sizeof *found);
+  return ICOSA_OK;
+}
+
+icosa_status icosa_solver_surface(icosa_solver *solver, const char *name, int64_t *count,
+                                  icosa_surface_point **points, icosa_error *error) {
+  arena memory = {0};
+  *count = 0, *points = NULL;
+  const icosa_status status = read_surface(solver, name, &memory, count, points, error);
+  arena_free(&memory);
   return solver_return(solver, status, error);
+}
+
+void icosa_surface_free(icosa_surface_point *points) { free(points); }
+
+void icosa_solver_weights(const icosa_solver *solver, double *weights) {
+  for (int64_t node = 0; node < solver->info.derived.node_count; node++)
+    weights[node] = grid_node_volume(solver->domain.grid, node);
 }
 
 void icosa_solver_positions(const icosa_solver *solver, int axis, icosa_sampling sampling,

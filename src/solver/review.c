@@ -2,11 +2,13 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "fitting/fitting.h"
 #include "parallel/ranks.h"
 #include "problem/bodies.h"
 #include "problem/half_precision.h"
 #include "problem/layers.h"
 #include "problem/outputs.h"
+#include "problem/reference.h"
 #include "problem/require.h"
 #include "problem/states.h"
 #include "problem/thin_parts.h"
@@ -46,8 +48,7 @@ static icosa_status make_domain(reviewer *self, const icosa_problem *open, flow_
 }
 
 /* The states can be sampled only on a grid, so a flow with shocks is set up twice. */
-static icosa_status pick_domain(reviewer *self, icosa_error *error) {
-  icosa_problem open = *self->request->problem;
+static icosa_status pick_domain(reviewer *self, icosa_problem open, icosa_error *error) {
   const stored_run *stored = self->request->restarted;
   for (int a = 0; a < 3 && !open.order && !open.mesh.file; a++)
     if (open.axes[a].cells && !open.axes[a].nodes)
@@ -64,6 +65,17 @@ static icosa_status pick_domain(reviewer *self, icosa_error *error) {
                         pick_order(&open, FLOW_SMOOTH, self->options.backend) &&
                     strcmp(pick_set(&open, sharpness), pick_set(&open, FLOW_SMOOTH)) == 0;
   return same ? ICOSA_OK : make_domain(self, &open, sharpness, error);
+}
+
+static icosa_status fit_and_pick_domain(reviewer *self, icosa_error *error) {
+  icosa_problem open = *self->request->problem;
+  arena fitted = {0};
+  const char *script;
+  icosa_status status = fit_mesh(&open, &fitted, &script, error);
+  if (status == ICOSA_OK) status = pick_domain(self, open, error);
+  arena_adopt(&self->domain.memory, &fitted);
+  self->domain.mesh_script = script;
+  return status;
 }
 
 /* A restart keeps the stored run's choice for all that its case leaves open. It is not refused for
@@ -110,6 +122,7 @@ static icosa_status describe(const reviewer *self, icosa_review *review, icosa_e
       .max_mach = state_mach(domain, &start[MAX_MACH]),
       .temperature_ratio = {start[MIN_TEMPERATURE].temperature / domain->unit.temperature,
                             start[MAX_TEMPERATURE].temperature / domain->unit.temperature},
+      .expected_mach = state_mach(domain, &self->findings.expected.all.at[MAX_MACH]),
       .noise_growth = exp(self->findings.verdict.over_run)};
   for (int i = 0; i < domain->problem.body_count; i++) {
     body_size(domain, i, &review->nodes_across[i]);
@@ -142,8 +155,9 @@ static icosa_status review_problem(reviewer *self, icosa_review *review, icosa_e
   self->warnings = (warning_log){.listener = request->options->on_warning,
                                  .context = request->options->warning_context};
   TRY(resolve_options(request->options, &self->options, error));
-  TRY(pick_domain(self, error));
+  TRY(fit_and_pick_domain(self, error));
   TRY(apply_scheme(self, error));
+  TRY(complete_reference(domain, error));
   TRY(require_fit_for_half(domain, &self->findings.expected, self->options.path, error));
   const stored_run *stored = request->restarted;
   TRY(choose_layers(domain, &self->findings.expected,

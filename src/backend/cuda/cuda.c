@@ -101,6 +101,7 @@ const backend_kind cuda_backend = {.available = available,
                                    .bandwidth = bandwidth,
                                    .arithmetic = arithmetic,
                                    .select_device = select_device,
+                                   .count_devices = count_devices,
                                    .profile = profile,
                                    .mesh_lanes = mesh_lanes,
                                    .create_on_mesh = create_on_mesh};

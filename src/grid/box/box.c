@@ -69,6 +69,13 @@ static double coordinate(const flow_grid *grid, int a, icosa_sampling sampling, 
                              : axis_position(axis, 0) + axis_length(axis);
 }
 
+static double node_volume(const flow_grid *grid, int64_t node) {
+  double volume = 1;
+  for (int a = 0; a < 3; node /= grid->nodes[a++])
+    volume *= axis_node_length(&inner_axes(grid)[a], (int)(node % grid->nodes[a]));
+  return volume;
+}
+
 static node_sample spread_sample(const flow_grid *grid, int max_nodes, int boundary) {
   node_sample sample = {grid, {1, 1, 1}, 1, boundary, false};
   for (int per_axis = 2; per_axis <= max_nodes; per_axis += 1 + per_axis / 16) {
@@ -101,9 +108,9 @@ static void sampled_position(const node_sample *sample, int index, double positi
   }
 }
 
-static const grid_ops OPS = {with_nodes,    boundary_distance, project,
-                             spacing_at,    cell_width,        coordinate,
-                             spread_sample, centred_sample,    sampled_position};
+static const grid_ops OPS = {with_nodes,     boundary_distance, project,     spacing_at,
+                             cell_width,     coordinate,        node_volume, spread_sample,
+                             centred_sample, sampled_position};
 
 static icosa_status lay_out(const icosa_problem *problem, basis cell, arena *memory, box_grid *grid,
                             icosa_error *error) {

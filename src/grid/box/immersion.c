@@ -43,7 +43,7 @@ static icosa_status body_at(const evaluated_node *node, double *fields, icosa_er
   nearest_body *seen = node->notes;
   _Static_assert(sizeof *seen <= ROW_NOTES, "a sighting must fit");
   TRY(find_nearest(domain, p, reach, seen, error));
-  surface_offset offset = {seen->distance, {{1, 0, 0}}};
+  surface_offset offset = {seen->distance, .normal = {{1, 0, 0}}};
   if (seen->clear < reach || (seen->distance < 0 && plan->slips))
     TRY(offset_from_skin(domain, seen->body, p, reach, &offset, error));
   const double across = spacing_along(spacing, offset.normal);

@@ -110,9 +110,10 @@ static icosa_status sum_penalty(body_sample *s, node_range reach, arena *memory,
   return ICOSA_OK;
 }
 
-/* After the loads come the numbers of the side's nodes that lie inside the body. */
+/* With the number of the side's nodes that lie inside the body. */
 typedef struct {
-  double loads[LOADS], inside;
+  surface_sums loads;
+  double inside;
 } cut_sums;
 
 static icosa_status sum_on_side(body_sample *s, const domain_boundary *b, node_range reach,
@@ -129,19 +130,23 @@ static icosa_status sum_on_side(body_sample *s, const domain_boundary *b, node_r
   TRY(read_sample(s, cell, OWNER + 1, memory, error));
   FOR_EACH_NODE (node, face) {
     const double depth = depth_in_body(s, node);
-    vector force = {{0}}, p = place_of(sub, node);
+    double pressure = 0;
     for (int k = 0, at[3] = {node[0], node[1], node[2]}; k < part->cell.points && depth > 0; k++) {
       double values[ICOSA_QUANTITIES];
       at[a] = cell.from[a] + k;
       block_at_node(&s->block, at, false, values);
-      force.at[a] +=
-          (b->side ? 1 : -1) * point.value[k] * values[ICOSA_PRESSURE] * inner_share(depth);
+      pressure += point.value[k] * values[ICOSA_PRESSURE];
     }
+    vector push = {{0}};
+    push.at[a] = (b->side ? 1 : -1) * inner_share(depth);
     for (int other = 0; other < 3; other++)
-      if (other != a) force.at[a] *= length_of_node(sub, other, node[other]);
-    const vector torque = cross(arm_to(sub->domain, s->body, &s->pose, p), force);
-    for (int i = 0; i < 3; i++)
-      sums->loads[LOAD_FORCE + i] += force.at[i], sums->loads[LOAD_TORQUE + i] += torque.at[i];
+      if (other != a) push.at[a] *= length_of_node(sub, other, node[other]);
+    const vector turn = cross(arm_to(sub->domain, s->body, &s->pose, place_of(sub, node)), push);
+    surface_sums *loads = &sums->loads;
+    loads->force = plus(loads->force, pressure, push),
+    loads->torque = plus(loads->torque, pressure, turn);
+    loads->unit_force = plus(loads->unit_force, 1, push),
+    loads->unit_torque = plus(loads->unit_torque, 1, turn);
     sums->inside += depth > SURFACE_DEPTH;
   }
   return ICOSA_OK;
@@ -156,45 +161,57 @@ static icosa_status begin_sample(const flow_view *view, int body, body_sample *s
 }
 
 /* A side counts only if it cuts the body, and not if the skin alone touches it. */
-static icosa_status sum_loads(const flow_view *view, int body, arena *memory, double loads[LOADS],
+static icosa_status sum_loads(const flow_view *view, int body, arena *memory, surface_sums *loads,
                               icosa_error *error) {
-  cut_sums sums[1 + 6] = {{{0}, 1}};
+  cut_sums sums[1 + 6] = {{.inside = 1}};
+  double penalty[LOADS] = {0};
   body_sample s;
   node_range reach;
   TRY(begin_sample(view, body, &s, &reach, error));
-  if (count_nodes(&reach) > 0) TRY(sum_penalty(&s, reach, memory, sums->loads, error));
+  if (count_nodes(&reach) > 0) TRY(sum_penalty(&s, reach, memory, penalty, error));
+  sums->loads = (surface_sums){vector_of(penalty + LOAD_FORCE), vector_of(penalty + LOAD_TORQUE),
+                               .heat_flow = penalty[LOAD_HEAT]};
   FOR_EACH_BOUNDARY (b, view->domain)
     if (b->count > 0 && count_nodes(&reach) > 0)
       TRY(sum_on_side(&s, b, reach, memory, &sums[1 + b->number], error));
-  TRY(ranks_sum((double *)sums, COUNT_OF(sums) * (LOADS + 1), error));
-  for (int i = 0; i < 7 * LOADS; i++)
-    if (sums[i / LOADS].inside > 0) loads[i % LOADS] += sums[i / LOADS].loads[i % LOADS];
+  TRY(ranks_sum((double *)sums, sizeof sums / (sizeof(double)), error));
+  for (const cut_sums *part = sums; part < sums + COUNT_OF(sums); part++)
+    for (int i = 0; i < SURFACE_SUMS && part->inside > 0; i++)
+      ((double *)loads)[i] += ((const double *)&part->loads)[i];
   return ICOSA_OK;
 }
 
-icosa_status view_body_loads(const flow_view *view, int body, icosa_loads *loads,
+icosa_status view_body_loads(const flow_view *view, int body, surface_sums *sums,
                              icosa_error *error) {
-  if (body < 0 || body >= view->domain->problem.body_count)
-    return BAD_INPUT(error, "there is no body %d", body);
   arena memory = {0};
-  *loads = (icosa_loads){0};
-  const icosa_status status = sum_loads(view, body, &memory, (double *)loads, error);
+  *sums = (surface_sums){0};
+  const icosa_status status = sum_loads(view, body, &memory, sums, error);
   arena_free(&memory);
   return status;
 }
 
+static surface_node describe_node(const box_subdomain *sub, const int node[3]) {
+  surface_node described = {.at = place_of(sub, node)};
+  for (int a = 0; a < 3; a++) {
+    described.share.low.at[a] = axis_node_start(&axes_of(sub->domain->grid)[a],
+                                                sub->plan.axis[a].grid.first_node + node[a]);
+    described.share.high.at[a] = described.share.low.at[a] + length_of_node(sub, a, node[a]);
+  }
+  return described;
+}
+
 /* Returns their number. With `found` NULL it only counts them. */
-static int list_surface_nodes(const body_sample *s, vector *found) {
+static int list_surface_nodes(const body_sample *s, surface_node *found) {
   int count = 0;
   FOR_EACH_NODE (node, s->block.nodes) {
-    if (fabs(depth_in_body(s, node) - SURFACE_DEPTH) > 0.7) continue;
-    if (found) found[count] = place_of(s->sub, node);
+    if (fabs(depth_in_body(s, node) - SURFACE_DEPTH) > 1.0 / SKIN_SPACINGS) continue;
+    if (found) found[count] = describe_node(s->sub, node);
     count++;
   }
   return count;
 }
 
-icosa_status view_body_surface(const flow_view *view, int body, arena *memory, vector **nodes,
+icosa_status view_body_surface(const flow_view *view, int body, arena *memory, surface_node **nodes,
                                int *count, icosa_error *error) {
   body_sample s;
   node_range reach;
@@ -207,8 +224,8 @@ icosa_status view_body_surface(const flow_view *view, int body, arena *memory, v
   int first = 0;
   for (int rank = *count = 0; rank < ranks_count(); *count += (int)counts[rank++])
     if (rank == icosa_rank()) first = *count;
-  *nodes = ARENA_NEW(memory, vector, *count);
+  *nodes = ARENA_NEW(memory, surface_node, *count);
   if (!*nodes) return OUT_OF_MEMORY(error);
   list_surface_nodes(&s, *nodes + first);
-  return ranks_sum((double *)*nodes, 3 * (size_t)*count, error);
+  return ranks_sum((double *)*nodes, sizeof **nodes / sizeof(double) * (size_t)*count, error);
 }

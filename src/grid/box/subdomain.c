@@ -97,7 +97,7 @@ static icosa_status box_find_invalid(subdomain *head, int64_t *count, double pos
 }
 
 const subdomain_ops box_subdomain_ops = {
-    box_estimate,       box_create,       box_destroy,      box_prepare,    box_set_step,
-    box_update_subgrid, box_find_invalid, box_array,        box_copy_layer, box_layer_bytes,
-    box_at_points,      box_on_lattice,   box_whole_fields, box_wall_loads, box_wall_points,
+    box_estimate,       box_create,       box_destroy,      box_prepare,        box_set_step,
+    box_update_subgrid, box_find_invalid, box_array,        box_copy_layer,     box_layer_bytes,
+    box_at_points,      box_on_lattice,   box_whole_fields, box_boundary_loads, box_wall_points,
     box_begin_sums,     box_add_sample};

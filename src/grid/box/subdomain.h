@@ -65,7 +65,7 @@ BOX_OPERATION(layer_bytes);
 BOX_OPERATION(at_points);
 BOX_OPERATION(on_lattice);
 BOX_OPERATION(whole_fields);
-BOX_OPERATION(wall_loads);
+BOX_OPERATION(boundary_loads);
 BOX_OPERATION(wall_points);
 BOX_OPERATION(begin_sums);
 BOX_OPERATION(add_sample);

@@ -1,5 +1,5 @@
-/* The pressure, friction and heat flux on the walls of a boundary. Gradients come from the
- * polynomials of the cells next to it. */
+/* The pressure, friction and heat flux on the walls of a boundary, and the flow through the rest of
+ * it. Gradients come from the polynomials of the cells next to it. */
 #include "grid/box/subdomain.h"
 
 #include "base/error.h"
@@ -10,42 +10,47 @@ typedef struct {
   int axis, side;
   flow_block block; /* the cells next to the boundary */
   axis_point at_side;
-  icosa_loads loads;
-  wall_point *points; /* of the whole boundary, or NULL */
-  double *is_wall;    /* 1 or 0 for each of those */
+  boundary_sample found;
 } wall_sample;
 
-/* Returns the solid fraction. */
-static double sample_node(const wall_sample *s, const int node[3], wall_point *row) {
+/* The moments on the boundary, and their slopes out of the box. */
+typedef struct {
+  double value[MAX_MOMENTS], outwards[MAX_MOMENTS];
+} side_moments;
+
+static side_moments sample_node(const wall_sample *s, const int node[3]) {
   const box_subdomain *sub = s->sub;
-  const flow_domain *domain = sub->domain;
   const node_range *cells = &s->block.nodes;
-  double value[MAX_MOMENTS] = {0}, outwards[MAX_MOMENTS] = {0};
+  side_moments m = {{0}, {0}};
   for (int k = 0, at[3] = {node[0], node[1], node[2]};
-       k < axes_of(domain->grid)[s->axis].cell.points; k++) {
+       k < axes_of(sub->domain->grid)[s->axis].cell.points; k++) {
     at[s->axis] = cells->from[s->axis] + k;
     for (int field = 0; field < sub->plan.moments; field++) {
       const double here =
           plan_get(&sub->plan, s->block.moments,
                    range_index(cells, at[0], at[1], at[2]) + field * count_nodes(cells));
-      value[field] += s->at_side.value[k] * here;
-      outwards[field] += (s->side ? 1 : -1) * s->at_side.slope[k] * here;
+      m.value[field] += s->at_side.value[k] * here;
+      m.outwards[field] += (s->side ? 1 : -1) * s->at_side.slope[k] * here;
     }
   }
+  return m;
+}
+
+static void fill_wall_point(const wall_sample *s, const side_moments *m, icosa_surface_point *row) {
+  const flow_domain *domain = s->sub->domain;
   const unit_scales *unit = &domain->unit;
-  const double density = unit->density * (1 + value[MOMENT_DENSITY]),
-               temperature = unit->temperature * (1 + value[MOMENT_TEMPERATURE]);
-  row->pressure = density * domain_gas_constant(domain) * temperature;
+  const double density = unit->density * (1 + m->value[MOMENT_DENSITY]);
+  row->temperature = unit->temperature * (1 + m->value[MOMENT_TEMPERATURE]);
+  row->pressure = density * domain_gas_constant(domain) * row->temperature;
   const transport total = domain_transport(
-      domain, density, temperature, value[MOMENT_SENSOR] * row->pressure * unit->time,
-      value[MOMENT_EDDY] * density * unit->speed * unit->speed * unit->time);
+      domain, density, row->temperature, m->value[MOMENT_SENSOR] * row->pressure * unit->time,
+      m->value[MOMENT_EDDY] * density * unit->speed * unit->speed * unit->time);
   for (int a = 0; a < 3; a++)
     row->shear_stress[a] =
-        a == s->axis ? 0 : -total.viscosity * unit->speed * outwards[MOMENT_VELOCITY + a];
-  row->heat_flux = sub->plan.compressible
-                       ? total.conductivity * unit->temperature * outwards[MOMENT_TEMPERATURE]
+        a == s->axis ? 0 : -total.viscosity * unit->speed * m->outwards[MOMENT_VELOCITY + a];
+  row->heat_flux = s->sub->plan.compressible
+                       ? total.conductivity * unit->temperature * m->outwards[MOMENT_TEMPERATURE]
                        : 0;
-  return fmax(0, fmin(1, value[MOMENT_SOLID]));
 }
 
 /* With interpolation, the first node of a periodic axis stands for both of its ends. */
@@ -59,33 +64,31 @@ static double lever_arm(const grid_axis *axis, int node) {
 static void add_node(wall_sample *s, const int node[3]) {
   const box_subdomain *sub = s->sub;
   const face_shape shape = plan_face_shape(&sub->plan, s->axis);
-  if (sub->faces[s->axis][s->side]
+  const icosa_boundary_type type =
+      sub->faces[s->axis][s->side]
           .conditions[node[shape.along] + (int64_t)node[shape.across] * shape.pitch]
-          ->type != ICOSA_WALL)
-    return;
-  wall_point row[1];
-  double *x = row->position, arm[3], force[3];
+          ->type;
+  if (type == ICOSA_SYMMETRY) return;
+  const side_moments m = sample_node(s, node);
+  const double solid = fmax(0, fmin(1, m.value[MOMENT_SOLID]));
+  icosa_surface_point row = {.area = 1 - solid}; /* the rest lies under a body */
+  vector place;
   int whole[3];
-  const double solid = sample_node(s, node, row);
-  double area = 1 - solid; /* the rest lies under a body */
   for (int a = 0; a < 3; a++) {
     const grid_axis *axis = &axes_of(sub->domain->grid)[a];
     whole[a] = sub->plan.axis[a].grid.first_node + node[a];
-    x[a] = a == s->axis ? axis_side(axis, s->side) : axis_position(axis, whole[a]);
-    arm[a] = a == s->axis ? x[a] : lever_arm(axis, whole[a]);
-    if (a != s->axis) area *= axis_node_length(axis, whole[a]);
+    row.position[a] = a == s->axis ? axis_side(axis, s->side) : axis_position(axis, whole[a]);
+    place.at[a] = a == s->axis ? row.position[a] : lever_arm(axis, whole[a]);
+    if (a != s->axis) row.area *= axis_node_length(axis, whole[a]);
     whole[a] -= axis->layer_cells[0] * axis->cell.stride;
-    force[a] = a == s->axis ? (s->side ? 1 : -1) * row->pressure : row->shear_stress[a];
   }
-  for (int a = 0; a < 3; a++) {
-    s->loads.force[a] += area * force[a];
-    s->loads.torque[a] +=
-        area * (arm[(a + 1) % 3] * force[(a + 2) % 3] - arm[(a + 2) % 3] * force[(a + 1) % 3]);
-  }
-  s->loads.heat_flow += area * row->heat_flux;
-  const int64_t index =
-      whole[shape.along] + (int64_t)whole[shape.across] * sub->domain->grid->nodes[shape.along];
-  if (s->points) s->points[index] = *row, s->is_wall[index] = solid <= 0.5;
+  row.normal[s->axis] = s->side ? -1 : 1;
+  if (type != ICOSA_WALL) return add_open_point(&s->found, sub->domain, row, place, m.value);
+  fill_wall_point(s, &m, &row);
+  add_boundary_point(&s->found, &row, place);
+  if (s->found.points && solid <= 0.5)
+    s->found.points[whole[shape.along] +
+                    (int64_t)whole[shape.across] * sub->domain->grid->nodes[shape.along]] = row;
 }
 
 static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *error) {
@@ -108,27 +111,27 @@ static icosa_status sample_own_part(wall_sample *s, arena *memory, icosa_error *
 
 static wall_sample sample_of(const flow_view *view, int boundary) {
   const domain_boundary *b = &view->domain->boundaries[boundary];
-  return (wall_sample){.sub = box_of(view->source), .axis = b->axis, .side = b->side};
+  return (wall_sample){box_of(view->source), b->axis, b->side,
+                       .found = begin_boundary(view, boundary)};
 }
 
-icosa_status box_wall_loads(const flow_view *view, int boundary, icosa_loads *loads,
-                            icosa_error *error) {
+icosa_status box_boundary_loads(const flow_view *view, int boundary, surface_sums *sums,
+                                icosa_error *error) {
   arena memory = {0};
   wall_sample s = sample_of(view, boundary);
   const icosa_status status = sample_own_part(&s, &memory, error);
   arena_free(&memory);
   TRY(status);
-  *loads = s.loads;
-  return ranks_sum((double *)loads, LOADS, error);
+  *sums = s.found.sums;
+  return ranks_sum((double *)sums, SURFACE_SUMS, error);
 }
 
 icosa_status box_wall_points(const flow_view *view, int boundary, arena *memory,
-                             wall_point **points, int64_t *count, icosa_error *error) {
+                             icosa_surface_point **points, int64_t *count, icosa_error *error) {
   wall_sample s = sample_of(view, boundary);
   const size_t nodes = (size_t)(view->info->derived.node_count / view->domain->grid->nodes[s.axis]);
-  *points = s.points = ARENA_NEW(memory, wall_point, nodes);
-  s.is_wall = ARENA_NEW(memory, double, nodes);
-  if (!s.points || !s.is_wall) return OUT_OF_MEMORY(error);
+  *points = s.found.points = ARENA_NEW(memory, icosa_surface_point, nodes);
+  if (!*points) return OUT_OF_MEMORY(error);
   TRY(sample_own_part(&s, memory, error));
-  return gather_wall_points(s.points, s.is_wall, nodes, count, error);
+  return gather_wall_points(*points, nodes, count, error);
 }

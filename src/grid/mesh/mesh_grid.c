@@ -11,8 +11,9 @@
 #include <string.h>
 
 /* A few tiny cells, such as those at a trailing edge, must not set the time step. So the smallest
- * cell that counts is the one with this share of all cells below it. */
-static const double SMALLEST_SHARE = 0.01;
+ * cell that counts is the one with this share of all cells below it. A fitted mesh has more
+ * of them, since it follows every detail of an outline. */
+static const double SMALLEST_SHARE = 0.01, SMALLEST_SHARE_IF_FITTED = 0.1;
 
 vector2 node_position(const mesh_grid *grid, int cell, int node) {
   const quad_map map = map_of(&grid->mesh.cells[cell]);
@@ -83,6 +84,16 @@ static double coordinate(const flow_grid *head, int axis, icosa_sampling samplin
   return axis ? at.y : at.x;
 }
 
+static double node_volume(const flow_grid *head, int64_t node) {
+  const mesh_grid *grid = mesh_grid_of(head);
+  const basis *line = &grid->space.line;
+  const int in_layer = (int)(node % head->nodes[0]), within = in_layer % grid->space.nodes;
+  const quad_map map = map_of(&grid->mesh.cells[in_layer / grid->space.nodes]);
+  return jacobian_at(map_point(&map, node_in_cell(&grid->space, within))) *
+         line->weight[within % line->points] * line->weight[within / line->points] *
+         axis_node_length(&grid->z, (int)(node / head->nodes[0]));
+}
+
 static int nodes_in_layer(const mesh_grid *grid, int boundary) {
   return boundary >= 0 && boundary < grid->groups
              ? grid->boundaries[boundary].edges * grid->space.line.points
@@ -117,9 +128,9 @@ static void sampled_position(const node_sample *sample, int index, double positi
   position[0] = at.x, position[1] = at.y, position[2] = axis_position(&grid->z, layer);
 }
 
-static const grid_ops OPS = {with_nodes,    boundary_distance, project,
-                             spacing_at,    cell_width,        coordinate,
-                             spread_sample, centred_sample,    sampled_position};
+static const grid_ops OPS = {with_nodes,     boundary_distance, project,     spacing_at,
+                             cell_width,     coordinate,        node_volume, spread_sample,
+                             centred_sample, sampled_position};
 
 static icosa_status name_group(mesh_grid *grid, const char *given, arena *memory,
                                icosa_error *error) {
@@ -166,7 +177,8 @@ static icosa_status list_boundaries(mesh_grid *grid, const icosa_mesh *given, ar
   return ICOSA_OK;
 }
 
-static icosa_status measure_cells(mesh_grid *grid, arena *memory, icosa_error *error) {
+static icosa_status measure_cells(mesh_grid *grid, double smallest_share, arena *memory,
+                                  icosa_error *error) {
   flow_grid *g = &grid->head;
   const int count = grid->mesh.cell_count;
   grid->lengths = ARENA_NEW(memory, double, count),
@@ -184,7 +196,7 @@ static icosa_status measure_cells(mesh_grid *grid, arena *memory, icosa_error *e
   g->to[1] = extent.high.y;
   for (int a = 0; a < 2; a++) {
     g->length[a] = g->to[a] - g->from[a], g->periodic[a] = grid->mesh.periodic[a];
-    g->smallest_cell[a] = cell_width(g, 0, SMALLEST_SHARE);
+    g->smallest_cell[a] = cell_width(g, 0, smallest_share);
     g->cells[a] = (int)ceil(sqrt(count));
   }
   g->nodes[0] = count * grid->space.nodes, g->nodes[1] = 1;
@@ -209,5 +221,6 @@ icosa_status mesh_grid_create(const icosa_problem *problem, arena *memory,
     error_add_context(error, "grid.mesh = %s", problem->mesh.file);
     return error->status;
   }
-  return measure_cells(grid, memory, error);
+  return measure_cells(grid, problem->fitted.enabled ? SMALLEST_SHARE_IF_FITTED : SMALLEST_SHARE,
+                       memory, error);
 }

@@ -58,8 +58,8 @@ local_flow flow_at_point(const mesh_subdomain *sub, const cell_moments *moments,
   return flow;
 }
 
-static icosa_status read_cells(const mesh_subdomain *sub, int first, int count, arena *memory,
-                               cell_moments *moments, icosa_error *error) {
+icosa_status read_cells(const mesh_subdomain *sub, int first, int count, arena *memory,
+                        cell_moments *moments, icosa_error *error) {
   *moments = (cell_moments){
       first, count, false,
       arena_alloc(memory, (size_t)(sub->plan.moments * (count * sub->mesh.layout.cell_stride)),

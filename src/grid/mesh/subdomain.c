@@ -104,9 +104,12 @@ static icosa_status set_step(subdomain *head, int64_t step, icosa_error *error) 
   return update_fields(mesh_of(head), step, false, error);
 }
 
-const subdomain_ops mesh_subdomain_ops = {mesh_estimate,     create,          destroy,
-                                          prepare,           set_step,        update_subgrid,
-                                          mesh_find_invalid, mesh_array,      mesh_copy_layer,
-                                          mesh_layer_bytes,  mesh_at_points,  mesh_on_lattice,
-                                          mesh_whole_fields, mesh_wall_loads, mesh_wall_points,
-                                          mesh_begin_sums,   mesh_add_sample};
+const subdomain_ops mesh_subdomain_ops = {mesh_estimate,     create,
+                                          destroy,           prepare,
+                                          set_step,          update_subgrid,
+                                          mesh_find_invalid, mesh_array,
+                                          mesh_copy_layer,   mesh_layer_bytes,
+                                          mesh_at_points,    mesh_on_lattice,
+                                          mesh_whole_fields, mesh_boundary_loads,
+                                          mesh_wall_points,  mesh_begin_sums,
+                                          mesh_add_sample};

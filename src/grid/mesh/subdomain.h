@@ -71,7 +71,7 @@ MESH_OPERATION(layer_bytes);
 MESH_OPERATION(at_points);
 MESH_OPERATION(on_lattice);
 MESH_OPERATION(whole_fields);
-MESH_OPERATION(wall_loads);
+MESH_OPERATION(boundary_loads);
 MESH_OPERATION(wall_points);
 MESH_OPERATION(begin_sums);
 MESH_OPERATION(add_sample);
@@ -130,6 +130,8 @@ typedef struct {
   double along_z; /* from 0 to 1 within that cell */
 } cell_point;
 
+icosa_status read_cells(const mesh_subdomain *sub, int first, int count, arena *memory,
+                        cell_moments *moments, icosa_error *error);
 cell_point point_of_node(const mesh_subdomain *sub, int cell, int layer, int node);
 local_flow flow_at_point(const mesh_subdomain *sub, const cell_moments *moments, cell_point at,
                          bool gradients);

@@ -119,10 +119,10 @@ icosa_status compare_on_mesh(icosa_solver *const pair[2], arena *memory, double 
   }
   FOR_EACH_BOUNDARY (b, domain) {
     icosa_loads loads[2];
-    if (!(boundary_kinds(domain, b) & WALL_FACES)) continue;
-    TRY(icosa_solver_wall_loads(pair[0], b->name, &loads[0], error));
-    TRY(icosa_solver_wall_loads(pair[1], b->name, &loads[1], error));
-    note((double *)&loads[0], (double *)&loads[1], LOADS,
+    if (!(boundary_kinds(domain, b) & (WALL_FACES | OPEN_FACES))) continue;
+    TRY(icosa_solver_loads_on(pair[0], b->name, &loads[0], error));
+    TRY(icosa_solver_loads_on(pair[1], b->name, &loads[1], error));
+    note((double *)&loads[0], (double *)&loads[1], offsetof(icosa_loads, cd) / sizeof(double),
          domain->unit.time / (domain->grid->area * domain->grid->length[2]), largest);
   }
   return ICOSA_OK;

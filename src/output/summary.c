@@ -1,0 +1,132 @@
+#include "output/summary.h"
+
+#include "base/csv.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "loads/loads.h"
+#include "output/series.h"
+#include "output/series_table.h"
+#include "output/time_average.h"
+#include "problem/boundaries.h"
+
+#include <fnmatch.h>
+#include <glib.h>
+
+#define SUMMARY_NAME "summary.csv"
+#define NUMBERS(X)                                                                                 \
+  X(value)                                                                                         \
+  X(last) X(mean) X(from) X(to) X(uncertainty) X(rms) X(frequency) X(is_mean) X(drifts) X(is_main)
+
+/* A part of a vector that is this much smaller than another is rounding. */
+static const double NEGLIGIBLE = 1e-9;
+
+static bool matches(const char *name, const char *pattern) {
+  return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
+}
+
+static void name_result(const char *column, const char *owner, icosa_result *result) {
+  snprintf(result->name, sizeof result->name, "%s%s%s", column, *owner ? "_" : "", owner);
+}
+
+/* The pattern of the columns that the user has come for; NULL if the output has no results. */
+static const char *main_columns(const flow_domain *domain, const output *o) {
+  flow_surface s;
+  if (o->kind == &diagnostics_output)
+    return o->wanted->probe_count || find_surface(domain, 0, &s) ? ""
+                                                                 : "@(kinetic_energy|enstrophy)";
+  if (o->kind == &probe_output && o->wanted->probes[o->subject].points == 1)
+    return domain->problem.fluid.compressible ? "@(velocity_?|pressure|temperature)"
+                                              : "@(velocity_?|pressure)";
+  if (o->kind != &forces_output) return NULL;
+  find_surface(domain, o->subject, &s);
+  if (!s.is_solid)
+    return boundary_kinds(domain, s.boundary) == 1U << FACE_FAR_FIELD ? "" : "mass_flow";
+  return domain->problem.reference.speed > 0 ? "@(c[dlm]|heat_flow|mass_flow)"
+                                             : "@(force_?|torque_?|heat_flow|mass_flow)";
+}
+
+static icosa_status add_results(const output *o, const char *main_pattern,
+                                const icosa_progress *progress, arena *scratch, GArray *results,
+                                icosa_error *error) {
+  const file_path path = series_path(o);
+  series_table table;
+  if (series_read(&path, scratch, &table, error) != ICOSA_OK) return ICOSA_OK;
+  const int first = progress->is_steady ? table.rows - 1 : 0;
+  const double *time = series_column(&table, "time");
+  for (int c = 0; c < table.columns; c++) {
+    const char *name = table.names[c];
+    if (!table.values[c] || matches(name, "@(step|time|[xyz]|noise|steady_error|mass_restored)"))
+      continue;
+    const double family = size_of_family(&table, c, table.rows - 1),
+                 scale = is_coefficient(name)
+                             ? family
+                             : fmax(fabs(table.values[c][table.rows - 1]), 1e-4 * family);
+    icosa_result found = {0};
+    TRY(average_in_time(time + first, table.values[c] + first, table.rows - first, scale, scratch,
+                        &found, error));
+    if (progress->is_steady) found.uncertainty = progress->steady_error * scale;
+    name_result(name, o->name, &found);
+    found.is_main =
+        matches(name, main_pattern) && fabs(found.value) + found.rms > NEGLIGIBLE * family;
+    g_array_append_val(results, found);
+  }
+  return ICOSA_OK;
+}
+
+static void fill_summary(FILE *file, const void *context) {
+  const result_list *results = context;
+#define HEADING(member) "," #member
+#define CELL(member) fprintf(file, ",%.17g", (double)r->member);
+  fputs("name" NUMBERS(HEADING) "\n", file);
+  for (const icosa_result *r = results->items; r < results->items + results->count; r++) {
+    fputs(r->name, file);
+    NUMBERS(CELL)
+    fputc('\n', file);
+  }
+}
+
+icosa_status summary_write(const folder *out, const flow_domain *domain, const output_list *outputs,
+                           const icosa_progress *progress, arena *memory, result_list *results,
+                           icosa_error *error) {
+  g_autoptr(GArray) found = g_array_new(false, false, sizeof(icosa_result));
+  FOR_EACH_OUTPUT (o, outputs) {
+    const char *pattern = main_columns(domain, o);
+    arena scratch = {0};
+    const icosa_status status =
+        pattern ? add_results(o, pattern, progress, &scratch, found, error) : ICOSA_OK;
+    arena_free(&scratch);
+    TRY(status);
+  }
+  results->items = ARENA_NEW(memory, icosa_result, found->len);
+  if (!results->items) return OUT_OF_MEMORY(error);
+  for (results->count = 0; results->count < (int)found->len; results->count++)
+    results->items[results->count] = g_array_index(found, icosa_result, results->count);
+  return write_file(path_in(out, SUMMARY_NAME), fill_summary, results, error);
+}
+
+icosa_status summary_read(const folder *out, arena *memory, result_list *results,
+                          icosa_error *error) {
+  csv_table table;
+  TRY(csv_read(path_in(out, SUMMARY_NAME).text, memory, &table, error));
+  *results = (result_list){ARENA_NEW(memory, icosa_result, table.rows), table.rows};
+  if (!results->items) return OUT_OF_MEMORY(error);
+  for (int row = 0; row < table.rows; row++)
+    name_result(table.cells[(int64_t)row * table.columns], "", &results->items[row]);
+  int column;
+  double *numbers;
+#define READ(member)                                                                               \
+  TRY(csv_find(&table, #member, &column, error));                                                  \
+  TRY(csv_numbers(&table, column, memory, &numbers, error));                                       \
+  for (int row = 0; row < table.rows; row++)                                                       \
+    results->items[row].member = (__typeof__(results->items->member))numbers[row];
+  NUMBERS(READ)
+  return ICOSA_OK;
+}
+
+const icosa_result *find_result(const result_list *results, const char *column, const char *owner) {
+  icosa_result wanted;
+  name_result(column, owner, &wanted);
+  for (int i = 0; i < results->count; i++)
+    if (strcmp(results->items[i].name, wanted.name) == 0) return &results->items[i];
+  return NULL;
+}
