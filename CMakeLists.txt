@@ -34,7 +34,7 @@ target_compile_options(icosa_flags INTERFACE
   "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-g1>"
   "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${ICOSA_WERROR}>>:-Werror>")
 target_link_libraries(icosa_flags INTERFACE
-  OpenMP::OpenMP_C Threads::Threads PkgConfig::CAIRO PkgConfig::KISSFFT PkgConfig::LUA PkgConfig::HDF5
+  OpenMP::OpenMP_C Threads::Threads PkgConfig::CAIRO PkgConfig::LUA PkgConfig::HDF5
   PkgConfig::LAPACKE PkgConfig::GLIB PkgConfig::ICU PkgConfig::ICU_COMMON m)
 if(ICOSA_SANITIZE)
   add_compile_options(

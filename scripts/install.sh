@@ -4,6 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 install_packages() {
+  if [[ -n ${CONDA_PREFIX:-} && -e $CONDA_PREFIX/include/lapacke.h && -e $CONDA_PREFIX/include/lua.h ]]; then
+    echo "Taking the libraries of the environment $CONDA_PREFIX, and installing nothing."
+    return
+  fi
   if ! command -v dpkg-query >/dev/null; then
     echo "Not Debian or Ubuntu: assuming that the equivalents of these are installed: $*"
     return
@@ -21,12 +25,12 @@ install_packages() {
 
 case ${1:-} in
 build)
-  install_packages gcc g++ cmake pkg-config liblua5.4-dev libhdf5-dev liblapacke-dev libkissfft-dev \
-    libcairo2-dev libglib2.0-dev libicu-dev fonts-dejavu-core check libopenmpi-dev openmpi-bin
+  install_packages gcc g++ cmake pkg-config liblua5.4-dev libhdf5-dev liblapacke-dev \
+    libcairo2-dev libglib2.0-dev libicu-dev fonts-dejavu-core gmsh check libopenmpi-dev openmpi-bin
   ;;
 python)
-  # The tests build meshes, a locale with decimal commas, and the Debian package.
-  install_packages python3 python3-venv gmsh locales dpkg-dev file
+  # The tests build a locale with decimal commas, and the Debian package.
+  install_packages python3 python3-venv locales dpkg-dev file
   if ! cmp -s tests/requirements.txt .venv/requirements.txt; then
     echo "Installing into .venv: $(xargs <tests/requirements.txt)"
     python3 -m venv .venv

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-HEADERS = ["status", "problem", "solver", "run", "case", "sets", "tools"]
+HEADERS = ["status", "problem", "solver", "run", "case", "study", "sets", "tools"]
 ITEM = re.compile(r"(?:^/\*((?:(?!\*/).)*)\*/\n)?^(\w[^;{]*(?:\{.*?\}[^;{}]*)?;)$", re.M | re.S)
 
 

@@ -39,6 +39,8 @@ from runs import Runner
         "fitted_couette",
         "diamond",
         "cylinder_array",
+        "fifty_aerofoils",
+        "error_bars",
         "continued_run",
         "settling",
         "shedding_is_not_steady",

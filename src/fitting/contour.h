@@ -9,7 +9,8 @@ typedef struct {
   double arc;    /* the distance along the contour */
   double corner; /* the angle by which it turns to the left here; 0 where it is smooth */
   double size;   /* the cells' length here */
-  double room;   /* the radius of the largest circle of fluid that touches it here */
+  double
+      room; /* the radius of the largest circle of fluid that touches it here, or less in a gap */
 } contour_point;
 
 /* The points lie close together and run anticlockwise. The last repeats the first, which is a

@@ -147,9 +147,6 @@ static icosa_status judge(icosa_mesh given, const char *text, arena *scratch, do
   quad_mesh mesh;
   given.contents = text, given.refine = 0;
   TRY(quad_mesh_create(&given, scratch, &mesh, error));
-  if (g_getenv("FIT"))
-    fprintf(stderr, "%d cells q %.3f at %.4f %.4f\n", mesh.cell_count, mesh.quality, mesh.worst.x,
-            mesh.worst.y);
   if (mesh.quality < LEAST_QUALITY)
     return BAD_INPUT(error, "a cell at (%g, %g) has the quality %.2g", mesh.worst.x, mesh.worst.y,
                      mesh.quality);
@@ -168,7 +165,6 @@ static icosa_status try_layout(const fitted_layout *plan, const icosa_mesh *boun
   icosa_status status = fill_layers(script->str, &made, &scratch, error);
   if (status == ICOSA_OK)
     write_mesh(&made, text), status = judge(*boundaries, text->str, &scratch, &quality, error);
-  if (g_getenv("FIT") && status) fprintf(stderr, " cells q %s\n", error->message);
   if (quality > best->quality)
     *best = (fitted_mesh){arena_copy_text(memory, script->str), arena_copy_text(memory, text->str),
                           quality};

@@ -27,11 +27,14 @@ static vector2 in_layers(const bay *b, int along, int level) {
   if (!c || along % ALONG_PAIR == 0)
     return between(on_column(b, 0, level), on_column(b, 1, level), u);
   const double end = second->arc > first->arc ? second->arc : perimeter_of(c),
-               height = (1 - u) * b->shares[0][level] * point_length(first->reach) +
-                        u * b->shares[1][level] * point_length(second->reach);
-  return point_plus(
-      contour_at(c, first->arc + u * (end - first->arc)).at, height,
-      rotated(unit_along(first->reach), u * angle_between(first->reach, second->reach)));
+               spread = angle_between(first->reach, second->reach);
+  const vector2 foot = contour_at(c, first->arc + u * (end - first->arc)).at,
+                from = point_times(b->shares[0][level], first->reach),
+                to = point_times(b->shares[1][level], second->reach);
+  /* Between columns that spread out, the layers keep their thickness round the bend. */
+  if (spread <= 0) return point_plus(foot, 1, between(from, to, u));
+  return point_plus(foot, (1 - u) * point_length(from) + u * point_length(to),
+                    rotated(unit_along(first->reach), u * spread));
 }
 
 /* The cells of a fan are graded along its columns, and equal along its two rims. */
@@ -42,7 +45,8 @@ static vector2 in_fan(const bay *b, int i, int j) {
                graded[2] = {b->shares[0][i], b->shares[1][j]};
   const vector2 foot = b->sides[0]->foot, tips[2] = {on_column(b, 0, last), on_column(b, 1, last)},
                 far = point_plus(foot, 0.9, point_plus(b->sides[0]->reach, 1, b->sides[1]->reach));
-  const double u = graded[0] + s * s * (r - graded[0]), v = graded[1] + r * r * (s - graded[1]);
+  const double u = j == last ? r : graded[0] * pow(r / graded[0], s),
+               v = i == last ? s : graded[1] * pow(s / graded[1], r);
   return between(between(foot, tips[0], u), between(tips[1], far, u), v);
 }
 

@@ -58,7 +58,11 @@ static void add_corner(layer_ring *ring, const contour_point *p, double before, 
                 outgoing = normal_over(c, p->arc, p->arc + after / 8);
   const double turn =
       p->corner + remainder(angle_between(incoming, outgoing) - p->corner, 2 * M_PI);
-  if (turn < ONE_FAN) return add_column(ring, p->arc, rotated(incoming, turn / 2), LAYERED_EDGES);
+  if (turn < ONE_FAN) {
+    add_column(ring, p->arc, rotated(incoming, turn / 2), LAYERED_EDGES);
+    column_at(ring, -1)->corner = turn;
+    return;
+  }
   const double from = spread_of(before, height), to = turn - spread_of(after, height);
   for (int i = 0, fans = to - from > TWO_FANS ? 2 : 1; i <= fans; i++)
     add_column(ring, p->arc, rotated(incoming, from + (to - from) * i / fans),
@@ -111,13 +115,27 @@ static void limit_slope(const layer_ring *ring, double slope, double *values) {
     }
 }
 
+static bool is_concave_corner(const layer_ring *ring, int i) {
+  return column_at(ring, i)->corner < 0;
+}
+
+/* The layers of both sides meet on the line that halves the corner. */
+static double height_in_corner(const layer_ring *ring, int i, const double *heights) {
+  const column *c = column_at(ring, i);
+  double height = INFINITY;
+  for (int j = i - 1; j <= i + 1; j += 2)
+    height = fmin(height, fmin(heights[modulo(j, (int)ring->columns->len)] / cos(c->corner / 2),
+                               0.4 * point_distance(c->foot, column_at(ring, j)->foot)));
+  return height;
+}
+
 static void give_heights(const layer_ring *ring, const cell_sizes *s) {
   const int count = (int)ring->columns->len;
   g_autofree double *firsts = g_new(double, count), *heights = g_new(double, count);
   for (int i = 0; i < count; i++) {
     const contour_point at = contour_at(ring->around, column_at(ring, i)->arc);
     firsts[i] = fmin(s->first_layer, column_at(ring, i)->next == FAN ? at.size : INFINITY),
-    heights[i] = fmin(s->all_layers, 0.5 * fmax(at.room, at.size));
+    heights[i] = fmin(s->all_layers, is_concave_corner(ring, i) ? INFINITY : 0.5 * at.room);
   }
   for (int i = 0; i < count; i++)
     limit_by_flare(ring, i, firsts, heights);
@@ -127,7 +145,9 @@ static void give_heights(const layer_ring *ring, const cell_sizes *s) {
   limit_slope(ring, 0.3, heights);
   for (int i = 0; i < count; i++) {
     column *c = column_at(ring, i);
-    c->reach = point_times(heights[i], c->reach),
+    const double height =
+        is_concave_corner(ring, i) ? height_in_corner(ring, i, heights) : heights[i];
+    c->reach = point_times(height, c->reach),
     c->first = fmin(firsts[i] / heights[i], 1.0 / s->layers);
   }
 }
@@ -228,9 +248,9 @@ static icosa_status refuse_contact(const mesh_wishes *wishes, const contour *c,
                                    icosa_error *error) {
   return BAD_INPUT(
       error,
-      "the body %s touches or crosses another shape or a side of the box. A fitted mesh needs "
-      "fluid all "
-      "round each, %g of its length deep; join shapes into one outline, or leave out grid.fitted",
+      "the body %s touches or crosses another shape, or reaches outside the box. A fitted mesh "
+      "needs fluid all round each shape, %g of its length deep; join shapes into one outline, or "
+      "leave out grid.fitted",
       wishes->bodies[c->body].name, NARROWEST_GAP);
 }
 

@@ -38,6 +38,7 @@ typedef struct {
   vector2 foot, reach; /* `reach` is 0 where there are no layers */
   double first;        /* the share of the first layer in that */
   double arc;          /* of the foot, on a contour */
+  double corner;       /* the contour's turn, if it halves a corner */
   /* What lies between it and the next column. A fan fills the angle at a convex corner, where both
    * have the same foot. */
   enum { LAYERED_EDGES, BARE_EDGES, FAN } next;

@@ -99,8 +99,8 @@ static void size_face(const contour *c, contour_point *first, contour_point *las
   for (contour_point *p = first; p <= last; p++) {
     p->size = fmin(p->size, size_for_turn(c, p, from, to, s));
     if (p->corner > 0)
-      p->size = fmin(p->size,
-                     fmin(8 * (to - from), s->all_layers / s->layers * pow(M_PI / p->corner, 1.5)));
+      p->size = fmin(p->size, fmin(8 * (to - from),
+                                   s->all_layers / s->layers * fmax(1, M_PI / 2 / p->corner)));
   }
 }
 
@@ -110,9 +110,10 @@ double size_contour(const mesh_wishes *wishes, contour *c) {
   double narrowest = INFINITY;
   for (contour_point *p = first; p < last; p++) {
     p->size = s.along;
-    const double gap = find_room(wishes, c, p, 2 * s.along);
+    const double gap = find_room(wishes, c, p, 4 * s.along);
     p->size = fmin(p->size, gap * fmin(1, 0.5 * wishes->coarsening)),
     narrowest = fmin(narrowest, gap);
+    p->room = fmin(p->room, 0.6 * gap); /* a fan reaches out in all directions */
   }
   last->size = first->size, last->room = first->room;
   for (contour_point *start = first, *end = first + 1; end <= last; end++)

@@ -30,6 +30,10 @@ static int find_two_surfaces(const outline_row *rows, int count, int *second) {
          (gap(&rows[end - 1], tail) > near * chord ||
           (gap(&rows[end], tail) <= gap(&rows[end - 1], tail) && gap(&rows[end - 1], tail) > 0)))
     end++;
+  /* A slender polygon comes back near its start too, and the next element may begin by its other
+   * end. */
+  for (int i = jump + 1; i < end; i++)
+    if (rows[i].after != NO_BREAK && gap(&rows[i], &rows[i - 1]) > chord / 2) return 0;
   *second = jump;
   return gap(&rows[end - 1], tail) <= near * chord ? end : 0;
 }

@@ -4,8 +4,6 @@
 #include "base/node_range.h"
 #include "base/numbers.h"
 
-enum { MARGIN = 2 };
-
 static const float FAR = 1e20F;
 
 /* The space for one line: its values, and the parabolas of their lower envelope. */
@@ -64,41 +62,43 @@ static icosa_status transform(voxel_solid *solid, arena *memory, icosa_error *er
 
 icosa_status voxel_solid_create(const voxel_array *voxels, arena *memory, voxel_solid *solid,
                                 icosa_error *error) {
-  const int *given = voxels->counts,
-            margins[3] = {MARGIN, MARGIN, voxels->dimensions == 3 ? MARGIN : 0}, *n = solid->counts;
+  const int *n = voxels->counts;
   *solid = (voxel_solid){voxels->dimensions,
-                         {given[0] + 2 * MARGIN, given[1] + 2 * MARGIN, given[2] + 2 * margins[2]},
-                         .extent = no_bounds()};
-  const int64_t all = (int64_t)n[0] * n[1] * n[2];
-  solid->distances = ARENA_NEW(memory, float, all);
+                         {n[0], n[1], n[2]},
+                         ARENA_NEW(memory, float, (int64_t)n[0] * n[1] * n[2]),
+                         no_bounds()};
   if (!solid->distances) return OUT_OF_MEMORY(error);
-  for (int64_t i = 0; i < all; i++)
-    solid->distances[i] = FAR;
-  const node_range inner = {{0}, {given[0], given[1], given[2]}};
-  FOR_EACH_NODE (at, inner) {
-    if (!voxels->is_solid[index_of(given, at)]) continue;
-    solid->distances[index_of(n, at) + index_of(n, margins)] = -FAR;
-    take_in(&solid->extent, (vector){{at[0], at[1], at[2]}});
-    take_in(&solid->extent, (vector){{at[0] + 1, at[1] + 1, at[2] + (voxels->dimensions == 3)}});
+  const node_range all = {{0}, {n[0], n[1], n[2]}};
+  FOR_EACH_NODE (at, all) {
+    const bool is_solid = voxels->is_solid[index_of(n, at)];
+    solid->distances[index_of(n, at)] = is_solid ? -FAR : FAR;
+    for (int far = 0; far < 2 && is_solid; far++)
+      take_in(&solid->extent,
+              (vector){{at[0] + far, at[1] + far, at[2] + (far && voxels->dimensions == 3)}});
   }
   return isfinite(solid->extent.low.at[0]) ? transform(solid, memory, error)
                                            : BAD_INPUT(error, "none of its voxels is solid");
 }
 
+/* The array's own sides cut the solid sharply, so that it can fill a periodic box or rest on a
+ * wall. */
 double voxel_distance(const voxel_solid *solid, vector p) {
-  int first[3] = {0};
-  double shares[3] = {0}, beyond2 = 0, distance = 0;
+  const int *n = solid->counts;
+  double centre[3] = {0}, beyond2 = 0, to_sides = -INFINITY, distance = 0;
   for (int a = 0; a < solid->dimensions; a++) {
-    const double x = p.at[a] - 0.5 + MARGIN, within = fmax(0, fmin(solid->counts[a] - 1, x));
-    first[a] = min_int((int)within, solid->counts[a] - 2), shares[a] = within - first[a],
-    beyond2 += (x - within) * (x - within);
+    const double beyond = fmax(-p.at[a], p.at[a] - n[a]);
+    centre[a] = fmax(0, fmin(n[a] - 1, p.at[a] - 0.5));
+    beyond2 += pow(fmax(0, beyond), 2), to_sides = fmax(to_sides, beyond);
   }
   for (int corner = 0; corner < 1 << solid->dimensions; corner++) {
     int at[3];
     double weight = 1;
-    for (int a = 0; a < 3; a++)
-      at[a] = first[a] + (corner >> a & 1), weight *= corner >> a & 1 ? shares[a] : 1 - shares[a];
-    distance += weight * solid->distances[index_of(solid->counts, at)];
+    for (int a = 0; a < 3; a++) {
+      const double share = centre[a] - floor(centre[a]);
+      at[a] = min_int(n[a] - 1, (int)centre[a] + (corner >> a & 1)),
+      weight *= corner >> a & 1 ? share : 1 - share;
+    }
+    distance += weight * solid->distances[index_of(n, at)];
   }
-  return distance + sqrt(beyond2);
+  return to_sides > 0 ? sqrt(beyond2 + pow(fmax(0, distance), 2)) : fmax(distance, to_sides);
 }

@@ -17,9 +17,9 @@ typedef struct {
 icosa_status npy_read(const char *path, arena *memory, voxel_array *voxels, icosa_error *error);
 
 typedef struct {
-  int dimensions, counts[3]; /* with a margin of fluid all round */
-  float *distances;          /* at the voxels' centres */
-  bounds extent;             /* of the solid voxels */
+  int dimensions, counts[3];
+  float *distances; /* at the voxels' centres */
+  bounds extent;    /* of the solid voxels */
 } voxel_solid;
 
 icosa_status voxel_solid_create(const voxel_array *voxels, arena *memory, voxel_solid *solid,

@@ -14,6 +14,7 @@ typedef struct {
   int64_t step;
   double time;
   const icosa_diagnostics *diagnostics; /* of the last check of the flow */
+  struct known_surfaces *surfaces;
 } flow_view;
 
 /* A point that a mesh does not cover is solid, and its other values are NaN. */

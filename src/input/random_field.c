@@ -86,10 +86,10 @@ static void draw_mode(const mode_set *set, const int periods[3], vector parts[2]
   parts[0] = times(1 / length, parts[0]), parts[1] = times(1 / length, parts[1]);
 }
 
-static kiss_fft_cpx coefficient_of(const mode_set *set, int64_t index, int component) {
+static fourier_value coefficient_of(const mode_set *set, int64_t index, int component) {
   int periods[3], sign;
   const int shell = shell_of(set, index, periods, &sign);
-  if (shell == 0) return (kiss_fft_cpx){0, 0};
+  if (shell == 0) return (fourier_value){0, 0};
   double size = sqrt(2 * set->energy[shell] / set->modes[shell]) / set->field->scale;
   for (int a = 0; a < 3; a++) {
     const double angle = M_PI * periods[a] / set->field->counts[a];
@@ -97,15 +97,15 @@ static kiss_fft_cpx coefficient_of(const mode_set *set, int64_t index, int compo
   }
   vector parts[2];
   draw_mode(set, periods, parts);
-  return (kiss_fft_cpx){(float)(size * parts[0].at[component]),
-                        (float)(sign * size * parts[1].at[component])};
+  return (fourier_value){(float)(size * parts[0].at[component]),
+                         (float)(sign * size * parts[1].at[component])};
 }
 
 static icosa_status sum_modes(const mode_set *set, arena *memory, arena *scratch,
                               icosa_error *error) {
   random_field *field = set->field;
   const int64_t all = (int64_t)field->counts[0] * field->counts[1] * field->counts[2];
-  kiss_fft_cpx *values = ARENA_NEW(scratch, kiss_fft_cpx, all);
+  fourier_value *values = ARENA_NEW(scratch, fourier_value, all);
   if (!values) return OUT_OF_MEMORY(error);
   for (int64_t i = 0; i < all; i++)
     set->modes[shell_of(set, i, (int[3]){0}, &(int){0})]++;
@@ -144,7 +144,7 @@ static icosa_status create(const icosa_turbulence *wanted, const flow_grid *grid
     const int least = 32; /* so that a few long waves are as smooth as any grid can show */
     field->counts[a] =
         a < dimensions
-            ? kiss_fft_next_fast_size(
+            ? fourier_fast_count(
                   max_int(least, (int)ceil(SPLINES_A_WAVE * (set.last + 0.5) / set.per_period[a])))
             : 1;
     field->from[a] = grid->from[a], field->spacing[a] = grid->length[a] / field->counts[a];

@@ -4,12 +4,14 @@
 #include "problem/motion.h"
 #include "problem/skin.h"
 
+#include <string.h>
+
 /* The surface is spread over several nodes. So its values are extrapolated from points at these
  * distances off it, in node spacings. */
 enum { OFFSETS = 2 };
 static const double OFFSET[OFFSETS] = {2, 3.5};
 
-typedef struct {
+typedef struct surface_point {
   vector place, normal;
   double spacing, area;
   double thickening; /* how far it lies off the shape itself */
@@ -90,19 +92,43 @@ static void fill_row(const flow_domain *domain, int body, const body_pose *pose,
                             : pose->heat_flux;
 }
 
+static icosa_status find_points(const flow_view *view, int body, const body_pose *pose,
+                                arena *memory, point_list *found, icosa_error *error) {
+  surface_node *nodes;
+  int candidates;
+  TRY(view_body_surface(view, body, memory, &nodes, &candidates, error));
+  *found = (point_list){ARENA_NEW(memory, surface_point, candidates), 0};
+  if (!found->points) return OUT_OF_MEMORY(error);
+  for (int i = 0; i < candidates; i++) {
+    TRY(find_foot(view->domain, body, pose, &nodes[i], &found->points[found->count], error));
+    found->count += found->points[found->count].area > 0;
+  }
+  return ICOSA_OK;
+}
+
+/* A body that stays in its place keeps its points, since finding them takes several steps of a GPU.
+ */
+static icosa_status recall_points(const flow_view *view, int body, const body_pose *pose,
+                                  arena *memory, point_list *found, icosa_error *error) {
+  point_list *kept = &view->surfaces->of_body[body];
+  if (kept->points) return *found = *kept, ICOSA_OK;
+  TRY(find_points(view, body, pose, memory, found, error));
+  if (body_moves(&view->domain->problem.bodies[body])) return ICOSA_OK;
+  *kept =
+      (point_list){ARENA_NEW(&view->surfaces->memory, surface_point, found->count), found->count};
+  if (!kept->points) return OUT_OF_MEMORY(error);
+  memcpy(kept->points, found->points, (size_t)found->count * sizeof *kept->points);
+  return ICOSA_OK;
+}
+
 icosa_status sample_body_surface(const flow_view *view, int body, arena *memory,
                                  icosa_surface_point **rows, int64_t *filled, icosa_error *error) {
-  surface_node *nodes;
-  int candidates, count = 0;
   body_pose pose;
+  point_list found;
   TRY(pose_at(view->domain, body, view->time, view->domain->unit.time, &pose, error));
-  TRY(view_body_surface(view, body, memory, &nodes, &candidates, error));
-  surface_point *points = ARENA_NEW(memory, surface_point, candidates);
-  if (!points) return OUT_OF_MEMORY(error);
-  for (int i = 0; i < candidates; i++) {
-    TRY(find_foot(view->domain, body, &pose, &nodes[i], &points[count], error));
-    count += points[count].area > 0;
-  }
+  TRY(recall_points(view, body, &pose, memory, &found, error));
+  const surface_point *points = found.points;
+  const int count = found.count;
   vector *places = ARENA_NEW(memory, vector, OFFSETS * count);
   double(*values)[ICOSA_QUANTITIES] = arena_alloc(memory, (size_t)count * OFFSETS, sizeof *values);
   *rows = ARENA_NEW(memory, icosa_surface_point, count), *filled = 0;

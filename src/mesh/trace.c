@@ -4,6 +4,10 @@
  * end. A line on which it would bounce more often than this stays as it is. */
 enum { MAX_BOUNCES = 16 };
 
+/* A line that touches a side or a corner to within rounding can go to and fro between its cells. It
+ * stays as it is too, after this many steps that have led nowhere. */
+enum { MAX_IDLE_STEPS = 64 };
+
 quad quad_in_frame(const quad *cell, const path_frame *frame) {
   quad seen;
   for (int k = 0; k < QUAD_NODES; k++) {
@@ -103,10 +107,12 @@ static void trace_chord(path_tracer *t, double offset, double front) {
   const int first_piece = t->count;
   walk w = {t->frame, t->cell, NO_TURN, front, .direction = -1};
   double chord = 0;
-  for (int steps = 0; steps < MAX_PIECES && t->count + 2 <= MAX_PIECES; steps++) {
+  for (int steps = 0, idle = 0; steps < MAX_PIECES && t->count + 2 <= MAX_PIECES; steps++) {
     side_crossing exit;
-    if (!find_exit(t, &w, offset, &exit)) return strand_chord(t, first_piece, &w, front, chord);
+    if (idle > MAX_IDLE_STEPS || !find_exit(t, &w, offset, &exit))
+      return strand_chord(t, first_piece, &w, front, chord);
     const double length = fabs(exit.x - w.x);
+    idle = length > 1e3 * t->rounding ? 0 : idle + 1;
     if (steps == 0) chord = length;
     const double low = w.gone > t->shift ? w.gone : t->shift,
                  high = w.gone + length < t->shift + chord ? w.gone + length : t->shift + chord;

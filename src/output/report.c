@@ -127,6 +127,8 @@ static void print_base64(FILE *file, FILE *source) {
   }
 }
 
+enum { MAX_SHOWN = 40, RESTING_FRAMES = 8 };
+
 /* Frame 0 is the still picture, which lies under the others. */
 static void print_image(FILE *file, const report *r, const icosa_picture *picture, long long step,
                         int frame, int frames) {
@@ -136,22 +138,21 @@ static void print_image(FILE *file, const report *r, const icosa_picture *pictur
   fprintf(file, "<img alt=\"%s at step %lld\" ", icosa_quantity_name(picture->quantity), step);
   if (frame > 0)
     fprintf(file, "style=\"animation:frame%d %gs %gs step-end infinite\" ", frames,
-            seconds_a_frame * frames, seconds_a_frame * (frame - 1));
+            seconds_a_frame * frames, seconds_a_frame * (RESTING_FRAMES + frame - 1));
   fputs("src=\"data:image/png;base64,", file);
   print_base64(file, source);
   fputs("\">\n", file);
   fclose(source);
 }
 
-/* The pictures play in a loop that rests on the last one. It needs no script, only the style sheet.
- */
+/* The last picture shows first. If there are more than that and the first, they then play in a
+ * loop, which needs no script. */
 static void print_pictures(FILE *file, const report *r, const icosa_picture *picture) {
-  enum { MAX_SHOWN = 40, RESTING_FRAMES = 6 };
   long long *steps;
   int count;
   folder_list_steps(r->out, prefix_of_picture(picture).text, ".png", &steps, &count,
                     &(icosa_error){0});
-  const int shown = min_int(count, MAX_SHOWN), frames = shown + RESTING_FRAMES;
+  const int shown = min_int(count, count > 2 ? MAX_SHOWN : 1), frames = shown + RESTING_FRAMES;
   fputs("<figure class=\"series\">\n", file);
   if (shown > 1) fputs("<input type=\"checkbox\" title=\"pause\">\n", file);
   for (int i = 0; i < shown; i++)

@@ -94,8 +94,10 @@ static void print_profiles(FILE *file, const series_table *table, const char *co
 
 void print_probe(FILE *file, const output *o, const series_table *table,
                  const result_list *results) {
+  /* At a constant temperature the density would only repeat the pressure. */
   const char *const *names =
-      NAMES("velocity_x", "velocity_y", "velocity_z", "pressure", "density", "temperature");
+      NAMES("velocity_x", "velocity_y", "velocity_z", "pressure", "temperature",
+            varying(table, "temperature", 0) ? "density" : NULL);
   if (o->wanted->probes[o->subject].points == 1)
     print_histories(file, o, table, names, results);
   else

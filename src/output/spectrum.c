@@ -10,7 +10,7 @@ enum { WAVENUMBER, ENERGY, SOLENOIDAL, DILATATIONAL, COLUMNS };
 /* The transform is in single precision, so one value of the velocity is subtracted from all first.
  */
 typedef struct {
-  kiss_fft_cpx *modes[3];
+  fourier_value *modes[3];
   double offset[3], unit;
 } velocity_modes;
 
@@ -80,7 +80,7 @@ static icosa_status append(const output *o, const flow_view *view, arena *memory
   const node_range all = {{0}, {nodes[0], nodes[1], nodes[2]}};
   velocity_modes v = {.unit = view->domain->unit.speed};
   for (int a = 0; a < dimensions && icosa_rank() == 0; a++) {
-    v.modes[a] = ARENA_NEW(memory, kiss_fft_cpx, count_nodes(&all));
+    v.modes[a] = ARENA_NEW(memory, fourier_value, count_nodes(&all));
     if (!v.modes[a]) return OUT_OF_MEMORY(error);
   }
   TRY(view_whole_fields(view,

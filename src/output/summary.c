@@ -2,7 +2,7 @@
 
 #include "base/csv.h"
 #include "base/error.h"
-#include "base/numbers.h"
+#include "base/text.h"
 #include "loads/loads.h"
 #include "output/series.h"
 #include "output/series_table.h"
@@ -17,8 +17,9 @@
   X(value)                                                                                         \
   X(last) X(mean) X(from) X(to) X(uncertainty) X(rms) X(frequency) X(is_mean) X(drifts) X(is_main)
 
-/* A part of a vector that is this much smaller than another is rounding. */
-static const double NEGLIGIBLE = 1e-9;
+/* A result that is this much smaller than its kin is rounding, by the precision. */
+static const double NEGLIGIBLE[] = {
+    [ICOSA_DOUBLE] = 1e-9, [ICOSA_SINGLE] = 1e-6, [ICOSA_HALF] = 1e-6};
 
 static bool matches(const char *name, const char *pattern) {
   return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
@@ -45,9 +46,22 @@ static const char *main_columns(const flow_domain *domain, const output *o) {
                                              : "@(force_?|torque_?|heat_flow|mass_flow)";
 }
 
-static icosa_status add_results(const output *o, const char *main_pattern,
-                                const icosa_progress *progress, arena *scratch, GArray *results,
-                                icosa_error *error) {
+/* A torque or a flow of heat or mass is measured by the force too, since all of its own kind may be
+ * 0. */
+static double size_of_kin(const flow_domain *domain, const series_table *table, int column) {
+  const int force = name_index("force_x", table->names), last = table->rows - 1;
+  const char *name = table->names[column];
+  const double factor = matches(name, "torque_?")    ? domain->grid->length[0]
+                        : matches(name, "heat_flow") ? domain->unit.speed
+                        : matches(name, "mass_flow") ? 1 / domain->unit.speed
+                                                     : 0;
+  return fmax(size_of_family(table, column, last),
+              force < 0 ? 0 : factor * size_of_family(table, force, last));
+}
+
+static icosa_status add_results(const flow_domain *domain, const output *o,
+                                const char *main_pattern, const icosa_progress *progress,
+                                arena *scratch, GArray *results, icosa_error *error) {
   const file_path path = series_path(o);
   series_table table;
   if (series_read(&path, scratch, &table, error) != ICOSA_OK) return ICOSA_OK;
@@ -66,8 +80,9 @@ static icosa_status add_results(const output *o, const char *main_pattern,
                         &found, error));
     if (progress->is_steady) found.uncertainty = progress->steady_error * scale;
     name_result(name, o->name, &found);
-    found.is_main =
-        matches(name, main_pattern) && fabs(found.value) + found.rms > NEGLIGIBLE * family;
+    found.is_main = matches(name, main_pattern) &&
+                    fabs(found.value) + found.rms >
+                        NEGLIGIBLE[domain->precision] * size_of_kin(domain, &table, c);
     g_array_append_val(results, found);
   }
   return ICOSA_OK;
@@ -93,7 +108,7 @@ icosa_status summary_write(const folder *out, const flow_domain *domain, const o
     const char *pattern = main_columns(domain, o);
     arena scratch = {0};
     const icosa_status status =
-        pattern ? add_results(o, pattern, progress, &scratch, found, error) : ICOSA_OK;
+        pattern ? add_results(domain, o, pattern, progress, &scratch, found, error) : ICOSA_OK;
     arena_free(&scratch);
     TRY(status);
   }

@@ -1,9 +1,9 @@
 #include "output/time_average.h"
 
 #include "base/error.h"
+#include "base/fourier.h"
 #include "base/numbers.h"
 
-#include <kiss_fftr.h>
 #include <math.h>
 
 /* The zeros after the samples make the spectrum smooth enough for a parabola to find its peak. */
@@ -56,19 +56,15 @@ static icosa_status count_periods(const curve *c, const icosa_result *found, are
   while (samples < min_int(MAX_SAMPLES, 2 * c->count))
     samples *= 2;
   const int padded = PADDING * samples;
-  size_t bytes = 0;
-  kiss_fftr_alloc(padded, 0, NULL, &bytes);
-  void *plan = arena_alloc(memory, bytes, 1);
-  float *windowed = ARENA_NEW(memory, float, padded);
-  kiss_fft_cpx *modes = ARENA_NEW(memory, kiss_fft_cpx, padded / 2 + 1);
-  if (!plan || !windowed || !modes) return OUT_OF_MEMORY(error);
+  fourier_value *modes = ARENA_NEW(memory, fourier_value, padded);
+  float *size = ARENA_NEW(memory, float, padded / 2 + 1);
+  if (!modes || !size) return OUT_OF_MEMORY(error);
   for (int i = 0, row = 0; i < samples; i++) {
     const double share = (i + 0.5) / samples,
                  value = value_at(c, found->from + share * (found->to - found->from), &row);
-    windowed[i] = (float)((value - found->mean) / found->rms * pow(sin(M_PI * share), 2));
+    modes[i].r = (float)((value - found->mean) / found->rms * pow(sin(M_PI * share), 2));
   }
-  kiss_fftr(kiss_fftr_alloc(padded, 0, plan, &bytes), windowed, modes);
-  float *size = windowed;
+  TRY(fourier_transform(modes, (int[]){padded, 1, 1}, false, 1, error));
   for (int i = 0; i <= padded / 2; i++)
     size[i] = hypotf(modes[i].r, modes[i].i),
     peak = i < padded / 2 && size[i] > size[peak] ? i : peak;

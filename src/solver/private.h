@@ -1,6 +1,7 @@
 /* The solver's struct, which only the files of this folder may see. */
 #pragma once
 
+#include "loads/body_surface.h"
 #include "solver/solver.h"
 
 struct icosa_solver {
@@ -13,6 +14,7 @@ struct icosa_solver {
   icosa_solver_info info;
   solver_state state; /* but the acceleration is the plan's */
   warning_log warnings;
+  known_surfaces surfaces;
   icosa_diagnostics checked; /* at the last step at which the flow was found physical; or step -1 */
 };
 

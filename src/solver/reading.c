@@ -9,8 +9,13 @@
 #include <strings.h>
 
 flow_view solver_view(const icosa_solver *solver) {
-  return (flow_view){&solver->domain,    &solver->info,       solver->sub,
-                     solver->state.step, solver_time(solver), &solver->checked};
+  return (flow_view){&solver->domain,
+                     &solver->info,
+                     solver->sub,
+                     solver->state.step,
+                     solver_time(solver),
+                     &solver->checked,
+                     (known_surfaces *)&solver->surfaces};
 }
 
 icosa_status icosa_solver_probe(icosa_solver *solver, int count, const double (*points)[3],

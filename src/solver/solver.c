@@ -122,6 +122,7 @@ void icosa_solver_destroy(icosa_solver *solver) {
   if (!solver) return;
   subdomain_destroy(solver->sub);
   arena_free(&solver->warnings.memory);
+  arena_free(&solver->surfaces.memory);
   domain_free(&solver->domain);
   free(solver);
 }

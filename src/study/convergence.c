@@ -8,7 +8,7 @@
  * show. */
 static const double SLOWEST_ORDER = 2, LEAST_ORDER = 0.5, MOST_ORDER = 16;
 
-static const double SAFETY = 1.5, MOST_SAFETY = 5, SAFETY_OF_SPREAD = 1.5;
+static const double SAFETY = 1.5, MOST_SAFETY = 5;
 
 static double ratio_at_order(const double *h, double order) {
   return (pow(h[2], order) - pow(h[1], order)) / (pow(h[1], order) - pow(h[0], order));
@@ -21,8 +21,11 @@ static double observed_order(const double *spacing, double ratio) {
   return low;
 }
 
-static double richardson_error(const grid_sequence *g, double order) {
-  return fabs(g->value[1] - g->value[0]) / (pow(g->spacing[1] / g->spacing[0], order) - 1);
+/* From the difference of the two finest grids. */
+static double error_at_order(const double *spacing, double difference, double order) {
+  const double ratio = spacing[1] / spacing[0];
+  return difference * fmin(SAFETY / (pow(ratio, fmin(order, SLOWEST_ORDER)) - 1),
+                           MOST_SAFETY / (pow(ratio, order) - 1));
 }
 
 error_estimate estimate_error(const grid_sequence *g) {
@@ -32,10 +35,15 @@ error_estimate estimate_error(const grid_sequence *g) {
   if (fabs(fine) <= g->noise[0] + g->noise[1] && fabs(coarse) <= g->noise[1] + g->noise[2])
     return (error_estimate){g->noise[0] + spread, NAN, true};
   const double order = observed_order(g->spacing, fabs(coarse / fine));
-  if (fine * coarse <= 0 || order < LEAST_ORDER || order > fmax(SLOWEST_ORDER, g->order + 1) + 2)
-    return (error_estimate){g->noise[0] + SAFETY_OF_SPREAD * spread * (order < LEAST_ORDER ? 2 : 1),
-                            order, false};
-  const double error = fmin(SAFETY * richardson_error(g, fmin(order, SLOWEST_ORDER)),
-                            MOST_SAFETY * richardson_error(g, order));
-  return (error_estimate){g->noise[0] + error, order, true};
+  if (fine * coarse < 0 || order < LEAST_ORDER)
+    return (error_estimate){g->noise[0] + SAFETY * spread * (order < LEAST_ORDER ? 2 : 1), order,
+                            false};
+  /* An order beyond the cells' own means that the two finest grids agree by chance, or that the
+   * third is far too coarse. Their difference then counts as large as a credible order would make
+   * it. */
+  const double credible = fmin(order, fmax(SLOWEST_ORDER, g->order + 1) + 2);
+  return (error_estimate){
+      g->noise[0] +
+          error_at_order(g->spacing, fabs(coarse) / ratio_at_order(g->spacing, credible), credible),
+      order, credible == order};
 }

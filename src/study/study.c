@@ -70,10 +70,10 @@ static void warn_of_run(const study_run *run, warning_log *warnings) {
     if (r->is_main && !estimate_of(run, r->name).is_asymptotic)
       text_append(names, sizeof names, "%s%s", *names ? ", " : "", r->name);
   if (*names)
-    add_warning(warnings, ICOSA_WARN_NOT_ASYMPTOTIC,
-                "%s: the grids are not yet in the asymptotic range for %s. The error is then only "
-                "a guess from their spread",
-                run->name, names);
+    add_warning(
+        warnings, ICOSA_WARN_NOT_ASYMPTOTIC,
+        "%s: the grids are not yet in the asymptotic range for %s, so the error is only a guess",
+        run->name, names);
 }
 
 static icosa_status write_results(study *self, icosa_error *error) {

@@ -12,6 +12,7 @@ import shocks
 import sides
 import stability
 import steady
+import studies
 import supersonic
 import turbulence
 import walls
@@ -77,6 +78,9 @@ EXPERIMENTS: dict[str, Callable[[Runner, Axes], Findings]] = {
         meshes.echo,
         meshes.diamond,
         meshes.cylinder_array,
+        studies.fifty_aerofoils,
+        studies.default_meshes,
+        studies.error_bars,
         ordinary.ordinary_flows,
         ordinary.hydrostatic_column,
         ordinary.sliding_wall,

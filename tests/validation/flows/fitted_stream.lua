@@ -1,5 +1,5 @@
 -- A cylinder or an aerofoil in an isothermal stream, on the mesh that icosa fits to it.
-local outline = param("outline")
+local outline, steps = param("outline"), param("steps")
 local far = { type = "far_field", state = { u = 1 } }
 
 return {
@@ -17,5 +17,5 @@ return {
   boundaries = { x_min = far, x_max = far, y_min = far, y_max = far },
   initial = { u = 1 },
   reference = { density = 1, speed = 1, length = 1 },
-  time = { stop = param("stop", 20), cfl = param("cfl") },
+  time = { steps = steps, stop = not steps and param("stop", 20) or nil, cfl = param("cfl") },
 }
