@@ -69,6 +69,10 @@ target_include_directories(icosa PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(icosa PROPERTIES LINKER_LANGUAGE C
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(TARGET cuda_device)
+  # conda's linker does not look where the system keeps CUDA's runtime.
+  target_link_options(icosa INTERFACE $<BUILD_INTERFACE:-Wl,-rpath-link,${CUDAToolkit_LIBRARY_DIR}>)
+endif()
 
 # The program sees the public headers only.
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)

@@ -98,7 +98,8 @@ def test_periodic_sides_and_walls_keep_the_mass(sides):
 
 def test_a_spinning_circle_feels_the_torque_about_its_center():
     text = Path(case(CIRCLE + ", translate = { 1, 0 }, spin = 0.1 }")).read_text()
-    vortex = "function(x, y) local k = 0.025 / ((x - 1) ^ 2 + y ^ 2) return { u = -k * y, v = k * (x - 1) } end"
+    vortex = """function(x, y) local k = 0.025 / ((x - 1) ^ 2 + y ^ 2)
+      return { u = -k * y, v = k * (x - 1) } end"""
     run(written_case(text.replace("{ u = 1 }", vortex)), "a", nu=0.05, steps=300)
     assert table("a/forces_can.csv")["torque_z"][-1] == pytest.approx(
         -4 * np.pi * 0.05 * 0.25 * 0.1, rel=0.02
@@ -110,9 +111,7 @@ def test_a_restart_and_the_record_take_the_stored_mesh(monkeypatch):
     flow = case(OUTLINE)
     run(flow, "whole", steps=8)
     run(flow, "a")
-    assert "another" in run(flow, "a", "--restart", status=2, incidence=3).replace(
-        "different", "another"
-    )
+    assert "mesh" in run(flow, "a", "--restart", status=2, incidence=3)
     assert "can" not in Path("a/case_as_run_mesh.geo").read_text()
     monkeypatch.setenv("PATH", "")
     run(flow, "a", "--restart", steps=8)

@@ -11,10 +11,14 @@ CHANNEL = """
 local wall = { type = "wall" }
 local function profile(x, y) return { rho = 2 + 0.002 * (2 - x), u = 18 * y * (1 - y) } end
 return {
-  grid = param("fitted", false) and { fitted = true, x = { from = 0, to = 2 }, y = { from = 0, to = 1 }, order = 2 }
+  grid = param("fitted", false)
+    and { fitted = true, x = { from = 0, to = 2 }, y = { from = 0, to = 1 } }
     or { x = { from = 0, to = 2, nodes = 20 }, y = { from = 0, to = 1, nodes = 15 } },
   fluid = { sound_speed = 60, kinematic_viscosity = 0.1 },
-  boundaries = { x_min = { type = "inflow", state = profile }, x_max = { type = "outflow", layer = 0 }, y_min = wall, y_max = wall },
+  boundaries = {
+    x_min = { type = "inflow", state = profile }, x_max = { type = "outflow", layer = 0 },
+    y_min = wall, y_max = wall,
+  },
   initial = profile,
   reference = { density = 2, speed = 3, length = 2, center = { 2, 0 } },
   time = { stop = 0.6 },
@@ -54,7 +58,10 @@ def test_the_nusselt_number_of_conduction_is_one():
     flow = f"""return {{
       grid = {{ x = {side}, y = {side} }},
       fluid = {{ gamma = 1.4, prandtl = 0.7, dynamic_viscosity = 0.02 }},
-      boundaries = {{ y_min = {{ type = "wall", temperature = 21 }}, y_max = {{ type = "wall", temperature = 20 }} }},
+      boundaries = {{
+        y_min = {{ type = "wall", temperature = 21 }},
+        y_max = {{ type = "wall", temperature = 20 }},
+      }},
       initial = function(_, y) return {{ p = 20, T = 21 - y / 2 }} end,
       reference = {{ density = 1, speed = 1, length = 2, temperature = 20 }},
       time = {{ stop = 20 }},
@@ -87,11 +94,10 @@ def test_coefficients_are_in_wind_axes_and_about_the_center():
     assert abs(row["cl"]) < 0.005 * row["cd"]
     assert row["cm"] == pytest.approx((0.25 * row["force_x"] - row["torque_z"]) / 4)
     facing = 0.6 * points["normal_x"] + 0.8 * points["normal_y"]
-    assert row["cd_pressure"] == pytest.approx(
-        -(points["cp"] * facing * points["area"]).sum() / 4, rel=0.005
-    )
-    assert row["friction_force_y"] == pytest.approx(
-        (points["shear_stress_y"] * points["area"]).sum(), rel=0.2
+    friction = 0.6 * points["shear_stress_x"] + 0.8 * points["shear_stress_y"]
+    integrals = [-(points["cp"] * facing) @ points["area"] / 4, friction @ points["area"] / 2]
+    assert [row["cd_pressure"], row["cd_friction"]] == pytest.approx(
+        integrals, abs=0.02 * row["cd"]
     )
 
 
@@ -126,7 +132,9 @@ def summary_of_signal(signal):
       grid = {{ order = 2, x = {side}, y = {side} }},
       fluid = {{ sound_speed = 10, kinematic_viscosity = 0.1 }},
       initial = {{ u = signal(0) }},
-      acceleration = function(_, _, _, t) return {{ (signal(t + 1e-4) - signal(t - 1e-4)) / 2e-4, 0 }} end,
+      acceleration = function(_, _, _, t)
+        return {{ (signal(t + 1e-4) - signal(t - 1e-4)) / 2e-4, 0 }}
+      end,
       time = {{ stop = 100 }},
       output = {{ diagnostics_every = 0.05, probes = {{ {{ name = "p", at = {{ 0.5, 0.5 }} }} }} }},
     }}"""
@@ -151,7 +159,7 @@ def test_the_uncertainty_covers_the_mean_of_an_irregular_signal():
     assert abs(found["value"] - 1) < found["uncertainty"] < 0.05 and not found["drifts"]
 
 
-@pytest.mark.parametrize(("swing", "is_mean"), [(0, 0), (0.1, 1)])
+@pytest.mark.parametrize(("swing", "is_mean"), [(0, 0), (0.005, 0), (0.1, 1)])
 def test_a_drift_is_named(swing, is_mean):
     log, found = summary_of_signal(f"1 - 0.2 * exp(-t / 50) + {swing} * sin(2 * t)")
     assert found["drifts"] and found["is_mean"] == is_mean

@@ -151,7 +151,7 @@ def test_the_users_text_stays_text_in_the_report():
     names = [tag for tag, _ in tags]
     assert "script" not in names and "b" not in names and names.count("svg") == 10
     assert "".join(text).count(hostile) == 2
-    assert [a["src"][:10] for _, a in tags if "src" in a or "href" in a] == ["data:image"] * 2
+    assert [a["src"][:10] for _, a in tags if "src" in a or "href" in a] == ["data:image"]
     icosa("check", "out/case_as_run.lua")
 
 

@@ -109,19 +109,19 @@ def test_saving_spares_the_folder_of_a_run():
     assert solver.step == solver.info.steps
 
 
-def drag_of(body):
-    solver = icosa.Solver(STREAM | {"bodies": [{"name": "b"} | body]})
+def momentum_lost_to(body):
+    solver = icosa.Solver(STREAM | {"bodies": [{"name": "b"} | body], "time": {"stop": 1}})
     solver.advance()
-    return solver.loads("b")["force_x"]
+    return 1 - solver.diagnostics()["momentum_x"]
 
 
 def test_voxels_act_as_the_shape_that_they_fill():
     y, x = (np.mgrid[:100, :200] + 0.5) / 100
     disc = np.hypot(x - 0.8, y - 0.5) < 0.4
-    exact = drag_of({"sphere": {"center": [0.8, 1], "radius": 0.4}})
-    assert drag_of({"voxels": disc, "scale": 0.01, "translate": [0, 0.5]}) == pytest.approx(
-        exact, rel=0.02
-    )
+    exact = momentum_lost_to({"sphere": {"center": [0.8, 1], "radius": 0.4}})
+    assert momentum_lost_to(
+        {"voxels": disc, "scale": 0.01, "translate": [0, 0.5]}
+    ) == pytest.approx(exact, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,10 @@ from conftest import ROOT, command, icosa, results, run, table, warnings, writte
 # The kinetic energy is 1e-8 exp(-2 nu t) / 4.
 WAVE = """
 return {
-  grid = { order = 3, x = { from = 0, to = 1, cells = 1 }, y = { from = 0, to = 2 * pi, cells = param("cells", 8) } },
+  grid = {
+    order = 3, x = { from = 0, to = 1, cells = 1 },
+    y = { from = 0, to = 2 * pi, cells = param("cells", 8) },
+  },
   fluid = { sound_speed = 1, kinematic_viscosity = param("nu", 1e-3) },
   initial = function(_, y) return { u = 1e-4 * sin(y), rho = #param("label", "a") } end,
   time = { stop = param("stop", 100) },
@@ -107,6 +110,7 @@ def test_a_changed_case_is_neither_reused_nor_replaced_unasked():
     study()
     before = results("s/grid1")
     assert "--overwrite" in study(status=2, nu=2e-3) and results("s/grid1") == before
+    assert "only repeat" in study("--restart", status=2, nu=2e-3)
     study("--restart", stop=200)
     assert float(rows()[0]["end_time"]) == pytest.approx(200, rel=0.01)
     study("--overwrite", nu=2e-3)

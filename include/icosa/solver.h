@@ -219,8 +219,8 @@ typedef struct {
 ICOSA_API icosa_status icosa_solver_loads(icosa_solver *solver, int body, icosa_loads *loads,
                                           icosa_error *error);
 
-/* The same for a body, a wall or an open boundary, which goes by the name in its forces_NAME.csv.
- */
+/* The same for a body, a wall or an open boundary, which goes by the name in its
+ * forces_NAME.csv. */
 ICOSA_API icosa_status icosa_solver_loads_on(icosa_solver *solver, const char *name,
                                              icosa_loads *loads, icosa_error *error);
 
@@ -231,8 +231,7 @@ typedef struct {
 } icosa_surface_point;
 
 /* Gives the points of a body or a wall, in order along it in 2-D. Free them with
- * icosa_surface_free.
- */
+ * icosa_surface_free. */
 ICOSA_API icosa_status icosa_solver_surface(icosa_solver *solver, const char *name, int64_t *count,
                                             icosa_surface_point **points, icosa_error *error);
 

@@ -77,7 +77,7 @@ class Case:
 
     def with_voxel_file(self, body: Any) -> Any:
         """The library reads voxels from a file, of which a run keeps a copy."""
-        if not isinstance(body, Mapping) or np.ndim(body.get("voxels")) == 0:
+        if not isinstance(body, Mapping) or np.ndim(body.get("voxels", 0)) == 0:
             return body
         file = tempfile.NamedTemporaryFile(prefix="icosa-", suffix=".npy")  # noqa: SIM115
         self.files.append(file)

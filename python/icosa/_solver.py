@@ -102,7 +102,7 @@ class Solver:
         return self.step * self.info.time_step
 
     def advance(self, steps: int | None = None, *, time: float | None = None) -> None:
-        """By that many steps, or to the first step that reaches `time`; by default to the case's end.
+        """By that many steps, to the first step that reaches `time`, or else to the case's end.
 
         After Ctrl-C the solver stands at a whole step.
         """

@@ -232,13 +232,10 @@ static void print_layers(const icosa_derived *d) {
 static void print_hint(const icosa_review *r) {
   const double many_steps = 1e6, harmless_mach = 0.1, gain = harmless_mach / r->expected_mach;
   if ((double)r->derived.steps < many_steps || !(gain >= 2 && isfinite(gain))) return;
-  printf("hint               the flow reaches only Mach %.2g. At Mach %g and the same Reynolds "
-         "number it would take\n"
-         "                   %.0f times fewer steps, and err by about 1%%. For that, divide "
-         "sound_speed by that\n"
-         "                   factor, or multiply the speeds and the viscosity of a gas by it.\n"
-         "                   This does not hold for sound, or for heat that friction or "
-         "compression makes.\n",
+  printf("hint               the flow reaches only Mach %.2g. At Mach %g and the same Reynolds\n"
+         "                   number it would take %.3g times fewer steps, and err by about 1%%.\n"
+         "                   Divide sound_speed by that, or multiply a gas's speeds and viscosity\n"
+         "                   by it. This does not hold for sound, or for the heat of friction.\n",
          r->expected_mach, harmless_mach, gain);
 }
 

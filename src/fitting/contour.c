@@ -4,8 +4,8 @@
 #include "base/numbers.h"
 
 /* Points that are closer than the first share of a shape's size count as one. A face that is
- * shorter than the second, such as the base of an almost sharp trailing edge, becomes one corner.
- */
+ * shorter than the second, such as the base of an almost sharp trailing edge, becomes one
+ * corner. */
 static const double SAME_POINT = 2e-4, SHORTEST_FACE = 1e-3;
 
 /* Between the given points, the curve gets one at least this often. */

@@ -91,8 +91,8 @@ static void place_columns(layer_ring *ring, const cell_sizes *s) {
   }
 }
 
-/* Columns that spread out need a thin first layer. Those that close in must end before they meet.
- */
+/* Columns that spread out need a thin first layer. Those that close in must end before they
+ * meet. */
 static void limit_by_flare(const layer_ring *ring, int i, double *firsts, double *heights) {
   const column *a = column_at(ring, i), *b = column_at(ring, i + 1);
   const double angle = angle_between(a->reach, b->reach),

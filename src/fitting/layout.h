@@ -65,8 +65,9 @@ void free_layout(fitted_layout *plan);
 /* sizes.c: the sizes of one contour's cells. */
 typedef struct {
   double along, first_layer, all_layers;
-  double turn;   /* the most that the surface turns along a cell */
-  double growth; /* of the size, with the distance */
+  double turn;     /* the most that the surface turns along a cell */
+  double growth;   /* of the size, with the distance */
+  double widening; /* of the wake */
   int layers;
 } cell_sizes;
 

@@ -2,8 +2,8 @@
 
 #define PRINT(...) g_string_append_printf(script, __VA_ARGS__)
 
-/* The formula of size_at, for pairs of cells. Gmsh's parser needs brackets round a negative number.
- */
+/* The formula of size_at, for pairs of cells. Gmsh's parser needs brackets round a negative
+ * number. */
 static void add_size_field(int number, const size_source *s, GString *script) {
   g_autofree char *x = g_strdup_printf("(x - (%.9g))", s->from.x),
                   *y = g_strdup_printf("(y - (%.9g))", s->from.y);
@@ -37,6 +37,7 @@ void write_script(const fitted_layout *plan, const fitted_cells *made, GString *
   if (fields)
     PRINT("Field[%d] = Min;\nField[%d].FieldsList = {1:%d};\nBackground Field = %d;\n", fields + 1,
           fields + 1, fields, fields + 1);
-  PRINT("Mesh.CharacteristicLengthMax = %.9g;\nMesh.Algorithm = 6;\nMesh.Smoothing = 3;\n",
+  /* Delaunay's algorithm keeps to the sizes, where the frontal one can step over a narrow wake. */
+  PRINT("Mesh.CharacteristicLengthMax = %.9g;\nMesh.Algorithm = 5;\nMesh.Smoothing = 3;\n",
         2 * plan->largest);
 }

@@ -4,6 +4,9 @@
 /* The sizes of a mesh for which nothing is given. */
 static const double CELLS_A_LENGTH = 6, TURN_OF_CELL = 25 * DEGREE, GROWTH = 0.42;
 
+/* Gmsh cannot follow sizes that grow faster, and would leave slivers. */
+static const double MAX_GROWTH = 0.5;
+
 /* The first layer is this share of sqrt(nu L / U). A flat plate's boundary layer is five times that
  * root. */
 static const double FIRST_LAYER = 0.8;
@@ -15,7 +18,8 @@ cell_sizes sizes_at_wall(const mesh_wishes *wishes, double length, double along,
   /* A size that the user gives refines the rest too, but less. */
   const double rest = sqrt(fmin(1, along * CELLS_A_LENGTH / length)) * wishes->coarsening;
   cell_sizes s = {along * wishes->coarsening, .turn = fmin(50 * DEGREE, TURN_OF_CELL * rest),
-                  .growth = fmin(0.7, GROWTH * rest), .layers = 2};
+                  .growth = fmin(MAX_GROWTH, GROWTH * rest), .widening = 0.25 * GROWTH * rest,
+                  .layers = 2};
   s.first_layer =
       fmin(0.4 * s.along,
            sticks ? FIRST_LAYER * rest * sqrt(wishes->viscous_length * length) : INFINITY);
@@ -32,8 +36,8 @@ cell_sizes sizes_for(const mesh_wishes *wishes, const contour *c) {
                        !wishes->bodies[c->body].slip);
 }
 
-/* Shrinks the room at a point until it leaves out another point. Returns the gap between the two.
- */
+/* Shrinks the room at a point until it leaves out another point. Returns the gap between the
+ * two. */
 static double leave_out(contour_point *p, vector2 normal, vector2 other, double slack) {
   const vector2 away = point_minus(other, p->at);
   const double ahead = point_dot(away, normal) - slack;
@@ -140,8 +144,8 @@ static double half_width(const contour *c, vector2 direction) {
   return most;
 }
 
-/* A wake begins as thin as the boundary layers that make it. Coarser cells there change the lift.
- */
+/* A wake begins as thin as the boundary layers that make it. Coarser cells there change the
+ * lift. */
 void add_sources(const mesh_wishes *wishes, const contour *c, GArray *sources) {
   const double wake_lengths = 100;
   const cell_sizes s = sizes_for(wishes, c);
@@ -162,7 +166,7 @@ void add_sources(const mesh_wishes *wishes, const contour *c, GArray *sources) {
                             breadth + s.all_layers,
                             fmin(1.2 * s.along,
                                  2.5 * s.first_layer + 0.9 * s.along * breadth / c->length),
-                            0.25 * s.growth,
+                            s.widening,
                             1.3 * s.growth};
   g_array_append_val(sources, around);
   if (breadth > 0) g_array_append_val(sources, wake);

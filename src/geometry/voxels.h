@@ -1,5 +1,5 @@
-/* A solid that an array of voxels gives. Voxel (i, j, k) is the unit cube with that lower corner.
- */
+/* A solid that an array of voxels gives. Voxel (i, j, k) is the unit cube with that lower
+ * corner. */
 #pragma once
 
 #include "base/memory.h"

@@ -106,8 +106,8 @@ static icosa_status find_points(const flow_view *view, int body, const body_pose
   return ICOSA_OK;
 }
 
-/* A body that stays in its place keeps its points, since finding them takes several steps of a GPU.
- */
+/* A body that stays in its place keeps its points, since finding them takes several steps of a
+ * GPU. */
 static icosa_status recall_points(const flow_view *view, int body, const body_pose *pose,
                                   arena *memory, point_list *found, icosa_error *error) {
   point_list *kept = &view->surfaces->of_body[body];

@@ -18,7 +18,7 @@ typedef struct known_surfaces {
 icosa_status sample_body_surface(const flow_view *view, int body, arena *memory,
                                  icosa_surface_point **points, int64_t *count, icosa_error *error);
 
-/* Sorts the points of a 2-D surface, so that each outline runs anticlockwise from its greatest x.
- */
+/* Sorts the points of a 2-D surface, so that each outline runs anticlockwise from its greatest
+ * x. */
 icosa_status order_along_outlines(const flow_grid *grid, icosa_surface_point *points, int64_t count,
                                   arena *memory, icosa_error *error);

@@ -21,8 +21,9 @@ bool find_surface(const flow_domain *domain, int number, flow_surface *surface) 
   return false;
 }
 
-/* The pressure off an immersed surface is known better than the velocity's slope there. So its part
- * is integrated, and the friction is the rest of the force. */
+/* The force on an immersed body is known better than the values on its surface, whose integral
+ * falls short of it on a coarse grid. The pressure's part and the friction's each get half of that
+ * rest. */
 static icosa_status sum_body(const flow_view *view, int body, arena *memory, surface_sums *sums,
                              icosa_error *error) {
   icosa_surface_point *points;
@@ -33,9 +34,11 @@ static icosa_status sum_body(const flow_view *view, int body, arena *memory, sur
   double area = 0, mean = 0;
   for (const icosa_surface_point *p = points; p < points + count; p++)
     area += p->area, mean += p->area / area * (p->pressure - mean);
-  if (count > 0) sums->friction = plus(sums->force, -mean, sums->unit_force);
+  vector twice = count > 0 ? plus(sums->force, -mean, sums->unit_force) : (vector){{0}};
   for (const icosa_surface_point *p = points; p < points + count; p++)
-    sums->friction = plus(sums->friction, p->area * (p->pressure - mean), vector_of(p->normal));
+    twice = plus(twice, p->area,
+                 plus(vector_of(p->shear_stress), p->pressure - mean, vector_of(p->normal)));
+  sums->friction = times(0.5, twice);
   return ICOSA_OK;
 }
 

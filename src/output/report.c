@@ -82,10 +82,11 @@ static void print_result(FILE *file, const icosa_result *result, bool is_steady,
 
 /* A drag is followed by its two parts. */
 static void print_results(FILE *file, const report *r) {
-  fputs("<h2>Results</h2>\n<div class=\"results\"><table>\n", file);
+  int rows = 0;
   for (const icosa_result *result = r->results.items; result < r->results.items + r->results.count;
        result++) {
     if (!result->is_main) continue;
+    if (rows++ == 0) fputs("<h2>Results</h2>\n<div class=\"results\"><table>\n", file);
     print_result(file, result, r->progress->is_steady, false);
     for (const char *const *name = NAMES("cd_pressure", "cd_friction");
          *name && g_str_has_prefix(result->name, "cd_"); name++) {
@@ -93,7 +94,7 @@ static void print_results(FILE *file, const report *r) {
       if (part) print_result(file, part, r->progress->is_steady, true);
     }
   }
-  fputs("</table></div>\n", file);
+  if (rows > 0) fputs("</table></div>\n", file);
 }
 
 /* An output that has nothing to show gets no heading either. */
@@ -108,7 +109,9 @@ static void print_series(FILE *file, const report *r, const output_kind *kind, c
     arena memory = {0};
     series_table table;
     icosa_error error;
-    if (series_read(&path, &memory, &table, &error) == ICOSA_OK)
+    const bool is_profile = print == print_surface ||
+                            (kind == &probe_output && o->wanted->probes[o->subject].points > 1);
+    if (series_read(&path, is_profile, &memory, &table, &error) == ICOSA_OK)
       print(aside, o, &table, &r->results);
     else
       print_element(aside, "p", error.message);
@@ -174,7 +177,7 @@ static void fill_report(FILE *file, const void *context) {
   for (const warning *w = r->warnings->first; w; w = w->next)
     print_warning(file, w->text);
   print_element(file, "p", r->outcome);
-  if (r->results.count > 0) print_results(file, r);
+  print_results(file, r);
   print_series(file, r, &surface_output, "Along ", print_surface);
   print_series(file, r, &wall_output, "Along ", print_surface);
   print_series(file, r, &probe_output, "Probe ", print_probe);

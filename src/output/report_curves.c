@@ -32,12 +32,12 @@ static void print_histories(FILE *file, const output *o, const series_table *tab
     const double *values = varying(table, *names, 0);
     const icosa_result *r = find_result(results, *names, o->name);
     char remark[128] = "";
-    if (r && r->is_mean)
-      snprintf(remark, sizeof remark, "from time %.4g: mean %.5g, rms %.3g", r->from, r->mean,
-               r->rms);
+    if (r && r->from == r->to)
+      snprintf(remark, sizeof remark, "at time %.4g: %.5g", r->to, r->last);
+    if (r && r->from < r->to)
+      snprintf(remark, sizeof remark, "from time %.4g: mean %.5g", r->from, r->mean);
     if (r && r->is_mean && r->frequency > 0)
-      text_append(remark, sizeof remark, ", frequency %.4g", r->frequency);
-    if (r && !r->is_mean) snprintf(remark, sizeof remark, "at time %.4g: %.5g", r->to, r->last);
+      text_append(remark, sizeof remark, ", rms %.3g, frequency %.4g", r->rms, r->frequency);
     if (values)
       print_chart(file, &(chart){*names, remark, "time",
                                  &(chart_curve){time, values, .points = table->rows}, 1,

@@ -12,8 +12,8 @@ typedef struct {
 } series_table;
 
 /* It has at least one row, and the columns `step` and `time`. */
-icosa_status series_read(const file_path *path, arena *memory, series_table *table,
-                         icosa_error *error);
+icosa_status series_read(const file_path *path, bool last_step_only, arena *memory,
+                         series_table *table, icosa_error *error);
 
 /* NULL if there is no such column. */
 const double *series_column(const series_table *table, const char *name);

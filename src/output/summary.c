@@ -64,7 +64,7 @@ static icosa_status add_results(const flow_domain *domain, const output *o,
                                 arena *scratch, GArray *results, icosa_error *error) {
   const file_path path = series_path(o);
   series_table table;
-  if (series_read(&path, scratch, &table, error) != ICOSA_OK) return ICOSA_OK;
+  if (series_read(&path, false, scratch, &table, error) != ICOSA_OK) return ICOSA_OK;
   const int first = progress->is_steady ? table.rows - 1 : 0;
   const double *time = series_column(&table, "time");
   for (int c = 0; c < table.columns; c++) {

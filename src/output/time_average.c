@@ -10,8 +10,8 @@
 enum { MAX_SAMPLES = 1 << 13, PADDING = 8, MIN_PERIODS = 2 };
 enum { MIN_ROWS = 4, MAX_BATCHES = 8 };
 
-/* Of the scale: swings below the first may be rounding, and a change below the second is no drift.
- */
+/* Of the scale: swings below the first may be rounding, and a change below the second is no
+ * drift. */
 static const double LEAST_SWING = 1e-5, LEAST_DRIFT = 1e-3;
 
 /* The two-sided quantiles of Student's t, by the degrees of freedom. */
@@ -102,11 +102,13 @@ static void judge_batches(const curve *c, int batches, double scale, icosa_resul
                   fabs(slope) * batches > LEAST_DRIFT * fmax(scale, found->rms);
 }
 
-static int count_crossings(const curve *c, double level) {
-  int count = 0;
+/* A signal that only passes its mean on the way, with some ripples, does not swing about it. */
+static bool keeps_crossing(const curve *c, double level) {
+  int all = 0, in_third[3] = {0};
   for (int row = 1; row < c->count; row++)
-    count += (c->values[row] > level) != (c->values[row - 1] > level);
-  return count;
+    if ((c->values[row] > level) != (c->values[row - 1] > level))
+      all++, in_third[3 * (int64_t)row / c->count]++;
+  return all >= 2 * MIN_PERIODS && in_third[0] && in_third[2];
 }
 
 icosa_status average_in_time(const double *time, const double *values, int count, double scale,
@@ -129,7 +131,7 @@ icosa_status average_in_time(const double *time, const double *values, int count
   if (whole >= MIN_PERIODS)
     average_from(&c, found->to - (whole - whole % batches) / found->frequency, found);
   judge_batches(&c, batches, scale, found);
-  found->is_mean = swings && count_crossings(&c, found->mean) >= 2 * MIN_PERIODS;
+  found->is_mean = swings && keeps_crossing(&c, found->mean);
   if (found->is_mean) found->value = found->mean;
   return ICOSA_OK;
 }

@@ -3,6 +3,6 @@
 
 #include "problem/domain.h"
 
-/* Validates the problem's reference, fills in its defaults, and gives its direction the length 1.
- */
+/* Validates the problem's reference, fills in its defaults, and gives its direction the length
+ * 1. */
 icosa_status complete_reference(flow_domain *domain, icosa_error *error);

@@ -25,6 +25,7 @@ static void fill_outcome(FILE *file, const void *context) {
   g_key_file_set_integer(keys, GROUP, "exit_status", (int)o->error.status);
   g_key_file_set_double(keys, GROUP, "node_count", o->node_count);
   g_key_file_set_double(keys, GROUP, "end_time", o->end_time);
+  g_key_file_set_double(keys, GROUP, "limit_reached", o->limit_reached);
   g_key_file_set_double(keys, GROUP, "spacing", o->spacing);
   g_key_file_set_integer(keys, GROUP, "order", o->order);
   g_key_file_set_boolean(keys, GROUP, "seeks_steady", o->seeks_steady);
@@ -55,6 +56,7 @@ bool outcome_read(const study_run *run, run_outcome *o) {
                                         ICOSA_OK, ICOSA_DIVERGED);
   o->node_count = g_key_file_get_double(keys, GROUP, "node_count", NULL);
   o->end_time = g_key_file_get_double(keys, GROUP, "end_time", NULL);
+  o->limit_reached = g_key_file_get_double(keys, GROUP, "limit_reached", NULL);
   o->spacing = g_key_file_get_double(keys, GROUP, "spacing", NULL);
   o->order = g_key_file_get_integer(keys, GROUP, "order", NULL);
   o->seeks_steady = g_key_file_get_boolean(keys, GROUP, "seeks_steady", NULL);

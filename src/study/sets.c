@@ -125,11 +125,13 @@ static icosa_status list_set(study *self, int set, icosa_error *error) {
   icosa_case *loaded;
   const icosa_status status = load_set(self, set, &loaded, error);
   if (loaded) digest_case(self, icosa_case_setup(loaded), sum);
+  const icosa_time time = loaded ? icosa_case_setup(loaded)->problem.time : (icosa_time){0};
   icosa_case_free(loaded);
   for (int level = 0; level < self->grids; level++) {
     study_run *run = run_at(self, set, level);
     run->set = set, run->level = level,
     run->path = path_in(&self->out, "%sgrid%d", name, level + 1);
+    run->limit = time.stop + (double)time.steps;
     run->name = strrchr(run->path.text, '/') + 1;
     g_strlcpy(run->digest, g_checksum_get_string(sum), sizeof run->digest);
   }

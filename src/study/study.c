@@ -24,13 +24,18 @@ static icosa_status recall_run(const study *self, study_run *run, icosa_error *e
   if (is_same && earlier.status == FINISHED && holds(run->path.text, "summary.csv"))
     return run->outcome = earlier, ICOSA_OK;
   run->continues = is_known && has_checkpoint && earlier.status != DIVERGED;
+  if (!is_same && options->restart && earlier.limit_reached > 0 &&
+      run->limit <= earlier.limit_reached)
+    return BAD_INPUT(error,
+                     "%s has run to its end under another case, so a restart would only repeat its "
+                     "results. Raise the case's end, or give --overwrite",
+                     run->path.text);
   if (is_same || options->restart || !is_known || (earlier.status >= DIVERGED && !run->continues))
     return ICOSA_OK;
   return BAD_INPUT(
       error,
       "%s holds a run of another case, or with other files, params or precision. Choose another "
-      "--output, "
-      "continue from its checkpoints with --restart, or replace the study with --overwrite",
+      "--output, continue from its checkpoints with --restart, or replace it with --overwrite",
       run->path.text);
 }
 

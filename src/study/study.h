@@ -23,7 +23,8 @@ typedef struct {
   icosa_error error;
   char warnings[4096]; /* one a line, each after its code and a space */
   double node_count, end_time;
-  double spacing; /* over that of the set's finest grid */
+  double limit_reached; /* its case's `limit`, if it has run to that; else 0 */
+  double spacing;       /* over that of the set's finest grid */
   int order;
   bool seeks_steady;
 } run_outcome;
@@ -39,6 +40,7 @@ typedef struct {
   const char *name;
   file_path path;
   char digest[65];
+  double limit; /* time.stop, or time.steps */
   run_outcome outcome;
   bool continues; /* from its folder's checkpoint */
   result_list results;

@@ -20,6 +20,7 @@ static bool follow_run(void *context, const icosa_progress *p) {
   if (!self->has_begun) outcome_write(self->run, &(icosa_error){0});
   self->has_begun = true;
   if (p->finished) outcome->status = p->interrupted ? INTERRUPTED : FINISHED;
+  if (outcome->status == FINISHED && !p->is_steady) outcome->limit_reached = self->run->limit;
   return self->order->goes_on(self->order->context);
 }
 
@@ -36,8 +37,8 @@ static bool is_open(const icosa_boundary *b) {
   return b;
 }
 
-/* A closed domain keeps the mass that it starts with, so it must not start from another set's flow.
- */
+/* A closed domain keeps the mass that it starts with, so it must not start from another set's
+ * flow. */
 static bool has_openings(const icosa_problem *problem) {
   bool open = false;
   for (int i = 0; i < 6; i++)

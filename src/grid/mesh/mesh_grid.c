@@ -11,8 +11,8 @@
 #include <string.h>
 
 /* A few tiny cells, such as those at a trailing edge, must not set the time step. So the smallest
- * cell that counts is the one with this share of all cells below it. A fitted mesh has more
- * of them, since it follows every detail of an outline. */
+ * cell that counts is the one with this share of all cells below it. A fitted mesh has more of
+ * them, since it follows every detail of an outline. */
 static const double SMALLEST_SHARE = 0.01, SMALLEST_SHARE_IF_FITTED = 0.1;
 
 vector2 node_position(const mesh_grid *grid, int cell, int node) {
