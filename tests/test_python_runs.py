@@ -115,13 +115,17 @@ def momentum_lost_to(body):
     return 1 - solver.diagnostics()["momentum_x"]
 
 
-def test_voxels_act_as_the_shape_that_they_fill():
-    y, x = (np.mgrid[:100, :200] + 0.5) / 100
-    disc = np.hypot(x - 0.8, y - 0.5) < 0.4
-    exact = momentum_lost_to({"sphere": {"center": [0.8, 1], "radius": 0.4}})
-    assert momentum_lost_to(
-        {"voxels": disc, "scale": 0.01, "translate": [0, 0.5]}
-    ) == pytest.approx(exact, rel=0.02)
+def test_voxels_converge_to_the_shape_that_they_fill():
+    exact, errors = momentum_lost_to({"sphere": {"center": [0.8, 1], "radius": 0.4}}), []
+    for count in (50, 200, 800):
+        y, x = (np.mgrid[:count, : 2 * count] + 0.5) / count
+        body = {
+            "voxels": np.hypot(x - 0.8, y - 0.5) < 0.4,
+            "scale": 1 / count,
+            "translate": [0, 0.5],
+        }
+        errors.append(abs(momentum_lost_to(body) / exact - 1))
+    assert errors[0] > 2 * errors[1] > 4 * errors[2] and errors[2] < 0.01
 
 
 @pytest.mark.parametrize(
