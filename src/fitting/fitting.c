@@ -33,13 +33,13 @@ static icosa_state fastest_in_box(const icosa_problem *problem, flow_domain *dom
     box.axes[a] = (icosa_axis){box.axes[a].from, box.axes[a].to, .cells = CELLS};
     box.boundaries[a][0].slip = box.boundaries[a][1].slip = false;
   }
-  g_autofree expected_states *expected = g_new0(expected_states, 1);
+  expected_states expected = {0};
   icosa_error ignored;
   const bool valid = domain_create(&box, ICOSA_DOUBLE, domain, &ignored) == ICOSA_OK &&
-                     expect_states(domain, expected, &ignored) == ICOSA_OK;
+                     expect_states(domain, &expected, &ignored) == ICOSA_OK;
   if (!valid) return (icosa_state){1, .temperature = domain->problem.fluid.at_temperature};
-  const icosa_state *given = &expected->given.at[MAX_SPEED],
-                    *estimated = &expected->all.at[MAX_SPEED];
+  const icosa_state *given = &expected.given.at[MAX_SPEED],
+                    *estimated = &expected.all.at[MAX_SPEED];
   return state_speed(given) > 0 ? *given : *estimated;
 }
 

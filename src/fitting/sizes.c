@@ -82,7 +82,7 @@ static double find_room(const mesh_wishes *wishes, const contour *c, contour_poi
 static double size_for_turn(const contour *c, const contour_point *p, double from, double to,
                             const cell_sizes *s) {
   double size = s->along;
-  for (; size > SMALLEST_CELL * c->length; size *= 0.9) {
+  while (size > SMALLEST_CELL * c->length) {
     const double half = fmin(size, to - from) / 2,
                  middle = fmax(from + half, fmin(to - half, p->arc));
     const vector2 at = contour_at(c, middle).at;
@@ -90,6 +90,7 @@ static double size_for_turn(const contour *c, const contour_point *p, double fro
                                point_minus(contour_at(c, middle + half).at, at))) <
         s->turn)
       break;
+    size *= 0.9;
   }
   return size;
 }

@@ -66,7 +66,7 @@ void draw_streamlines(const figure *f, cairo_t *pen) {
   const double square = fmax(2, min_int(f->pixels[0], f->pixels[1]) / (2.5 * f->streamlines)),
                arrow = 3.5;
   const int across = (int)(f->pixels[0] / square) + 2, up = (int)(f->pixels[1] / square) + 2;
-  g_autofree int *owners = g_new0(int, (gsize)across *(gsize)up);
+  int *owners = g_new0(int, (gsize)across *(gsize)up);
   const tracer t = {f, square, across, owners};
   cairo_set_source_rgba(pen, 0.05, 0.07, 0.1, 0.75);
   cairo_set_line_width(pen, 1);
@@ -86,6 +86,7 @@ void draw_streamlines(const figure *f, cairo_t *pen) {
     }
     cairo_stroke(pen);
   }
+  g_free(owners);
 }
 
 static vector2 pixel_of(const figure *f, vector2 p) {

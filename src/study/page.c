@@ -7,10 +7,11 @@
 
 #include <math.h>
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `column` is being declared */
 #define FOR_EACH_MAIN(column, self)                                                                \
   for (const icosa_result *column = (self)->columns.items;                                         \
-       (column) < (self)->columns.items + (self)->columns.count && (column)->is_main;              \
-       (column)++) /* NOLINT(bugprone-macro-parentheses) */
+       (column) < (self)->columns.items + (self)->columns.count && (column)->is_main; (column)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The grids' estimate, or without that the uncertainty of a mean. */
 static double bar_of(const study_run *run, const icosa_result *result) {

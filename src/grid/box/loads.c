@@ -174,7 +174,7 @@ static icosa_status sum_loads(const flow_view *view, int body, arena *memory, su
   FOR_EACH_BOUNDARY (b, view->domain)
     if (b->count > 0 && count_nodes(&reach) > 0)
       TRY(sum_on_side(&s, b, reach, memory, &sums[1 + b->number], error));
-  TRY(ranks_sum((double *)sums, sizeof sums / (sizeof(double)), error));
+  TRY(ranks_sum((double *)sums, (size_t)COUNT_OF(sums) * (SURFACE_SUMS + 1), error));
   for (const cut_sums *part = sums; part < sums + COUNT_OF(sums); part++)
     for (int i = 0; i < SURFACE_SUMS && part->inside > 0; i++)
       ((double *)loads)[i] += ((const double *)&part->loads)[i];
