@@ -16,7 +16,7 @@ PRIVATE = {
     "grid/subdomain.h": ("src/grid/", "src/solver/", "src/checkpoint/"),
     "solver/private.h": ("src/solver/",),
     "checkpoint/format.h": ("src/checkpoint/",),
-    "solver/": ("src/solver/", "src/checkpoint/", "src/run/", "src/tools/"),
+    "solver/": ("src/solver/", "src/checkpoint/", "src/run/", "src/study/", "src/tools/"),
 }
 
 
