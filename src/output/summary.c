@@ -80,9 +80,9 @@ static icosa_status add_results(const flow_domain *domain, const output *o,
                         &found, error));
     if (progress->is_steady) found.uncertainty = progress->steady_error * scale;
     name_result(name, o->name, &found);
-    found.is_main = matches(name, main_pattern) &&
-                    fabs(found.value) + found.rms >
-                        NEGLIGIBLE[domain->precision] * size_of_kin(domain, &table, c);
+    const double rounding =
+        is_coefficient(name) ? 0 : NEGLIGIBLE[domain->precision] * size_of_kin(domain, &table, c);
+    found.is_main = matches(name, main_pattern) && fabs(found.value) + found.rms > rounding;
     g_array_append_val(results, found);
   }
   return ICOSA_OK;
