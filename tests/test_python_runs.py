@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,12 @@ def test_the_record_keeps_an_initial_state_of_arrays():
 
 
 def test_ctrl_c_leaves_a_checkpoint():
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    def interrupt():
+        while not Path("a/status.txt").exists():
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         icosa.run(STREAM | {"time": {"stop": 1e6}}, "a", threads=1)
     assert Path("a/status.txt").read_text() == "interrupted\n" and Path("a/checkpoint.h5").exists()
