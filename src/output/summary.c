@@ -79,6 +79,8 @@ static icosa_status add_results(const flow_domain *domain, const output *o,
     TRY(average_in_time(time + first, table.values[c] + first, table.rows - first, scale, scratch,
                         &found, error));
     if (progress->is_steady) found.uncertainty = progress->steady_error * scale;
+    /* The means over a flow's volume are usually meant to change. */
+    found.drifts &= o->kind != &diagnostics_output || domain->problem.time.steady > 0;
     name_result(name, o->name, &found);
     const double rounding =
         is_coefficient(name) ? 0 : NEGLIGIBLE[domain->precision] * size_of_kin(domain, &table, c);
