@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -75,6 +76,10 @@ void text_append(char *text, size_t size, const char *format, ...) {
   va_start(arguments, format);
   vsnprintf(text + used, size - used, format, arguments);
   va_end(arguments);
+}
+
+bool fits_pattern(const char *name, const char *pattern) {
+  return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
 }
 
 int name_index(const char *word, const char *const *names) {

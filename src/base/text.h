@@ -18,6 +18,9 @@ icosa_status text_decode(const char *bytes, size_t size, arena *memory, char **t
 void text_append(char *text, size_t size, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Whether the name fits a shell pattern, which may hold choices such as "@(a|b)". */
+bool fits_pattern(const char *name, const char *pattern);
+
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* `names` ends with NULL. Ignores letter case; -1 if the word is not there. */

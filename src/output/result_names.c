@@ -1,9 +1,9 @@
 #include "output/result_names.h"
 
 #include "base/error.h"
+#include "base/text.h"
 #include "output/pictures.h"
 
-#include <fnmatch.h>
 #include <glib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,15 +15,11 @@ static const char COMMON[] = "@(status.txt|report.html|summary.csv|" CHECKPOINT_
                              "@(.lua|_set.csv|_mesh|_mesh.geo|_initial.h5))";
 static const char BODY_COPY[] = RECORD "_body_%s";
 
-static bool matches(const char *name, const char *pattern) {
-  return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
-}
-
 __attribute__((format(printf, 2, 0))) static bool is_file_of(const char *name, const char *format,
                                                              const char *owner) {
   char pattern[512];
   snprintf(pattern, sizeof pattern, format, owner);
-  return matches(name, pattern);
+  return fits_pattern(name, pattern);
 }
 
 bool run_writes(const output_list *outputs, const char *name) {
@@ -31,16 +27,17 @@ bool run_writes(const output_list *outputs, const char *name) {
     if (is_file_of(name, o->kind->files, o->name) ||
         (o->kind == &surface_output && is_file_of(name, BODY_COPY, o->name)))
       return true;
-  return matches(name, COMMON);
+  return fits_pattern(name, COMMON);
 }
 
 /* Whether the file is named after one of the record's quoted strings, or after one of its keys. */
 static bool record_accounts_for(const char *record, const char *name) {
   static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
-  if ((strstr(record, "spectrum_every") && matches(name, "spectrum.csv")) ||
-      (strstr(record, "statistics") && matches(name, "statistics.csv")))
+  if ((strstr(record, "spectrum_every") && fits_pattern(name, "spectrum.csv")) ||
+      (strstr(record, "statistics") && fits_pattern(name, "statistics.csv")))
     return true;
-  if (strstr(record, "wall") && matches(name, "@(forces|wall)_[xyz]_m@(in|ax).csv")) return true;
+  if (strstr(record, "wall") && fits_pattern(name, "@(forces|wall)_[xyz]_m@(in|ax).csv"))
+    return true;
   for (const char *quote = record; (quote = strpbrk(quote, "\"'")); quote++) {
     char word[80];
     const int length = (int)strspn(quote + 1, letters);
@@ -72,7 +69,7 @@ static icosa_status list_if_written(const folder *out, const char *name, void *c
   const unlisted_run *run = context;
   const file_path path = path_in(out, "%s", name);
   const bool is_series =
-      matches(name, "@(diagnostics|spectrum|@(forces|surface|wall|probe)_*).csv");
+      fits_pattern(name, "@(diagnostics|spectrum|@(forces|surface|wall|probe)_*).csv");
   return (run_writes(run->outputs, name) || record_accounts_for(run->record, name)) &&
                  (!is_series || starts_with(path, "step,time,"))
              ? list_as_written(&path, error)

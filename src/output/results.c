@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "output/result_names.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
 #include <glib.h>
 #include <stdlib.h>
 #include <string.h>
@@ -162,7 +162,7 @@ static icosa_status collect_step(const folder *out, const char *name, void *cont
   step_search *search = context;
   char *rest;
   const long long step = step_in(name, search->prefix, &rest);
-  if (step < 0 || fnmatch(search->extension, rest, FNM_EXTMATCH) != 0) return ICOSA_OK;
+  if (step < 0 || !fits_pattern(rest, search->extension)) return ICOSA_OK;
   long long *grown = heap_resize(search->steps, ((size_t)search->count + 1) * sizeof *grown);
   if (!grown) return OUT_OF_MEMORY(error);
   search->steps = grown;

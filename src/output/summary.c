@@ -9,7 +9,6 @@
 #include "output/time_average.h"
 #include "problem/boundaries.h"
 
-#include <fnmatch.h>
 #include <glib.h>
 
 #define SUMMARY_NAME "summary.csv"
@@ -17,13 +16,8 @@
   X(value)                                                                                         \
   X(last) X(mean) X(from) X(to) X(uncertainty) X(rms) X(frequency) X(is_mean) X(drifts) X(is_main)
 
-/* A result that is this much smaller than its kin is rounding, by the precision. */
-static const double NEGLIGIBLE[] = {
-    [ICOSA_DOUBLE] = 1e-9, [ICOSA_SINGLE] = 1e-6, [ICOSA_HALF] = 1e-6};
-
-static bool matches(const char *name, const char *pattern) {
-  return fnmatch(pattern, name, FNM_EXTMATCH) == 0;
-}
+/* A result that is this much smaller than related ones is rounding, by the precision. */
+static const double NEGLIGIBLE[] = {[ICOSA_DOUBLE] = 1e-9, [ICOSA_SINGLE] = 1e-6};
 
 static void name_result(const char *column, const char *owner, icosa_result *result) {
   snprintf(result->name, sizeof result->name, "%s%s%s", column, *owner ? "_" : "", owner);
@@ -48,13 +42,13 @@ static const char *main_columns(const flow_domain *domain, const output *o) {
 
 /* A torque or a flow of heat or mass is measured by the force too, since all of its own kind may be
  * 0. */
-static double size_of_kin(const flow_domain *domain, const series_table *table, int column) {
+static double size_of_related(const flow_domain *domain, const series_table *table, int column) {
   const int force = name_index("force_x", table->names), last = table->rows - 1;
   const char *name = table->names[column];
-  const double factor = matches(name, "torque_?")    ? domain->grid->length[0]
-                        : matches(name, "heat_flow") ? domain->unit.speed
-                        : matches(name, "mass_flow") ? 1 / domain->unit.speed
-                                                     : 0;
+  const double factor = fits_pattern(name, "torque_?")    ? domain->grid->length[0]
+                        : fits_pattern(name, "heat_flow") ? domain->unit.speed
+                        : fits_pattern(name, "mass_flow") ? 1 / domain->unit.speed
+                                                          : 0;
   return fmax(size_of_family(table, column, last),
               force < 0 ? 0 : factor * size_of_family(table, force, last));
 }
@@ -69,7 +63,8 @@ static icosa_status add_results(const flow_domain *domain, const output *o,
   const double *time = series_column(&table, "time");
   for (int c = 0; c < table.columns; c++) {
     const char *name = table.names[c];
-    if (!table.values[c] || matches(name, "@(step|time|[xyz]|noise|steady_error|mass_restored)"))
+    if (!table.values[c] ||
+        fits_pattern(name, "@(step|time|[xyz]|noise|steady_error|mass_restored)"))
       continue;
     const double family = size_of_family(&table, c, table.rows - 1),
                  scale = is_coefficient(name)
@@ -83,8 +78,9 @@ static icosa_status add_results(const flow_domain *domain, const output *o,
     found.drifts &= o->kind != &diagnostics_output || domain->problem.time.steady > 0;
     name_result(name, o->name, &found);
     const double rounding =
-        is_coefficient(name) ? 0 : NEGLIGIBLE[domain->precision] * size_of_kin(domain, &table, c);
-    found.is_main = matches(name, main_pattern) && fabs(found.value) + found.rms > rounding;
+        is_coefficient(name) ? 0
+                             : NEGLIGIBLE[domain->precision] * size_of_related(domain, &table, c);
+    found.is_main = fits_pattern(name, main_pattern) && fabs(found.value) + found.rms > rounding;
     g_array_append_val(results, found);
   }
   return ICOSA_OK;

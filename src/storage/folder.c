@@ -1,12 +1,12 @@
 #include "storage/folder.h"
 
 #include "base/error.h"
+#include "base/text.h"
 #include "icosa/solver.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <glib.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -135,7 +135,7 @@ icosa_status publish_temporary(const file_path *path, icosa_error *error) {
    * many files of a series leave that to the next checkpoint. */
   file_path parent = *path;
   char *slash = strrchr(parent.text, '/');
-  if (slash && fnmatch("@(fields|picture)_*", slash + 1, FNM_EXTMATCH) != 0)
+  if (slash && !fits_pattern(slash + 1, "@(fields|picture)_*"))
     slash[1] = '\0', sync_path(parent.text);
   return ICOSA_OK;
 }

@@ -29,13 +29,13 @@ static void print_params(FILE *file, const study *self, int set) {
 static void print_finest(FILE *file, const study *self) {
   fputs("<h2>Results</h2>\n<div class=\"results\"><table>\n", file);
   print_params(file, self, -1);
-  FOR_EACH_MAIN(column, self)
-  print_element(file, "th", column->name);
+  FOR_EACH_MAIN (column, self)
+    print_element(file, "th", column->name);
   for (int set = 0; set < self->sets; set++) {
     const study_run *run = run_at(self, set, 0);
     fputs("</tr>\n", file);
     print_params(file, self, set);
-    FOR_EACH_MAIN(column, self) {
+    FOR_EACH_MAIN (column, self) {
       const icosa_result *result = result_of(run, column->name);
       const error_estimate estimate = estimate_of(run, column->name);
       fputs("<td>", file);
@@ -148,23 +148,23 @@ static void print_sweep(FILE *file, const study *self, const char *across, const
 
 static void print_sweeps(FILE *file, const study *self) {
   begin_tiles(file, "Curves", "");
-  FOR_EACH_MAIN(column, self) {
+  FOR_EACH_MAIN (column, self) {
     g_autofree char *drag = g_strconcat("cd", column->name + strlen("cl"), NULL);
     if (g_str_has_prefix(column->name, "cl_") && find_result(&self->columns, drag, ""))
       print_sweep(file, self, drag, column->name);
   }
-  FOR_EACH_MAIN(column, self)
-  print_sweep(file, self, NULL, column->name);
+  FOR_EACH_MAIN (column, self)
+    print_sweep(file, self, NULL, column->name);
   end_tiles(file);
 }
 
 /* Of one set; several would hide each other's differences. */
 static void print_convergence(FILE *file, const study *self) {
   begin_tiles(file, "From grid to grid", "");
-  FOR_EACH_MAIN(column, self) {
+  FOR_EACH_MAIN (column, self) {
     double nodes[ICOSA_MAX_GRIDS], values[ICOSA_MAX_GRIDS], bars[ICOSA_MAX_GRIDS] = {0};
     int count = 0;
-    FOR_EACH_RUN(run, self) {
+    FOR_EACH_RUN (run, self) {
       const icosa_result *result = result_of(run, column->name);
       if (result)
         nodes[count] = run->outcome.node_count, values[count] = result->value,
@@ -181,9 +181,9 @@ static void print_runs(FILE *file, const study *self) {
   fputs("<h2>Runs</h2>\n<div class=\"results\"><table>\n", file);
   print_params(file, self, -1);
   fputs("<th>grid</th><th>nodes</th><th>status</th>", file);
-  FOR_EACH_MAIN(column, self)
-  print_element(file, "th", column->name);
-  FOR_EACH_RUN(run, self) {
+  FOR_EACH_MAIN (column, self)
+    print_element(file, "th", column->name);
+  FOR_EACH_RUN (run, self) {
     const run_outcome *outcome = &run->outcome;
     fputs("</tr>\n", file);
     print_params(file, self, run->set);
@@ -193,7 +193,7 @@ static void print_runs(FILE *file, const study *self) {
               RUN_STATUS_NAMES[outcome->status]);
     else
       print_element(file, "td", RUN_STATUS_NAMES[outcome->status]);
-    FOR_EACH_MAIN(column, self) {
+    FOR_EACH_MAIN (column, self) {
       const icosa_result *result = result_of(run, column->name);
       fputs("<td>", file);
       if (result) print_with_error(file, result->value, 0);

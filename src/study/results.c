@@ -39,10 +39,10 @@ static icosa_status list_columns(study *self, icosa_error *error) {
   g_autoptr(GPtrArray) listed = g_ptr_array_new();
   g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
   for (int leading = 1; leading >= 0; leading--)
-    FOR_EACH_RUN(run, self)
-  for (icosa_result *r = run->results.items; r < run->results.items + run->results.count; r++)
-    if (r->is_main == leading && r->value != 0 && g_hash_table_add(names, r->name))
-      g_ptr_array_add(listed, r);
+    FOR_EACH_RUN (run, self)
+      for (icosa_result *r = run->results.items; r < run->results.items + run->results.count; r++)
+        if (r->is_main == leading && r->value != 0 && g_hash_table_add(names, r->name))
+          g_ptr_array_add(listed, r);
   self->columns =
       (result_list){ARENA_NEW(&self->memory, icosa_result, listed->len), (int)listed->len};
   if (!self->columns.items) return OUT_OF_MEMORY(error);
@@ -52,7 +52,7 @@ static icosa_status list_columns(study *self, icosa_error *error) {
 }
 
 icosa_status collect_results(study *self, icosa_error *error) {
-  FOR_EACH_RUN(run, self) {
+  FOR_EACH_RUN (run, self) {
     run_outcome *outcome = &run->outcome;
     if (outcome->status == FINISHED && summary_read(&(folder){run->path.text, -1}, &self->memory,
                                                     &run->results, &outcome->error) != ICOSA_OK)

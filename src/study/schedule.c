@@ -98,7 +98,7 @@ static void take_gpu(int number) {
 static const study_run *nearest_finished(const study *all, const study_run *run) {
   const study_run *nearest = NULL;
   int least = INT_MAX;
-  FOR_EACH_RUN(other, all) {
+  FOR_EACH_RUN (other, all) {
     int distance = abs(other->level - run->level);
     for (int v = 0; v < all->plan->variation_count; v++)
       distance += ICOSA_MAX_GRIDS * abs(place_in_variation(all, other->set, v) -

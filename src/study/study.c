@@ -52,10 +52,10 @@ static icosa_status prepare_folder(study *self, icosa_error *error) {
           "%s holds a file %s that icosa has not written; move it, or choose another --output",
           self->out.path, *name);
   }
-  FOR_EACH_RUN(run, self)
-  TRY(recall_run(self, run, error));
-  FOR_EACH_RUN(run, self)
-  if (self->options->overwrite) TRY(outcome_remove(run, error));
+  FOR_EACH_RUN (run, self)
+    TRY(recall_run(self, run, error));
+  FOR_EACH_RUN (run, self)
+    if (self->options->overwrite) TRY(outcome_remove(run, error));
   return ICOSA_OK;
 }
 
@@ -85,8 +85,8 @@ static icosa_status write_results(study *self, icosa_error *error) {
   const icosa_options *solver = &self->options->solver;
   warning_log warnings = {.listener = solver->on_warning, .context = solver->warning_context};
   TRY(collect_results(self, error));
-  FOR_EACH_RUN(run, self)
-  warn_of_run(run, &warnings);
+  FOR_EACH_RUN (run, self)
+    warn_of_run(run, &warnings);
   icosa_status status = write_study_table(self, error);
   if (status == ICOSA_OK) status = write_study_page(self, &warnings, error);
   deliver_warnings(&warnings, false);
@@ -106,8 +106,8 @@ static icosa_status conduct(study *self, icosa_error *error) {
   TRY(list_runs(self, error));
   TRY(prepare_folder(self, error));
   icosa_study_progress progress = {.runs = self->sets * self->grids};
-  FOR_EACH_RUN(run, self)
-  progress.ended += run->outcome.status == FINISHED;
+  FOR_EACH_RUN (run, self)
+    progress.ended += run->outcome.status == FINISHED;
   TRY(schedule_runs(self, &progress, error));
   TRY(write_results(self, error));
   if (progress.failed == progress.runs) {

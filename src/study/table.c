@@ -72,8 +72,8 @@ static void fill_table(FILE *file, const void *context) {
          *ending; ending++)
       fprintf(file, ",%s%s", column->name, *ending);
   fputs(",end_time,run_folder,message\n", file);
-  FOR_EACH_RUN(run, self)
-  print_row(file, self, run);
+  FOR_EACH_RUN (run, self)
+    print_row(file, self, run);
 }
 
 icosa_status write_study_table(const study *self, icosa_error *error) {
