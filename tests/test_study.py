@@ -117,6 +117,16 @@ def test_a_changed_case_is_neither_reused_nor_replaced_unasked():
     assert float(rows()[0]["kinetic_energy"]) == pytest.approx(1e-8 * np.exp(-0.4) / 4, rel=0.01)
 
 
+def test_a_run_that_could_not_start_does_not_adopt_the_checkpoint_in_its_folder():
+    study()
+    study("--overwrite", status=2, nu=-1)
+    assert rows()[0]["status"] == "failed"
+    study("--restart", nu=2e-3)
+    assert float(rows()[0]["kinetic_energy"]) == pytest.approx(1e-8 * np.exp(-0.4) / 4, rel=0.01)
+    study("--restart", status=2, nu=-1, stop=200)
+    assert "only repeat" in study("--restart", status=2, nu=3e-3)
+
+
 def test_only_a_steady_run_starts_from_another():
     study("--refine", 2, case=EXACT, flow="immersed_circles", nodes=40)
     coarse, fine = (table(f"s/grid{n}/diagnostics.csv")["kinetic_energy"] for n in (2, 1))

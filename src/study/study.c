@@ -18,7 +18,7 @@ static icosa_status recall_run(const study *self, study_run *run, icosa_error *e
   const icosa_study_options *options = self->options;
   run_outcome earlier = {0};
   if (options->overwrite) return ICOSA_OK;
-  const bool is_known = outcome_read(run, &earlier),
+  const bool is_known = outcome_read(run, &earlier) && *earlier.digest,
              is_same = is_known && strcmp(earlier.digest, run->digest) == 0,
              has_checkpoint = holds(run->path.text, CHECKPOINT_NAME);
   if (is_same && earlier.status == FINISHED && holds(run->path.text, "summary.csv"))

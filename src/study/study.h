@@ -18,7 +18,7 @@ extern const char *const RUN_STATUS_NAMES[];
 
 /* What a run leaves in its folder for the study, and so for a later attempt at it. */
 typedef struct {
-  char digest[65]; /* of its case, its files and its precision */
+  char digest[65]; /* of the case, files and precision of the last run that started there */
   run_status status;
   icosa_error error;
   char warnings[4096]; /* one a line, each after its code and a space */

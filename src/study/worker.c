@@ -17,7 +17,11 @@ static bool follow_run(void *context, const icosa_progress *p) {
   worker *self = context;
   run_outcome *outcome = &self->run->outcome;
   outcome->node_count = (double)p->solver->derived.node_count, outcome->end_time = p->time;
-  if (!self->has_begun) outcome_write(self->run, &(icosa_error){0});
+  if (!self->has_begun) {
+    memcpy(outcome->digest, self->run->digest, sizeof outcome->digest);
+    outcome->limit_reached = 0;
+    outcome_write(self->run, &(icosa_error){0});
+  }
   self->has_begun = true;
   if (p->finished) outcome->status = p->interrupted ? INTERRUPTED : FINISHED;
   if (outcome->status == FINISHED && !p->is_steady) outcome->limit_reached = self->run->limit;
@@ -91,9 +95,10 @@ static icosa_status run_case(const study *self, study_run *run, const run_order 
 }
 
 void work_on(const study *self, study_run *run, const run_order *order) {
-  run_outcome *outcome = &run->outcome;
-  *outcome = (run_outcome){.status = RUNNING};
-  memcpy(outcome->digest, run->digest, sizeof run->digest);
+  run_outcome *outcome = &run->outcome, earlier = {0};
+  outcome_read(run, &earlier);
+  *outcome = (run_outcome){.status = RUNNING, .limit_reached = earlier.limit_reached};
+  memcpy(outcome->digest, earlier.digest, sizeof earlier.digest);
   icosa_case *loaded;
   icosa_error error;
   icosa_status status = load_set(self, run->set, &loaded, &error);
